@@ -1,0 +1,41 @@
+/* The part of the lane interface that all CPU targets share. */
+#ifndef SOLOVAY_KERNELS_CPU_COMMON_H
+#define SOLOVAY_KERNELS_CPU_COMMON_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Test builds leave loops rolled, which compiles many times faster under a sanitizer. */
+#ifdef SOLOVAY_COMPACT_KERNELS
+#define LANE_FN static inline
+#define UNROLLED
+#else
+#define LANE_FN static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 32")
+#endif
+#define ROLLED _Pragma("GCC unroll 1")
+
+#define AT(x, i) ((x)[i])
+#define PITCH 1
+#define VECTORS(space) ((space)->shape.vectors)
+#define SPARE_BITS 4 /* R > 16 n, so that no product needs a final subtraction */
+
+#define widen(x) (x) /* lanes have 64 bits already */
+#define narrow(x) (x)
+#define lanes_max(x) (x)
+
+LANE_FN uint32_t bit_length_64(uint64_t nonzero)
+{
+    return 64 - (uint32_t)__builtin_clzll(nonzero);
+}
+
+/* -1/n mod 2^64, for odd n.  3n ^ 2 is right to 5 bits, and each Newton step doubles that. */
+LANE_FN uint64_t negated_inverse(uint64_t n)
+{
+    uint64_t inverse = (3 * n) ^ 2;
+    for (int bits = 5; bits < MAX_LIMB_BITS; bits *= 2)
+        inverse *= 2 - n * inverse;
+    return 0 - inverse;
+}
+
+#endif

@@ -1,0 +1,55 @@
+/* Everything about the eight-lane, 52-bit target except its five instructions: lanes_any,
+ * multiply_32, multiply_signed_32, madd52_low and madd52_high.  Tests supply their own five,
+ * and so run this target on any CPU. */
+#ifndef SOLOVAY_KERNELS_CPU_IFMA_H
+#define SOLOVAY_KERNELS_CPU_IFMA_H
+
+#define TARGET avx512_target
+#define LANES 8
+#define MAX_LIMB_BITS 52
+#define BAND_COLUMNS 12
+#define TILE_COLUMNS 10
+#define MAX_UNROLLED_LIMBS 20
+#define UNROLLED_WIDTHS(X)                                                                         \
+    X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(14) X(16) X(18) X(20)
+
+#include "vector.h"
+
+LANE_FN word madd52_low(word sum, word a, word b);
+LANE_FN word madd52_high(word sum, word a, word b);
+
+LANE_FN void accumulate(column *sum, word a, word b)
+{
+    sum[0] = madd52_low(sum[0], a, b);
+    sum[1] = madd52_high(sum[1], a, b);
+}
+
+LANE_FN word column_low(column sum)
+{
+    return sum;
+}
+
+LANE_FN column column_shift(column sum, int bits)
+{
+    (void)bits;
+    return sum >> MAX_LIMB_BITS;
+}
+
+LANE_FN word quotient_limb(word low, word inverse, word mask)
+{
+    (void)mask; /* the instruction reads and writes 52 bits */
+    return madd52_low(splat(0), low, inverse);
+}
+
+/* Each product adds two halves to a column. */
+LANE_FN uint32_t products_in_column(uint32_t limb_bits)
+{
+    return 1U << (63 - limb_bits);
+}
+
+LANE_FN uint32_t vectors_in_flight(uint32_t limbs)
+{
+    return limbs <= 5 ? 4 : limbs <= 12 ? 2 : 1;
+}
+
+#endif

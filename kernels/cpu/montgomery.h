@@ -1,0 +1,241 @@
+/* The Montgomery product on limbs narrower than a lane, so that columns add up with no carries.
+ *
+ * The 2L columns are summed a band at a time.  A band's sums stay in registers while the
+ * operands stream past, so one routine serves unrolled narrow widths and tiled wide ones.
+ * With operands below 4n and R > 16n the result is below 2n, or 3n if doubled.  A column holds
+ * at most 3L products.  The target gives accumulate, column_shift, column_low and quotient_limb.
+ */
+#ifndef SOLOVAY_KERNELS_CPU_MONTGOMERY_H
+#define SOLOVAY_KERNELS_CPU_MONTGOMERY_H
+
+#include "../space.h"
+
+enum product_kind { PRODUCT_MULTIPLY, PRODUCT_SQUARE, PRODUCT_SQUARE_DOUBLE };
+
+struct product {
+    word *out; /* may be a or b: a band writes only limbs that no later band reads */
+    const word *a, *b, *n;
+    word *quotient;
+    word inverse, doubling; /* doubling is 0 or 1 in each lane */
+    int limbs, limb_bits;
+    enum product_kind kind;
+    bool unrolled;
+};
+
+/* Columns first..first + width - 1, all below L or all at or above it. */
+struct band {
+    int first, width, parity; /* parity is first & 1, kept apart so that it is a constant */
+    bool high;
+};
+
+/* Adds x y[0..end - begin) to columns begin..end - 1. */
+LANE_FN void add_row(column *sums, word x, const word *y, int begin, int end)
+{
+    UNROLLED
+    for (int c = begin; c < end; c++)
+        accumulate(sums + c, x, y[c - begin]);
+}
+
+/* Adds x[i] y[first + c - i] to every column c, for i in begin..end - 1. */
+LANE_FN void add_full_rows(column *sums, const word *x, const word *y, struct band band, int begin,
+                           int end, bool unrolled)
+{
+    if (unrolled) {
+        UNROLLED
+        for (int i = begin; i < end; i++)
+            add_row(sums, x[i], y + (band.first - i), 0, band.width);
+        return;
+    }
+    const word *row = y + (band.first - begin);
+    ROLLED
+    for (const word *limb = x + begin; limb < x + end; limb++, row--) {
+        /* Hides the overlap between rows, which the compiler would turn into register moves. */
+        __asm__("" : "+r"(row));
+        add_row(sums, *limb, row, 0, band.width);
+    }
+}
+
+/* All of x y that falls in a high band. */
+LANE_FN void add_high_product(column *sums, const word *x, const word *y, const struct product *p,
+                              struct band band)
+{
+    const int lowest = band.first - p->limbs;
+    UNROLLED
+    for (int r = 1; r < band.width; r++)
+        add_row(sums, x[lowest + r], y + (p->limbs - r), 0, r);
+    add_full_rows(sums, x, y, band, lowest + band.width, p->limbs, p->unrolled);
+}
+
+LANE_FN void add_low_product(column *sums, const struct product *p, struct band band)
+{
+    add_full_rows(sums, p->a, p->b, band, 0, band.first, p->unrolled);
+    UNROLLED
+    for (int r = 0; r < band.width; r++)
+        add_row(sums, p->a[band.first + r], p->b, r, band.width);
+}
+
+/* Each cross product once, then doubled, then the diagonal.  Rows run over the limb farther
+ * from the middle, so the only ragged edge is a staircase beside the diagonal. */
+LANE_FN void add_square(column *sums, const struct product *p, struct band band)
+{
+    const int half = band.first / 2, last = (band.parity + band.width - 1) / 2;
+    const word *middle = p->a + half;
+    if (band.high)
+        add_full_rows(sums, p->a, p->a, band, half + last + 1, p->limbs, p->unrolled);
+    else
+        add_full_rows(sums, p->a, p->a, band, 0, half + band.parity, p->unrolled);
+    UNROLLED
+    for (int r = band.parity; r <= last; r++) {
+        const int diagonal = 2 * r - band.parity;
+        if (band.high)
+            add_row(sums, middle[r], middle + (band.parity - r), 0, diagonal);
+        else
+            add_row(sums, middle[r], middle + (r + 1), diagonal + 1, band.width);
+    }
+    UNROLLED
+    for (int c = 0; c <= band.width; c++)
+        sums[c] += sums[c];
+    UNROLLED
+    for (int r = band.parity; r <= last; r++)
+        accumulate(sums + (2 * r - band.parity), middle[r], middle[r]);
+    if (p->kind == PRODUCT_SQUARE_DOUBLE) {
+        UNROLLED
+        for (int c = 0; c <= band.width; c++)
+            sums[c] <<= p->doubling;
+    }
+}
+
+/* Takes the carry into the band, and returns the carry out. */
+LANE_FN column run_band(const struct product *p, struct band band, column carry)
+{
+    column sums[BAND_COLUMNS + 1];
+    UNROLLED
+    for (int c = 0; c <= band.width; c++)
+        sums[c] = splat(0);
+    if (p->kind != PRODUCT_MULTIPLY)
+        add_square(sums, p, band);
+    else if (band.high)
+        add_high_product(sums, p->a, p->b, p, band);
+    else
+        add_low_product(sums, p, band);
+    if (band.high)
+        add_high_product(sums, p->quotient, p->n, p, band);
+    else
+        add_full_rows(sums, p->quotient, p->n, band, 0, band.first, p->unrolled);
+    const word mask = low_bits((uint32_t)p->limb_bits);
+    UNROLLED
+    for (int c = 0; c < band.width; c++) {
+        sums[c] += carry;
+        if (band.high) {
+            p->out[band.first - p->limbs + c] = column_low(sums[c]) & mask;
+        } else {
+            const word limb = quotient_limb(column_low(sums[c]), p->inverse, mask);
+            p->quotient[band.first + c] = limb;
+            add_row(sums, limb, p->n, c, band.width);
+        }
+        carry = column_shift(sums[c], p->limb_bits);
+    }
+    return carry + sums[band.width];
+}
+
+/* For a constant number of limbs. */
+LANE_FN void product_unrolled(const struct product *p)
+{
+    const int bands = (p->limbs + BAND_COLUMNS - 1) / BAND_COLUMNS;
+    column carry = splat(0);
+    UNROLLED
+    for (int k = 0; k < 2 * bands; k++) {
+        const int first = k * p->limbs / bands, end = (k + 1) * p->limbs / bands;
+        const struct band band = {first, end - first, first & 1, k >= bands};
+        carry = run_band(p, band, carry);
+    }
+}
+
+/* For any even number of limbs.  The odd-sized bands go at the ends, where columns are short. */
+LANE_FN void product_tiled(const struct product *p)
+{
+    column carry = splat(0);
+    int first = 0;
+    for (; first < p->limbs % TILE_COLUMNS; first += 2)
+        carry = run_band(p, (struct band){first, 2, 0, false}, carry);
+    for (; first < p->limbs; first += TILE_COLUMNS)
+        carry = run_band(p, (struct band){first, TILE_COLUMNS, 0, false}, carry);
+    for (; first + TILE_COLUMNS <= 2 * p->limbs; first += TILE_COLUMNS)
+        carry = run_band(p, (struct band){first, TILE_COLUMNS, 0, true}, carry);
+    for (; first < 2 * p->limbs; first += 2)
+        carry = run_band(p, (struct band){first, 2, 0, true}, carry);
+}
+
+/* `limbs` is a constant, or 0 for the tiled form. */
+LANE_FN void run_product(const struct space *space, uint32_t v, struct product p, int limbs)
+{
+    word quotient[MAX_UNROLLED_LIMBS];
+    p.n = slot(space, v, SLOT_MODULUS);
+    p.inverse = STATE(space, v, STATE_INVERSE);
+    p.unrolled = limbs != 0;
+    p.quotient = p.unrolled ? quotient : slot(space, v, SLOT_QUOTIENT);
+    p.limbs = p.unrolled ? limbs : (int)space->shape.limbs;
+    p.limb_bits = p.unrolled ? MAX_LIMB_BITS : (int)space->shape.limb_bits;
+    if (p.unrolled)
+        product_unrolled(&p);
+    else
+        product_tiled(&p);
+}
+
+LANE_FN void run_squares(const struct space *shared, uint32_t count, enum product_kind kind,
+                         int limbs)
+{
+    const struct space space = *shared; /* a copy that stores to limbs cannot alias */
+    ROLLED
+    for (uint32_t step = 0; step < count; step++) {
+        ROLLED
+        FOR_VECTORS (v, &space) {
+            word *x = slot(&space, v, SLOT_X);
+            struct product square = {.out = x, .a = x, .kind = kind};
+            if (kind == PRODUCT_SQUARE_DOUBLE)
+                square.doubling = STATE(&space, v, STATE_DOUBLING) >> (31 - step) & 1;
+            run_product(&space, v, square, limbs);
+        }
+    }
+}
+
+struct product_functions {
+    void (*multiply)(const struct space *space, uint32_t v, word *out, const word *a,
+                     const word *b);
+    void (*square)(const struct space *space, uint32_t count, bool doubling);
+};
+
+#define DEFINE_PRODUCT(limbs)                                                                      \
+    static void multiply_##limbs(const struct space *space, uint32_t v, word *out, const word *a,  \
+                                 const word *b)                                                    \
+    {                                                                                              \
+        run_product(space, v, (struct product){.out = out, .a = a, .b = b}, limbs);                \
+    }                                                                                              \
+    static void square_##limbs(const struct space *space, uint32_t count, bool doubling)           \
+    {                                                                                              \
+        if (doubling)                                                                              \
+            run_squares(space, count, PRODUCT_SQUARE_DOUBLE, limbs);                               \
+        else                                                                                       \
+            run_squares(space, count, PRODUCT_SQUARE, limbs);                                      \
+    }
+#define LIST_PRODUCT(limbs) [limbs] = {multiply_##limbs, square_##limbs},
+
+DEFINE_PRODUCT(0)
+UNROLLED_WIDTHS(DEFINE_PRODUCT)
+
+/* Indexed by limbs; entry 0 is the tiled form. */
+static const struct product_functions products[MAX_UNROLLED_LIMBS + 1] = {
+    LIST_PRODUCT(0) UNROLLED_WIDTHS(LIST_PRODUCT)};
+
+LANE_FN void mont_multiply(const struct space *space, uint32_t v, word *out, const word *a,
+                           const word *b)
+{
+    products[space->product].multiply(space, v, out, a, b);
+}
+
+LANE_FN void mont_square(const struct space *space, uint32_t count, bool doubling)
+{
+    products[space->product].square(space, count, doubling);
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* Turns a CPU target's primitives into its entry points, under the name TARGET. */
+#ifndef SOLOVAY_KERNELS_CPU_PROGRAM_H
+#define SOLOVAY_KERNELS_CPU_PROGRAM_H
+
+#include "montgomery.h"
+#include "target.h"
+
+#include "../divide.h"
+#include "../round.h"
+
+enum { SLICE_BITS = 480 }; /* between looks at the stop flag; a multiple of every stride */
+
+static struct lane_shape shape_for(uint32_t bits)
+{
+    struct lane_shape shape = {.limb_bits = MAX_LIMB_BITS};
+    bits = greater(bits, 2 * MAX_LIMB_BITS - SPARE_BITS) + SPARE_BITS;
+    shape.limbs = (bits + MAX_LIMB_BITS - 1) / MAX_LIMB_BITS;
+    while (shape.limbs <= MAX_UNROLLED_LIMBS && !products[shape.limbs].square)
+        shape.limbs++;
+    if (shape.limbs <= MAX_UNROLLED_LIMBS)
+        return shape;
+    for (;; shape.limb_bits--) {
+        shape.limbs = ((bits + shape.limb_bits - 1) / shape.limb_bits + 1) / 2 * 2;
+        if (3 * shape.limbs < products_in_column(shape.limb_bits))
+            return shape;
+    }
+}
+
+static uint32_t target_width(uint32_t bits)
+{
+    const struct lane_shape shape = shape_for(bits);
+    return shape.limbs * shape.limb_bits - SPARE_BITS;
+}
+
+static size_t target_plan(struct lane_job *job, uint32_t bits)
+{
+    job->shape = shape_for(bits);
+    job->shape.vectors = vectors_in_flight(job->shape.limbs);
+    lane_shape_finish(&job->shape, job, 6);
+    return sizeof(word) * job->shape.vectors * job->shape.slots * job->shape.span;
+}
+
+static bool run_vectors(const struct space *space, const struct lane_job *job, uint32_t first_lane,
+                        const atomic_bool *stop)
+{
+    FOR_VECTORS (v, space) {
+        round_prepare(space, v, job, first_lane + v * LANES);
+        if (needs_jacobi(job))
+            round_symbol(space, v, job);
+        if (job->test == TEST_JACOBI)
+            store_outcomes(space, v, job, first_lane + v * LANES);
+    }
+    if (job->test == TEST_JACOBI)
+        return true;
+    round_begin(space, job);
+    for (uint32_t high = shared_state(space, STATE_TOP); high > 0;) {
+        const uint32_t low = high - lesser(high, SLICE_BITS);
+        if (atomic_load_explicit(stop, memory_order_relaxed))
+            return false;
+        round_advance(space, job, high, low);
+        high = low;
+    }
+    FOR_VECTORS (v, space)
+        round_finish(space, v, job, first_lane + v * LANES);
+    return true;
+}
+
+static bool target_run(const struct lane_job *shared, uint32_t first, void *memory, const atomic_bool *stop)
+{
+    const struct lane_job job = *shared; /* a copy that stores to limbs cannot alias */
+    struct space space = {(word *)memory, job.shape,
+                          job.shape.limbs <= MAX_UNROLLED_LIMBS ? job.shape.limbs : 0};
+    for (; first < job.lanes; first += job.shape.vectors * LANES) {
+        space.shape.vectors = lesser(job.shape.vectors, (job.lanes - first + LANES - 1) / LANES);
+        if (!run_vectors(&space, &job, first, stop))
+            return false;
+    }
+    return true;
+}
+
+static void target_divide(const struct divide_job *shared)
+{
+    const struct divide_job job = *shared;
+    wide pairs[DIVIDE_MAX_WORDS];
+    for (uint32_t first = 0; first < job.lanes; first += LANES)
+        divide_vector(&job, first, pairs);
+}
+
+const struct cpu_target TARGET = {LANES, target_width, target_plan, target_run, target_divide};
+
+#endif

@@ -1,0 +1,108 @@
+/* Montgomery set-up, and the two exponent ladders.  The running power is in SLOT_X.
+ *
+ * mont_multiply(space, v, out, a, b) sets out = a b / R.  mont_square(space, count, doubling)
+ * squares SLOT_X in every vector `count` <= 32 times; with `doubling`, STATE_DOUBLING says which
+ * squares are then doubled.  Both take and give loose residues. */
+#ifndef SOLOVAY_KERNELS_LADDER_H
+#define SOLOVAY_KERNELS_LADDER_H
+
+#include "residue.h"
+
+/* The largest of a state word that is alike in all of a vector's lanes. */
+LANE_FN uint32_t shared_state(const struct space *space, uint32_t which)
+{
+    uint32_t most = 0;
+    FOR_VECTORS (v, space)
+        most = greater(most, (uint32_t)lane_get(STATE(space, v, which), 0));
+    return most;
+}
+
+/* Sets SLOT_X and SLOT_ONE to R mod n, with no division.  X starts congruent to R and at most
+ * R/2.  A Montgomery square keeps it congruent, and takes it from R/2^k to about R/2^2k + n. */
+LANE_FN void ladder_find_one(const struct space *space)
+{
+    const uint32_t slack = shared_state(space, STATE_SLACK);
+    if (slack > 1)
+        mont_square(space, bit_length_64(slack - 1), false);
+    FOR_VECTORS (v, space) {
+        residue_reduce(space, v, slot(space, v, SLOT_X));
+        limbs_copy(space, slot(space, v, SLOT_ONE), slot(space, v, SLOT_X));
+    }
+}
+
+/* Puts SLOT_BASE in Montgomery form, reduced.  Needs SLOT_X = one, and leaves it so. */
+LANE_FN void ladder_convert_base(const struct space *space)
+{
+    const uint32_t radix_bits = space->shape.limbs * space->shape.limb_bits;
+    const uint32_t steps = bit_length_64(radix_bits);
+    FOR_VECTORS (v, space)
+        STATE(space, v, STATE_DOUBLING) = splat(radix_bits << (32 - steps));
+    mont_square(space, steps, true); /* the Montgomery form of R */
+    FOR_VECTORS (v, space) {
+        word *base = slot(space, v, SLOT_BASE), *x = slot(space, v, SLOT_X);
+        mont_multiply(space, v, base, base, x);
+        residue_reduce(space, v, base);
+        limbs_copy(space, x, slot(space, v, SLOT_ONE));
+    }
+}
+
+LANE_FN void ladder_fill_table(const struct space *space)
+{
+    ROLLED
+    for (uint32_t entry = SLOT_BASE + 1; entry < space->shape.slots; entry++)
+        FOR_VECTORS (v, space)
+            mont_multiply(space, v, slot(space, v, entry), slot(space, v, entry - 1),
+                          slot(space, v, SLOT_BASE));
+}
+
+/* Exponent bits low..low + count - 1, for count in 1..32. */
+LANE_FN word exponent_bits(const struct space *space, uint32_t v, uint32_t low, uint32_t count)
+{
+    const word *digits = slot(space, v, SLOT_EXPONENT);
+    word bits = AT(digits, low / 32) >> (low % 32);
+    if (low % 32 + count > 32)
+        bits |= AT(digits, low / 32 + 1) << (32 - low % 32);
+    return bits & low_bits(count);
+}
+
+/* For base 2, multiplying is doubling. */
+LANE_FN void ladder_step_two(const struct space *space, uint32_t low, uint32_t count)
+{
+    FOR_VECTORS (v, space)
+        STATE(space, v, STATE_DOUBLING) = exponent_bits(space, v, low, count) << (32 - count);
+    mont_square(space, count, true);
+}
+
+/* The rounds of one number share an exponent, so most look-ups copy nothing. */
+LANE_FN const word *table_entry(const struct space *space, uint32_t v, word digit)
+{
+    const word *first = slot(space, v, SLOT_ONE + (uint32_t)lane_get(digit, 0));
+#if LANES > 1
+    word *mixed = slot(space, v, SLOT_TEMP);
+    word pending = ~word_equal(digit, splat(lane_get(digit, 0)));
+    for (uint32_t lane = 1; lanes_any(pending); lane++) {
+        if (lane_get(pending, lane) == 0)
+            continue;
+        const word *entry = slot(space, v, SLOT_ONE + (uint32_t)lane_get(digit, lane));
+        const word same = word_equal(digit, splat(lane_get(digit, lane)));
+        FOR_LIMBS (i, space->shape.limbs)
+            AT(mixed, i) = choose(same, AT(entry, i), AT(first, i));
+        first = mixed;
+        pending &= ~same;
+    }
+#endif
+    return first;
+}
+
+LANE_FN void ladder_step_window(const struct space *space, uint32_t low, uint32_t count)
+{
+    mont_square(space, count, false);
+    FOR_VECTORS (v, space) {
+        const word digit = exponent_bits(space, v, low, count);
+        word *x = slot(space, v, SLOT_X);
+        if (lanes_any(digit))
+            mont_multiply(space, v, x, x, table_entry(space, v, digit));
+    }
+}
+
+#endif

@@ -1,0 +1,134 @@
+/* The first phases of a round, which need no Montgomery product: loading a vector of lanes,
+ * drawing its bases, and the Jacobi symbol. */
+#ifndef SOLOVAY_KERNELS_PREPARE_H
+#define SOLOVAY_KERNELS_PREPARE_H
+
+#include "chacha.h"
+#include "digits.h"
+#include "jacobi.h"
+
+/* What each lane of a vector works on.  Lanes past the job's end repeat its last one. */
+struct assignment {
+    uint32_t lane[LANES], number[LANES];
+    word round;
+};
+
+LANE_FN void assign_lanes(struct assignment *to, const struct lane_job *job, uint32_t first_lane)
+{
+    to->round = splat(0);
+    FOR_LANES (lane) {
+        const uint32_t j = lesser(first_lane + lane, job->lanes - 1);
+        const uint32_t place = job->rounds == 1 ? j : j / job->rounds;
+        to->lane[lane] = j;
+        to->number[lane] = job->selected ? job->selected[place] : place;
+        lane_set(&to->round, lane, job->first_round + j - place * job->rounds);
+    }
+}
+
+LANE_FN bool needs_jacobi(const struct lane_job *job)
+{
+    return job->test == TEST_JACOBI || (job->test == TEST_EULER && job->source != BASE_TWO);
+}
+
+/* Sets SLOT_X to R - n 2^k, with k as large as fits: at most R/2, and congruent to R.
+ * Returns the moduli's lengths in bits. */
+LANE_FN word prepare_modulus(const struct space *space, uint32_t v, const struct lane_job *job,
+                             const uint32_t *number)
+{
+    const uint32_t limb_bits = space->shape.limb_bits, radix_bits = space->shape.limbs * limb_bits;
+    const uint64_t mask = ((uint64_t)1 << limb_bits) - 1;
+    word *x = slot(space, v, SLOT_X);
+    word lengths = splat(0), inverses = splat(0);
+    uint32_t most_slack = 0;
+    FOR_LANES (lane) {
+        const uint32_t length = array_bit_length(&job->moduli, number[lane]);
+        const uint32_t slack = radix_bits - length;
+        uint64_t borrow = 0;
+        FOR_LIMBS (i, space->shape.limbs) {
+            const int32_t position = (int32_t)(i * limb_bits - slack);
+            const uint64_t limb =
+                0 - (array_bits_at(&job->moduli, number[lane], position) & mask) - borrow;
+            lane_set(&AT(x, i), lane, limb & mask);
+            borrow = limb >> 63;
+        }
+        lane_set(&lengths, lane, length);
+        lane_set(&inverses, lane, negated_inverse(array_word(&job->moduli, number[lane], 0)));
+        most_slack = greater(most_slack, slack);
+    }
+    STATE(space, v, STATE_INVERSE) = inverses & mask;
+    STATE(space, v, STATE_SLACK) = splat(lanes_max(most_slack));
+    return lengths;
+}
+
+LANE_FN void prepare_exponent(const struct space *space, uint32_t v, const struct lane_job *job,
+                              const uint32_t *number, word modulus_bits)
+{
+    const bool given = job->exponents.at != NULL;
+    const bool watched = job->test == TEST_STRONG || job->test == TEST_LUCAS;
+    const struct number_array source = given ? job->exponents : job->moduli;
+    word *digits = slot(space, v, SLOT_EXPONENT);
+    load_digits(digits, &source, number);
+    if (!given)
+        AT(digits, 0U) ^= 1;
+    word twos = splat(0);
+    uint32_t top = 0, watch = 0;
+    FOR_LANES (lane) {
+        top = greater(top, given ? array_bit_length(&source, number[lane])
+                                 : (uint32_t)lane_get(modulus_bits, lane));
+        if (watched) {
+            const uint32_t zeros = array_lowest_bit(&source, number[lane], given ? 0 : 1);
+            lane_set(&twos, lane, zeros);
+            watch = greater(watch, zeros);
+        }
+    }
+    STATE(space, v, STATE_TWOS) = twos;
+    STATE(space, v, STATE_TOP) = splat(lanes_max(top));
+    STATE(space, v, STATE_WATCH) = splat(lanes_max(watch));
+}
+
+/* Fills vector v's slots.  For round_symbol, leaves n in SLOT_TEMP and the base in SLOT_Y,
+ * both as digits. */
+LANE_FN void round_prepare(const struct space *space, uint32_t v, const struct lane_job *job,
+                           uint32_t first_lane)
+{
+    const struct lane_shape *shape = &space->shape;
+    const uint32_t digits = 2 * job->moduli.words;
+    word *n = slot(space, v, SLOT_TEMP), *base = slot(space, v, SLOT_Y);
+    struct assignment lanes;
+    assign_lanes(&lanes, job, first_lane);
+    load_digits(n, &job->moduli, lanes.number);
+    repack(slot(space, v, SLOT_MODULUS), shape->limbs, shape->limb_bits, n, digits, 32);
+    const word bits = prepare_modulus(space, v, job, lanes.number);
+    prepare_exponent(space, v, job, lanes.number, bits);
+    if (job->source == BASE_TWO) {
+        STATE(space, v, STATE_OUTCOME) =
+            job->test == TEST_EULER ? jacobi_of_two(AT(n, 0U)) : splat(0);
+        return;
+    }
+    STATE(space, v, STATE_OUTCOME) = splat(0);
+    if (job->source == BASE_RANDOM)
+        draw_base(base, slot(space, v, SLOT_ONE), n, digits, bits, lanes.round, job->seed);
+    else
+        load_digits(base, &job->bases, lanes.lane);
+    repack(slot(space, v, SLOT_BASE), shape->limbs, shape->limb_bits, base, digits, 32);
+}
+
+LANE_FN void round_symbol(const struct space *space, uint32_t v, const struct lane_job *job)
+{
+    const uint32_t digits = 2 * job->moduli.words, count = 32 * digits / JACOBI_STEPS + 1;
+    word *a = slot(space, v, SLOT_QUOTIENT), *b = slot(space, v, SLOT_DOUBLED);
+    repack(a, count, JACOBI_STEPS, slot(space, v, SLOT_Y), digits, 32);
+    repack(b, count, JACOBI_STEPS, slot(space, v, SLOT_TEMP), digits, 32);
+    STATE(space, v, STATE_OUTCOME) = jacobi_symbol(a, b, count);
+}
+
+LANE_FN void store_outcomes(const struct space *space, uint32_t v, const struct lane_job *job,
+                            uint32_t first_lane)
+{
+    FOR_LANES (lane)
+        if (first_lane + lane < job->lanes)
+            job->outcomes[first_lane + lane] =
+                (uint8_t)lane_get(STATE(space, v, STATE_OUTCOME), lane);
+}
+
+#endif

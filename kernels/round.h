@@ -1,0 +1,109 @@
+/* One round of any test: begin, advance through the exponent in as many slices as the caller
+ * likes, and finish.  All state lives in the space, so a slice can be a GPU launch. */
+#ifndef SOLOVAY_KERNELS_ROUND_H
+#define SOLOVAY_KERNELS_ROUND_H
+
+#include "lucas.h"
+#include "prepare.h"
+
+LANE_FN void round_begin(const struct space *space, const struct lane_job *job)
+{
+    ladder_find_one(space);
+    if (job->source == BASE_TWO)
+        return;
+    ladder_convert_base(space);
+    if (job->test != TEST_LUCAS) {
+        ladder_fill_table(space);
+        return;
+    }
+    FOR_VECTORS (v, space)
+        lucas_begin(space, v);
+}
+
+/* The strong tests' look at the value for exponent e >> position.  Lanes differ in their
+ * count of trailing zeros, so each looks only from its own count down. */
+LANE_FN void round_observe(const struct space *space, uint32_t v, uint32_t test, uint32_t position)
+{
+    word *x = slot(space, v, SLOT_X);
+    const word *one = slot(space, v, SLOT_ONE);
+    const word twos = STATE(space, v, STATE_TWOS);
+    if (!lanes_any(~word_below(twos, splat(position))))
+        return;
+    if (test == TEST_LUCAS)
+        lucas_arrange(space, v, splat(0));
+    residue_reduce(space, v, x);
+    const word first = test == TEST_LUCAS ? lucas_at_unit(space, v) : limbs_equal(space, x, one);
+    word passed = first & word_equal(twos, splat(position));
+    if (position > 0)
+        passed |= ~word_below(twos, splat(position)) &
+                  (test == TEST_LUCAS ? limbs_zero(space, x) : residue_opposite(space, v, x, one));
+    STATE(space, v, STATE_OUTCOME) |= passed & OUTCOME_PASSED;
+}
+
+/* Takes in exponent bits high - 1 down to low. */
+LANE_FN void round_advance(const struct space *space, const struct lane_job *job, uint32_t high,
+                           uint32_t low)
+{
+    const bool watched = job->test == TEST_STRONG || job->test == TEST_LUCAS;
+    const uint32_t watch = shared_state(space, STATE_WATCH);
+    const uint32_t stride = job->test == TEST_LUCAS   ? 1
+                            : job->source == BASE_TWO ? 32
+                                                      : space->shape.window;
+    if (job->test == TEST_EULER || job->test == TEST_LEHMANN)
+        low = greater(low, 1);
+    uint32_t position = lesser(high, shared_state(space, STATE_TOP));
+    while (position > low) {
+        const uint32_t stop = greater(low, lesser(position - 1, watch));
+        const uint32_t count = lesser(stride, position - stop);
+        position -= count;
+        if (job->test == TEST_LUCAS)
+            lucas_step(space, position);
+        else if (job->source == BASE_TWO)
+            ladder_step_two(space, position, count);
+        else
+            ladder_step_window(space, position, count);
+        if (watched && position <= watch) {
+            FOR_VECTORS (v, space)
+                round_observe(space, v, job->test, position);
+        }
+    }
+}
+
+LANE_FN void store_powers(const struct space *space, uint32_t v, const struct lane_job *job,
+                          uint32_t first_lane)
+{
+    word *x = slot(space, v, SLOT_X), *digits = slot(space, v, SLOT_TEMP);
+    FOR_LIMBS (i, space->shape.limbs)
+        AT(digits, i) = splat(i == 0 ? 1 : 0);
+    mont_multiply(space, v, x, x, digits);
+    residue_reduce(space, v, x);
+    repack(digits, 2 * job->powers.words, 32, x, space->shape.limbs, space->shape.limb_bits);
+    FOR_LANES (lane)
+        if (first_lane + lane < job->lanes)
+            store_digits(&job->powers, first_lane + lane, digits, lane);
+}
+
+LANE_FN void round_finish(const struct space *space, uint32_t v, const struct lane_job *job,
+                          uint32_t first_lane)
+{
+    word *x = slot(space, v, SLOT_X);
+    const word *one = slot(space, v, SLOT_ONE);
+    if (job->test == TEST_LUCAS)
+        lucas_arrange(space, v, splat(0));
+    residue_reduce(space, v, x);
+    const word power = (limbs_equal(space, x, one) & OUTCOME_POWER_ONE) |
+                       (residue_opposite(space, v, x, one) & OUTCOME_POWER_MINUS_ONE);
+    const word so_far = STATE(space, v, STATE_OUTCOME);
+    /* The symbol's two bits lie two places above the powers that match them. */
+    const word allowed = job->test == TEST_EULER     ? so_far >> 2
+                         : job->test == TEST_LEHMANN ? ~splat(0)
+                         : job->test == TEST_FERMAT  ? splat(OUTCOME_POWER_ONE)
+                                                     : splat(0);
+    STATE(space, v, STATE_OUTCOME) =
+        so_far | power | (~word_equal(power & allowed, splat(0)) & OUTCOME_PASSED);
+    store_outcomes(space, v, job, first_lane);
+    if (job->powers.at)
+        store_powers(space, v, job, first_lane);
+}
+
+#endif

@@ -1,0 +1,63 @@
+/* A lane's working memory, and the lane interface that every header here builds on.
+ *
+ * A target defines these before it includes anything else from this folder:
+ *   word, wide       an unsigned limb in each of LANES lanes; the same with 64 bits a lane
+ *   AT(x, i), PITCH  limb i of a number; words of memory for each limb
+ *   splat, widen, narrow, lane_get, lane_set, choose
+ *   word_equal, word_below, wide_below    all ones or 0 in each lane; operands below 2^63
+ *   shift_signed, multiply_32, multiply_signed_32, add_32, rotate_32
+ *   lanes_any, lanes_max                  agreed by all the lanes that run in step
+ * and after this header, its Montgomery product: mont_multiply and mont_square. */
+#ifndef SOLOVAY_KERNELS_SPACE_H
+#define SOLOVAY_KERNELS_SPACE_H
+
+#include "job.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define FOR_LIMBS(i, count) ROLLED for (uint32_t i = 0; (i) < (count); (i)++)
+#define FOR_LANES(lane) for (uint32_t lane = 0; (lane) < LANES; (lane)++)
+#define FOR_VECTORS(v, space) for (uint32_t v = 0; (v) < VECTORS(space); (v)++)
+
+enum lane_state {
+    STATE_INVERSE, /* -1/n modulo the limb radix */
+    STATE_OUTCOME,
+    STATE_TWOS,     /* trailing zeros of the exponent */
+    STATE_DOUBLING, /* from bit 31 down: whether each coming square is then doubled */
+    STATE_SWAPPED,
+    STATE_TOP,   /* alike in all lanes: the longest exponent, */
+    STATE_WATCH, /* the most trailing zeros, */
+    STATE_SLACK  /* and the most leading zeros of a modulus */
+};
+
+struct space {
+    word *words;
+    struct lane_shape shape;
+    uint32_t product; /* which Montgomery product serves this shape: the target's own number */
+};
+
+LANE_FN word *slot(const struct space *space, uint32_t v, uint32_t which)
+{
+    return space->words + (size_t)((v * space->shape.slots + which) * space->shape.span * PITCH);
+}
+
+#define STATE(space, v, which) AT(slot(space, v, SLOT_STATE), (uint32_t)(which))
+
+LANE_FN uint32_t lesser(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+LANE_FN uint32_t greater(uint32_t a, uint32_t b)
+{
+    return a > b ? a : b;
+}
+
+/* The low `bits` bits, for bits in 1..63. */
+LANE_FN word low_bits(uint32_t bits)
+{
+    return splat(((uint64_t)1 << bits) - 1);
+}
+
+#endif
