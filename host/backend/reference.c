@@ -1,0 +1,141 @@
+#include "backend/reference.h"
+
+static bool is_minus(mpz_srcptr x, mpz_srcptr y, mpz_srcptr n, mpz_ptr scratch)
+{
+    mpz_add(scratch, x, y);
+    return mpz_divisible_p(scratch, n);
+}
+
+static bool is_minus_one(mpz_srcptr x, mpz_srcptr n, mpz_ptr scratch)
+{
+    mpz_add_ui(scratch, x, 1);
+    return mpz_cmp(scratch, n) == 0;
+}
+
+static bool strong_round(mpz_ptr power, mpz_srcptr n, mpz_srcptr base, mpz_ptr e)
+{
+    const mp_bitcnt_t twos = mpz_sgn(e) ? mpz_scan1(e, 0) : 0;
+    mpz_tdiv_q_2exp(e, e, twos);
+    mpz_powm(power, base, e, n);
+    bool passed = mpz_cmp_ui(power, 1) == 0;
+    for (mp_bitcnt_t r = 0; r < twos; r++) {
+        passed |= is_minus_one(power, n, e);
+        mpz_mul(power, power, power);
+        mpz_mod(power, power, n);
+    }
+    return passed;
+}
+
+/* The chain and the condition of kernels/lucas.h. */
+static bool lucas_round(mpz_ptr v, mpz_srcptr n, mpz_srcptr base, mpz_srcptr e)
+{
+    const mp_bitcnt_t twos = mpz_sgn(e) ? mpz_scan1(e, 0) : 0;
+    mpz_t next, p, two, scratch;
+    mpz_inits(next, p, two, scratch, NULL);
+    mpz_mod(p, base, n);
+    mpz_set(next, p);
+    mpz_set_ui(two, 2);
+    mpz_mod(two, two, n);
+    mpz_set(v, two);
+    bool passed = false;
+    for (mp_bitcnt_t bit = mpz_sizeinbase(e, 2); bit-- > 0;) {
+        mpz_ptr squared = mpz_tstbit(e, bit) ? next : v, other = squared == v ? next : v;
+        mpz_mul(scratch, v, next);
+        mpz_sub(scratch, scratch, p);
+        mpz_mod(other, scratch, n);
+        mpz_mul(scratch, squared, squared);
+        mpz_sub_ui(scratch, scratch, 2);
+        mpz_mod(squared, scratch, n);
+        if (bit == twos)
+            passed = (mpz_cmp(v, two) == 0 && mpz_cmp(next, p) == 0) ||
+                     (is_minus(v, two, n, scratch) && is_minus(next, p, n, scratch));
+        passed |= bit <= twos && bit > 0 && mpz_sgn(v) == 0;
+    }
+    mpz_clears(next, p, two, scratch, NULL);
+    return passed;
+}
+
+static uint8_t round_with(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
+                          mpz_srcptr exponent, mpz_ptr e)
+{
+    const int symbol = test == TEST_EULER || test == TEST_JACOBI ? mpz_jacobi(base, n) : 0;
+    const int symbol_bits = symbol > 0 ? OUTCOME_SYMBOL_PLUS : symbol ? OUTCOME_SYMBOL_MINUS : 0;
+    if (test == TEST_JACOBI)
+        return (uint8_t)symbol_bits;
+    if (exponent)
+        mpz_set(e, exponent);
+    else
+        mpz_sub_ui(e, n, 1);
+    if (test == TEST_EULER || test == TEST_LEHMANN)
+        mpz_tdiv_q_2exp(e, e, 1);
+    bool passed = false;
+    if (test == TEST_STRONG)
+        passed = strong_round(power, n, base, e);
+    else if (test == TEST_LUCAS)
+        passed = lucas_round(power, n, base, e);
+    else
+        mpz_powm(power, base, e, n);
+    const bool one = mpz_cmp_ui(power, 1) == 0, minus_one = is_minus_one(power, n, e);
+    passed |= (test == TEST_FERMAT && one) || (test == TEST_LEHMANN && (one || minus_one)) ||
+              (symbol > 0 && one) || (symbol < 0 && minus_one);
+    return (uint8_t)(symbol_bits | (passed ? OUTCOME_PASSED : 0) | (one ? OUTCOME_POWER_ONE : 0) |
+                     (minus_one ? OUTCOME_POWER_MINUS_ONE : 0));
+}
+
+uint8_t reference_round(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
+                        mpz_srcptr exponent)
+{
+    mpz_t scratch;
+    mpz_init(scratch);
+    const uint8_t outcome = round_with(power, test, n, base, exponent, scratch);
+    mpz_clear(scratch);
+    return outcome;
+}
+
+bool reference_run(const struct lane_job *job, uint32_t first, const atomic_bool *stop)
+{
+    mpz_t n, base, exponent, power, scratch;
+    mpz_inits(n, base, exponent, power, scratch, NULL);
+    mpz_set_ui(base, 2);
+    uint32_t lane = first;
+    for (; lane < job->lanes && !atomic_load_explicit(stop, memory_order_relaxed); lane++) {
+        const uint32_t number = lane / job->rounds;
+        array_get(n, &job->moduli, number);
+        if (job->exponents.at)
+            array_get(exponent, &job->exponents, number);
+        if (job->source == BASE_GIVEN)
+            array_get(base, &job->bases, lane);
+        else if (job->source == BASE_RANDOM)
+            reference_base(base, n, job->seed, job->first_round + lane % job->rounds);
+        job->outcomes[lane] = round_with(power, (enum lane_test)job->test, n, base,
+                                         job->exponents.at ? exponent : NULL, scratch);
+        if (job->powers.at)
+            array_put(&job->powers, lane, power);
+    }
+    mpz_clears(n, base, exponent, power, scratch, NULL);
+    return lane == job->lanes;
+}
+
+static uint32_t least_divisor(mpz_srcptr n, const struct divide_job *job)
+{
+    for (uint32_t g = job->first_group; g < job->end_group; g += 2) {
+        const struct divisor_group *pair = job->groups + g;
+        const uint64_t remainder = mpz_fdiv_ui(n, (uint64_t)pair[0].product * pair[1].product);
+        for (uint32_t k = pair[0].first; k < pair[1].first + pair[1].count; k++)
+            if (remainder % job->divisors[k].prime == 0)
+                return job->divisors[k].prime;
+    }
+    return 0;
+}
+
+void reference_divide(const struct divide_job *job)
+{
+    mpz_t n;
+    mpz_init(n);
+    for (uint32_t lane = 0; lane < job->lanes; lane++) {
+        const uint32_t number = job->selected ? job->selected[lane] : lane;
+        array_get(n, &job->moduli, number);
+        job->factors[number] = least_divisor(n, job);
+    }
+    mpz_clear(n);
+}

@@ -1,0 +1,23 @@
+/* Every job done plainly on GMP: the `gmp` back end, and what the others are checked against.
+ * It shares no arithmetic with the kernels. */
+#ifndef SOLOVAY_BACKEND_REFERENCE_H
+#define SOLOVAY_BACKEND_REFERENCE_H
+
+#include "backend/backend.h"
+
+/* Returns the round's lane_outcome bits.  A null exponent is n - 1. */
+uint8_t reference_round(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
+                        mpz_srcptr exponent);
+
+/* Runs the lanes from `first` on.  Returns false, unfinished, once *stop is set. */
+bool reference_run(const struct lane_job *job, uint32_t first, const atomic_bool *stop);
+
+void reference_divide(const struct divide_job *job);
+
+/* The base of a random round, for n >= 5. */
+void reference_base(mpz_ptr base, mpz_srcptr n, const uint32_t seed[8], uint32_t round);
+
+/* `input` is the key's eight words, then the four of counter and nonce. */
+void reference_chacha(uint32_t out[16], const uint32_t input[12], int rounds);
+
+#endif

@@ -1,0 +1,53 @@
+/* Growable memory, for text and for arrays.  All zeros is an empty buffer.  A failed allocation
+ * sets `failed`, which stays set, so that a run of appends needs one check at its end. */
+#ifndef SOLOVAY_BASE_BUFFER_H
+#define SOLOVAY_BASE_BUFFER_H
+
+#include "base/common.h"
+
+struct buffer {
+    char *data;
+    size_t size, capacity;
+    bool failed;
+};
+
+#define BUFFER_ITEMS(buffer, type) ((type *)(void *)(buffer)->data)
+#define BUFFER_COUNT(buffer, type) ((buffer)->size / sizeof(type))
+
+void *buffer_enlarge(struct buffer *buffer, size_t more);
+
+/* Room for `more` bytes past the end, and one for a terminator; or null.  The size is kept. */
+static inline void *buffer_room(struct buffer *buffer, size_t more)
+{
+    return more < buffer->capacity - buffer->size ? buffer->data + buffer->size
+                                                  : buffer_enlarge(buffer, more);
+}
+
+static inline void buffer_add(struct buffer *buffer, const void *bytes, size_t size)
+{
+    void *room = buffer_room(buffer, size);
+    if (room && size) {
+        memcpy(room, bytes, size);
+        buffer->size += size;
+    }
+}
+
+static inline void buffer_add_char(struct buffer *buffer, char c)
+{
+    buffer_add(buffer, &c, 1);
+}
+
+static inline void buffer_add_text(struct buffer *buffer, const char *text)
+{
+    buffer_add(buffer, text, strlen(text));
+}
+
+PRINTF_LIKE(2) void buffer_printf(struct buffer *buffer, const char *format, ...);
+
+/* The contents as a C string; "" after a failure. */
+const char *buffer_string(struct buffer *buffer);
+
+void buffer_drop_front(struct buffer *buffer, size_t size);
+void buffer_free(struct buffer *buffer);
+
+#endif

@@ -1,0 +1,37 @@
+#include "base/common.h"
+
+void fault_set(struct fault *fault, solovay_status status, const char *format, ...)
+{
+    char message[sizeof fault->message]; /* an argument may be the old message */
+    va_list arguments;
+    va_start(arguments, format);
+    if (vsnprintf(message, sizeof message, format, arguments) < 0)
+        message[0] = '\0';
+    va_end(arguments);
+    memcpy(fault->message, message, strlen(message) + 1);
+    fault->status = status;
+}
+
+void format_text(char *out, size_t size, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (vsnprintf(out, size, format, arguments) < 0)
+        out[0] = '\0';
+    va_end(arguments);
+}
+
+int find_name(const char *const *names, const char *name)
+{
+    for (int i = 0; names[i]; i++)
+        if (strcmp(names[i], name) == 0)
+            return i;
+    return -1;
+}
+
+double now_seconds(void)
+{
+    struct timespec now = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &now); /* this clock always exists */
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

@@ -1,0 +1,67 @@
+/* Small things that the whole host uses. */
+#ifndef SOLOVAY_BASE_COMMON_H
+#define SOLOVAY_BASE_COMMON_H
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h> /* before gmp.h, which then declares its stream functions */
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include <solovay.h>
+
+_Static_assert(GMP_NUMB_BITS == 64 && _Generic((mp_limb_t)0, uint64_t : 1, default : 0),
+               "GMP's limbs must be uint64_t");
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
+
+enum { NUMBER_MAX_BITS = 1 << 24 };
+
+/* Why a function returned false. */
+struct fault {
+    solovay_status status;
+    char message[768];
+};
+
+PRINTF_LIKE(3) void fault_set(struct fault *fault, solovay_status status, const char *format, ...);
+
+/* Each is false, to be returned. */
+#define FAIL(fault, ...) (fault_set(fault, __VA_ARGS__), false)
+#define REFUSE(fault, ...) FAIL(fault, SOLOVAY_BAD_ARGUMENT, __VA_ARGS__)
+#define OUT_OF_MEMORY(fault) FAIL(fault, SOLOVAY_NO_MEMORY, "out of memory")
+#define CANCELLED(fault) FAIL(fault, SOLOVAY_CANCELLED, "cancelled")
+
+/* Like snprintf, for text that may be cut short. */
+PRINTF_LIKE(3) void format_text(char *out, size_t size, const char *format, ...);
+
+/* The position of `name` in a list that ends with null, or -1. */
+int find_name(const char *const *names, const char *name);
+
+double now_seconds(void);
+
+static inline bool is_digit(int c)
+{
+    return c >= '0' && c <= '9';
+}
+
+static inline bool is_letter(int c)
+{
+    return (c | 32) >= 'a' && (c | 32) <= 'z';
+}
+
+static inline bool is_blank(int c)
+{
+    return c == ' ' || c == '\t';
+}
+
+static inline size_t round_up(size_t value, size_t step)
+{
+    return (value + step - 1) / step * step;
+}
+
+#endif

@@ -1,0 +1,47 @@
+#include "base/decimal.h"
+
+void decimal_add_u64(struct buffer *out, uint64_t value)
+{
+    char digits[20];
+    size_t first = sizeof digits;
+    do {
+        digits[--first] = (char)('0' + value % 10);
+        value /= 10;
+    } while (value != 0);
+    buffer_add(out, digits + first, sizeof digits - first);
+}
+
+void decimal_add(struct buffer *out, mpz_srcptr n)
+{
+    if (mpz_fits_ulong_p(n)) {
+        decimal_add_u64(out, mpz_get_ui(n));
+        return;
+    }
+    char *room = buffer_room(out, mpz_sizeinbase(n, 10) + 2);
+    if (room)
+        out->size += strlen(mpz_get_str(room, 10, n));
+}
+
+void decimal_add_short(struct buffer *out, mpz_srcptr n, size_t most)
+{
+    enum { KEPT = 10 };
+    const size_t start = out->size;
+    decimal_add(out, n);
+    const size_t length = out->size - start;
+    if (length <= most || length <= 2 * KEPT + 3)
+        return;
+    memset(out->data + start + KEPT, '.', 3);
+    memmove(out->data + start + KEPT + 3, out->data + out->size - KEPT, KEPT);
+    out->size = start + (size_t)2 * KEPT + 3;
+    buffer_printf(out, " (%zu digits)", length - (mpz_sgn(n) < 0));
+}
+
+struct short_number short_number(mpz_srcptr n)
+{
+    struct short_number number;
+    struct buffer text = {0};
+    decimal_add_short(&text, n, sizeof number.text - 1);
+    format_text(number.text, sizeof number.text, "%s", buffer_string(&text));
+    buffer_free(&text);
+    return number;
+}

@@ -1,0 +1,111 @@
+/* libsolovay: primality tests on batches of numbers, on GPUs and CPU vector units.
+ *
+ * A context serves one thread at a time; separate contexts are independent.  No call prints or
+ * exits, though GMP aborts when it runs out of memory.  Numbers have at most 2^24 bits.
+ * A "fixed" array holds `count` numbers one after another, each of `limbs` 64-bit limbs, least
+ * significant first. */
+#ifndef SOLOVAY_H
+#define SOLOVAY_H
+
+#include <gmp.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SOLOVAY_API __attribute__((visibility("default")))
+
+/* Whether the work was done.  Later releases may add values. */
+typedef enum solovay_status {
+    SOLOVAY_OK = 0,
+    SOLOVAY_BAD_ARGUMENT = 1,
+    SOLOVAY_NO_MEMORY = 2,
+    SOLOVAY_SYSTEM_ERROR = 3,
+    SOLOVAY_BACKEND_FAILED = 4, /* unusable, or lost in mid-run */
+    SOLOVAY_MISMATCH = 5,       /* GMP disagreed with the back end */
+    SOLOVAY_CANCELLED = 6
+} solovay_status;
+
+/* What was learned.  A number passes when its verdict is SOLOVAY_PROBABLE_PRIME or above. */
+typedef enum solovay_verdict {
+    SOLOVAY_UNTESTED = 0,
+    SOLOVAY_NOT_PRIME = 1, /* below 2 */
+    SOLOVAY_COMPOSITE = 2,
+    SOLOVAY_PROBABLY_COMPOSITE = 3, /* Lehmann's test only */
+    SOLOVAY_PROBABLE_PRIME = 4,
+    SOLOVAY_PRIME_IF_GRH = 5,
+    SOLOVAY_PRIME = 6
+} solovay_verdict;
+
+typedef struct solovay_context solovay_context;
+
+/* Called now and then during a batch call, from any of its threads but one at a time.
+ * Return 0 to go on, or anything else to cancel. */
+typedef int (*solovay_progress)(void *user, size_t done, size_t total);
+
+SOLOVAY_API const char *solovay_version(void);
+SOLOVAY_API const char *solovay_verdict_name(solovay_verdict verdict);
+
+SOLOVAY_API solovay_status solovay_create(solovay_context **context);
+SOLOVAY_API void solovay_destroy(solovay_context *context);
+
+/* Why the last call failed, or else its first warning, or "".  Valid until the next call. */
+SOLOVAY_API const char *solovay_message(const solovay_context *context);
+
+/* Names and values are the command's: backend, device, threads, method, rounds, error-bits,
+ * bases, literal ("0" or "1"), sieve, seed, verify.  A null value restores the default. */
+SOLOVAY_API solovay_status solovay_set_option(solovay_context *context, const char *name,
+                                              const char *value);
+SOLOVAY_API void solovay_set_progress(solovay_context *context, solovay_progress callback,
+                                      void *user);
+
+/* Fill out[0..count).  After a failure, unfinished entries hold SOLOVAY_UNTESTED.
+ * Arrays of mpz_t that are inputs are never changed. */
+SOLOVAY_API solovay_status solovay_test_u64(solovay_context *context, solovay_verdict *out,
+                                            const uint64_t *numbers, size_t count);
+SOLOVAY_API solovay_status solovay_test_mpz(solovay_context *context, solovay_verdict *out,
+                                            mpz_t *numbers, size_t count);
+SOLOVAY_API solovay_status solovay_test_fixed(solovay_context *context, solovay_verdict *out,
+                                              const uint64_t *numbers, size_t limbs, size_t count);
+
+/* Test, then prove what passes.  A number that cannot be proved keeps its verdict. */
+SOLOVAY_API solovay_status solovay_prove_u64(solovay_context *context, solovay_verdict *out,
+                                             const uint64_t *numbers, size_t count);
+SOLOVAY_API solovay_status solovay_prove_mpz(solovay_context *context, solovay_verdict *out,
+                                             mpz_t *numbers, size_t count);
+SOLOVAY_API solovay_status solovay_prove_fixed(solovay_context *context, solovay_verdict *out,
+                                               const uint64_t *numbers, size_t limbs, size_t count);
+
+/* More about entry `index` of the last test or proof, as text.  Keys are those of JSON Lines:
+ * n, bits, verdict, method, rounds, error_bits, witness, factor; and seed.  Returns null where
+ * the key does not apply.  Valid until the next call. */
+SOLOVAY_API const char *solovay_detail(solovay_context *context, size_t index, const char *key);
+
+/* out[i] = bases[i]^exponents[i] mod moduli[i], for exponents >= 0 and moduli >= 1.
+ * `out` may be one of the inputs. */
+SOLOVAY_API solovay_status solovay_powm_u64(solovay_context *context, uint64_t *out,
+                                            const uint64_t *bases, const uint64_t *exponents,
+                                            const uint64_t *moduli, size_t count);
+SOLOVAY_API solovay_status solovay_powm_mpz(solovay_context *context, mpz_t *out, mpz_t *bases,
+                                            mpz_t *exponents, mpz_t *moduli, size_t count);
+SOLOVAY_API solovay_status solovay_powm_fixed(solovay_context *context, uint64_t *out,
+                                              const uint64_t *bases, const uint64_t *exponents,
+                                              const uint64_t *moduli, size_t limbs, size_t count);
+
+/* out[i] = the Jacobi symbol (values[i] / moduli[i]), for odd positive moduli. */
+SOLOVAY_API solovay_status solovay_jacobi_u64(solovay_context *context, int *out,
+                                              const uint64_t *values, const uint64_t *moduli,
+                                              size_t count);
+SOLOVAY_API solovay_status solovay_jacobi_mpz(solovay_context *context, int *out, mpz_t *values,
+                                              mpz_t *moduli, size_t count);
+SOLOVAY_API solovay_status solovay_jacobi_fixed(solovay_context *context, int *out,
+                                                const uint64_t *values, const uint64_t *moduli,
+                                                size_t limbs, size_t count);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
