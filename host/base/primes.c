@@ -92,3 +92,19 @@ bool is_small_prime(uint64_t n)
             return false;
     return true;
 }
+
+void product_of(mpz_ptr product, const uint32_t *values, size_t count)
+{
+    if (count <= 32) {
+        mpz_set_ui(product, 1);
+        for (size_t i = 0; i < count; i++)
+            mpz_mul_ui(product, product, values[i]);
+        return;
+    }
+    mpz_t upper;
+    mpz_init(upper);
+    product_of(product, values, count / 2);
+    product_of(upper, values + count / 2, count - count / 2);
+    mpz_mul(product, product, upper);
+    mpz_clear(upper);
+}

@@ -8,6 +8,9 @@
 /* Appends the primes in (low, high] as uint32_t.  Returns false when out of memory. */
 bool primes_between(struct buffer *out, uint32_t low, uint32_t high);
 
+/* By a balanced tree. */
+void product_of(mpz_ptr product, const uint32_t *values, size_t count);
+
 /* By trial division. */
 bool is_small_prime(uint64_t n);
 

@@ -1,0 +1,59 @@
+/* The bases and parameters that the host chooses. */
+#include "engine/batch.h"
+
+#include "backend/reference.h"
+
+#include <math.h>
+
+void round_base(mpz_ptr base, const struct plan *plan, mpz_srcptr n, uint32_t round)
+{
+    if (plan->bases)
+        mpz_mod(base, plan->bases[round], n);
+    else
+        reference_base(base, n, plan->seed, round);
+}
+
+uint64_t grh_bound(mpz_srcptr n)
+{
+    long exponent;
+    const double mantissa = mpz_get_d_2exp(&exponent, n);
+    const double logarithm = log(mantissa) + (double)exponent * M_LN2;
+    /* The margin is thousands of times the rounding error, and only ever adds a base. */
+    return (uint64_t)(2 * logarithm * logarithm * (1 + 1e-12));
+}
+
+/* base = 1/q - 2 mod n, from the multiple of n that is -1 mod q. */
+static bool invert_small(mpz_ptr base, long q, mpz_srcptr n)
+{
+    const unsigned long size = (unsigned long)labs(q), residue = mpz_fdiv_ui(n, size);
+    unsigned long k = 0;
+    while (k < size && (k * residue + 1) % size != 0)
+        k++;
+    if (k == size)
+        return false;
+    mpz_mul_ui(base, n, k);
+    mpz_add_ui(base, base, 1);
+    mpz_divexact_ui(base, base, size);
+    if (q < 0)
+        mpz_sub(base, n, base);
+    mpz_sub_ui(base, base, 2);
+    if (mpz_sgn(base) < 0)
+        mpz_add(base, base, n);
+    return true;
+}
+
+bool lucas_parameters(mpz_ptr base, mpz_ptr exponent, mpz_srcptr n)
+{
+    mpz_set_ui(base, 0);
+    mpz_add_ui(exponent, n, 1);
+    mpz_tdiv_q_2exp(exponent, exponent, 1);
+    for (long d = 5;; d = d > 0 ? -d - 2 : -d + 2) {
+        const int symbol = mpz_si_kronecker(d, n);
+        if (symbol < 0)
+            return invert_small(base, (1 - d) / 4, n);
+        /* No symbol of a square is -1. */
+        if ((symbol == 0 && mpz_cmp_ui(n, (unsigned long)labs(d)) > 0) ||
+            (d == 13 && mpz_perfect_square_p(n)))
+            return false;
+    }
+}

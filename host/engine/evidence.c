@@ -1,0 +1,82 @@
+/* A result in full, as the output shows it. */
+#include "engine/batch.h"
+
+#include "backend/reference.h"
+#include "base/primes.h"
+
+void findings_init(struct findings *findings)
+{
+    mpz_inits(findings->witness, findings->factor, NULL);
+}
+
+void findings_clear(struct findings *findings)
+{
+    mpz_clears(findings->witness, findings->factor, NULL);
+}
+
+/* The witness's chain of squares ends in 1 without passing -1.  The value before it splits n. */
+static void factor_from_root(mpz_ptr factor, mpz_srcptr n, mpz_srcptr witness)
+{
+    mpz_t square;
+    mpz_init(square);
+    mpz_sub_ui(square, n, 1);
+    mp_bitcnt_t twos = mpz_scan1(square, 0);
+    mpz_tdiv_q_2exp(square, square, twos);
+    mpz_powm(square, witness, square, n);
+    for (mpz_set_ui(factor, 0); twos > 0 && mpz_cmp_ui(square, 1) != 0; twos--) {
+        mpz_set(factor, square);
+        mpz_powm_ui(square, square, 2, n);
+    }
+    mpz_sub_ui(factor, factor, 1);
+    mpz_gcd(factor, factor, n);
+    mpz_clear(square);
+}
+
+/* Below 2^64, one of the first twelve primes is a strong witness to any composite. */
+static void find_small_witness(mpz_ptr witness, mpz_ptr scratch, mpz_srcptr n)
+{
+    for (size_t k = 0; k < 11; k++) {
+        mpz_set_ui(witness, divisor_table()->divisors[k].prime);
+        if (!(reference_round(scratch, TEST_STRONG, n, witness, NULL) & OUTCOME_PASSED))
+            return;
+    }
+    mpz_set_ui(witness, 0);
+}
+
+static const char *method_of(const struct plan *plan, const struct candidate *c)
+{
+    static const char *const proofs[] = {NULL, "strong-13-bases", "proth", "lucas-lehmer-riesel",
+                                         "aprcl"};
+    if (c->stage == STAGE_NONE || c->stage == STAGE_PROOF)
+        return proofs[c->proof];
+    if (c->stage == STAGE_SIEVE)
+        return "trial-division";
+    const bool bpsw = c->stage == STAGE_VERIFIER || candidate_is_exact(plan, c);
+    return methods[bpsw ? METHOD_BPSW : plan->method].name;
+}
+
+void findings_of(struct findings *findings, const struct plan *plan, const struct batch *batch,
+                 const struct candidate *c)
+{
+    mpz_t view;
+    mpz_srcptr n = batch_number(view, batch, c);
+    findings->method = method_of(plan, c);
+    findings->rounds = c->rounds;
+    findings->has_rounds = c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME &&
+                           plan->method != METHOD_BPSW;
+    findings->error_bits =
+        findings->has_rounds && !plan->bases ? c->rounds * methods[plan->method].bits_a_round : 0;
+    mpz_set_ui(findings->witness, c->evidence == EVIDENCE_BASE ? c->detail : 0);
+    if (c->evidence == EVIDENCE_ROUND)
+        round_base(findings->witness, plan, n, c->detail);
+    if (c->evidence == EVIDENCE_LUCAS && candidate_is_exact(plan, c))
+        find_small_witness(findings->witness, findings->factor, n);
+    if (c->flags & FLAG_SAW_ROOT)
+        factor_from_root(findings->factor, n, findings->witness);
+    else if (mpz_sgn(findings->witness) != 0)
+        mpz_gcd(findings->factor, findings->witness, n);
+    else
+        mpz_set_ui(findings->factor, c->evidence == EVIDENCE_FACTOR ? c->detail : 0);
+    if (mpz_cmp_ui(findings->factor, 1) == 0 || mpz_cmp(findings->factor, n) == 0)
+        mpz_set_ui(findings->factor, 0);
+}

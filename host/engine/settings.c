@@ -1,0 +1,226 @@
+#include "engine/settings.h"
+
+#include "backend/gpu.h"
+#include "expression/expression.h"
+
+#include <errno.h>
+#include <sys/random.h>
+
+const struct method methods[METHOD_COUNT] = {
+    {"solovay-strassen", TEST_EULER, 1, false}, {"miller-rabin", TEST_STRONG, 2, false},
+    {"bpsw", TEST_STRONG, 0, true},             {"fermat", TEST_FERMAT, 0, false},
+    {"lehmann", TEST_LEHMANN, 1, false},        {"grh", TEST_EULER, 0, true}};
+
+const char *const verify_names[] = {"sample", "primes", "all", "none", NULL};
+
+typedef bool setter(struct settings *settings, const char *value, struct fault *fault);
+
+static bool set_number(uint32_t *number, const char *name, const char *value, uint32_t least,
+                       uint32_t most, struct fault *fault)
+{
+    uint64_t parsed = 0;
+    if (value && !expression_option(&parsed, name, value, least, most, fault))
+        return false;
+    *number = (uint32_t)parsed;
+    return true;
+}
+
+static bool set_backend(struct settings *settings, const char *value, struct fault *fault)
+{
+    const struct backend *found = NULL;
+    for (size_t i = 0; value && i < BACKEND_COUNT; i++)
+        if (strcmp(backends[i].name, value) == 0)
+            found = &backends[i];
+    if (value && !found && strcmp(value, "auto") != 0)
+        return REFUSE(fault, "--backend is auto, cuda, avx512, avx2, portable or gmp, not '%.60s'",
+                      value);
+    settings->backend = found;
+    return true;
+}
+
+static bool set_device(struct settings *settings, const char *value, struct fault *fault)
+{
+    uint64_t devices = 0;
+    for (const char *at = value; at && strcmp(value, "all") != 0;) {
+        char *end;
+        const unsigned long first = strtoul(at, &end, 10);
+        const unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
+        if (!is_digit(*at) || !is_digit(end[-1]) || (*end && *end != ',') || first > last ||
+            last >= CUDA_MAX_DEVICES)
+            return REFUSE(fault, "--device needs GPU numbers such as 0,2 or 0-3, not '%.60s'", value);
+        devices |= (((uint64_t)2 << (last - first)) - 1) << first;
+        at = *end ? end + 1 : NULL;
+    }
+    settings->devices = devices;
+    return true;
+}
+
+static bool set_threads(struct settings *settings, const char *value, struct fault *fault)
+{
+    return set_number(&settings->threads, "threads", value, 1, MAX_THREADS, fault);
+}
+
+static bool set_method(struct settings *settings, const char *value, struct fault *fault)
+{
+    for (enum method_id id = 0; id < METHOD_COUNT; id++) {
+        if (!value || strcmp(methods[id].name, value) == 0) {
+            settings->method = id;
+            return true;
+        }
+    }
+    return REFUSE(fault, "--method is solovay-strassen, miller-rabin, bpsw, fermat, lehmann or grh, "
+                         "not '%.60s'", value);
+}
+
+static bool set_rounds(struct settings *settings, const char *value, struct fault *fault)
+{
+    if (!set_number(&settings->rounds, "rounds", value, 0, MAX_ROUNDS, fault))
+        return false;
+    settings->has_rounds = value != NULL;
+    return true;
+}
+
+static bool set_error_bits(struct settings *settings, const char *value, struct fault *fault)
+{
+    return set_number(&settings->error_bits, "error-bits", value, 1, MAX_ROUNDS, fault);
+}
+
+static bool set_bases(struct settings *settings, const char *value, struct fault *fault)
+{
+    struct buffer bases = {0};
+    if (value && !expression_list(&bases, value, fault))
+        return FAIL(fault, fault->status, "--bases: %s", fault->message);
+    expression_list_free(&settings->bases);
+    settings->bases = bases;
+    return true;
+}
+
+static bool set_literal(struct settings *settings, const char *value, struct fault *fault)
+{
+    uint32_t literal;
+    if (!set_number(&literal, "literal", value, 0, 1, fault))
+        return false;
+    settings->literal = literal;
+    return true;
+}
+
+static bool set_sieve(struct settings *settings, const char *value, struct fault *fault)
+{
+    uint64_t limit = 0;
+    if (value && !expression_option(&limit, "sieve", value, 0, (uint64_t)1 << 32, fault))
+        return false;
+    settings->sieve = (uint32_t)MIN(limit, UINT32_MAX);
+    settings->has_sieve = value != NULL;
+    return true;
+}
+
+static bool set_seed(struct settings *settings, const char *value, struct fault *fault)
+{
+    mpz_t seed;
+    mpz_init(seed);
+    const bool valid = !value || (expression_evaluate(seed, value, strlen(value), 0, fault) &&
+                                  mpz_sgn(seed) >= 0 && mpz_sizeinbase(seed, 2) <= 256);
+    if (valid) {
+        for (int i = 0; i < 8; i++)
+            settings->seed[i] = (uint32_t)(mpz_getlimbn(seed, i / 2) >> i % 2 * 32);
+        settings->has_seed = value != NULL;
+    }
+    mpz_clear(seed);
+    return valid || REFUSE(fault, "--seed needs a whole number below 2^256, not '%.80s'", value);
+}
+
+static bool set_verify(struct settings *settings, const char *value, struct fault *fault)
+{
+    const int mode = value ? find_name(verify_names, value) : VERIFY_SAMPLE;
+    if (mode < 0)
+        return REFUSE(fault, "--verify is sample, primes, all or none, not '%.60s'", value);
+    settings->verify = (enum verify_mode)mode;
+    return true;
+}
+
+static setter *setter_named(const char *name)
+{
+    static const struct {
+        const char *name;
+        setter *set;
+    } setters[] = {{"backend", set_backend}, {"device", set_device}, {"threads", set_threads},
+                   {"method", set_method},   {"rounds", set_rounds}, {"error-bits", set_error_bits},
+                   {"bases", set_bases},     {"literal", set_literal}, {"sieve", set_sieve},
+                   {"seed", set_seed},       {"verify", set_verify}};
+    for (size_t i = 0; i < COUNT_OF(setters); i++)
+        if (strcmp(setters[i].name, name) == 0)
+            return setters[i].set;
+    return NULL;
+}
+
+bool settings_set(struct settings *settings, const char *name, const char *value,
+                  struct fault *fault)
+{
+    setter *set = setter_named(name);
+    return set ? set(settings, value, fault) : REFUSE(fault, "there is no option '%.60s'", name);
+}
+
+void settings_free(struct settings *settings)
+{
+    expression_list_free(&settings->bases);
+}
+
+static bool check_combination(const struct settings *settings, struct fault *fault)
+{
+    const struct method *method = &methods[settings->method];
+    const int asked = settings->has_rounds + (settings->error_bits > 0) + (settings->bases.size > 0);
+    if (settings->error_bits && !method->bits_a_round)
+        return REFUSE(fault, "--error-bits does not apply: %s has no error bound", method->name);
+    if (asked && method->chooses_bases)
+        return REFUSE(fault, "%s chooses its own bases, so it takes neither --rounds nor --bases",
+                      method->name);
+    if (asked > 1)
+        return REFUSE(fault, "give only one of --rounds, --error-bits and --bases");
+    if (settings->has_rounds && !settings->rounds &&
+        (settings->literal || settings->method == METHOD_LEHMANN))
+        return REFUSE(fault, "--rounds must be at least 1 with --literal or lehmann");
+    if (settings->literal && settings->sieve)
+        return REFUSE(fault, "--literal does no trial division, so it takes no --sieve");
+    if (settings->devices && settings->backend && settings->backend != &backends[BACKEND_CUDA])
+        return REFUSE(fault, "--device applies only to the cuda and auto back ends");
+    return true;
+}
+
+bool plan_make(struct plan *plan, const struct settings *settings, const struct backend *divider,
+               struct fault *fault)
+{
+    if (!check_combination(settings, fault))
+        return false;
+    const struct method *method = &methods[settings->method];
+    *plan = (struct plan){.method = settings->method,
+                          .rounds = settings->has_rounds ? settings->rounds : DEFAULT_ROUNDS,
+                          .literal = settings->literal,
+                          .prove = settings->prove,
+                          .verify = settings->verify};
+    if (settings->error_bits)
+        plan->rounds = (settings->error_bits + method->bits_a_round - 1) / method->bits_a_round;
+    if (settings->bases.size) {
+        plan->bases = BUFFER_ITEMS(&settings->bases, mpz_t);
+        plan->rounds = (uint32_t)BUFFER_COUNT(&settings->bases, mpz_t);
+    }
+    for (uint32_t c = 0; c < WIDTH_CLASSES && !settings->literal; c++)
+        plan->depths[c] = settings->has_sieve  ? settings->sieve
+                          : c < KERNEL_CLASSES ? 1U << divider->depth[c]
+                                               : 1U << MIN(15 + c, 26);
+    memcpy(plan->seed, settings->seed, sizeof plan->seed);
+    if (!settings->has_seed && getentropy(plan->seed, sizeof plan->seed) != 0)
+        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "the system gave no random seed (%s); use --seed",
+                    strerror(errno));
+    return true;
+}
+
+struct seed_text seed_text(const uint32_t seed[8])
+{
+    struct seed_text out = {"0x"};
+    int top = 7;
+    while (top > 0 && seed[top] == 0)
+        top--;
+    for (int i = top; i >= 0; i--)
+        format_text(out.text + strlen(out.text), 9, "%0*x", i == top ? 1 : 8, seed[i]);
+    return out;
+}

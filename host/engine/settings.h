@@ -1,0 +1,74 @@
+/* The options that the library and the command share, and the plan that a job makes of them. */
+#ifndef SOLOVAY_ENGINE_SETTINGS_H
+#define SOLOVAY_ENGINE_SETTINGS_H
+
+#include "backend/backend.h"
+
+enum method_id {
+    METHOD_SOLOVAY_STRASSEN,
+    METHOD_MILLER_RABIN,
+    METHOD_BPSW,
+    METHOD_FERMAT,
+    METHOD_LEHMANN,
+    METHOD_GRH,
+    METHOD_COUNT
+};
+
+struct method {
+    const char *name;
+    enum lane_test test;
+    uint32_t bits_a_round; /* of certainty; 0 where no bound is proven */
+    bool chooses_bases;    /* itself, so that it takes neither --rounds nor --bases */
+};
+
+extern const struct method methods[METHOD_COUNT];
+
+enum verify_mode { VERIFY_SAMPLE, VERIFY_PRIMES, VERIFY_ALL, VERIFY_NONE };
+extern const char *const verify_names[];
+
+enum { DEFAULT_ROUNDS = 32, MAX_ROUNDS = 1 << 24, MAX_THREADS = 4096 };
+
+/* All zeros is the defaults. */
+struct settings {
+    const struct backend *backend; /* null is auto */
+    uint64_t devices;
+    uint32_t threads;
+    enum method_id method;
+    enum verify_mode verify;
+    uint32_t rounds, error_bits, sieve, seed[8];
+    bool has_rounds, has_sieve, has_seed, literal, prove;
+    struct buffer bases; /* of mpz_t */
+};
+
+/* A null value restores the default.  A refused one changes nothing. */
+bool settings_set(struct settings *settings, const char *name, const char *value,
+                  struct fault *fault);
+void settings_free(struct settings *settings);
+
+/* What decides a job's results.  It is fixed when the job starts. */
+struct plan {
+    enum method_id method;
+    uint32_t rounds; /* random ones, or the number of bases given */
+    mpz_t *bases;    /* the settings' own, or null */
+    bool literal, prove;
+    enum verify_mode verify;
+    uint32_t seed[8];
+    uint32_t depths[WIDTH_CLASSES];
+};
+
+/* `divider` is the back end whose costs choose the depths. */
+bool plan_make(struct plan *plan, const struct settings *settings, const struct backend *divider,
+               struct fault *fault);
+
+/* Whether a round to base 2 goes before the rounds that count. */
+static inline bool plan_screens(const struct plan *plan)
+{
+    return !plan->literal && !plan->bases && !methods[plan->method].chooses_bases;
+}
+
+struct seed_text {
+    char text[2 + 64 + 1];
+};
+struct seed_text seed_text(const uint32_t seed[8]);
+
+#endif

@@ -1,0 +1,263 @@
+/* The grammar, by recursive descent:
+ *   sum     = product {("+" | "-") product}
+ *   product = signed {("*" | "/" | "%") signed}
+ *   signed  = {"+" | "-"} postfix [("^" | "**") signed]
+ *   postfix = primary {"!" {"!"} | "!" literal | "#" [literal]}
+ *   primary = literal | "(" sum ")" | name "(" sum ["," sum] ")" */
+#include "expression/expression.h"
+
+#include "expression/operand.h"
+
+/* Of the left operands that wait for their right ones. */
+enum { MAX_WAITING_LIMBS = 1 << 23 };
+
+struct parser {
+    struct evaluation state;
+    const char *at, *end;
+    const char *place; /* of a fault */
+    unsigned flags, depth;
+    size_t waiting_limbs;
+};
+
+typedef bool rule(struct parser *parser, struct operand *x);
+static rule parse_sum, parse_signed;
+
+static char peek(struct parser *parser)
+{
+    while (parser->at < parser->end && is_blank(*parser->at))
+        parser->at++;
+    parser->place = parser->at;
+    if (parser->at == parser->end)
+        return '\0';
+    return *parser->at;
+}
+
+static bool accept(struct parser *parser, char c)
+{
+    const bool found = peek(parser) == c;
+    parser->at += found;
+    return found;
+}
+
+static bool unexpected(struct parser *parser, const char *wanted)
+{
+    const char c = peek(parser);
+    if (parser->at == parser->end)
+        return REFUSE(parser->state.fault, "%s is missing", wanted);
+    if (c < ' ' || c > '~')
+        return REFUSE(parser->state.fault, "unexpected byte 0x%02x", (unsigned char)c);
+    return REFUSE(parser->state.fault, "unexpected '%c'", c);
+}
+
+static bool nested(struct parser *parser, rule *inner, struct operand *x)
+{
+    if (parser->depth == EXPRESSION_MAX_DEPTH)
+        return REFUSE(parser->state.fault, "past the limit of %d levels of nesting",
+                      EXPRESSION_MAX_DEPTH);
+    parser->depth++;
+    const bool parsed = inner(parser, x);
+    parser->depth--;
+    return parsed;
+}
+
+/* Reads a right operand by `right`, or takes it to be `implied` if that is null. */
+static bool combine(struct parser *parser, struct operand *x, char op, rule *right,
+                    unsigned long implied)
+{
+    const char *place = parser->place;
+    const size_t limbs = x->estimated ? (size_t)(x->bits / 64) : mpz_size(x->value);
+    if (parser->waiting_limbs + limbs > MAX_WAITING_LIMBS)
+        return REFUSE(parser->state.fault, "past the limit of 64 MB of intermediate values");
+    struct operand y = {0};
+    mpz_init(y.value);
+    if (!right)
+        mpz_set_ui(y.value, implied);
+    parser->waiting_limbs += limbs;
+    bool done = !right || right(parser, &y);
+    parser->waiting_limbs -= limbs;
+    if (done) {
+        parser->place = place;
+        done = operand_apply(&parser->state, x, op, &y);
+    }
+    mpz_clear(y.value);
+    return done;
+}
+
+static bool parse_literal(struct parser *parser, struct operand *x)
+{
+    return operand_literal(&parser->state, x, &parser->at, parser->end);
+}
+
+static bool parse_arguments(struct parser *parser, const struct function *function,
+                            struct operand *x, struct operand *y)
+{
+    const char *name = parser->place;
+    if (!nested(parser, parse_sum, x))
+        return false;
+    const bool two = accept(parser, ',');
+    if (two && !nested(parser, parse_sum, y))
+        return false;
+    if (!accept(parser, ')'))
+        return unexpected(parser, "a closing bracket");
+    parser->place = name;
+    if (1 + two < function->least_arguments || 1 + two > function->most_arguments)
+        return REFUSE(parser->state.fault, "%s() takes %s", function->name,
+                      two ? "one argument" : "two arguments");
+    if (parser->state.pass == PASS_FORM)
+        return true;
+    if (x->estimated || y->estimated)
+        return operand_give_up(&parser->state, x);
+    return function->apply(&parser->state, x, two ? y : NULL) &&
+           operand_check_size(&parser->state, x);
+}
+
+static bool parse_call(struct parser *parser, struct operand *x)
+{
+    const char *name = parser->at;
+    while (parser->at < parser->end && is_letter(*parser->at))
+        parser->at++;
+    const size_t length = (size_t)(parser->at - name);
+    const bool called = accept(parser, '(');
+    const struct function *function = function_named(name, length);
+    parser->place = name;
+    if (!called)
+        return REFUSE(parser->state.fault, "'%.*s' is not a number", (int)MIN(length, 40), name);
+    if (!function)
+        return REFUSE(parser->state.fault,
+                      "the function '%.*s' is not supported (R, F, L, Phi, p, gcd and C are)",
+                      (int)MIN(length, 40), name);
+    struct operand y = {0};
+    mpz_init(y.value);
+    const bool done = parse_arguments(parser, function, x, &y);
+    mpz_clear(y.value);
+    return done;
+}
+
+static bool parse_primary(struct parser *parser, struct operand *x)
+{
+    const char c = peek(parser);
+    if (is_digit(c))
+        return parse_literal(parser, x);
+    if (is_letter(c))
+        return parse_call(parser, x);
+    if (!accept(parser, '('))
+        return unexpected(parser, "a number");
+    return nested(parser, parse_sum, x) &&
+           (accept(parser, ')') || unexpected(parser, "a closing bracket"));
+}
+
+/* PFGW puts n!m and n#m on the level of ^, and groups that level leftwards. */
+static bool parse_postfix(struct parser *parser, struct operand *x, bool *has_operand)
+{
+    if (!parse_primary(parser, x))
+        return false;
+    for (char op; (op = peek(parser)) == '!' || op == '#';) {
+        unsigned long marks = 1;
+        for (parser->at++; op == '!' && parser->at < parser->end && *parser->at == '!'; parser->at++)
+            marks++;
+        const bool given = marks == 1 && parser->at < parser->end && is_digit(*parser->at);
+        *has_operand |= given;
+        if (!combine(parser, x, op, given ? parse_literal : NULL, marks))
+            return false;
+    }
+    return true;
+}
+
+static bool parse_exponent(struct parser *parser, struct operand *x);
+
+static bool parse_power(struct parser *parser, struct operand *x, bool in_exponent)
+{
+    bool negative = false, has_operand = false;
+    for (char sign; (sign = peek(parser)) == '+' || sign == '-'; parser->at++)
+        negative ^= sign == '-';
+    if (!parse_postfix(parser, x, &has_operand))
+        return false;
+    const bool stars = peek(parser) == '*' && parser->end - parser->at > 1 && parser->at[1] == '*';
+    const bool raised = stars || peek(parser) == '^';
+    if (in_exponent && (raised || has_operand) && (parser->flags & EXPRESSION_TEMPLATE))
+        return REFUSE(parser->state.fault,
+                      "a chain of powers needs brackets here, since PFGW groups it leftwards");
+    parser->at += raised + stars;
+    if (raised && !combine(parser, x, '^', parse_exponent, 0))
+        return false;
+    if (negative)
+        mpz_neg(x->value, x->value);
+    return true;
+}
+
+static bool parse_inner_power(struct parser *parser, struct operand *x)
+{
+    return parse_power(parser, x, true);
+}
+
+static bool parse_exponent(struct parser *parser, struct operand *x)
+{
+    return nested(parser, parse_inner_power, x);
+}
+
+static bool parse_signed(struct parser *parser, struct operand *x)
+{
+    return parse_power(parser, x, false);
+}
+
+static bool parse_chain(struct parser *parser, struct operand *x, const char *operators, rule *term)
+{
+    if (!term(parser, x))
+        return false;
+    for (char op; (op = peek(parser)) != '\0' && strchr(operators, op);) {
+        parser->at++;
+        if (!combine(parser, x, op, term, 0))
+            return false;
+    }
+    return true;
+}
+
+static bool parse_product(struct parser *parser, struct operand *x)
+{
+    return parse_chain(parser, x, "*/%", parse_signed);
+}
+
+static bool parse_sum(struct parser *parser, struct operand *x)
+{
+    return parse_chain(parser, x, "+-", parse_product);
+}
+
+static bool run_pass(struct parser *parser, struct operand *x, const char *text, enum pass pass)
+{
+    parser->at = text;
+    parser->state.pass = pass;
+    x->estimated = false;
+    if (parse_sum(parser, x) &&
+        ((peek(parser) == '\0' && parser->at == parser->end) || unexpected(parser, "")))
+        return true;
+    struct fault *fault = parser->state.fault;
+    if (parser->place == parser->end && parser->place > text)
+        return FAIL(fault, fault->status, "%s at the end", fault->message);
+    if (parser->place > text)
+        return FAIL(fault, fault->status, "%s, at character %td", fault->message,
+                    parser->place - text + 1);
+    return false;
+}
+
+bool expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
+                         struct fault *fault)
+{
+    struct parser parser = {.state.fault = fault, .end = text + length, .flags = flags};
+    struct operand x = {.value = {*value}}; /* borrows the caller's limbs */
+    bool done = run_pass(&parser, &x, text, PASS_ESTIMATE);
+    if (done && (parser.state.unsure || (x.estimated && !(flags & EXPRESSION_CHECK_ONLY))))
+        done = run_pass(&parser, &x, text, PASS_EXACT);
+    *value = *x.value;
+    return done;
+}
+
+bool expression_is_well_formed(const char *text, size_t length)
+{
+    struct fault fault;
+    struct parser parser = {.state.fault = &fault, .end = text + length};
+    struct operand x = {0};
+    mpz_init(x.value);
+    const bool formed = run_pass(&parser, &x, text, PASS_FORM);
+    mpz_clear(x.value);
+    return formed;
+}

@@ -1,0 +1,28 @@
+/* Numbers and expressions, as docs/input.md defines them. */
+#ifndef SOLOVAY_EXPRESSION_EXPRESSION_H
+#define SOLOVAY_EXPRESSION_EXPRESSION_H
+
+#include "base/buffer.h"
+
+enum { EXPRESSION_MAX_DEPTH = 256 };
+
+enum expression_flags {
+    EXPRESSION_TEMPLATE = 1,  /* from a sieve file: a chain of powers needs brackets */
+    EXPRESSION_CHECK_ONLY = 2 /* the value is not wanted, so a large one need not be computed */
+};
+
+bool expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
+                         struct fault *fault);
+
+/* Whether the text has the form of an expression.  Computes nothing, so `1/0` and `3.5` have. */
+bool expression_is_well_formed(const char *text, size_t length);
+
+/* An option's value, in least..most.  The message names the option. */
+bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t least,
+                       uint64_t most, struct fault *fault);
+
+/* Expressions between commas, as an array of mpz_t.  The list is left empty on failure. */
+bool expression_list(struct buffer *list, const char *text, struct fault *fault);
+void expression_list_free(struct buffer *list);
+
+#endif

@@ -1,0 +1,171 @@
+/* The functions that PFGW's files commonly use, with PFGW's meanings. */
+#include "expression/operand.h"
+
+#include "base/primes.h"
+
+#include <math.h>
+#include <strings.h>
+
+enum { MAX_PRIME_INDEX = 10000000 };
+
+static bool natural(struct evaluation *state, const struct operand *x, unsigned long *value)
+{
+    *value = mpz_get_ui(x->value);
+    return mpz_fits_uint_p(x->value) ||
+           REFUSE(state->fault, "the argument is outside the limits of 0 and 2^32 - 1");
+}
+
+/* R(n) is n ones; R(n, d) is the digits of d, n times. */
+static bool repunit(struct evaluation *state, struct operand *x, const struct operand *y)
+{
+    unsigned long count;
+    if (!natural(state, x, &count))
+        return false;
+    if (y && mpz_sgn(y->value) < 0)
+        return REFUSE(state->fault, "the digits to repeat are negative");
+    mpz_t radix;
+    mpz_init_set_ui(radix, 10);
+    while (y && mpz_cmp(radix, y->value) <= 0)
+        mpz_ui_pow_ui(radix, 10, MAX(mpz_sizeinbase(y->value, 10) - 1, mpz_scan1(radix, 0) + 1));
+    const bool fits = operand_expect(state, x, (double)(count * mpz_scan1(radix, 0)) * log2(10));
+    if (fits && !x->estimated) {
+        mpz_pow_ui(x->value, radix, count);
+        mpz_sub_ui(x->value, x->value, 1);
+        mpz_sub_ui(radix, radix, 1);
+        mpz_divexact(x->value, x->value, radix);
+        if (y)
+            mpz_mul(x->value, x->value, y->value);
+    }
+    mpz_clear(radix);
+    return fits;
+}
+
+static bool golden(struct evaluation *state, struct operand *x,
+                   void (*sequence)(mpz_ptr, unsigned long))
+{
+    unsigned long index;
+    if (!natural(state, x, &index) ||
+        !operand_expect(state, x, (double)index * log2((1 + sqrt(5)) / 2)))
+        return false;
+    if (!x->estimated)
+        sequence(x->value, index);
+    return true;
+}
+
+static bool fibonacci(struct evaluation *state, struct operand *x, const struct operand *y)
+{
+    (void)y;
+    return golden(state, x, mpz_fib_ui);
+}
+
+static bool lucas(struct evaluation *state, struct operand *x, const struct operand *y)
+{
+    (void)y;
+    return golden(state, x, mpz_lucnum_ui);
+}
+
+static uint32_t distinct_primes(unsigned long *primes, unsigned long n)
+{
+    uint32_t count = 0;
+    for (unsigned long p = 2; n > 1; p = p * p > n ? n : p + 1) {
+        if (n % p == 0)
+            primes[count++] = p;
+        while (n % p == 0)
+            n /= p;
+    }
+    return count;
+}
+
+/* Multiplies or divides by y^d - 1, or where that is 0, by its derivative d y^(d - 1): the
+ * zeros cancel in pairs, except that Phi(1, 1) and Phi(2, -1) are 0. */
+static void cyclotomic_value(mpz_ptr value, unsigned long n, mpz_srcptr y)
+{
+    unsigned long primes[10];
+    const uint32_t count = distinct_primes(primes, n);
+    mpz_t term, divisor;
+    mpz_init(term);
+    mpz_init_set_ui(divisor, 1);
+    mpz_set_ui(value, n > 2 || mpz_cmp_si(y, n == 1 ? 1 : -1) != 0);
+    for (uint32_t subset = 0; subset < 1U << count; subset++) {
+        unsigned long d = n;
+        for (uint32_t i = 0; i < count; i++)
+            d /= subset >> i & 1 ? primes[i] : 1;
+        mpz_pow_ui(term, y, d);
+        mpz_sub_ui(term, term, 1);
+        if (mpz_sgn(term) == 0)
+            mpz_mul_ui(term, y, d);
+        mpz_ptr side = __builtin_parity(subset) ? divisor : value;
+        mpz_mul(side, side, term);
+    }
+    mpz_divexact(value, value, divisor);
+    mpz_clears(term, divisor, NULL);
+}
+
+static bool cyclotomic(struct evaluation *state, struct operand *x, const struct operand *y)
+{
+    unsigned long n;
+    if (!natural(state, x, &n))
+        return false;
+    if (n == 0)
+        return REFUSE(state->fault, "Phi needs an index of at least 1");
+    if (!operand_expect(state, x, (double)n * operand_bits(y))) /* y^n is formed */
+        return false;
+    if (x->estimated)
+        return operand_give_up(state, x);
+    cyclotomic_value(x->value, n, y->value);
+    return true;
+}
+
+static bool nth_prime(struct evaluation *state, struct operand *x, const struct operand *y)
+{
+    (void)y;
+    if (mpz_sgn(x->value) <= 0 || mpz_cmp_ui(x->value, MAX_PRIME_INDEX) > 0)
+        return REFUSE(state->fault, "p() is limited to the first %d primes", MAX_PRIME_INDEX);
+    size_t left = mpz_get_ui(x->value);
+    const uint32_t step = (uint32_t)MIN(16 * left, 1U << 20);
+    struct buffer primes = {0};
+    for (uint32_t low = 0; primes_between(&primes, low, low + step); low += step) {
+        if (left <= BUFFER_COUNT(&primes, uint32_t)) {
+            mpz_set_ui(x->value, BUFFER_ITEMS(&primes, uint32_t)[left - 1]);
+            break;
+        }
+        left -= BUFFER_COUNT(&primes, uint32_t);
+        primes.size = 0;
+    }
+    const bool failed = primes.failed;
+    buffer_free(&primes);
+    return !failed || OUT_OF_MEMORY(state->fault);
+}
+
+static bool gcd(struct evaluation *state, struct operand *x, const struct operand *y)
+{
+    (void)state;
+    mpz_gcd(x->value, x->value, y->value);
+    return true;
+}
+
+static bool binomial(struct evaluation *state, struct operand *x, const struct operand *y)
+{
+    unsigned long n, k;
+    if (!natural(state, x, &n) || !natural(state, y, &k))
+        return false;
+    const double share = (double)k / (double)MAX(n, 1);
+    const double entropy = k && k < n ? -share * log2(share) - (1 - share) * log2(1 - share) : 0;
+    if (!operand_expect(state, x, (double)n * entropy))
+        return false;
+    if (!x->estimated)
+        mpz_bin_uiui(x->value, n, k);
+    return true;
+}
+
+const struct function *function_named(const char *name, size_t length)
+{
+    static const struct function functions[] = {
+        {"R", 1, 2, repunit},   {"F", 1, 1, fibonacci}, {"L", 1, 1, lucas},
+        {"Phi", 2, 2, cyclotomic}, {"p", 1, 1, nth_prime}, {"gcd", 2, 2, gcd},
+        {"C", 2, 2, binomial}};
+    for (size_t i = 0; i < COUNT_OF(functions); i++)
+        if (strlen(functions[i].name) == length && !strncasecmp(functions[i].name, name, length))
+            return &functions[i];
+    return NULL;
+}
