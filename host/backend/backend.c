@@ -78,10 +78,9 @@ bool backend_run_lanes(const struct backend *backend, const struct request *requ
     job.lanes = end;
     if (!backend->target)
         return reference_run(&job, first, stop) || CANCELLED(fault);
-    char *memory = buffer_room(scratch, backend->target->plan(&job, request->bits) + 64);
+    void *memory = buffer_aligned_room(scratch, backend->target->plan(&job, request->bits));
     if (!memory)
         return OUT_OF_MEMORY(fault);
-    memory += (0 - (uintptr_t)memory) % 64;
     return backend->target->run(&job, first, memory, stop) || CANCELLED(fault);
 }
 

@@ -23,6 +23,13 @@ static inline void *buffer_room(struct buffer *buffer, size_t more)
                                                   : buffer_enlarge(buffer, more);
 }
 
+/* The same, starting on a cache line. */
+static inline void *buffer_aligned_room(struct buffer *buffer, size_t more)
+{
+    char *room = buffer_room(buffer, more + 64);
+    return room ? room + (0 - (uintptr_t)room) % 64 : NULL;
+}
+
 static inline void buffer_add(struct buffer *buffer, const void *bytes, size_t size)
 {
     void *room = buffer_room(buffer, size);

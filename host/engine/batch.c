@@ -14,7 +14,7 @@ bool batch_add(struct batch *batch, mpz_srcptr n, uint16_t flags)
     if (!words)
         return false;
     memcpy(words, mpz_limbs_read(n), mpz_size(n) * sizeof *words);
-    batch_commit(batch, mpz_size(n), flags | (mpz_sgn(n) < 0 ? FLAG_NEGATIVE : 0));
+    batch_commit(batch, mpz_size(n), (uint16_t)(flags | (mpz_sgn(n) < 0 ? FLAG_NEGATIVE : 0)));
     return true;
 }
 

@@ -2,7 +2,11 @@
 #include "engine/batch.h"
 
 #include "backend/reference.h"
+#include "base/decimal.h"
 #include "base/primes.h"
+
+const char *const field_names[FIELD_COUNT + 1] = {
+    "n", "bits", "verdict", "method", "rounds", "error_bits", "witness", "factor", NULL};
 
 void findings_init(struct findings *findings)
 {
@@ -58,8 +62,8 @@ static const char *method_of(const struct plan *plan, const struct candidate *c)
 void findings_of(struct findings *findings, const struct plan *plan, const struct batch *batch,
                  const struct candidate *c)
 {
-    mpz_t view;
-    mpz_srcptr n = batch_number(view, batch, c);
+    mpz_srcptr n = batch_number(findings->n, batch, c);
+    findings->verdict = (solovay_verdict)c->verdict;
     findings->method = method_of(plan, c);
     findings->rounds = c->rounds;
     findings->has_rounds = c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME &&
@@ -79,4 +83,24 @@ void findings_of(struct findings *findings, const struct plan *plan, const struc
         mpz_set_ui(findings->factor, c->evidence == EVIDENCE_FACTOR ? c->detail : 0);
     if (mpz_cmp_ui(findings->factor, 1) == 0 || mpz_cmp(findings->factor, n) == 0)
         mpz_set_ui(findings->factor, 0);
+}
+
+void findings_add_field(struct buffer *out, const struct findings *findings, enum field field)
+{
+    if (field == FIELD_N)
+        decimal_add(out, findings->n);
+    else if (field == FIELD_BITS)
+        decimal_add_u64(out, mpz_sgn(findings->n) ? mpz_sizeinbase(findings->n, 2) : 0);
+    else if (field == FIELD_VERDICT && findings->verdict != SOLOVAY_UNTESTED)
+        buffer_add_text(out, solovay_verdict_name(findings->verdict));
+    else if (field == FIELD_METHOD && findings->method)
+        buffer_add_text(out, findings->method);
+    else if (field == FIELD_ROUNDS && findings->has_rounds)
+        decimal_add_u64(out, findings->rounds);
+    else if (field == FIELD_ERROR_BITS && findings->error_bits)
+        decimal_add_u64(out, findings->error_bits);
+    else if (field == FIELD_WITNESS && mpz_sgn(findings->witness))
+        decimal_add(out, findings->witness);
+    else if (field == FIELD_FACTOR && mpz_sgn(findings->factor))
+        decimal_add(out, findings->factor);
 }

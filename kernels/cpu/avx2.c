@@ -2,6 +2,7 @@
 #define TARGET avx2_target
 #define LANES 4
 #define MAX_LIMB_BITS 29
+#define MIN_LIMB_BITS 25
 #define BAND_COLUMNS 10
 #define TILE_COLUMNS 10
 #define MAX_UNROLLED_LIMBS 20

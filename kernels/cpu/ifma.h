@@ -7,6 +7,7 @@
 #define TARGET avx512_target
 #define LANES 8
 #define MAX_LIMB_BITS 52
+#define MIN_LIMB_BITS 52
 #define BAND_COLUMNS 12
 #define TILE_COLUMNS 10
 #define MAX_UNROLLED_LIMBS 20

@@ -10,7 +10,13 @@
 
 #include "../space.h"
 
-enum product_kind { PRODUCT_MULTIPLY, PRODUCT_SQUARE, PRODUCT_SQUARE_DOUBLE };
+/* PRODUCT_SUM is the sum of its terms, doubled if `twice`, plus a^2 unless a is null.  A square
+ * needs `twice`.  The output may not be an operand. */
+enum product_kind { PRODUCT_MULTIPLY, PRODUCT_SQUARE, PRODUCT_SQUARE_DOUBLE, PRODUCT_SUM };
+
+struct term {
+    const word *a, *b;
+};
 
 struct product {
     word *out; /* may be a or b: a band writes only limbs that no later band reads */
@@ -19,7 +25,9 @@ struct product {
     word inverse, doubling; /* doubling is 0 or 1 in each lane */
     int limbs, limb_bits;
     enum product_kind kind;
-    bool unrolled;
+    bool unrolled, twice;
+    const struct term *terms;
+    int term_count;
 };
 
 /* Columns first..first + width - 1, all below L or all at or above it. */
@@ -66,12 +74,24 @@ LANE_FN void add_high_product(column *sums, const word *x, const word *y, const 
     add_full_rows(sums, x, y, band, lowest + band.width, p->limbs, p->unrolled);
 }
 
-LANE_FN void add_low_product(column *sums, const struct product *p, struct band band)
+LANE_FN void add_product(column *sums, const word *x, const word *y, const struct product *p,
+                         struct band band)
 {
-    add_full_rows(sums, p->a, p->b, band, 0, band.first, p->unrolled);
+    if (band.high) {
+        add_high_product(sums, x, y, p, band);
+        return;
+    }
+    add_full_rows(sums, x, y, band, 0, band.first, p->unrolled);
     UNROLLED
     for (int r = 0; r < band.width; r++)
-        add_row(sums, p->a[band.first + r], p->b, r, band.width);
+        add_row(sums, x[band.first + r], y, r, band.width);
+}
+
+LANE_FN void double_columns(column *sums, struct band band)
+{
+    UNROLLED
+    for (int c = 0; c <= band.width; c++)
+        sums[c] += sums[c];
 }
 
 /* Each cross product once, then doubled, then the diagonal.  Rows run over the limb farther
@@ -92,9 +112,7 @@ LANE_FN void add_square(column *sums, const struct product *p, struct band band)
         else
             add_row(sums, middle[r], middle + (r + 1), diagonal + 1, band.width);
     }
-    UNROLLED
-    for (int c = 0; c <= band.width; c++)
-        sums[c] += sums[c];
+    double_columns(sums, band);
     UNROLLED
     for (int r = band.parity; r <= last; r++)
         accumulate(sums + (2 * r - band.parity), middle[r], middle[r]);
@@ -112,12 +130,14 @@ LANE_FN column run_band(const struct product *p, struct band band, column carry)
     UNROLLED
     for (int c = 0; c <= band.width; c++)
         sums[c] = splat(0);
-    if (p->kind != PRODUCT_MULTIPLY)
+    for (int t = 0; p->kind == PRODUCT_SUM && t < p->term_count; t++)
+        add_product(sums, p->terms[t].a, p->terms[t].b, p, band);
+    if (p->kind == PRODUCT_MULTIPLY)
+        add_product(sums, p->a, p->b, p, band);
+    else if (p->kind != PRODUCT_SUM || p->a)
         add_square(sums, p, band);
-    else if (band.high)
-        add_high_product(sums, p->a, p->b, p, band);
-    else
-        add_low_product(sums, p, band);
+    else if (p->twice)
+        double_columns(sums, band);
     if (band.high)
         add_high_product(sums, p->quotient, p->n, p, band);
     else
@@ -164,6 +184,18 @@ LANE_FN void product_tiled(const struct product *p)
         carry = run_band(p, (struct band){first, TILE_COLUMNS, 0, true}, carry);
     for (; first < 2 * p->limbs; first += 2)
         carry = run_band(p, (struct band){first, 2, 0, true}, carry);
+}
+
+/* The widest limbs, an even number of them, whose columns hold `rows` products for each limb.
+ * There are no limbs if the target has none that narrow. */
+static struct lane_shape tiled_shape(uint32_t bits, uint32_t rows)
+{
+    for (uint32_t limb_bits = MAX_LIMB_BITS; limb_bits >= MIN_LIMB_BITS; limb_bits--) {
+        const uint32_t limbs = ((bits + limb_bits - 1) / limb_bits + 1) / 2 * 2;
+        if (rows * limbs < products_in_column(limb_bits))
+            return (struct lane_shape){.limbs = limbs, .limb_bits = limb_bits};
+    }
+    return (struct lane_shape){0};
 }
 
 /* `limbs` is a constant, or 0 for the tiled form. */

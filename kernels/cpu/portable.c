@@ -3,6 +3,7 @@
 #define TARGET portable_target
 #endif
 #define MAX_LIMB_BITS 61
+#define MIN_LIMB_BITS 57
 #define BAND_COLUMNS 3
 #define TILE_COLUMNS 2
 #define MAX_UNROLLED_LIMBS 9

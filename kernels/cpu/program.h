@@ -3,6 +3,7 @@
 #define SOLOVAY_KERNELS_CPU_PROGRAM_H
 
 #include "montgomery.h"
+#include "ring.h"
 #include "target.h"
 
 #include "../divide.h"
@@ -17,13 +18,7 @@ static struct lane_shape shape_for(uint32_t bits)
     shape.limbs = (bits + MAX_LIMB_BITS - 1) / MAX_LIMB_BITS;
     while (shape.limbs <= MAX_UNROLLED_LIMBS && !products[shape.limbs].square)
         shape.limbs++;
-    if (shape.limbs <= MAX_UNROLLED_LIMBS)
-        return shape;
-    for (;; shape.limb_bits--) {
-        shape.limbs = ((bits + shape.limb_bits - 1) / shape.limb_bits + 1) / 2 * 2;
-        if (3 * shape.limbs < products_in_column(shape.limb_bits))
-            return shape;
-    }
+    return shape.limbs <= MAX_UNROLLED_LIMBS ? shape : tiled_shape(bits, 3);
 }
 
 static uint32_t target_width(uint32_t bits)
@@ -86,6 +81,6 @@ static void target_divide(const struct divide_job *shared)
         divide_vector(&job, first, pairs);
 }
 
-const struct cpu_target TARGET = {LANES, target_width, target_plan, target_run, target_divide};
+const struct cpu_target TARGET = {LANES, target_width, target_plan, target_run, target_divide, ring_plan, ring_run};
 
 #endif

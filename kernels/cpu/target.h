@@ -8,6 +8,20 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+enum { RING_MAX_ORDER = 64 };
+
+/* Raises elements of Z[x] / (n, Phi_order(x)) to one power, for a prime power `order`.  Element j
+ * has its coefficients at j * degree and on, in Montgomery form, below n going in and 4n coming out.
+ * Each step squares, then multiplies by the element's power steps[i] unless that is 0.  The steps
+ * are odd, and below 2^window; the first is not 0. */
+struct ring_job {
+    struct number_array modulus, coefficients;
+    const uint8_t *steps;
+    uint32_t step_count, window;
+    uint32_t count, order, degree; /* count is at most the target's lanes */
+    struct lane_shape shape;
+};
+
 struct cpu_target {
     uint32_t lanes;
     /* The largest number of bits that costs what `bits` does. */
@@ -18,6 +32,9 @@ struct cpu_target {
      * unfinished, once *stop is set. */
     bool (*run)(const struct lane_job *job, uint32_t first, void *memory, const atomic_bool *stop);
     void (*divide)(const struct divide_job *job);
+    /* The same two for a ring.  The plan is 0 if the target's columns cannot hold the sums. */
+    size_t (*plan_ring)(struct ring_job *job, uint32_t bits);
+    bool (*run_ring)(const struct ring_job *job, void *memory, const atomic_bool *stop);
 };
 
 extern const struct cpu_target avx512_target, avx2_target, portable_target;

@@ -1,0 +1,144 @@
+#include "library/context.h"
+
+static const double report_seconds = 0.02;
+
+const char *solovay_version(void)
+{
+    return SOLOVAY_VERSION;
+}
+
+const char *solovay_verdict_name(solovay_verdict verdict)
+{
+    static const char *const names[] = {"untested",       "not-prime",    "composite",
+                                        "probably-composite", "probable-prime", "prime-if-grh",
+                                        "prime"};
+    return names[(unsigned)verdict < COUNT_OF(names) ? verdict : SOLOVAY_UNTESTED];
+}
+
+solovay_status solovay_create(solovay_context **context)
+{
+    if (!context)
+        return SOLOVAY_BAD_ARGUMENT;
+    *context = calloc(1, sizeof **context);
+    if (!*context)
+        return SOLOVAY_NO_MEMORY;
+    (*context)->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    return SOLOVAY_OK;
+}
+
+void context_drop_batches(solovay_context *context)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&context->batches, struct batch); i++)
+        batch_free(BUFFER_ITEMS(&context->batches, struct batch) + i);
+    buffer_free(&context->batches);
+}
+
+static void close_engine(solovay_context *context)
+{
+    context_drop_batches(context);
+    engine_close(context->engine);
+    context->engine = NULL;
+}
+
+void solovay_destroy(solovay_context *context)
+{
+    if (!context)
+        return;
+    close_engine(context);
+    settings_free(&context->settings);
+    buffer_free(&context->detail);
+    free(context);
+}
+
+const char *solovay_message(const solovay_context *context)
+{
+    return context ? context->fault.message : "there is no context";
+}
+
+solovay_status solovay_set_option(solovay_context *context, const char *name, const char *value)
+{
+    if (!context)
+        return SOLOVAY_BAD_ARGUMENT;
+    if (!settings_set(&context->settings, name ? name : "", value, &context->fault))
+        return context->fault.status;
+    context->fault = (struct fault){0};
+    close_engine(context);
+    return SOLOVAY_OK;
+}
+
+void solovay_set_progress(solovay_context *context, solovay_progress callback, void *user)
+{
+    if (context) {
+        context->progress = callback;
+        context->user = user;
+    }
+}
+
+static void keep_warning(void *user, const char *message)
+{
+    solovay_context *context = user;
+    pthread_mutex_lock(&context->lock);
+    if (!context->fault.message[0])
+        fault_set(&context->fault, SOLOVAY_OK, "%s", message);
+    pthread_mutex_unlock(&context->lock);
+}
+
+static void report_progress(void *user)
+{
+    solovay_context *context = user;
+    if (!context->progress || pthread_mutex_trylock(&context->lock) != 0)
+        return;
+    const double now = now_seconds();
+    if (now - context->reported_at >= report_seconds && !atomic_load(&context->engine->stop)) {
+        context->reported_at = now;
+        if (context->progress(context->user, atomic_load(&context->done), context->total) != 0)
+            atomic_store(&context->engine->stop, true);
+    }
+    pthread_mutex_unlock(&context->lock);
+}
+
+static bool check_numbers(struct fault *fault, const struct numbers *numbers, size_t count)
+{
+    if (!numbers->integers && (!numbers->words || numbers->limbs == 0))
+        return REFUSE(fault, "an input array is null, or has no limbs");
+    if (numbers->limbs > NUMBER_MAX_BITS / 64)
+        return REFUSE(fault, "%zu limbs are past the limit of 2^24 bits", numbers->limbs);
+    for (size_t i = 0; numbers->integers && i < count; i++)
+        if (mpz_size(numbers->integers[i]) > NUMBER_MAX_BITS / 64)
+            return REFUSE(fault, "entry %zu is past the limit of 2^24 bits", i);
+    return true;
+}
+
+bool call_begin(solovay_context *context, const void *out, const struct numbers *inputs,
+                size_t input_count, size_t count)
+{
+    context->fault = (struct fault){0};
+    if (count > 0 && !out)
+        return REFUSE(&context->fault, "the output array is null");
+    for (size_t k = 0; count > 0 && k < input_count; k++)
+        if (!check_numbers(&context->fault, &inputs[k], count))
+            return false;
+    struct fault fault;
+    if (!context->engine &&
+        !engine_open(&context->engine, &context->settings, keep_warning, context, &fault)) {
+        context->fault = fault;
+        return false;
+    }
+    context->engine->pulse = report_progress;
+    atomic_store(&context->engine->stop, false);
+    atomic_store(&context->done, 0);
+    context->total = count;
+    context->reported_at = 0;
+    return true;
+}
+
+solovay_status call_run(solovay_context *context, size_t tasks, spread_task *task, void *shared)
+{
+    struct worker *worker = worker_acquire(context->engine);
+    if (!spread(worker, tasks, task, shared))
+        context->fault = worker->fault;
+    else if (context->progress)
+        (void)context->progress(context->user, context->total, context->total); /* too late to cancel */
+    worker_release(worker);
+    return context->fault.status;
+}

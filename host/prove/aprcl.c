@@ -1,0 +1,206 @@
+#include "prove/aprcl.h"
+
+#include "base/decimal.h"
+#include "base/primes.h"
+
+enum { EXTRA_PRIME_LIMIT = 1 << 20 };
+
+/* Consecutive checks that are worked together. */
+struct bundle {
+    uint32_t first, count;
+    const struct backend *lanes;
+    double seconds;
+};
+
+struct proof {
+    mpz_srcptr n;
+    struct buffer checks, bundles;
+    atomic_bool composite;
+    struct steps steps; /* estimated microseconds */
+};
+
+static struct check *check_at(const struct proof *proof, size_t index)
+{
+    return BUFFER_ITEMS(&proof->checks, struct check) + index;
+}
+
+static bool sum_bundle(struct worker *worker, void *shared, size_t index)
+{
+    const struct proof *proof = shared;
+    const struct bundle *bundle = BUFFER_ITEMS(&proof->bundles, struct bundle) + index;
+    return jacobi_sums(check_at(proof, bundle->first), bundle->count, &worker->fault);
+}
+
+/* A fault in the lanes would look like a failed check, so GMP repeats any that fails. */
+static bool check_bundle(struct worker *worker, void *shared, size_t index)
+{
+    struct proof *proof = shared;
+    const struct bundle *bundle = BUFFER_ITEMS(&proof->bundles, struct bundle) + index;
+    struct check *checks = check_at(proof, bundle->first);
+    if (atomic_load(&proof->composite))
+        return true;
+    if (!run_checks(worker, proof->n, checks, bundle->count, bundle->lanes))
+        return false;
+    steps_take(&proof->steps, (size_t)(1e6 * bundle->seconds));
+    for (struct check *check = checks; check < checks + bundle->count; check++) {
+        if (check->root != CHECK_FAILED)
+            continue;
+        if (bundle->lanes && !run_checks(worker, proof->n, check, 1, NULL))
+            return false;
+        atomic_store(&proof->composite, true);
+        return check->root == CHECK_FAILED ||
+               FAIL(&worker->fault, SOLOVAY_MISMATCH,
+                    "GMP disagrees with the %s back end in the proof of %s (seed %s)",
+                    worker->engine->cpu->name, short_number(proof->n).text,
+                    seed_text(worker->engine->plan.seed).text);
+    }
+    return true;
+}
+
+static bool spread_bundles(struct worker *worker, struct proof *proof, spread_task *task)
+{
+    if (proof->checks.failed || proof->bundles.failed)
+        return OUT_OF_MEMORY(&worker->fault);
+    return spread(worker, BUFFER_COUNT(&proof->bundles, struct bundle), task, proof);
+}
+
+static void list_checks(struct proof *proof, const struct aprcl_parameters *parameters)
+{
+    for (uint32_t i = 0; i < parameters->count; i++) {
+        const uint32_t q = parameters->primes[i];
+        struct bundle bundle = {.first = (uint32_t)BUFFER_COUNT(&proof->checks, struct check)};
+        for (uint32_t p = 2, rest = q - 1; rest > 1; p++) {
+            const uint32_t order = prime_power_in(rest, p);
+            rest /= order;
+            if (order > 1)
+                buffer_add(&proof->checks, &(struct check){.q = q, .p = p, .order = order},
+                           sizeof(struct check));
+            bundle.count += order > 1;
+        }
+        buffer_add(&proof->bundles, &bundle, sizeof bundle);
+    }
+}
+
+static int largest_order_first(const void *a, const void *b)
+{
+    return (int)((const struct check *)b)->order - (int)((const struct check *)a)->order;
+}
+
+/* Returns the estimated seconds. */
+static double bundle_by_order(struct proof *proof, const struct backend *cpu)
+{
+    const uint32_t count = (uint32_t)BUFFER_COUNT(&proof->checks, struct check);
+    const uint32_t bits = (uint32_t)mpz_sizeinbase(proof->n, 2);
+    if (count > 0)
+        qsort(proof->checks.data, count, sizeof(struct check), largest_order_first);
+    proof->bundles.size = 0;
+    double seconds = 0;
+    for (struct bundle bundle = {0}; bundle.first < count; bundle.first += bundle.count) {
+        const struct check *check = check_at(proof, bundle.first);
+        const uint32_t degree = check->order - check->order / check->p;
+        const uint32_t most = MIN(cpu->target ? cpu->target->lanes : 1, count - bundle.first);
+        for (bundle.count = 1; bundle.count < most && check[bundle.count].order == check->order;)
+            bundle.count++;
+        bundle.lanes = aprcl_lanes(cpu, bits, check->order, degree, bundle.count);
+        bundle.count = bundle.lanes ? bundle.count : 1;
+        bundle.seconds = ring_power_seconds(bundle.lanes, bits, check->order, degree);
+        seconds += bundle.seconds;
+        buffer_add(&proof->bundles, &bundle, sizeof bundle);
+    }
+    return seconds;
+}
+
+static uint64_t power_of_n(mpz_srcptr n, uint64_t exponent, uint64_t modulus)
+{
+    mpz_t power, view;
+    mpz_init(power);
+    mpz_powm_ui(power, n, exponent, mpz_roinit_n(view, &modulus, 1));
+    const uint64_t value = mpz_get_ui(power);
+    mpz_clear(power);
+    return value;
+}
+
+/* PROVED_PRIME here means that L_p holds.  A further q can help only if n is no p-th power
+ * modulo it. */
+static enum proof_result settle_condition(struct worker *worker, const struct proof *proof,
+                                          uint32_t p, uint32_t tries)
+{
+    mpz_srcptr n = proof->n;
+    if (p > 2 && power_of_n(n, p - 1, (uint64_t)p * p) != 1)
+        return PROVED_PRIME;
+    for (size_t i = BUFFER_COUNT(&proof->checks, struct check); i-- > 0;)
+        if (check_at(proof, i)->p == p && check_proves_condition(check_at(proof, i), n))
+            return PROVED_PRIME;
+    for (uint32_t q = p + 1; tries > 0 && q < EXTRA_PRIME_LIMIT; q += p) {
+        struct check check = {.q = q, .p = p, .order = prime_power_in(q - 1, p)};
+        if (check.order > RING_MAX_ORDER || !is_small_prime(q) || power_of_n(n, (q - 1) / p, q) <= 1)
+            continue;
+        tries--;
+        if (!jacobi_sums(&check, 1, &worker->fault) || !run_checks(worker, n, &check, 1, NULL))
+            return PROOF_FAULT;
+        if (check.root == CHECK_FAILED)
+            return PROVED_COMPOSITE;
+        if (check_proves_condition(&check, n))
+            return PROVED_PRIME;
+    }
+    return PROOF_GAVE_UP;
+}
+
+static enum proof_result run_steps(struct worker *worker, struct proof *proof, mpz_srcptr s,
+                                   const struct aprcl_parameters *parameters, uint32_t extra_primes)
+{
+    const uint32_t t = parameters->t;
+    list_checks(proof, parameters);
+    if (!spread_bundles(worker, proof, sum_bundle))
+        return PROOF_FAULT;
+    const double seconds = bundle_by_order(proof, worker->engine->cpu) +
+                           t * search_step_seconds((uint32_t)mpz_sizeinbase(proof->n, 2));
+    steps_announce(&proof->steps, worker->engine, (size_t)(1e6 * seconds));
+    if (!spread_bundles(worker, proof, check_bundle))
+        return PROOF_FAULT;
+    enum proof_result result = proof->composite ? PROVED_COMPOSITE : PROVED_PRIME;
+    for (uint32_t p = 2, rest = t; result == PROVED_PRIME && rest > 1; p++) {
+        if (rest % p == 0)
+            result = settle_condition(worker, proof, p, extra_primes);
+        rest /= prime_power_in(rest, p);
+    }
+    bool found = false;
+    if (result == PROVED_PRIME && !search_divisors(worker, &found, proof->n, s, t, &proof->steps))
+        return PROOF_FAULT;
+    return found ? PROVED_COMPOSITE : result;
+}
+
+enum proof_result aprcl_run(struct worker *worker, mpz_srcptr n,
+                            const struct aprcl_parameters *parameters, uint32_t extra_primes)
+{
+    struct proof proof = {.n = n, .steps.engine = worker->engine};
+    mpz_t s, scratch;
+    mpz_inits(s, scratch, NULL);
+    aprcl_s(s, parameters);
+    mpz_mul(scratch, s, s);
+    enum proof_result result = PROOF_GAVE_UP;
+    if (mpz_cmp(scratch, n) > 0) {
+        mpz_mul_ui(scratch, s, parameters->t);
+        mpz_gcd(scratch, scratch, n);
+        if (mpz_cmp_ui(scratch, 1) == 0)
+            result = run_steps(worker, &proof, s, parameters, extra_primes);
+        else /* then n is prime only if it is one of the p or q */
+            result = mpz_fits_uint_p(n) && is_small_prime(mpz_get_ui(n)) ? PROVED_PRIME
+                                                                         : PROVED_COMPOSITE;
+    }
+    steps_take(&proof.steps, SIZE_MAX);
+    mpz_clears(s, scratch, NULL);
+    buffer_free(&proof.checks);
+    buffer_free(&proof.bundles);
+    return result;
+}
+
+enum proof_result prove_aprcl(struct worker *worker, mpz_srcptr n)
+{
+    struct aprcl_parameters parameters;
+    if (!aprcl_choose(&parameters, (uint32_t)mpz_sizeinbase(n, 2), worker->engine->cpu))
+        return PROOF_TOO_LARGE;
+    const enum proof_result result = aprcl_run(worker, n, &parameters, APRCL_EXTRA_PRIMES);
+    /* A p-th power can never meet L_p. */
+    return result == PROOF_GAVE_UP && mpz_perfect_power_p(n) ? PROVED_COMPOSITE : result;
+}

@@ -1,0 +1,78 @@
+/* The Jacobi-sum test of Adleman, Pomerance, Rumely, Cohen and Lenstra.
+ *
+ *   t     an even number with small prime factors p
+ *   q     a prime with q - 1 dividing t
+ *   e(t)  2 times the product of q^(v + 1), where q^v exactly divides t
+ *   s     a divisor of e(t), made of some q, with s^2 > n
+ *   L_p   for every prime r dividing n, r^(p-1) is a p-adic power of n^(p-1)
+ *
+ * If n passes a check for each q in s and each p^k exactly dividing q - 1, and every L_p holds,
+ * then each divisor of n is n^i mod s for some i < t.  docs/proving.md has the checks. */
+#ifndef SOLOVAY_PROVE_APRCL_H
+#define SOLOVAY_PROVE_APRCL_H
+
+#include "prove/prove.h"
+#include "prove/ring.h"
+
+enum { APRCL_MAX_PRIMES = 1024, APRCL_EXTRA_PRIMES = 40 };
+
+struct aprcl_parameters {
+    uint32_t t, count;
+    uint32_t primes[APRCL_MAX_PRIMES]; /* the odd q in s */
+};
+
+/* parameters.c */
+
+void aprcl_e(mpz_ptr e, uint32_t t);
+void aprcl_s(mpz_ptr s, const struct aprcl_parameters *parameters);
+
+/* The cheapest parameters for n < 2^bits.  Returns false past the limit. */
+bool aprcl_choose(struct aprcl_parameters *parameters, uint32_t bits, const struct backend *cpu);
+
+/* The largest power of p that divides n. */
+uint32_t prime_power_in(uint32_t n, uint32_t p);
+
+/* The back end whose lanes take `count` powers faster than GMP does, or null. */
+const struct backend *aprcl_lanes(const struct backend *cpu, uint32_t bits, uint32_t order,
+                                  uint32_t degree, uint32_t count);
+
+/* jacobi_sums.c */
+
+enum { CHECK_FAILED = -1 };
+
+/* With chi the character of order p^k modulo q, sums[a - 1] is the Jacobi sum of chi^a and chi,
+ * as a count of each power of zeta.  Only orders 8, 16 and so on need a = 2 and a = 3. */
+struct check {
+    uint32_t q, p, order;
+    uint32_t sums[3][RING_MAX_ORDER];
+    int root; /* the check's result is zeta^root */
+};
+
+/* Fills the sums of checks that share one q. */
+bool jacobi_sums(struct check *checks, size_t count, struct fault *fault);
+
+/* checks.c */
+
+/* Sets the roots of checks that share one order; no more of them than `lanes` has, if not null. */
+bool run_checks(struct worker *worker, mpz_srcptr n, struct check *checks, uint32_t count,
+                const struct backend *lanes);
+
+/* Whether a check that n passed also proves L_p. */
+bool check_proves_condition(const struct check *check, mpz_srcptr n);
+
+/* divisors.c */
+
+/* Whether n^i mod s is a proper divisor of n, for some i < t.  `steps` may be null. */
+bool search_divisors(struct worker *worker, bool *found, mpz_srcptr n, mpz_srcptr s, uint32_t t,
+                     struct steps *steps);
+
+/* aprcl.c */
+
+/* Tries up to `extra_primes` further q for each L_p that the checks leave open. */
+enum proof_result aprcl_run(struct worker *worker, mpz_srcptr n,
+                            const struct aprcl_parameters *parameters, uint32_t extra_primes);
+
+/* Of the final search, for one power. */
+double search_step_seconds(uint32_t bits);
+
+#endif

@@ -1,0 +1,156 @@
+/* Choosing t and the primes q, by their cost. */
+#include "prove/aprcl.h"
+
+#include "base/primes.h"
+
+#include <math.h>
+
+/* t divides this.  A table of logarithms modulo q takes 4q bytes, which bounds q. */
+static const uint64_t smooth = UINT64_C(32) * 27 * 25 * 7 * 11 * 13 * 17 * 19;
+enum { LARGEST_P = 19, MAX_DIVISORS = 6 * 4 * 3 * 32, Q_LIMIT = 1 << 24 };
+
+static struct {
+    uint32_t ts[MAX_DIVISORS], t_count; /* ascending */
+    uint32_t qs[APRCL_MAX_PRIMES], q_count;
+} choices;
+
+struct offer {
+    uint32_t q;
+    double bits, seconds;
+};
+
+uint32_t prime_power_in(uint32_t n, uint32_t p)
+{
+    uint32_t power = 1;
+    for (; n % p == 0; n /= p)
+        power *= p;
+    return power;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+static void list_even_divisors(uint64_t divisor, uint64_t rest, uint64_t p)
+{
+    if (p > LARGEST_P) {
+        choices.ts[choices.t_count++] = (uint32_t)divisor;
+        if (divisor < Q_LIMIT && is_small_prime(divisor + 1))
+            choices.qs[choices.q_count++] = (uint32_t)divisor + 1;
+        return;
+    }
+    uint64_t others = rest;
+    while (others % p == 0)
+        others /= p;
+    for (uint64_t power = 1; rest % power == 0 && divisor * power <= UINT32_MAX; power *= p)
+        list_even_divisors(divisor * power, others, p + 1);
+}
+
+static void list_choices(void)
+{
+    list_even_divisors(2, smooth / 2, 2);
+    qsort(choices.ts, choices.t_count, sizeof *choices.ts, ascending);
+}
+
+static void multiply_part(mpz_ptr s, uint32_t t, uint32_t q)
+{
+    mpz_mul_ui(s, s, (unsigned long)q * prime_power_in(t, q));
+}
+
+void aprcl_e(mpz_ptr e, uint32_t t)
+{
+    mpz_set_ui(e, 2);
+    for (uint32_t d = 1; (uint64_t)d * d <= t; d++) {
+        if (t % d == 0 && is_small_prime(d + 1))
+            multiply_part(e, t, d + 1);
+        if (t % d == 0 && t / d != d && is_small_prime(t / d + 1))
+            multiply_part(e, t, t / d + 1);
+    }
+}
+
+void aprcl_s(mpz_ptr s, const struct aprcl_parameters *parameters)
+{
+    mpz_set_ui(s, 2);
+    multiply_part(s, parameters->t, 2);
+    for (uint32_t i = 0; i < parameters->count; i++)
+        multiply_part(s, parameters->t, parameters->primes[i]);
+}
+
+const struct backend *aprcl_lanes(const struct backend *cpu, uint32_t bits, uint32_t order,
+                                  uint32_t degree, uint32_t count)
+{
+    return cpu->target && ring_power_seconds(cpu, bits, order, degree) <
+                              count * ring_power_seconds(NULL, bits, order, degree)
+               ? cpu
+               : NULL;
+}
+
+double search_step_seconds(uint32_t bits)
+{
+    return 3e-8 + 2 * gmp_round_seconds(bits / 2) / (bits / 2.0 + 1);
+}
+
+static int best_value_first(const void *a, const void *b)
+{
+    const struct offer *x = a, *y = b;
+    const double difference = x->seconds * y->bits - y->seconds * x->bits;
+    return (difference > 0) - (difference < 0);
+}
+
+static void list_offers(struct offer *offers, uint32_t bits, const struct backend *cpu)
+{
+    const uint32_t lanes = cpu->target ? cpu->target->lanes : 1;
+    for (uint32_t i = 0; i < choices.q_count; i++)
+        offers[i] = (struct offer){choices.qs[i], log2(choices.qs[i]), 2e-8 * choices.qs[i]};
+    for (uint32_t p = 2; p <= LARGEST_P; p++) {
+        for (uint32_t order = p; is_small_prime(p) && smooth % order == 0; order *= p) {
+            const uint32_t degree = order - order / p;
+            const struct backend *backend = aprcl_lanes(cpu, bits, order, degree, lanes);
+            const double seconds = ring_power_seconds(backend, bits, order, degree);
+            for (uint32_t i = 0; i < choices.q_count; i++)
+                if ((offers[i].q - 1) % order == 0 && (offers[i].q - 1) / order % p != 0)
+                    offers[i].seconds += backend ? seconds / lanes : seconds;
+        }
+    }
+    qsort(offers, choices.q_count, sizeof *offers, best_value_first);
+}
+
+/* Takes the best offers that t allows until s is large enough.  Returns their cost. */
+static double accept_offers(struct aprcl_parameters *parameters, const struct offer *offers,
+                            uint32_t t, uint32_t bits)
+{
+    double missing = bits / 2.0 + 0.001 - log2(4.0 * prime_power_in(t, 2)), seconds = 0;
+    parameters->t = t;
+    parameters->count = 0;
+    for (uint32_t i = 0; i < choices.q_count && missing > 0; i++) {
+        if (t % (offers[i].q - 1) != 0)
+            continue;
+        parameters->primes[parameters->count++] = offers[i].q;
+        missing -= offers[i].bits + log2(prime_power_in(t, offers[i].q));
+        seconds += offers[i].seconds;
+    }
+    return missing > 0 ? HUGE_VAL : seconds;
+}
+
+bool aprcl_choose(struct aprcl_parameters *parameters, uint32_t bits, const struct backend *cpu)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, list_choices);
+    if (bits > APRCL_MAX_BITS)
+        return false;
+    struct offer offers[APRCL_MAX_PRIMES];
+    list_offers(offers, bits, cpu);
+    const double step = search_step_seconds(bits);
+    double best = HUGE_VAL;
+    uint32_t best_t = 0;
+    for (uint32_t i = 0; i < choices.t_count && choices.ts[i] * step < best; i++) {
+        const uint32_t t = choices.ts[i];
+        const double seconds = t * step + accept_offers(parameters, offers, t, bits);
+        if (seconds < best) {
+            best = seconds;
+            best_t = t;
+        }
+    }
+    return best_t != 0 && accept_offers(parameters, offers, best_t, bits) < HUGE_VAL;
+}
