@@ -54,6 +54,15 @@ LANE_FN uint32_t greater(uint32_t a, uint32_t b)
     return a > b ? a : b;
 }
 
+/* -1/n modulo the limb radix, for odd n.  3n ^ 2 is right to 5 bits; each step doubles that. */
+LANE_FN uint64_t negated_inverse(uint64_t n)
+{
+    uint64_t inverse = (3 * n) ^ 2;
+    for (int bits = 5; bits < MAX_LIMB_BITS; bits *= 2)
+        inverse *= 2 - n * inverse;
+    return 0 - inverse;
+}
+
 /* The low `bits` bits, for bits in 1..63. */
 LANE_FN word low_bits(uint32_t bits)
 {

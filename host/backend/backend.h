@@ -6,8 +6,7 @@
 #include "kernels/cpu/target.h"
 
 /* Rounds on `count` numbers.  A GPU can run two earlier stages in the same request; each stage
- * takes only the survivors of the one before, and the rounds' outcomes are then those of the
- * last survivors, in order. */
+ * takes only the survivors of the one before, and gives 0 as the outcome of the rest. */
 struct request {
     struct lane_job job; /* with host pointers, no selection and no shape */
     uint32_t count;

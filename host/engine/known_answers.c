@@ -130,13 +130,13 @@ static bool ask_division(struct exam *exam)
     request.job.outcomes = exam->expected.screen;
     if (!run(exam, &backends[BACKEND_GMP], &request))
         return false;
-    for (uint32_t i = 0, survivors = 0; i < NUMBERS; i++) {
+    for (uint32_t i = 0; i < NUMBERS; i++) {
         if (exam->expected.factors[i] > DEPTH)
             exam->expected.factors[i] = 0;
         if (exam->expected.factors[i])
             exam->expected.screen[i] = 0;
         if (exam->expected.screen[i] & OUTCOME_PASSED)
-            exam->expected.outcomes[survivors++] = exam->expected.screen[i];
+            exam->expected.outcomes[i] = exam->expected.screen[i];
     }
     answer_into(&request, &exam->found, false);
     request.depth = DEPTH;

@@ -240,7 +240,6 @@ bool fused_stages(struct group *group)
     if (!engine_run_on_gpu(worker, &request, &lost))
         return false;
     group->batch->fused = !lost;
-    const uint8_t *outcomes = request.job.outcomes;
     for (uint32_t k = 0; !lost && k < group->count; k++) {
         struct candidate *c = group_at(group, k);
         c->flags |= FLAG_SIEVED | FLAG_BY_GPU;
@@ -251,8 +250,7 @@ bool fused_stages(struct group *group)
         record_rounds(c, &opening, request.screen + k, false);
         if (c->verdict != SOLOVAY_UNTESTED || !with_rounds)
             continue;
-        record_rounds(c, &rounds, outcomes, false);
-        outcomes += rounds.count;
+        record_rounds(c, &rounds, request.job.outcomes + (size_t)k * rounds.count, false);
         if (c->verdict == SOLOVAY_UNTESTED)
             pass(plan, c);
     }

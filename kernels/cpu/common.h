@@ -29,13 +29,4 @@ LANE_FN uint32_t bit_length_64(uint64_t nonzero)
     return 64 - (uint32_t)__builtin_clzll(nonzero);
 }
 
-/* -1/n mod 2^64, for odd n.  3n ^ 2 is right to 5 bits, and each Newton step doubles that. */
-LANE_FN uint64_t negated_inverse(uint64_t n)
-{
-    uint64_t inverse = (3 * n) ^ 2;
-    for (int bits = 5; bits < MAX_LIMB_BITS; bits *= 2)
-        inverse *= 2 - n * inverse;
-    return 0 - inverse;
-}
-
 #endif

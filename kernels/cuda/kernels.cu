@@ -1,0 +1,73 @@
+/* The CUDA kernels: the lane program, one thread a number. */
+#include "compact.cuh"
+#include "montgomery.cuh"
+
+#include "../divide.h"
+#include "../round.h"
+
+LANE_FN uint32_t thread_number()
+{
+    return blockIdx.x * BLOCK_THREADS + threadIdx.x;
+}
+
+/* Threads vote, so a warp leaves whole or stays whole.  Spare threads repeat the last lane. */
+LANE_FN bool warp_has_work(uint32_t first_lane, uint32_t lanes)
+{
+    return first_lane + thread_number() / WARP_LANES * WARP_LANES < lanes;
+}
+
+LANE_FN struct space thread_space(const round_launch &launch, uint32_t limbs)
+{
+    struct space space = {launch.workspace, launch.job.shape, limbs};
+    const size_t warp_words = (size_t)space.shape.slots * space.shape.span * PITCH;
+    space.words += thread_number() / WARP_LANES * warp_words + threadIdx.x % WARP_LANES * 4;
+    space.shape.limb_bits = 32;
+    if (limbs != 0)
+        space.shape.limbs = limbs;
+    return space;
+}
+
+/* Asking for one resident block stops the assembler from spilling to fit more. */
+#define KERNEL extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, 1)
+
+KERNEL divide(const divide_job job)
+{
+    if (warp_has_work(0, job.lanes))
+        divide_vector(&job, thread_number(), nullptr);
+}
+
+KERNEL prepare(const round_launch launch)
+{
+    const struct space space = thread_space(launch, 0);
+    if (warp_has_work(launch.first_lane, launch.job.lanes))
+        round_prepare(&space, 0, &launch.job, launch.first_lane + thread_number());
+}
+
+KERNEL jacobi(const round_launch launch)
+{
+    const struct space space = thread_space(launch, 0);
+    if (!warp_has_work(launch.first_lane, launch.job.lanes))
+        return;
+    round_symbol(&space, 0, &launch.job);
+    store_outcomes(&space, 0, &launch.job, launch.first_lane + thread_number());
+}
+
+LANE_FN void power(const round_launch &launch, uint32_t limbs)
+{
+    const struct space space = thread_space(launch, limbs);
+    if (!warp_has_work(launch.first_lane, launch.job.lanes))
+        return;
+    if (launch.begins)
+        round_begin(&space, &launch.job);
+    round_advance(&space, &launch.job, launch.high, launch.low);
+    if (launch.low == 0)
+        round_finish(&space, 0, &launch.job, launch.first_lane + thread_number());
+}
+
+#define POWER_KERNEL(L)                                                                            \
+    KERNEL power_##L(const round_launch launch)                                                    \
+    {                                                                                              \
+        power(launch, L);                                                                          \
+    }
+REGISTER_WIDTHS(POWER_KERNEL)
+POWER_KERNEL(0)

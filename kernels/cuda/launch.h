@@ -1,0 +1,39 @@
+/* What the host and the CUDA kernels agree on. */
+#ifndef SOLOVAY_KERNELS_CUDA_LAUNCH_H
+#define SOLOVAY_KERNELS_CUDA_LAUNCH_H
+
+#include "../job.h"
+
+/* The kernel power_L keeps numbers of L 32-bit limbs in registers.  power_0 takes any whole
+ * number of tiles. */
+#define REGISTER_WIDTHS(X) X(2) X(4) X(6) X(8) X(10) X(12) X(14) X(16) X(20) X(24) X(28) X(32)
+
+enum {
+    WARP_LANES = 32,
+    BLOCK_THREADS = 64,
+    MAX_REGISTER_LIMBS = 32,
+    TILE_LIMBS = 16,
+    GPU_MAX_WINDOW = 4,
+    COMPACT_THREADS = 256
+};
+
+/* The argument of prepare, jacobi and power_L.  Thread t takes lane first_lane + t. */
+struct round_launch {
+    struct lane_job job;
+    uint32_t *workspace; /* shape.slots times shape.span words a lane, for whole warps */
+    uint32_t first_lane;
+    uint32_t high, low; /* the slice of the exponent; the slice that ends at 0 finishes the round */
+    uint32_t begins;
+};
+
+/* The argument of count_survivors and compact, which keep the lanes that passed, in order.
+ * The stage just run is trial division if `factors` is set, and else the base-2 round. */
+struct compact_launch {
+    const uint32_t *selected, *factors;
+    const uint8_t *outcomes; /* by lane */
+    uint8_t *screen;         /* the same outcomes, by number */
+    uint32_t *survivors, *block_totals, *total;
+    uint32_t lanes, depth;
+};
+
+#endif

@@ -1,0 +1,139 @@
+/* Products of N-limb tiles in registers, for even N.
+ *
+ * IMAD.WIDE adds to an aligned pair of registers, so products that start in even columns and in
+ * odd columns have a sum each.  A row of products is then two carry chains.  The carry out of a
+ * chain is counted apart, and never ripples. */
+#ifndef SOLOVAY_KERNELS_CUDA_TILE_CUH
+#define SOLOVAY_KERNELS_CUDA_TILE_CUH
+
+#include "carry.cuh"
+
+/* Both are indexed by column, and the value is their total.  A pair spans its column and the next. */
+template <int N> struct tile_sum {
+    wide pairs[2 * N + 1];
+    word carries[2 * N + 1]; /* 0 below column N */
+};
+
+template <int N> LANE_FN void tile_load(word *tile, const word *from)
+{
+    __builtin_assume(__isGlobal(from));
+    UNROLLED
+    for (int i = 0; i < N; i += 4) {
+        const uint4 four = *reinterpret_cast<const uint4 *>(&AT(from, i));
+        const word limbs[4] = {four.x, four.y, four.z, four.w};
+        UNROLLED
+        for (int k = 0; k < 4 && i + k < N; k++)
+            tile[i + k] = limbs[k];
+    }
+}
+
+template <int N> LANE_FN void tile_store(word *to, const word *tile)
+{
+    __builtin_assume(__isGlobal(to));
+    UNROLLED
+    for (int i = 0; i + 4 <= N; i += 4)
+        *reinterpret_cast<uint4 *>(&AT(to, i)) = uint4{tile[i], tile[i + 1], tile[i + 2], tile[i + 3]};
+    if (N % 4 != 0)
+        *reinterpret_cast<uint2 *>(&AT(to, N - 2)) = uint2{tile[N - 2], tile[N - 1]};
+}
+
+/* Adds x y[j] at column + j, for j = first, first + 2, ... below `end`. */
+template <int N>
+LANE_FN void add_chain(tile_sum<N> &sum, int column, word x, const word *y, int first, int end,
+                       bool chained)
+{
+    UNROLLED
+    for (int j = first; j < end; j += 2)
+        sum.pairs[column + j] = multiply_add(sum.pairs[column + j], x, y[j], chained || j > first);
+}
+
+/* Adds x y at `column`.  A pending carry may go into the next column. */
+template <int N> LANE_FN void add_row(tile_sum<N> &sum, int column, word x, const word *y, bool chained)
+{
+    UNROLLED
+    for (int first = 1; first >= 0; first--) {
+        add_chain(sum, column, x, y, first, N, chained && first == 1);
+        word &count = sum.carries[column + first + N];
+        count = add_carry(count, 0, true);
+    }
+}
+
+/* Adds N + 1 limbs, with one carry chain, or with none to a sum that is empty. */
+template <int N> LANE_FN void add_limbs(tile_sum<N> &sum, const word *limbs, bool empty)
+{
+    UNROLLED
+    for (int c = 0; c < N; c += 2) {
+        const wide pair = sum.pairs[c];
+        const word low = empty ? limbs[c] : add_carry(narrow(pair), limbs[c], c > 0);
+        const word high = empty ? limbs[c + 1] : add_carry(high_half(pair), limbs[c + 1], true);
+        sum.pairs[c] = pair_of(low, high);
+    }
+    sum.carries[N] = empty ? limbs[N] : add_carry(limbs[N], 0, true);
+}
+
+template <int N> LANE_FN void add_product(tile_sum<N> &sum, const word *a, const word *b)
+{
+    UNROLLED
+    for (int i = 0; i < N; i++)
+        add_row(sum, i, a[i], b, false);
+}
+
+/* out = 2^shift x, for a shift of 0 or 1.  `below` is the limb under the tile. */
+template <int N> LANE_FN void tile_shift(word *out, const word *x, word below, word shift)
+{
+    UNROLLED
+    for (int i = N - 1; i >= 0; i--)
+        out[i] = __funnelshift_l(i > 0 ? x[i - 1] : below, x[i], shift);
+}
+
+/* With d = 2x, x^2 is the sum over i of x_i B^i (d_0 + ... + d_(i-1) B^(i-1) + (x_i + c_i) B^i),
+ * where c_i is the low bit of d_i.  This sets an empty sum to the terms within one tile.  Each
+ * chain ends on a pair that is still empty, so none carries out.  They are strung into two even
+ * so, or the assembler starts more of them at once than it has carry flags. */
+template <int N> LANE_FN void set_square(tile_sum<N> &sum, const word *x, const word *doubled, word below)
+{
+    UNROLLED
+    for (int i = 1; i < N; i++)
+        add_chain(sum, i, x[i], doubled, (i + 1) & 1, i, i > 1);
+    UNROLLED
+    for (int i = 0; i < N; i++) {
+        const word correction = x[i] & (word)((int32_t)(i > 0 ? x[i - 1] : below) >> 31);
+        add_chain(sum, i, x[i], doubled, i & 1, i, true);
+        sum.pairs[2 * i] = multiply_add(correction, x[i], x[i], i > 0);
+    }
+}
+
+/* Adds the multiple of n that clears the low N columns, and gives that multiple's limbs. */
+template <int N> LANE_FN void reduce_low(tile_sum<N> &sum, word *quotient, const word *n, word inverse)
+{
+    UNROLLED
+    for (int i = 0; i < N; i++) {
+        word low = narrow(sum.pairs[i]);
+        if (i > 0) {
+            low = add_carry(low, high_half(sum.pairs[i - 1]), false);
+            sum.pairs[i] = pair_of(low, high_half(sum.pairs[i]));
+        }
+        quotient[i] = low * inverse;
+        add_row(sum, i, quotient[i], n, i > 0);
+    }
+}
+
+/* Adds up the columns from `first` on, into out[first..2N]. */
+template <int N> LANE_FN void tile_total(word *out, const tile_sum<N> &sum, int first)
+{
+    UNROLLED
+    for (int c = first; c <= 2 * N; c++)
+        out[c] = add_carry(narrow(sum.pairs[c]), c > 0 ? high_half(sum.pairs[c - 1]) : 0, c > first);
+    UNROLLED
+    for (int c = N; c <= 2 * N; c++)
+        out[c] = add_carry(out[c], sum.carries[c], c > N);
+}
+
+template <int N> LANE_FN void tile_subtract(word *x, const word *n, bool chained)
+{
+    UNROLLED
+    for (int i = 0; i < N; i++)
+        x[i] = subtract_borrow(x[i], n[i], chained || i > 0);
+}
+
+#endif
