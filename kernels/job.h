@@ -94,6 +94,12 @@ struct divide_job {
     uint32_t first_group, end_group; /* multiples of GROUPS_IN_FLIGHT */
 };
 
+/* Whether round_symbol follows round_prepare.  (2/n) is only a look-up. */
+static inline int needs_jacobi(const struct lane_job *job)
+{
+    return job->test == TEST_JACOBI || (job->test == TEST_EULER && job->source != BASE_TWO);
+}
+
 #ifndef JACOBI_STEPS
 #define JACOBI_STEPS 29 /* 3..29: binary steps in a batch, and bits in a Jacobi limb */
 #endif

@@ -25,11 +25,6 @@ LANE_FN void assign_lanes(struct assignment *to, const struct lane_job *job, uin
     }
 }
 
-LANE_FN bool needs_jacobi(const struct lane_job *job)
-{
-    return job->test == TEST_JACOBI || (job->test == TEST_EULER && job->source != BASE_TWO);
-}
-
 /* Sets SLOT_X to R - n 2^k, with k as large as fits: at most R/2, and congruent to R.
  * Returns the moduli's lengths in bits. */
 LANE_FN word prepare_modulus(const struct space *space, uint32_t v, const struct lane_job *job,

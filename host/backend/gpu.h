@@ -28,7 +28,7 @@ void cuda_close(struct gpu_set *set);
 
 uint32_t cuda_width(uint32_t bits);
 
-/* Lanes that fill the largest device. */
+/* Lanes that fill all the devices. */
 size_t cuda_appetite(const struct gpu_set *set);
 
 /* The devices still working, as a mask. */

@@ -1,0 +1,34 @@
+/* The CUDA driver, loaded when first needed, so that one binary runs with or without it. */
+#ifndef SOLOVAY_BACKEND_CUDA_DRIVER_H
+#define SOLOVAY_BACKEND_CUDA_DRIVER_H
+
+#include "base/common.h"
+
+#include <cuda.h>
+
+/* cuda.h turns many of these into versioned names, and so the look-ups follow it. */
+#define DRIVER_CALLS(X)                                                                            \
+    X(cuDriverGetVersion) X(cuGetErrorName) X(cuInit) X(cuDeviceGetCount) X(cuDeviceGet)           \
+    X(cuDeviceGetName) X(cuDeviceGetAttribute) X(cuDeviceTotalMem) X(cuDevicePrimaryCtxRetain)     \
+    X(cuDevicePrimaryCtxRelease) X(cuCtxPushCurrent) X(cuCtxPopCurrent) X(cuModuleLoadData)        \
+    X(cuModuleUnload) X(cuModuleGetFunction) X(cuMemGetInfo) X(cuMemAlloc) X(cuMemFree)            \
+    X(cuMemAllocHost) X(cuMemFreeHost) X(cuMemcpyHtoDAsync) X(cuMemcpyDtoHAsync)                   \
+    X(cuMemsetD8Async) X(cuStreamCreate) X(cuStreamDestroy) X(cuStreamSynchronize)                 \
+    X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord) X(cuEventQuery) X(cuEventSynchronize)      \
+    X(cuEventElapsedTime) X(cuLaunchKernel)
+
+struct driver {
+#define DRIVER_POINTER(name) __typeof__(name) *(name);
+    DRIVER_CALLS(DRIVER_POINTER)
+};
+
+/* Filled in once cuda_obstacle() has returned null. */
+extern struct driver driver;
+
+/* Running out of memory becomes SOLOVAY_NO_MEMORY, and all else SOLOVAY_BACKEND_FAILED. */
+bool driver_succeeded(CUresult result, const char *call, struct fault *fault);
+#define DRIVER(fault, name, ...) driver_succeeded(driver.name(__VA_ARGS__), #name, fault)
+
+extern const unsigned char solovay_fatbin[];
+
+#endif
