@@ -1,0 +1,164 @@
+/* Driver calls for devices and contexts. */
+#include "driver.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct CUctx_st devices[MAX_DEVICES];
+static int device_count;
+static _Thread_local CUcontext context_stack[8];
+static _Thread_local size_t context_depth;
+
+int driver_lock(void)
+{
+    return pthread_mutex_lock(&lock);
+}
+
+void driver_unlock(const int *unused)
+{
+    (void)unused;
+    pthread_mutex_unlock(&lock);
+}
+
+bool has_fault(const char *kind, int device, uint64_t *amount)
+{
+    const char *fault = getenv("GPUSIM_FAULT");
+    if (!fault || strcspn(fault, ":") != strlen(kind) || strncmp(fault, kind, strlen(kind)) != 0)
+        return false;
+    const char *target = strchr(fault, ':'), *last = target ? strchr(target + 1, ':') : NULL;
+    *amount = last ? strtoull(last + 1, NULL, 10) : 0;
+    return target ? target[1] == '*' || strtol(target + 1, NULL, 10) == device : device == 0;
+}
+
+CUcontext current_context(const char *call, CUcontext owner)
+{
+    CUcontext context = context_depth > 0 ? context_stack[context_depth - 1] : NULL;
+    if (!context || context->references == 0)
+        fatal("%s was called with no current context", call);
+    if (owner && owner != context)
+        fatal("%s was given an object of another context", call);
+    return context;
+}
+
+static CUcontext device_at(CUdevice device)
+{
+    if (device < 0 || device >= device_count)
+        fatal("there is no device %d, or cuInit has not succeeded", device);
+    return &devices[device];
+}
+
+CUresult cuDriverGetVersion(int *driverVersion)
+{
+    uint64_t unused;
+    *driverVersion = CUDA_VERSION - (has_fault("old-driver", 0, &unused) ? 2000 : 0);
+    return CUDA_SUCCESS;
+}
+
+CUresult cuGetErrorName(CUresult error, const char **pStr)
+{
+#define NAME(code) error == (code) ? #code:
+    *pStr = NAME(CUDA_ERROR_OUT_OF_MEMORY) NAME(CUDA_ERROR_NO_DEVICE) NAME(CUDA_ERROR_LAUNCH_FAILED)
+        NAME(CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES) NAME(CUDA_ERROR_UNSUPPORTED_PTX_VERSION)
+            NAME(CUDA_ERROR_NOT_FOUND) NAME(CUDA_ERROR_NOT_READY) NULL;
+    return *pStr ? CUDA_SUCCESS : CUDA_ERROR_INVALID_VALUE;
+}
+
+CUresult cuInit(unsigned int Flags)
+{
+    BEGIN;
+    if (Flags != 0)
+        return CUDA_ERROR_INVALID_VALUE;
+    if (device_count > 0)
+        return CUDA_SUCCESS;
+    const char *at = getenv("GPUSIM_DEVICES");
+    for (at = at ? at : "2x256"; *at >= '1' && *at <= '9' && device_count < MAX_DEVICES; device_count++) {
+        char *end;
+        CUcontext device = &devices[device_count];
+        device->ordinal = device_count;
+        device->multiprocessors = (int)strtol(at, &end, 10);
+        if (*end != 'x')
+            fatal("cannot read GPUSIM_DEVICES");
+        device->memory = strtoull(end + 1, &end, 10) << 20;
+        at = end + (*end == ',');
+    }
+    return device_count > 0 ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
+}
+
+CUresult cuDeviceGetCount(int *count)
+{
+    *count = device_count;
+    return device_count > 0 ? CUDA_SUCCESS : CUDA_ERROR_NOT_INITIALIZED;
+}
+
+CUresult cuDeviceGet(CUdevice *device, int ordinal)
+{
+    *device = device_at(ordinal)->ordinal;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDeviceGetName(char *name, int len, CUdevice dev)
+{
+    return snprintf(name, (size_t)len, "simulated GPU %d", device_at(dev)->ordinal) < 0
+               ? CUDA_ERROR_INVALID_VALUE
+               : CUDA_SUCCESS;
+}
+
+CUresult cuDeviceTotalMem(size_t *bytes, CUdevice dev)
+{
+    *bytes = device_at(dev)->memory;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDeviceGetAttribute(int *pi, CUdevice_attribute attrib, CUdevice dev)
+{
+    if (attrib == CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)
+        *pi = device_at(dev)->multiprocessors;
+    else if (attrib == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR)
+        *pi = 8;
+    else if (attrib == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)
+        *pi = 6;
+    else
+        fatal("attribute %d is not simulated", (int)attrib);
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDevicePrimaryCtxRetain(CUcontext *pctx, CUdevice dev)
+{
+    BEGIN;
+    *pctx = device_at(dev);
+    (*pctx)->references++;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDevicePrimaryCtxRelease(CUdevice dev)
+{
+    BEGIN;
+    CUcontext context = device_at(dev);
+    if (context->references-- == 0)
+        fatal("a context was released more often than it was retained");
+    if (context->references == 0 && (context->used || context->objects))
+        fatal("device %d's context ends with %zu bytes and %zu objects not freed", dev, context->used,
+              context->objects);
+    return CUDA_SUCCESS;
+}
+
+CUresult cuCtxPushCurrent(CUcontext ctx)
+{
+    if (!ctx || context_depth == sizeof context_stack / sizeof context_stack[0])
+        fatal("a null context was pushed, or contexts are never popped");
+    context_stack[context_depth++] = ctx;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuCtxPopCurrent(CUcontext *pctx)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    if (pctx)
+        *pctx = context;
+    context_depth--;
+    return CUDA_SUCCESS;
+}

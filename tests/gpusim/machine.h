@@ -1,0 +1,73 @@
+/* The state of a running kernel. */
+#ifndef GPUSIM_MACHINE_H
+#define GPUSIM_MACHINE_H
+
+#include "ptx.h"
+
+#define FOR_ACTIVE(lane, mask)                                                                     \
+    for (uint32_t rest_ = (mask), lane; rest_ && ((lane) = (uint32_t)__builtin_ctz(rest_), true); \
+         rest_ &= rest_ - 1)
+
+enum { POISON = 0xa5, MAX_PATHS = 2 * WARP + 2 };
+
+/* A value for each lane.  Bits above an instruction's type are ignored when it is read. */
+typedef uint64_t lanes[WARP];
+
+/* Some of a warp's lanes, which run from `at` until they reach `join`. */
+struct path {
+    uint32_t at, join, mask;
+};
+
+struct frame {
+    struct path paths[MAX_PATHS];
+    uint32_t depth;
+    unsigned char parameters[WARP][PARAM_BYTES];
+    _Alignas(16) lanes registers[];
+};
+
+struct launch {
+    struct function *kernel;
+    uint32_t blocks, threads;
+    int device;
+    unsigned char parameters[MAX_KERNEL_PARAMETER_BYTES];
+    uint8_t bits_to_set, bits_to_clear; /* an injected fault, in each byte that is stored alone */
+};
+
+struct warp {
+    const struct launch *launch;
+    struct counts *counts;
+    unsigned char *shared;
+    uint32_t block, number, alive;
+    lanes carry;
+    uint32_t added, subtracted; /* lanes whose carry flag each kind of chain last wrote */
+    unsigned char local[WARP][LOCAL_BYTES];
+};
+
+/* Generic addresses.  None is one that the host could follow. */
+static const uint64_t global_window = UINT64_C(0x4) << 60, shared_window = UINT64_C(0x5) << 60,
+                      local_window = UINT64_C(0x6) << 60;
+
+static inline uint64_t low_mask(uint32_t bits)
+{
+    return bits >= 64 ? UINT64_MAX : ((uint64_t)1 << bits) - 1;
+}
+
+/* A register's value as the type sees it, extended to 64 bits. */
+static inline uint64_t extend(uint64_t value, struct type type)
+{
+    const uint64_t sign = (uint64_t)type.is_signed << (type.bits - 1);
+    return ((value & low_mask(type.bits)) ^ sign) - sign;
+}
+
+void run_launch(const struct launch *launch);
+void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *in, uint32_t mask);
+void run_exchange(const struct warp *warp, lanes *registers, const struct instruction *in, uint32_t mask);
+void run_access(struct warp *warp, struct frame *frame, const struct instruction *in, uint32_t mask);
+
+/* Global memory.  global_bytes returns null unless all the bytes lie in one of the device's
+ * allocations. */
+uint64_t global_allocate(int device, size_t size);
+size_t global_free(int device, uint64_t address);
+unsigned char *global_bytes(int device, uint64_t address, size_t size);
+
+#endif

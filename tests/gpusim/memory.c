@@ -1,0 +1,103 @@
+/* The address spaces, with every access checked. */
+#include "machine.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Allocation i starts at global_window + i 2^32, and its addresses are never used again. */
+static struct allocation {
+    unsigned char *bytes;
+    size_t size;
+    int device;
+} * allocations;
+static size_t allocation_count;
+
+uint64_t global_allocate(int device, size_t size)
+{
+    allocations = enlarge(allocations, allocation_count, sizeof *allocations);
+    allocations[allocation_count] = (struct allocation){memset(allocate(size), POISON, size), size, device};
+    return global_window + ((uint64_t)allocation_count++ << 32);
+}
+
+unsigned char *global_bytes(int device, uint64_t address, size_t size)
+{
+    const uint64_t index = (address - global_window) >> 32, offset = (uint32_t)address;
+    if (index >= allocation_count || allocations[index].device != device || size > allocations[index].size ||
+        offset > allocations[index].size - size)
+        return NULL;
+    return allocations[index].bytes + offset;
+}
+
+size_t global_free(int device, uint64_t address)
+{
+    if ((uint32_t)address != 0 || !global_bytes(device, address, 1))
+        fatal("freeing %#llx, which is not an allocation of this device", (unsigned long long)address);
+    struct allocation *allocation = &allocations[(address - global_window) >> 32];
+    const size_t size = allocation->size;
+    free(allocation->bytes);
+    *allocation = (struct allocation){.device = -1};
+    return size;
+}
+
+static unsigned char *within(unsigned char *bytes, size_t limit, uint64_t offset, size_t size)
+{
+    return offset <= limit && size <= limit - offset ? bytes + offset : NULL;
+}
+
+static unsigned char *locate(struct warp *warp, struct frame *frame, const struct instruction *in,
+                             uint32_t lane, uint64_t address, size_t size)
+{
+    const struct function *kernel = warp->launch->kernel;
+    if (in->modifiers & MOD(param)) {
+        if (address < KERNEL_PARAMETERS)
+            return within(frame->parameters[lane], PARAM_BYTES, address, size);
+        const uint32_t last = kernel->parameter_count - 1;
+        return in->opcode == OP_st ? NULL
+                                   : within((unsigned char *)warp->launch->parameters,
+                                            kernel->parameter_at[last] + kernel->parameter_size[last],
+                                            address - KERNEL_PARAMETERS, size);
+    }
+    if (in->modifiers & (MOD(shared) | MOD(local)))
+        address = (uint32_t)address + (in->modifiers & MOD(shared) ? shared_window : local_window);
+    if ((in->modifiers & MOD(global)) || address < shared_window) {
+        warp->counts->global_bytes += size;
+        return global_bytes(warp->launch->device, address, size);
+    }
+    return address < local_window
+               ? within(warp->shared, kernel->shared_bytes, address - shared_window, size)
+               : within(warp->local[lane], kernel->module->local_bytes, address - local_window, size);
+}
+
+/* Sizes are spelled out so that each copy is one move. */
+static void copy(void *to, const void *from, size_t size)
+{
+    if (size == 4)
+        memcpy(to, from, 4);
+    else if (size == 8)
+        memcpy(to, from, 8);
+    else
+        memcpy(to, from, size);
+}
+
+void run_access(struct warp *warp, struct frame *frame, const struct instruction *in, uint32_t mask)
+{
+    const bool stores = in->opcode == OP_st;
+    const uint32_t count = in->count - 1, *values = in->operands + stores;
+    const size_t size = in->type.bits / 8;
+    const uint64_t *addresses = frame->registers[in->operands[stores ? 0 : count]];
+    FOR_ACTIVE (lane, mask) {
+        const uint64_t address = addresses[lane] + (uint64_t)in->offset;
+        unsigned char *bytes = locate(warp, frame, in, lane, address, count * size);
+        if (!bytes)
+            reject(in, "access out of bounds");
+        if (address & (count * size - 1))
+            reject(in, "misaligned access");
+        for (uint32_t k = 0; k < count; k++) {
+            uint64_t *reg = &frame->registers[values[k]][lane], value = 0;
+            copy(stores ? (void *)(bytes + k * size) : &value, stores ? (void *)reg : bytes + k * size, size);
+            *reg = stores ? *reg : extend(value, in->type);
+        }
+        if (stores && size == 1 && (in->modifiers & MOD(global)))
+            *bytes = (unsigned char)((*bytes | warp->launch->bits_to_set) & ~warp->launch->bits_to_clear);
+    }
+}

@@ -1,0 +1,117 @@
+/* PTX, parsed: what the interpreter runs. */
+#ifndef GPUSIM_PTX_H
+#define GPUSIM_PTX_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { WARP = 32, MAX_OPERANDS = 16, MAX_BLOCK_WARPS = 32, PARAM_BYTES = 256, LOCAL_BYTES = 2048 };
+
+/* Whatever a real GPU might silently get wrong ends the process with this status. */
+enum { FATAL_STATUS = 99 };
+_Noreturn __attribute__((format(printf, 1, 2))) void fatal(const char *format, ...);
+void *allocate(size_t size); /* zeroed */
+void *enlarge(void *array, size_t count, size_t size); /* makes room for entry `count` */
+
+#define OPCODES(X)                                                                                 \
+    X(add) X(addc) X(sub) X(subc) X(mul) X(mad) X(madc) X(div) X(rem) X(neg) X(abs) X(min) X(max)  \
+    X(and) X(or) X(xor) X(not) X(shl) X(shr) X(shf) X(bfi) X(bfe) X(clz) X(popc) X(brev) X(prmt)   \
+    X(setp) X(selp) X(cvt) X(cvta) X(mov) X(ld) X(st) X(shfl) X(vote) X(bar) X(bra) X(call) X(ret) \
+    X(exit) X(trap)
+
+#define MODIFIERS(X)                                                                               \
+    X(cc) X(lo) X(hi) X(wide) X(l) X(r) X(wrap) X(clamp) X(eq) X(ne) X(lt) X(le) X(gt) X(ge)       \
+    X(global) X(shared) X(local) X(param) X(to) X(nc) X(volatile) X(v2) X(v4) X(sync) X(warp)      \
+    X(up) X(down) X(bfly) X(idx) X(any) X(all) X(uni) X(ballot)
+
+#define OPCODE_CONSTANT(name) OP_##name,
+#define MODIFIER_CONSTANT(name) MODIFIER_##name,
+enum opcode { OPCODES(OPCODE_CONSTANT) OPCODE_COUNT };
+enum modifier { MODIFIERS(MODIFIER_CONSTANT) MODIFIER_COUNT };
+#define MOD(name) ((uint64_t)1 << MODIFIER_##name)
+
+struct type {
+    uint8_t bits; /* 1 for a predicate */
+    bool is_signed;
+};
+
+/* Registers 0 and up hold these in every function.  Immediates have registers too. */
+enum special {
+    REGISTER_SINK,
+    REGISTER_TID,
+    REGISTER_NTID,
+    REGISTER_CTAID,
+    REGISTER_NCTAID,
+    REGISTER_LANEID,
+    SPECIAL_COUNT
+};
+
+struct instruction {
+    enum opcode opcode;
+    uint64_t modifiers;
+    struct type type, source_type;
+    uint32_t operands[MAX_OPERANDS], count; /* for a call: offsets of parameters */
+    uint32_t packed_at, packed;             /* where a {vector} starts, and its length */
+    uint32_t guard, second_output;          /* predicate registers, or 0 */
+    bool negated_guard;
+    int64_t offset;        /* of an address */
+    uint32_t target, join; /* of a branch: where its two sides meet again */
+    struct function *callee;
+    const char *text;
+    uint64_t executed;
+};
+
+struct constant {
+    uint32_t reg;
+    uint64_t value;
+};
+
+struct counts {
+    uint64_t launches, instructions, active_lanes, multiplies, global_bytes;
+    uint64_t longest_launch; /* in warp instructions */
+};
+
+struct frame;
+
+struct function {
+    char *name;
+    const char *text; /* from the keyword on */
+    bool is_kernel, parsed, has_barrier, returns;
+    struct instruction *code;
+    struct constant *constants;
+    uint32_t length, constant_count, registers;
+    uint32_t parameter_count, parameter_at[MAX_OPERANDS], parameter_size[MAX_OPERANDS];
+    uint32_t shared_bytes, max_threads;
+    struct module *module;
+    struct frame *frames[MAX_BLOCK_WARPS];
+    struct counts counts; /* of a kernel, with all that it calls */
+};
+
+struct module {
+    char *text;
+    struct function *functions;
+    size_t count;
+    uint32_t local_bytes;
+};
+
+/* A kernel's parameters are one copy for all threads, at addresses from here. */
+enum { KERNEL_PARAMETERS = 1 << 20, MAX_KERNEL_PARAMETER_BYTES = 4096 };
+
+/* Finds the functions.  Each is parsed when first needed. */
+void module_load(struct module *module, const char *text, size_t length);
+void module_free(struct module *module);
+struct function *module_function(struct module *module, const char *name, size_t length);
+void function_parse(struct function *function);
+
+/* Sets the opcode, modifiers and types from a name such as mad.lo.cc.u32. */
+void decode_mnemonic(struct instruction *instruction, const char *name, size_t length);
+void check_operands(const struct instruction *instruction);
+bool decode_type(struct type *type, const char *name, size_t length);
+const char *opcode_name(enum opcode opcode);
+_Noreturn void reject(const struct instruction *instruction, const char *reason);
+
+/* Sets every branch's `join` to its immediate post-dominator. */
+void find_joins(struct function *function);
+
+#endif

@@ -1,0 +1,180 @@
+/* Driver calls for memory and modules. */
+#include "driver.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static struct pinned {
+    unsigned char *bytes;
+    size_t size;
+    struct pinned *next;
+} * pinned_blocks;
+
+CUresult cuMemGetInfo(size_t *free, size_t *total)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    *total = context->memory;
+    *free = context->memory - context->used;
+    return context->sticky_error;
+}
+
+CUresult cuMemAlloc(CUdeviceptr *dptr, size_t bytesize)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    uint64_t limit;
+    if (context->sticky_error || bytesize == 0)
+        return bytesize ? context->sticky_error : CUDA_ERROR_INVALID_VALUE;
+    if (bytesize > context->memory - context->used || bytesize > UINT32_MAX ||
+        (has_fault("memory", context->ordinal, &limit) && bytesize > limit))
+        return CUDA_ERROR_OUT_OF_MEMORY;
+    context->used += bytesize;
+    *dptr = global_allocate(context->ordinal, bytesize);
+    return CUDA_SUCCESS;
+}
+
+/* Unlike the real call this does not wait, so work that still needs the memory fails. */
+CUresult cuMemFree(CUdeviceptr dptr)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    context->used -= global_free(context->ordinal, dptr);
+    return context->sticky_error;
+}
+
+CUresult cuMemAllocHost(void **pp, size_t bytesize)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    if (context->sticky_error)
+        return context->sticky_error;
+    struct pinned *block = allocate(sizeof *block);
+    *pp = memset(allocate(bytesize), POISON, bytesize);
+    *block = (struct pinned){*pp, bytesize, pinned_blocks};
+    pinned_blocks = block;
+    context->objects++;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuMemFreeHost(void *p)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    struct pinned **link = &pinned_blocks;
+    while (*link && (*link)->bytes != p)
+        link = &(*link)->next;
+    struct pinned *block = *link;
+    if (!block)
+        fatal("freeing memory that is not pinned");
+    *link = block->next;
+    free(block->bytes);
+    free(block);
+    context->objects--;
+    return context->sticky_error;
+}
+
+bool is_pinned(const void *bytes, size_t size)
+{
+    for (const struct pinned *block = pinned_blocks; block; block = block->next) {
+        const uintptr_t offset = (uintptr_t)bytes - (uintptr_t)block->bytes;
+        if (offset <= block->size && size <= block->size - offset)
+            return true;
+    }
+    return false;
+}
+
+/* A fatbin is a header and a run of entries, each with its kind and its two sizes. */
+static const char *find_ptx(const char *image, size_t *length)
+{
+    enum { PTX_ENTRY = 1 };
+    struct {
+        uint32_t magic;
+        uint16_t version, header_size;
+        uint64_t size;
+    } fatbin;
+    struct {
+        uint16_t kind, version;
+        uint32_t header_size;
+        uint64_t size;
+    } entry;
+    if (strncmp(image, "\x50\xed\x55\xba", 4) != 0) {
+        *length = strlen(image);
+        return image;
+    }
+    memcpy(&fatbin, image, sizeof fatbin);
+    for (size_t at = 0; at < fatbin.size; at += entry.header_size + entry.size) {
+        memcpy(&entry, image + fatbin.header_size + at, sizeof entry);
+        const char *payload = image + fatbin.header_size + at + entry.header_size;
+        *length = strnlen(payload, entry.size);
+        if (entry.kind == PTX_ENTRY && memmem(payload, *length, ".address_size 64", 16))
+            return payload;
+    }
+    fatal("the fatbin holds no uncompressed PTX");
+}
+
+CUresult cuModuleLoadData(CUmodule *module, const void *image)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    uint64_t unused;
+    if (context->sticky_error || has_fault("old-ptx", context->ordinal, &unused))
+        return context->sticky_error ? context->sticky_error : CUDA_ERROR_UNSUPPORTED_PTX_VERSION;
+    size_t length;
+    const char *text = find_ptx(image, &length);
+    *module = allocate(sizeof **module);
+    (*module)->context = context;
+    module_load(&(*module)->module, text, length);
+    context->objects++;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuModuleGetFunction(CUfunction *hfunc, CUmodule hmod, const char *name)
+{
+    BEGIN;
+    current_context(__func__, hmod->context);
+    struct function *function = module_function(&hmod->module, name, strlen(name));
+    *hfunc = (CUfunction)(void *)function;
+    return function && function->is_kernel ? CUDA_SUCCESS : CUDA_ERROR_NOT_FOUND;
+}
+
+/* Warp instructions by opcode; those that start a chain of subtractions are counted apart. */
+static bool report_function(FILE *file, const struct function *function, int device)
+{
+    const struct counts *c = &function->counts;
+    uint64_t by_opcode[OPCODE_COUNT] = {0}, borrow_chains = 0;
+    for (const struct instruction *in = function->code; in < function->code + function->length; in++) {
+        by_opcode[in->opcode] += in->executed;
+        borrow_chains += in->opcode == OP_sub && (in->modifiers & MOD(cc)) ? in->executed : 0;
+    }
+    bool written = fprintf(file,
+                           "{\"function\":\"%s\",\"device\":%d,\"launches\":%" PRIu64 ",\"instructions\":%" PRIu64
+                           ",\"active_lanes\":%" PRIu64 ",\"multiplies\":%" PRIu64 ",\"global_bytes\":%" PRIu64
+                           ",\"longest_launch\":%" PRIu64 ",\"opcodes\":{\"sub.cc\":%" PRIu64,
+                           function->name, device, c->launches, c->instructions, c->active_lanes, c->multiplies,
+                           c->global_bytes, c->longest_launch, borrow_chains) > 0;
+    for (enum opcode opcode = 0; opcode < OPCODE_COUNT; opcode++)
+        if (by_opcode[opcode])
+            written &= fprintf(file, ",\"%s\":%" PRIu64, opcode_name(opcode), by_opcode[opcode]) > 0;
+    return fputs("}}\n", file) >= 0 && written;
+}
+
+CUresult cuModuleUnload(CUmodule hmod)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, hmod->context);
+    const char *path = getenv("GPUSIM_REPORT");
+    FILE *file = path ? fopen(path, "ae") : NULL;
+    bool written = file != NULL;
+    for (size_t i = 0; file && i < hmod->module.count; i++)
+        if (hmod->module.functions[i].parsed)
+            written &= report_function(file, &hmod->module.functions[i], context->ordinal);
+    if (path && (!written || fclose(file) != 0))
+        fatal("cannot write %s", path);
+    module_free(&hmod->module);
+    free(hmod);
+    context->objects--;
+    return context->sticky_error;
+}

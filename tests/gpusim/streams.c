@@ -1,0 +1,226 @@
+/* Driver calls for streams and events.  Nothing runs until something waits for it. */
+#include "driver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum work_kind { WORK_UPLOAD, WORK_DOWNLOAD, WORK_FILL, WORK_LAUNCH, WORK_EVENT };
+
+struct work {
+    enum work_kind kind;
+    CUdeviceptr device;
+    void *host;
+    size_t size;
+    unsigned char value;
+    bool loses_device;
+    CUevent event;
+    struct launch *launch;
+    struct work *next;
+};
+
+struct CUstream_st {
+    CUcontext context;
+    struct work *first, *last;
+    uint64_t clock; /* warp instructions, each counted as a nanosecond: no GPU's time */
+};
+
+struct CUevent_st {
+    CUcontext context;
+    CUstream stream;
+    unsigned flags, pending;
+    bool polled;
+    uint64_t clock;
+};
+
+static void transfer(CUcontext context, const struct work *work)
+{
+    unsigned char *device = global_bytes(context->ordinal, work->device, work->size);
+    if (!device)
+        fatal("a copy of %zu bytes is out of bounds on the device", work->size);
+    if (work->kind == WORK_DOWNLOAD && !is_pinned(work->host, work->size))
+        fatal("an asynchronous copy to the host lands outside pinned memory");
+    if (work->kind == WORK_FILL)
+        memset(device, work->value, work->size);
+    else
+        memcpy(work->kind == WORK_UPLOAD ? device : work->host,
+               work->kind == WORK_UPLOAD ? work->host : device, work->size);
+}
+
+/* Runs the stream up to an event, or to its end if that is null. */
+static CUresult drain(CUstream stream, CUevent until)
+{
+    CUcontext context = stream->context;
+    while (stream->first && (!until || until->pending > 0)) {
+        struct work *work = stream->first;
+        stream->first = work->next;
+        if (work->loses_device)
+            context->sticky_error = CUDA_ERROR_LAUNCH_FAILED;
+        if (work->kind == WORK_EVENT) {
+            work->event->pending--;
+            work->event->clock = stream->clock;
+        } else if (!context->sticky_error && work->kind == WORK_LAUNCH) {
+            stream->clock -= work->launch->kernel->counts.instructions;
+            run_launch(work->launch);
+            stream->clock += work->launch->kernel->counts.instructions;
+        } else if (!context->sticky_error) {
+            transfer(context, work);
+        }
+        free(work->launch);
+        free(work);
+    }
+    return context->sticky_error;
+}
+
+static CUresult queue(const char *call, CUstream stream, struct work work)
+{
+    if (!stream)
+        fatal("%s uses the default stream, which is not simulated", call);
+    CUcontext context = current_context(call, stream->context);
+    struct work *queued = memcpy(allocate(sizeof work), &work, sizeof work);
+    *(stream->first ? &stream->last->next : &stream->first) = queued;
+    stream->last = queued;
+    return context->sticky_error;
+}
+
+CUresult cuMemcpyHtoDAsync(CUdeviceptr dstDevice, const void *srcHost, size_t ByteCount, CUstream hStream)
+{
+    BEGIN;
+    return queue(__func__, hStream,
+                 (struct work){WORK_UPLOAD, dstDevice, (void *)srcHost, .size = ByteCount});
+}
+
+CUresult cuMemcpyDtoHAsync(void *dstHost, CUdeviceptr srcDevice, size_t ByteCount, CUstream hStream)
+{
+    BEGIN;
+    return queue(__func__, hStream, (struct work){WORK_DOWNLOAD, srcDevice, dstHost, .size = ByteCount});
+}
+
+CUresult cuMemsetD8Async(CUdeviceptr dstDevice, unsigned char uc, size_t N, CUstream hStream)
+{
+    BEGIN;
+    return queue(__func__, hStream, (struct work){WORK_FILL, dstDevice, .size = N, .value = uc});
+}
+
+static bool fault_is_due(const char *kind, CUcontext context)
+{
+    uint64_t after;
+    return has_fault(kind, context->ordinal, &after) && context->launches > after;
+}
+
+CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDimY, unsigned int gridDimZ,
+                        unsigned int blockDimX, unsigned int blockDimY, unsigned int blockDimZ,
+                        unsigned int sharedMemBytes, CUstream hStream, void **kernelParams, void **extra)
+{
+    BEGIN;
+    struct function *kernel = (struct function *)(void *)f;
+    CUcontext context = current_context(__func__, ((CUmodule)(void *)kernel->module)->context);
+    function_parse(kernel);
+    if (gridDimY != 1 || gridDimZ != 1 || blockDimY != 1 || blockDimZ != 1 || sharedMemBytes || extra)
+        fatal("only launches of one dimension, with static shared memory, are simulated");
+    if (gridDimX == 0 || gridDimX > INT32_MAX || blockDimX == 0 ||
+        blockDimX > (kernel->max_threads ? kernel->max_threads : MAX_BLOCK_WARPS * WARP))
+        fatal("%s: %u blocks of %u threads is past a limit", kernel->name, gridDimX, blockDimX);
+    context->launches++;
+    if (fault_is_due("launch", context))
+        return CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES;
+    struct launch *launch = allocate(sizeof *launch);
+    *launch = (struct launch){kernel, gridDimX, blockDimX, context->ordinal,
+                              .bits_to_set = fault_is_due("pass", context),
+                              .bits_to_clear = fault_is_due("fail", context)};
+    for (uint32_t k = 0; k < kernel->parameter_count; k++)
+        memcpy(launch->parameters + kernel->parameter_at[k], kernelParams[k], kernel->parameter_size[k]);
+    return queue(__func__, hStream,
+                 (struct work){WORK_LAUNCH, .launch = launch, .loses_device = fault_is_due("lost", context)});
+}
+
+CUresult cuStreamCreate(CUstream *phStream, unsigned int Flags)
+{
+    BEGIN;
+    (void)Flags;
+    CUcontext context = current_context(__func__, NULL);
+    if (context->sticky_error)
+        return context->sticky_error;
+    *phStream = allocate(sizeof **phStream);
+    (*phStream)->context = context;
+    context->objects++;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuStreamSynchronize(CUstream hStream)
+{
+    BEGIN;
+    current_context(__func__, hStream->context);
+    return drain(hStream, NULL);
+}
+
+CUresult cuStreamDestroy(CUstream hStream)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, hStream->context);
+    if (hStream->first)
+        fatal("a stream was destroyed with work that nothing waited for");
+    free(hStream);
+    context->objects--;
+    return context->sticky_error;
+}
+
+CUresult cuEventCreate(CUevent *phEvent, unsigned int Flags)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, NULL);
+    if (context->sticky_error)
+        return context->sticky_error;
+    *phEvent = allocate(sizeof **phEvent);
+    **phEvent = (struct CUevent_st){.context = context, .flags = Flags};
+    context->objects++;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuEventDestroy(CUevent hEvent)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, hEvent->context);
+    if (hEvent->pending > 0)
+        fatal("an event was destroyed before anything waited for it");
+    free(hEvent);
+    context->objects--;
+    return context->sticky_error;
+}
+
+CUresult cuEventRecord(CUevent hEvent, CUstream hStream)
+{
+    BEGIN;
+    current_context(__func__, hEvent->context);
+    hEvent->stream = hStream;
+    hEvent->pending++;
+    hEvent->polled = false;
+    return queue(__func__, hStream, (struct work){WORK_EVENT, .event = hEvent});
+}
+
+CUresult cuEventSynchronize(CUevent hEvent)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, hEvent->context);
+    return hEvent->pending > 0 ? drain(hEvent->stream, hEvent) : context->sticky_error;
+}
+
+/* The first look finds the work unfinished, and the second waits for it. */
+CUresult cuEventQuery(CUevent hEvent)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, hEvent->context);
+    if (hEvent->pending == 0)
+        return context->sticky_error;
+    hEvent->polled = !hEvent->polled;
+    return hEvent->polled ? CUDA_ERROR_NOT_READY : drain(hEvent->stream, hEvent);
+}
+
+CUresult cuEventElapsedTime(float *pMilliseconds, CUevent hStart, CUevent hEnd)
+{
+    BEGIN;
+    CUcontext context = current_context(__func__, hStart->context);
+    if (!hStart->stream || !hEnd->stream || ((hStart->flags | hEnd->flags) & CU_EVENT_DISABLE_TIMING))
+        return CUDA_ERROR_INVALID_HANDLE;
+    *pMilliseconds = 1e-6F * (float)(hEnd->clock - hStart->clock);
+    return hStart->pending || hEnd->pending ? CUDA_ERROR_NOT_READY : context->sticky_error;
+}
