@@ -1,0 +1,104 @@
+/* PFGW's ABC, ABCD and ABC2 files. */
+#include "input/file.h"
+
+bool is_abc_header(struct slice line)
+{
+    return slice_take(&line, "ABC") && slice_find(line, "$") < line.end;
+}
+
+/* {number_primes,$a,1} or {number_comps,$a,1} */
+static void read_quota(struct file *file, struct slice comment)
+{
+    struct template *template = &file->template;
+    struct slice rest = {slice_find(comment, "{number_"), comment.end};
+    if (!slice_take(&rest, "{number_"))
+        return;
+    const char *close = slice_find(rest, "}");
+    const bool repeated = slice_find(rest, "{number_") < rest.end;
+    rest.end = close;
+    template->quota_counts_composites = slice_take(&rest, "comps");
+    const bool known = template->quota_counts_composites || slice_take(&rest, "primes");
+    rest = slice_trim_of(rest, " ,");
+    int64_t quota = 0;
+    if (!known || repeated || close == comment.end || !slice_take(&rest, "$") || rest.at == rest.end ||
+        !is_letter(*rest.at) || (uint32_t)((*rest.at | 32) - 'a') >= template->variables ||
+        !slice_to_integer(slice_trim_of((struct slice){rest.at + 1, rest.end}, " ,"), &quota) ||
+        quota < 1 || quota > UINT32_MAX) {
+        template_refuse(file, "the comment is not one {number_primes,$a,COUNT} or {number_comps,$a,COUNT}");
+        return;
+    }
+    template->quota = (uint32_t)quota;
+    template->quota_variable = (uint32_t)((*rest.at | 32) - 'a');
+    if (file->options->shard.count > 1)
+        abandon(file, "{number_%s,...} depends on the order of all the rows, so this file cannot be "
+                      "used with --shard", template->quota_counts_composites ? "comps" : "primes");
+}
+
+/* One bad difference would shift every later row, so it ends the block. */
+static void add_differences(struct file *file, struct slice line)
+{
+    struct template *template = &file->template;
+    struct slice values[VARIABLES];
+    if (!template_row(file, line, values, template->variables))
+        return;
+    for (uint32_t i = 0; i < template->variables; i++) {
+        int64_t difference;
+        if (!slice_to_integer(values[i], &difference) ||
+            __builtin_add_overflow(template->totals[i], difference, &template->totals[i])) {
+            template_refuse(file, "'%.*s': not a whole number that keeps the total within 64 bits",
+                            SLICE_SHOWN(values[i]));
+            return;
+        }
+    }
+    template_emit_integers(file, template->totals);
+}
+
+static void read_header(struct file *file, struct slice line)
+{
+    struct template *template = &file->template;
+    const struct slice comment = {slice_find(line, "//"), line.end};
+    line = slice_trim((struct slice){line.at + strlen("ABC"), comment.at});
+    const bool differences = slice_take(&line, "D"), loops = !differences && slice_take(&line, "2 ");
+    const struct slice first_row = {differences ? slice_find(line, "[") : line.end, line.end};
+    template_set(file, (struct slice){line.at, first_row.at});
+    if (template->rows != ROWS_REFUSED)
+        read_quota(file, comment);
+    if (template->rows == ROWS_REFUSED || file->abandoned)
+        return;
+    template->rows = differences ? ROWS_DIFFERENCES : loops ? ROWS_LOOPS : ROWS_VALUES;
+    memset(template->totals, 0, sizeof template->totals);
+    if (differences && (first_row.at == first_row.end || first_row.end[-1] != ']'))
+        template_refuse(file, "an ABCD header ends with its first values, in square brackets");
+    else if (differences)
+        add_differences(file, slice_trim_of(first_row, "[]"));
+}
+
+static void read_line(struct file *file, struct slice line)
+{
+    struct slice values[VARIABLES];
+    if (is_abc_header(line))
+        read_header(file, line);
+    else if (file->template.rows == ROWS_DIFFERENCES)
+        add_differences(file, line);
+    else if (file->template.rows == ROWS_LOOPS)
+        loops_define(file, without_comment(line));
+    else if (template_row(file, line, values, file->template.variables))
+        template_emit(file, values);
+}
+
+enum supply abc_step(struct file *file)
+{
+    if (file->template.rows == ROWS_LOOPING) {
+        loops_emit_next(file);
+        return SUPPLY_MORE;
+    }
+    if (file->template.rows == ROWS_LOOPS) {
+        struct line next;
+        const enum supply supply = peek_content(file, 0, &next);
+        if (supply == SUPPLY_END || (supply == SUPPLY_MORE && is_abc_header(next.text))) {
+            loops_start(file);
+            return SUPPLY_MORE;
+        }
+    }
+    return step_by_line(file, read_line);
+}

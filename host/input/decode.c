@@ -1,0 +1,172 @@
+#include "input/decode.h"
+
+static bool refuse_binary(const char *bytes, size_t size, struct fault *fault)
+{
+#define SIGNATURE(text) text, sizeof(text) - 1
+    static const struct {
+        const char *magic;
+        size_t length;
+        const char *kind, *remedy;
+    } kinds[] = {
+        {SIGNATURE("\xfd\x37zXZ"), "xz data", "pipe it in with 'xz -dc FILE | solovay ...'"},
+        {SIGNATURE("\x28\xb5\x2f\xfd"), "zstd data", "pipe it in with 'zstd -dc FILE | solovay ...'"},
+        {SIGNATURE("BZh"), "bzip2 data", "pipe it in with 'bzip2 -dc FILE | solovay ...'"},
+        {SIGNATURE("PK\3\4"), "a zip archive or an xlsx workbook",
+         "pipe an archive in with 'unzip -p FILE | solovay ...', and save a workbook as CSV"},
+        {SIGNATURE("7z\xbc\xaf"), "a 7z archive", "pipe it in with '7z x -so FILE | solovay ...'"},
+        {SIGNATURE("\xd0\xcf\x11\xe0"), "an xls workbook or another Office file", "save it as CSV"},
+        {SIGNATURE("%PDF-"), "a PDF document", "convert it to text first"},
+        {SIGNATURE("\x1f\x8b"), "gzip data inside gzip", "pipe it in with 'gzip -dc FILE | solovay ...'"}};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (size >= kinds[i].length && memcmp(bytes, kinds[i].magic, kinds[i].length) == 0)
+            return REFUSE(fault, "this is %s; %s", kinds[i].kind, kinds[i].remedy);
+    return true;
+}
+
+/* Text may have a stray control character, which spoils only its own line. */
+static bool refuse_control_characters(const char *text, size_t size, struct fault *fault)
+{
+    size_t controls = 0;
+    size = MIN(size, 1024);
+    for (size_t i = 0; i < size; i++)
+        controls += (unsigned char)text[i] < ' ' && text[i] != '\n' && text[i] != '\t';
+    return controls < 2 || controls < size / 32 ||
+           REFUSE(fault, "this is binary data, not text; for fixed-width records, use "
+                         "--input-format raw:BYTES");
+}
+
+/* By the byte-order mark, or by where the zero bytes of ASCII characters fall. */
+static void choose_encoding(struct decoder *decoder, const unsigned char *bytes, size_t size)
+{
+    size_t zeros[2] = {0};
+    const size_t seen = MIN(size, 64) / 2 * 2;
+    for (size_t i = 0; i < seen; i++)
+        zeros[i % 2] += bytes[i] == 0;
+    const bool little = seen && bytes[0] == 0xff && bytes[1] == 0xfe;
+    const bool big = seen && bytes[0] == 0xfe && bytes[1] == 0xff;
+    const bool wide = size >= 4 && (!memcmp(bytes, "\xff\xfe\0\0", 4) || !memcmp(bytes, "\0\0\xfe\xff", 4));
+    const bool unmarked = (!zeros[0] || !zeros[1]) && 3 * (zeros[0] + zeros[1]) > seen;
+    decoder->unit = wide ? 4 : little || big || unmarked ? 2 : 1;
+    decoder->big_endian = !little && (big || zeros[0] > 0);
+}
+
+size_t utf8_character(const char *at, const char *end, uint32_t *code)
+{
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char lead = (unsigned char)*at;
+    const size_t length = lead < 0x80 ? 1 : lead < 0xc2 ? 0 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : lead < 0xf5 ? 4 : 0;
+    *code = length > 1 ? lead & (0xffU >> (length + 1)) : lead;
+    for (size_t i = 1; i < length; i++) {
+        if (at + i == end || ((unsigned char)at[i] & 0xc0) != 0x80)
+            return 0;
+        *code = *code << 6 | ((unsigned char)at[i] & 0x3f);
+    }
+    return *code < least[length] || *code > 0x10ffff || *code >> 11 == 0x1b ? 0 : length;
+}
+
+/* The ASCII that stands for a character, -1 to drop it, or 0 to keep it. */
+static int plain_form(uint32_t code)
+{
+    if (code == 0xa0 || (code >= 0x2000 && code <= 0x200a) || code == 0x202f || code == 0x205f ||
+        code == 0x3000 || code == '\f' || code == '\v' || code == 0x1a)
+        return ' ';
+    if (code == 0xfeff || (code >= 0x200b && code <= 0x200f) || code == 0x2060)
+        return -1;
+    if (code == 0x2018 || code == 0x2019)
+        return '\'';
+    return code == 0x2212 ? '-' : code == 0xd7 ? '*' : code == 0x201c || code == 0x201d ? '"' : 0;
+}
+
+/* Rewrites UTF-16 or UTF-32 as UTF-8, with U+FFFD for what is past the basic plane. */
+static void widen_to_utf8(struct decoder *decoder, struct buffer *text, size_t from, bool last)
+{
+    struct buffer *units = &decoder->held;
+    buffer_add(units, text->data + from, text->size - from);
+    text->size = from;
+    size_t at = 0;
+    for (; at + decoder->unit <= units->size; at += decoder->unit) {
+        uint32_t code = 0;
+        for (size_t i = 0; i < decoder->unit; i++)
+            code = code << 8 | (unsigned char)units->data[at + (decoder->big_endian ? i : decoder->unit - 1 - i)];
+        code = code > 0xffff || code >> 11 == 0x1b ? 0xfffd : code;
+        if (code >= 0x800)
+            buffer_add_char(text, (char)(0xe0 | code >> 12));
+        if (code >= 0x80)
+            buffer_add_char(text, (char)(code >= 0x800 ? 0x80 | (code >> 6 & 63) : 0xc0 | code >> 6));
+        buffer_add_char(text, (char)(code >= 0x80 ? 0x80 | (code & 63) : code));
+    }
+    buffer_drop_front(units, at);
+    if (last && units->size > 0) /* half a character spoils its line */
+        buffer_add_text(text, "\xef\xbf\xbd");
+    units->size = last ? 0 : units->size;
+}
+
+static bool is_plain(const char *text, size_t size)
+{
+    unsigned char unusual = 0;
+    for (size_t i = 0; i < size; i++)
+        unusual |= ((signed char)text[i] < ' ') & (text[i] != '\n') & (text[i] != '\t');
+    return !unusual;
+}
+
+/* A byte that is not UTF-8 is taken as Latin-1, where the two that matter have the same codes. */
+static void simplify(struct decoder *decoder, struct buffer *text, size_t from, bool last)
+{
+    char *out = text->data + from;
+    const char *at = out, *end = text->data + text->size;
+    while (at < end) {
+        const bool after_return = decoder->after_return;
+        decoder->after_return = *at == '\r';
+        if ((signed char)*at >= ' ' || *at == '\n' || *at == '\r') {
+            const char c = *at++;
+            *out = c == '\r' ? '\n' : c;
+            out += c != '\n' || !after_return;
+            continue;
+        }
+        uint32_t code;
+        size_t length = utf8_character(at, end, &code);
+        if (length == 0 && !last && end - at < 4 && !memchr(at, '\n', (size_t)(end - at))) {
+            buffer_add(&decoder->held, at, (size_t)(end - at));
+            break;
+        }
+        const int plain = plain_form(length ? code : (unsigned char)*at);
+        length = MAX(length, 1);
+        if (plain == 0)
+            out = (char *)memmove(out, at, length) + length;
+        else if (plain > 0)
+            *out++ = (char)plain;
+        at += length;
+    }
+    text->size = (size_t)(out - text->data);
+}
+
+bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last, struct fault *fault)
+{
+    struct buffer *held = &decoder->held;
+    if (!buffer_room(text, held->size))
+        return OUT_OF_MEMORY(fault);
+    if (decoder->unit <= 1 && held->size > 0) {
+        memmove(text->data + from + held->size, text->data + from, text->size - from);
+        memcpy(text->data + from, held->data, held->size);
+        text->size += held->size;
+        held->size = 0;
+    }
+    const bool first = decoder->unit == 0;
+    const size_t size = text->size - from;
+    if (first && !last && size < 6 && !(is_plain(text->data + from, size) && memchr(text->data + from, '\n', size))) {
+        buffer_add(held, text->data + from, size);
+        text->size = from;
+        return !held->failed || OUT_OF_MEMORY(fault);
+    }
+    if (first && !refuse_binary(text->data + from, size, fault))
+        return false;
+    if (first)
+        choose_encoding(decoder, (const unsigned char *)text->data + from, size);
+    if (decoder->unit > 1)
+        widen_to_utf8(decoder, text, from, last);
+    if (decoder->after_return || !is_plain(text->data + from, text->size - from))
+        simplify(decoder, text, from, last || decoder->unit > 1);
+    if (text->failed || held->failed)
+        return OUT_OF_MEMORY(fault);
+    return !first || refuse_control_characters(text->data + from, text->size - from, fault);
+}

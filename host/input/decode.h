@@ -1,0 +1,20 @@
+/* From bytes in any common encoding to plain text: LF line ends, and ASCII for the blanks, signs
+ * and quotes that word processors put in.  Other characters stay as they are. */
+#ifndef SOLOVAY_INPUT_DECODE_H
+#define SOLOVAY_INPUT_DECODE_H
+
+#include "base/buffer.h"
+
+struct decoder {
+    unsigned unit; /* bytes in a code unit; 0 until the first bytes have been seen */
+    bool big_endian, after_return;
+    struct buffer held; /* the start of a character that is not yet complete */
+};
+
+/* Decodes text->data[from..size) in place.  Refuses data that is not text. */
+bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last, struct fault *fault);
+
+/* The length of the valid UTF-8 character at `at`, or 0.  Sets *code to its value. */
+size_t utf8_character(const char *at, const char *end, uint32_t *code);
+
+#endif

@@ -1,0 +1,84 @@
+/* Adding what a format has read to the chunk. */
+#include "input/file.h"
+
+static void add(struct file *file, struct item item, struct slice text)
+{
+    item.row = file->row;
+    item.line = file->line;
+    item.file = file->number;
+    if (file->row >= file->first_row)
+        chunk_add(file->chunk, item, text.at, slice_length(text));
+}
+
+void emit(struct file *file, struct item item, struct slice text)
+{
+    file->has_numbers = true;
+    if (!shard_has(file->options->shard, file->row))
+        return;
+    file->chunk->numbers += file->row >= file->first_row;
+    add(file, item, text);
+}
+
+void end_row(struct file *file)
+{
+    file->row++;
+}
+
+void emit_number(struct file *file, struct slice text)
+{
+    emit(file, (struct item){.kind = ITEM_NUMBER}, text);
+    end_row(file);
+}
+
+#define FORMAT_MESSAGE(message, format)                                                            \
+    va_list arguments;                                                                             \
+    va_start(arguments, format);                                                                   \
+    if (vsnprintf(message, sizeof(message), format, arguments) < 0)                                \
+        (message)[0] = '\0';                                                                       \
+    va_end(arguments)
+
+void emit_error(struct file *file, const char *format, ...)
+{
+    char message[1024];
+    FORMAT_MESSAGE(message, format);
+    emit(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
+    end_row(file);
+}
+
+void emit_note(struct file *file, const char *format, ...)
+{
+    char message[1024];
+    FORMAT_MESSAGE(message, format);
+    add(file, (struct item){.kind = ITEM_NOTE}, slice_of(message));
+}
+
+void abandon(struct file *file, const char *format, ...)
+{
+    char message[1024];
+    FORMAT_MESSAGE(message, format);
+    add(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
+    end_row(file);
+    file->abandoned = true;
+}
+
+void template_refuse(struct file *file, const char *format, ...)
+{
+    char message[900];
+    FORMAT_MESSAGE(message, format);
+    emit_error(file, "%s; the rows up to the next header are not read", message);
+    file->template.rows = ROWS_REFUSED;
+}
+
+/* Whoever evaluates the run leaves out the rows of other shards, and those before the chunk's. */
+void emit_rows(struct file *file, enum item_kind kind, size_t bytes, size_t rows)
+{
+    const struct item item = {file->row, file->line, file->number, .kind = (uint16_t)kind};
+    if (file->row + rows > file->first_row) {
+        chunk_add(file->chunk, item, file->text.data + file->at, bytes);
+        file->chunk->numbers += rows;
+    }
+    file->has_numbers = true;
+    file->at += bytes;
+    file->row += rows;
+    file->line += rows;
+}

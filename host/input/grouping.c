@@ -1,0 +1,221 @@
+/* Whether a comma, or one blank, between digits parts two numbers or groups the digits of one.
+ * One reading holds for a whole file. */
+#include "input/file.h"
+
+enum { LOOK_AHEAD_BYTES = 1 << 25 };
+static const char separators[2] = {',', ' '};
+
+enum shape {
+    SHAPE_SEPARATE, /* 2,3,5 */
+    SHAPE_GROUP,    /* 1,000,003 */
+    SHAPE_EITHER,   /* 101,103,107 */
+    SHAPE_IN_TERM,  /* 2^7-1,257: separate, unless the file groups */
+    SHAPE_NEITHER   /* 10,00,003 */
+};
+
+/* Digits, with the separator between them at least once. */
+struct run {
+    struct slice text;
+    enum shape shape;
+};
+
+struct scan {
+    struct slice line;
+    const char *at;
+    char separator;
+    uint32_t brackets, rounds; /* open square and round ones */
+};
+
+static enum shape shape_of(struct slice text)
+{
+    const char *at = skip_digits(text.at, text.end);
+    bool threes = at - text.at <= 3 && *text.at != '0', short_parts = threes, padded = false;
+    while (at < text.end) {
+        const char *part = at + 1;
+        at = skip_digits(part, text.end);
+        threes &= at - part == 3;
+        short_parts &= at - part <= 3;
+        padded |= *part == '0' && at - part > 1;
+    }
+    if (threes)
+        return padded ? SHAPE_GROUP : SHAPE_EITHER;
+    return short_parts && padded ? SHAPE_NEITHER : SHAPE_SEPARATE;
+}
+
+static const char *end_of_run(const char *at, const char *end, char separator)
+{
+    at = skip_digits(at, end);
+    while (end - at > 1 && *at == separator && is_digit(at[1]))
+        at = skip_digits(at + 1, end);
+    return at;
+}
+
+bool is_grouped(struct slice text, char separator)
+{
+    text.at += text.at < text.end && is_one_of(*text.at, "+-");
+    if (skip_digits(text.at, text.end) == text.end || !is_digit(*text.at) ||
+        end_of_run(text.at, text.end, separator) != text.end)
+        return false;
+    return shape_of(text) == SHAPE_GROUP || shape_of(text) == SHAPE_EITHER;
+}
+
+static enum shape shape_in_context(const struct scan *scan, struct slice text)
+{
+    const enum shape shape = shape_of(text);
+    const char before = text.at > scan->line.at ? text.at[-1] : ' ';
+    const char after = text.end < scan->line.end ? *text.end : ' ';
+    const bool signed_only = is_one_of(before, "+-") && (text.at - 1 == scan->line.at || is_blank(text.at[-2]));
+    if (shape != SHAPE_EITHER)
+        return shape;
+    if (before == '"' && after == '"')
+        return scan->separator == ',' ? SHAPE_GROUP : SHAPE_EITHER;
+    if (after == '.')
+        return SHAPE_GROUP;
+    const bool in_term = (is_one_of(before, "+-*/^!#") && !signed_only) || is_letter(before) ||
+                         is_one_of(after, "+-*/^!#") || is_letter(after);
+    return in_term || scan->brackets > 0 || scan->rounds > 0 ? SHAPE_IN_TERM : SHAPE_EITHER;
+}
+
+static bool next_run(struct scan *scan, struct run *run)
+{
+    while (scan->at < scan->line.end) {
+        const char *first = scan->at++, c = *first;
+        scan->brackets += (c == '[' || c == '{') - (uint32_t)((c == ']' || c == '}') && scan->brackets > 0);
+        scan->rounds += (c == '(') - (uint32_t)(c == ')' && scan->rounds > 0);
+        if (!is_digit(c))
+            continue;
+        scan->at = end_of_run(first, scan->line.end, scan->separator);
+        run->text = (struct slice){first, scan->at};
+        if (skip_digits(first, scan->at) == scan->at || (scan->rounds > 0 && scan->separator == ','))
+            continue;
+        run->shape = shape_in_context(scan, run->text);
+        return true;
+    }
+    return false;
+}
+
+static enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed)
+{
+    struct scan scan = {line, line.at, separator, brackets, 0};
+    for (struct run run; next_run(&scan, &run);) {
+        if (run.shape == SHAPE_SEPARATE || run.shape == SHAPE_GROUP)
+            return run.shape == SHAPE_GROUP ? READING_GROUP : READING_SEPARATE;
+        *needed |= run.shape == SHAPE_EITHER;
+    }
+    return READING_UNSETTLED;
+}
+
+void settle_readings(struct file *file, struct slice start)
+{
+    bool needed;
+    while (start.end > start.at && is_digit(*--start.end)) /* its last digits may be a part */
+        continue;
+    for (int kind = 0; kind < 2; kind++)
+        if (!file->list.readings[kind])
+            file->list.readings[kind] = evidence_in(start, separators[kind], file->list.brackets, &needed);
+}
+
+static enum supply look_ahead(struct file *file, size_t offset, int kind)
+{
+    struct line line = {.end = offset};
+    bool needed;
+    while (!file->list.readings[kind] && line.end < LOOK_AHEAD_BYTES) {
+        const enum supply supply = peek_line(file, line.end, MAX_LINE_BYTES, &line);
+        if (supply != SUPPLY_MORE)
+            return supply;
+        const struct slice content = without_comment(line.text);
+        if (!line.cut && !is_title(content))
+            file->list.readings[kind] = evidence_in(content, separators[kind], 0, &needed);
+    }
+    return SUPPLY_MORE;
+}
+
+static struct slice contents(const struct buffer *text)
+{
+    return (struct slice){text->data, text->data + text->size};
+}
+
+static void report_doubt(struct file *file, struct slice line, int kind)
+{
+    struct scan scan = {line, line.at, separators[kind], file->list.brackets, 0};
+    struct run run = {line, SHAPE_SEPARATE};
+    while (next_run(&scan, &run) && run.shape != SHAPE_EITHER)
+        continue;
+    size_t parts = 1;
+    for (const char *at = run.text.at; at < run.text.end; at++)
+        parts += !is_digit(*at);
+    char count[24];
+    format_text(count, sizeof count, "%zu", parts);
+    abandon(file, "is '%.*s' %s numbers or one? Nothing in the file settles it, so choose with "
+                  "--commas separate or --commas group; the rest of the file is not read",
+            SLICE_SHOWN(run.text), parts == 2 ? "two" : parts == 3 ? "three" : count);
+}
+
+/* Removes the separators of groups, in place.  Returns false after reporting a conflict. */
+static bool join_groups(struct file *file, struct buffer *text, int kind)
+{
+    const bool groups = file->list.readings[kind] == READING_GROUP;
+    const bool told_separate = file->options->commas == READING_SEPARATE;
+    struct scan scan = {contents(text), text->data, separators[kind], file->list.brackets, 0};
+    bool marked = false;
+    for (struct run run; !told_separate && next_run(&scan, &run);) {
+        /* Blanks part numbers in a file that is told only that its commas group. */
+        if (kind == 1 && run.shape == SHAPE_SEPARATE && file->options->commas)
+            continue;
+        if (run.shape == SHAPE_NEITHER || run.shape == (groups ? SHAPE_SEPARATE : SHAPE_GROUP)) {
+            emit_error(file, "'%.*s': %s; see --commas", SLICE_SHOWN(run.text),
+                       run.shape == SHAPE_NEITHER ? "digits are grouped, but not in threes"
+                       : groups ? "this is not one number in groups of three, as others here are"
+                                : "this looks like one number in groups, but elsewhere here the "
+                                  "same mark parts numbers");
+            return false;
+        }
+        for (size_t i = (size_t)(run.text.at - text->data); groups && text->data + i < run.text.end; i++) {
+            marked = true;
+            text->data[i] = is_digit(text->data[i]) ? text->data[i] : '\n';
+        }
+    }
+    size_t kept = 0;
+    for (size_t i = 0; marked && i < text->size; i++) {
+        text->data[kept] = text->data[i];
+        kept += text->data[i] != '\n';
+    }
+    text->size = marked ? kept : text->size;
+    return true;
+}
+
+/* In 1,23457E+18 the comma is a decimal point. */
+static void mend_decimal_commas(struct buffer *text)
+{
+    const char *end = text->data + text->size;
+    for (char *at = text->data; (at = memchr(at, ',', (size_t)(end - at))) != NULL; at++) {
+        const char *mark = skip_digits(at + 1, end);
+        if (at > text->data && is_digit(at[-1]) && (at - 1 == text->data || !is_digit(at[-2])) &&
+            mark > at + 1 && end - mark > 1 && (*mark | 32) == 'e' && is_one_of(mark[1], "+-"))
+            *at = '.';
+    }
+}
+
+enum supply ungroup_line(struct file *file, struct buffer *out, struct slice line, size_t line_end)
+{
+    out->size = 0;
+    buffer_add(out, line.at, slice_length(line));
+    if (out->failed)
+        return SUPPLY_MORE;
+    mend_decimal_commas(out);
+    for (int kind = 0; kind < 2; kind++) {
+        enum reading *reading = &file->list.readings[kind];
+        bool needed = false;
+        if (!memchr(out->data, separators[kind], out->size))
+            continue;
+        if (!*reading)
+            *reading = evidence_in(contents(out), separators[kind], file->list.brackets, &needed);
+        if (needed && look_ahead(file, line_end, kind) == SUPPLY_IDLE)
+            return SUPPLY_IDLE;
+        if (needed && !*reading)
+            report_doubt(file, contents(out), kind);
+        if (file->abandoned || !join_groups(file, out, kind))
+            out->size = 0;
+    }
+    return SUPPLY_MORE;
+}

@@ -1,0 +1,138 @@
+/* Looking ahead in a file's text, a line at a time. */
+#include "input/file.h"
+
+#include "expression/expression.h"
+
+enum supply file_read_more(struct file *file)
+{
+    if (file->supply != SUPPLY_MORE)
+        return file->supply;
+    if (file->at > file->text.size / 2) {
+        buffer_drop_front(&file->text, file->at);
+        file->at = 0;
+    }
+    const size_t before = file->text.size;
+    enum supply supply = source_read(&file->source, &file->text);
+    if (supply == SUPPLY_IDLE)
+        return supply;
+    if (supply != SUPPLY_FAILED && file->format != FORMAT_RAW &&
+        !decode(&file->decoder, &file->text, before, supply == SUPPLY_END, &file->source.fault))
+        supply = SUPPLY_FAILED;
+    if (supply == SUPPLY_FAILED)
+        file->text.size = before;
+    file->supply = supply;
+    return file->text.size > before ? SUPPLY_MORE : supply;
+}
+
+/* A last line with no newline counts at the end of a file, but not where reading failed. */
+static enum supply peek_physical(struct file *file, size_t offset, size_t limit, struct line *line)
+{
+    for (size_t searched = 0;;) {
+        const size_t available = MIN(file->text.size - file->at - offset, limit);
+        const char *start = available ? file->text.data + file->at + offset : "";
+        const char *newline = memchr(start + searched, '\n', available - searched);
+        const size_t length = newline ? (size_t)(newline - start) : available;
+        *line = (struct line){{start, start + length}, offset + length + (newline != NULL),
+                              newline != NULL, length == limit};
+        if (newline || line->cut || (available > 0 && file->supply == SUPPLY_END))
+            return SUPPLY_MORE;
+        searched = available;
+        const enum supply supply = file_read_more(file);
+        if (supply != SUPPLY_MORE && (supply != SUPPLY_END || available == 0))
+            return supply;
+    }
+}
+
+static bool is_continued(struct slice text)
+{
+    text = slice_trim(text);
+    return text.at < text.end && text.end[-1] == '\\' && without_comment(text).end == text.end;
+}
+
+enum supply peek_line(struct file *file, size_t offset, size_t limit, struct line *line)
+{
+    enum supply supply = peek_physical(file, offset, limit, line);
+    if (supply != SUPPLY_MORE || line->cut || !is_continued(line->text))
+        return supply;
+    struct buffer *joined = &file->joined;
+    joined->size = 0;
+    for (struct line part = *line;; line->breaks += part.breaks) {
+        const bool continued = !part.cut && is_continued(part.text);
+        const struct slice text = slice_trim(part.text);
+        line->end = part.end;
+        line->cut = part.cut;
+        if (joined->size <= MAX_LINE_BYTES)
+            buffer_add(joined, text.at, slice_length(text) - continued);
+        if (!continued)
+            break;
+        supply = peek_physical(file, part.end, MAX_LINE_BYTES, &part);
+        if (supply == SUPPLY_END || line->end - offset > (size_t)2 * MAX_LINE_BYTES) {
+            buffer_add_char(joined, '\\'); /* the rest of the number is missing */
+            break;
+        }
+        if (supply != SUPPLY_MORE)
+            return supply;
+    }
+    line->text.at = buffer_string(joined);
+    line->text.end = line->text.at + (joined->failed ? 0 : joined->size);
+    return SUPPLY_MORE;
+}
+
+enum supply peek_content(struct file *file, size_t offset, struct line *line)
+{
+    for (;; offset = line->end) {
+        const enum supply supply = peek_line(file, offset, 1 << 16, line);
+        if (supply != SUPPLY_MORE)
+            return supply;
+        line->text = without_comment(line->text);
+        if (line->cut || slice_length(line->text) > 0)
+            return supply;
+        if (offset > MAX_LINE_BYTES)
+            return SUPPLY_END;
+    }
+}
+
+void take_line(struct file *file, const struct line *line)
+{
+    file->at += line->end;
+    file->line += line->breaks;
+}
+
+enum supply step_by_line(struct file *file, void (*parse)(struct file *file, struct slice line))
+{
+    struct line line;
+    const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &line);
+    if (supply != SUPPLY_MORE)
+        return supply;
+    if (line.cut)
+        abandon(file, "the line is past the limit of 2^24 bits a number");
+    else if (slice_length(without_comment(line.text)) > 0)
+        parse(file, slice_trim(line.text));
+    take_line(file, &line);
+    return SUPPLY_MORE;
+}
+
+/* Whether the # in "503 # +1" could as well be a primorial.  It is then kept, and refused. */
+static bool could_be_primorial(struct slice before, struct slice after)
+{
+    before = slice_trim(before);
+    after = slice_trim(after);
+    if (before.at == before.end || !(is_digit(before.end[-1]) || before.end[-1] == ')') ||
+        after.at == after.end || !is_one_of(*after.at, "+-*/^"))
+        return false;
+    const char *end = ++after.at;
+    while (end < after.end && !is_one_of(*end, ",;\t]") && !(is_one_of(*end, "#/") && is_blank(end[-1])))
+        end++;
+    return expression_is_well_formed(after.at, (size_t)(end - after.at));
+}
+
+struct slice without_comment(struct slice line)
+{
+    for (const char *at = line.at; at < line.end; at++) {
+        const bool doubled = (*at == '/' || *at == '\\') && at + 1 < line.end && at[1] == *at;
+        if (doubled || (*at == '#' && (at == line.at || is_blank(at[-1])) &&
+                        !could_be_primorial((struct slice){line.at, at}, (struct slice){at + 1, line.end})))
+            line.end = at;
+    }
+    return slice_trim(line);
+}

@@ -1,0 +1,131 @@
+/* The loops of an ABC2 file.  Its rows are all their combinations, with $a changing fastest. */
+#include "input/file.h"
+
+#include "expression/expression.h"
+
+#include <inttypes.h>
+
+static bool read_bound(struct slice *rest, int64_t *bound)
+{
+    const struct slice word = slice_word(rest);
+    struct fault fault;
+    mpz_t value;
+    mpz_init(value);
+    const bool valid = expression_evaluate(value, word.at, slice_length(word), EXPRESSION_TEMPLATE, &fault) &&
+                       mpz_sizeinbase(value, 2) < 63;
+    *bound = valid ? mpz_get_si(value) : 0;
+    mpz_clear(value);
+    return valid;
+}
+
+static bool read_loop(struct loop *loop, struct slice rest)
+{
+    *loop = (struct loop){.words = {.data = loop->words.data, .capacity = loop->words.capacity}};
+    rest = slice_trim(rest);
+    if (slice_take(&rest, "in")) {
+        rest = slice_trim(rest);
+        const struct slice set = slice_trim_of(rest, "{} \t");
+        buffer_add(&loop->words, set.at, slice_length(set));
+        return loop->words.size > 0 && *rest.at == '{' && rest.end[-1] == '}';
+    }
+    loop->primes = slice_take(&rest, "primes");
+    if (!slice_is(slice_word(&rest), "from") || !read_bound(&rest, &loop->first))
+        return false;
+    const struct slice direction = slice_word(&rest);
+    const bool down = slice_is(direction, "downto");
+    loop->step = down ? -1 : 1;
+    if (!(slice_is(direction, "to") || (down && !loop->primes)) || !read_bound(&rest, &loop->last))
+        return false;
+    if (rest.at < rest.end &&
+        (loop->primes || !slice_is(slice_word(&rest), "step") || !read_bound(&rest, &loop->step)))
+        return false;
+    return rest.at == rest.end && (down ? loop->step < 0 : loop->step > 0);
+}
+
+void loops_define(struct file *file, struct slice line)
+{
+    struct template *template = &file->template;
+    const uint32_t variable = is_letter(*line.at) ? (uint32_t)((*line.at | 32) - 'a') : VARIABLES;
+    struct slice rest = slice_trim((struct slice){line.at + 1, line.end});
+    if (variable >= template->variables || (template->looped >> variable & 1) || !slice_take(&rest, ":"))
+        template_refuse(file, "'%.*s': this does not define one of the template's variables, once",
+                        SLICE_SHOWN(line));
+    else if (!read_loop(&template->loops[variable], rest))
+        template_refuse(file, "'%.*s': a loop is 'from A to B [step S]', 'from A downto B [step -S]', "
+                              "'primes from A to B' or 'in { A B }', within 62 bits", SLICE_SHOWN(line));
+    else
+        template->looped |= 1U << variable;
+}
+
+static int64_t prime_after(int64_t value)
+{
+    mpz_t prime;
+    mpz_init_set_si(prime, value);
+    mpz_nextprime(prime, prime);
+    value = mpz_get_si(prime);
+    mpz_clear(prime);
+    return value;
+}
+
+/* Moves to the first value, or the next.  Returns false if there is none. */
+static bool advance(struct loop *loop, bool restart)
+{
+    if (loop->words.size > 0) {
+        if (restart)
+            loop->left = (struct slice){loop->words.data, loop->words.data + loop->words.size};
+        loop->word = slice_word(&loop->left);
+        return slice_length(loop->word) > 0;
+    }
+    if (loop->primes)
+        loop->value = prime_after(restart ? loop->first - 1 : loop->value);
+    else
+        loop->value = restart ? loop->first : loop->value + loop->step;
+    return loop->step > 0 ? loop->value <= loop->last : loop->value >= loop->last;
+}
+
+void loops_start(struct file *file)
+{
+    struct template *template = &file->template;
+    template->rows = ROWS_LOOPING;
+    for (uint32_t i = 0; i < template->variables && template->rows == ROWS_LOOPING; i++) {
+        if (!(template->looped >> i & 1))
+            template_refuse(file, "no line gives the values of $%c", 'a' + i);
+        else if (!advance(&template->loops[i], true))
+            template_refuse(file, "the loop of $%c has no values", 'a' + i);
+    }
+}
+
+/* The share of a loop that lies before a place `inner` of the way through its current value. */
+static double share_done(const struct loop *loop, double inner)
+{
+    if (loop->words.size > 0)
+        return ((double)(loop->word.at - loop->words.data) + inner * (double)(slice_length(loop->word) + 1)) /
+               (double)(loop->words.size + 1);
+    return ((double)(loop->value - loop->first) + inner * (double)loop->step) /
+           ((double)(loop->last - loop->first) + (double)loop->step);
+}
+
+void loops_emit_next(struct file *file)
+{
+    struct template *template = &file->template;
+    char digits[VARIABLES][24];
+    struct slice values[VARIABLES];
+    file->generated_share = 0;
+    for (uint32_t i = 0; i < template->variables; i++) {
+        const struct loop *loop = &template->loops[i];
+        format_text(digits[i], sizeof digits[i], "%" PRId64, loop->value);
+        values[i] = loop->words.size > 0 ? loop->word : slice_of(digits[i]);
+        file->generated_share = share_done(loop, file->generated_share);
+    }
+    const uint64_t next_line = file->line;
+    file->line = template->header_line;
+    template_emit(file, values);
+    file->line = next_line;
+    uint32_t carried = 0;
+    while (carried < template->variables && !advance(&template->loops[carried], false))
+        advance(&template->loops[carried++], true);
+    if (carried == template->variables) {
+        template->rows = ROWS_NONE;
+        file->generated_share = -1;
+    }
+}

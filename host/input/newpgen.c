@@ -1,0 +1,137 @@
+/* NewPGen files: the header limit:letter:length:base:mask names the forms, and rows are k n. */
+#include "input/file.h"
+
+#include <inttypes.h>
+
+enum mask {
+    PLUS = 0x1, MINUS = 0x2, NEXT_PLUS = 0x4, NEXT_MINUS = 0x8, EARLIER_PLUS = 0x10, EARLIER_MINUS = 0x20,
+    PRIMORIAL = 0x40, PLUS_5 = 0x80, FIXED_K = 0x100, FORM_A = 0x200, DOUBLING = 0x400, PLUS_7 = 0x800,
+    TWICE_PLUS_3 = 0x1000, DUAL = 0x8000,
+    OF_LETTER = 0x3f | FORM_A,
+    KNOWN = 0x1fff | DUAL
+};
+
+struct header {
+    char letter;
+    int64_t base, mask;
+};
+
+static bool read_fields(struct slice line, struct header *header)
+{
+    struct slice fields[5];
+    size_t count = 0;
+    for (line = without_comment(line); count < 5 && line.at < line.end; count++) {
+        fields[count] = (struct slice){line.at, slice_find(line, ":")};
+        line.at = fields[count].end + (fields[count].end < line.end);
+    }
+    *header = (struct header){0};
+    if (count < 4 || line.at < line.end || slice_length(fields[1]) != 1)
+        return false;
+    header->letter = *fields[1].at;
+    return slice_is_integer(fields[0]) && slice_is_integer(fields[2]) &&
+           slice_to_integer(fields[3], &header->base) && (count == 4 || slice_to_integer(fields[4], &header->mask));
+}
+
+bool is_newpgen_header(struct slice line)
+{
+    struct header header;
+    return read_fields(line, &header);
+}
+
+static int64_t mask_of_letter(char letter)
+{
+    static const char letters[] = "PMTSCBJKYZA";
+    static const int64_t masks[] = {1, 2, 3, 10, 5, 15, 11, 7, 1 + 2 + 4 + 16, 1 + 2 + 8 + 32, FORM_A};
+    return is_one_of(letter, letters) ? masks[strchr(letters, letter) - letters] : 0;
+}
+
+/* Null if the header has one meaning. */
+static const char *obstacle(const struct header *header, int64_t mask)
+{
+    const int64_t usual = mask_of_letter(header->letter), given = header->mask & OF_LETTER;
+    const bool single = usual == PLUS || usual == MINUS;
+    if (is_one_of(header->letter, "123"))
+        return "is a chain whose first term programs do not agree on; write it as an ABC template";
+    if (usual == 0 || (header->mask & ~(int64_t)KNOWN) || (header->base < 2 && !(mask & PRIMORIAL)))
+        return "is not known, with this base and mask";
+    const int64_t written = header->letter == 'Y' ? 29 : header->letter == 'Z' ? 46 : usual;
+    if (given != 0 && given != usual && given != written)
+        return "disagrees with its mask, so programs read it in different ways";
+    if (usual == FORM_A && header->base % 2 != 0)
+        return "with an odd base is read in different ways by different programs";
+    if (((mask & (EARLIER_PLUS | EARLIER_MINUS | FORM_A)) && (mask & (PRIMORIAL | DOUBLING | PLUS_5 | PLUS_7))) ||
+        ((mask & DUAL) && (!single || (mask & ~(int64_t)(usual | DUAL | FIXED_K)))) ||
+        ((mask & PRIMORIAL) && (mask & (PLUS_5 | PLUS_7)) == PLUS_7))
+        return "has no confirmed meaning with this mask";
+    return NULL;
+}
+
+/* $a is k, and $b, $c and $d are n, n + 1 and n - 1. */
+static void write_terms(struct buffer *terms, const struct header *header, int64_t mask)
+{
+    static const struct {
+        int bit, place; /* in the chain: N/b, N or bN; 3 is 2N */
+        const char *offset;
+    } forms[] = {{MINUS, 1, "-1"}, {PLUS, 1, "+1"}, {PLUS_5, 1, "+5"}, {PLUS_7, 1, "+7"},
+                 {EARLIER_MINUS, 0, "-1"}, {EARLIER_PLUS, 0, "+1"}, {NEXT_MINUS, 2, "-1"},
+                 {NEXT_PLUS, 2, "+1"}, {TWICE_PLUS_3, 3, "+3"}};
+    if (mask & (FORM_A | DUAL)) {
+        buffer_printf(terms, "%" PRId64 "^$b%s", header->base, mask & FORM_A ? "+2*$a-1" : mask & PLUS ? "+$a" : "-$a");
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(forms); i++) {
+        if (!(mask & forms[i].bit))
+            continue;
+        const bool doubled = forms[i].place == 3 || (forms[i].place == 2 && (mask & (PRIMORIAL | DOUBLING)));
+        buffer_printf(terms, "%s%s", terms->size ? "|" : "", doubled ? "2*" : "");
+        if (!(mask & PRIMORIAL))
+            buffer_printf(terms, "$a*%" PRId64 "^$%c", header->base, doubled ? 'b' : "dbc"[forms[i].place]);
+        else if ((mask & FIXED_K) && is_one_of(header->letter, "PM"))
+            buffer_add_text(terms, "$a#*2^$b");
+        else
+            buffer_printf(terms, "$a*$b#%s", mask & PLUS_7 ? "/35" : mask & PLUS_5 ? "/5" : "");
+        buffer_add_text(terms, forms[i].offset);
+    }
+}
+
+static void read_header(struct file *file, const struct header *header)
+{
+    const int64_t mask = (header->mask & ~(int64_t)OF_LETTER) | mask_of_letter(header->letter);
+    const char *reason = obstacle(header, mask);
+    if (reason) {
+        template_refuse(file, "NewPGen type %c %s", header->letter, reason);
+        return;
+    }
+    file->scratch.size = 0;
+    write_terms(&file->scratch, header, mask);
+    template_set(file, slice_of(buffer_string(&file->scratch)));
+}
+
+static void read_line(struct file *file, struct slice line)
+{
+    struct header header;
+    struct slice values[4];
+    int64_t n;
+    if (read_fields(line, &header)) {
+        read_header(file, &header);
+    } else if (memchr(line.at, ':', slice_length(without_comment(line)))) {
+        template_refuse(file, "'%.*s': a header is limit:letter:length:base:mask", SLICE_SHOWN(line));
+    } else if (template_row(file, line, values, 2)) {
+        if (!slice_is_integer(values[0]) || !is_digit(*values[0].at) || !slice_to_integer(values[1], &n) ||
+            n < 0 || n == INT64_MAX) {
+            emit_error(file, "'%.*s': a row is two whole numbers, k and n", SLICE_SHOWN(line));
+            return;
+        }
+        char neighbours[2][24];
+        for (int i = 0; i < 2; i++) {
+            format_text(neighbours[i], sizeof neighbours[i], "%" PRId64, i == 0 ? n + 1 : n - 1);
+            values[2 + i] = slice_of(neighbours[i]);
+        }
+        template_emit(file, values);
+    }
+}
+
+enum supply newpgen_step(struct file *file)
+{
+    return step_by_line(file, read_line);
+}

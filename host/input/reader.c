@@ -1,0 +1,142 @@
+#include "input/file.h"
+
+#include <sys/stat.h>
+
+static const double patience_seconds = 0.02; /* for more from a pipe, when results are waiting */
+
+struct reader {
+    char *const *paths;
+    size_t count, next;
+    bool is_open;
+    struct file file;
+    uint64_t total_bytes, finished_bytes; /* the total is 0 if any file's size is unknown */
+};
+
+struct reader *reader_open(const struct input_options *options, char *const *paths, size_t count,
+                           uint64_t first_row)
+{
+    struct reader *reader = calloc(1, sizeof *reader);
+    if (!reader)
+        return NULL;
+    *reader = (struct reader){paths, count, .file = {.options = options, .first_row = first_row}};
+    bool known = true;
+    for (size_t i = 0; i < count; i++) {
+        struct stat status;
+        if ((strcmp(paths[i], "-") == 0 ? fstat(0, &status) : stat(paths[i], &status)) != 0)
+            continue;
+        known &= S_ISREG(status.st_mode);
+        reader->total_bytes += (uint64_t)status.st_size;
+    }
+    reader->total_bytes = known ? reader->total_bytes : 0;
+    return reader;
+}
+
+static void close_file(struct reader *reader)
+{
+    struct file *file = &reader->file;
+    struct buffer *buffers[] = {&file->text, &file->joined, &file->scratch, &file->decoder.held,
+                                &file->template.terms};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        buffer_free(buffers[i]);
+    for (size_t i = 0; i < VARIABLES; i++)
+        buffer_free(&file->template.loops[i].words);
+    reader->finished_bytes += file->source.size;
+    source_close(&file->source);
+    reader->is_open = false;
+}
+
+void reader_close(struct reader *reader)
+{
+    if (reader && reader->is_open)
+        close_file(reader);
+    free(reader);
+}
+
+static void open_next(struct reader *reader)
+{
+    struct file *file = &reader->file;
+    const char *path = reader->paths[reader->next], *extension = strrchr(path, '.');
+    *file = (struct file){.options = file->options,
+                          .path = path,
+                          .number = (uint32_t)reader->next++,
+                          .format = file->options->format <= FORMAT_CSV ? FORMAT_AUTO : file->options->format,
+                          .line = 1,
+                          .generated_share = -1,
+                          .chunk = file->chunk,
+                          .row = file->row,
+                          .first_row = file->first_row,
+                          .list.readings = {file->options->commas, file->options->commas}};
+    reader->is_open = true;
+    /* A raw record may begin as gzip does, so there the name must say so. */
+    if (!source_open(&file->source, path,
+                     file->format != FORMAT_RAW || (extension && strcmp(extension, ".gz") == 0)))
+        file->supply = SUPPLY_FAILED;
+}
+
+static double progress(const struct reader *reader)
+{
+    const struct file *file = &reader->file;
+    if (reader->total_bytes == 0)
+        return -1;
+    double bytes = (double)reader->finished_bytes;
+    if (reader->is_open && file->generated_share >= 0)
+        bytes += file->generated_share * (double)file->source.size;
+    else if (reader->is_open)
+        bytes += (double)file->source.taken -
+                 (file->source.inflating ? file->source.stream.avail_in : (double)(file->text.size - file->at));
+    return MAX(bytes, 0) / (double)reader->total_bytes;
+}
+
+/* Returns false if a slow pipe has nothing more for now. */
+static bool read_some(struct reader *reader)
+{
+    static format_step *const steps[] = {detect_step, list_step,    bfile_step,   table_step,
+                                         abc_step,    newpgen_step, srsieve_step, raw_step};
+    struct file *file = &reader->file;
+    enum supply supply = steps[file->format](file);
+    if (file->joined.failed || file->scratch.failed || file->template.terms.failed)
+        abandon(file, "out of memory");
+    if (supply == SUPPLY_FAILED) {
+        file->line = file->has_numbers ? file->line : 0;
+        abandon(file, "%s", file->source.fault.message);
+    }
+    if (supply == SUPPLY_END && file->titles > 0 && !file->has_numbers && !file->abandoned) {
+        file->line = 1;
+        abandon(file, "there is text here, but no line that is a number");
+    }
+    if (supply == SUPPLY_END || file->abandoned)
+        close_file(reader);
+    return supply != SUPPLY_IDLE;
+}
+
+bool reader_fill(struct reader *reader, struct chunk *chunk, const struct portion *portion)
+{
+    struct file *file = &reader->file;
+    const size_t shards = MAX(file->options->shard.count, 1);
+    double deadline = 0;
+    file->chunk = chunk;
+    chunk->header.first_row = MAX(file->row, file->first_row);
+    while (reader->is_open || reader->next < reader->count) {
+        if (chunk->items.size == 0)
+            chunk->header.progress[0] = progress(reader);
+        const size_t bytes = chunk->text.size + chunk->items.size;
+        const bool full = chunk->numbers >= portion->most_numbers || bytes >= portion->most_bytes ||
+                          (chunk->numbers / shards >= portion->least_numbers && bytes >= portion->least_bytes);
+        if ((full && file->list.row_length == 0) || chunk->text.failed || chunk->items.failed)
+            break;
+        if (!reader->is_open)
+            open_next(reader);
+        file->source.patience = -1;
+        if (!file->source.size && chunk->items.size > 0 && file->list.row_length == 0) {
+            const double now = now_seconds();
+            deadline = deadline > 0 ? deadline : now + patience_seconds;
+            file->source.patience = (int)(1000 * MAX(deadline - now, 0));
+        }
+        file->room = portion->most_numbers - MIN(chunk->numbers, portion->most_numbers - 1);
+        if (!read_some(reader))
+            break;
+    }
+    chunk->header.end_row = MAX(file->row, file->first_row);
+    chunk->header.progress[1] = progress(reader);
+    return !reader->is_open && reader->next == reader->count;
+}

@@ -1,0 +1,32 @@
+/* From files to chunks.  The reader settles what every line means; it computes no values. */
+#ifndef SOLOVAY_INPUT_READER_H
+#define SOLOVAY_INPUT_READER_H
+
+#include "input/chunk.h"
+
+enum input_format { FORMAT_AUTO, FORMAT_LIST, FORMAT_BFILE, FORMAT_CSV, FORMAT_ABC, FORMAT_NEWPGEN,
+                    FORMAT_SRSIEVE, FORMAT_RAW };
+
+enum reading { READING_UNSETTLED, READING_SEPARATE, READING_GROUP };
+
+struct input_options {
+    enum input_format format;
+    size_t record_bytes;
+    const char *column;
+    enum reading commas;
+    bool whole_rows;
+    struct shard shard;
+};
+
+struct reader;
+
+/* Rows before `first_row` are passed over.  Returns null when out of memory. */
+struct reader *reader_open(const struct input_options *options, char *const *paths, size_t count,
+                           uint64_t first_row);
+void reader_close(struct reader *reader);
+
+/* Fills an empty chunk, and stops early for a slow pipe.  What cannot be read becomes an item of
+ * the chunk.  Returns true if that is the end of the input. */
+bool reader_fill(struct reader *reader, struct chunk *chunk, const struct portion *portion);
+
+#endif

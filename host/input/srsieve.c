@@ -1,0 +1,41 @@
+/* srsieve's own files: a sequence such as 6*5^n-1, then its exponents, one a line. */
+#include "input/file.h"
+
+static bool is_sequence(struct slice line)
+{
+    const char *variable = slice_find(line, "^n");
+    for (const char *at = line.at; at < line.end; at++)
+        if (!is_digit(*at) && !is_one_of(*at, "*^+-/()") && at != variable + 1)
+            return false;
+    return variable < line.end;
+}
+
+bool is_srsieve_header(struct slice line)
+{
+    return is_sequence(line) || slice_take(&line, "pmin=");
+}
+
+static void read_line(struct file *file, struct slice line)
+{
+    struct slice exponent;
+    line = without_comment(line);
+    if (is_sequence(line)) {
+        const char *variable = slice_find(line, "n");
+        file->scratch.size = 0;
+        buffer_printf(&file->scratch, "%.*s$a%.*s", (int)(variable - line.at), line.at,
+                      (int)(line.end - variable - 1), variable + 1);
+        template_set(file, slice_of(buffer_string(&file->scratch)));
+    } else if (slice_find(line, "^") < line.end) {
+        template_refuse(file, "'%.*s': a sequence is written as k*b^n+c", SLICE_SHOWN(line));
+    } else if (!is_srsieve_header(line) && template_row(file, line, &exponent, 1)) {
+        if (skip_digits(exponent.at, exponent.end) == exponent.end)
+            template_emit(file, &exponent);
+        else
+            emit_error(file, "'%.*s': an exponent is a whole number", SLICE_SHOWN(line));
+    }
+}
+
+enum supply srsieve_step(struct file *file)
+{
+    return step_by_line(file, read_line);
+}

@@ -1,0 +1,123 @@
+/* What all sieve files share: a header's terms, into which each row's values are pasted as text. */
+#include "input/file.h"
+
+#include <inttypes.h>
+
+static const char *read_terms(struct template *template, struct slice text)
+{
+    struct buffer *terms = &template->terms;
+    bool independent = false;
+    size_t count = 1, length = 0;
+    for (const char *at = text.at; at < text.end; at++) {
+        const bool parts = *at == '&' || *at == '|';
+        if (*at == '$' && (at + 1 == text.end || !is_letter(at[1])))
+            return "a $ is not followed by a letter";
+        if (parts && length == 0)
+            return "a term of the template is empty";
+        if (*at == '$')
+            template->variables = MAX(template->variables, (uint32_t)((at[1] | 32) - 'a' + 1));
+        template->chained |= *at == '&';
+        independent |= *at == '|';
+        count += parts;
+        length = parts ? 0 : length + !is_blank(*at);
+        if (!is_blank(*at))
+            buffer_add_char(terms, parts ? '\n' : *at == '.' ? '*' : *at);
+    }
+    buffer_add_char(terms, '\n');
+    return length == 0                        ? "a term of the template is empty"
+           : template->chained && independent ? "the template mixes & and |, which has no agreed meaning"
+           : count > MAX_TERMS                ? "the template has more than 200 terms"
+           : template->variables == 0         ? "the template has no variable"
+                                              : NULL;
+}
+
+void template_set(struct file *file, struct slice terms)
+{
+    struct template *template = &file->template;
+    template->terms.size = template->variables = template->quota = template->looped = 0;
+    template->chained = false;
+    template->header_line = file->line;
+    template->rows = ROWS_VALUES;
+    const char *fault = read_terms(template, terms);
+    if (fault)
+        template_refuse(file, "%s", fault);
+}
+
+/* Rows share a quota when their file, template and value are the same. */
+static void emit_quota(struct file *file, struct slice value)
+{
+    const struct template *template = &file->template;
+    struct buffer *key = &file->scratch;
+    key->size = 0;
+    buffer_printf(key, "%" PRIu32 ":%08lx:", file->number,
+                  crc32_z(0, (const Bytef *)template->terms.data, template->terms.size));
+    buffer_add(key, value.at, slice_length(value));
+    emit(file,
+         (struct item){.kind = ITEM_QUOTA,
+                       .amount = template->quota,
+                       .flags = template->quota_counts_composites ? ITEM_COUNTS_COMPOSITES : 0},
+         slice_of(buffer_string(key)));
+}
+
+void template_emit(struct file *file, const struct slice *values)
+{
+    const struct template *template = &file->template;
+    struct buffer *text = &file->scratch;
+    if (template->quota)
+        emit_quota(file, values[template->quota_variable]);
+    const struct item item = {.kind = ITEM_NUMBER,
+                              .flags = ITEM_FROM_TEMPLATE | (template->chained ? ITEM_NEEDS_EARLIER : 0)};
+    size_t pasted = 0;
+    text->size = 0;
+    for (const char *at = template->terms.data; at < template->terms.data + template->terms.size; at++) {
+        if (*at == '$') {
+            const struct slice value = values[(*++at | 32) - 'a'];
+            pasted += slice_length(value);
+            if (pasted > MAX_LINE_BYTES) {
+                emit_error(file, "the row is past the limit of 16 MB of text");
+                return;
+            }
+            buffer_add(text, value.at, slice_length(value));
+        } else if (*at != '\n') {
+            buffer_add_char(text, *at);
+        } else if (!text->failed) {
+            emit(file, item, (struct slice){text->data, text->data + text->size});
+            text->size = 0;
+        }
+    }
+    end_row(file);
+}
+
+void template_emit_integers(struct file *file, const int64_t *values)
+{
+    char digits[VARIABLES][24];
+    struct slice texts[VARIABLES];
+    for (uint32_t i = 0; i < file->template.variables; i++) {
+        format_text(digits[i], sizeof digits[i], "%" PRId64, values[i]);
+        texts[i] = slice_of(digits[i]);
+    }
+    template_emit(file, texts);
+}
+
+bool template_row(struct file *file, struct slice line, struct slice *values, uint32_t count)
+{
+    line = without_comment(line);
+    if (is_closing(line)) {
+        emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(line));
+        return false;
+    }
+    if (file->template.rows == ROWS_NONE)
+        template_refuse(file, "'%.*s': this is not a header of the format", SLICE_SHOWN(line));
+    if (file->template.rows == ROWS_REFUSED)
+        return false;
+    uint32_t found = 0;
+    struct slice rest = line;
+    for (struct slice word; slice_length(word = slice_word(&rest)) > 0; found++)
+        if (found < count)
+            values[found] = word;
+    if (found != count)
+        (file->template.rows == ROWS_DIFFERENCES ? template_refuse : emit_error)(
+            file, "'%.*s': the row has %" PRIu32 " values, and the header needs %" PRIu32,
+            SLICE_SHOWN(line), found, count);
+    return found == count;
+}
