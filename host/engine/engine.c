@@ -6,7 +6,7 @@
 /* Starting a GPU takes about this long. */
 static const double gpu_start_seconds = 0.5;
 
-static uint32_t usable_cpus(void)
+uint32_t usable_cpus(void)
 {
     cpu_set_t allowed;
     long cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed)

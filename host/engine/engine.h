@@ -57,6 +57,9 @@ struct engine {
     mpz_t segment_products[PRIME_SEGMENTS]; /* 0 until needed */
 };
 
+/* By this process's affinity and its container's quota. */
+uint32_t usable_cpus(void);
+
 /* `settings` must outlive the engine. */
 bool engine_open(struct engine **engine, const struct settings *settings, warning_function *warn,
                  void *user, struct fault *fault);

@@ -1,0 +1,81 @@
+/* The command line. */
+#ifndef SOLOVAY_CLI_CLI_H
+#define SOLOVAY_CLI_CLI_H
+
+#include "engine/batch.h"
+#include "job/options.h"
+#include "job/output.h"
+
+/* Sets of options.  Each command takes some of them. */
+enum option_group {
+    TAKES_MACHINE = 1,
+    TAKES_METHOD = 2,
+    TAKES_STAGES = 4,
+    TAKES_INPUT = 8,
+    TAKES_SHOW = 16,
+    TAKES_LISTING = 32,
+    TAKES_RESUME = 64,
+    TAKES_SHARD = 128,
+    TAKES_LIARS = 256,
+    TAKES_BITS = 512,
+    TAKES_COMMON = 1024
+};
+
+/* A command that is not a job: it adds to `text`, and flushes that when it likes. */
+struct report {
+    struct options *options;
+    struct output output;
+    struct buffer text;
+    struct fault fault;
+    enum exit_status status;
+    struct engine *engine;
+    struct worker *worker;
+};
+
+struct command {
+    const char *name, *operands, *summary, *example;
+    unsigned groups;
+    size_t least_operands, most_operands;
+    bool (*run)(struct report *report); /* null for a job */
+    enum job_kind kind;
+};
+
+/* commands.c */
+
+/* Runs a whole command line, with `run_job` for the jobs.  Returns the exit status.
+ * With `only_jobs`, whatever else the line asks for is left to another process. */
+int run_command_line(int count, char **arguments, int (*run_job)(struct options *options), bool only_jobs);
+
+/* Replaces the report's engine by one with these settings. */
+bool report_open_engine(struct report *report, const struct settings *settings);
+bool report_flush(struct report *report);
+
+/* Takes over the worker's fault.  Returns false. */
+bool report_worker_fault(struct report *report);
+bool report_read_number(struct report *report, mpz_ptr n, const char *argument);
+
+/* arguments.c */
+
+/* Moves the operands to the front of `arguments`. */
+bool parse_arguments(struct options *options, const struct command *command, int count, char **arguments,
+                     struct fault *fault);
+void add_option_help(struct buffer *out, unsigned groups);
+
+/* table.c: rows with named cells, as JSON Lines or CSV */
+
+struct cell {
+    const char *name, *text; /* absent if the text is null */
+    bool bare;               /* a JSON number or boolean */
+};
+
+void add_cells(struct buffer *out, enum output_format format, const struct cell *cells, size_t count, bool first_row);
+
+/* A file each */
+
+bool run_explain(struct report *report);
+bool run_liars(struct report *report);
+bool run_bench(struct report *report);
+bool run_devices(struct report *report);
+bool run_selftest(struct report *report);
+
+#endif

@@ -1,0 +1,164 @@
+/* The rounds of one number, with no shortcut: every power and symbol comes from the back end. */
+#include "cli/cli.h"
+
+#include "backend/reference.h"
+#include "base/decimal.h"
+#include "base/primes.h"
+#include "job/job.h"
+#include "job/record.h"
+
+enum { BLOCK = 256, SHOWN_DIGITS = 24, COLUMN = 38 };
+
+struct explanation {
+    struct report *report;
+    const struct plan *plan;
+    mpz_t n, bases[BLOCK], power, expected;
+    uint32_t count, rows; /* bases in this block, and rows so far */
+    bool refuted;
+    struct buffer base_text, power_text;
+};
+
+static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool witness)
+{
+    const enum output_format format = e->report->options->format;
+    const size_t most = format == OUTPUT_TEXT ? SHOWN_DIGITS : SIZE_MAX;
+    const bool skipped = mpz_sgn(base) == 0;
+    struct buffer *out = &e->report->text;
+    e->base_text.size = e->power_text.size = 0;
+    decimal_add_short(&e->base_text, base, most);
+    mpz_add_ui(e->expected, e->power, 1);
+    if (mpz_cmp(e->expected, e->n) == 0)
+        mpz_set_si(e->power, -1);
+    decimal_add_short(&e->power_text, e->power, most);
+    out->failed |= e->base_text.failed || e->power_text.failed;
+    const struct cell cells[] = {{"base", buffer_string(&e->base_text), false}, {"power", buffer_string(&e->power_text), false},
+                                 {"jacobi", symbol > 0 ? "1" : symbol ? "-1" : "0", true}, {"witness", witness ? "true" : "false", true},
+                                 {"skipped", skipped ? "true" : NULL, true}};
+    const size_t digits = mpz_sizeinbase(e->n, 10);
+    const int width = digits > SHOWN_DIGITS ? COLUMN : (int)MAX(digits, 4), wide = MAX(width, 17);
+    if (format == OUTPUT_TEXT && e->rows == 0)
+        buffer_printf(out, "%*s  %*s  (a/n)  %s witness\n", width, "base", wide, "a^((n-1)/2) mod n",
+                      e->plan->method == METHOD_BPSW ? "strong" : methods[e->plan->method].name);
+    if (format == OUTPUT_TEXT)
+        buffer_printf(out, "%*s  %*s  %5d  %s\n", width, cells[0].text, wide, cells[1].text, symbol,
+                      skipped ? "skipped: 0 mod n" : witness ? "yes" : "no");
+    else
+        add_cells(out, format, cells, COUNT_OF(cells), e->rows == 0);
+    e->rows++;
+}
+
+static bool agrees(struct explanation *e, const struct request *request, uint32_t lane, const struct backend *used)
+{
+    if (e->plan->verify == VERIFY_NONE || used == &backends[BACKEND_GMP])
+        return true;
+    const uint8_t outcome = reference_round(e->expected, (enum lane_test)request->job.test, e->n, e->bases[lane], NULL);
+    return (outcome == request->job.outcomes[lane] && (!request->job.powers.at || mpz_cmp(e->expected, e->power) == 0)) ||
+           FAIL(&e->report->fault, SOLOVAY_MISMATCH, "GMP disagrees with the %s back end on a round of %s (seed %s)", used->name,
+                short_number(e->n).text, seed_text(e->plan->seed).text);
+}
+
+/* The table is Euler's for every method; the method's own test says what is a witness. */
+static bool run_block(struct explanation *e)
+{
+    struct worker *worker = e->report->worker;
+    const uint32_t bits = (uint32_t)mpz_sizeinbase(e->n, 2), words = (bits + 63) / 64;
+    uint8_t outcomes[2][BLOCK];
+    struct request euler = {.job = {.outcomes = outcomes[0], .lanes = e->count, .rounds = e->count, .test = TEST_EULER, .source = BASE_GIVEN},
+                            .count = 1,
+                            .bits = bits};
+    if (!array_reserve(&euler.job.moduli, &worker->moduli, 1, words) || !array_reserve(&euler.job.bases, &worker->bases, e->count, words) ||
+        !array_reserve(&euler.job.powers, &worker->factors, e->count, words))
+        return OUT_OF_MEMORY(&e->report->fault);
+    array_put(&euler.job.moduli, 0, e->n);
+    for (uint32_t lane = 0; lane < e->count; lane++)
+        array_put(&euler.job.bases, lane, e->bases[lane]);
+    struct request own = euler;
+    own.job.test = methods[e->plan->method].test;
+    own.job.powers.at = NULL;
+    const bool differs = own.job.test != TEST_EULER;
+    own.job.outcomes = outcomes[differs];
+    const struct backend *used;
+    if (!engine_run(worker, &euler, &used) || (differs && !engine_run(worker, &own, &used)))
+        return report_worker_fault(e->report);
+    for (uint32_t lane = 0; lane < e->count && !e->refuted; lane++) {
+        array_get(e->power, &euler.job.powers, lane);
+        if (!agrees(e, &euler, lane, used) || (differs && !agrees(e, &own, lane, used)))
+            return false;
+        const bool witness = mpz_sgn(e->bases[lane]) != 0 && !(own.job.outcomes[lane] & OUTCOME_PASSED);
+        add_row(e, e->bases[lane], !!(outcomes[0][lane] & OUTCOME_SYMBOL_PLUS) - !!(outcomes[0][lane] & OUTCOME_SYMBOL_MINUS), witness);
+        e->refuted = witness && !e->plan->bases;
+    }
+    return report_flush(e->report);
+}
+
+static bool explain_rounds(struct explanation *e)
+{
+    const bool by_primes = methods[e->plan->method].chooses_bases;
+    const uint64_t end = !by_primes ? e->plan->rounds : e->plan->method == METHOD_GRH ? grh_bound(e->n) + 1 : 3;
+    const uint32_t block = mpz_sizeinbase(e->n, 2) > KERNEL_MAX_BITS ? MIN(e->report->engine->threads, BLOCK) : BLOCK;
+    for (uint64_t next = 0; next < end && !e->refuted;) {
+        for (e->count = 0; e->count < block && next < end; next++) {
+            if (!by_primes) {
+                round_base(e->bases[e->count++], e->plan, e->n, (uint32_t)next);
+            } else if (is_small_prime(next)) {
+                mpz_set_ui(e->power, next);
+                mpz_mod(e->bases[e->count++], e->power, e->n);
+            }
+        }
+        if (e->count > 0 && !run_block(e))
+            return false;
+    }
+    return true;
+}
+
+static void add_verdict(struct explanation *e, const struct batch *batch, const struct buffer *input)
+{
+    struct report *report = e->report;
+    const struct candidate *c = batch_at(batch, 0);
+    const struct origin origin = {{input->data, input->data + input->size}, NULL, 0};
+    struct findings findings;
+    findings_init(&findings);
+    findings_of(&findings, e->plan, batch, c);
+    if (report->options->format == OUTPUT_TEXT) {
+        if (e->plan->method == METHOD_BPSW && c->stage == STAGE_ROUNDS)
+            buffer_printf(&report->text, "The strong Lucas test, with Selfridge's parameters, %s.\n", candidate_passed(c) ? "passes" : "fails");
+        record_add_words(&report->text, &origin, &findings, c, false);
+        if (e->rows > 0 && !e->plan->bases && !methods[e->plan->method].chooses_bases)
+            buffer_printf(&report->text, "seed %s\n", seed_text(e->plan->seed).text);
+    } else {
+        if (report->options->format == OUTPUT_CSV)
+            buffer_printf(&report->text, "%s%s", e->rows ? "\n" : "", record_csv_header);
+        record_add(&report->text, report->options->format, &origin, &findings);
+    }
+    findings_clear(&findings);
+}
+
+bool run_explain(struct report *report)
+{
+    struct explanation e = {.report = report};
+    struct batch batch = {.whole_run = true};
+    struct buffer input = {0};
+    const char *argument = report->options->operands[0];
+    report->options->settings.literal = true;
+    mpz_inits(e.n, e.power, e.expected, NULL);
+    for (size_t i = 0; i < BLOCK; i++)
+        mpz_init(e.bases[i]);
+    bool done = report_read_number(report, e.n, argument) && plain_argument(&input, argument, &report->fault) &&
+                report_open_engine(report, &report->options->settings);
+    if (done) {
+        e.plan = &report->engine->plan;
+        done = (mpz_cmp_ui(e.n, 3) <= 0 || mpz_even_p(e.n) || explain_rounds(&e)) &&
+               (batch_add(&batch, e.n, 0) || OUT_OF_MEMORY(&report->fault)) &&
+               (batch_finish(report->worker, &batch) || report_worker_fault(report));
+    }
+    if (done)
+        add_verdict(&e, &batch, &input);
+    for (size_t i = 0; i < BLOCK; i++)
+        mpz_clear(e.bases[i]);
+    mpz_clears(e.n, e.power, e.expected, NULL);
+    batch_free(&batch);
+    buffer_free(&input);
+    buffer_free(&e.base_text);
+    buffer_free(&e.power_text);
+    return done;
+}

@@ -1,0 +1,143 @@
+#include "cli/cli.h"
+
+#include "base/decimal.h"
+#include "job/console.h"
+#include "liars/liars.h"
+
+#include <math.h>
+#include <unistd.h>
+
+static const char *const kind_names[LIAR_KINDS] = {"Euler", "strong", "Fermat"};
+
+static bool enumerate(struct report *report, mpz_srcptr modulus, const struct liar_counts *counts)
+{
+    const struct options *options = report->options;
+    const uint64_t n = mpz_get_ui(modulus);
+    const bool shows = !options->quiet && (options->progress || isatty(STDERR_FILENO));
+    const double start = now_seconds();
+    uint64_t liars[LIAR_KINDS] = {0};
+    for (uint64_t base = 1, count; base < n; base += count) {
+        count = MIN(n - base, MAX((uint64_t)report->engine->threads << 17, 4 * engine_appetite(report->engine)));
+        if (!count_by_kernels(report->worker, liars, n, base, (uint32_t)count))
+            return report_worker_fault(report);
+        const double done = (double)(base + count - 1), seconds = now_seconds() - start;
+        char details[128];
+        format_text(details, sizeof details, "%s bases, %s/s, %s left", brief_count(done).text, brief_count(done / seconds).text,
+                    brief_duration(seconds * ((double)(n - 1) / done - 1)).text);
+        if (shows)
+            console_progress(done / (double)(n - 1), details);
+    }
+    console_hold();
+    console_release();
+    struct buffer used = {0};
+    engine_describe(report->engine, &used);
+    bool agreed = true;
+    for (int kind = 0; agreed && kind < LIAR_KINDS; kind++)
+        agreed = mpz_cmp_ui(counts->liars[kind], liars[kind]) == 0 ||
+                 FAIL(&report->fault, SOLOVAY_MISMATCH, "the %s back end counts %lu %s liars for %lu, and Monier's formula %s",
+                      buffer_string(&used), liars[kind], kind_names[kind], n, short_number(counts->liars[kind]).text);
+    buffer_free(&used);
+    return agreed;
+}
+
+static void add_share(struct buffer *out, mpz_srcptr part, mpz_srcptr whole)
+{
+    long part_exponent, whole_exponent;
+    const double ratio = mpz_get_d_2exp(&part_exponent, part) / mpz_get_d_2exp(&whole_exponent, whole);
+    const long exponent = part_exponent - whole_exponent;
+    if (exponent > -1000)
+        buffer_printf(out, "%.4g", ldexp(ratio, (int)exponent));
+    else
+        buffer_printf(out, "about 2^%ld", exponent);
+}
+
+static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *factors, const struct liar_counts *counts,
+                     mpz_srcptr bases, mpz_srcptr witnesses)
+{
+    static const char *const limits[LIAR_KINDS] = {"a composite's is below 1/2", "a composite's is at most 1/4", "no bound holds"};
+    enum { DIGITS = 60 };
+    decimal_add_short(out, n, DIGITS);
+    for (size_t i = 0; i < BUFFER_COUNT(factors, struct prime_power); i++) {
+        const struct prime_power *power = BUFFER_ITEMS(factors, struct prime_power) + i;
+        if (mpz_cmp(power->prime, n) == 0) {
+            buffer_printf(out, " is %sprime, so every base passes", mpz_size(n) > 1 ? "a probable " : "");
+            break;
+        }
+        buffer_add_text(out, i == 0 ? " = " : " * ");
+        decimal_add_short(out, power->prime, DIGITS);
+        buffer_printf(out, power->exponent > 1 ? "^%lu" : "", power->exponent);
+    }
+    for (int kind = 0; kind < LIAR_KINDS; kind++) {
+        buffer_printf(out, "\n%s liars: ", kind_names[kind]);
+        decimal_add_short(out, counts->liars[kind], DIGITS);
+        buffer_add_text(out, ", a share of ");
+        add_share(out, counts->liars[kind], bases);
+        buffer_printf(out, " (%s)", limits[kind]);
+        if (!counts->bounded[kind])
+            continue;
+        buffer_printf(out, "\n  Kranakis's Theorem %d: from ", kind == LIARS_EULER ? 15 : 6);
+        decimal_add_short(out, counts->lower[kind], DIGITS);
+        buffer_add_text(out, " to ");
+        decimal_add_short(out, counts->upper[kind], DIGITS);
+    }
+    buffer_add_text(out, "\nEuler witnesses: ");
+    decimal_add_short(out, witnesses, DIGITS);
+    buffer_add_text(out, ", a share of ");
+    add_share(out, witnesses, bases);
+    buffer_add_char(out, '\n');
+}
+
+static void add_record(struct report *report, mpz_srcptr n, const struct liar_counts *counts, mpz_srcptr witnesses)
+{
+    const bool bounded = counts->bounded[LIARS_STRONG];
+    const mpz_srcptr values[] = {n, counts->liars[LIARS_EULER], witnesses, counts->liars[LIARS_STRONG], counts->liars[LIARS_FERMAT],
+                                 bounded ? counts->lower[LIARS_STRONG] : NULL, bounded ? counts->upper[LIARS_STRONG] : NULL};
+    struct cell cells[] = {{.name = "n"}, {.name = "euler_liars"}, {.name = "euler_witnesses"}, {.name = "strong_liars"},
+                           {.name = "fermat_liars"}, {.name = "kranakis_lower"}, {.name = "kranakis_upper"}};
+    struct buffer texts[COUNT_OF(cells)] = {{0}};
+    for (size_t i = 0; i < COUNT_OF(cells) && values[i]; i++) {
+        decimal_add(&texts[i], values[i]);
+        cells[i].text = buffer_string(&texts[i]);
+        report->text.failed |= texts[i].failed;
+    }
+    add_cells(&report->text, report->options->format, cells, COUNT_OF(cells), true);
+    for (size_t i = 0; i < COUNT_OF(cells); i++)
+        buffer_free(&texts[i]);
+}
+
+static bool check_number(struct report *report, mpz_srcptr n)
+{
+    if (mpz_cmp_ui(n, 3) < 0 || mpz_even_p(n))
+        return REFUSE(&report->fault, "liars needs an odd number of at least 3");
+    return !report->options->enumerate || mpz_fits_ulong_p(n) || REFUSE(&report->fault, "--enumerate is limited to numbers below 2^64");
+}
+
+bool run_liars(struct report *report)
+{
+    const struct options *options = report->options;
+    struct buffer factors = {0};
+    struct liar_counts counts;
+    mpz_t n, bases, witnesses;
+    mpz_inits(n, bases, witnesses, NULL);
+    liar_counts_init(&counts);
+    bool done = report_read_number(report, n, options->operands[0]) && check_number(report, n) &&
+                report_open_engine(report, &options->settings) &&
+                (options->factors ? factors_from_list(&factors, n, options->factors, &report->fault) : factorise(&factors, n, &report->fault));
+    if (done) {
+        count_by_formulas(&counts, n, &factors);
+        mpz_sub_ui(bases, n, 1);
+        mpz_sub(witnesses, bases, counts.liars[LIARS_EULER]);
+        done = !options->enumerate || enumerate(report, n, &counts);
+    }
+    if (done && options->format == OUTPUT_TEXT) {
+        add_text(&report->text, n, &factors, &counts, bases, witnesses);
+        buffer_printf(&report->text, "Counted by Monier's formulas%s.\n",
+                      options->enumerate ? ", and by running every base; the two agree" : "");
+    } else if (done) {
+        add_record(report, n, &counts, witnesses);
+    }
+    liar_counts_clear(&counts);
+    factors_free(&factors);
+    mpz_clears(n, bases, witnesses, NULL);
+    return done;
+}

@@ -1,0 +1,20 @@
+/* What bench and selftest share: visiting each back end at chosen widths. */
+#ifndef SOLOVAY_CLI_SURVEY_H
+#define SOLOVAY_CLI_SURVEY_H
+
+#include "cli/cli.h"
+
+enum { MOST_WIDTHS = 64 };
+
+struct widths {
+    uint32_t bits[MOST_WIDTHS];
+    size_t count; /* 0 if --bits was not given */
+};
+
+bool read_widths(struct report *report, struct widths *widths);
+
+/* Opens the report's engine on a back end.  Sets *opened to false, and succeeds, if that is not the
+ * one asked for, or is unusable and none was asked for. */
+bool open_backend(struct report *report, const struct backend *backend, bool always, bool *opened);
+
+#endif

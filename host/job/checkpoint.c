@@ -1,0 +1,166 @@
+/* A checkpoint as a file.  Whoever uses one holds a lock on it, and locks each replacement before
+ * that takes its name. */
+#include "job/checkpoint.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MOST_CHECKPOINT_BYTES = 1 << 30, LOCK_TRIES = 50 };
+
+static bool fail_on(const char *path, const char *action, struct fault *fault)
+{
+    return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot %s %s: %s", action, path, strerror(errno));
+}
+
+/* A run that was just killed may take a moment to let go.  Some cluster file systems have no locks. */
+static bool take_lock(int descriptor)
+{
+    for (int try = 0; flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; try++) {
+        if (try == LOCK_TRIES)
+            return false;
+        usleep(2000);
+    }
+    return true;
+}
+
+static bool is_at(int descriptor, const char *path)
+{
+    struct stat held, named;
+    return fstat(descriptor, &held) == 0 && stat(path, &named) == 0 && held.st_dev == named.st_dev && held.st_ino == named.st_ino;
+}
+
+static bool refuse_in_use(const char *path, struct fault *fault)
+{
+    return REFUSE(fault, "%s is in use by another run", path);
+}
+
+static bool sync_folder_of(const char *path, struct fault *fault)
+{
+    char copy[PATH_MAX];
+    format_text(copy, sizeof copy, "%s", path);
+    const int folder = open(dirname(copy), O_RDONLY | O_CLOEXEC);
+    const bool synced = folder < 0 || fsync(folder) == 0 || errno == EINVAL || fail_on(path, "sync the folder of", fault);
+    if (folder >= 0)
+        close(folder);
+    return synced;
+}
+
+static bool replace(struct checkpoint *checkpoint, struct fault *fault)
+{
+    const struct buffer *text = &checkpoint->text;
+    char temporary[PATH_MAX + 16];
+    format_text(temporary, sizeof temporary, "%s.replacement", checkpoint->path);
+    if (text->failed)
+        return OUT_OF_MEMORY(fault);
+    const int fresh = open(temporary, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (fresh < 0)
+        return fail_on(checkpoint->path, "write", fault);
+    /* Of two runs that start together, the second finds the first one's file. */
+    bool replaced = (take_lock(fresh) && is_at(fresh, temporary)) || refuse_in_use(checkpoint->path, fault);
+    if (replaced) {
+        replaced = (checkpoint->descriptor >= 0 || access(checkpoint->path, F_OK) != 0 || refuse_in_use(checkpoint->path, fault)) &&
+                   ((ftruncate(fresh, 0) == 0 && write_all(fresh, text->data, text->size) == text->size && fsync(fresh) == 0 &&
+                     rename(temporary, checkpoint->path) == 0) || fail_on(checkpoint->path, "write", fault));
+        if (!replaced)
+            unlink(temporary);
+    }
+    const int unwanted = replaced ? checkpoint->descriptor : fresh;
+    if (unwanted >= 0)
+        close(unwanted);
+    if (!replaced)
+        return false;
+    checkpoint->descriptor = fresh;
+    const struct buffer old = checkpoint->saved;
+    checkpoint->saved = checkpoint->text;
+    checkpoint->text = old;
+    return sync_folder_of(checkpoint->path, fault);
+}
+
+bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output, struct fault *fault)
+{
+    return (fdatasync(output->descriptor) == 0 || fail_on(output->name, "write", fault)) && replace(checkpoint, fault);
+}
+
+static bool load(struct checkpoint *checkpoint, struct fault *fault)
+{
+    struct stat status;
+    if (!take_lock(checkpoint->descriptor) || !is_at(checkpoint->descriptor, checkpoint->path))
+        return refuse_in_use(checkpoint->path, fault);
+    if (fstat(checkpoint->descriptor, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size > MOST_CHECKPOINT_BYTES)
+        return REFUSE(fault, "%s is not a checkpoint", checkpoint->path);
+    char *room = buffer_room(&checkpoint->saved, (size_t)status.st_size);
+    if (!room)
+        return OUT_OF_MEMORY(fault);
+    checkpoint->saved.size = (size_t)status.st_size;
+    return read(checkpoint->descriptor, room, (size_t)status.st_size) == status.st_size || fail_on(checkpoint->path, "read", fault);
+}
+
+static bool resume(struct checkpoint *checkpoint, const struct options *options, struct plan *plan,
+                   struct ledger *ledger, struct fault *fault)
+{
+    if (!load(checkpoint, fault))
+        return false;
+    if (!checkpoint_parse(checkpoint, plan, ledger, fault))
+        return REFUSE(fault, "the checkpoint %s %s", checkpoint->path, fault->message);
+    if (options->settings.has_seed && memcmp(options->settings.seed, plan->seed, sizeof plan->seed) != 0)
+        return REFUSE(fault, "the checkpoint %s was made for other options: --seed differs", checkpoint->path);
+    return ledger->output_size == 0 || access(options->output, F_OK) == 0 ||
+           REFUSE(fault, "%s is missing, and it held the results that %s covers", options->output, checkpoint->path);
+}
+
+/* Whatever was written after the checkpoint is cut off, and will be written again. */
+static bool open_output(struct checkpoint *checkpoint, const char *path, struct sink *sink, struct fault *fault)
+{
+    const struct ledger *ledger = &sink->ledger;
+    struct stat status;
+    struct fingerprint print;
+    if (!output_open(&sink->output, path, true, fault))
+        return false;
+    const int descriptor = sink->output.descriptor;
+    if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode))
+        return REFUSE(fault, "--checkpoint needs the output to be a regular file, and %s is not", path);
+    if (is_at(descriptor, checkpoint->path))
+        return REFUSE(fault, "the checkpoint and the output are the same file");
+    if (!take_lock(descriptor))
+        return refuse_in_use(path, fault);
+    if (!fingerprint_file(&print, descriptor, 0, ledger->output_size))
+        return fail_on(path, "read", fault);
+    if (print.size != ledger->output_size || print.crc != ledger->output_crc)
+        return REFUSE(fault, "%s is not the output that %s covers: it has been changed or cut short", path, checkpoint->path);
+    return true;
+}
+
+bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options, struct plan *plan,
+                     const struct range *range, struct sink *sink, struct fault *fault)
+{
+    checkpoint->path = options->checkpoint;
+    if (!describe_job(&checkpoint->identity, options, plan, range, fault))
+        return false;
+    checkpoint->descriptor = open(checkpoint->path, O_RDWR | O_CLOEXEC);
+    const bool fresh = checkpoint->descriptor < 0;
+    if (fresh && errno != ENOENT)
+        return fail_on(checkpoint->path, "open", fault);
+    if ((!fresh && !resume(checkpoint, options, plan, &sink->ledger, fault)) ||
+        !open_output(checkpoint, options->output, sink, fault))
+        return false;
+    if (fresh && checkpoint_compose(checkpoint, plan, &sink->ledger) && !replace(checkpoint, fault))
+        return false;
+    const off_t size = (off_t)sink->ledger.output_size;
+    if (!sink->ledger.finished && (ftruncate(sink->output.descriptor, size) != 0 || lseek(sink->output.descriptor, size, SEEK_SET) < 0))
+        return fail_on(options->output, "write", fault);
+    return sync_folder_of(options->output, fault);
+}
+
+void checkpoint_close(struct checkpoint *checkpoint)
+{
+    if (checkpoint->descriptor >= 0)
+        close(checkpoint->descriptor);
+    buffer_free(&checkpoint->identity);
+    buffer_free(&checkpoint->text);
+    buffer_free(&checkpoint->saved);
+}

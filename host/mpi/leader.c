@@ -1,0 +1,161 @@
+/* Rank 0.  One thread takes in results and requests; another answers the requests, since reading
+ * may wait for a pipe, or for room in the sink. */
+#include "mpi/ranks.h"
+
+#include "job/console.h"
+
+#include <signal.h>
+
+/* A chunk should take this long: enough to hide a message, and little to lose or to wait for. */
+static const double chunk_seconds = 0.5;
+
+struct want {
+    int rank;
+    struct portion portion;
+};
+
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t asked;
+    struct buffer wants;    /* oldest first */
+    double numbers, seconds; /* of recent parts */
+    bool (*offer)(struct job *job, struct part *part, struct worker **worker, struct fault *fault);
+    size_t chunks, bytes;
+    double busy_seconds;
+} service = {.lock = PTHREAD_MUTEX_INITIALIZER, .asked = PTHREAD_COND_INITIALIZER};
+
+/* Chunks start small, since a number may take hours, and grow as their cost becomes known. */
+static bool fill_by_cost(struct job *job, struct chunk *chunk, const struct portion *portion, bool *last, struct fault *fault)
+{
+    pthread_mutex_lock(&service.lock);
+    const double affordable = service.seconds > 0 ? chunk_seconds * service.numbers / service.seconds : 0;
+    const size_t most = (size_t)MAX(MIN(affordable, 4 * service.numbers + 8), 1);
+    pthread_mutex_unlock(&service.lock);
+    struct portion sized = *portion;
+    sized.least_bytes = sized.most_bytes / 2; /* large, to spare rank 0 */
+    sized.most_numbers = most * MAX(job->options->input.shard.count, 1);
+    return fill_from_input(job, chunk, &sized, last, fault);
+}
+
+static bool offer_and_learn(struct job *job, struct part *part, struct worker **worker, struct fault *fault)
+{
+    pthread_mutex_lock(&service.lock);
+    const double kept = service.seconds > 20 * chunk_seconds && service.numbers > 100 ? 0.5 : 1;
+    service.numbers = kept * service.numbers + part->header.numbers;
+    service.seconds = kept * service.seconds + part->header.seconds;
+    pthread_mutex_unlock(&service.lock);
+    return service.offer(job, part, worker, fault);
+}
+
+static void abort_all(struct job *job, int status, const struct fault *fault)
+{
+    (void)job, (void)fault;
+    link_abort(status);
+}
+
+void lead(struct job *job)
+{
+    service.offer = job->ends.offer;
+    job->ends = (struct ends){fill_by_cost, offer_and_learn, abort_all};
+}
+
+static void end_service(struct job *job, const struct fault *fault)
+{
+    struct timespec used = {0};
+    (void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used); /* only a statistic */
+    pthread_mutex_lock(&service.lock);
+    service.busy_seconds += (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+    pthread_mutex_unlock(&service.lock);
+    job_thread_ends(job, fault);
+}
+
+static struct want next_want(void)
+{
+    pthread_mutex_lock(&service.lock);
+    while (service.wants.size == 0)
+        pthread_cond_wait(&service.asked, &service.lock);
+    const struct want want = *BUFFER_ITEMS(&service.wants, struct want);
+    buffer_drop_front(&service.wants, sizeof want);
+    pthread_mutex_unlock(&service.lock);
+    return want;
+}
+
+static void *answer_wants(void *argument)
+{
+    struct job *job = argument;
+    struct chunk chunk = {0};
+    struct fault fault;
+    const struct letter letter = chunk_letter(&chunk);
+    bool going = true, taken = false;
+    for (uint32_t asking = job->ranks - 1; going && asking > 0; asking -= !taken) {
+        const struct want want = next_want();
+        sink_wait_for_room(&job->sink);
+        going = job_take_chunk(job, &chunk, &want.portion, &taken, &fault);
+        chunk.header.sequence = taken ? chunk.header.sequence : NO_CHUNK;
+        going = going && link_send(want.rank, TAG_CHUNK, &letter, &fault);
+        service.chunks += taken;
+        service.bytes += chunk.text.size + chunk.items.size;
+    }
+    buffer_free(&chunk.items);
+    buffer_free(&chunk.text);
+    end_service(job, going ? NULL : &fault);
+    return NULL;
+}
+
+static bool queue_want(int rank, const struct buffer *message, struct fault *fault)
+{
+    struct want want = {.rank = rank};
+    if (!link_unpack(message, &(struct letter){&want.portion, sizeof want.portion, {NULL}}, fault))
+        return false;
+    pthread_mutex_lock(&service.lock);
+    buffer_add(&service.wants, &want, sizeof want);
+    const bool queued = !service.wants.failed;
+    pthread_cond_signal(&service.asked);
+    pthread_mutex_unlock(&service.lock);
+    return queued || OUT_OF_MEMORY(fault);
+}
+
+static bool heed_notice(int rank, const struct buffer *message, struct fault *fault)
+{
+    struct notice notice;
+    if (!link_unpack(message, &(struct letter){&notice, sizeof notice, {NULL}}, fault))
+        return false;
+    if (notice.signal)
+        return raise(notice.signal) == 0 || FAIL(fault, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
+    return FAIL(fault, notice.fault.status, "rank %d: %s", rank, notice.fault.message);
+}
+
+static void *take_messages(void *argument)
+{
+    struct job *job = argument;
+    struct buffer message = {0};
+    struct part part = {0};
+    struct fault fault;
+    const struct letter letter = part_letter(&part);
+    bool going = true;
+    enum tag tag = TAG_WANT;
+    for (uint32_t working = job->ranks - 1; going && working > 0; working -= tag == TAG_DONE) {
+        int rank;
+        going = link_receive(&rank, &tag, &message, &fault);
+        if (going && tag == TAG_WANT)
+            going = queue_want(rank, &message, &fault);
+        else if (going && tag == TAG_PART)
+            going = link_unpack(&message, &letter, &fault) && offer_and_learn(job, &part, NULL, &fault);
+        else if (going && tag == TAG_FAULT)
+            going = heed_notice(rank, &message, &fault);
+    }
+    buffer_free(&message);
+    part_free(&part);
+    end_service(job, going ? NULL : &fault);
+    return NULL;
+}
+
+bool start_serving(struct job *job, struct fault *fault)
+{
+    return job_add_thread(job, take_messages, fault) && job_add_thread(job, answer_wants, fault);
+}
+
+void report_service(void)
+{
+    console_line("rank 0 sent %zu chunks, %zu bytes in all, for %.3f CPU seconds", service.chunks, service.bytes, service.busy_seconds);
+}

@@ -1,0 +1,112 @@
+#include "mpi/link.h"
+
+#include <limits.h>
+#include <mpi.h>
+#include <pthread.h>
+#include <unistd.h>
+
+enum { SHORTEST_NAP = 10, LONGEST_NAP = 500 }; /* microseconds */
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+bool link_succeeded(int result, const char *call, struct fault *fault)
+{
+    char text[MPI_MAX_ERROR_STRING] = "";
+    int length;
+    if (result == MPI_SUCCESS)
+        return true;
+    return FAIL(fault, SOLOVAY_BACKEND_FAILED, "%s failed: %s", call,
+                MPI_Error_string(result, text, &length) == MPI_SUCCESS ? text : "for no known reason");
+}
+
+/* Lets other threads into MPI for a while. */
+static void nap(unsigned *microseconds)
+{
+    pthread_mutex_unlock(&lock);
+    usleep(*microseconds);
+    *microseconds = MIN(*microseconds + *microseconds / 4, LONGEST_NAP);
+    pthread_mutex_lock(&lock);
+}
+
+/* A transfer under way moves only while both ends are in MPI, so each look is a few calls. */
+static bool complete(MPI_Request *request, struct fault *fault)
+{
+    int done = 0;
+    for (unsigned looks = 1, wait = SHORTEST_NAP; CALL_MPI(fault, MPI_Test, request, &done, MPI_STATUS_IGNORE) && !done; looks++)
+        if (looks % 16 == 0)
+            nap(&wait);
+    return done;
+}
+
+bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault *fault)
+{
+    struct buffer message = {0};
+    buffer_add(&message, letter->header, letter->header_size);
+    for (size_t i = 0; i < COUNT_OF(letter->buffers) && letter->buffers[i]; i++) {
+        buffer_add(&message, &letter->buffers[i]->size, sizeof(size_t));
+        buffer_add(&message, letter->buffers[i]->data, letter->buffers[i]->size);
+    }
+    MPI_Request request;
+    pthread_mutex_lock(&lock);
+    const bool sent = ((!message.failed && message.size <= INT_MAX) || OUT_OF_MEMORY(fault)) &&
+                      CALL_MPI(fault, MPI_Isend, message.data, (int)message.size, MPI_BYTE, rank, (int)tag, MPI_COMM_WORLD, &request) &&
+                      complete(&request, fault);
+    pthread_mutex_unlock(&lock);
+    buffer_free(&message);
+    return sent;
+}
+
+bool link_receive(int *rank, enum tag *tag, struct buffer *message, struct fault *fault)
+{
+    MPI_Status status = {0};
+    MPI_Request request;
+    int arrived = 0, size = 0;
+    pthread_mutex_lock(&lock);
+    for (unsigned looks = 1, wait = SHORTEST_NAP;
+         CALL_MPI(fault, MPI_Iprobe, MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status) && !arrived; looks++)
+        if (looks % 2 == 0)
+            nap(&wait);
+    message->size = 0;
+    const bool received = arrived && CALL_MPI(fault, MPI_Get_count, &status, MPI_BYTE, &size) &&
+                          (buffer_room(message, (size_t)size) || OUT_OF_MEMORY(fault)) &&
+                          CALL_MPI(fault, MPI_Irecv, message->data, size, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD, &request) &&
+                          complete(&request, fault);
+    pthread_mutex_unlock(&lock);
+    message->size = received ? (size_t)size : 0;
+    *rank = status.MPI_SOURCE;
+    *tag = (enum tag)status.MPI_TAG;
+    return received;
+}
+
+static bool take(const struct buffer *message, size_t *at, void *out, size_t size)
+{
+    if (size > message->size - *at)
+        return false;
+    memcpy(out, message->data + *at, size);
+    *at += size;
+    return true;
+}
+
+bool link_unpack(const struct buffer *message, const struct letter *letter, struct fault *fault)
+{
+    size_t at = 0;
+    bool whole = take(message, &at, letter->header, letter->header_size);
+    for (size_t i = 0; whole && i < COUNT_OF(letter->buffers) && letter->buffers[i]; i++) {
+        struct buffer *buffer = letter->buffers[i];
+        size_t size = buffer->size = 0;
+        whole = take(message, &at, &size, sizeof size) && size <= message->size - at;
+        if (whole && !buffer_room(buffer, size))
+            return OUT_OF_MEMORY(fault);
+        whole = whole && take(message, &at, buffer->data, size);
+        buffer->size = whole ? size : 0;
+    }
+    return (whole && at == message->size) ||
+           FAIL(fault, SOLOVAY_BACKEND_FAILED, "a message is malformed; do all ranks run the same program?");
+}
+
+void link_abort(int status)
+{
+    pthread_mutex_lock(&lock);
+    MPI_Abort(MPI_COMM_WORLD, status);
+    _exit(status);
+}

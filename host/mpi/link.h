@@ -1,0 +1,28 @@
+/* Messages between ranks.  Any thread may call these; they take turns in MPI, and sleep while they
+ * wait, so that waiting costs the testers no CPU. */
+#ifndef SOLOVAY_MPI_LINK_H
+#define SOLOVAY_MPI_LINK_H
+
+#include "base/buffer.h"
+
+enum tag { TAG_WANT = 1, TAG_CHUNK, TAG_PART, TAG_DONE, TAG_FAULT };
+
+/* A message is a header of fixed size and some buffers.  Every rank runs the same program. */
+struct letter {
+    void *header;
+    size_t header_size;
+    struct buffer *buffers[4];
+};
+
+bool link_succeeded(int result, const char *call, struct fault *fault);
+#define CALL_MPI(fault, name, ...) link_succeeded(name(__VA_ARGS__), #name, fault)
+
+bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault *fault);
+
+/* Waits for a message from any rank. */
+bool link_receive(int *rank, enum tag *tag, struct buffer *message, struct fault *fault);
+bool link_unpack(const struct buffer *message, const struct letter *letter, struct fault *fault);
+
+_Noreturn void link_abort(int status);
+
+#endif

@@ -1,0 +1,92 @@
+/* solovay-mpi: filter and range across the ranks of an MPI job. */
+#include "mpi/ranks.h"
+
+#include "cli/cli.h"
+#include "job/console.h"
+
+#include <mpi.h>
+#include <sched.h>
+
+static int rank, ranks;
+
+/* Ranks on one machine share out the cores and GPUs that the launcher has left them in common. */
+static bool share_machine(struct settings *settings, struct fault *fault)
+{
+    MPI_Comm machine, sharers;
+    cpu_set_t allowed;
+    int neighbour, neighbours, sharing, first_cpu = 0;
+    const bool bound = sched_getaffinity(0, sizeof allowed, &allowed) == 0;
+    while (bound && !CPU_ISSET((size_t)first_cpu, &allowed))
+        first_cpu++;
+    if (!CALL_MPI(fault, MPI_Comm_split_type, MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &machine) ||
+        !CALL_MPI(fault, MPI_Comm_rank, machine, &neighbour) || !CALL_MPI(fault, MPI_Comm_size, machine, &neighbours) ||
+        !CALL_MPI(fault, MPI_Comm_split, machine, first_cpu, rank, &sharers) || !CALL_MPI(fault, MPI_Comm_size, sharers, &sharing) ||
+        !CALL_MPI(fault, MPI_Comm_free, &sharers) || !CALL_MPI(fault, MPI_Comm_free, &machine))
+        return false;
+    if (!settings->threads)
+        settings->threads = MAX(usable_cpus() / (uint32_t)sharing, 1);
+    const bool may_use_gpus = !settings->backend || settings->backend == &backends[BACKEND_CUDA];
+    const int gpus = may_use_gpus && !settings->devices && neighbours > 1 ? cuda_device_count() : 0;
+    for (int device = gpus > 1 ? neighbour % gpus : gpus; device < gpus; device += neighbours)
+        settings->devices |= (uint64_t)1 << device;
+    return true;
+}
+
+/* Every rank learns the worst status, and the lowest rank that has it says why. */
+static int agree(bool succeeded, const struct job *job, const struct fault *cause)
+{
+    struct fault fault;
+    int own[2] = {succeeded ? EXIT_DONE : (int)exit_status_of(cause), rank}, worst[2];
+    if (!CALL_MPI(&fault, MPI_Allreduce, own, worst, 1, MPI_2INT, MPI_MAXLOC, MPI_COMM_WORLD))
+        link_abort(report_fault(NULL, &fault));
+    if (!succeeded && worst[1] == rank)
+        report_fault(&job->sink.output, cause);
+    return worst[0];
+}
+
+/* The seed and the depths are rank 0's, or its checkpoint's. */
+static bool start(struct job *job, struct fault *fault)
+{
+    struct plan *plan = &job->engine->plan;
+    if (ranks > 1)
+        (rank == 0 ? lead : follow)(job);
+    return CALL_MPI(fault, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0, MPI_COMM_WORLD) &&
+           CALL_MPI(fault, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0, MPI_COMM_WORLD) && job_start(job, fault) &&
+           (rank > 0 || ranks == 1 || start_serving(job, fault));
+}
+
+static int run_job(struct options *options)
+{
+    struct job job;
+    struct fault fault;
+    if (!share_machine(&options->settings, &fault))
+        link_abort(report_fault(NULL, &fault));
+    int status = agree(job_plan(&job, options, &fault), &job, &fault);
+    job.ranks = (uint32_t)ranks;
+    if (status == EXIT_DONE)
+        status = agree(rank > 0 || job_open_ends(&job, &fault), &job, &fault);
+    if (status == EXIT_DONE) {
+        if (!start(&job, &fault))
+            link_abort(report_fault(NULL, &fault));
+        status = job_watch(&job);
+        if (rank > 0 && !link_send(0, TAG_DONE, &(struct letter){&status, sizeof status, {NULL}}, &fault))
+            link_abort(report_fault(NULL, &fault));
+        if (rank == 0 && ranks > 1 && options->progress && !options->quiet)
+            report_service();
+    }
+    job_free(&job);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    struct fault fault;
+    int provided = MPI_THREAD_SINGLE;
+    if (!CALL_MPI(&fault, MPI_Init_thread, &argc, &argv, MPI_THREAD_SERIALIZED, &provided) ||
+        !CALL_MPI(&fault, MPI_Comm_set_errhandler, MPI_COMM_WORLD, MPI_ERRORS_RETURN) ||
+        !CALL_MPI(&fault, MPI_Comm_rank, MPI_COMM_WORLD, &rank) || !CALL_MPI(&fault, MPI_Comm_size, MPI_COMM_WORLD, &ranks) ||
+        !(provided >= MPI_THREAD_SERIALIZED || FAIL(&fault, SOLOVAY_BACKEND_FAILED, "this MPI does not support threads")))
+        return report_fault(NULL, &fault);
+    const int status = run_command_line(argc - 1, argv + 1, run_job, rank > 0);
+    return MPI_Finalize() == MPI_SUCCESS ? status : EXIT_BACKEND;
+}
