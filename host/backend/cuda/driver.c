@@ -10,7 +10,7 @@ __asm__(".section .rodata\n"
         ".globl solovay_fatbin\n"
         ".hidden solovay_fatbin\n"
         "solovay_fatbin:\n"
-        ".incbin \"kernels.fatbin\"\n"
+        ".incbin \"" SOLOVAY_FATBIN "\"\n"
         ".previous");
 
 struct driver driver;

@@ -1,0 +1,71 @@
+add_library(internal INTERFACE)
+target_include_directories(internal INTERFACE . .. ../include)
+target_link_libraries(internal INTERFACE solovay::gmp Threads::Threads m ${CMAKE_DL_LIBS})
+
+# The table of back ends is apart, so that the tests can link their own.
+file(GLOB sources CONFIGURE_DEPENDS base/*.c expression/*.c backend/reference*.c engine/*.c prove/*.c library/*.c)
+add_library(engine OBJECT ${sources})
+add_library(backend_table OBJECT backend/backend.c)
+target_compile_definitions(engine PRIVATE SOLOVAY_VERSION="${PROJECT_VERSION}")
+target_link_libraries(engine PRIVATE internal)
+target_link_libraries(backend_table PRIVATE internal)
+
+if(fatbin)
+    add_library(cuda_host OBJECT backend/cuda/device.c backend/cuda/driver.c backend/cuda/piece.c
+                                 backend/cuda/set.c backend/cuda/steps.c)
+    target_include_directories(cuda_host SYSTEM PRIVATE ${cuda_headers})
+    target_compile_definitions(cuda_host PRIVATE SOLOVAY_FATBIN="${fatbin}")
+    set_source_files_properties(backend/cuda/driver.c PROPERTIES OBJECT_DEPENDS "${fatbin}")
+    add_dependencies(cuda_host cuda_kernels)
+else()
+    add_library(cuda_host OBJECT backend/cuda/absent.c)
+endif()
+target_link_libraries(cuda_host PRIVATE internal)
+
+set(shared_objects $<TARGET_OBJECTS:engine> $<TARGET_OBJECTS:cuda_host> $<TARGET_OBJECTS:cpu_kernels>)
+get_target_property(ifma_objects ifma_kernels INTERFACE_SOURCES)
+set(library_objects ${shared_objects} $<TARGET_OBJECTS:backend_table> $<$<BOOL:${ifma_objects}>:${ifma_objects}>)
+set(shared_objects ${shared_objects} PARENT_SCOPE)
+
+# The whole engine, with its internal names, for the command and the tests.
+add_library(core STATIC ${library_objects})
+target_link_libraries(core PUBLIC internal)
+
+file(GLOB sources CONFIGURE_DEPENDS input/*.c job/*.c liars/*.c cli/*.c)
+list(FILTER sources EXCLUDE REGEX "/main.c$")
+add_library(command STATIC ${sources})
+target_link_libraries(command PUBLIC internal ZLIB::ZLIB)
+
+add_executable(solovay_program cli/main.c)
+target_link_libraries(solovay_program PRIVATE command core)
+set_target_properties(solovay_program PROPERTIES OUTPUT_NAME solovay RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+if(SOLOVAY_MPI)
+    find_package(MPI QUIET COMPONENTS C)
+endif()
+if(MPI_C_FOUND)
+    add_executable(solovay-mpi mpi/follower.c mpi/leader.c mpi/link.c mpi/main.c)
+    target_link_libraries(solovay-mpi PRIVATE command core MPI::MPI_C)
+    set_target_properties(solovay-mpi PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+else()
+    message(STATUS "Building without solovay-mpi: MPI was not found, or SOLOVAY_MPI is off")
+endif()
+
+# The static library is one object with its internal names made local, so that they cannot clash.
+add_custom_command(
+    OUTPUT solovay.o
+    COMMAND "${CMAKE_LINKER}" -r -o solovay.o ${library_objects}
+    COMMAND "${CMAKE_OBJCOPY}" --localize-hidden solovay.o
+    DEPENDS core
+    COMMAND_EXPAND_LISTS VERBATIM)
+add_library(solovay SHARED ${library_objects})
+add_library(solovay_static STATIC solovay.o)
+set_target_properties(solovay PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+foreach(library solovay solovay_static)
+    set_target_properties(${library} PROPERTIES OUTPUT_NAME solovay LINKER_LANGUAGE C
+                          LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+    target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+    target_link_libraries(${library} PUBLIC solovay::gmp PRIVATE Threads::Threads m ${CMAKE_DL_LIBS})
+endforeach()
+
+include(package/install.cmake)

@@ -1,0 +1,10 @@
+# Gives solovay::solovay and solovay::solovay_static.
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+include("${CMAKE_CURRENT_LIST_DIR}/find-gmp.cmake")
+if(NOT TARGET solovay::gmp)
+    set(solovay_FOUND FALSE)
+    set(solovay_NOT_FOUND_MESSAGE "solovay needs GMP, which was not found")
+    return()
+endif()
+include("${CMAKE_CURRENT_LIST_DIR}/solovay-targets.cmake")

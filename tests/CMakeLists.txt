@@ -1,0 +1,3 @@
+if(fatbin)
+ add_subdirectory(gpusim)
+endif()
