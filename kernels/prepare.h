@@ -66,7 +66,7 @@ LANE_FN void prepare_exponent(const struct space *space, uint32_t v, const struc
     if (!given)
         AT(digits, 0U) ^= 1;
     word twos = splat(0);
-    uint32_t top = 0, watch = 0;
+    uint32_t top = 1, watch = 0; /* an exponent of 0 is looked at too */
     FOR_LANES (lane) {
         top = greater(top, given ? array_bit_length(&source, number[lane])
                                  : (uint32_t)lane_get(modulus_bits, lane));

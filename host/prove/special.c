@@ -59,23 +59,25 @@ static bool iterate(struct worker *worker, struct form *form, mpz_ptr x, unsigne
 }
 
 /* Proth needs (a/n) = -1.  Riesel, in Rodseth's form, needs (a - 2 / n) = 1 and (a + 2 / n) = -1.
- * Returns 0 if no small a will do. */
-static unsigned long find_start(mpz_srcptr n, int sign)
+ * Returns 0 if no small a will do, or if one shows that n is composite. */
+static unsigned long find_start(mpz_srcptr n, int sign, bool *composite)
 {
-    for (unsigned long a = 3; a < SEARCH_LIMIT; a++)
+    *composite = mpz_perfect_square_p(n);
+    for (unsigned long a = 3; a < SEARCH_LIMIT && !*composite; a++) {
         if (sign > 0 ? mpz_ui_kronecker(a, n) < 0
                      : mpz_ui_kronecker(a - 2, n) > 0 && mpz_ui_kronecker(a + 2, n) < 0)
             return a;
+        *composite = mpz_cmp_ui(n, a) > 0 && mpz_divisible_ui_p(n, a);
+    }
     return 0;
 }
 
 static enum proof_result prove_form(struct worker *worker, mpz_srcptr n, int sign)
 {
-    if (mpz_perfect_square_p(n))
-        return PROVED_COMPOSITE;
     struct form form;
-    const unsigned long start = form_init(&form, n, sign) ? find_start(n, sign) : 0;
-    enum proof_result result = PROOF_GAVE_UP;
+    bool composite = false;
+    const unsigned long start = form_init(&form, n, sign) ? find_start(n, sign, &composite) : 0;
+    enum proof_result result = composite ? PROVED_COMPOSITE : PROOF_GAVE_UP;
     mpz_t a, x;
     mpz_init_set_ui(a, start);
     mpz_init(x);

@@ -1,0 +1,57 @@
+#!/bin/bash
+# solovay-mpi under a real launcher, on this machine alone.
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "$0")/common.sh"
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_btl=^tcp,openib OMPI_MCA_hwloc_base_binding_policy=none
+
+launch() {
+    local status=0
+    "$MPIEXEC" -n "$2" "$BUILD/solovay-mpi" "${@:3}" >out 2>err || status=$?
+    [[ $status == "$1" ]] || fail "status $status, not $1, from '${*:2}': $(<err)"
+}
+
+if ldd "$program" | grep -q libmpi; then
+    fail "solovay links MPI"
+fi
+{ seq 40000; offsets '10^30' 20000; } >list
+# shellcheck disable=SC2016
+printf '%s\n' 'ABC2 10^20+$a*1000+$b // {number_primes,$a,2}' 'a: from 1 to 100' 'b: from 1 to 299 step 2' >quota.abc
+for job in "filter list quota.abc --show all --format jsonl" "range 10^20 10^20+10^6"; do
+    read -ra words <<<"$job --seed 3"
+    "$program" "${words[@]}" >expected
+    for ranks in 1 2 4; do
+        launch 0 $ranks "${words[@]}" --progress
+        identical out expected
+        ((ranks == 1)) || grep -qE 'rank 0 sent [1-9]' err || fail "no other rank had work"
+    done
+done
+launch 0 2 filter --count <list
+printed "$("$program" filter --count list)"
+launch 2 3 filter list missing.txt --count
+same "$(grep -c 'missing.txt' err)" 1
+launch 2 3 filter list --rounds many
+same "$(grep -c 'needs a whole number' err)" 1
+launch 2 2 range 1 10^9 -o /dev/full
+says "No space left"
+
+# Kill one rank of a job that never ends, then resume it with another number of ranks.
+next_row() {
+    sed -n 's/^next-row //p' state 2>/dev/null || true
+}
+moved_past() {
+    local row
+    row=$(next_row)
+    ((${row:-0} > $1))
+}
+for ranks in 3 2; do
+    row=$(next_row)
+    "$MPIEXEC" -n $ranks "$BUILD/solovay-mpi" range 10^25 10^26 --checkpoint state -o result </dev/null >/dev/null 2>&1 &
+    eventually moved_past "${row:-0}"
+    pkill -KILL --newest --parent $! solovay-mpi
+    ! wait $! || fail "the launcher did not notice"
+    eventually flock -n result true
+done
+"$program" range 10^25 "10^25+$(next_row)-1" >expected
+identical <(head -c "$(sed -n 's/^output \([0-9]*\).*/\1/p' state)" result) expected

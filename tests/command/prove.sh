@@ -1,0 +1,38 @@
+#!/bin/bash
+# --prove, as the command offers it.
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "$0")/common.sh"
+
+method_of() {
+    run "$1" check "$2" --prove --format csv "${@:3}"
+    tail -1 out | cut -d, -f4,5
+}
+same "$(method_of 0 10^100+267)" prime,aprcl
+same "$(method_of 0 2^521-1)" prime,lucas-lehmer-riesel
+same "$(method_of 0 '3*2^189+1')" prime,proth
+same "$(method_of 0 10^20+39)" prime,strong-13-bases
+euler_bases=2,3,5,7,11,13,17,19,23,29,31,37,41
+run 0 check 23316509180465462809 --literal --bases $euler_bases
+same "$(method_of 1 23316509180465462809 --literal --bases $euler_bases)" composite,strong-13-bases
+same "$(method_of 1 3317044064679887385961981 --method miller-rabin --bases $euler_bases)" composite,aprcl
+
+run 0 range 10^40 10^40+2000
+mv out probable
+run 0 range 10^40 10^40+2000 --prove --show all --threads 3
+awk '$2 == "prime" { print $1 }' out >proved
+identical proved probable
+
+light && exit
+same "$(method_of 0 2^9689-1)" prime,lucas-lehmer-riesel
+# A base of 1 passes anything, which gives a large survivor at no cost.
+same "$(method_of 4 10^3000+1027 --bases 1 --verify none)" probable-prime,solovay-strassen
+says "limit of 8192 bits"
+run 4 check 10^3000+1027 91 --prove --bases 1 --verify none
+run 2 check 10^3000+1027 x --prove --bases 1 --verify none
+
+"$program" check 'R(1031)' --prove --rounds 1 --progress 2>err &
+eventually grep -q "progress: " err
+kill -TERM $!
+status=0
+wait $! || status=$?
+same $status 143

@@ -1,0 +1,106 @@
+#!/bin/bash
+# Checkpoints: after any interruption, the same command ends with an unbroken run's output.
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "$0")/common.sh"
+
+next_row() {
+    sed -n 's/^next-row //p' "$1" 2>/dev/null || true
+}
+
+moved_past() {
+    local row
+    row=$(next_row state)
+    ((${row:-0} > $1)) || ! kill -0 $! 2>/dev/null
+}
+
+# A limit on the file's size stops a run at a known place, with output past its checkpoint.
+stop_at() {
+    local status=0
+    (ulimit -f "$1" && exec "$program" "${@:2}" 2>err) || status=$?
+    same $status 2
+    echo "written after the checkpoint" >>result
+}
+
+# shellcheck disable=SC2016
+printf '%s\n' 'ABC 10^25+$a*1000+$b // {number_primes,$a,3}' >quota.abc
+for b in $(seq 1 2 199); do seq 200 | sed "s/\$/ $b/"; done >>quota.abc
+{ seq 30000; echo 12abc; offsets '10^30' 20000; } | gzip >list.gz
+for job in "2 filter list.gz quota.abc --show all --format csv" "0 range 10^19 10^19+3*10^6 --shard 2/3" \
+    "0 range 10^20 10^20+40000 --show all --format jsonl"; do
+    read -ra words <<<"$job --checkpoint state -o result"
+    rm -f state result
+    size=$("$program" "${words[@]:1:${#words[@]}-5}" 2>/dev/null | wc -c || true)
+    for quarter in 1 2 3; do
+        stop_at $((size * quarter / 4096)) "${words[@]:1}"
+    done
+    (($(next_row state) > 0)) || fail "nothing was saved"
+    run "${words[@]}" --threads 3
+    run "${words[@]:0:${#words[@]}-4}" --seed "$(sed -n 's/^seed //p' state)"
+    identical result out
+done
+
+before=$(stat -c '%y %s' state result)
+run "${words[@]}"
+same "$(stat -c '%y %s' state result)" "$before"
+
+# Signals, on a job that never ends.  What it has written must start an unbroken run's output.
+job=(range 10^25 10^26 --checkpoint state -o result)
+rm state result
+for signal in KILL:137 TERM:143 KILL:137 INT:130; do
+    row=$(next_row state)
+    "$program" "${job[@]}" &
+    eventually moved_past "${row:-0}"
+    run 2 "${job[@]}"
+    says "in use"
+    kill "-${signal%:*}" $!
+    status=0
+    wait $! 2>/dev/null || status=$?
+    same $status "${signal#*:}"
+done
+run 0 range 10^25 "10^25+$(next_row state)-1"
+identical result out
+
+seq 1000 >list
+job=(filter list --checkpoint state -o result --count --seed 5)
+rm state
+run 0 "${job[@]}"
+same "$(<result)" 168
+cp state good
+
+refused() {
+    run 2 "${job[@]}" "${@:2}"
+    says "$1"
+    same "$(<result)" 168
+    cp good state
+}
+refused "--rounds differs" --rounds 5
+refused "--seed differs" --seed 6
+refused "--show differs" --show all
+sed -i 's/^next-row 1000/next-row 1001/' state
+refused "checksum"
+head -c 100 good >state
+refused "damaged"
+: >state
+refused "damaged"
+sed -i '1s/1/999/' state
+refused "version 999"
+seq 2 1001 >list
+refused "other input"
+seq 1000 >list
+echo 169 >result
+run 2 "${job[@]}"
+says "has been changed"
+run 2 filter list --checkpoint other
+run 2 filter list --checkpoint list -o result
+run 2 filter --checkpoint other -o result < <(seq 10)
+says "read again"
+
+# A checkpoint of each released version, stopped part way, still resumes.
+for stored in "$SOURCE"/tests/checkpoints/version-*; do
+    cp "$stored"/{state,result} .
+    # shellcheck disable=SC2016
+    { echo 'ABC 10^20+$a*100+$b // {number_primes,$a,1}'; for b in $(seq 1 2 99); do seq 3 | sed "s/\$/ $b/"; done; } >stored.abc
+    run 0 filter stored.abc --show all --format csv --checkpoint state -o result
+    run 0 filter stored.abc --show all --format csv --seed 7 --sieve 1024
+    identical result out
+done

@@ -1,0 +1,143 @@
+/* Every test, with every source of bases, at every width: outcome and power must equal GMP's. */
+#include "check.h"
+
+#include "backend/reference.h"
+
+enum { LANES = 37, SHAPES = 12, SHORT_EXPONENT_BITS = 44 };
+
+static struct rig rig;
+static struct buffer memory[4];
+static mpz_t moduli[LANES], exponents[LANES], bases[LANES], power, expected, scratch;
+
+/* Odd and above 3, of up to `high` bits; a width begins at `low` bits. */
+static void make_modulus(mpz_ptr n, unsigned shape, uint32_t low, uint32_t high)
+{
+    const unsigned long bits = shape % 2 ? high : low + random_below(high - low + 1);
+    mpz_set_ui(n, 0);
+    if (shape < 2) {
+        mpz_urandomb(n, random_state, bits);
+    } else if (shape < 4) { /* long runs of ones and zeros */
+        mpz_rrandomb(n, random_state, bits);
+    } else if (shape < 6) { /* 2^k - c */
+        mpz_setbit(n, bits);
+        mpz_sub_ui(n, n, shape == 5 ? 1 : 1 + random_below(2));
+    } else if (shape < 8) { /* 2^k + c, at the width's two edges */
+        mpz_set_ui(n, random_below(2) * random_below(4));
+        mpz_setbit(n, (shape % 2 ? high : low) - 1);
+    } else if (shape == 8) { /* sparse */
+        for (int i = 0; i < 3; i++)
+            mpz_setbit(n, random_below(bits));
+    } else if (shape == 9) { /* leading zero limbs */
+        mpz_urandomb(n, random_state, 3 + random_below(high - 2));
+    } else {
+        mpz_urandomb(n, random_state, bits - 1);
+        mpz_setbit(n, bits - 2);
+        if (bits <= 700)
+            mpz_nextprime(n, n);
+    }
+    if (shape < 2 || shape == 8)
+        mpz_setbit(n, bits - 1);
+    mpz_setbit(n, 0);
+    if (mpz_cmp_ui(n, 5) < 0)
+        mpz_set_ui(n, 5);
+}
+
+static void make_base(mpz_ptr a, mpz_srcptr n)
+{
+    const unsigned long kind = random_below(8);
+    mpz_urandomm(a, random_state, n);
+    if (kind == 0)
+        mpz_set_ui(a, random_below(3));
+    if (kind == 1)
+        mpz_sub_ui(a, n, 1 + random_below(2));
+    if (kind == 2)
+        mpz_rrandomb(a, random_state, mpz_sizeinbase(n, 2) - 1);
+    if (kind == 3) /* likely to share a factor */
+        mpz_mul_ui(a, a, 3UL * 5 * 7 * 11 * 13 * 17);
+    mpz_mod(a, a, n);
+}
+
+static void compare(const struct request *request, uint32_t lane)
+{
+    const struct lane_job *job = &request->job;
+    mpz_srcptr n = moduli[lane / job->rounds], e = job->exponents.at ? exponents[lane / job->rounds] : NULL;
+    if (job->source == BASE_TWO)
+        mpz_set_ui(bases[lane], 2);
+    if (job->source == BASE_RANDOM)
+        reference_base(bases[lane], n, job->seed, job->first_round + lane % job->rounds);
+    const uint8_t outcome = reference_round(expected, (enum lane_test)job->test, n, bases[lane], e);
+    CHECK(job->outcomes[lane] == outcome, "test %u, source %u, n %Zd, base %Zd: outcome %u, not %u", job->test, job->source, n,
+          bases[lane], job->outcomes[lane], outcome);
+    if (job->test == TEST_JACOBI)
+        return;
+    array_get(power, &job->powers, lane);
+    if (job->test != TEST_LUCAS) { /* straight from GMP, in case the reference is the one under test */
+        mpz_sub_ui(scratch, n, 1);
+        mpz_tdiv_q_2exp(scratch, e ? e : scratch, job->test == TEST_EULER || job->test == TEST_LEHMANN);
+        mpz_powm(expected, bases[lane], scratch, n);
+    }
+    CHECK(mpz_cmp(power, expected) == 0, "test %u, n %Zd, base %Zd: power %Zd", job->test, n, bases[lane], power);
+}
+
+static void try_job(enum lane_test test, enum base_source source, uint32_t low, uint32_t high, uint32_t lanes, bool whole_exponent)
+{
+    uint8_t outcomes[LANES];
+    const uint32_t rounds = source == BASE_TWO || lanes < 6 ? 1 : 1 + (uint32_t)random_below(3), words = (high + 63) / 64;
+    struct request request = {.job = {.outcomes = outcomes, .lanes = lanes / rounds * rounds, .rounds = rounds,
+                                      .first_round = (uint32_t)random_below(100), .test = test, .source = source,
+                                      .seed = {(uint32_t)random_below(1000), 0, 0, 0, 0, 0, 0, UINT32_MAX}},
+                              .count = lanes / rounds,
+                              .bits = high};
+    struct lane_job *job = &request.job;
+    struct number_array *arrays[] = {&job->moduli, whole_exponent ? NULL : &job->exponents, source == BASE_GIVEN ? &job->bases : NULL,
+                                     test == TEST_JACOBI ? NULL : &job->powers};
+    for (size_t i = 0; i < COUNT_OF(arrays); i++)
+        CHECK(!arrays[i] || array_reserve(arrays[i], &memory[i], lanes, words), "out of memory");
+    const unsigned first_shape = (unsigned)random_below(SHAPES);
+    for (uint32_t i = 0; i < request.count; i++) {
+        make_modulus(moduli[i], (first_shape + i) % SHAPES, low, high);
+        array_put(&job->moduli, i, moduli[i]);
+        mpz_rrandomb(exponents[i], random_state, random_below(SHORT_EXPONENT_BITS + 1));
+        if (!whole_exponent)
+            array_put(&job->exponents, i, exponents[i]);
+    }
+    for (uint32_t lane = 0; source == BASE_GIVEN && lane < job->lanes; lane++) {
+        make_base(bases[lane], moduli[lane / rounds]);
+        array_put(&job->bases, lane, bases[lane]);
+    }
+    rig_run(&rig, &request);
+    for (uint32_t lane = 0; lane < job->lanes; lane++)
+        compare(&request, lane);
+}
+
+/* Wide numbers get fewer lanes, short exponents and a choice of the jobs, unless the run is full. */
+static void try_width(uint32_t low, uint32_t high)
+{
+    const bool slow = rig.simulated || getenv("SOLOVAY_TEST_LIGHTLY");
+    const bool narrow = high <= (slow ? 256 : 1100);
+    const uint32_t lanes = narrow ? LANES : rig.simulated ? 32 : high <= 2100 || high == KERNEL_MAX_BITS ? SHAPES : 4;
+    for (enum lane_test test = TEST_FERMAT; test <= TEST_JACOBI; test++) {
+        for (enum base_source source = test >= TEST_LUCAS ? BASE_RANDOM : BASE_TWO; source <= BASE_GIVEN; source++) {
+            const bool main_job = test == TEST_EULER && source != BASE_GIVEN;
+            if (narrow || main_job || random_below(slow ? 14 : 4) == 0)
+                try_job(test, source, low, high, lanes, false);
+            if (narrow || (main_job && high <= (rig.full ? 2100U : 1024U)) ||
+                (rig.full && main_job && (high == KERNEL_MAX_BITS || (low <= 4096 && high >= 4096))))
+                try_job(test, source, low, high, lanes, true);
+        }
+    }
+}
+
+int main(int argc, char **argv)
+{
+    rig_open(&rig, argc, argv);
+    mpz_inits(power, expected, scratch, NULL);
+    for (size_t i = 0; i < LANES; i++)
+        mpz_inits(moduli[i], exponents[i], bases[i], NULL);
+    for (uint32_t low = 3, high; low <= KERNEL_MAX_BITS; low = high + 1) {
+        high = backend_width(rig.settings.backend, low);
+        try_width(low, high);
+    }
+    rig_close(&rig);
+    return 0;
+}

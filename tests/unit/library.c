@@ -1,0 +1,154 @@
+/* The public calls. */
+#include "check.h"
+
+static const char *backend;
+
+#define OK(context, call) CHECK((call) == SOLOVAY_OK, "%s", solovay_message(context))
+
+static solovay_context *create(void)
+{
+    solovay_context *context;
+    CHECK(solovay_create(&context) == SOLOVAY_OK, "out of memory");
+    OK(context, solovay_set_option(context, "backend", backend));
+    OK(context, solovay_set_option(context, "verify", "none"));
+    return context;
+}
+
+static void expect_detail(solovay_context *context, size_t index, const char *key, const char *expected)
+{
+    const char *found = solovay_detail(context, index, key);
+    CHECK(found && expected ? strcmp(found, expected) == 0 : found == expected, "%s of %zu is %s", key, index, found ? found : "absent");
+}
+
+/* There are 2262 primes below 20000, and 17393 is one. */
+static void *test_words(void *unused)
+{
+    enum { COUNT = 20000 };
+    solovay_context *context = create();
+    uint64_t *numbers = calloc(COUNT, sizeof *numbers);
+    solovay_verdict *verdicts = calloc(COUNT, sizeof *verdicts);
+    CHECK(numbers && verdicts, "out of memory");
+    for (size_t i = 0; i < COUNT; i++)
+        numbers[i] = i;
+    OK(context, solovay_test_u64(context, verdicts, numbers, COUNT));
+    size_t primes = 0;
+    for (size_t i = 0; i < COUNT; i++)
+        primes += verdicts[i] == SOLOVAY_PRIME;
+    CHECK(primes == 2262 && verdicts[1] == SOLOVAY_NOT_PRIME, "%zu primes", primes);
+    expect_detail(context, 17393, "verdict", "prime");
+    expect_detail(context, 19999, "factor", "7");
+    expect_detail(context, COUNT, "verdict", NULL);
+    free(numbers);
+    free(verdicts);
+    solovay_destroy(context);
+    return unused;
+}
+
+static void test_large(solovay_context *context)
+{
+    static const char *const texts[] = {"2^127-1", "2^128+1", "-7", "10^30+57", "2^9689-3"};
+    mpz_t numbers[COUNT_OF(texts)];
+    solovay_verdict out[COUNT_OF(texts)];
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        mpz_init(numbers[i]);
+        evaluate(numbers[i], texts[i]);
+    }
+    OK(context, solovay_set_option(context, "error-bits", "40"));
+    OK(context, solovay_set_option(context, "seed", "255"));
+    OK(context, solovay_test_mpz(context, out, numbers, COUNT_OF(texts)));
+    CHECK(out[0] == SOLOVAY_PROBABLE_PRIME && out[1] == SOLOVAY_COMPOSITE && out[2] == SOLOVAY_NOT_PRIME && out[4] == SOLOVAY_COMPOSITE, "verdicts");
+    expect_detail(context, 0, "error_bits", "40");
+    expect_detail(context, 0, "witness", NULL);
+    expect_detail(context, 0, "seed", "0xff");
+    OK(context, solovay_prove_mpz(context, out, numbers, 4));
+    CHECK(out[0] == SOLOVAY_PRIME && out[1] == SOLOVAY_COMPOSITE && out[3] == SOLOVAY_PRIME, "proofs");
+    expect_detail(context, 3, "method", "aprcl");
+    const uint64_t fixed[] = {13, 1, 0, 15, 1, 0, 97, 0, 0}; /* 2^64 + 13 is the first prime past 2^64 */
+    OK(context, solovay_test_fixed(context, out, fixed, 3, 3));
+    CHECK(out[0] == SOLOVAY_PROBABLE_PRIME && out[1] == SOLOVAY_COMPOSITE && out[2] == SOLOVAY_PRIME, "fixed");
+    OK(context, solovay_prove_fixed(context, out, fixed, 3, 1));
+    CHECK(out[0] == SOLOVAY_PRIME, "fixed proof");
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        mpz_clear(numbers[i]);
+}
+
+/* Negative and oversized bases, even moduli, 1, and exponents longer than their moduli. */
+static void test_arithmetic(solovay_context *context)
+{
+    enum { COUNT = 120 };
+    mpz_t bases[COUNT], exponents[COUNT], moduli[COUNT], out[COUNT], expected;
+    int symbols[COUNT];
+    mpz_init(expected);
+    for (size_t i = 0; i < COUNT; i++) {
+        mpz_inits(bases[i], exponents[i], moduli[i], out[i], NULL);
+        mpz_urandomb(bases[i], random_state, random_below(300));
+        mpz_mul_si(bases[i], bases[i], i % 3 ? 1 : -1);
+        mpz_urandomb(exponents[i], random_state, random_below(200));
+        mpz_urandomb(moduli[i], random_state, i == 1 ? 9000 : i == 0 ? 0 : random_below(200));
+        mpz_add_ui(moduli[i], moduli[i], 1);
+    }
+    OK(context, solovay_powm_mpz(context, out, bases, exponents, moduli, COUNT));
+    for (size_t i = 0; i < COUNT; i++) {
+        mpz_powm(expected, bases[i], exponents[i], moduli[i]);
+        CHECK(mpz_cmp(out[i], expected) == 0, "%Zd^%Zd mod %Zd", bases[i], exponents[i], moduli[i]);
+    }
+    CHECK(solovay_jacobi_mpz(context, symbols, bases, moduli, COUNT) == SOLOVAY_BAD_ARGUMENT, "an even modulus");
+    for (size_t i = 0; i < COUNT; i++)
+        mpz_setbit(moduli[i], 0);
+    OK(context, solovay_jacobi_mpz(context, symbols, bases, moduli, COUNT));
+    for (size_t i = 0; i < COUNT; i++) {
+        CHECK(symbols[i] == mpz_jacobi(bases[i], moduli[i]), "(%Zd / %Zd)", bases[i], moduli[i]);
+        mpz_clears(bases[i], exponents[i], moduli[i], out[i], NULL);
+    }
+    mpz_clear(expected);
+    uint64_t words[] = {5, 2}; /* Conrad's Examples 2.3 and 2.2, in place */
+    OK(context, solovay_jacobi_u64(context, symbols, words, (uint64_t[]){49141, 1387}, 2));
+    OK(context, solovay_powm_u64(context, words, words, (uint64_t[]){24570, 693}, (uint64_t[]){49141, 1387}, 2));
+    CHECK(words[0] == 8163 && words[1] == 512 && symbols[0] == 1 && symbols[1] == -1, "words");
+    OK(context, solovay_powm_fixed(context, words, (uint64_t[]){2, 0}, (uint64_t[]){65, 0}, (uint64_t[]){13, 3}, 2, 1));
+    CHECK(words[0] == 0 && words[1] == 2, "2^65");
+}
+
+static int cancel(void *calls, size_t done, size_t total)
+{
+    ++*(int *)calls;
+    return done < total;
+}
+
+static void test_refusals(solovay_context *context)
+{
+    solovay_verdict out = SOLOVAY_PRIME;
+    const uint64_t seven = 7;
+    int calls = 0;
+    CHECK(solovay_set_option(context, "colour", "red") == SOLOVAY_BAD_ARGUMENT && strstr(solovay_message(context), "colour"), "name");
+    CHECK(solovay_set_option(context, "rounds", "many") == SOLOVAY_BAD_ARGUMENT, "value");
+    CHECK(solovay_test_u64(context, &out, NULL, 1) == SOLOVAY_BAD_ARGUMENT && out == SOLOVAY_UNTESTED, "null input");
+    CHECK(solovay_test_u64(NULL, &out, &seven, 1) == SOLOVAY_BAD_ARGUMENT, "null context");
+    OK(context, solovay_test_u64(context, NULL, NULL, 0));
+    OK(context, solovay_set_option(context, "method", "fermat"));
+    CHECK(solovay_test_u64(context, &out, &seven, 1) == SOLOVAY_BAD_ARGUMENT, "fermat has no error bound");
+    OK(context, solovay_set_option(context, "method", NULL));
+    solovay_set_progress(context, cancel, &calls);
+    CHECK(solovay_test_u64(context, &out, &seven, 1) == SOLOVAY_CANCELLED && calls == 1 && out == SOLOVAY_UNTESTED, "cancelling");
+    solovay_set_progress(context, NULL, NULL);
+    OK(context, solovay_prove_u64(context, &out, &seven, 1));
+    CHECK(out == SOLOVAY_PRIME, "a context outlives its failures");
+}
+
+int main(int argc, char **argv)
+{
+    struct rig rig;
+    rig_open(&rig, argc, argv);
+    rig_close(&rig);
+    backend = argv[1];
+    pthread_t other;
+    CHECK(pthread_create(&other, NULL, test_words, NULL) == 0, "no thread");
+    test_words(NULL);
+    pthread_join(other, NULL);
+    solovay_context *context = create();
+    test_large(context);
+    test_arithmetic(context);
+    test_refusals(context);
+    solovay_destroy(context);
+    return 0;
+}

@@ -1,0 +1,91 @@
+/* Trial division finds the least factor within its depth, and nothing past it. */
+#include "check.h"
+
+#include "base/primes.h"
+
+static struct rig rig;
+
+static void test_prime_lists(void)
+{
+    static const uint32_t edges[][2] = {{0, 70000}, {2, 3}, {65520, 65537}, {UINT32_MAX - 70000, UINT32_MAX}};
+    mpz_t prime;
+    mpz_init(prime);
+    for (size_t k = 0; k < COUNT_OF(edges); k++) {
+        struct buffer primes = {0};
+        CHECK(primes_between(&primes, edges[k][0], edges[k][1]), "out of memory");
+        mpz_set_ui(prime, edges[k][0]);
+        for (size_t i = 0; mpz_nextprime(prime, prime), mpz_cmp_ui(prime, edges[k][1]) <= 0 || i < BUFFER_COUNT(&primes, uint32_t); i++)
+            CHECK(i < BUFFER_COUNT(&primes, uint32_t) && mpz_cmp_ui(prime, BUFFER_ITEMS(&primes, uint32_t)[i]) == 0, "%Zd", prime);
+        buffer_free(&primes);
+    }
+    mpz_clear(prime);
+}
+
+/* Each number is p q times powers of a large prime, with p <= q on either side of the depth. */
+static void test_depth(uint32_t depth, uint32_t bits)
+{
+    enum { COUNT = 40 };
+    char text[16];
+    format_text(text, sizeof text, "%u", depth);
+    rig_set(&rig, "sieve", text);
+    struct batch batch = {0};
+    unsigned long least[COUNT];
+    mpz_t n, p, large;
+    mpz_inits(n, p, large, NULL);
+    random_prime(large, 40);
+    for (size_t i = 0; i < COUNT; i++) {
+        const bool near_depth = i < 4 && bits <= 300;
+        mpz_set_ui(p, near_depth ? depth - 2 + i : 2 + random_below(1 + (depth / 2 >> random_below(12))));
+        mpz_nextprime(p, p);
+        least[i] = mpz_get_ui(p);
+        mpz_add_ui(n, p, random_below(depth) - 1);
+        mpz_nextprime(n, n);
+        for (mpz_mul(n, n, p); mpz_sizeinbase(n, 2) + 40 <= bits;)
+            mpz_mul(n, n, large);
+        CHECK(batch_add(&batch, n, 0), "out of memory");
+    }
+    CHECK(batch_finish(rig.worker, &batch), "%s", rig.worker->fault.message);
+    for (size_t i = 0; i < COUNT; i++) {
+        const struct candidate *c = batch_at(&batch, i);
+        CHECK(c->verdict == SOLOVAY_COMPOSITE && (c->evidence == EVIDENCE_FACTOR ? c->detail == least[i] : true) &&
+              (c->evidence == EVIDENCE_FACTOR) == (least[i] <= depth),
+              "depth %u, %u bits, least factor %lu: evidence %u, %u", depth, bits, least[i], c->evidence, c->detail);
+    }
+    batch_free(&batch);
+    mpz_clears(n, p, large, NULL);
+}
+
+/* No prime is struck out by itself, at any depth. */
+static void test_small_primes(void)
+{
+    struct batch batch = {0};
+    mpz_t n;
+    mpz_init(n);
+    rig_set(&rig, "sieve", "200000");
+    for (unsigned long i = 0; i < 400; i++) {
+        mpz_set_ui(n, i < 200 ? i : 65536 - 300 + i);
+        CHECK(batch_add(&batch, n, 0), "out of memory");
+    }
+    CHECK(batch_finish(rig.worker, &batch), "%s", rig.worker->fault.message);
+    for (size_t i = 0; i < batch.count; i++) {
+        mpz_t view;
+        mpz_srcptr number = batch_number(view, &batch, batch_at(&batch, i));
+        CHECK((batch_at(&batch, i)->verdict == SOLOVAY_PRIME) == (mpz_probab_prime_p(number, 24) != 0), "%Zd", number);
+    }
+    batch_free(&batch);
+    mpz_clear(n);
+}
+
+int main(int argc, char **argv)
+{
+    static const uint32_t depths[] = {7, 100, 1009, 65521, 65537, 300007};
+    static const uint32_t widths[] = {64, 130, 300, 1100, 8192, 9000};
+    rig_open(&rig, argc, argv);
+    test_prime_lists();
+    test_small_primes();
+    for (size_t d = 0; d < COUNT_OF(depths); d++)
+        for (size_t w = 0; w < COUNT_OF(widths); w++)
+            test_depth(depths[d], widths[w]);
+    rig_close(&rig);
+    return 0;
+}
