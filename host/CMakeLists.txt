@@ -1,12 +1,12 @@
 add_library(internal INTERFACE)
 target_include_directories(internal INTERFACE . .. ../include)
+target_compile_definitions(internal INTERFACE SOLOVAY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(internal INTERFACE solovay::gmp Threads::Threads m ${CMAKE_DL_LIBS})
 
 # The table of back ends is apart, so that the tests can link their own.
 file(GLOB sources CONFIGURE_DEPENDS base/*.c expression/*.c backend/reference*.c engine/*.c prove/*.c library/*.c)
 add_library(engine OBJECT ${sources})
 add_library(backend_table OBJECT backend/backend.c)
-target_compile_definitions(engine PRIVATE SOLOVAY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(engine PRIVATE internal)
 target_link_libraries(backend_table PRIVATE internal)
 

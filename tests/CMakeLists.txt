@@ -100,3 +100,7 @@ if(NOT SOLOVAY_SANITIZE)
         set_property(TEST mpi.auto APPEND PROPERTY ENVIRONMENT "MPIEXEC=${MPIEXEC_EXECUTABLE}")
     endif()
 endif()
+
+if(SOLOVAY_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL "Clang")
+    add_subdirectory(fuzz)
+endif()

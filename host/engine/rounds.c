@@ -4,7 +4,7 @@
 #include "base/primes.h"
 
 /* Bounds on one request.  Rounds go in growing blocks, so that few are spent after a witness. */
-enum { FIRST_BLOCK = 32, MAX_BLOCK_LANES = 1 << 20, MAX_BLOCK_BITS = 1 << 27, MAX_FUSED_ROUNDS = 64 };
+enum { FIRST_BLOCK = 32, MAX_BLOCK_LANES = 1 << 20, MAX_BLOCK_BITS = 1 << 27, MAX_FUSED_ROUNDS = 64, DEAR_BITS = 1024 };
 
 /* Rounds first..first + count - 1 of each member. */
 struct block {
@@ -154,10 +154,17 @@ static bool lucas_round(struct group *group)
     return true;
 }
 
+/* Composite Mersenne and Fermat numbers all pass base 2, and fail almost any other.  So where
+ * rounds are dear, the first block only fills the lanes. */
 static uint32_t block_length(const struct group *group, uint32_t first, size_t left)
 {
+    struct engine *engine = group->worker->engine;
     const size_t lanes = MIN(MAX_BLOCK_LANES, MAX_BLOCK_BITS / group->bits);
-    const size_t grown = first < FIRST_BLOCK ? FIRST_BLOCK - first : first;
+    size_t grown = first < FIRST_BLOCK ? FIRST_BLOCK - first : first;
+    if (first == 0 && group->bits > DEAR_BITS && (group->bits > KERNEL_MAX_BITS || !engine_appetite(engine))) {
+        const bool in_lanes = engine->cpu->target && group->bits <= KERNEL_MAX_BITS;
+        grown = MAX(engine_hands(engine) / group->count, 1) * (size_t)(in_lanes ? engine->cpu->target->lanes : 1);
+    }
     return (uint32_t)MIN(MIN(grown, left), MAX(lanes / group->count, 1));
 }
 

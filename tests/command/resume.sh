@@ -99,8 +99,8 @@ says "read again"
 for stored in "$SOURCE"/tests/checkpoints/version-*; do
     cp "$stored"/{state,result} .
     # shellcheck disable=SC2016
-    { echo 'ABC 10^20+$a*100+$b // {number_primes,$a,1}'; for b in $(seq 1 2 99); do seq 3 | sed "s/\$/ $b/"; done; } >stored.abc
-    run 0 filter stored.abc --show all --format csv --checkpoint state -o result
+    printf '%s\n' 'ABC2 10^20+$b*100+$a // {number_primes,$b,1}' 'a: from 1 to 9999 step 2' 'b: in { 1 2 1 3 2 }' >stored.abc
+    run 0 filter stored.abc --show all --format csv --sieve 1024 --checkpoint state -o result
     run 0 filter stored.abc --show all --format csv --seed 7 --sieve 1024
     identical result out
 done
