@@ -34,6 +34,7 @@ endif()
 
 add_subdirectory(kernels)
 add_subdirectory(host)
+add_subdirectory(bench)
 if(BUILD_TESTING)
     enable_testing()
     add_subdirectory(tests)

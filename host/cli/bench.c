@@ -71,7 +71,9 @@ static void add_row(struct report *report, uint32_t bits, const struct rate rate
                           report->engine->threads, report->engine->threads > 1 ? "s" : "");
         buffer_printf(&report->text, "%-8s  %5u  %12s  %5.3g  %13.2e", name, bits, brief_count(rates[0].whole).text,
                       rates[0].whole / gmp_rate, 1 / rates[1].whole);
-        buffer_printf(&report->text, rates[0].kernels > 0 ? "  %15s/s\n" : "\n", brief_count(rates[0].kernels).text);
+        if (rates[0].kernels > 0)
+            buffer_printf(&report->text, "  %15s/s", brief_count(rates[0].kernels).text);
+        buffer_add_char(&report->text, '\n');
         return;
     }
     const double values[] = {bits, report->engine->threads, rates[0].whole, rates[0].whole / gmp_rate, 1 / rates[1].whole, rates[0].kernels};

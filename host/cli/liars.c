@@ -65,7 +65,8 @@ static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *fact
         }
         buffer_add_text(out, i == 0 ? " = " : " * ");
         decimal_add_short(out, power->prime, DIGITS);
-        buffer_printf(out, power->exponent > 1 ? "^%lu" : "", power->exponent);
+        if (power->exponent > 1)
+            buffer_printf(out, "^%lu", power->exponent);
     }
     for (int kind = 0; kind < LIAR_KINDS; kind++) {
         buffer_printf(out, "\n%s liars: ", kind_names[kind]);

@@ -1,0 +1,141 @@
+#!/usr/bin/env python3
+"""solovay beside GMP, FLINT and PARI: whole processes on one thread, decimal text in and out."""
+
+import argparse
+import json
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import chart
+import harness
+from harness import PEERS, SOLOVAY, Command, peer, round_seconds, workload
+
+WIDTHS = (64, 128, 256, 512, 1024, 2048, 4096, 8192)
+BETWEEN = (65, 200, 521, 1100, 3000)
+SUITES = ("base2", "rounds", "random", "sieved", "primes", "range", "prove")
+
+
+@dataclass
+class Case:
+    suite: str
+    size: int  # bits; or digits, for a range or a proof
+    count: int
+    ours: dict[str, Command]
+    peers: dict[str, Command]
+
+
+@dataclass
+class Result:
+    suite: str
+    size: int
+    count: int
+    seconds: dict[str, float]
+    fastest_peer: str
+    ratios: dict[str, float]
+
+
+def list_case(suite: str, bits: int, seconds: float) -> Case:
+    rounds_each = {"base2": 1, "rounds": 32, "random": 0.17, "sieved": 1.3, "primes": 4}[suite]
+    least = {"base2": 96, "rounds": 5, "random": 600, "sieved": 96, "primes": 5}[suite]
+    count = min(max(round(seconds / (rounds_each * round_seconds(bits))), least), 4_000_000)
+    path = workload({"base2": "random", "rounds": "primes"}.get(suite, suite), bits, count)
+    if suite in ("base2", "rounds"):
+        options = ["--literal", "--bases", "2"] if suite == "base2" else ["--literal"]
+        ours: dict[str, Command] = {"literal": ["filter", path, *options]}
+        return Case(suite, bits, count, ours, {"gmp": [peer("gmp"), suite, path]})
+    default = ["filter", path, *(["--sieve", "0"] if suite != "random" else [])]
+    ours = {"default": default, "bpsw": [*default, "--method", "bpsw"]}
+    return Case(suite, bits, count, ours, {name: [peer(name), "test", path] for name in PEERS})
+
+
+def cases(suite: str, widths: list[int] | None, seconds: float) -> Iterator[Case]:
+    if suite == "range":
+        for digits, length in ((30, 5_000_000), (100, 1_000_000), (300, 200_000)):
+            bounds = [str(10**digits), str(10**digits + length)]
+            ours: dict[str, Command] = {
+                "default": ["range", *bounds],
+                "bpsw": ["range", *bounds, "--method", "bpsw"],
+            }
+            yield Case(suite, digits, length, ours, {p: [peer(p), "range", *bounds] for p in ("gmp", "pari")})
+    elif suite == "prove":
+        for digits, count in ((100, 20), (200, 4), (300, 2)):
+            path = workload("primes", digits * 3322 // 1000, count)
+            ours = {"default": ["filter", path, "--prove"]}
+            yield Case(suite, digits, count, ours, {p: [peer(p), "prove", path] for p in ("flint", "pari")})
+    else:
+        for bits in widths or sorted(WIDTHS + (BETWEEN if suite == "base2" else ())):
+            yield list_case(suite, bits, seconds)
+
+
+def run_case(case: Case, backend: str, repeats: int) -> Result:
+    ours = {n: [SOLOVAY, *c, "--backend", backend, "--threads", "1"] for n, c in case.ours.items()}
+    slow = case.size >= 4096
+    seconds = harness.race({**ours, **case.peers}, 1 if slow else repeats)
+    fastest = min(case.peers, key=lambda name: seconds[name])
+    ratios = {name: round(seconds[fastest] / seconds[name], 2) for name in ours}
+    rounded = {name: round(value, 4) for name, value in seconds.items()}
+    return Result(case.suite, case.size, case.count, rounded, fastest, ratios)
+
+
+def describe_machine(backend: str) -> dict[str, str]:
+    facts = dict(re.findall(r"^([^\t:]+)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
+    versions = {name: harness.output_of([peer(name), "version"]).strip() for name in PEERS}
+    return {
+        "cpu": f"{facts.get('model name')} (family {facts.get('cpu family')}, model {facts.get('model')})",
+        "backend": backend,
+        "solovay": harness.output_of([SOLOVAY, "--version"]).split()[1],
+        "compiler": harness.output_of(["cc", "--version"]).splitlines()[0],
+        **versions,
+    }
+
+
+def install_peers() -> None:
+    packages = ["libflint-dev", "libpari-dev"]
+    missing = [p for p in packages if not Path("/usr/include", p[3:-4]).exists()]
+    if missing and shutil.which("apt-get"):
+        as_root = [] if os.geteuid() == 0 else ["sudo"]
+        subprocess.run([*as_root, "apt-get", "install", "-y", "-qq", *missing], check=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--backend", help="default: the best CPU back end")
+    parser.add_argument("--suites", nargs="+", choices=SUITES, default=SUITES)
+    parser.add_argument("--bits", nargs="+", type=int)
+    parser.add_argument("--seconds", type=float, default=1.0, help="aim for each peer's run")
+    parser.add_argument("--repeats", type=int, default=3, help="below 4096 bits; above, one")
+    parser.add_argument("--json", type=Path, default=harness.WORK / "results.json")
+    parser.add_argument("--chart", type=Path, default=harness.WORK / "chart.svg")
+    arguments = parser.parse_args()
+    install_peers()
+    harness.build("solovay_program", "workload", *(f"peer_{name}" for name in PEERS))
+    backend = arguments.backend or next(b for b in harness.usable_backends() if b != "cuda")
+    results = []
+    for suite in arguments.suites:
+        for case in cases(suite, arguments.bits, arguments.seconds):
+            result = run_case(case, backend, arguments.repeats)
+            peer_seconds = result.seconds[result.fastest_peer]
+            print(f"{suite:7} {case.size:5}  {result.fastest_peer:5} {peer_seconds:7.3f} s  {result.ratios}", flush=True)
+            results.append(result)
+    machine = describe_machine(backend)
+    rows = ",\n  ".join(json.dumps(asdict(result)) for result in results)
+    arguments.json.write_text(f'{{"machine": {json.dumps(machine)},\n "results": [\n  {rows}]}}\n')
+    lines = {
+        label: [(r.size, r.ratios[side]) for r in results if r.suite == suite and r.size in WIDTHS]
+        for label, suite, side in (
+            ("a base-2 round, against GMP's", "base2", "literal"),
+            ("32 random rounds, against GMP's", "rounds", "literal"),
+            ("--method bpsw, against the fastest library", "random", "bpsw"),
+            ("default filter, against the fastest library", "random", "default"),
+        )
+    }
+    arguments.chart.write_text(chart.draw(f"Times as fast: {backend}, one thread, {machine['cpu']}", lines))
+
+
+if __name__ == "__main__":
+    main()
