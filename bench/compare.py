@@ -40,7 +40,8 @@ class Result:
 
 
 def list_case(suite: str, bits: int, seconds: float) -> Case:
-    rounds_each = {"base2": 1, "rounds": 32, "random": 0.17, "sieved": 1.3, "primes": 4}[suite]
+    # The lists of primes are long enough not to count as a small run, which GMP verifies in full.
+    rounds_each = {"base2": 1, "rounds": 12, "random": 0.17, "sieved": 1.3, "primes": 10}[suite]
     least = {"base2": 96, "rounds": 5, "random": 600, "sieved": 96, "primes": 5}[suite]
     count = min(max(round(seconds / (rounds_each * round_seconds(bits))), least), 4_000_000)
     path = workload({"base2": "random", "rounds": "primes"}.get(suite, suite), bits, count)

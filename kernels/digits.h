@@ -30,14 +30,6 @@ LANE_FN uint32_t array_lowest_bit(const struct number_array *array, uint32_t ind
     return 0;
 }
 
-/* The 64 bits from `position` up.  Bits below 0 read as zeros. */
-LANE_FN uint64_t array_bits_at(const struct number_array *array, uint32_t index, int32_t position)
-{
-    const uint32_t w = (uint32_t)(position >> 6), shift = (uint32_t)position & 63;
-    return array_word(array, index, w) >> shift | array_word(array, index, w + 1) << 1
-                                                                                   << (63 - shift);
-}
-
 LANE_FN wide gather_word(const struct number_array *array, const uint32_t *index, uint32_t w)
 {
     return gather_64(array->at + (size_t)w * array->stride, index);

@@ -38,15 +38,7 @@ LANE_FN struct jacobi_pair jacobi_summarise(const word *a, const word *b, uint32
         top_b[2] = choose(sliding, i >= 2 ? AT(b, i - 2) : splat(0), top_b[2]);
         sliding = word_equal(top_a[0] | top_b[0], splat(0));
     }
-    word leading = top_a[0] | top_b[0], shift = splat(0);
-    UNROLLED
-    for (uint32_t step = 16; step > 0; step /= 2) {
-        if (step >= JACOBI_STEPS)
-            continue;
-        const word by = word_equal(leading >> (JACOBI_STEPS - step), splat(0)) & step;
-        leading <<= by;
-        shift += by;
-    }
+    const word shift = leading_zeros(top_a[0] | top_b[0], JACOBI_STEPS);
     const struct jacobi_pair summary = {jacobi_summary(top_a, shift, a),
                                         jacobi_summary(top_b, shift, b)};
     return summary;

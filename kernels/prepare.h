@@ -27,32 +27,31 @@ LANE_FN void assign_lanes(struct assignment *to, const struct lane_job *job, uin
 
 /* Sets SLOT_X to R - n 2^k, with k as large as fits: at most R/2, and congruent to R.
  * Returns the moduli's lengths in bits. */
-LANE_FN word prepare_modulus(const struct space *space, uint32_t v, const struct lane_job *job,
-                             const uint32_t *number)
+LANE_FN word prepare_modulus(const struct space *space, uint32_t v)
 {
-    const uint32_t limb_bits = space->shape.limb_bits, radix_bits = space->shape.limbs * limb_bits;
-    const uint64_t mask = ((uint64_t)1 << limb_bits) - 1;
-    word *x = slot(space, v, SLOT_X);
-    word lengths = splat(0), inverses = splat(0);
-    uint32_t most_slack = 0;
-    FOR_LANES (lane) {
-        const uint32_t length = array_bit_length(&job->moduli, number[lane]);
-        const uint32_t slack = radix_bits - length;
-        uint64_t borrow = 0;
-        FOR_LIMBS (i, space->shape.limbs) {
-            const int32_t position = (int32_t)(i * limb_bits - slack);
-            const uint64_t limb =
-                0 - (array_bits_at(&job->moduli, number[lane], position) & mask) - borrow;
-            lane_set(&AT(x, i), lane, limb & mask);
-            borrow = limb >> 63;
-        }
-        lane_set(&lengths, lane, length);
-        lane_set(&inverses, lane, negated_inverse(array_word(&job->moduli, number[lane], 0)));
-        most_slack = greater(most_slack, slack);
+    const uint32_t limbs = space->shape.limbs, limb_bits = space->shape.limb_bits;
+    const word *n = slot(space, v, SLOT_MODULUS), mask = low_bits(limb_bits);
+    word *x = slot(space, v, SLOT_X), slack = splat(0);
+    FOR_LIMBS (i, limbs)
+        AT(x, i) = AT(n, i);
+    for (word empty; lanes_any(empty = word_equal(AT(x, limbs - 1), splat(0)));) {
+        for (uint32_t i = limbs - 1; i > 0; i--)
+            AT(x, i) = choose(empty, AT(x, i - 1), AT(x, i));
+        AT(x, 0U) &= ~empty;
+        slack += empty & limb_bits;
     }
-    STATE(space, v, STATE_INVERSE) = inverses & mask;
-    STATE(space, v, STATE_SLACK) = splat(lanes_max(most_slack));
-    return lengths;
+    const word shift = leading_zeros(AT(x, limbs - 1), limb_bits);
+    word below = splat(0);
+    wide borrow = widen(splat(0));
+    FOR_LIMBS (i, limbs) {
+        const word limb = (AT(x, i) << shift | below >> 1 >> (limb_bits - 1 - shift)) & mask;
+        below = AT(x, i);
+        borrow = 0 - widen(limb) - (borrow >> 63);
+        AT(x, i) = narrow(borrow) & mask;
+    }
+    STATE(space, v, STATE_INVERSE) = negated_inverse(AT(n, 0U)) & mask;
+    STATE(space, v, STATE_SLACK) = splat(largest_lane(slack + shift));
+    return limbs * limb_bits - slack - shift;
 }
 
 LANE_FN void prepare_exponent(const struct space *space, uint32_t v, const struct lane_job *job,
@@ -65,20 +64,16 @@ LANE_FN void prepare_exponent(const struct space *space, uint32_t v, const struc
     load_digits(digits, &source, number);
     if (!given)
         AT(digits, 0U) ^= 1;
-    word twos = splat(0);
-    uint32_t top = 1, watch = 0; /* an exponent of 0 is looked at too */
-    FOR_LANES (lane) {
-        top = greater(top, given ? array_bit_length(&source, number[lane])
-                                 : (uint32_t)lane_get(modulus_bits, lane));
-        if (watched) {
-            const uint32_t zeros = array_lowest_bit(&source, number[lane], given ? 0 : 1);
-            lane_set(&twos, lane, zeros);
-            watch = greater(watch, zeros);
-        }
+    word twos = splat(0), lengths = modulus_bits;
+    for (uint32_t lane = 0; (given || watched) && lane < LANES; lane++) {
+        if (given) /* an exponent of 0 is looked at too */
+            lane_set(&lengths, lane, greater(array_bit_length(&source, number[lane]), 1));
+        if (watched)
+            lane_set(&twos, lane, array_lowest_bit(&source, number[lane], given ? 0 : 1));
     }
     STATE(space, v, STATE_TWOS) = twos;
-    STATE(space, v, STATE_TOP) = splat(lanes_max(top));
-    STATE(space, v, STATE_WATCH) = splat(lanes_max(watch));
+    STATE(space, v, STATE_TOP) = splat(largest_lane(lengths));
+    STATE(space, v, STATE_WATCH) = splat(largest_lane(twos));
 }
 
 /* Fills vector v's slots.  For round_symbol, leaves n in SLOT_TEMP and the base in SLOT_Y,
@@ -93,7 +88,7 @@ LANE_FN void round_prepare(const struct space *space, uint32_t v, const struct l
     assign_lanes(&lanes, job, first_lane);
     load_digits(n, &job->moduli, lanes.number);
     repack(slot(space, v, SLOT_MODULUS), shape->limbs, shape->limb_bits, n, digits, 32);
-    const word bits = prepare_modulus(space, v, job, lanes.number);
+    const word bits = prepare_modulus(space, v);
     prepare_exponent(space, v, job, lanes.number, bits);
     if (job->source == BASE_TWO) {
         STATE(space, v, STATE_OUTCOME) =

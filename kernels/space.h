@@ -55,12 +55,36 @@ LANE_FN uint32_t greater(uint32_t a, uint32_t b)
 }
 
 /* -1/n modulo the limb radix, for odd n.  3n ^ 2 is right to 5 bits; each step doubles that. */
-LANE_FN uint64_t negated_inverse(uint64_t n)
+LANE_FN word negated_inverse(word n)
 {
-    uint64_t inverse = (3 * n) ^ 2;
+    word inverse = (3 * n) ^ 2;
     for (int bits = 5; bits < MAX_LIMB_BITS; bits *= 2)
         inverse *= 2 - n * inverse;
     return 0 - inverse;
+}
+
+/* Of x as a number of `bits` bits; less than `bits` unless x is 0. */
+LANE_FN word leading_zeros(word x, uint32_t bits)
+{
+    word count = splat(0);
+    UNROLLED
+    for (uint32_t step = 32; step > 0; step /= 2) {
+        if (step >= bits)
+            continue;
+        const word by = word_equal(x >> (bits - step), splat(0)) & step;
+        x <<= by;
+        count += by;
+    }
+    return count;
+}
+
+/* Over all the lanes that run in step, for values below 2^32. */
+LANE_FN uint32_t largest_lane(word x)
+{
+    uint32_t most = 0;
+    FOR_LANES (lane)
+        most = greater(most, (uint32_t)lane_get(x, lane));
+    return lanes_max(most);
 }
 
 /* The low `bits` bits, for bits in 1..63. */

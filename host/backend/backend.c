@@ -38,12 +38,12 @@ const struct backend backends[BACKEND_COUNT] = {
     {"cuda", cuda_obstacle, NULL, {100, 100, 100, 100, 100, 100, 100, 100},
      {7, 8, 10, 12, 14, 16, 16, 16}},
     {"avx512", avx512_obstacle, X86_TARGET(avx512_target), {8, 10, 10, 9, 8, 7, 5, 4},
-     {7, 8, 10, 12, 14, 16, 19, 21}},
-    {"avx2", avx2_obstacle, X86_TARGET(avx2_target), {3, 3, 2.4F, 2, 1.6F, 1.5F, 1.3F, 1.1F},
-     {8, 10, 12, 14, 16, 18, 21, 23}},
+     {7, 8, 10, 12, 14, 16, 17, 19}},
+    {"avx2", avx2_obstacle, X86_TARGET(avx2_target), {3, 3, 2.4F, 2.3F, 2.2F, 2.4F, 2.3F, 1.6F},
+     {8, 9, 11, 13, 15, 17, 19, 21}},
     {"portable", no_obstacle, &portable_target, {1, 1, 0.9F, 0.8F, 0.7F, 0.6F, 0.5F, 0.4F},
-     {8, 9, 11, 13, 15, 18, 21, 23}},
-    {"gmp", no_obstacle, NULL, {1, 1, 1, 1, 1, 1, 1, 1}, {7, 9, 11, 13, 15, 18, 21, 23}},
+     {7, 9, 11, 13, 15, 18, 20, 22}},
+    {"gmp", no_obstacle, NULL, {1, 1, 1, 1, 1, 1, 1, 1}, {7, 9, 11, 13, 15, 18, 20, 22}},
 };
 
 uint32_t backend_width(const struct backend *backend, uint32_t bits)

@@ -93,25 +93,29 @@ static double number_seconds(const struct engine *engine, uint32_t bits, bool la
 static uint32_t collect(struct group *group, uint32_t first, uint32_t end, bool later)
 {
     struct engine *engine = group->worker->engine;
+    const struct candidate *candidates = batch_at(group->batch, 0);
+    uint32_t count = 0;
+    for (uint32_t i = first; i < end; i++) { /* with no branch, which would be a coin toss */
+        group->members[count] = i;
+        count += candidates[i].verdict == SOLOVAY_UNTESTED;
+    }
     const uint32_t hands = engine_hands(engine);
-    const size_t appetite = engine_appetite(engine);
-    const bool one_lane_each = !later || engine->plan.method == METHOD_BPSW;
+    const uint32_t step = !later || engine->plan.method == METHOD_BPSW ? 8 * hands : hands;
+    const size_t least = engine_appetite(engine) / (later ? DEFAULT_ROUNDS : 1);
     double left = slice_seconds * hands, each = 0;
-    for (uint32_t i = first, width = 0; i < end; i++) {
-        const struct candidate *c = batch_at(group->batch, i);
-        if (c->verdict != SOLOVAY_UNTESTED)
-            continue;
-        const bool in_lanes = c->bits <= KERNEL_MAX_BITS;
-        if (left <= 0 && group->count % (in_lanes && one_lane_each ? 8 * hands : hands) == 0 &&
-            (!in_lanes || group->count >= appetite / (later ? DEFAULT_ROUNDS : 1)))
-            return i;
-        if (engine_width(engine, c->bits) != width) {
-            width = engine_width(engine, c->bits);
-            each = number_seconds(engine, c->bits, later);
+    for (uint32_t k = 0, width = 0; k < count; k++) {
+        const uint32_t bits = candidates[group->members[k]].bits;
+        if (left <= 0 && (bits <= KERNEL_MAX_BITS ? k % step == 0 && k >= least : k % hands == 0)) {
+            group->count = k;
+            return group->members[k];
+        }
+        if (engine_width(engine, bits) != width) {
+            width = engine_width(engine, bits);
+            each = number_seconds(engine, bits, later);
         }
         left -= each;
-        group->members[group->count++] = i;
     }
+    group->count = count;
     return end;
 }
 

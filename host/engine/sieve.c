@@ -36,10 +36,11 @@ bool sieve_group(struct group *group)
         job.selected = selected;
         job.lanes = kept;
     }
+    const uint16_t flags = FLAG_SIEVED | (in_lanes ? FLAG_BY_CPU_KERNEL : 0);
     for (uint32_t k = 0; k < group->count; k++) {
         struct candidate *c = group_at(group, k);
-        c->flags |= FLAG_SIEVED | (in_lanes ? FLAG_BY_CPU_KERNEL : 0);
-        record_factor(group->batch, c, factors[k] <= depth ? factors[k] : 0);
+        c->flags |= flags;
+        record_factor(group->batch, c, factors[k] * (factors[k] <= depth));
     }
     if (depth <= DIVISOR_LIMIT)
         return true;

@@ -51,11 +51,13 @@ bool first_round(struct group *group);
 bool fused_stages(struct group *group);
 bool later_rounds(struct group *group);
 
-/* Records what trial division found.  A prime is not struck out by itself. */
+/* Records what trial division found in an undecided candidate, with no branch on it.  A prime is
+ * not struck out by itself. */
 static inline void record_factor(const struct batch *batch, struct candidate *c, uint32_t factor)
 {
-    if (factor && (c->bits > 32 || batch_words(batch, c)[0] != factor))
-        decide(c, SOLOVAY_COMPOSITE, STAGE_SIEVE, EVIDENCE_FACTOR, factor);
+    const uint32_t found = (factor != 0) & ((c->bits > 32) | (batch_words(batch, c)[0] != factor));
+    decide(c, (solovay_verdict)(found * SOLOVAY_COMPOSITE), (enum stage)(found * STAGE_SIEVE),
+           (enum evidence)(found * EVIDENCE_FACTOR), found * factor);
 }
 
 /* These take the candidates first..end - 1, all decided. */

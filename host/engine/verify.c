@@ -116,9 +116,7 @@ static bool verify_one(struct worker *worker, struct batch *batch, struct candid
 
 static enum result_kind kind_of(const struct candidate *c)
 {
-    return c->stage <= STAGE_SIEVE            ? KIND_FACTOR
-           : c->verdict == SOLOVAY_COMPOSITE ? KIND_WITNESS
-                                             : KIND_PASSED;
+    return (enum result_kind)((c->stage > STAGE_SIEVE) << (c->verdict != SOLOVAY_COMPOSITE));
 }
 
 static bool is_small_run(const struct batch *batch)
@@ -137,23 +135,27 @@ static bool verify_sample(struct worker *worker, struct batch *batch, uint32_t f
 {
     struct engine *engine = worker->engine;
     const double start = now_seconds();
-    for (int kind = 0; kind < KIND_COUNT; kind++)
+    unsigned spent = 0;
+    for (int kind = 0; kind < KIND_COUNT; kind++) {
         worker->credit[kind] = MIN(worker->credit[kind], 0) +
                                time_shares[kind] * MIN(start - worker->credited_at, 60);
+        spent |= (unsigned)(worker->credit[kind] <= 0) << kind;
+    }
     worker->sample_state = worker->sample_state * 6364136223846793005U + 1442695040888963407U;
     uint32_t i = first + (uint32_t)(worker->sample_state >> 32) % (end - first);
     for (uint32_t left = end - first; left > 0; left--, i = i + 1 == end ? first : i + 1) {
         struct candidate *c = batch_at(batch, i);
         const enum result_kind kind = kind_of(c);
         atomic_uchar *sampled = &engine->sampled[c->bits <= KERNEL_MAX_BITS ? engine->widths[c->bits] : 0];
-        if ((worker->credit[kind] <= 0 && (atomic_load(sampled) >> kind & 1)) ||
-            (c->flags & FLAG_VERIFIED))
+        const unsigned unwanted = atomic_load_explicit(sampled, memory_order_relaxed) & spent;
+        if ((unwanted >> kind & 1) || (c->flags & FLAG_VERIFIED))
             continue;
         atomic_fetch_or(sampled, (unsigned char)(1 << kind));
         const double before = now_seconds();
         if (!verify_one(worker, batch, c, false))
             return false;
         worker->credit[kind] -= now_seconds() - before;
+        spent |= (unsigned)(worker->credit[kind] <= 0) << kind;
     }
     worker->credited_at = now_seconds();
     return true;

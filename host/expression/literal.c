@@ -26,7 +26,7 @@ static bool read_digits(struct evaluation *state, struct operand *x, const char 
     if (x->estimated)
         return true;
     if (radix == 10 && count <= DECIMAL_FAST_DIGITS) {
-        mp_limb_t *limbs = mpz_limbs_write(x->value, (mp_size_t)(count / DIGITS_IN_WORD + 1));
+        mp_limb_t *limbs = mpz_limbs_write(x->value, (mp_size_t)(count / DIGITS_IN_WORD + 2));
         mpz_limbs_finish(x->value, (mp_size_t)decimal_parse(limbs, at, count));
         return true;
     }

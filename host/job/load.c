@@ -4,8 +4,6 @@
 #include "base/decimal.h"
 #include "expression/expression.h"
 
-#include <endian.h>
-
 static bool is_full(const struct tester *tester)
 {
     return BUFFER_COUNT(&tester->batch.words, uint64_t) >= tester->most_words;
@@ -56,7 +54,7 @@ static inline void add_digits(struct tester *tester, uint64_t row, const char *d
         add_expression(tester, row, (struct slice){digits, digits + count}, 0);
         return;
     }
-    uint64_t *words = batch_room(&tester->batch, count / DIGITS_IN_WORD + 1);
+    uint64_t *words = batch_room(&tester->batch, count / DIGITS_IN_WORD + 2);
     if (words)
         batch_commit(&tester->batch, decimal_parse(words, digits, count), 0);
     add_entry(tester, row, digits, count);

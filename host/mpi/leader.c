@@ -21,7 +21,7 @@ static struct {
     double numbers, seconds; /* of recent parts */
     bool (*offer)(struct job *job, struct part *part, struct worker **worker, struct fault *fault);
     size_t chunks, bytes;
-    double busy_seconds;
+    double busy_seconds, served_seconds; /* its own, and what the others spent testing */
 } service = {.lock = PTHREAD_MUTEX_INITIALIZER, .asked = PTHREAD_COND_INITIALIZER};
 
 /* Chunks start small, since a number may take hours, and grow as their cost becomes known. */
@@ -40,6 +40,7 @@ static bool fill_by_cost(struct job *job, struct chunk *chunk, const struct port
 static bool offer_and_learn(struct job *job, struct part *part, struct worker **worker, struct fault *fault)
 {
     pthread_mutex_lock(&service.lock);
+    service.served_seconds += worker ? 0 : part->header.seconds;
     const double kept = service.seconds > 20 * chunk_seconds && service.numbers > 100 ? 0.5 : 1;
     service.numbers = kept * service.numbers + part->header.numbers;
     service.seconds = kept * service.seconds + part->header.seconds;
@@ -157,5 +158,5 @@ bool start_serving(struct job *job, struct fault *fault)
 
 void report_service(void)
 {
-    console_line("rank 0 sent %zu chunks, %zu bytes in all, for %.3f CPU seconds", service.chunks, service.bytes, service.busy_seconds);
+    console_line("rank 0 sent %zu chunks, %zu bytes in all, for %.3f CPU seconds; testing them took %.3f seconds", service.chunks, service.bytes, service.busy_seconds, service.served_seconds);
 }

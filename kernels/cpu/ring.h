@@ -80,7 +80,7 @@ static void ring_begin(const struct space *space, const struct ring_job *job, wo
     limbs_copy(space, twice_n, n);
     residue_add(space, 0, twice_n, n);
     STATE(space, 0, STATE_INVERSE) =
-        splat(negated_inverse(job->modulus.at[0])) & low_bits(space->shape.limb_bits);
+        negated_inverse(n[0]) & low_bits(space->shape.limb_bits);
     for (uint32_t i = 0; i < job->degree; i++) {
         FOR_LANES (lane)
             index[lane] = lesser(lane, job->count - 1) * job->degree + i;

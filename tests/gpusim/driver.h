@@ -6,7 +6,7 @@
  *     memory                allocations of more than N bytes fail
  *     launch, lost          after N launches: the next is refused, or the device dies in it
  *     pass, fail            after N launches, every round is reported as passed, or as failed
- *     idle                  after N launches, kernels do nothing: what is left is the host's time
+ *     idle                  from the first launch of several blocks, kernels do nothing
  * GPUSIM_REPORT   a file to which each kernel's counts are added, as JSON Lines */
 #ifndef GPUSIM_DRIVER_H
 #define GPUSIM_DRIVER_H
@@ -25,6 +25,7 @@ struct CUctx_st {
     uint64_t launches;
     size_t objects; /* streams, events, modules and pinned blocks */
     CUresult sticky_error;
+    bool idle;
 };
 
 struct CUmod_st {

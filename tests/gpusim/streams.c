@@ -123,7 +123,8 @@ CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDi
     context->launches++;
     if (fault_is_due("launch", context))
         return CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES;
-    if (fault_is_due("idle", context))
+    context->idle |= gridDimX > 1 && fault_is_due("idle", context);
+    if (context->idle)
         return context->sticky_error;
     struct launch *launch = allocate(sizeof *launch);
     *launch = (struct launch){kernel, gridDimX, blockDimX, context->ordinal,
