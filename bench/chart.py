@@ -35,6 +35,15 @@ def draw(title: str, lines: Mapping[str, Sequence[tuple[int, float]]]) -> str:
     for index, (label, points) in enumerate(lines.items()):
         colour = COLOURS[index % len(COLOURS)]
         corners = " ".join(f"{x_of(bits):.0f},{y_of(ratio):.0f}" for bits, ratio in points)
-        parts.append(f'<polyline points="{corners}" fill="none" stroke="{colour}" stroke-width="2.5"/>')
-        parts.append(text(LEFT + 320 * (index // 2), 46 + 19 * (index % 2), f"\u25a0 {label}", f'fill="{colour}"'))
+        parts.append(
+            f'<polyline points="{corners}" fill="none" stroke="{colour}" stroke-width="2.5"/>'
+        )
+        parts.append(
+            text(
+                LEFT + 320 * (index // 2),
+                46 + 19 * (index % 2),
+                f"\u25a0 {label}",
+                f'fill="{colour}"',
+            )
+        )
     return "\n".join([*parts, "</svg>\n"])

@@ -62,12 +62,20 @@ def cases(suite: str, widths: list[int] | None, seconds: float) -> Iterator[Case
                 "default": ["range", *bounds],
                 "bpsw": ["range", *bounds, "--method", "bpsw"],
             }
-            yield Case(suite, digits, length, ours, {p: [peer(p), "range", *bounds] for p in ("gmp", "pari")})
+            yield Case(
+                suite,
+                digits,
+                length,
+                ours,
+                {p: [peer(p), "range", *bounds] for p in ("gmp", "pari")},
+            )
     elif suite == "prove":
         for digits, count in ((100, 20), (200, 4), (300, 2)):
             path = workload("primes", digits * 3322 // 1000, count)
             ours = {"default": ["filter", path, "--prove"]}
-            yield Case(suite, digits, count, ours, {p: [peer(p), "prove", path] for p in ("flint", "pari")})
+            yield Case(
+                suite, digits, count, ours, {p: [peer(p), "prove", path] for p in ("flint", "pari")}
+            )
     else:
         for bits in widths or sorted(WIDTHS + (BETWEEN if suite == "base2" else ())):
             yield list_case(suite, bits, seconds)
@@ -84,7 +92,9 @@ def run_case(case: Case, backend: str, repeats: int) -> Result:
 
 
 def describe_machine(backend: str) -> dict[str, str]:
-    facts = dict(re.findall(r"^([^\t:]+)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
+    facts = dict(
+        re.findall(r"^([^\t:]+)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
+    )
     versions = {name: harness.output_of([peer(name), "version"]).strip() for name in PEERS}
     return {
         "cpu": f"{facts.get('model name')} (family {facts.get('cpu family')}, model {facts.get('model')})",
@@ -121,7 +131,10 @@ def main() -> None:
         for case in cases(suite, arguments.bits, arguments.seconds):
             result = run_case(case, backend, arguments.repeats)
             peer_seconds = result.seconds[result.fastest_peer]
-            print(f"{suite:7} {case.size:5}  {result.fastest_peer:5} {peer_seconds:7.3f} s  {result.ratios}", flush=True)
+            print(
+                f"{suite:7} {case.size:5}  {result.fastest_peer:5} {peer_seconds:7.3f} s  {result.ratios}",
+                flush=True,
+            )
             results.append(result)
     machine = describe_machine(backend)
     rows = ",\n  ".join(json.dumps(asdict(result)) for result in results)
@@ -135,7 +148,9 @@ def main() -> None:
             ("default filter, against the fastest library", "random", "default"),
         )
     }
-    arguments.chart.write_text(chart.draw(f"Times as fast: {backend}, one thread, {machine['cpu']}", lines))
+    arguments.chart.write_text(
+        chart.draw(f"Times as fast: {backend}, one thread, {machine['cpu']}", lines)
+    )
 
 
 if __name__ == "__main__":

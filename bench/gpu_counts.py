@@ -27,13 +27,33 @@ def disassembler() -> str:
     if found := shutil.which("nvdisasm"):
         return found
     if not folder.exists():
-        harness.output_of([sys.executable, "-m", "pip", "install", "-q", "--target", str(folder), "nvidia-cuda-nvdisasm"])
+        harness.output_of(
+            [
+                sys.executable,
+                "-m",
+                "pip",
+                "install",
+                "-q",
+                "--target",
+                str(folder),
+                "nvidia-cuda-nvdisasm",
+            ]
+        )
     return str(next(path for path in folder.rglob("nvdisasm") if path.is_file()))
 
 
 def assemble(ptx: Path, architecture: int) -> dict[str, str]:
     """What the assembler says of each kernel and the functions that it calls."""
-    command = ["nvcc", "-cubin", f"-arch=sm_{architecture}", "-Xptxas", "-v", str(ptx), "-o", str(WORK / f"sm_{architecture}.cubin")]
+    command = [
+        "nvcc",
+        "-cubin",
+        f"-arch=sm_{architecture}",
+        "-Xptxas",
+        "-v",
+        str(ptx),
+        "-o",
+        str(WORK / f"sm_{architecture}.cubin"),
+    ]
     said = subprocess.run(command, check=True, stderr=subprocess.PIPE, text=True).stderr
     return {part.split("'")[0]: part for part in said.split("Compiling entry function '")[1:]}
 
@@ -45,8 +65,28 @@ def total_of(pattern: str, text: str) -> int:
 def simulate(path: str, options: list[str], fault: str = "") -> Counts:
     report = WORK / "counts.jsonl"
     report.unlink(missing_ok=True)
-    env = {**os.environ, "LD_LIBRARY_PATH": str(BUILD / "tests" / "gpusim"), "GPUSIM_REPORT": str(report), "GPUSIM_FAULT": fault}
-    harness.output_of([SOLOVAY, "filter", path, "--backend", "cuda", "--literal", "--verify", "none", "--seed", "1", *options], env)
+    env = {
+        **os.environ,
+        "LD_LIBRARY_PATH": str(BUILD / "tests" / "gpusim"),
+        "GPUSIM_REPORT": str(report),
+        "GPUSIM_FAULT": fault,
+    }
+    harness.output_of(
+        [
+            SOLOVAY,
+            "filter",
+            path,
+            "--backend",
+            "cuda",
+            "--literal",
+            "--verify",
+            "none",
+            "--seed",
+            "1",
+            *options,
+        ],
+        env,
+    )
     counts: Counts = defaultdict(Counter)
     for row in map(json.loads, report.read_text().splitlines()):
         name = re.sub(r"power_\d+", "power", row.pop("function"))
@@ -58,12 +98,16 @@ def one_round(bits: int, options: list[str]) -> tuple[Counts, int]:
     """The known answers are counted apart, in a run whose other launches do nothing, and taken off."""
     lanes = WARP * max(1, 4096 // bits)
     counts = simulate(harness.workload("random", bits, lanes), options)
-    for name, known in simulate(harness.workload("random", bits, 4 * WARP), ["--bases", "2"], "idle").items():
+    for name, known in simulate(
+        harness.workload("random", bits, 4 * WARP), ["--bases", "2"], "idle"
+    ).items():
         counts[name].subtract(known)
     return counts, lanes
 
 
-def column(bits: int, functions: dict[str, sass.Function], resources: dict[str, str]) -> dict[str, str]:
+def column(
+    bits: int, functions: dict[str, sass.Function], resources: dict[str, str]
+) -> dict[str, str]:
     limbs = bits // 32
     tiled = bits > 1024
     two, lanes = one_round(bits, ["--bases", "2"])
@@ -75,7 +119,9 @@ def column(bits: int, functions: dict[str, sass.Function], resources: dict[str, 
     doubled, _ = count(functions, limbs, True, chains / (limbs // sass.TILE_LIMBS if tiled else 1))
     kernel = resources[f"power_{0 if tiled else limbs}"]
     registers = total_of(r"Used (\d+) registers", kernel)
-    warps = min(4 * (16384 // (WARP * (-(-registers // 8) * 8))), 32)  # four register files; 16 blocks
+    warps = min(
+        4 * (16384 // (WARP * (-(-registers // 8) * 8))), 32
+    )  # four register files; 16 blocks
     multiplies = sum(two[name]["multiplies"] for name in ("prepare", "power")) / lanes
 
     def active(counts: Counter[str]) -> str:
@@ -90,24 +136,40 @@ def column(bits: int, functions: dict[str, sass.Function], resources: dict[str, 
         "Active lanes: power, random base": active(random["power"]),
         "Active lanes: Jacobi symbol": active(random["jacobi"]),
         "Registers": str(registers),
-        "Shared and local memory, bytes": str(total_of(r"(\d+) bytes (?:smem|stack frame)", kernel)),
+        "Shared and local memory, bytes": str(
+            total_of(r"(\d+) bytes (?:smem|stack frame)", kernel)
+        ),
         "Occupancy, of 48 warps": str(warps),
         "Global bytes a multiply, base 2": f"{two['power']['global_bytes'] / two['power']['multiplies']:.3f}",
         "Global bytes a multiply, random base": f"{random['power']['global_bytes'] / random['power']['multiplies']:.3f}",
         "Squaring loop, KiB of code": f"{length * INSTRUCTION_BYTES / 1024:.1f}",
-        "Product, KiB of code": "the same" if tiled else
-        f"{len(sass.named(functions, f'multiply_in_registersILi{limbs}E').code) * INSTRUCTION_BYTES / 1024:.1f}",
+        "Product, KiB of code": "the same"
+        if tiled
+        else f"{len(sass.named(functions, f'multiply_in_registersILi{limbs}E').code) * INSTRUCTION_BYTES / 1024:.1f}",
     }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bits", nargs="+", type=int, choices=WIDTHS, default=WIDTHS)
-    parser.add_argument("--architectures", nargs="*", type=int, default=ARCHITECTURES, help="to check for spills")
+    parser.add_argument(
+        "--architectures", nargs="*", type=int, default=ARCHITECTURES, help="to check for spills"
+    )
     arguments = parser.parse_args()
     harness.build("solovay_program", "workload", "gpusim")
     ptx = WORK / "kernels.ptx"
-    harness.output_of(["nvcc", "-std=c++17", "-O3", "-ptx", "-arch=compute_75", str(ROOT / "kernels/cuda/kernels.cu"), "-o", str(ptx)])
+    harness.output_of(
+        [
+            "nvcc",
+            "-std=c++17",
+            "-O3",
+            "-ptx",
+            "-arch=compute_75",
+            str(ROOT / "kernels/cuda/kernels.cu"),
+            "-o",
+            str(ptx),
+        ]
+    )
     resources = {a: assemble(ptx, a) for a in sorted({86, *arguments.architectures})}
     for architecture, kernels in resources.items():
         spills = total_of(r"(\d+) bytes spill", "".join(kernels.values()))

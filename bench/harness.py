@@ -56,7 +56,9 @@ def workload(kind: str, bits: int, count: int, *, distinct: int | None = None) -
     return str(path)
 
 
-def seconds_of(commands: Sequence[Command], name: str, env: Mapping[str, str] | None = None) -> float:
+def seconds_of(
+    commands: Sequence[Command], name: str, env: Mapping[str, str] | None = None
+) -> float:
     """Runs the commands at once, with output to a file."""
     with (WORK / f"{name}.out").open("wb") as output:
         start = time.perf_counter()

@@ -15,18 +15,32 @@ WIDTHS = (64, 128, 256, 512, 1024, 2048, 4096, 8192)
 
 
 def random_list(bits: int, seconds: float) -> str:
-    return workload("random", bits, min(max(round(seconds / (0.1 * round_seconds(bits))), 1500), 4_000_000))
+    return workload(
+        "random", bits, min(max(round(seconds / (0.1 * round_seconds(bits))), 1500), 4_000_000)
+    )
 
 
 def depths(backend: str) -> None:
     print("Time to filter, relative to the best, by log2 of --sieve")
     for index, bits in enumerate(WIDTHS):
-        command = [SOLOVAY, "filter", random_list(bits, 0.7), "--backend", backend, "--threads", "1"]
+        command = [
+            SOLOVAY,
+            "filter",
+            random_list(bits, 0.7),
+            "--backend",
+            backend,
+            "--threads",
+            "1",
+        ]
         command += ["--method", "bpsw", "--verify", "none"]
         tried = range(4 + 2 * index, min(13 + 2 * index, 27), 2 if bits > 2048 else 1)
         sides = {str(depth): [*command, "--sieve", f"2^{depth}"] for depth in tried}
         times = harness.race(sides, 1 if bits > 2048 else 3)
-        print(bits, *(f"{depth}:{t / min(times.values()):.2f}" for depth, t in times.items()), flush=True)
+        print(
+            bits,
+            *(f"{depth}:{t / min(times.values()):.2f}" for depth, t in times.items()),
+            flush=True,
+        )
 
 
 def threads(backend: str) -> None:
@@ -49,11 +63,16 @@ def memory(backend: str) -> None:
             start = time.perf_counter()
             process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
             peak = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
-            print(f"{bits:5} x{copies:<2} {time.perf_counter() - start:6.2f} s {peak:4.0f} MB", flush=True)
+            print(
+                f"{bits:5} x{copies:<2} {time.perf_counter() - start:6.2f} s {peak:4.0f} MB",
+                flush=True,
+            )
 
 
 def start_up(backend: str) -> None:
-    best = min(seconds_of([[SOLOVAY, "check", "97", "--backend", backend]], "check") for _ in range(20))
+    best = min(
+        seconds_of([[SOLOVAY, "check", "97", "--backend", backend]], "check") for _ in range(20)
+    )
     print(f"check 97 takes {1000 * best:.1f} ms")
 
 
@@ -61,7 +80,11 @@ def feed(_: str) -> None:
     """The test driver copies the data but, past the known answers, runs no kernel."""
     print("Candidates a second that one host thread reads, packs and copies for a GPU")
     harness.build("gpusim")
-    env = {**os.environ, "LD_LIBRARY_PATH": str(BUILD / "tests" / "gpusim"), "GPUSIM_DEVICES": "8x256"}
+    env = {
+        **os.environ,
+        "LD_LIBRARY_PATH": str(BUILD / "tests" / "gpusim"),
+        "GPUSIM_DEVICES": "8x256",
+    }
     for bits in WIDTHS:
         count = 40_000_000 // bits
         path, raw = workload("random", bits, count), harness.WORK / "raw"
@@ -69,30 +92,74 @@ def feed(_: str) -> None:
             raw.write_bytes(b"".join(int(line).to_bytes(bits // 8, "little") for line in lines))
         rates = []
         for name, options in ((path, []), (str(raw), ["--input-format", f"raw:{bits // 8}"])):
-            command = [SOLOVAY, "filter", "--backend", "cuda", "--threads", "1", "--verify", "none", *options]
+            command = [
+                SOLOVAY,
+                "filter",
+                "--backend",
+                "cuda",
+                "--threads",
+                "1",
+                "--verify",
+                "none",
+                *options,
+            ]
             idle = {**env, "GPUSIM_FAULT": "idle"}
-            short, long = (min(seconds_of([[*command, *[name] * n]], "feed", idle) for _ in range(3)) for n in (5, 45))
+            short, long = (
+                min(seconds_of([[*command, *[name] * n]], "feed", idle) for _ in range(3))
+                for n in (5, 45)
+            )
             rates.append(40 * count / (long - short))
         print(f"{bits:5}  decimal {rates[0]:9.3g}  raw {rates[1]:9.3g}", flush=True)
 
 
 def ranks(backend: str) -> None:
-    print("Rank 0: CPU time for each chunk that it serves, and the worker threads that one core could feed")
+    print(
+        "Rank 0: CPU time for each chunk that it serves, and the worker threads that one core could feed"
+    )
     harness.build("solovay-mpi")
     env = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     for bits in WIDTHS[:7]:
-        command = ["mpirun", "-n", "2", "--oversubscribe", str(BUILD / "solovay-mpi"), "filter", "--threads", "1"]
-        command += ["--backend", backend, "--progress", "-o", "/dev/null", *[random_list(bits, 2)] * 3]
-        said = subprocess.run(command, check=True, stderr=subprocess.PIPE, text=True, env=env).stderr
-        found = re.search(r"sent (\d+) chunks, (\d+) bytes in all, for ([\d.]+) CPU seconds; .* ([\d.]+) seconds", said)
+        command = [
+            "mpirun",
+            "-n",
+            "2",
+            "--oversubscribe",
+            str(BUILD / "solovay-mpi"),
+            "filter",
+            "--threads",
+            "1",
+        ]
+        command += [
+            "--backend",
+            backend,
+            "--progress",
+            "-o",
+            "/dev/null",
+            *[random_list(bits, 2)] * 3,
+        ]
+        said = subprocess.run(
+            command, check=True, stderr=subprocess.PIPE, text=True, env=env
+        ).stderr
+        found = re.search(
+            r"sent (\d+) chunks, (\d+) bytes in all, for ([\d.]+) CPU seconds; .* ([\d.]+) seconds",
+            said,
+        )
         if not found:
             raise SystemExit(said)
         chunks, size, serving, testing = map(float, found.groups())
-        print(f"{bits:5} {size / chunks / 1e3:6.0f} kB {1e3 * serving / chunks:6.2f} ms {testing / serving:6.0f} workers", flush=True)
+        print(
+            f"{bits:5} {size / chunks / 1e3:6.0f} kB {1e3 * serving / chunks:6.2f} ms {testing / serving:6.0f} workers",
+            flush=True,
+        )
 
 
 PARTS: dict[str, Callable[[str], None]] = {
-    "depths": depths, "threads": threads, "memory": memory, "start-up": start_up, "feed": feed, "ranks": ranks,
+    "depths": depths,
+    "threads": threads,
+    "memory": memory,
+    "start-up": start_up,
+    "feed": feed,
+    "ranks": ranks,
 }
 
 

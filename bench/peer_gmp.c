@@ -47,7 +47,8 @@ static bool own_test(const char *digits)
     return mpz_probab_prime_p(n, 24);
 }
 
-const struct peer_test peer_tests[] = {{"base2", base_two}, {"rounds", random_rounds}, {"test", own_test}, {NULL, NULL}};
+const struct peer_test peer_tests[] = {
+    {"base2", base_two}, {"rounds", random_rounds}, {"test", own_test}, {NULL, NULL}};
 
 bool peer_range(const char *low, const char *high)
 {

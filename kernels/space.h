@@ -16,7 +16,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define FOR_LIMBS(i, count) ROLLED for (uint32_t i = 0; (i) < (count); (i)++)
+#define FOR_LIMBS(i, count)                                                                        \
+    ROLLED                                                                                         \
+    for (uint32_t i = 0; (i) < (count); (i)++)
 #define FOR_LANES(lane) for (uint32_t lane = 0; (lane) < LANES; (lane)++)
 #define FOR_VECTORS(v, space) for (uint32_t v = 0; (v) < VECTORS(space); (v)++)
 

@@ -10,7 +10,7 @@
 struct request {
     struct lane_job job; /* with host pointers, no selection and no shape */
     uint32_t count;
-    uint32_t bits; /* of the longest modulus; an exponent fits in the moduli's words */
+    uint32_t bits;            /* of the longest modulus; an exponent fits in the moduli's words */
     uint32_t depth, *factors; /* trial division, if factors is not null */
     uint8_t *screen;          /* a round to base 2, by number, if not null */
     double *kernel_seconds;   /* a GPU adds its kernels' time, if not null */
@@ -23,9 +23,9 @@ struct backend {
     const char *name;
     /* Returns null, or why this machine cannot use it. */
     const char *(*obstacle)(void);
-    const struct cpu_target *target;  /* null for cuda and gmp */
-    float speed[KERNEL_CLASSES];      /* rounds, with full vectors, as a multiple of GMP's */
-    uint8_t depth[KERNEL_CLASSES];    /* log2 of the default trial-division depth */
+    const struct cpu_target *target; /* null for cuda and gmp */
+    float speed[KERNEL_CLASSES];     /* rounds, with full vectors, as a multiple of GMP's */
+    uint8_t depth[KERNEL_CLASSES];   /* log2 of the default trial-division depth */
 };
 
 enum backend_id {

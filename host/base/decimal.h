@@ -38,7 +38,8 @@ static inline size_t decimal_parse(uint64_t *words, const char *digits, size_t c
     __extension__ typedef unsigned __int128 u128;
     size_t head = count <= 16 ? count : (count - 17) % DIGITS_IN_WORD + 17;
     size_t size = 1;
-    if (head > 16 && head <= 24) { /* with no branch between 19 digits and 20, which both fit 64 bits */
+    if (head > 16 &&
+        head <= 24) { /* with no branch between 19 digits and 20, which both fit 64 bits */
         const u128 value = (u128)decimal_eight(digits, head - 16) * UINT64_C(10000000000000000) +
                            decimal_word(digits + head - 16, 16);
         words[0] = (uint64_t)value;

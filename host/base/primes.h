@@ -14,7 +14,11 @@ void product_of(mpz_ptr product, const uint32_t *values, size_t count);
 /* By trial division. */
 bool is_small_prime(uint64_t n);
 
-enum { DIVISOR_LIMIT = 1 << 16, DIVISOR_COUNT = 6541, DIVISOR_MAX_GROUPS = DIVISOR_COUNT / 2 + GROUPS_IN_FLIGHT };
+enum {
+    DIVISOR_LIMIT = 1 << 16,
+    DIVISOR_COUNT = 6541,
+    DIVISOR_MAX_GROUPS = DIVISOR_COUNT / 2 + GROUPS_IN_FLIGHT
+};
 
 /* The odd primes below DIVISOR_LIMIT, arranged for trial division in lanes. */
 struct divisor_table {

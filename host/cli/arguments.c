@@ -5,8 +5,26 @@
 #include "input/slice.h"
 
 enum option_id {
-    OF_ENGINE, OF_LITERAL, OF_PROVE, OF_SHOW, OF_COUNT, OF_DECIMAL, OF_OUTPUT, OF_FORMAT, OF_INPUT_FORMAT, OF_COLUMN,
-    OF_COMMAS, OF_WHOLE_ROWS, OF_CHECKPOINT, OF_SHARD, OF_FACTORS, OF_ENUMERATE, OF_BITS, OF_QUIET, OF_PROGRESS, OF_HELP
+    OF_ENGINE,
+    OF_LITERAL,
+    OF_PROVE,
+    OF_SHOW,
+    OF_COUNT,
+    OF_DECIMAL,
+    OF_OUTPUT,
+    OF_FORMAT,
+    OF_INPUT_FORMAT,
+    OF_COLUMN,
+    OF_COMMAS,
+    OF_WHOLE_ROWS,
+    OF_CHECKPOINT,
+    OF_SHARD,
+    OF_FACTORS,
+    OF_ENUMERATE,
+    OF_BITS,
+    OF_QUIET,
+    OF_PROGRESS,
+    OF_HELP
 };
 
 /* Options with no help of their own are in the line before them. */
@@ -17,37 +35,55 @@ static const struct option {
     enum option_id id;
     unsigned group;
     const char *usage, *help;
-} table[] = {
-    {"backend", 0, true, OF_ENGINE, TAKES_MACHINE, "--backend NAME", "auto, cuda, avx512, avx2, portable or gmp"},
-    {"device", 0, true, OF_ENGINE, TAKES_MACHINE, "--device LIST, --threads N", "which GPUs; how many threads (default: all)"},
-    {"threads", 0, true, OF_ENGINE, TAKES_MACHINE, NULL, NULL},
-    {"method", 0, true, OF_ENGINE, TAKES_METHOD, "--method NAME", "solovay-strassen (default), miller-rabin, bpsw,\n"
-                                                                  "                              fermat, lehmann or grh"},
-    {"rounds", 0, true, OF_ENGINE, TAKES_METHOD, "--rounds N, --error-bits B", "random rounds (32), or enough for error < 2^-B"},
-    {"error-bits", 0, true, OF_ENGINE, TAKES_METHOD, NULL, NULL},
-    {"bases", 0, true, OF_ENGINE, TAKES_METHOD, "--bases LIST, --seed S", "these bases; the seed of the random ones"},
-    {"seed", 0, true, OF_ENGINE, TAKES_METHOD, NULL, NULL},
-    {"literal", 0, false, OF_LITERAL, TAKES_METHOD, "--literal", "only the rounds asked for: lists pseudoprimes"},
-    {"verify", 0, true, OF_ENGINE, TAKES_METHOD, "--verify WHAT", "GMP replays: sample (default), primes, all, none"},
-    {"sieve", 0, true, OF_ENGINE, TAKES_STAGES, "--sieve LIMIT, --prove", "trial-division depth (0: none); prove survivors"},
-    {"prove", 0, false, OF_PROVE, TAKES_STAGES, NULL, NULL},
-    {"input-format", 0, true, OF_INPUT_FORMAT, TAKES_INPUT, "--input-format NAME", "list bfile csv abc newpgen srsieve raw:BYTES"},
-    {"column", 0, true, OF_COLUMN, TAKES_INPUT, "--column NAME|INDEX", "which column of a table holds the candidates"},
-    {"commas", 0, true, OF_COMMAS, TAKES_INPUT, "--commas separate|group", "whether 101,103,107 is three numbers or one"},
-    {"whole-rows", 0, false, OF_WHOLE_ROWS, TAKES_INPUT, "--whole-rows", "print a twin or chain only if all of it passes"},
-    {"show", 0, true, OF_SHOW, TAKES_SHOW, "--show WHAT", "primes, composites or all"},
-    {"count", 0, false, OF_COUNT, TAKES_LISTING, "--count, --decimal", "print only how many; digits, not expressions"},
-    {"decimal", 0, false, OF_DECIMAL, TAKES_LISTING, NULL, NULL},
-    {"checkpoint", 0, true, OF_CHECKPOINT, TAKES_RESUME, "--checkpoint FILE", "with -o: the same command carries on from here"},
-    {"shard", 0, true, OF_SHARD, TAKES_SHARD, "--shard I/N", "take the I-th of N disjoint parts, from 1"},
-    {"factors", 0, true, OF_FACTORS, TAKES_LIARS, "--factors LIST", "the prime factors of N, which are checked"},
-    {"enumerate", 0, false, OF_ENUMERATE, TAKES_LIARS, "--enumerate", "also run every base through the kernels"},
-    {"bits", 0, true, OF_BITS, TAKES_BITS, "--bits LIST", "only these widths"},
-    {"format", 0, true, OF_FORMAT, TAKES_COMMON, "--format NAME, -o FILE", "text, csv or jsonl; write to a file"},
-    {"output", 'o', true, OF_OUTPUT, TAKES_COMMON, NULL, NULL},
-    {"quiet", 'q', false, OF_QUIET, TAKES_COMMON, "--quiet, --progress", "progress and summary: never; even in a log"},
-    {"progress", 0, false, OF_PROGRESS, TAKES_COMMON, NULL, NULL},
-    {"help", 'h', false, OF_HELP, TAKES_COMMON, NULL, NULL}};
+} table[] = {{"backend", 0, true, OF_ENGINE, TAKES_MACHINE, "--backend NAME",
+              "auto, cuda, avx512, avx2, portable or gmp"},
+             {"device", 0, true, OF_ENGINE, TAKES_MACHINE, "--device LIST, --threads N",
+              "which GPUs; how many threads (default: all)"},
+             {"threads", 0, true, OF_ENGINE, TAKES_MACHINE, NULL, NULL},
+             {"method", 0, true, OF_ENGINE, TAKES_METHOD, "--method NAME",
+              "solovay-strassen (default), miller-rabin, bpsw,\n"
+              "                              fermat, lehmann or grh"},
+             {"rounds", 0, true, OF_ENGINE, TAKES_METHOD, "--rounds N, --error-bits B",
+              "random rounds (32), or enough for error < 2^-B"},
+             {"error-bits", 0, true, OF_ENGINE, TAKES_METHOD, NULL, NULL},
+             {"bases", 0, true, OF_ENGINE, TAKES_METHOD, "--bases LIST, --seed S",
+              "these bases; the seed of the random ones"},
+             {"seed", 0, true, OF_ENGINE, TAKES_METHOD, NULL, NULL},
+             {"literal", 0, false, OF_LITERAL, TAKES_METHOD, "--literal",
+              "only the rounds asked for: lists pseudoprimes"},
+             {"verify", 0, true, OF_ENGINE, TAKES_METHOD, "--verify WHAT",
+              "GMP replays: sample (default), primes, all, none"},
+             {"sieve", 0, true, OF_ENGINE, TAKES_STAGES, "--sieve LIMIT, --prove",
+              "trial-division depth (0: none); prove survivors"},
+             {"prove", 0, false, OF_PROVE, TAKES_STAGES, NULL, NULL},
+             {"input-format", 0, true, OF_INPUT_FORMAT, TAKES_INPUT, "--input-format NAME",
+              "list bfile csv abc newpgen srsieve raw:BYTES"},
+             {"column", 0, true, OF_COLUMN, TAKES_INPUT, "--column NAME|INDEX",
+              "which column of a table holds the candidates"},
+             {"commas", 0, true, OF_COMMAS, TAKES_INPUT, "--commas separate|group",
+              "whether 101,103,107 is three numbers or one"},
+             {"whole-rows", 0, false, OF_WHOLE_ROWS, TAKES_INPUT, "--whole-rows",
+              "print a twin or chain only if all of it passes"},
+             {"show", 0, true, OF_SHOW, TAKES_SHOW, "--show WHAT", "primes, composites or all"},
+             {"count", 0, false, OF_COUNT, TAKES_LISTING, "--count, --decimal",
+              "print only how many; digits, not expressions"},
+             {"decimal", 0, false, OF_DECIMAL, TAKES_LISTING, NULL, NULL},
+             {"checkpoint", 0, true, OF_CHECKPOINT, TAKES_RESUME, "--checkpoint FILE",
+              "with -o: the same command carries on from here"},
+             {"shard", 0, true, OF_SHARD, TAKES_SHARD, "--shard I/N",
+              "take the I-th of N disjoint parts, from 1"},
+             {"factors", 0, true, OF_FACTORS, TAKES_LIARS, "--factors LIST",
+              "the prime factors of N, which are checked"},
+             {"enumerate", 0, false, OF_ENUMERATE, TAKES_LIARS, "--enumerate",
+              "also run every base through the kernels"},
+             {"bits", 0, true, OF_BITS, TAKES_BITS, "--bits LIST", "only these widths"},
+             {"format", 0, true, OF_FORMAT, TAKES_COMMON, "--format NAME, -o FILE",
+              "text, csv or jsonl; write to a file"},
+             {"output", 'o', true, OF_OUTPUT, TAKES_COMMON, NULL, NULL},
+             {"quiet", 'q', false, OF_QUIET, TAKES_COMMON, "--quiet, --progress",
+              "progress and summary: never; even in a log"},
+             {"progress", 0, false, OF_PROGRESS, TAKES_COMMON, NULL, NULL},
+             {"help", 'h', false, OF_HELP, TAKES_COMMON, NULL, NULL}};
 
 void add_option_help(struct buffer *out, unsigned groups)
 {
@@ -56,7 +92,8 @@ void add_option_help(struct buffer *out, unsigned groups)
             buffer_printf(out, "  %-27s %s\n", table[i].usage, table[i].help);
 }
 
-static bool choose(unsigned *choice, const char *const *names, const char *option, const char *value, struct fault *fault)
+static bool choose(unsigned *choice, const char *const *names, const char *option,
+                   const char *value, struct fault *fault)
 {
     const int found = find_name(names, value);
     if (found >= 0) {
@@ -65,21 +102,26 @@ static bool choose(unsigned *choice, const char *const *names, const char *optio
     }
     fault_set(fault, SOLOVAY_BAD_ARGUMENT, "--%s is %s", option, *names);
     for (names++; *names; names++)
-        fault_set(fault, SOLOVAY_BAD_ARGUMENT, "%s%s %s", fault->message, names[1] ? "," : " or", *names);
+        fault_set(fault, SOLOVAY_BAD_ARGUMENT, "%s%s %s", fault->message, names[1] ? "," : " or",
+                  *names);
     return REFUSE(fault, "%s, not '%.60s'", fault->message, value);
 }
 
-#define CHOOSE(choice, ...) choose(choice, (const char *const[]){__VA_ARGS__, NULL}, option->name, value, fault)
+#define CHOOSE(choice, ...)                                                                        \
+    choose(choice, (const char *const[]){__VA_ARGS__, NULL}, option->name, value, fault)
 
-static bool set_input_format(struct input_options *input, const struct option *option, const char *value, struct fault *fault)
+static bool set_input_format(struct input_options *input, const struct option *option,
+                             const char *value, struct fault *fault)
 {
     uint64_t bytes = 0;
     const bool raw = strncmp(value, "raw:", 4) == 0;
-    if (raw && !expression_option(&bytes, "input-format raw:BYTES", value + 4, 1, NUMBER_MAX_BITS / 8, fault))
+    if (raw && !expression_option(&bytes, "input-format raw:BYTES", value + 4, 1,
+                                  NUMBER_MAX_BITS / 8, fault))
         return false;
     input->format = FORMAT_RAW;
     input->record_bytes = bytes;
-    return raw || CHOOSE(&input->format, "auto", "list", "bfile", "csv", "abc", "newpgen", "srsieve", "raw:BYTES");
+    return raw || CHOOSE(&input->format, "auto", "list", "bfile", "csv", "abc", "newpgen",
+                         "srsieve", "raw:BYTES");
 }
 
 static bool set_shard(struct shard *shard, const char *value, struct fault *fault)
@@ -88,19 +130,30 @@ static bool set_shard(struct shard *shard, const char *value, struct fault *faul
     const char *slash = slice_find(text, "/");
     int64_t index, count;
     if (slash == text.end || !slice_to_integer((struct slice){text.at, slash}, &index) ||
-        !slice_to_integer((struct slice){slash + 1, text.end}, &count) || index < 1 || index > count || count > UINT32_MAX)
+        !slice_to_integer((struct slice){slash + 1, text.end}, &count) || index < 1 ||
+        index > count || count > UINT32_MAX)
         return REFUSE(fault, "--shard is I/N, with I from 1 to N, not '%.60s'", value);
     *shard = (struct shard){(uint64_t)index - 1, (uint64_t)count};
     return true;
 }
 
-static bool apply(struct options *options, const struct option *option, const char *value, struct fault *fault)
+static bool apply(struct options *options, const struct option *option, const char *value,
+                  struct fault *fault)
 {
-    bool *const flags[OF_HELP + 1] = {[OF_LITERAL] = &options->settings.literal, [OF_PROVE] = &options->settings.prove,
-        [OF_COUNT] = &options->count, [OF_DECIMAL] = &options->decimal, [OF_WHOLE_ROWS] = &options->input.whole_rows,
-        [OF_ENUMERATE] = &options->enumerate, [OF_QUIET] = &options->quiet, [OF_PROGRESS] = &options->progress, [OF_HELP] = &options->help};
-    const char **const texts[OF_HELP + 1] = {[OF_OUTPUT] = &options->output, [OF_COLUMN] = &options->input.column,
-        [OF_CHECKPOINT] = &options->checkpoint, [OF_FACTORS] = &options->factors, [OF_BITS] = &options->bits};
+    bool *const flags[OF_HELP + 1] = {[OF_LITERAL] = &options->settings.literal,
+                                      [OF_PROVE] = &options->settings.prove,
+                                      [OF_COUNT] = &options->count,
+                                      [OF_DECIMAL] = &options->decimal,
+                                      [OF_WHOLE_ROWS] = &options->input.whole_rows,
+                                      [OF_ENUMERATE] = &options->enumerate,
+                                      [OF_QUIET] = &options->quiet,
+                                      [OF_PROGRESS] = &options->progress,
+                                      [OF_HELP] = &options->help};
+    const char **const texts[OF_HELP + 1] = {[OF_OUTPUT] = &options->output,
+                                             [OF_COLUMN] = &options->input.column,
+                                             [OF_CHECKPOINT] = &options->checkpoint,
+                                             [OF_FACTORS] = &options->factors,
+                                             [OF_BITS] = &options->bits};
     unsigned reading = 0;
     switch (option->id) {
     case OF_ENGINE:
@@ -134,8 +187,9 @@ static const struct option *find_option(const char *argument, const char **value
     const size_t length = is_long ? strcspn(argument + 2, "=") : 0;
     *value = argument[2 + length] ? argument + 2 + length + is_long : NULL;
     for (const struct option *option = table; option < table + COUNT_OF(table); option++)
-        if (is_long ? strlen(option->name) == length && strncmp(option->name, argument + 2, length) == 0
-                    : option->letter == argument[1])
+        if (is_long
+                ? strlen(option->name) == length && strncmp(option->name, argument + 2, length) == 0
+                : option->letter == argument[1])
             return option;
     return NULL;
 }
@@ -144,8 +198,10 @@ static bool check_whole(struct options *options, const struct command *command, 
 {
     static char dash[] = "-", *standard_input[] = {dash};
     const struct input_options *input = &options->input;
-    if (options->operand_count < command->least_operands || options->operand_count > command->most_operands)
-        return REFUSE(fault, "%s takes %s", command->name, command->most_operands ? command->operands : "only options");
+    if (options->operand_count < command->least_operands ||
+        options->operand_count > command->most_operands)
+        return REFUSE(fault, "%s takes %s", command->name,
+                      command->most_operands ? command->operands : "only options");
     if (options->operand_count == 0) {
         options->operands = standard_input;
         options->operand_count = 1;
@@ -155,14 +211,16 @@ static bool check_whole(struct options *options, const struct command *command, 
     if (input->column && input->format != FORMAT_AUTO && input->format != FORMAT_CSV)
         return REFUSE(fault, "--column applies only to csv input");
     return !options->checkpoint || (options->output && strcmp(options->output, "-") != 0) ||
-           REFUSE(fault, "--checkpoint needs -o FILE, since it must cut the output back when it resumes");
+           REFUSE(fault,
+                  "--checkpoint needs -o FILE, since it must cut the output back when it resumes");
 }
 
-bool parse_arguments(struct options *options, const struct command *command, int count, char **arguments,
-                     struct fault *fault)
+bool parse_arguments(struct options *options, const struct command *command, int count,
+                     char **arguments, struct fault *fault)
 {
     options->kind = command->kind;
-    options->show = command->kind == JOB_CHECK || command->kind == JOB_LIST ? SHOW_ALL : SHOW_PRIMES;
+    options->show =
+        command->kind == JOB_CHECK || command->kind == JOB_LIST ? SHOW_ALL : SHOW_PRIMES;
     options->operands = arguments;
     bool only_operands = false;
     for (int i = 0; i < count && !options->help; i++) {
@@ -171,7 +229,8 @@ bool parse_arguments(struct options *options, const struct command *command, int
             only_operands = true;
             continue;
         }
-        if (only_operands || argument[0] != '-' || !argument[1] || is_digit(argument[1]) || argument[1] == '(') {
+        if (only_operands || argument[0] != '-' || !argument[1] || is_digit(argument[1]) ||
+            argument[1] == '(') {
             arguments[options->operand_count++] = argument;
             continue;
         }

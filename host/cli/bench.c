@@ -10,16 +10,21 @@ struct rate {
     double whole, kernels; /* lanes a second; the second is 0 but on a GPU */
 };
 
-static bool run_trial(struct worker *worker, uint32_t bits, enum base_source source, uint32_t lanes, struct rate *rate)
+static bool run_trial(struct worker *worker, uint32_t bits, enum base_source source, uint32_t lanes,
+                      struct rate *rate)
 {
     const uint32_t rounds = source == BASE_TWO ? 1 : MIN(lanes, DEFAULT_ROUNDS);
     double kernel_seconds = 0;
-    struct request request = {.job = {.lanes = lanes / rounds * rounds, .rounds = rounds, .test = TEST_EULER, .source = source},
+    struct request request = {.job = {.lanes = lanes / rounds * rounds,
+                                      .rounds = rounds,
+                                      .test = TEST_EULER,
+                                      .source = source},
                               .count = lanes / rounds,
                               .bits = bits,
                               .kernel_seconds = &kernel_seconds};
     request.job.outcomes = buffer_room(&worker->outcomes, lanes);
-    if (!request.job.outcomes || !array_reserve(&request.job.moduli, &worker->moduli, request.count, (bits + 63) / 64))
+    if (!request.job.outcomes ||
+        !array_reserve(&request.job.moduli, &worker->moduli, request.count, (bits + 63) / 64))
         return OUT_OF_MEMORY(&worker->fault);
     gmp_randstate_t random;
     mpz_t n;
@@ -37,21 +42,26 @@ static bool run_trial(struct worker *worker, uint32_t bits, enum base_source sou
     const double start = now_seconds();
     if (!engine_run(worker, &request, &used))
         return false;
-    *rate = (struct rate){request.job.lanes / (now_seconds() - start), kernel_seconds > 0 ? request.job.lanes / kernel_seconds : 0};
+    *rate = (struct rate){request.job.lanes / (now_seconds() - start),
+                          kernel_seconds > 0 ? request.job.lanes / kernel_seconds : 0};
     return true;
 }
 
 /* A GPU is timed full, however long that takes. */
-static bool measure(struct worker *worker, uint32_t bits, enum base_source source, struct rate *rate)
+static bool measure(struct worker *worker, uint32_t bits, enum base_source source,
+                    struct rate *rate)
 {
     struct engine *engine = worker->engine;
     const struct backend *backend = engine->named;
-    const size_t step = engine->gpus ? MAX(engine_appetite(engine) / (bits > 1024 ? 4 : 1), 1)
-                                     : (size_t)engine->threads * (backend->target ? backend->target->lanes : 1);
+    const size_t step =
+        engine->gpus ? MAX(engine_appetite(engine) / (bits > 1024 ? 4 : 1), 1)
+                     : (size_t)engine->threads * (backend->target ? backend->target->lanes : 1);
     if (!known_answers_once(worker, backend, bits))
         return false;
     const size_t most = MAX(MIN(MOST_LANES, MOST_WORDS / (bits / 64 + 1)), step);
-    for (size_t lanes = step;; lanes = MIN(round_up(MAX((size_t)(rate->whole * trial_seconds * 1.3), 2 * lanes), step), most)) {
+    for (size_t lanes = step;;
+         lanes = MIN(round_up(MAX((size_t)(rate->whole * trial_seconds * 1.3), 2 * lanes), step),
+                     most)) {
         if (!run_trial(worker, bits, source, (uint32_t)lanes, rate))
             return false;
         if ((double)lanes / rate->whole >= trial_seconds || lanes == most)
@@ -59,31 +69,45 @@ static bool measure(struct worker *worker, uint32_t bits, enum base_source sourc
     }
 }
 
-static void add_row(struct report *report, uint32_t bits, const struct rate rates[2], double gmp_rate, bool first)
+static void add_row(struct report *report, uint32_t bits, const struct rate rates[2],
+                    double gmp_rate, bool first)
 {
     const char *name = report->engine->named->name;
     if (report->options->format == OUTPUT_TEXT) {
         if (first)
-            buffer_printf(&report->text,
-                          "Solovay-Strassen rounds on random odd numbers, with %u thread%s.  A candidate is one round\n"
-                          "to base 2.  A bit of certainty is one round to a random base: t / -log2(error).\n\n"
-                          "back end   bits  candidates/s  x GMP  seconds a bit  GPU kernels alone\n",
-                          report->engine->threads, report->engine->threads > 1 ? "s" : "");
-        buffer_printf(&report->text, "%-8s  %5u  %12s  %5.3g  %13.2e", name, bits, brief_count(rates[0].whole).text,
-                      rates[0].whole / gmp_rate, 1 / rates[1].whole);
+            buffer_printf(
+                &report->text,
+                "Solovay-Strassen rounds on random odd numbers, with %u thread%s.  A candidate is "
+                "one round\n"
+                "to base 2.  A bit of certainty is one round to a random base: t / "
+                "-log2(error).\n\n"
+                "back end   bits  candidates/s  x GMP  seconds a bit  GPU kernels alone\n",
+                report->engine->threads, report->engine->threads > 1 ? "s" : "");
+        buffer_printf(&report->text, "%-8s  %5u  %12s  %5.3g  %13.2e", name, bits,
+                      brief_count(rates[0].whole).text, rates[0].whole / gmp_rate,
+                      1 / rates[1].whole);
         if (rates[0].kernels > 0)
             buffer_printf(&report->text, "  %15s/s", brief_count(rates[0].kernels).text);
         buffer_add_char(&report->text, '\n');
         return;
     }
-    const double values[] = {bits, report->engine->threads, rates[0].whole, rates[0].whole / gmp_rate, 1 / rates[1].whole, rates[0].kernels};
+    const double values[] = {bits,
+                             report->engine->threads,
+                             rates[0].whole,
+                             rates[0].whole / gmp_rate,
+                             1 / rates[1].whole,
+                             rates[0].kernels};
     char texts[COUNT_OF(values)][32];
     for (size_t i = 0; i < COUNT_OF(values); i++)
         format_text(texts[i], sizeof texts[i], "%.5g", values[i]);
-    const struct cell cells[] = {{"backend", name, false}, {"bits", texts[0], true}, {"threads", texts[1], true},
-                                 {"candidates_per_second", texts[2], true}, {"times_gmp", texts[3], true},
-                                 {"seconds_per_bit", texts[4], true},
-                                 {"kernel_candidates_per_second", rates[0].kernels > 0 ? texts[5] : NULL, true}};
+    const struct cell cells[] = {
+        {"backend", name, false},
+        {"bits", texts[0], true},
+        {"threads", texts[1], true},
+        {"candidates_per_second", texts[2], true},
+        {"times_gmp", texts[3], true},
+        {"seconds_per_bit", texts[4], true},
+        {"kernel_candidates_per_second", rates[0].kernels > 0 ? texts[5] : NULL, true}};
     add_cells(&report->text, report->options->format, cells, COUNT_OF(cells), first);
 }
 

@@ -44,7 +44,8 @@ struct command {
 
 /* Runs a whole command line, with `run_job` for the jobs.  Returns the exit status.
  * With `only_jobs`, whatever else the line asks for is left to another process. */
-int run_command_line(int count, char **arguments, int (*run_job)(struct options *options), bool only_jobs);
+int run_command_line(int count, char **arguments, int (*run_job)(struct options *options),
+                     bool only_jobs);
 
 /* Replaces the report's engine by one with these settings. */
 bool report_open_engine(struct report *report, const struct settings *settings);
@@ -57,8 +58,8 @@ bool report_read_number(struct report *report, mpz_ptr n, const char *argument);
 /* arguments.c */
 
 /* Moves the operands to the front of `arguments`. */
-bool parse_arguments(struct options *options, const struct command *command, int count, char **arguments,
-                     struct fault *fault);
+bool parse_arguments(struct options *options, const struct command *command, int count,
+                     char **arguments, struct fault *fault);
 void add_option_help(struct buffer *out, unsigned groups);
 
 /* table.c: rows with named cells, as JSON Lines or CSV */
@@ -68,7 +69,8 @@ struct cell {
     bool bare;               /* a JSON number or boolean */
 };
 
-void add_cells(struct buffer *out, enum output_format format, const struct cell *cells, size_t count, bool first_row);
+void add_cells(struct buffer *out, enum output_format format, const struct cell *cells,
+               size_t count, bool first_row);
 
 /* A file each */
 

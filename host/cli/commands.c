@@ -9,27 +9,31 @@
 #include <signal.h>
 #include <unistd.h>
 
-enum { TESTING = TAKES_MACHINE | TAKES_METHOD | TAKES_STAGES | TAKES_LISTING,
-       SEARCHING = TESTING | TAKES_SHOW | TAKES_RESUME | TAKES_SHARD };
+enum {
+    TESTING = TAKES_MACHINE | TAKES_METHOD | TAKES_STAGES | TAKES_LISTING,
+    SEARCHING = TESTING | TAKES_SHOW | TAKES_RESUME | TAKES_SHARD
+};
 
 static const struct command commands[] = {
-    {"filter", "[FILE...]", "Print the candidates that pass, in input order.", "filter list.txt -o primes.txt",
-     SEARCHING | TAKES_INPUT, 0, SIZE_MAX, NULL, JOB_FILTER},
-    {"check", "N...", "Give a verdict on each number or expression.", "check 97 '2^127-1'", TESTING | TAKES_SHOW, 1,
-     SIZE_MAX, NULL, JOB_CHECK},
-    {"range", "LO HI", "Print the primes of a closed interval.", "range 10^100 10^100+1000", SEARCHING, 2, 2, NULL, JOB_RANGE},
-    {"list", "[FILE...]", "Print the candidates as they are read, untested.", "list --decimal sieve.abcd",
-     TAKES_MACHINE | TAKES_INPUT | TAKES_LISTING | TAKES_SHARD, 0, SIZE_MAX, NULL, JOB_LIST},
+    {"filter", "[FILE...]", "Print the candidates that pass, in input order.",
+     "filter list.txt -o primes.txt", SEARCHING | TAKES_INPUT, 0, SIZE_MAX, NULL, JOB_FILTER},
+    {"check", "N...", "Give a verdict on each number or expression.", "check 97 '2^127-1'",
+     TESTING | TAKES_SHOW, 1, SIZE_MAX, NULL, JOB_CHECK},
+    {"range", "LO HI", "Print the primes of a closed interval.", "range 10^100 10^100+1000",
+     SEARCHING, 2, 2, NULL, JOB_RANGE},
+    {"list", "[FILE...]", "Print the candidates as they are read, untested.",
+     "list --decimal sieve.abcd", TAKES_MACHINE | TAKES_INPUT | TAKES_LISTING | TAKES_SHARD, 0,
+     SIZE_MAX, NULL, JOB_LIST},
     {"explain", "N", "Show each round of the test of one number.", "explain 49141 --bases 2,3,4,5",
      TAKES_MACHINE | TAKES_METHOD, 1, 1, run_explain, JOB_CHECK},
-    {"liars", "N", "Count the bases that fool each test.", "liars 1387 --enumerate", TAKES_MACHINE | TAKES_LIARS, 1, 1,
-     run_liars, JOB_CHECK},
+    {"liars", "N", "Count the bases that fool each test.", "liars 1387 --enumerate",
+     TAKES_MACHINE | TAKES_LIARS, 1, 1, run_liars, JOB_CHECK},
     {"bench", "", "Measure this machine's back ends beside GMP.", "bench --bits 256,1024",
      TAKES_MACHINE | TAKES_BITS, 0, 0, run_bench, JOB_CHECK},
-    {"devices", "", "List each back end and GPU, and whether it is usable.", "devices --format jsonl", 0, 0, 0,
-     run_devices, JOB_CHECK},
-    {"selftest", "", "Run known answers through every kernel.", "selftest --backend cuda", TAKES_MACHINE | TAKES_BITS, 0, 0,
-     run_selftest, JOB_CHECK}};
+    {"devices", "", "List each back end and GPU, and whether it is usable.",
+     "devices --format jsonl", 0, 0, 0, run_devices, JOB_CHECK},
+    {"selftest", "", "Run known answers through every kernel.", "selftest --backend cuda",
+     TAKES_MACHINE | TAKES_BITS, 0, 0, run_selftest, JOB_CHECK}};
 
 static const struct command *command_named(const char *name)
 {
@@ -42,7 +46,8 @@ static const struct command *command_named(const char *name)
 static void add_help(struct buffer *out, const struct command *command)
 {
     if (command) {
-        buffer_printf(out, "Usage: solovay %s [OPTION...] %s\n%s\n", command->name, command->operands, command->summary);
+        buffer_printf(out, "Usage: solovay %s [OPTION...] %s\n%s\n", command->name,
+                      command->operands, command->summary);
         add_option_help(out, command->groups | TAKES_COMMON);
         buffer_printf(out, "Example: solovay %s\n", command->example);
         return;
@@ -50,9 +55,13 @@ static void add_help(struct buffer *out, const struct command *command)
     buffer_add_text(out, "Usage: solovay COMMAND [OPTION...]\n"
                          "Test batches of numbers for primality, on GPUs or CPU vector units.\n\n");
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        buffer_printf(out, "  %-8s %-10s %s\n", commands[i].name, commands[i].operands, commands[i].summary);
-    buffer_printf(out, "\n'solovay COMMAND --help' lists a command's options; --version gives the version.\n"
-                       "Example: solovay %s\n", commands[0].example);
+        buffer_printf(out, "  %-8s %-10s %s\n", commands[i].name, commands[i].operands,
+                      commands[i].summary);
+    buffer_printf(
+        out,
+        "\n'solovay COMMAND --help' lists a command's options; --version gives the version.\n"
+        "Example: solovay %s\n",
+        commands[0].example);
 }
 
 static void close_engine(struct report *report)
@@ -85,7 +94,8 @@ bool report_read_number(struct report *report, mpz_ptr n, const char *argument)
 {
     struct buffer text = {0};
     struct fault *fault = &report->fault;
-    const bool read = plain_argument(&text, argument, fault) && expression_evaluate(n, text.data, text.size, 0, fault);
+    const bool read = plain_argument(&text, argument, fault) &&
+                      expression_evaluate(n, text.data, text.size, 0, fault);
     buffer_free(&text);
     return read || FAIL(fault, fault->status, "'%.60s': %s", argument, fault->message);
 }
@@ -93,8 +103,10 @@ bool report_read_number(struct report *report, mpz_ptr n, const char *argument)
 /* With no `run`, the report's text is already complete. */
 static int run_report(struct report *report, bool (*run)(struct report *report))
 {
-    const bool done = output_open(&report->output, run ? report->options->output : NULL, false, &report->fault) &&
-                      (!run || run(report)) && report_flush(report) && output_close(&report->output, &report->fault);
+    const bool done =
+        output_open(&report->output, run ? report->options->output : NULL, false, &report->fault) &&
+        (!run || run(report)) && report_flush(report) &&
+        output_close(&report->output, &report->fault);
     close_engine(report);
     buffer_free(&report->text);
     return done ? (int)report->status : report_fault(&report->output, &report->fault);
@@ -105,12 +117,14 @@ static int run_report(struct report *report, bool (*run)(struct report *report))
 static bool prepare_process(void)
 {
     for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++)
-        if (fcntl(descriptor, F_GETFD) < 0 && open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
+        if (fcntl(descriptor, F_GETFD) < 0 &&
+            open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
             return false;
     return signal(SIGPIPE, SIG_IGN) != SIG_ERR && signal(SIGXFSZ, SIG_IGN) != SIG_ERR;
 }
 
-int run_command_line(int count, char **arguments, int (*run_job)(struct options *options), bool only_jobs)
+int run_command_line(int count, char **arguments, int (*run_job)(struct options *options),
+                     bool only_jobs)
 {
     struct options options = {0};
     struct report report = {.options = &options};
@@ -120,8 +134,10 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
     if (!prepare_process()) {
         console_line("solovay: cannot set up the process");
     } else if (only_jobs) {
-        const bool is_job = command && !command->run &&
-                            parse_arguments(&options, command, count - 1, arguments + 1, &report.fault) && !options.help;
+        const bool is_job =
+            command && !command->run &&
+            parse_arguments(&options, command, count - 1, arguments + 1, &report.fault) &&
+            !options.help;
         status = is_job ? run_job(&options) : EXIT_DONE;
     } else if (find_name((const char *const[]){"--version", "-V", "version", NULL}, first) >= 0) {
         buffer_printf(&report.text, "solovay %s\n", solovay_version());
@@ -130,8 +146,11 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
         add_help(&report.text, count > 1 ? command_named(arguments[1]) : NULL);
         status = run_report(&report, NULL);
     } else if (!command) {
-        console_line(count > 0 ? "solovay: '%.60s' is not a command; see 'solovay --help'"
-                               : "solovay: a command is needed%s, such as filter or check; see 'solovay --help'", first);
+        console_line(
+            count > 0
+                ? "solovay: '%.60s' is not a command; see 'solovay --help'"
+                : "solovay: a command is needed%s, such as filter or check; see 'solovay --help'",
+            first);
     } else if (!parse_arguments(&options, command, count - 1, arguments + 1, &report.fault)) {
         console_line("solovay: %s; see 'solovay %s --help'", report.fault.message, command->name);
     } else if (options.help) {

@@ -1,17 +1,23 @@
 #include "cli/cli.h"
 
 /* `device` is -1 for a back end as a whole. */
-static void add_row(struct report *report, const char *backend, int device, const char *name, const char *obstacle)
+static void add_row(struct report *report, const char *backend, int device, const char *name,
+                    const char *obstacle)
 {
     char number[16];
     format_text(number, sizeof number, "%d", device);
-    const struct cell cells[] = {{"backend", backend, false}, {"usable", obstacle ? "false" : "true", true},
-                                 {"device", device >= 0 ? number : NULL, true}, {"name", name, false}, {"reason", obstacle, false}};
+    const struct cell cells[] = {{"backend", backend, false},
+                                 {"usable", obstacle ? "false" : "true", true},
+                                 {"device", device >= 0 ? number : NULL, true},
+                                 {"name", name, false},
+                                 {"reason", obstacle, false}};
     if (report->options->format != OUTPUT_TEXT)
-        add_cells(&report->text, report->options->format, cells, COUNT_OF(cells), report->text.size == 0);
+        add_cells(&report->text, report->options->format, cells, COUNT_OF(cells),
+                  report->text.size == 0);
     else
         buffer_printf(&report->text, "%-8s %-2s %-10s %s%s%s\n", backend, device >= 0 ? number : "",
-                      obstacle ? "not usable" : "usable", name ? name : "", name && obstacle ? ": " : "", obstacle ? obstacle : "");
+                      obstacle ? "not usable" : "usable", name ? name : "",
+                      name && obstacle ? ": " : "", obstacle ? obstacle : "");
 }
 
 /* A GPU is usable if the kernels load on it. */
@@ -20,11 +26,12 @@ static void add_gpu(struct report *report, int device)
     struct gpu_description gpu = {0};
     struct gpu_set *set = NULL;
     struct fault fault;
-    const bool usable = cuda_describe(device, &gpu, &fault) && cuda_open(&set, (uint64_t)1 << device, NULL, NULL, &fault);
+    const bool usable = cuda_describe(device, &gpu, &fault) &&
+                        cuda_open(&set, (uint64_t)1 << device, NULL, NULL, &fault);
     cuda_close(set);
     char name[256];
-    format_text(name, sizeof name, "%s (sm_%d%d, %d multiprocessors, %zu MiB)", gpu.name, gpu.major, gpu.minor,
-                gpu.multiprocessors, gpu.memory >> 20);
+    format_text(name, sizeof name, "%s (sm_%d%d, %d multiprocessors, %zu MiB)", gpu.name, gpu.major,
+                gpu.minor, gpu.multiprocessors, gpu.memory >> 20);
     add_row(report, backends[BACKEND_CUDA].name, device, name, usable ? NULL : fault.message);
 }
 

@@ -31,29 +31,42 @@ static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool wit
         mpz_set_si(e->power, -1);
     decimal_add_short(&e->power_text, e->power, most);
     out->failed |= e->base_text.failed || e->power_text.failed;
-    const struct cell cells[] = {{"base", buffer_string(&e->base_text), false}, {"power", buffer_string(&e->power_text), false},
-                                 {"jacobi", symbol > 0 ? "1" : symbol ? "-1" : "0", true}, {"witness", witness ? "true" : "false", true},
+    const struct cell cells[] = {{"base", buffer_string(&e->base_text), false},
+                                 {"power", buffer_string(&e->power_text), false},
+                                 {"jacobi",
+                                  symbol > 0 ? "1"
+                                  : symbol   ? "-1"
+                                             : "0",
+                                  true},
+                                 {"witness", witness ? "true" : "false", true},
                                  {"skipped", skipped ? "true" : NULL, true}};
     const size_t digits = mpz_sizeinbase(e->n, 10);
     const int width = digits > SHOWN_DIGITS ? COLUMN : (int)MAX(digits, 4), wide = MAX(width, 17);
     if (format == OUTPUT_TEXT && e->rows == 0)
-        buffer_printf(out, "%*s  %*s  (a/n)  %s witness\n", width, "base", wide, "a^((n-1)/2) mod n",
+        buffer_printf(out, "%*s  %*s  (a/n)  %s witness\n", width, "base", wide,
+                      "a^((n-1)/2) mod n",
                       e->plan->method == METHOD_BPSW ? "strong" : methods[e->plan->method].name);
     if (format == OUTPUT_TEXT)
         buffer_printf(out, "%*s  %*s  %5d  %s\n", width, cells[0].text, wide, cells[1].text, symbol,
-                      skipped ? "skipped: 0 mod n" : witness ? "yes" : "no");
+                      skipped   ? "skipped: 0 mod n"
+                      : witness ? "yes"
+                                : "no");
     else
         add_cells(out, format, cells, COUNT_OF(cells), e->rows == 0);
     e->rows++;
 }
 
-static bool agrees(struct explanation *e, const struct request *request, uint32_t lane, const struct backend *used)
+static bool agrees(struct explanation *e, const struct request *request, uint32_t lane,
+                   const struct backend *used)
 {
     if (e->plan->verify == VERIFY_NONE || used == &backends[BACKEND_GMP])
         return true;
-    const uint8_t outcome = reference_round(e->expected, (enum lane_test)request->job.test, e->n, e->bases[lane], NULL);
-    return (outcome == request->job.outcomes[lane] && (!request->job.powers.at || mpz_cmp(e->expected, e->power) == 0)) ||
-           FAIL(&e->report->fault, SOLOVAY_MISMATCH, "GMP disagrees with the %s back end on a round of %s (seed %s)", used->name,
+    const uint8_t outcome =
+        reference_round(e->expected, (enum lane_test)request->job.test, e->n, e->bases[lane], NULL);
+    return (outcome == request->job.outcomes[lane] &&
+            (!request->job.powers.at || mpz_cmp(e->expected, e->power) == 0)) ||
+           FAIL(&e->report->fault, SOLOVAY_MISMATCH,
+                "GMP disagrees with the %s back end on a round of %s (seed %s)", used->name,
                 short_number(e->n).text, seed_text(e->plan->seed).text);
 }
 
@@ -63,10 +76,15 @@ static bool run_block(struct explanation *e)
     struct worker *worker = e->report->worker;
     const uint32_t bits = (uint32_t)mpz_sizeinbase(e->n, 2), words = (bits + 63) / 64;
     uint8_t outcomes[2][BLOCK];
-    struct request euler = {.job = {.outcomes = outcomes[0], .lanes = e->count, .rounds = e->count, .test = TEST_EULER, .source = BASE_GIVEN},
+    struct request euler = {.job = {.outcomes = outcomes[0],
+                                    .lanes = e->count,
+                                    .rounds = e->count,
+                                    .test = TEST_EULER,
+                                    .source = BASE_GIVEN},
                             .count = 1,
                             .bits = bits};
-    if (!array_reserve(&euler.job.moduli, &worker->moduli, 1, words) || !array_reserve(&euler.job.bases, &worker->bases, e->count, words) ||
+    if (!array_reserve(&euler.job.moduli, &worker->moduli, 1, words) ||
+        !array_reserve(&euler.job.bases, &worker->bases, e->count, words) ||
         !array_reserve(&euler.job.powers, &worker->factors, e->count, words))
         return OUT_OF_MEMORY(&e->report->fault);
     array_put(&euler.job.moduli, 0, e->n);
@@ -84,8 +102,12 @@ static bool run_block(struct explanation *e)
         array_get(e->power, &euler.job.powers, lane);
         if (!agrees(e, &euler, lane, used) || (differs && !agrees(e, &own, lane, used)))
             return false;
-        const bool witness = mpz_sgn(e->bases[lane]) != 0 && !(own.job.outcomes[lane] & OUTCOME_PASSED);
-        add_row(e, e->bases[lane], !!(outcomes[0][lane] & OUTCOME_SYMBOL_PLUS) - !!(outcomes[0][lane] & OUTCOME_SYMBOL_MINUS), witness);
+        const bool witness =
+            mpz_sgn(e->bases[lane]) != 0 && !(own.job.outcomes[lane] & OUTCOME_PASSED);
+        add_row(e, e->bases[lane],
+                !!(outcomes[0][lane] & OUTCOME_SYMBOL_PLUS) -
+                    !!(outcomes[0][lane] & OUTCOME_SYMBOL_MINUS),
+                witness);
         e->refuted = witness && !e->plan->bases;
     }
     return report_flush(e->report);
@@ -94,8 +116,11 @@ static bool run_block(struct explanation *e)
 static bool explain_rounds(struct explanation *e)
 {
     const bool by_primes = methods[e->plan->method].chooses_bases;
-    const uint64_t end = !by_primes ? e->plan->rounds : e->plan->method == METHOD_GRH ? grh_bound(e->n) + 1 : 3;
-    const uint32_t block = mpz_sizeinbase(e->n, 2) > KERNEL_MAX_BITS ? MIN(e->report->engine->threads, BLOCK) : BLOCK;
+    const uint64_t end = !by_primes                      ? e->plan->rounds
+                         : e->plan->method == METHOD_GRH ? grh_bound(e->n) + 1
+                                                         : 3;
+    const uint32_t block =
+        mpz_sizeinbase(e->n, 2) > KERNEL_MAX_BITS ? MIN(e->report->engine->threads, BLOCK) : BLOCK;
     for (uint64_t next = 0; next < end && !e->refuted;) {
         for (e->count = 0; e->count < block && next < end; next++) {
             if (!by_primes) {
@@ -111,7 +136,8 @@ static bool explain_rounds(struct explanation *e)
     return true;
 }
 
-static void add_verdict(struct explanation *e, const struct batch *batch, const struct buffer *input)
+static void add_verdict(struct explanation *e, const struct batch *batch,
+                        const struct buffer *input)
 {
     struct report *report = e->report;
     const struct candidate *c = batch_at(batch, 0);
@@ -121,7 +147,9 @@ static void add_verdict(struct explanation *e, const struct batch *batch, const 
     findings_of(&findings, e->plan, batch, c);
     if (report->options->format == OUTPUT_TEXT) {
         if (e->plan->method == METHOD_BPSW && c->stage == STAGE_ROUNDS)
-            buffer_printf(&report->text, "The strong Lucas test, with Selfridge's parameters, %s.\n", candidate_passed(c) ? "passes" : "fails");
+            buffer_printf(&report->text,
+                          "The strong Lucas test, with Selfridge's parameters, %s.\n",
+                          candidate_passed(c) ? "passes" : "fails");
         record_add_words(&report->text, &origin, &findings, c, false);
         if (e->rows > 0 && !e->plan->bases && !methods[e->plan->method].chooses_bases)
             buffer_printf(&report->text, "seed %s\n", seed_text(e->plan->seed).text);
@@ -143,7 +171,8 @@ bool run_explain(struct report *report)
     mpz_inits(e.n, e.power, e.expected, NULL);
     for (size_t i = 0; i < BLOCK; i++)
         mpz_init(e.bases[i]);
-    bool done = report_read_number(report, e.n, argument) && plain_argument(&input, argument, &report->fault) &&
+    bool done = report_read_number(report, e.n, argument) &&
+                plain_argument(&input, argument, &report->fault) &&
                 report_open_engine(report, &report->options->settings);
     if (done) {
         e.plan = &report->engine->plan;

@@ -17,12 +17,14 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
     const double start = now_seconds();
     uint64_t liars[LIAR_KINDS] = {0};
     for (uint64_t base = 1, count; base < n; base += count) {
-        count = MIN(n - base, MAX((uint64_t)report->engine->threads << 17, 4 * engine_appetite(report->engine)));
+        count = MIN(n - base, MAX((uint64_t)report->engine->threads << 17,
+                                  4 * engine_appetite(report->engine)));
         if (!count_by_kernels(report->worker, liars, n, base, (uint32_t)count))
             return report_worker_fault(report);
         const double done = (double)(base + count - 1), seconds = now_seconds() - start;
         char details[128];
-        format_text(details, sizeof details, "%s bases, %s/s, %s left", brief_count(done).text, brief_count(done / seconds).text,
+        format_text(details, sizeof details, "%s bases, %s/s, %s left", brief_count(done).text,
+                    brief_count(done / seconds).text,
                     brief_duration(seconds * ((double)(n - 1) / done - 1)).text);
         if (shows)
             console_progress(done / (double)(n - 1), details);
@@ -34,8 +36,10 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
     bool agreed = true;
     for (int kind = 0; agreed && kind < LIAR_KINDS; kind++)
         agreed = mpz_cmp_ui(counts->liars[kind], liars[kind]) == 0 ||
-                 FAIL(&report->fault, SOLOVAY_MISMATCH, "the %s back end counts %lu %s liars for %lu, and Monier's formula %s",
-                      buffer_string(&used), liars[kind], kind_names[kind], n, short_number(counts->liars[kind]).text);
+                 FAIL(&report->fault, SOLOVAY_MISMATCH,
+                      "the %s back end counts %lu %s liars for %lu, and Monier's formula %s",
+                      buffer_string(&used), liars[kind], kind_names[kind], n,
+                      short_number(counts->liars[kind]).text);
     buffer_free(&used);
     return agreed;
 }
@@ -43,7 +47,8 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
 static void add_share(struct buffer *out, mpz_srcptr part, mpz_srcptr whole)
 {
     long part_exponent, whole_exponent;
-    const double ratio = mpz_get_d_2exp(&part_exponent, part) / mpz_get_d_2exp(&whole_exponent, whole);
+    const double ratio =
+        mpz_get_d_2exp(&part_exponent, part) / mpz_get_d_2exp(&whole_exponent, whole);
     const long exponent = part_exponent - whole_exponent;
     if (exponent > -1000)
         buffer_printf(out, "%.4g", ldexp(ratio, (int)exponent));
@@ -51,16 +56,18 @@ static void add_share(struct buffer *out, mpz_srcptr part, mpz_srcptr whole)
         buffer_printf(out, "about 2^%ld", exponent);
 }
 
-static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *factors, const struct liar_counts *counts,
-                     mpz_srcptr bases, mpz_srcptr witnesses)
+static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *factors,
+                     const struct liar_counts *counts, mpz_srcptr bases, mpz_srcptr witnesses)
 {
-    static const char *const limits[LIAR_KINDS] = {"a composite's is below 1/2", "a composite's is at most 1/4", "no bound holds"};
+    static const char *const limits[LIAR_KINDS] = {
+        "a composite's is below 1/2", "a composite's is at most 1/4", "no bound holds"};
     enum { DIGITS = 60 };
     decimal_add_short(out, n, DIGITS);
     for (size_t i = 0; i < BUFFER_COUNT(factors, struct prime_power); i++) {
         const struct prime_power *power = BUFFER_ITEMS(factors, struct prime_power) + i;
         if (mpz_cmp(power->prime, n) == 0) {
-            buffer_printf(out, " is %sprime, so every base passes", mpz_size(n) > 1 ? "a probable " : "");
+            buffer_printf(out, " is %sprime, so every base passes",
+                          mpz_size(n) > 1 ? "a probable " : "");
             break;
         }
         buffer_add_text(out, i == 0 ? " = " : " * ");
@@ -88,13 +95,24 @@ static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *fact
     buffer_add_char(out, '\n');
 }
 
-static void add_record(struct report *report, mpz_srcptr n, const struct liar_counts *counts, mpz_srcptr witnesses)
+static void add_record(struct report *report, mpz_srcptr n, const struct liar_counts *counts,
+                       mpz_srcptr witnesses)
 {
     const bool bounded = counts->bounded[LIARS_STRONG];
-    const mpz_srcptr values[] = {n, counts->liars[LIARS_EULER], witnesses, counts->liars[LIARS_STRONG], counts->liars[LIARS_FERMAT],
-                                 bounded ? counts->lower[LIARS_STRONG] : NULL, bounded ? counts->upper[LIARS_STRONG] : NULL};
-    struct cell cells[] = {{.name = "n"}, {.name = "euler_liars"}, {.name = "euler_witnesses"}, {.name = "strong_liars"},
-                           {.name = "fermat_liars"}, {.name = "kranakis_lower"}, {.name = "kranakis_upper"}};
+    const mpz_srcptr values[] = {n,
+                                 counts->liars[LIARS_EULER],
+                                 witnesses,
+                                 counts->liars[LIARS_STRONG],
+                                 counts->liars[LIARS_FERMAT],
+                                 bounded ? counts->lower[LIARS_STRONG] : NULL,
+                                 bounded ? counts->upper[LIARS_STRONG] : NULL};
+    struct cell cells[] = {{.name = "n"},
+                           {.name = "euler_liars"},
+                           {.name = "euler_witnesses"},
+                           {.name = "strong_liars"},
+                           {.name = "fermat_liars"},
+                           {.name = "kranakis_lower"},
+                           {.name = "kranakis_upper"}};
     struct buffer texts[COUNT_OF(cells)] = {{0}};
     for (size_t i = 0; i < COUNT_OF(cells) && values[i]; i++) {
         decimal_add(&texts[i], values[i]);
@@ -110,7 +128,8 @@ static bool check_number(struct report *report, mpz_srcptr n)
 {
     if (mpz_cmp_ui(n, 3) < 0 || mpz_even_p(n))
         return REFUSE(&report->fault, "liars needs an odd number of at least 3");
-    return !report->options->enumerate || mpz_fits_ulong_p(n) || REFUSE(&report->fault, "--enumerate is limited to numbers below 2^64");
+    return !report->options->enumerate || mpz_fits_ulong_p(n) ||
+           REFUSE(&report->fault, "--enumerate is limited to numbers below 2^64");
 }
 
 bool run_liars(struct report *report)
@@ -123,7 +142,8 @@ bool run_liars(struct report *report)
     liar_counts_init(&counts);
     bool done = report_read_number(report, n, options->operands[0]) && check_number(report, n) &&
                 report_open_engine(report, &options->settings) &&
-                (options->factors ? factors_from_list(&factors, n, options->factors, &report->fault) : factorise(&factors, n, &report->fault));
+                (options->factors ? factors_from_list(&factors, n, options->factors, &report->fault)
+                                  : factorise(&factors, n, &report->fault));
     if (done) {
         count_by_formulas(&counts, n, &factors);
         mpz_sub_ui(bases, n, 1);

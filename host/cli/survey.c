@@ -15,8 +15,9 @@ bool read_widths(struct report *report, struct widths *widths)
         widths->bits[i] = (uint32_t)mpz_get_ui(bits);
     }
     expression_list_free(&list);
-    return valid || REFUSE(&report->fault, "--bits is a list of up to %d widths from 16 to %d, not '%.60s'", MOST_WIDTHS,
-                           KERNEL_MAX_BITS, text);
+    return valid ||
+           REFUSE(&report->fault, "--bits is a list of up to %d widths from 16 to %d, not '%.60s'",
+                  MOST_WIDTHS, KERNEL_MAX_BITS, text);
 }
 
 bool open_backend(struct report *report, const struct backend *backend, bool always, bool *opened)

@@ -2,7 +2,8 @@
 
 #include "job/record.h"
 
-void add_cells(struct buffer *out, enum output_format format, const struct cell *cells, size_t count, bool first_row)
+void add_cells(struct buffer *out, enum output_format format, const struct cell *cells,
+               size_t count, bool first_row)
 {
     const bool json = format == OUTPUT_JSONL;
     for (size_t i = 0; !json && first_row && i < count; i++)

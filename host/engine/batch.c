@@ -45,7 +45,8 @@ static bool sieve_on_host(struct worker *worker, struct batch *batch)
         const uint32_t depth = plan->depths[width_class(c->bits)];
         if (depth < 3)
             c->flags |= FLAG_SIEVED;
-        else if (!batch->fused || c->bits <= 64 || c->bits > KERNEL_MAX_BITS || depth > DIVISOR_LIMIT)
+        else if (!batch->fused || c->bits <= 64 || c->bits > KERNEL_MAX_BITS ||
+                 depth > DIVISOR_LIMIT)
             group.members[group.count++] = i;
     }
     return group_by_width(&group, sieve_group);

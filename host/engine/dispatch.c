@@ -37,7 +37,8 @@ bool engine_wants_gpu(struct engine *engine, uint32_t bits, size_t lanes)
 size_t engine_appetite(struct engine *engine)
 {
     pthread_mutex_lock(&engine->gpu_lock);
-    const size_t lanes = engine->gpus && cuda_devices(engine->gpus) ? cuda_appetite(engine->gpus) : 0;
+    const size_t lanes =
+        engine->gpus && cuda_devices(engine->gpus) ? cuda_appetite(engine->gpus) : 0;
     pthread_mutex_unlock(&engine->gpu_lock);
     return lanes;
 }
@@ -83,8 +84,8 @@ bool engine_run(struct worker *worker, const struct request *request, const stru
         return false;
     if (!lost)
         return true;
-    if (bits > KERNEL_MAX_BITS ||
-        (!engine->named && backend_seconds(gmp, bits, lanes) < backend_seconds(backend, bits, lanes)))
+    if (bits > KERNEL_MAX_BITS || (!engine->named && backend_seconds(gmp, bits, lanes) <
+                                                         backend_seconds(backend, bits, lanes)))
         backend = gmp;
     *used = backend;
     atomic_fetch_or(&engine->used, 1U << (backend - backends));

@@ -91,8 +91,9 @@ void engine_close(struct engine *engine)
         return;
     for (uint32_t i = 0; engine->workers && i < engine->threads; i++) {
         struct worker *w = &engine->workers[i];
-        struct buffer *buffers[] = {&w->scratch, &w->moduli,  &w->exponents, &w->bases, &w->outcomes,
-                                    &w->screen,  &w->factors, &w->selected,  &w->list,  &w->sorted};
+        struct buffer *buffers[] = {&w->scratch,  &w->moduli, &w->exponents, &w->bases,
+                                    &w->outcomes, &w->screen, &w->factors,   &w->selected,
+                                    &w->list,     &w->sorted};
         for (size_t k = 0; k < COUNT_OF(buffers); k++)
             buffer_free(buffers[k]);
     }

@@ -66,8 +66,8 @@ void findings_of(struct findings *findings, const struct plan *plan, const struc
     findings->verdict = (solovay_verdict)c->verdict;
     findings->method = method_of(plan, c);
     findings->rounds = c->rounds;
-    findings->has_rounds = c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME &&
-                           plan->method != METHOD_BPSW;
+    findings->has_rounds =
+        c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME && plan->method != METHOD_BPSW;
     findings->error_bits =
         findings->has_rounds && !plan->bases ? c->rounds * methods[plan->method].bits_a_round : 0;
     mpz_set_ui(findings->witness, c->evidence == EVIDENCE_BASE ? c->detail : 0);

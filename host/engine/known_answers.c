@@ -58,8 +58,8 @@ static void answer_into(struct request *request, struct answers *answers, bool p
 {
     memset(answers, 0, sizeof *answers);
     request->job.outcomes = answers->outcomes;
-    request->job.powers = (struct number_array){powers ? answers->powers : NULL, NUMBERS,
-                                                request->job.moduli.words};
+    request->job.powers =
+        (struct number_array){powers ? answers->powers : NULL, NUMBERS, request->job.moduli.words};
 }
 
 static bool run(struct exam *exam, const struct backend *backend, const struct request *request)
@@ -88,7 +88,8 @@ static bool mark(struct exam *exam, const char *kernel)
         array_get(n, &exam->request.job.moduli, i);
         fault_set(&exam->worker->fault, SOLOVAY_MISMATCH,
                   "the %s back end failed a known answer (%s, %u bits) on %s, before any work with "
-                  "seed %s", exam->backend->name, kernel, exam->request.bits, short_number(n).text,
+                  "seed %s",
+                  exam->backend->name, kernel, exam->request.bits, short_number(n).text,
                   seed_text(exam->worker->engine->plan.seed).text);
         mpz_clear(n);
         return false;
@@ -179,9 +180,9 @@ bool known_answers_once(struct worker *worker, const struct backend *backend, ui
     if (atomic_load(known))
         return true;
     pthread_mutex_lock(&engine->known_lock);
-    const bool passed = atomic_load(known) || (backend->target
-                                                   ? known_answers(worker, backend, 0, width, false)
-                                                   : ask_every_gpu(worker, width));
+    const bool passed =
+        atomic_load(known) || (backend->target ? known_answers(worker, backend, 0, width, false)
+                                               : ask_every_gpu(worker, width));
     atomic_store(known, passed);
     pthread_mutex_unlock(&engine->known_lock);
     return passed;

@@ -4,7 +4,13 @@
 #include "base/primes.h"
 
 /* Bounds on one request.  Rounds go in growing blocks, so that few are spent after a witness. */
-enum { FIRST_BLOCK = 32, MAX_BLOCK_LANES = 1 << 20, MAX_BLOCK_BITS = 1 << 27, MAX_FUSED_ROUNDS = 64, DEAR_BITS = 1024 };
+enum {
+    FIRST_BLOCK = 32,
+    MAX_BLOCK_LANES = 1 << 20,
+    MAX_BLOCK_BITS = 1 << 27,
+    MAX_FUSED_ROUNDS = 64,
+    DEAR_BITS = 1024
+};
 
 /* Rounds first..first + count - 1 of each member. */
 struct block {
@@ -161,9 +167,11 @@ static uint32_t block_length(const struct group *group, uint32_t first, size_t l
     struct engine *engine = group->worker->engine;
     const size_t lanes = MIN(MAX_BLOCK_LANES, MAX_BLOCK_BITS / group->bits);
     size_t grown = first < FIRST_BLOCK ? FIRST_BLOCK - first : first;
-    if (first == 0 && group->bits > DEAR_BITS && (group->bits > KERNEL_MAX_BITS || !engine_appetite(engine))) {
+    if (first == 0 && group->bits > DEAR_BITS &&
+        (group->bits > KERNEL_MAX_BITS || !engine_appetite(engine))) {
         const bool in_lanes = engine->cpu->target && group->bits <= KERNEL_MAX_BITS;
-        grown = MAX(engine_hands(engine) / group->count, 1) * (size_t)(in_lanes ? engine->cpu->target->lanes : 1);
+        grown = MAX(engine_hands(engine) / group->count, 1) *
+                (size_t)(in_lanes ? engine->cpu->target->lanes : 1);
     }
     return (uint32_t)MIN(MIN(grown, left), MAX(lanes / group->count, 1));
 }
@@ -181,10 +189,9 @@ static bool grh_rounds(struct group *group)
     for (uint64_t low = 2, high; going && group->count > 0 && low < highest; low = high) {
         high = MIN(low + MIN(MAX(low, 128), 1 << 20), highest);
         primes.size = 0;
-        going = high <= UINT32_MAX
-                    ? primes_between(&primes, (uint32_t)low, (uint32_t)high) ||
-                          OUT_OF_MEMORY(&worker->fault)
-                    : REFUSE(&worker->fault, "grh is limited to bases below 2^32");
+        going = high <= UINT32_MAX ? primes_between(&primes, (uint32_t)low, (uint32_t)high) ||
+                                         OUT_OF_MEMORY(&worker->fault)
+                                   : REFUSE(&worker->fault, "grh is limited to bases below 2^32");
         size_t left = BUFFER_COUNT(&primes, uint32_t);
         for (block.primes = BUFFER_ITEMS(&primes, uint32_t); going && group->count > 0 && left > 0;
              block.primes += block.count, block.first += block.count) {
@@ -207,8 +214,12 @@ bool later_rounds(struct group *group)
         return lucas_round(group);
     if (plan->method == METHOD_GRH)
         return grh_rounds(group);
-    struct block block = {STAGE_ROUNDS, methods[plan->method].test,
-                          plan->bases ? BASE_GIVEN : BASE_RANDOM, !plan_screens(plan), 0, NULL};
+    struct block block = {STAGE_ROUNDS,
+                          methods[plan->method].test,
+                          plan->bases ? BASE_GIVEN : BASE_RANDOM,
+                          !plan_screens(plan),
+                          0,
+                          NULL};
     for (; block.first < plan->rounds && group->count > 0; block.first += block.count) {
         block.count = block_length(group, block.first, plan->rounds - block.first);
         if (!run_block(group, &block))
@@ -230,9 +241,10 @@ bool fused_stages(struct group *group)
     if (group->bits > KERNEL_MAX_BITS)
         return first_round(group);
     const struct block opening = opening_block(group);
-    const bool with_rounds = plan_screens(plan) && !is_exact(group) && plan->rounds <= MAX_FUSED_ROUNDS;
-    const struct block rounds = {STAGE_ROUNDS, opening.test, BASE_RANDOM, 0,
-                                 with_rounds ? plan->rounds : 0, NULL};
+    const bool with_rounds =
+        plan_screens(plan) && !is_exact(group) && plan->rounds <= MAX_FUSED_ROUNDS;
+    const struct block rounds = {
+        STAGE_ROUNDS, opening.test, BASE_RANDOM, 0, with_rounds ? plan->rounds : 0, NULL};
     struct request request;
     if (!group_request(&request, group, rounds.test, rounds.source, 0, rounds.count))
         return false;

@@ -6,10 +6,12 @@
 #include <errno.h>
 #include <sys/random.h>
 
-const struct method methods[METHOD_COUNT] = {
-    {"solovay-strassen", TEST_EULER, 1, false}, {"miller-rabin", TEST_STRONG, 2, false},
-    {"bpsw", TEST_STRONG, 0, true},             {"fermat", TEST_FERMAT, 0, false},
-    {"lehmann", TEST_LEHMANN, 1, false},        {"grh", TEST_EULER, 0, true}};
+const struct method methods[METHOD_COUNT] = {{"solovay-strassen", TEST_EULER, 1, false},
+                                             {"miller-rabin", TEST_STRONG, 2, false},
+                                             {"bpsw", TEST_STRONG, 0, true},
+                                             {"fermat", TEST_FERMAT, 0, false},
+                                             {"lehmann", TEST_LEHMANN, 1, false},
+                                             {"grh", TEST_EULER, 0, true}};
 
 const char *const verify_names[] = {"sample", "primes", "all", "none", NULL};
 
@@ -47,7 +49,8 @@ static bool set_device(struct settings *settings, const char *value, struct faul
         const unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
         if (!is_digit(*at) || !is_digit(end[-1]) || (*end && *end != ',') || first > last ||
             last >= CUDA_MAX_DEVICES)
-            return REFUSE(fault, "--device needs GPU numbers such as 0,2 or 0-3, not '%.60s'", value);
+            return REFUSE(fault, "--device needs GPU numbers such as 0,2 or 0-3, not '%.60s'",
+                          value);
         devices |= (((uint64_t)2 << (last - first)) - 1) << first;
         at = *end ? end + 1 : NULL;
     }
@@ -68,8 +71,10 @@ static bool set_method(struct settings *settings, const char *value, struct faul
             return true;
         }
     }
-    return REFUSE(fault, "--method is solovay-strassen, miller-rabin, bpsw, fermat, lehmann or grh, "
-                         "not '%.60s'", value);
+    return REFUSE(fault,
+                  "--method is solovay-strassen, miller-rabin, bpsw, fermat, lehmann or grh, "
+                  "not '%.60s'",
+                  value);
 }
 
 static bool set_rounds(struct settings *settings, const char *value, struct fault *fault)
@@ -143,10 +148,11 @@ static setter *setter_named(const char *name)
     static const struct {
         const char *name;
         setter *set;
-    } setters[] = {{"backend", set_backend}, {"device", set_device}, {"threads", set_threads},
-                   {"method", set_method},   {"rounds", set_rounds}, {"error-bits", set_error_bits},
-                   {"bases", set_bases},     {"literal", set_literal}, {"sieve", set_sieve},
-                   {"seed", set_seed},       {"verify", set_verify}};
+    } setters[] = {
+        {"backend", set_backend}, {"device", set_device},   {"threads", set_threads},
+        {"method", set_method},   {"rounds", set_rounds},   {"error-bits", set_error_bits},
+        {"bases", set_bases},     {"literal", set_literal}, {"sieve", set_sieve},
+        {"seed", set_seed},       {"verify", set_verify}};
     for (size_t i = 0; i < COUNT_OF(setters); i++)
         if (strcmp(setters[i].name, name) == 0)
             return setters[i].set;
@@ -168,7 +174,8 @@ void settings_free(struct settings *settings)
 static bool check_combination(const struct settings *settings, struct fault *fault)
 {
     const struct method *method = &methods[settings->method];
-    const int asked = settings->has_rounds + (settings->error_bits > 0) + (settings->bases.size > 0);
+    const int asked =
+        settings->has_rounds + (settings->error_bits > 0) + (settings->bases.size > 0);
     if (settings->error_bits && !method->bits_a_round)
         return REFUSE(fault, "--error-bits does not apply: %s has no error bound", method->name);
     if (asked && method->chooses_bases)

@@ -28,7 +28,9 @@ static inline void decide(struct candidate *c, solovay_verdict verdict, enum sta
 
 static inline uint16_t backend_flag(const struct backend *backend)
 {
-    return backend->target ? FLAG_BY_CPU_KERNEL : backend == &backends[BACKEND_CUDA] ? FLAG_BY_GPU : 0;
+    return backend->target                      ? FLAG_BY_CPU_KERNEL
+           : backend == &backends[BACKEND_CUDA] ? FLAG_BY_GPU
+                                                : 0;
 }
 
 /* group.c */

@@ -111,9 +111,9 @@ bool tree_sieve_group(struct group *group, uint32_t depth)
         const uint64_t whole = (uint64_t)tree.low + MIN(tree.low, LONGEST_SEGMENT);
         tree.high = (uint32_t)MIN(whole, depth);
         /* Depths are powers of 2, or else alike at every width: so one segment at most is cut. */
-        mpz_srcptr product = segment_product(worker->engine, own,
-                                             tree.high == whole ? index : PRIME_SEGMENTS - 1,
-                                             tree.low, tree.high);
+        mpz_srcptr product =
+            segment_product(worker->engine, own, tree.high == whole ? index : PRIME_SEGMENTS - 1,
+                            tree.low, tree.high);
         going = ((product && sieve_segment(&tree, product)) || OUT_OF_MEMORY(&worker->fault)) &&
                 engine_goes_on(worker);
         group_drop_decided(group);

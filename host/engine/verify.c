@@ -23,7 +23,8 @@ static bool base_passes(struct replay *replay)
 {
     if (mpz_divisible_p(replay->base, replay->n))
         return true;
-    const uint8_t outcome = reference_round(replay->power, replay->test, replay->n, replay->base, NULL);
+    const uint8_t outcome =
+        reference_round(replay->power, replay->test, replay->n, replay->base, NULL);
     replay->saw_minus_one |= (outcome & OUTCOME_POWER_MINUS_ONE) != 0;
     return outcome & OUTCOME_PASSED;
 }
@@ -92,7 +93,8 @@ static bool survivor_holds(struct replay *replay, bool thorough)
     return true;
 }
 
-static bool verify_one(struct worker *worker, struct batch *batch, struct candidate *c, bool thorough)
+static bool verify_one(struct worker *worker, struct batch *batch, struct candidate *c,
+                       bool thorough)
 {
     const struct engine *engine = worker->engine;
     const struct plan *plan = &engine->plan;
@@ -107,11 +109,11 @@ static bool verify_one(struct worker *worker, struct batch *batch, struct candid
                                  : c->stage != STAGE_ROUNDS || survivor_holds(&replay, thorough);
     mpz_clears(replay.base, replay.power, NULL);
     c->flags |= FLAG_VERIFIED;
-    return holds || FAIL(&worker->fault, SOLOVAY_MISMATCH,
-                         "GMP disagrees with the %s back end, which says that %s is %s (seed %s)",
-                         c->flags & FLAG_BY_GPU ? "cuda" : engine->cpu->name,
-                         short_number(replay.n).text, solovay_verdict_name((solovay_verdict)c->verdict),
-                         seed_text(plan->seed).text);
+    return holds ||
+           FAIL(&worker->fault, SOLOVAY_MISMATCH,
+                "GMP disagrees with the %s back end, which says that %s is %s (seed %s)",
+                c->flags & FLAG_BY_GPU ? "cuda" : engine->cpu->name, short_number(replay.n).text,
+                solovay_verdict_name((solovay_verdict)c->verdict), seed_text(plan->seed).text);
 }
 
 static enum result_kind kind_of(const struct candidate *c)
@@ -137,8 +139,8 @@ static bool verify_sample(struct worker *worker, struct batch *batch, uint32_t f
     const double start = now_seconds();
     unsigned spent = 0;
     for (int kind = 0; kind < KIND_COUNT; kind++) {
-        worker->credit[kind] = MIN(worker->credit[kind], 0) +
-                               time_shares[kind] * MIN(start - worker->credited_at, 60);
+        worker->credit[kind] =
+            MIN(worker->credit[kind], 0) + time_shares[kind] * MIN(start - worker->credited_at, 60);
         spent |= (unsigned)(worker->credit[kind] <= 0) << kind;
     }
     worker->sample_state = worker->sample_state * 6364136223846793005U + 1442695040888963407U;
@@ -146,7 +148,8 @@ static bool verify_sample(struct worker *worker, struct batch *batch, uint32_t f
     for (uint32_t left = end - first; left > 0; left--, i = i + 1 == end ? first : i + 1) {
         struct candidate *c = batch_at(batch, i);
         const enum result_kind kind = kind_of(c);
-        atomic_uchar *sampled = &engine->sampled[c->bits <= KERNEL_MAX_BITS ? engine->widths[c->bits] : 0];
+        atomic_uchar *sampled =
+            &engine->sampled[c->bits <= KERNEL_MAX_BITS ? engine->widths[c->bits] : 0];
         const unsigned unwanted = atomic_load_explicit(sampled, memory_order_relaxed) & spent;
         if ((unwanted >> kind & 1) || (c->flags & FLAG_VERIFIED))
             continue;
@@ -194,7 +197,8 @@ bool verify_slice(struct worker *worker, struct batch *batch, uint32_t first, ui
             longest = MAX(longest, batch_at(batch, i)->bits);
         }
         chosen.each = 1 + (uint32_t)(0.001 / gmp_round_seconds(longest));
-        if (!spread(worker, (chosen.group.count + chosen.each - 1) / chosen.each, verify_some, &chosen))
+        if (!spread(worker, (chosen.group.count + chosen.each - 1) / chosen.each, verify_some,
+                    &chosen))
             return false;
     }
     return all || verify_sample(worker, batch, first, end);

@@ -153,7 +153,8 @@ static bool parse_postfix(struct parser *parser, struct operand *x, bool *has_op
         return false;
     for (char op; (op = peek(parser)) == '!' || op == '#';) {
         unsigned long marks = 1;
-        for (parser->at++; op == '!' && parser->at < parser->end && *parser->at == '!'; parser->at++)
+        for (parser->at++; op == '!' && parser->at < parser->end && *parser->at == '!';
+             parser->at++)
             marks++;
         const bool given = marks == 1 && parser->at < parser->end && is_digit(*parser->at);
         *has_operand |= given;

@@ -160,10 +160,10 @@ static bool binomial(struct evaluation *state, struct operand *x, const struct o
 
 const struct function *function_named(const char *name, size_t length)
 {
-    static const struct function functions[] = {
-        {"R", 1, 2, repunit},   {"F", 1, 1, fibonacci}, {"L", 1, 1, lucas},
-        {"Phi", 2, 2, cyclotomic}, {"p", 1, 1, nth_prime}, {"gcd", 2, 2, gcd},
-        {"C", 2, 2, binomial}};
+    static const struct function functions[] = {{"R", 1, 2, repunit},   {"F", 1, 1, fibonacci},
+                                                {"L", 1, 1, lucas},     {"Phi", 2, 2, cyclotomic},
+                                                {"p", 1, 1, nth_prime}, {"gcd", 2, 2, gcd},
+                                                {"C", 2, 2, binomial}};
     for (size_t i = 0; i < COUNT_OF(functions); i++)
         if (strlen(functions[i].name) == length && !strncasecmp(functions[i].name, name, length))
             return &functions[i];

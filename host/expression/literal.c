@@ -1,4 +1,5 @@
-/* Decimal and hexadecimal literals, and the few forms with a point or an exponent that are exact. */
+/* Decimal and hexadecimal literals, and the few forms with a point or an exponent that are exact.
+ */
 #include "expression/operand.h"
 
 #include "base/decimal.h"

@@ -120,9 +120,8 @@ static bool primorial(struct evaluation *state, struct operand *x, const struct 
     if (!mpz_fits_uint_p(x->value))
         return refuse_size(state);
     const uint32_t high = (uint32_t)mpz_get_ui(x->value);
-    const uint32_t low = mpz_cmp(least->value, x->value) > 0
-                             ? high
-                             : (uint32_t)MAX(mpz_get_ui(least->value), 1) - 1;
+    const uint32_t low =
+        mpz_cmp(least->value, x->value) > 0 ? high : (uint32_t)MAX(mpz_get_ui(least->value), 1) - 1;
     if (!operand_expect(state, x, (high - low) * M_LOG2E)) /* the prime number theorem */
         return false;
     if (x->estimated)

@@ -13,8 +13,9 @@ bool expression_option(uint64_t *value, const char *name, const char *text, uint
     if (valid)
         *value = mpz_get_ui(n);
     mpz_clear(n);
-    return valid || REFUSE(fault, "--%s needs a whole number from %" PRIu64 " to %" PRIu64
-                                  ", not '%.60s'", name, least, most, text);
+    return valid ||
+           REFUSE(fault, "--%s needs a whole number from %" PRIu64 " to %" PRIu64 ", not '%.60s'",
+                  name, least, most, text);
 }
 
 bool expression_list(struct buffer *list, const char *text, struct fault *fault)
@@ -31,7 +32,8 @@ bool expression_list(struct buffer *list, const char *text, struct fault *fault)
         }
         if (!value || !expression_evaluate(value, first, (size_t)(at - first), 0, fault)) {
             expression_list_free(list);
-            return value ? REFUSE(fault, "'%.*s': %s", (int)MIN(at - first, 60), first, fault->message)
+            return value ? REFUSE(fault, "'%.*s': %s", (int)MIN(at - first, 60), first,
+                                  fault->message)
                          : OUT_OF_MEMORY(fault);
         }
         if (*at == '\0')

@@ -20,18 +20,22 @@ static void read_quota(struct file *file, struct slice comment)
     const bool known = template->quota_counts_composites || slice_take(&rest, "primes");
     rest = slice_trim_of(rest, " ,");
     int64_t quota = 0;
-    if (!known || repeated || close == comment.end || !slice_take(&rest, "$") || rest.at == rest.end ||
-        !is_letter(*rest.at) || (uint32_t)((*rest.at | 32) - 'a') >= template->variables ||
+    if (!known || repeated || close == comment.end || !slice_take(&rest, "$") ||
+        rest.at == rest.end || !is_letter(*rest.at) ||
+        (uint32_t)((*rest.at | 32) - 'a') >= template->variables ||
         !slice_to_integer(slice_trim_of((struct slice){rest.at + 1, rest.end}, " ,"), &quota) ||
         quota < 1 || quota > UINT32_MAX) {
-        template_refuse(file, "the comment is not one {number_primes,$a,COUNT} or {number_comps,$a,COUNT}");
+        template_refuse(
+            file, "the comment is not one {number_primes,$a,COUNT} or {number_comps,$a,COUNT}");
         return;
     }
     template->quota = (uint32_t)quota;
     template->quota_variable = (uint32_t)((*rest.at | 32) - 'a');
     if (file->options->shard.count > 1)
-        abandon(file, "{number_%s,...} depends on the order of all the rows, so this file cannot be "
-                      "used with --shard", template->quota_counts_composites ? "comps" : "primes");
+        abandon(file,
+                "{number_%s,...} depends on the order of all the rows, so this file cannot be "
+                "used with --shard",
+                template->quota_counts_composites ? "comps" : "primes");
 }
 
 /* One bad difference would shift every later row, so it ends the block. */
@@ -58,7 +62,8 @@ static void read_header(struct file *file, struct slice line)
     struct template *template = &file->template;
     const struct slice comment = {slice_find(line, "//"), line.end};
     line = slice_trim((struct slice){line.at + strlen("ABC"), comment.at});
-    const bool differences = slice_take(&line, "D"), loops = !differences && slice_take(&line, "2 ");
+    const bool differences = slice_take(&line, "D"),
+               loops = !differences && slice_take(&line, "2 ");
     const struct slice first_row = {differences ? slice_find(line, "[") : line.end, line.end};
     template_set(file, (struct slice){line.at, first_row.at});
     if (template->rows != ROWS_REFUSED)

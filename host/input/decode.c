@@ -9,14 +9,16 @@ static bool refuse_binary(const char *bytes, size_t size, struct fault *fault)
         const char *kind, *remedy;
     } kinds[] = {
         {SIGNATURE("\xfd\x37zXZ"), "xz data", "pipe it in with 'xz -dc FILE | solovay ...'"},
-        {SIGNATURE("\x28\xb5\x2f\xfd"), "zstd data", "pipe it in with 'zstd -dc FILE | solovay ...'"},
+        {SIGNATURE("\x28\xb5\x2f\xfd"), "zstd data",
+         "pipe it in with 'zstd -dc FILE | solovay ...'"},
         {SIGNATURE("BZh"), "bzip2 data", "pipe it in with 'bzip2 -dc FILE | solovay ...'"},
         {SIGNATURE("PK\3\4"), "a zip archive or an xlsx workbook",
          "pipe an archive in with 'unzip -p FILE | solovay ...', and save a workbook as CSV"},
         {SIGNATURE("7z\xbc\xaf"), "a 7z archive", "pipe it in with '7z x -so FILE | solovay ...'"},
         {SIGNATURE("\xd0\xcf\x11\xe0"), "an xls workbook or another Office file", "save it as CSV"},
         {SIGNATURE("%PDF-"), "a PDF document", "convert it to text first"},
-        {SIGNATURE("\x1f\x8b"), "gzip data inside gzip", "pipe it in with 'gzip -dc FILE | solovay ...'"}};
+        {SIGNATURE("\x1f\x8b"), "gzip data inside gzip",
+         "pipe it in with 'gzip -dc FILE | solovay ...'"}};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (size >= kinds[i].length && memcmp(bytes, kinds[i].magic, kinds[i].length) == 0)
             return REFUSE(fault, "this is %s; %s", kinds[i].kind, kinds[i].remedy);
@@ -44,7 +46,8 @@ static void choose_encoding(struct decoder *decoder, const unsigned char *bytes,
         zeros[i % 2] += bytes[i] == 0;
     const bool little = seen && bytes[0] == 0xff && bytes[1] == 0xfe;
     const bool big = seen && bytes[0] == 0xfe && bytes[1] == 0xff;
-    const bool wide = size >= 4 && (!memcmp(bytes, "\xff\xfe\0\0", 4) || !memcmp(bytes, "\0\0\xfe\xff", 4));
+    const bool wide =
+        size >= 4 && (!memcmp(bytes, "\xff\xfe\0\0", 4) || !memcmp(bytes, "\0\0\xfe\xff", 4));
     const bool unmarked = (!zeros[0] || !zeros[1]) && 3 * (zeros[0] + zeros[1]) > seen;
     decoder->unit = wide ? 4 : little || big || unmarked ? 2 : 1;
     decoder->big_endian = !little && (big || zeros[0] > 0);
@@ -54,7 +57,12 @@ size_t utf8_character(const char *at, const char *end, uint32_t *code)
 {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     const unsigned char lead = (unsigned char)*at;
-    const size_t length = lead < 0x80 ? 1 : lead < 0xc2 ? 0 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : lead < 0xf5 ? 4 : 0;
+    const size_t length = lead < 0x80   ? 1
+                          : lead < 0xc2 ? 0
+                          : lead < 0xe0 ? 2
+                          : lead < 0xf0 ? 3
+                          : lead < 0xf5 ? 4
+                                        : 0;
     *code = length > 1 ? lead & (0xffU >> (length + 1)) : lead;
     for (size_t i = 1; i < length; i++) {
         if (at + i == end || ((unsigned char)at[i] & 0xc0) != 0x80)
@@ -87,12 +95,15 @@ static void widen_to_utf8(struct decoder *decoder, struct buffer *text, size_t f
     for (; at + decoder->unit <= units->size; at += decoder->unit) {
         uint32_t code = 0;
         for (size_t i = 0; i < decoder->unit; i++)
-            code = code << 8 | (unsigned char)units->data[at + (decoder->big_endian ? i : decoder->unit - 1 - i)];
+            code =
+                code << 8 |
+                (unsigned char)units->data[at + (decoder->big_endian ? i : decoder->unit - 1 - i)];
         code = code > 0xffff || code >> 11 == 0x1b ? 0xfffd : code;
         if (code >= 0x800)
             buffer_add_char(text, (char)(0xe0 | code >> 12));
         if (code >= 0x80)
-            buffer_add_char(text, (char)(code >= 0x800 ? 0x80 | (code >> 6 & 63) : 0xc0 | code >> 6));
+            buffer_add_char(text,
+                            (char)(code >= 0x800 ? 0x80 | (code >> 6 & 63) : 0xc0 | code >> 6));
         buffer_add_char(text, (char)(code >= 0x80 ? 0x80 | (code & 63) : code));
     }
     buffer_drop_front(units, at);
@@ -140,7 +151,8 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
     text->size = (size_t)(out - text->data);
 }
 
-bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last, struct fault *fault)
+bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last,
+            struct fault *fault)
 {
     struct buffer *held = &decoder->held;
     if (!buffer_room(text, held->size))
@@ -153,7 +165,8 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
     }
     const bool first = decoder->unit == 0;
     const size_t size = text->size - from;
-    if (first && !last && size < 6 && !(is_plain(text->data + from, size) && memchr(text->data + from, '\n', size))) {
+    if (first && !last && size < 6 &&
+        !(is_plain(text->data + from, size) && memchr(text->data + from, '\n', size))) {
         buffer_add(held, text->data + from, size);
         text->size = from;
         return !held->failed || OUT_OF_MEMORY(fault);

@@ -12,7 +12,8 @@ struct decoder {
 };
 
 /* Decodes text->data[from..size) in place.  Refuses data that is not text. */
-bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last, struct fault *fault);
+bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last,
+            struct fault *fault);
 
 /* The length of the valid UTF-8 character at `at`, or 0.  Sets *code to its value. */
 size_t utf8_character(const char *at, const char *end, uint32_t *code);

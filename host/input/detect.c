@@ -25,13 +25,14 @@ static enum supply count_indexed(struct file *file, size_t *count, bool *all_gro
     struct line line = {0};
     int64_t index, previous = 0;
     for (*count = 0, *all_grouped = true; *count < INDEXED_LINES_SEEN; ++*count, previous = index) {
-        if (*count >= INDEXED_LINES_NEEDED && !*all_grouped && file->at + line.end == file->text.size &&
-            !file->source.size)
+        if (*count >= INDEXED_LINES_NEEDED && !*all_grouped &&
+            file->at + line.end == file->text.size && !file->source.size)
             break;
         const enum supply supply = peek_content(file, line.end, &line);
         if (supply != SUPPLY_MORE || is_closing(line.text))
             return supply == SUPPLY_IDLE ? supply : SUPPLY_MORE;
-        if (!read_pair(line.text, &index) || (*count > 0 && (uint64_t)index - (uint64_t)previous != 1)) {
+        if (!read_pair(line.text, &index) ||
+            (*count > 0 && (uint64_t)index - (uint64_t)previous != 1)) {
             *count = *count >= INDEXED_LINES_NEEDED ? *count : 0;
             break;
         }
@@ -84,8 +85,10 @@ enum supply detect_step(struct file *file)
                        : is_newpgen_header(content) ? FORMAT_NEWPGEN
                        : is_srsieve_header(content) ? FORMAT_SRSIEVE
                                                     : FORMAT_AUTO;
-        if (file->format == FORMAT_AUTO && slice_take(&content, "CC ") && slice_find(content, "$") < content.end)
-            abandon(file, "CC chain files are not supported; write the chain as an ABC template, with &");
+        if (file->format == FORMAT_AUTO && slice_take(&content, "CC ") &&
+            slice_find(content, "$") < content.end)
+            abandon(file,
+                    "CC chain files are not supported; write the chain as an ABC template, with &");
         if (file->format != FORMAT_AUTO || file->abandoned)
             return SUPPLY_MORE;
     }

@@ -71,7 +71,8 @@ struct file {
 
 /* Each step reads a little, or else leaves everything as it was and says why not. */
 typedef enum supply format_step(struct file *file);
-format_step detect_step, list_step, bfile_step, table_step, abc_step, newpgen_step, srsieve_step, raw_step;
+format_step detect_step, list_step, bfile_step, table_step, abc_step, newpgen_step, srsieve_step,
+    raw_step;
 
 /* lines.c */
 

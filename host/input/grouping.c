@@ -64,7 +64,8 @@ static enum shape shape_in_context(const struct scan *scan, struct slice text)
     const enum shape shape = shape_of(text);
     const char before = text.at > scan->line.at ? text.at[-1] : ' ';
     const char after = text.end < scan->line.end ? *text.end : ' ';
-    const bool signed_only = is_one_of(before, "+-") && (text.at - 1 == scan->line.at || is_blank(text.at[-2]));
+    const bool signed_only =
+        is_one_of(before, "+-") && (text.at - 1 == scan->line.at || is_blank(text.at[-2]));
     if (shape != SHAPE_EITHER)
         return shape;
     if (before == '"' && after == '"')
@@ -80,13 +81,15 @@ static bool next_run(struct scan *scan, struct run *run)
 {
     while (scan->at < scan->line.end) {
         const char *first = scan->at++, c = *first;
-        scan->brackets += (c == '[' || c == '{') - (uint32_t)((c == ']' || c == '}') && scan->brackets > 0);
+        scan->brackets +=
+            (c == '[' || c == '{') - (uint32_t)((c == ']' || c == '}') && scan->brackets > 0);
         scan->rounds += (c == '(') - (uint32_t)(c == ')' && scan->rounds > 0);
         if (!is_digit(c))
             continue;
         scan->at = end_of_run(first, scan->line.end, scan->separator);
         run->text = (struct slice){first, scan->at};
-        if (skip_digits(first, scan->at) == scan->at || (scan->rounds > 0 && scan->separator == ','))
+        if (skip_digits(first, scan->at) == scan->at ||
+            (scan->rounds > 0 && scan->separator == ','))
             continue;
         run->shape = shape_in_context(scan, run->text);
         return true;
@@ -112,7 +115,8 @@ void settle_readings(struct file *file, struct slice start)
         continue;
     for (int kind = 0; kind < 2; kind++)
         if (!file->list.readings[kind])
-            file->list.readings[kind] = evidence_in(start, separators[kind], file->list.brackets, &needed);
+            file->list.readings[kind] =
+                evidence_in(start, separators[kind], file->list.brackets, &needed);
 }
 
 static enum supply look_ahead(struct file *file, size_t offset, int kind)
@@ -146,9 +150,13 @@ static void report_doubt(struct file *file, struct slice line, int kind)
         parts += !is_digit(*at);
     char count[24];
     format_text(count, sizeof count, "%zu", parts);
-    abandon(file, "is '%.*s' %s numbers or one? Nothing in the file settles it, so choose with "
-                  "--commas separate or --commas group; the rest of the file is not read",
-            SLICE_SHOWN(run.text), parts == 2 ? "two" : parts == 3 ? "three" : count);
+    abandon(file,
+            "is '%.*s' %s numbers or one? Nothing in the file settles it, so choose with "
+            "--commas separate or --commas group; the rest of the file is not read",
+            SLICE_SHOWN(run.text),
+            parts == 2   ? "two"
+            : parts == 3 ? "three"
+                         : count);
 }
 
 /* Removes the separators of groups, in place.  Returns false after reporting a conflict. */
@@ -170,7 +178,8 @@ static bool join_groups(struct file *file, struct buffer *text, int kind)
                                   "same mark parts numbers");
             return false;
         }
-        for (size_t i = (size_t)(run.text.at - text->data); groups && text->data + i < run.text.end; i++) {
+        for (size_t i = (size_t)(run.text.at - text->data); groups && text->data + i < run.text.end;
+             i++) {
             marked = true;
             text->data[i] = is_digit(text->data[i]) ? text->data[i] : '\n';
         }

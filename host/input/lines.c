@@ -32,8 +32,10 @@ static enum supply peek_physical(struct file *file, size_t offset, size_t limit,
         const char *start = available ? file->text.data + file->at + offset : "";
         const char *newline = memchr(start + searched, '\n', available - searched);
         const size_t length = newline ? (size_t)(newline - start) : available;
-        *line = (struct line){{start, start + length}, offset + length + (newline != NULL),
-                              newline != NULL, length == limit};
+        *line = (struct line){{start, start + length},
+                              offset + length + (newline != NULL),
+                              newline != NULL,
+                              length == limit};
         if (newline || line->cut || (available > 0 && file->supply == SUPPLY_END))
             return SUPPLY_MORE;
         searched = available;
@@ -121,7 +123,8 @@ static bool could_be_primorial(struct slice before, struct slice after)
         after.at == after.end || !is_one_of(*after.at, "+-*/^"))
         return false;
     const char *end = ++after.at;
-    while (end < after.end && !is_one_of(*end, ",;\t]") && !(is_one_of(*end, "#/") && is_blank(end[-1])))
+    while (end < after.end && !is_one_of(*end, ",;\t]") &&
+           !(is_one_of(*end, "#/") && is_blank(end[-1])))
         end++;
     return expression_is_well_formed(after.at, (size_t)(end - after.at));
 }
@@ -130,8 +133,9 @@ struct slice without_comment(struct slice line)
 {
     for (const char *at = line.at; at < line.end; at++) {
         const bool doubled = (*at == '/' || *at == '\\') && at + 1 < line.end && at[1] == *at;
-        if (doubled || (*at == '#' && (at == line.at || is_blank(at[-1])) &&
-                        !could_be_primorial((struct slice){line.at, at}, (struct slice){at + 1, line.end})))
+        if (doubled ||
+            (*at == '#' && (at == line.at || is_blank(at[-1])) &&
+             !could_be_primorial((struct slice){line.at, at}, (struct slice){at + 1, line.end})))
             line.end = at;
     }
     return slice_trim(line);

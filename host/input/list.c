@@ -28,12 +28,15 @@ static bool take_plain_lines(struct file *file)
         return false;
     size_t at = 1, lines = 0;
     for (int found; at + BLOCK <= available && (found = plain_block(start + at, BLOCK)) >= 0 &&
-                    lines + (size_t)found < file->room; at += BLOCK)
+                    lines + (size_t)found < file->room;
+         at += BLOCK)
         lines += (size_t)found;
-    for (int found; at < available && lines < file->room && (found = plain_block(start + at, 1)) >= 0; at++)
+    for (int found;
+         at < available && lines < file->room && (found = plain_block(start + at, 1)) >= 0; at++)
         lines += (size_t)found;
     if (lines > 0)
-        emit_rows(file, ITEM_LINES, (size_t)((const char *)memrchr(start, '\n', at) + 1 - start), lines);
+        emit_rows(file, ITEM_LINES, (size_t)((const char *)memrchr(start, '\n', at) + 1 - start),
+                  lines);
     return lines > 0;
 }
 
@@ -47,7 +50,8 @@ static void finish_row(struct file *file)
 static void add_to_row(struct file *file, enum item_kind kind, struct slice text)
 {
     emit(file, (struct item){.kind = (uint16_t)kind}, text);
-    if (++file->list.row_length == MAX_ROW_LENGTH || !(file->list.tuples || file->options->whole_rows))
+    if (++file->list.row_length == MAX_ROW_LENGTH ||
+        !(file->list.tuples || file->options->whole_rows))
         finish_row(file);
 }
 
@@ -67,13 +71,17 @@ static struct slice take_token(struct slice *field, const char **doubt)
         depth += (*token.end == '(') - (*token.end == ')');
         if (!is_blank(*token.end) || is_blank(token.end[-1]))
             continue;
-        const char *next = slice_trim((struct slice){token.end, field->end}).at, last = token.end[-1];
-        const bool ends = depth <= 0 && (is_digit(last) || is_letter(last) || is_one_of(last, ")!#"));
-        const bool signed_next = is_one_of(*next, "+-") && next + 1 < field->end && is_digit(next[1]);
+        const char *next = slice_trim((struct slice){token.end, field->end}).at,
+                   last = token.end[-1];
+        const bool ends =
+            depth <= 0 && (is_digit(last) || is_letter(last) || is_one_of(last, ")!#"));
+        const bool signed_next =
+            is_one_of(*next, "+-") && next + 1 < field->end && is_digit(next[1]);
         if (ends && (is_digit(*next) || is_letter(*next) || *next == '('))
             break;
         if (*next == '#')
-            *doubt = "this # could start a comment or be a primorial; write 503#+1, or use // for a comment";
+            *doubt = "this # could start a comment or be a primorial; write 503#+1, or use // for "
+                     "a comment";
         if (!ends || !signed_next || *doubt || !slice_is_integer(token))
             continue;
         if (*next == '+' && *token.at == '+')
@@ -93,7 +101,8 @@ static void read_field(struct file *file, struct slice field)
         const struct slice token = take_token(&rest, &doubt);
         if (is_letter(*token.at) && slice_length(token) < slice_length(field) &&
             !expression_is_well_formed(token.at, slice_length(token))) {
-            refuse_token(file, field, "words are mixed with the numbers here; start a comment with #");
+            refuse_token(file, field,
+                         "words are mixed with the numbers here; start a comment with #");
             return;
         }
     }
@@ -136,7 +145,8 @@ static void read_fields(struct file *file, struct slice line)
         if (is_digit(*at))
             continue;
         const bool opens = *at == '(' && depth == 0 && (at == field.at || is_blank(at[-1])) &&
-                           list->tuples < MAX_TUPLE_DEPTH && opens_tuple((struct slice){at, line.end});
+                           list->tuples < MAX_TUPLE_DEPTH &&
+                           opens_tuple((struct slice){at, line.end});
         const bool closes = *at == ')' && depth == 0 && list->tuples > 0;
         if (!opens && !closes && (depth > 0 || !parts_fields(line, at))) {
             depth += (*at == '(') - (*at == ')' && depth > 0);
@@ -146,7 +156,8 @@ static void read_fields(struct file *file, struct slice line)
         read_field(file, field);
         field.at = at + 1;
         list->tuples += (uint32_t)opens - closes;
-        list->brackets += is_one_of(*at, "[{") - (uint32_t)(is_one_of(*at, "]}") && list->brackets > 0);
+        list->brackets +=
+            is_one_of(*at, "[{") - (uint32_t)(is_one_of(*at, "]}") && list->brackets > 0);
         if (closes && list->tuples == 0)
             finish_row(file);
     }
@@ -166,7 +177,8 @@ static const char *find_cut(const struct file *file, struct slice line)
         const bool may_group = is_digit(at[-1]) && skip_digits(at + 1, at + 5) == at + 4 &&
                                file->list.readings[*at == ' '] != READING_SEPARATE;
         const char *next = slice_trim((struct slice){at, at + MARGIN}).at;
-        const bool parts = *at == ' ' ? is_digit(at[-1]) && is_digit(*next) : *next != '#' && at[1] != '#';
+        const bool parts =
+            *at == ' ' ? is_digit(at[-1]) && is_digit(*next) : *next != '#' && at[1] != '#';
         cut = parts && !may_group ? at : cut;
     }
     return cut;
@@ -214,10 +226,12 @@ enum supply list_step(struct file *file)
     } else if (is_closing(content)) {
         emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(content));
     } else if (content.at < content.end) {
-        if (ungroup_line(file, &file->scratch, without_annotation(content), line.end) == SUPPLY_IDLE)
+        if (ungroup_line(file, &file->scratch, without_annotation(content), line.end) ==
+            SUPPLY_IDLE)
             return SUPPLY_IDLE;
         if (file->scratch.size > 0)
-            read_fields(file, (struct slice){file->scratch.data, file->scratch.data + file->scratch.size});
+            read_fields(
+                file, (struct slice){file->scratch.data, file->scratch.data + file->scratch.size});
     }
     list->in_line = line.cut || line.breaks == 0;
     list->dropping_line = line.cut;

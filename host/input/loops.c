@@ -11,8 +11,9 @@ static bool read_bound(struct slice *rest, int64_t *bound)
     struct fault fault;
     mpz_t value;
     mpz_init(value);
-    const bool valid = expression_evaluate(value, word.at, slice_length(word), EXPRESSION_TEMPLATE, &fault) &&
-                       mpz_sizeinbase(value, 2) < 63;
+    const bool valid =
+        expression_evaluate(value, word.at, slice_length(word), EXPRESSION_TEMPLATE, &fault) &&
+        mpz_sizeinbase(value, 2) < 63;
     *bound = valid ? mpz_get_si(value) : 0;
     mpz_clear(value);
     return valid;
@@ -47,12 +48,15 @@ void loops_define(struct file *file, struct slice line)
     struct template *template = &file->template;
     const uint32_t variable = is_letter(*line.at) ? (uint32_t)((*line.at | 32) - 'a') : VARIABLES;
     struct slice rest = slice_trim((struct slice){line.at + 1, line.end});
-    if (variable >= template->variables || (template->looped >> variable & 1) || !slice_take(&rest, ":"))
+    if (variable >= template->variables || (template->looped >> variable & 1) ||
+        !slice_take(&rest, ":"))
         template_refuse(file, "'%.*s': this does not define one of the template's variables, once",
                         SLICE_SHOWN(line));
     else if (!read_loop(&template->loops[variable], rest))
-        template_refuse(file, "'%.*s': a loop is 'from A to B [step S]', 'from A downto B [step -S]', "
-                              "'primes from A to B' or 'in { A B }', within 62 bits", SLICE_SHOWN(line));
+        template_refuse(file,
+                        "'%.*s': a loop is 'from A to B [step S]', 'from A downto B [step -S]', "
+                        "'primes from A to B' or 'in { A B }', within 62 bits",
+                        SLICE_SHOWN(line));
     else
         template->looped |= 1U << variable;
 }
@@ -99,7 +103,8 @@ void loops_start(struct file *file)
 static double share_done(const struct loop *loop, double inner)
 {
     if (loop->words.size > 0)
-        return ((double)(loop->word.at - loop->words.data) + inner * (double)(slice_length(loop->word) + 1)) /
+        return ((double)(loop->word.at - loop->words.data) +
+                inner * (double)(slice_length(loop->word) + 1)) /
                (double)(loop->words.size + 1);
     return ((double)(loop->value - loop->first) + inner * (double)loop->step) /
            ((double)(loop->last - loop->first) + (double)loop->step);

@@ -4,9 +4,20 @@
 #include <inttypes.h>
 
 enum mask {
-    PLUS = 0x1, MINUS = 0x2, NEXT_PLUS = 0x4, NEXT_MINUS = 0x8, EARLIER_PLUS = 0x10, EARLIER_MINUS = 0x20,
-    PRIMORIAL = 0x40, PLUS_5 = 0x80, FIXED_K = 0x100, FORM_A = 0x200, DOUBLING = 0x400, PLUS_7 = 0x800,
-    TWICE_PLUS_3 = 0x1000, DUAL = 0x8000,
+    PLUS = 0x1,
+    MINUS = 0x2,
+    NEXT_PLUS = 0x4,
+    NEXT_MINUS = 0x8,
+    EARLIER_PLUS = 0x10,
+    EARLIER_MINUS = 0x20,
+    PRIMORIAL = 0x40,
+    PLUS_5 = 0x80,
+    FIXED_K = 0x100,
+    FORM_A = 0x200,
+    DOUBLING = 0x400,
+    PLUS_7 = 0x800,
+    TWICE_PLUS_3 = 0x1000,
+    DUAL = 0x8000,
     OF_LETTER = 0x3f | FORM_A,
     KNOWN = 0x1fff | DUAL
 };
@@ -29,7 +40,8 @@ static bool read_fields(struct slice line, struct header *header)
         return false;
     header->letter = *fields[1].at;
     return slice_is_integer(fields[0]) && slice_is_integer(fields[2]) &&
-           slice_to_integer(fields[3], &header->base) && (count == 4 || slice_to_integer(fields[4], &header->mask));
+           slice_to_integer(fields[3], &header->base) &&
+           (count == 4 || slice_to_integer(fields[4], &header->mask));
 }
 
 bool is_newpgen_header(struct slice line)
@@ -41,7 +53,8 @@ bool is_newpgen_header(struct slice line)
 static int64_t mask_of_letter(char letter)
 {
     static const char letters[] = "PMTSCBJKYZA";
-    static const int64_t masks[] = {1, 2, 3, 10, 5, 15, 11, 7, 1 + 2 + 4 + 16, 1 + 2 + 8 + 32, FORM_A};
+    static const int64_t masks[] = {1,     2, 3, 10, 5, 15, 11, 7, 1 + 2 + 4 + 16, 1 + 2 + 8 + 32,
+                                    FORM_A};
     return is_one_of(letter, letters) ? masks[strchr(letters, letter) - letters] : 0;
 }
 
@@ -59,7 +72,8 @@ static const char *obstacle(const struct header *header, int64_t mask)
         return "disagrees with its mask, so programs read it in different ways";
     if (usual == FORM_A && header->base % 2 != 0)
         return "with an odd base is read in different ways by different programs";
-    if (((mask & (EARLIER_PLUS | EARLIER_MINUS | FORM_A)) && (mask & (PRIMORIAL | DOUBLING | PLUS_5 | PLUS_7))) ||
+    if (((mask & (EARLIER_PLUS | EARLIER_MINUS | FORM_A)) &&
+         (mask & (PRIMORIAL | DOUBLING | PLUS_5 | PLUS_7))) ||
         ((mask & DUAL) && (!single || (mask & ~(int64_t)(usual | DUAL | FIXED_K)))) ||
         ((mask & PRIMORIAL) && (mask & (PLUS_5 | PLUS_7)) == PLUS_7))
         return "has no confirmed meaning with this mask";
@@ -72,20 +86,25 @@ static void write_terms(struct buffer *terms, const struct header *header, int64
     static const struct {
         int bit, place; /* in the chain: N/b, N or bN; 3 is 2N */
         const char *offset;
-    } forms[] = {{MINUS, 1, "-1"}, {PLUS, 1, "+1"}, {PLUS_5, 1, "+5"}, {PLUS_7, 1, "+7"},
-                 {EARLIER_MINUS, 0, "-1"}, {EARLIER_PLUS, 0, "+1"}, {NEXT_MINUS, 2, "-1"},
-                 {NEXT_PLUS, 2, "+1"}, {TWICE_PLUS_3, 3, "+3"}};
+    } forms[] = {{MINUS, 1, "-1"},      {PLUS, 1, "+1"},          {PLUS_5, 1, "+5"},
+                 {PLUS_7, 1, "+7"},     {EARLIER_MINUS, 0, "-1"}, {EARLIER_PLUS, 0, "+1"},
+                 {NEXT_MINUS, 2, "-1"}, {NEXT_PLUS, 2, "+1"},     {TWICE_PLUS_3, 3, "+3"}};
     if (mask & (FORM_A | DUAL)) {
-        buffer_printf(terms, "%" PRId64 "^$b%s", header->base, mask & FORM_A ? "+2*$a-1" : mask & PLUS ? "+$a" : "-$a");
+        buffer_printf(terms, "%" PRId64 "^$b%s", header->base,
+                      mask & FORM_A ? "+2*$a-1"
+                      : mask & PLUS ? "+$a"
+                                    : "-$a");
         return;
     }
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         if (!(mask & forms[i].bit))
             continue;
-        const bool doubled = forms[i].place == 3 || (forms[i].place == 2 && (mask & (PRIMORIAL | DOUBLING)));
+        const bool doubled =
+            forms[i].place == 3 || (forms[i].place == 2 && (mask & (PRIMORIAL | DOUBLING)));
         buffer_printf(terms, "%s%s", terms->size ? "|" : "", doubled ? "2*" : "");
         if (!(mask & PRIMORIAL))
-            buffer_printf(terms, "$a*%" PRId64 "^$%c", header->base, doubled ? 'b' : "dbc"[forms[i].place]);
+            buffer_printf(terms, "$a*%" PRId64 "^$%c", header->base,
+                          doubled ? 'b' : "dbc"[forms[i].place]);
         else if ((mask & FIXED_K) && is_one_of(header->letter, "PM"))
             buffer_add_text(terms, "$a#*2^$b");
         else
@@ -115,10 +134,11 @@ static void read_line(struct file *file, struct slice line)
     if (read_fields(line, &header)) {
         read_header(file, &header);
     } else if (memchr(line.at, ':', slice_length(without_comment(line)))) {
-        template_refuse(file, "'%.*s': a header is limit:letter:length:base:mask", SLICE_SHOWN(line));
+        template_refuse(file, "'%.*s': a header is limit:letter:length:base:mask",
+                        SLICE_SHOWN(line));
     } else if (template_row(file, line, values, 2)) {
-        if (!slice_is_integer(values[0]) || !is_digit(*values[0].at) || !slice_to_integer(values[1], &n) ||
-            n < 0 || n == INT64_MAX) {
+        if (!slice_is_integer(values[0]) || !is_digit(*values[0].at) ||
+            !slice_to_integer(values[1], &n) || n < 0 || n == INT64_MAX) {
             emit_error(file, "'%.*s': a row is two whole numbers, k and n", SLICE_SHOWN(line));
             return;
         }

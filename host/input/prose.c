@@ -3,7 +3,8 @@
 
 struct slice without_annotation(struct slice line)
 {
-    static const char *const results[] = {" is prime", " is composite", " is not prime", " is 3-PRP!"};
+    static const char *const results[] = {" is prime", " is composite", " is not prime",
+                                          " is 3-PRP!"};
     if (line.at < line.end && *line.at == '%') {
         struct slice rest = {skip_digits(line.at + 1, line.end), line.end};
         line = rest.at > line.at + 1 && slice_take(&rest, " = ") ? rest : line;
@@ -12,7 +13,8 @@ struct slice without_annotation(struct slice line)
         return line; /* every verdict has an i */
     const char *tab = memrchr(line.at, '\t', slice_length(line));
     for (solovay_verdict verdict = SOLOVAY_NOT_PRIME; tab && verdict <= SOLOVAY_PRIME; verdict++)
-        if (slice_is((struct slice){tab + 1, line.end}, solovay_verdict_name(verdict)) && !is_letter(*line.at))
+        if (slice_is((struct slice){tab + 1, line.end}, solovay_verdict_name(verdict)) &&
+            !is_letter(*line.at))
             return (struct slice){line.at, tab};
     struct slice rest = line;
     const struct slice first = slice_word(&rest);
@@ -47,7 +49,8 @@ bool is_title(struct slice line)
             has_digit |= is_digit(*at);
         token.end = at;
         words += is_word(token);
-        numbers += slice_is_integer(token) && (at + 1 >= line.end || *at != ',' || !is_digit(at[1]) || words == 0);
+        numbers += slice_is_integer(token) &&
+                   (at + 1 >= line.end || *at != ',' || !is_digit(at[1]) || words == 0);
     }
     if (!has_digit) /* brackets alone open a vector */
         return slice_length(slice_trim_of(line, "[]{}()\"',; \t")) > 0;
@@ -56,8 +59,9 @@ bool is_title(struct slice line)
 
 bool is_closing(struct slice line)
 {
-    static const char *const closings[] = {"end", "the end", "end of file", "end of list", "end of data",
-                                           "eof", "done", "fin", "finished", "stop", "ende"};
+    static const char *const closings[] = {"end",         "the end", "end of file", "end of list",
+                                           "end of data", "eof",     "done",        "fin",
+                                           "finished",    "stop",    "ende"};
     line = slice_trim_of(line, " \t.!-=*<>[]()\"");
     for (size_t i = 0; i < COUNT_OF(closings); i++)
         if (slice_is(line, closings[i]))

@@ -59,7 +59,8 @@ static void open_next(struct reader *reader)
     *file = (struct file){.options = file->options,
                           .path = path,
                           .number = (uint32_t)reader->next++,
-                          .format = file->options->format <= FORMAT_CSV ? FORMAT_AUTO : file->options->format,
+                          .format = file->options->format <= FORMAT_CSV ? FORMAT_AUTO
+                                                                        : file->options->format,
                           .line = 1,
                           .generated_share = -1,
                           .chunk = file->chunk,
@@ -82,8 +83,9 @@ static double progress(const struct reader *reader)
     if (reader->is_open && file->generated_share >= 0)
         bytes += file->generated_share * (double)file->source.size;
     else if (reader->is_open)
-        bytes += (double)file->source.taken -
-                 (file->source.inflating ? file->source.stream.avail_in : (double)(file->text.size - file->at));
+        bytes += (double)file->source.taken - (file->source.inflating
+                                                   ? file->source.stream.avail_in
+                                                   : (double)(file->text.size - file->at));
     return MAX(bytes, 0) / (double)reader->total_bytes;
 }
 
@@ -120,8 +122,9 @@ bool reader_fill(struct reader *reader, struct chunk *chunk, const struct portio
         if (chunk->items.size == 0)
             chunk->header.progress[0] = progress(reader);
         const size_t bytes = chunk->text.size + chunk->items.size;
-        const bool full = chunk->numbers >= portion->most_numbers || bytes >= portion->most_bytes ||
-                          (chunk->numbers / shards >= portion->least_numbers && bytes >= portion->least_bytes);
+        const bool full =
+            chunk->numbers >= portion->most_numbers || bytes >= portion->most_bytes ||
+            (chunk->numbers / shards >= portion->least_numbers && bytes >= portion->least_bytes);
         if ((full && file->list.row_length == 0) || chunk->text.failed || chunk->items.failed)
             break;
         if (!reader->is_open)

@@ -4,8 +4,16 @@
 
 #include "input/chunk.h"
 
-enum input_format { FORMAT_AUTO, FORMAT_LIST, FORMAT_BFILE, FORMAT_CSV, FORMAT_ABC, FORMAT_NEWPGEN,
-                    FORMAT_SRSIEVE, FORMAT_RAW };
+enum input_format {
+    FORMAT_AUTO,
+    FORMAT_LIST,
+    FORMAT_BFILE,
+    FORMAT_CSV,
+    FORMAT_ABC,
+    FORMAT_NEWPGEN,
+    FORMAT_SRSIEVE,
+    FORMAT_RAW
+};
 
 enum reading { READING_UNSETTLED, READING_SEPARATE, READING_GROUP };
 

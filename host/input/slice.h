@@ -50,7 +50,8 @@ static inline bool slice_is(struct slice s, const char *text)
 
 static inline bool slice_take(struct slice *s, const char *prefix)
 {
-    const bool found = slice_length(*s) >= strlen(prefix) && !strncasecmp(s->at, prefix, strlen(prefix));
+    const bool found =
+        slice_length(*s) >= strlen(prefix) && !strncasecmp(s->at, prefix, strlen(prefix));
     s->at += found ? strlen(prefix) : 0;
     return found;
 }

@@ -17,8 +17,10 @@ bool source_open(struct source *source, const char *path, bool may_be_gzip)
     if (source->descriptor < 0 || fstat(source->descriptor, &status) != 0)
         return REFUSE(&source->fault, "%s", strerror(errno));
     if (S_ISDIR(status.st_mode))
-        return REFUSE(&source->fault, "this is a folder (a directory); name the files in it, as "
-                                      "in '%.200s/*'", path);
+        return REFUSE(&source->fault,
+                      "this is a folder (a directory); name the files in it, as "
+                      "in '%.200s/*'",
+                      path);
     source->size = S_ISREG(status.st_mode) ? (uint64_t)status.st_size : 0;
     return true;
 }
@@ -72,7 +74,8 @@ static enum supply inflate_block(struct source *source, struct buffer *out)
         if (result == Z_STREAM_END)
             source->in_member = inflateReset(stream) != Z_OK;
         else if (result != Z_OK && result != Z_BUF_ERROR && stream->avail_out == BLOCK_BYTES)
-            return failed(source, "the gzip data is damaged: ", stream->msg ? stream->msg : "no memory");
+            return failed(source,
+                          "the gzip data is damaged: ", stream->msg ? stream->msg : "no memory");
         out->size += BLOCK_BYTES - stream->avail_out;
         if (stream->avail_out < BLOCK_BYTES)
             return SUPPLY_MORE;

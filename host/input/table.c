@@ -36,8 +36,8 @@ static size_t split(struct slice line, char delimiter, struct slice *cells)
 }
 
 /* A record goes on over line ends while a quote is open. */
-static enum supply peek_record(struct file *file, size_t offset, char delimiter, struct line *record,
-                               struct slice *cells, size_t *count)
+static enum supply peek_record(struct file *file, size_t offset, char delimiter,
+                               struct line *record, struct slice *cells, size_t *count)
 {
     enum supply supply = peek_line(file, offset, MAX_LINE_BYTES, record);
     if (supply != SUPPLY_MORE)
@@ -48,11 +48,14 @@ static enum supply peek_record(struct file *file, size_t offset, char delimiter,
         if (supply != SUPPLY_MORE)
             break;
         const char *start = file->text.data + file->at;
-        *record = (struct line){{start + offset, start + more.end - (more.breaks > 0)}, more.end,
-                                record->breaks + more.breaks, more.cut};
+        *record = (struct line){{start + offset, start + more.end - (more.breaks > 0)},
+                                more.end,
+                                record->breaks + more.breaks,
+                                more.cut};
         *count = split(record->text, delimiter, cells);
     }
-    return *count > 0 || supply == SUPPLY_IDLE ? supply : peek_line(file, offset, MAX_LINE_BYTES, record);
+    return *count > 0 || supply == SUPPLY_IDLE ? supply
+                                               : peek_line(file, offset, MAX_LINE_BYTES, record);
 }
 
 static bool is_empty_row(const struct line *record)
@@ -80,7 +83,9 @@ static void tally_cells(struct column *columns, const struct slice *cells, size_
     for (struct column *column = columns; column < columns + count; column++, cells++) {
         int64_t value = 0;
         column->counts_up = slice_to_integer(*cells, &value) &&
-                            (column->numeric == 0 ? value <= 1 : column->counts_up && value > column->last && value - 1 == column->last);
+                            (column->numeric == 0 ? value <= 1
+                                                  : column->counts_up && value > column->last &&
+                                                        value - 1 == column->last);
         column->last = value;
         column->numeric += is_numeric(*cells);
         column->other += slice_length(*cells) > 0 && !is_numeric(*cells);
@@ -88,8 +93,8 @@ static void tally_cells(struct column *columns, const struct slice *cells, size_
 }
 
 /* Sets *rows to how many of the lines after `offset` have `count` cells. */
-static enum supply sample_rows(struct file *file, size_t offset, char delimiter, struct column *columns,
-                               size_t count, size_t *rows)
+static enum supply sample_rows(struct file *file, size_t offset, char delimiter,
+                               struct column *columns, size_t count, size_t *rows)
 {
     struct slice cells[MAX_COLUMNS];
     struct line record = {.end = offset};
@@ -124,8 +129,9 @@ static bool has_name_among(const struct column *column, const char *const *names
 /* "n" is as often an index, or an exponent beside k. */
 static bool is_plainly_named(const struct column *columns, size_t count, size_t which)
 {
-    static const char *const plain[] = {"candidate", "candidates", "number", "numbers", "prime", "primes",
-                                        "value", "expression", "integer", "prp", NULL};
+    static const char *const plain[] = {"candidate", "candidates", "number", "numbers",
+                                        "prime",     "primes",     "value",  "expression",
+                                        "integer",   "prp",        NULL};
     static const char *const parameters[] = {"k", "b", "c", "base", NULL};
     if (has_name_among(&columns[which], plain))
         return !(columns[which].counts_up && columns[which].numeric > 2);
@@ -136,15 +142,17 @@ static bool is_plainly_named(const struct column *columns, size_t count, size_t 
     return usable && (own_output || !columns[which].counts_up);
 }
 
-static void refuse_choice(struct file *file, const struct column *columns, size_t count, const char *reason)
+static void refuse_choice(struct file *file, const struct column *columns, size_t count,
+                          const char *reason)
 {
     struct buffer *list = &file->scratch;
     list->size = 0;
     for (size_t i = 0; i < count && list->size < 600; i++)
         if (file->options->column || holds_numbers(&columns[i]))
-            buffer_printf(list, "%s%zu%s%s", list->size ? ", " : "", i + 1, columns[i].name[0] ? " " : "",
-                          columns[i].name);
-    abandon(file, "%s (%s); choose one with --column NAME or --column INDEX", reason, buffer_string(list));
+            buffer_printf(list, "%s%zu%s%s", list->size ? ", " : "", i + 1,
+                          columns[i].name[0] ? " " : "", columns[i].name);
+    abandon(file, "%s (%s); choose one with --column NAME or --column INDEX", reason,
+            buffer_string(list));
 }
 
 static size_t asked_column(const char *asked, const struct column *columns, size_t count)
@@ -165,7 +173,8 @@ static void choose_column(struct file *file, const struct column *columns, size_
     if (file->options->column) {
         *chosen = asked_column(file->options->column, columns, count);
         char reason[128];
-        format_text(reason, sizeof reason, "there is no column '%.60s' among these", file->options->column);
+        format_text(reason, sizeof reason, "there is no column '%.60s' among these",
+                    file->options->column);
         if (*chosen >= count)
             refuse_choice(file, columns, count, reason);
         return;
@@ -202,15 +211,16 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
     const bool has_header = numeric == 0;
     for (size_t i = 0; !has_header && i < count; i++)
         columns[i].name[0] = '\0';
-    supply = sample_rows(file, has_header ? first.end : 0, delimiter ? delimiter : '\n', columns, count, &rows);
+    supply = sample_rows(file, has_header ? first.end : 0, delimiter ? delimiter : '\n', columns,
+                         count, &rows);
     if (supply == SUPPLY_IDLE)
         return supply;
     numeric = 0;
     for (size_t i = 0; i < count; i++)
         numeric += holds_numbers(&columns[i]);
     const char *asked = file->options->column;
-    const bool names_it = asked && has_header && asked_column(asked, columns, count) < count &&
-                          !is_digit(*asked);
+    const bool names_it =
+        asked && has_header && asked_column(asked, columns, count) < count && !is_digit(*asked);
     if (!names_it && (numeric == 0 || (!has_header && !expected && rows < 2)))
         return SUPPLY_MORE;
     file->format = FORMAT_CSV;
@@ -267,8 +277,8 @@ enum supply table_step(struct file *file)
     else if (count == 0)
         emit_error(file, "'%.*s': a quote is never closed", SLICE_SHOWN(shown));
     else if (count > table->columns || (count < table->columns && table->column > 0))
-        emit_error(file, "'%.*s': the row has %zu cells, and the table %zu", SLICE_SHOWN(shown), count,
-                   table->columns);
+        emit_error(file, "'%.*s': the row has %zu cells, and the table %zu", SLICE_SHOWN(shown),
+                   count, table->columns);
     else if (slice_length(cells[table->column]) == 0)
         emit_error(file, "'%.*s': column %zu is empty", SLICE_SHOWN(shown), table->column + 1);
     else

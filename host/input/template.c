@@ -24,11 +24,12 @@ static const char *read_terms(struct template *template, struct slice text)
             buffer_add_char(terms, parts ? '\n' : *at == '.' ? '*' : *at);
     }
     buffer_add_char(terms, '\n');
-    return length == 0                        ? "a term of the template is empty"
-           : template->chained && independent ? "the template mixes & and |, which has no agreed meaning"
-           : count > MAX_TERMS                ? "the template has more than 200 terms"
-           : template->variables == 0         ? "the template has no variable"
-                                              : NULL;
+    return length == 0 ? "a term of the template is empty"
+           : template->chained && independent
+               ? "the template mixes & and |, which has no agreed meaning"
+           : count > MAX_TERMS        ? "the template has more than 200 terms"
+           : template->variables == 0 ? "the template has no variable"
+                                      : NULL;
 }
 
 void template_set(struct file *file, struct slice terms)
@@ -66,10 +67,12 @@ void template_emit(struct file *file, const struct slice *values)
     if (template->quota)
         emit_quota(file, values[template->quota_variable]);
     const struct item item = {.kind = ITEM_NUMBER,
-                              .flags = ITEM_FROM_TEMPLATE | (template->chained ? ITEM_NEEDS_EARLIER : 0)};
+                              .flags = ITEM_FROM_TEMPLATE |
+                                       (template->chained ? ITEM_NEEDS_EARLIER : 0)};
     size_t pasted = 0;
     text->size = 0;
-    for (const char *at = template->terms.data; at < template->terms.data + template->terms.size; at++) {
+    for (const char *at = template->terms.data; at < template->terms.data + template->terms.size;
+         at++) {
         if (*at == '$') {
             const struct slice value = values[(*++at | 32) - 'a'];
             pasted += slice_length(value);

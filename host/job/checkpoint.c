@@ -17,7 +17,8 @@ static bool fail_on(const char *path, const char *action, struct fault *fault)
     return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot %s %s: %s", action, path, strerror(errno));
 }
 
-/* A run that was just killed may take a moment to let go.  Some cluster file systems have no locks. */
+/* A run that was just killed may take a moment to let go.  Some cluster file systems have no locks.
+ */
 static bool take_lock(int descriptor)
 {
     for (int try = 0; flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; try++) {
@@ -31,7 +32,8 @@ static bool take_lock(int descriptor)
 static bool is_at(int descriptor, const char *path)
 {
     struct stat held, named;
-    return fstat(descriptor, &held) == 0 && stat(path, &named) == 0 && held.st_dev == named.st_dev && held.st_ino == named.st_ino;
+    return fstat(descriptor, &held) == 0 && stat(path, &named) == 0 &&
+           held.st_dev == named.st_dev && held.st_ino == named.st_ino;
 }
 
 static bool refuse_in_use(const char *path, struct fault *fault)
@@ -44,7 +46,8 @@ static bool sync_folder_of(const char *path, struct fault *fault)
     char copy[PATH_MAX];
     format_text(copy, sizeof copy, "%s", path);
     const int folder = open(dirname(copy), O_RDONLY | O_CLOEXEC);
-    const bool synced = folder < 0 || fsync(folder) == 0 || errno == EINVAL || fail_on(path, "sync the folder of", fault);
+    const bool synced = folder < 0 || fsync(folder) == 0 || errno == EINVAL ||
+                        fail_on(path, "sync the folder of", fault);
     if (folder >= 0)
         close(folder);
     return synced;
@@ -61,11 +64,15 @@ static bool replace(struct checkpoint *checkpoint, struct fault *fault)
     if (fresh < 0)
         return fail_on(checkpoint->path, "write", fault);
     /* Of two runs that start together, the second finds the first one's file. */
-    bool replaced = (take_lock(fresh) && is_at(fresh, temporary)) || refuse_in_use(checkpoint->path, fault);
+    bool replaced =
+        (take_lock(fresh) && is_at(fresh, temporary)) || refuse_in_use(checkpoint->path, fault);
     if (replaced) {
-        replaced = (checkpoint->descriptor >= 0 || access(checkpoint->path, F_OK) != 0 || refuse_in_use(checkpoint->path, fault)) &&
-                   ((ftruncate(fresh, 0) == 0 && write_all(fresh, text->data, text->size) == text->size && fsync(fresh) == 0 &&
-                     rename(temporary, checkpoint->path) == 0) || fail_on(checkpoint->path, "write", fault));
+        replaced =
+            (checkpoint->descriptor >= 0 || access(checkpoint->path, F_OK) != 0 ||
+             refuse_in_use(checkpoint->path, fault)) &&
+            ((ftruncate(fresh, 0) == 0 && write_all(fresh, text->data, text->size) == text->size &&
+              fsync(fresh) == 0 && rename(temporary, checkpoint->path) == 0) ||
+             fail_on(checkpoint->path, "write", fault));
         if (!replaced)
             unlink(temporary);
     }
@@ -81,9 +88,11 @@ static bool replace(struct checkpoint *checkpoint, struct fault *fault)
     return sync_folder_of(checkpoint->path, fault);
 }
 
-bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output, struct fault *fault)
+bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output,
+                       struct fault *fault)
 {
-    return (fdatasync(output->descriptor) == 0 || fail_on(output->name, "write", fault)) && replace(checkpoint, fault);
+    return (fdatasync(output->descriptor) == 0 || fail_on(output->name, "write", fault)) &&
+           replace(checkpoint, fault);
 }
 
 static bool load(struct checkpoint *checkpoint, struct fault *fault)
@@ -91,13 +100,15 @@ static bool load(struct checkpoint *checkpoint, struct fault *fault)
     struct stat status;
     if (!take_lock(checkpoint->descriptor) || !is_at(checkpoint->descriptor, checkpoint->path))
         return refuse_in_use(checkpoint->path, fault);
-    if (fstat(checkpoint->descriptor, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size > MOST_CHECKPOINT_BYTES)
+    if (fstat(checkpoint->descriptor, &status) != 0 || !S_ISREG(status.st_mode) ||
+        status.st_size > MOST_CHECKPOINT_BYTES)
         return REFUSE(fault, "%s is not a checkpoint", checkpoint->path);
     char *room = buffer_room(&checkpoint->saved, (size_t)status.st_size);
     if (!room)
         return OUT_OF_MEMORY(fault);
     checkpoint->saved.size = (size_t)status.st_size;
-    return read(checkpoint->descriptor, room, (size_t)status.st_size) == status.st_size || fail_on(checkpoint->path, "read", fault);
+    return read(checkpoint->descriptor, room, (size_t)status.st_size) == status.st_size ||
+           fail_on(checkpoint->path, "read", fault);
 }
 
 static bool resume(struct checkpoint *checkpoint, const struct options *options, struct plan *plan,
@@ -107,14 +118,18 @@ static bool resume(struct checkpoint *checkpoint, const struct options *options,
         return false;
     if (!checkpoint_parse(checkpoint, plan, ledger, fault))
         return REFUSE(fault, "the checkpoint %s %s", checkpoint->path, fault->message);
-    if (options->settings.has_seed && memcmp(options->settings.seed, plan->seed, sizeof plan->seed) != 0)
-        return REFUSE(fault, "the checkpoint %s was made for other options: --seed differs", checkpoint->path);
+    if (options->settings.has_seed &&
+        memcmp(options->settings.seed, plan->seed, sizeof plan->seed) != 0)
+        return REFUSE(fault, "the checkpoint %s was made for other options: --seed differs",
+                      checkpoint->path);
     return ledger->output_size == 0 || access(options->output, F_OK) == 0 ||
-           REFUSE(fault, "%s is missing, and it held the results that %s covers", options->output, checkpoint->path);
+           REFUSE(fault, "%s is missing, and it held the results that %s covers", options->output,
+                  checkpoint->path);
 }
 
 /* Whatever was written after the checkpoint is cut off, and will be written again. */
-static bool open_output(struct checkpoint *checkpoint, const char *path, struct sink *sink, struct fault *fault)
+static bool open_output(struct checkpoint *checkpoint, const char *path, struct sink *sink,
+                        struct fault *fault)
 {
     const struct ledger *ledger = &sink->ledger;
     struct stat status;
@@ -123,7 +138,8 @@ static bool open_output(struct checkpoint *checkpoint, const char *path, struct 
         return false;
     const int descriptor = sink->output.descriptor;
     if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode))
-        return REFUSE(fault, "--checkpoint needs the output to be a regular file, and %s is not", path);
+        return REFUSE(fault, "--checkpoint needs the output to be a regular file, and %s is not",
+                      path);
     if (is_at(descriptor, checkpoint->path))
         return REFUSE(fault, "the checkpoint and the output are the same file");
     if (!take_lock(descriptor))
@@ -131,12 +147,15 @@ static bool open_output(struct checkpoint *checkpoint, const char *path, struct 
     if (!fingerprint_file(&print, descriptor, 0, ledger->output_size))
         return fail_on(path, "read", fault);
     if (print.size != ledger->output_size || print.crc != ledger->output_crc)
-        return REFUSE(fault, "%s is not the output that %s covers: it has been changed or cut short", path, checkpoint->path);
+        return REFUSE(fault,
+                      "%s is not the output that %s covers: it has been changed or cut short", path,
+                      checkpoint->path);
     return true;
 }
 
-bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options, struct plan *plan,
-                     const struct range *range, struct sink *sink, struct fault *fault)
+bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options,
+                     struct plan *plan, const struct range *range, struct sink *sink,
+                     struct fault *fault)
 {
     checkpoint->path = options->checkpoint;
     if (!describe_job(&checkpoint->identity, options, plan, range, fault))
@@ -151,7 +170,8 @@ bool checkpoint_open(struct checkpoint *checkpoint, const struct options *option
     if (fresh && checkpoint_compose(checkpoint, plan, &sink->ledger) && !replace(checkpoint, fault))
         return false;
     const off_t size = (off_t)sink->ledger.output_size;
-    if (!sink->ledger.finished && (ftruncate(sink->output.descriptor, size) != 0 || lseek(sink->output.descriptor, size, SEEK_SET) < 0))
+    if (!sink->ledger.finished && (ftruncate(sink->output.descriptor, size) != 0 ||
+                                   lseek(sink->output.descriptor, size, SEEK_SET) < 0))
         return fail_on(options->output, "write", fault);
     return sync_folder_of(options->output, fault);
 }

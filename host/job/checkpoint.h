@@ -18,18 +18,22 @@ struct checkpoint {
 
 /* Resumes the plan and the sink's ledger if there is a checkpoint, and else makes one.  Opens the
  * output, and changes it only if all is well. */
-bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options, struct plan *plan,
-                     const struct range *range, struct sink *sink, struct fault *fault);
+bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options,
+                     struct plan *plan, const struct range *range, struct sink *sink,
+                     struct fault *fault);
 
 /* Syncs the output, then replaces the file by the text last composed. */
-bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output, struct fault *fault);
+bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output,
+                       struct fault *fault);
 void checkpoint_close(struct checkpoint *checkpoint);
 
 /* checkpoint_text.c */
 
 /* Returns whether the text differs from what is saved. */
-bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan, const struct ledger *ledger);
-bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct ledger *ledger, struct fault *fault);
+bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
+                        const struct ledger *ledger);
+bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct ledger *ledger,
+                      struct fault *fault);
 
 /* identity.c */
 

@@ -11,21 +11,25 @@ static void add_checksum(char line[32], const char *text, size_t size)
     format_text(line, 32, "checksum %08lx\n", crc32_z(0, (const Bytef *)text, size));
 }
 
-bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan, const struct ledger *ledger)
+bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
+                        const struct ledger *ledger)
 {
     struct buffer *text = &checkpoint->text;
     text->size = 0;
-    buffer_printf(text, "%s%d\n%sseed %s\ndepths", magic, CHECKPOINT_VERSION, buffer_string(&checkpoint->identity),
-                  seed_text(plan->seed).text);
+    buffer_printf(text, "%s%d\n%sseed %s\ndepths", magic, CHECKPOINT_VERSION,
+                  buffer_string(&checkpoint->identity), seed_text(plan->seed).text);
     for (size_t c = 0; c < WIDTH_CLASSES; c++)
         buffer_printf(text, " %" PRIu32, plan->depths[c]);
-    buffer_printf(text, "\nnext-row %" PRIu64 "\noutput %" PRIu64 " %" PRIu64 "\nfinished %" PRIu64 "\ncounts",
+    buffer_printf(text,
+                  "\nnext-row %" PRIu64 "\noutput %" PRIu64 " %" PRIu64 "\nfinished %" PRIu64
+                  "\ncounts",
                   ledger->next_row, ledger->output_size, ledger->output_crc, ledger->finished);
     for (size_t k = 0; k < COUNTERS; k++)
         buffer_printf(text, " %" PRIu64, ledger->counts[k]);
     buffer_add_char(text, '\n');
     for (size_t i = 0; i < BUFFER_COUNT(&ledger->quotas.entries, struct quota_entry); i++) {
-        const struct quota_entry *entry = BUFFER_ITEMS(&ledger->quotas.entries, struct quota_entry) + i;
+        const struct quota_entry *entry =
+            BUFFER_ITEMS(&ledger->quotas.entries, struct quota_entry) + i;
         buffer_printf(text, "quota %" PRIu64 " ", entry->hits);
         buffer_add(text, quota_key(&ledger->quotas, entry).at, entry->key_length);
         buffer_add_char(text, '\n');
@@ -33,7 +37,8 @@ bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan, 
     char checksum[32];
     add_checksum(checksum, text->data, text->size);
     buffer_add_text(text, checksum);
-    return text->failed || text->size != checkpoint->saved.size || memcmp(text->data, checkpoint->saved.data, text->size) != 0;
+    return text->failed || text->size != checkpoint->saved.size ||
+           memcmp(text->data, checkpoint->saved.data, text->size) != 0;
 }
 
 static struct slice take_line(struct slice *text)
@@ -72,12 +77,16 @@ static bool take_seed(struct slice *text, uint32_t seed[8], struct fault *fault)
     return valid;
 }
 
-static bool take_state(struct slice text, struct plan *plan, struct ledger *ledger, struct fault *fault)
+static bool take_state(struct slice text, struct plan *plan, struct ledger *ledger,
+                       struct fault *fault)
 {
     uint64_t depths[WIDTH_CLASSES], output[2];
-    if (!take_seed(&text, plan->seed, fault) || !take_numbers(&text, "depths", depths, WIDTH_CLASSES) ||
-        !take_numbers(&text, "next-row", &ledger->next_row, 1) || !take_numbers(&text, "output", output, 2) ||
-        !take_numbers(&text, "finished", &ledger->finished, 1) || !take_numbers(&text, "counts", ledger->counts, COUNTERS))
+    if (!take_seed(&text, plan->seed, fault) ||
+        !take_numbers(&text, "depths", depths, WIDTH_CLASSES) ||
+        !take_numbers(&text, "next-row", &ledger->next_row, 1) ||
+        !take_numbers(&text, "output", output, 2) ||
+        !take_numbers(&text, "finished", &ledger->finished, 1) ||
+        !take_numbers(&text, "counts", ledger->counts, COUNTERS))
         return REFUSE(fault, "is damaged: its state cannot be read");
     for (size_t c = 0; c < WIDTH_CLASSES; c++)
         plan->depths[c] = (uint32_t)depths[c];
@@ -99,11 +108,14 @@ static bool take_identity(struct slice *text, struct slice wanted, struct fault 
     while (wanted.at < wanted.end) {
         const struct slice found = take_line(text);
         struct slice line = take_line(&wanted);
-        if (slice_length(found) == slice_length(line) && memcmp(found.at, line.at, slice_length(line)) == 0)
+        if (slice_length(found) == slice_length(line) &&
+            memcmp(found.at, line.at, slice_length(line)) == 0)
             continue;
         const struct slice name = slice_word(&line);
         if (slice_is(name, "input") || slice_is(name, "inputs") || slice_is(name, "input-name"))
-            return REFUSE(fault, "was made for other input: a file's %s", slice_is(name, "input") ? "contents differ" : "name differs, or their number");
+            return REFUSE(fault, "was made for other input: a file's %s",
+                          slice_is(name, "input") ? "contents differ"
+                                                  : "name differs, or their number");
         if (slice_is(name, "low") || slice_is(name, "high") || slice_is(name, "command"))
             return REFUSE(fault, "was made for other input: the command or the range differs");
         return REFUSE(fault, "was made for other options: --%.*s differs", SLICE_SHOWN(name));
@@ -111,7 +123,8 @@ static bool take_identity(struct slice *text, struct slice wanted, struct fault 
     return true;
 }
 
-bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct ledger *ledger, struct fault *fault)
+bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct ledger *ledger,
+                      struct fault *fault)
 {
     const char *start = buffer_string(&checkpoint->saved);
     struct slice text = {start, start + checkpoint->saved.size};
@@ -119,13 +132,16 @@ bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct l
     char checksum[32];
     add_checksum(checksum, "", 0);
     struct slice first = take_line(&text);
-    if (!slice_take(&first, magic) || !take_number(&first, &version) || slice_length(text) < strlen(checksum))
+    if (!slice_take(&first, magic) || !take_number(&first, &version) ||
+        slice_length(text) < strlen(checksum))
         return REFUSE(fault, "is damaged, or is not a checkpoint");
     if (version != CHECKPOINT_VERSION)
-        return REFUSE(fault, "has version %" PRIu64 ", and this program reads version %d", version, CHECKPOINT_VERSION);
+        return REFUSE(fault, "has version %" PRIu64 ", and this program reads version %d", version,
+                      CHECKPOINT_VERSION);
     text.end -= strlen(checksum);
     add_checksum(checksum, start, (size_t)(text.end - start));
     if (memcmp(text.end, checksum, strlen(checksum)) != 0)
         return REFUSE(fault, "is damaged: its checksum is wrong");
-    return take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), fault) && take_state(text, plan, ledger, fault);
+    return take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), fault) &&
+           take_state(text, plan, ledger, fault);
 }

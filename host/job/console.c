@@ -58,9 +58,11 @@ void console_warning(void *unused, const char *message)
 /* The details come first, and the bar takes what room is left. */
 static void draw(double share, const char *details)
 {
-    static const char filled[] = "##############################", empty[] = "..............................";
+    static const char filled[] = "##############################",
+                      empty[] = "..............................";
     struct winsize size = {0};
-    const int columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : 80;
+    const int columns =
+        ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : 80;
     const int length = MIN(columns - 11 - (int)strlen(details), (int)strlen(filled));
     const int done = (int)(MIN(share, 1) * length);
     char bar[64] = "", line[200], padded[256];

@@ -19,7 +19,8 @@ bool plain_argument(struct buffer *text, const char *argument, struct fault *fau
 }
 
 /* Each argument is one expression, whatever blanks it has. */
-static bool fill_from_arguments(const struct options *options, struct chunk *chunk, struct fault *fault)
+static bool fill_from_arguments(const struct options *options, struct chunk *chunk,
+                                struct fault *fault)
 {
     struct buffer text = {0};
     bool filled = true;
@@ -32,11 +33,12 @@ static bool fill_from_arguments(const struct options *options, struct chunk *chu
     return filled;
 }
 
-bool fill_from_input(struct job *job, struct chunk *chunk, const struct portion *portion, bool *last,
-                     struct fault *fault)
+bool fill_from_input(struct job *job, struct chunk *chunk, const struct portion *portion,
+                     bool *last, struct fault *fault)
 {
     const struct options *options = job->options;
     *last = options->kind == JOB_CHECK ||
-            (job->reader ? reader_fill(job->reader, chunk, portion) : range_fill(&job->range, options->input.shard, chunk));
+            (job->reader ? reader_fill(job->reader, chunk, portion)
+                         : range_fill(&job->range, options->input.shard, chunk));
     return options->kind != JOB_CHECK || fill_from_arguments(options, chunk, fault);
 }

@@ -20,7 +20,8 @@ bool fingerprint_file(struct fingerprint *print, int descriptor, uint64_t start,
     char block[1 << 16];
     *print = (struct fingerprint){0};
     while (print->size < most) {
-        const ssize_t count = pread(descriptor, block, MIN(sizeof block, most - print->size), (off_t)(start + print->size));
+        const ssize_t count = pread(descriptor, block, MIN(sizeof block, most - print->size),
+                                    (off_t)(start + print->size));
         if (count <= 0)
             return count == 0;
         fingerprint_add(print, block, (size_t)count);
@@ -30,7 +31,8 @@ bool fingerprint_file(struct fingerprint *print, int descriptor, uint64_t start,
 
 static void add_fingerprint(struct buffer *out, const char *name, const struct fingerprint *print)
 {
-    buffer_printf(out, "%s %" PRIu64 " %08" PRIx64 "%08" PRIx64 "\n", name, print->size, print->crc, print->adler);
+    buffer_printf(out, "%s %" PRIu64 " %08" PRIx64 "%08" PRIx64 "\n", name, print->size, print->crc,
+                  print->adler);
 }
 
 static void add_text(struct buffer *out, const char *name, const char *text)
@@ -62,12 +64,16 @@ static bool add_input(struct buffer *out, const char *path, struct fault *fault)
     struct fingerprint print;
     bool read = descriptor >= 0 && fstat(descriptor, &status) == 0;
     const bool regular = !read || S_ISREG(status.st_mode);
-    read = read && regular && fingerprint_file(&print, descriptor, (uint64_t)lseek(descriptor, 0, SEEK_CUR), UINT64_MAX);
+    read =
+        read && regular &&
+        fingerprint_file(&print, descriptor, (uint64_t)lseek(descriptor, 0, SEEK_CUR), UINT64_MAX);
     if (read)
         add_fingerprint(out, "input", &print);
     else
         fault_set(fault, SOLOVAY_BAD_ARGUMENT, "%s: %s", path,
-                  regular ? strerror(errno) : "--checkpoint needs input that can be read again, such as a file, and this is not one");
+                  regular ? strerror(errno)
+                          : "--checkpoint needs input that can be read again, such as a file, and "
+                            "this is not one");
     if (descriptor >= 0 && !standard)
         close(descriptor);
     return read;
@@ -78,27 +84,31 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
                   const struct range *range, struct fault *fault)
 {
     const struct input_options *input = &options->input;
-    buffer_printf(out, "command %s\nmethod %s\nrounds %" PRIu32 "\n", options->kind == JOB_RANGE ? "range" : "filter",
-                  methods[plan->method].name, plan->rounds);
+    buffer_printf(out, "command %s\nmethod %s\nrounds %" PRIu32 "\n",
+                  options->kind == JOB_RANGE ? "range" : "filter", methods[plan->method].name,
+                  plan->rounds);
     add_numbers(out, "bases", plan->bases ? plan->bases[0] : NULL, plan->bases ? plan->rounds : 0);
     buffer_printf(out, "literal %d\nprove %d\nsieve %" PRId64 "\n", plan->literal, plan->prove,
                   options->settings.has_sieve ? (int64_t)options->settings.sieve : -1);
-    buffer_printf(out, "show %d\nformat %d\ncount %d\ndecimal %d\nshard %" PRIu64 "/%" PRIu64 "\n", (int)options->show,
-                  (int)options->format, options->count, options->decimal, input->shard.index + 1, MAX(input->shard.count, 1));
+    buffer_printf(out, "show %d\nformat %d\ncount %d\ndecimal %d\nshard %" PRIu64 "/%" PRIu64 "\n",
+                  (int)options->show, (int)options->format, options->count, options->decimal,
+                  input->shard.index + 1, MAX(input->shard.count, 1));
     if (options->kind == JOB_RANGE) {
         add_numbers(out, "low", range->low, 1);
         add_numbers(out, "high", range->high, 1);
         return !out->failed || OUT_OF_MEMORY(fault);
     }
-    buffer_printf(out, "input-format %d:%zu\ncommas %d\nwhole-rows %d\ninputs %zu\n", (int)input->format, input->record_bytes,
-                  (int)input->commas, input->whole_rows, options->operand_count);
+    buffer_printf(out, "input-format %d:%zu\ncommas %d\nwhole-rows %d\ninputs %zu\n",
+                  (int)input->format, input->record_bytes, (int)input->commas, input->whole_rows,
+                  options->operand_count);
     add_text(out, "column", input->column ? input->column : "");
     for (size_t i = 0; i < options->operand_count; i++) {
         if (!add_input(out, options->operands[i], fault))
             return false;
         /* A name can decide the format, and records show it. */
         const char *slash = strrchr(options->operands[i], '/');
-        add_text(out, "input-name", slash && options->format == OUTPUT_TEXT ? slash + 1 : options->operands[i]);
+        add_text(out, "input-name",
+                 slash && options->format == OUTPUT_TEXT ? slash + 1 : options->operands[i]);
     }
     return !out->failed || OUT_OF_MEMORY(fault);
 }

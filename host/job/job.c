@@ -8,7 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool offer_to_sink(struct job *job, struct part *part, struct worker **worker, struct fault *fault)
+static bool offer_to_sink(struct job *job, struct part *part, struct worker **worker,
+                          struct fault *fault)
 {
     return sink_offer(&job->sink, part, worker, fault);
 }
@@ -38,7 +39,8 @@ bool job_plan(struct job *job, const struct options *options, struct fault *faul
 /* `descriptor` stands for "-".  Only regular files can be overwritten. */
 static bool identify(const char *path, int descriptor, struct stat *status)
 {
-    return (strcmp(path, "-") == 0 ? fstat(descriptor, status) : stat(path, status)) == 0 && S_ISREG(status->st_mode);
+    return (strcmp(path, "-") == 0 ? fstat(descriptor, status) : stat(path, status)) == 0 &&
+           S_ISREG(status->st_mode);
 }
 
 static bool same_file(const char *written, const char *other, int other_descriptor)
@@ -52,11 +54,13 @@ static bool same_file(const char *written, const char *other, int other_descript
 static bool refuse_overwriting(const struct options *options, struct fault *fault)
 {
     const char *output = options->output ? options->output : "-";
-    const size_t inputs = options->kind == JOB_FILTER || options->kind == JOB_LIST ? options->operand_count : 0;
+    const size_t inputs =
+        options->kind == JOB_FILTER || options->kind == JOB_LIST ? options->operand_count : 0;
     for (size_t i = 0; i < inputs; i++) {
         const char *input = options->operands[i];
         if (same_file(output, input, STDIN_FILENO))
-            return REFUSE(fault, "the output is also the input '%s', which it would destroy", input);
+            return REFUSE(fault, "the output is also the input '%s', which it would destroy",
+                          input);
         if (options->checkpoint && same_file(options->checkpoint, input, STDIN_FILENO))
             return REFUSE(fault, "the checkpoint is also the input '%s'", input);
     }
@@ -71,14 +75,16 @@ bool job_open_ends(struct job *job, struct fault *fault)
     job->writes = true;
     sink->producers = job->engine->threads * job->ranks;
     if (!refuse_overwriting(options, fault) ||
-        !(options->checkpoint ? checkpoint_open(&job->checkpoint, options, &job->engine->plan, &job->range, sink, fault)
+        !(options->checkpoint ? checkpoint_open(&job->checkpoint, options, &job->engine->plan,
+                                                &job->range, sink, fault)
                               : output_open(&sink->output, options->output, false, fault)))
         return false;
     job->candidates_before = sink->ledger.counts[COUNT_CANDIDATES];
     job->range.next_row = sink->ledger.next_row;
     job->fed = sink->ledger.finished;
     if (options->kind == JOB_FILTER || options->kind == JOB_LIST) {
-        job->reader = reader_open(&options->input, options->operands, options->operand_count, sink->ledger.next_row);
+        job->reader = reader_open(&options->input, options->operands, options->operand_count,
+                                  sink->ledger.next_row);
         if (!job->reader)
             return OUT_OF_MEMORY(fault);
     }
@@ -94,7 +100,8 @@ bool job_add_thread(struct job *job, void *(*run)(void *job), struct fault *faul
     job->threads.size += error ? 0 : sizeof *thread;
     job->running += !error;
     pthread_mutex_unlock(&job->thread_lock);
-    return !error || FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot start a thread: %s", strerror(error));
+    return !error ||
+           FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot start a thread: %s", strerror(error));
 }
 
 void job_thread_ends(struct job *job, const struct fault *fault)
@@ -112,7 +119,8 @@ void job_thread_ends(struct job *job, const struct fault *fault)
 bool job_start(struct job *job, struct fault *fault)
 {
     job->testers = 1;
-    return (job->options->kind != JOB_RANGE || job->fed || range_prepare(&job->range, &job->engine->plan, fault)) &&
+    return (job->options->kind != JOB_RANGE || job->fed ||
+            range_prepare(&job->range, &job->engine->plan, fault)) &&
            watch_signals(fault) && job_add_thread(job, run_tester, fault);
 }
 
@@ -120,12 +128,14 @@ struct portion job_portion(struct job *job)
 {
     const size_t appetite = engine_appetite(job->engine), threads = job->engine->threads;
     if (appetite > 0) /* trial division leaves about one odd number in five */
-        return (struct portion){5 * appetite, 1 << 17, SIZE_MAX, MAX((256 << 20) / threads, 16 << 20)};
-    return (struct portion){1024, 1 << 17, SIZE_MAX, MIN(MAX((32 << 20) / threads, 1 << 18), 4 << 20)};
+        return (struct portion){5 * appetite, 1 << 17, SIZE_MAX,
+                                MAX((256 << 20) / threads, 16 << 20)};
+    return (struct portion){1024, 1 << 17, SIZE_MAX,
+                            MIN(MAX((32 << 20) / threads, 1 << 18), 4 << 20)};
 }
 
-bool job_take_chunk(struct job *job, struct chunk *chunk, const struct portion *portion, bool *taken,
-                    struct fault *fault)
+bool job_take_chunk(struct job *job, struct chunk *chunk, const struct portion *portion,
+                    bool *taken, struct fault *fault)
 {
     chunk->items.size = chunk->text.size = chunk->numbers = 0;
     chunk->header = (struct chunk_header){.progress = {-1, -1}};
@@ -159,7 +169,8 @@ int job_run(const struct options *options)
 {
     struct job job;
     struct fault fault;
-    const bool started = job_plan(&job, options, &fault) && job_open_ends(&job, &fault) && job_start(&job, &fault);
+    const bool started =
+        job_plan(&job, options, &fault) && job_open_ends(&job, &fault) && job_start(&job, &fault);
     const int status = started ? job_watch(&job) : report_fault(&job.sink.output, &fault);
     job_free(&job);
     return status;

@@ -64,14 +64,14 @@ bool job_add_thread(struct job *job, void *(*run)(void *job), struct fault *faul
 void job_thread_ends(struct job *job, const struct fault *fault);
 
 /* Takes the next chunk.  Sets *taken to false when none is left. */
-bool job_take_chunk(struct job *job, struct chunk *chunk, const struct portion *portion, bool *taken,
-                    struct fault *fault);
+bool job_take_chunk(struct job *job, struct chunk *chunk, const struct portion *portion,
+                    bool *taken, struct fault *fault);
 struct portion job_portion(struct job *job);
 
 /* feeds.c */
 
-bool fill_from_input(struct job *job, struct chunk *chunk, const struct portion *portion, bool *last,
-                     struct fault *fault);
+bool fill_from_input(struct job *job, struct chunk *chunk, const struct portion *portion,
+                     bool *last, struct fault *fault);
 
 /* An argument's text, with its Unicode made plain, or else a fault. */
 bool plain_argument(struct buffer *text, const char *argument, struct fault *fault);

@@ -15,7 +15,8 @@ static inline void add_entry(struct tester *tester, uint64_t row, const char *te
     if (!entry)
         return;
     *entry = (struct entry){row, (uint32_t)tester->next_item,
-                            text ? (uint32_t)(text - tester->chunk.text.data) : 0, (uint32_t)length, false};
+                            text ? (uint32_t)(text - tester->chunk.text.data) : 0, (uint32_t)length,
+                            false};
     tester->entries.size += sizeof *entry;
 }
 
@@ -42,7 +43,8 @@ static void add_expression(struct tester *tester, uint64_t row, struct slice tex
         return;
     }
     const size_t offset = tester->problems.size;
-    buffer_printf(&tester->problems, "'%.*s%s': %s", SLICE_SHOWN(text), slice_length(text) > 60 ? "..." : "", fault.message);
+    buffer_printf(&tester->problems, "'%.*s%s': %s", SLICE_SHOWN(text),
+                  slice_length(text) > 60 ? "..." : "", fault.message);
     const struct entry entry = {row, (uint32_t)tester->next_item, (uint32_t)offset,
                                 (uint32_t)(tester->problems.size - offset), true};
     buffer_add(&tester->entries, &entry, sizeof entry);
@@ -83,8 +85,9 @@ static bool load_run(struct tester *tester, const struct item *item)
     uint64_t row = at == start ? item->row : tester->next_row;
     for (; at < end && !is_full(tester); row++) {
         const bool wanted = row >= tester->chunk.header.first_row && shard_has(input->shard, row);
-        const char *next = item->kind == ITEM_LINES ? (const char *)memchr(at, '\n', (size_t)(end - at)) + 1
-                                                    : at + input->record_bytes;
+        const char *next = item->kind == ITEM_LINES
+                               ? (const char *)memchr(at, '\n', (size_t)(end - at)) + 1
+                               : at + input->record_bytes;
         if (wanted && item->kind == ITEM_LINES)
             add_digits(tester, row, at, (size_t)(next - at) - 1);
         else if (wanted)
@@ -104,7 +107,8 @@ static bool load_interval(struct tester *tester, const struct item *item)
         return true;
     if (tester->next_offset == 0)
         range_sieve(range, item->row, item->amount, struck);
-    const uint16_t flags = range->sieves && range->depth == tester->job->engine->plan.depths[0] ? FLAG_SIEVED : 0;
+    const uint16_t flags =
+        range->sieves && range->depth == tester->job->engine->plan.depths[0] ? FLAG_SIEVED : 0;
     const uint8_t *at = struck + tester->next_offset, *end = struck + item->amount;
     while (!is_full(tester) && (at = memchr(at, 0, (size_t)(end - at))) != NULL) {
         const uint64_t row = item->row + (uint64_t)(at++ - struck);
@@ -126,10 +130,12 @@ static bool load_item(struct tester *tester, const struct item *item)
         return load_run(tester, item);
     if (item->kind == ITEM_INTERVAL)
         return load_interval(tester, item);
-    if (item->kind == ITEM_NUMBER && item->length > 0 && skip_digits(slice.at, slice.end) == slice.end) {
+    if (item->kind == ITEM_NUMBER && item->length > 0 &&
+        skip_digits(slice.at, slice.end) == slice.end) {
         add_digits(tester, item->row, text, item->length);
     } else if (item->kind == ITEM_NUMBER) {
-        add_expression(tester, item->row, slice, item->flags & ITEM_FROM_TEMPLATE ? EXPRESSION_TEMPLATE : 0);
+        add_expression(tester, item->row, slice,
+                       item->flags & ITEM_FROM_TEMPLATE ? EXPRESSION_TEMPLATE : 0);
     } else {
         add_placeholder(tester);
         add_entry(tester, item->row, text, item->length);
@@ -141,7 +147,8 @@ static bool is_skipped(struct tester *tester, const struct item *item)
 {
     const char *key = tester->chunk.text.data + item->offset;
     return item->kind == ITEM_QUOTA && tester->job->writes &&
-           sink_quota_met(&tester->job->sink, (struct slice){key, key + item->length}, item->amount);
+           sink_quota_met(&tester->job->sink, (struct slice){key, key + item->length},
+                          item->amount);
 }
 
 bool load_batch(struct tester *tester)
@@ -150,7 +157,8 @@ bool load_batch(struct tester *tester)
     tester->entries.size = tester->problems.size = tester->written = 0;
     const bool from_start = tester->next_item == 0 && tester->next_offset == 0;
     bool skipping = false;
-    for (uint64_t row = UINT64_MAX; !chunk_is_loaded(tester); tester->next_item++, tester->next_offset = 0) {
+    for (uint64_t row = UINT64_MAX; !chunk_is_loaded(tester);
+         tester->next_item++, tester->next_offset = 0) {
         const struct item *item = item_at(tester, tester->next_item);
         if (item->row != row && is_full(tester)) {
             tester->next_row = item->row;
@@ -163,8 +171,9 @@ bool load_batch(struct tester *tester)
     }
     if (chunk_is_loaded(tester))
         tester->next_row = tester->chunk.header.end_row;
-    tester->batch.whole_run = tester->chunk.header.whole_run && from_start && chunk_is_loaded(tester);
-    const bool failed = tester->batch.words.failed || tester->batch.candidates.failed || tester->entries.failed ||
-                        tester->problems.failed || tester->struck.failed;
+    tester->batch.whole_run =
+        tester->chunk.header.whole_run && from_start && chunk_is_loaded(tester);
+    const bool failed = tester->batch.words.failed || tester->batch.candidates.failed ||
+                        tester->entries.failed || tester->problems.failed || tester->struck.failed;
     return !failed || OUT_OF_MEMORY(&tester->fault);
 }

@@ -32,8 +32,9 @@ struct options {
 
 static inline enum exit_status exit_status_of(const struct fault *fault)
 {
-    return fault->status == SOLOVAY_BACKEND_FAILED || fault->status == SOLOVAY_MISMATCH ? EXIT_BACKEND
-                                                                                        : EXIT_TROUBLE;
+    return fault->status == SOLOVAY_BACKEND_FAILED || fault->status == SOLOVAY_MISMATCH
+               ? EXIT_BACKEND
+               : EXIT_TROUBLE;
 }
 
 #endif

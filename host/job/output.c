@@ -20,7 +20,8 @@ bool output_open(struct output *output, const char *path, bool keep, struct faul
     *output = (struct output){.descriptor = STDOUT_FILENO, .name = "standard output"};
     if (path && strcmp(path, "-") != 0) {
         output->name = path;
-        output->descriptor = open(path, O_CLOEXEC | O_CREAT | (keep ? O_RDWR : O_WRONLY | O_TRUNC), 0666);
+        output->descriptor =
+            open(path, O_CLOEXEC | O_CREAT | (keep ? O_RDWR : O_WRONLY | O_TRUNC), 0666);
     }
     if (output->descriptor < 0)
         return cannot_write(output, errno, fault);
@@ -36,14 +37,16 @@ size_t write_all(int descriptor, const char *bytes, size_t size)
         if (count >= 0)
             written += (size_t)count;
         else if (errno == EAGAIN)
-            (void)poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1, -1); /* the write reports errors */
+            (void)poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1,
+                       -1); /* the write reports errors */
         else if (errno != EINTR)
             break;
     }
     return written;
 }
 
-/* Part of a number would read as another number, so a file that fills is cut back to a whole line. */
+/* Part of a number would read as another number, so a file that fills is cut back to a whole line.
+ */
 static void drop_partial_line(const struct output *output, const char *bytes, size_t written)
 {
     const char *newline = memrchr(bytes, '\n', written);
@@ -81,9 +84,11 @@ bool output_flush(struct output *output, struct buffer *text, struct fault *faul
 /* A network file system may report a failed write only now. */
 bool output_close(struct output *output, struct fault *fault)
 {
-    const int descriptor = output->descriptor == STDOUT_FILENO ? dup(STDOUT_FILENO) : output->descriptor;
+    const int descriptor =
+        output->descriptor == STDOUT_FILENO ? dup(STDOUT_FILENO) : output->descriptor;
     output->descriptor = -1;
-    return descriptor < 0 || close(descriptor) == 0 || errno == EINTR || cannot_write(output, errno, fault);
+    return descriptor < 0 || close(descriptor) == 0 || errno == EINTR ||
+           cannot_write(output, errno, fault);
 }
 
 int report_fault(const struct output *output, const struct fault *fault)

@@ -15,7 +15,8 @@ static uint32_t *find_slot(const struct quotas *quotas, struct slice key)
         if (*slot == 0)
             return slot;
         const struct slice held = quota_key(quotas, entry_at(quotas, *slot - 1));
-        if (slice_length(held) == slice_length(key) && memcmp(held.at, key.at, slice_length(key)) == 0)
+        if (slice_length(held) == slice_length(key) &&
+            memcmp(held.at, key.at, slice_length(key)) == 0)
             return slot;
     }
 }

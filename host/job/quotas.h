@@ -19,7 +19,8 @@ struct quotas {
 
 static inline struct slice quota_key(const struct quotas *quotas, const struct quota_entry *entry)
 {
-    return (struct slice){quotas->keys.data + entry->key_at, quotas->keys.data + entry->key_at + entry->key_length};
+    return (struct slice){quotas->keys.data + entry->key_at,
+                          quotas->keys.data + entry->key_at + entry->key_length};
 }
 
 uint64_t quotas_hits(const struct quotas *quotas, struct slice key);

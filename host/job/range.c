@@ -21,7 +21,8 @@ static uint32_t choose_depth(const struct range *range, double rows, const struc
 {
     const uint32_t bits = (uint32_t)mpz_sizeinbase(range->high, 2);
     const double test = 5e-8 + backend_seconds(cpu, bits, 8) / 8;
-    const double cost = listing_seconds + word_seconds * bits / 64 + entering_seconds * ceil(rows / range->segment);
+    const double cost =
+        listing_seconds + word_seconds * bits / 64 + entering_seconds * ceil(rows / range->segment);
     uint32_t depth_bits = 4;
     while (depth_bits < MIN(MOST_DEPTH_BITS, (bits + 1) / 2) &&
            rows * 0.56 / (depth_bits * M_LN2) * test / ldexp(1.4, (int)depth_bits) > cost)
@@ -29,24 +30,31 @@ static uint32_t choose_depth(const struct range *range, double rows, const struc
     return 1U << depth_bits;
 }
 
-bool range_plan(struct range *range, const struct options *options, struct engine *engine, struct fault *fault)
+bool range_plan(struct range *range, const struct options *options, struct engine *engine,
+                struct fault *fault)
 {
-    if (!read_bound(range->low, options->operands[0], fault) || !read_bound(range->high, options->operands[1], fault))
+    if (!read_bound(range->low, options->operands[0], fault) ||
+        !read_bound(range->high, options->operands[1], fault))
         return false;
     if (mpz_cmp(range->low, range->high) > 0)
-        return REFUSE(fault, "the range is empty: '%.60s' is above '%.60s'", options->operands[0], options->operands[1]);
+        return REFUSE(fault, "the range is empty: '%.60s' is above '%.60s'", options->operands[0],
+                      options->operands[1]);
     range->sieves = options->show == SHOW_PRIMES && !options->settings.literal;
     if (options->show == SHOW_PRIMES && mpz_sgn(range->low) < 0)
         mpz_set_ui(range->low, 0);
     mpz_t length;
     mpz_init(length);
     mpz_sub(length, range->high, range->low);
-    range->rows = mpz_sgn(length) < 0 ? 0 : mpz_sizeinbase(length, 2) > 63 ? UINT64_C(1) << 63 : mpz_get_ui(length) + 1;
+    range->rows = mpz_sgn(length) < 0              ? 0
+                  : mpz_sizeinbase(length, 2) > 63 ? UINT64_C(1) << 63
+                                                   : mpz_get_ui(length) + 1;
     mpz_clear(length);
-    const uint64_t shards = MAX(options->input.shard.count, 1), bits = mpz_sizeinbase(range->high, 2);
+    const uint64_t shards = MAX(options->input.shard.count, 1),
+                   bits = mpz_sizeinbase(range->high, 2);
     /* Enough segments for the shards, threads and ranks to share. */
     const uint64_t share = shards > 1 ? range->rows / shards / 32 : MAX(range->rows / 64, 1 << 15);
-    const uint64_t most = range->sieves ? MIN(MOST_SEGMENT_ROWS, MOST_SEGMENT_BITS / bits) : 1 << 14;
+    const uint64_t most =
+        range->sieves ? MIN(MOST_SEGMENT_ROWS, MOST_SEGMENT_BITS / bits) : 1 << 14;
     range->segment = (uint32_t)MAX(MIN(share, most), 1);
     if (!range->sieves || options->settings.has_sieve)
         return true;
@@ -93,7 +101,9 @@ bool range_fill(struct range *range, struct shard shard, struct chunk *chunk)
     chunk->header.end_row = range->next_row = end;
     chunk->header.progress[0] = (double)first / (double)MAX(range->rows, 1);
     chunk->header.progress[1] = (double)end / (double)MAX(range->rows, 1);
-    chunk_add(chunk, (struct item){.row = first, .amount = (uint32_t)(end - first), .kind = ITEM_INTERVAL}, "", 0);
+    chunk_add(chunk,
+              (struct item){.row = first, .amount = (uint32_t)(end - first), .kind = ITEM_INTERVAL},
+              "", 0);
     return end == range->rows;
 }
 
@@ -103,7 +113,8 @@ void range_sieve(const struct range *range, uint64_t first, uint32_t count, uint
     if (!range->sieves)
         return;
     /* The segment's first integer, if it is small enough to be among the primes. */
-    const uint64_t start = mpz_fits_uint_p(range->low) ? mpz_get_ui(range->low) + first : UINT64_MAX / 2;
+    const uint64_t start =
+        mpz_fits_uint_p(range->low) ? mpz_get_ui(range->low) + first : UINT64_MAX / 2;
     const uint32_t first_is_odd = (uint32_t)((mpz_odd_p(range->low) ? 1 : 0) ^ (first & 1));
     for (size_t i = start < 4 ? 4 - start : first_is_odd; i < count; i += 2)
         struck[i] = 1;

@@ -16,7 +16,8 @@ struct range {
 };
 
 /* Reads the bounds, and sets the plan's depths unless --sieve has. */
-bool range_plan(struct range *range, const struct options *options, struct engine *engine, struct fault *fault);
+bool range_plan(struct range *range, const struct options *options, struct engine *engine,
+                struct fault *fault);
 
 /* Lists the primes, once the plan is final. */
 bool range_prepare(struct range *range, const struct plan *plan, struct fault *fault);

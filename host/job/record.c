@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-const char record_csv_header[] = "input,n,bits,verdict,method,rounds,error_bits,witness,factor,file,line\n";
+const char record_csv_header[] =
+    "input,n,bits,verdict,method,rounds,error_bits,witness,factor,file,line\n";
 
 /* Adds one character, or U+FFFD for a byte that is not UTF-8.  Returns what follows it. */
 static const char *add_character(struct buffer *out, const char *at, const char *end)
@@ -98,16 +99,22 @@ static void add_bounds(struct buffer *out, const struct findings *findings)
 {
     long exponent;
     const double mantissa = mpz_get_d_2exp(&exponent, findings->n);
-    const double power = log10(log(mantissa) + (double)exponent * M_LN2) - findings->error_bits * log10(2);
-    buffer_printf(out, "; the chance that a given composite survives them is below 2^-%u", findings->error_bits);
+    const double power =
+        log10(log(mantissa) + (double)exponent * M_LN2) - findings->error_bits * log10(2);
+    buffer_printf(out, "; the chance that a given composite survives them is below 2^-%u",
+                  findings->error_bits);
     if (power < 0)
-        buffer_printf(out, "; the chance that a random survivor of this size is composite is about "
-                           "%.1fe%.0f (ln n / 2^%u)", pow(10, power - floor(power)), floor(power), findings->error_bits);
+        buffer_printf(out,
+                      "; the chance that a random survivor of this size is composite is about "
+                      "%.1fe%.0f (ln n / 2^%u)",
+                      pow(10, power - floor(power)), floor(power), findings->error_bits);
     else
-        buffer_add_text(out, "; they are too few to estimate the chance that a random survivor is composite");
+        buffer_add_text(
+            out, "; they are too few to estimate the chance that a random survivor is composite");
 }
 
-static void add_reason(struct buffer *out, const struct findings *findings, const struct candidate *c)
+static void add_reason(struct buffer *out, const struct findings *findings,
+                       const struct candidate *c)
 {
     enum { SHOWN_DIGITS = 60 };
     const char *plural = findings->rounds == 1 ? "" : "s";
@@ -116,29 +123,39 @@ static void add_reason(struct buffer *out, const struct findings *findings, cons
         decimal_add_short(out, findings->witness, SHOWN_DIGITS);
     }
     if (mpz_sgn(findings->factor)) {
-        buffer_add_text(out, mpz_sgn(findings->witness) ? " and the factor " : ", with the factor ");
+        buffer_add_text(out,
+                        mpz_sgn(findings->witness) ? " and the factor " : ", with the factor ");
         decimal_add_short(out, findings->factor, SHOWN_DIGITS);
     }
     if (findings->verdict == SOLOVAY_NOT_PRIME)
         buffer_add_text(out, ", being below 2");
     else if (findings->verdict == SOLOVAY_PRIME)
-        buffer_printf(out, c->stage == STAGE_PROOF ? ", proved by %s" : ", by %s, which is exact at this size", findings->method);
+        buffer_printf(out,
+                      c->stage == STAGE_PROOF ? ", proved by %s"
+                                              : ", by %s, which is exact at this size",
+                      findings->method);
     else if (!findings->has_rounds)
-        buffer_printf(out, mpz_sgn(findings->witness) || mpz_sgn(findings->factor) ? " (%s)" : ", by %s", findings->method);
+        buffer_printf(out,
+                      mpz_sgn(findings->witness) || mpz_sgn(findings->factor) ? " (%s)" : ", by %s",
+                      findings->method);
     else if (findings->verdict == SOLOVAY_PRIME_IF_GRH)
-        buffer_printf(out, ", after %u base%s: every prime up to %lu", findings->rounds, plural, grh_bound(findings->n));
+        buffer_printf(out, ", after %u base%s: every prime up to %lu", findings->rounds, plural,
+                      grh_bound(findings->n));
     else
         buffer_printf(out, ", after %u %s round%s", findings->rounds, findings->method, plural);
     if (findings->verdict == SOLOVAY_PROBABLY_COMPOSITE && findings->error_bits)
-        buffer_printf(out, " with every power 1; the chance of that for a given prime is at most 2^-%u", findings->error_bits);
+        buffer_printf(out,
+                      " with every power 1; the chance of that for a given prime is at most 2^-%u",
+                      findings->error_bits);
     else if (findings->verdict == SOLOVAY_PROBABLE_PRIME && findings->error_bits)
         add_bounds(out, findings);
-    else if (findings->verdict == SOLOVAY_PROBABLE_PRIME || findings->verdict == SOLOVAY_PROBABLY_COMPOSITE)
+    else if (findings->verdict == SOLOVAY_PROBABLE_PRIME ||
+             findings->verdict == SOLOVAY_PROBABLY_COMPOSITE)
         buffer_add_text(out, "; no error bound is claimed");
 }
 
-void record_add_words(struct buffer *out, const struct origin *origin, const struct findings *findings,
-                      const struct candidate *c, bool decimal)
+void record_add_words(struct buffer *out, const struct origin *origin,
+                      const struct findings *findings, const struct candidate *c, bool decimal)
 {
     if (decimal)
         decimal_add(out, findings->n);

@@ -17,8 +17,8 @@ extern const char record_csv_header[];
 /* Each adds a line. */
 void record_add(struct buffer *out, enum output_format format, const struct origin *origin,
                 const struct findings *findings);
-void record_add_words(struct buffer *out, const struct origin *origin, const struct findings *findings,
-                      const struct candidate *c, bool decimal);
+void record_add_words(struct buffer *out, const struct origin *origin,
+                      const struct findings *findings, const struct candidate *c, bool decimal);
 
 void add_json_string(struct buffer *out, struct slice text);
 void add_csv_cell(struct buffer *out, struct slice text);

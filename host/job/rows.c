@@ -26,9 +26,11 @@ static struct origin origin_of(const struct tester *tester, size_t index)
     const struct options *options = tester->job->options;
     const struct entry *entry = entry_at(tester, index);
     const struct item *item = item_of(tester, index);
-    const char *text = (entry->unreadable ? &tester->problems : &tester->chunk.text)->data + entry->offset;
+    const char *text =
+        (entry->unreadable ? &tester->problems : &tester->chunk.text)->data + entry->offset;
     const bool from_file = options->kind == JOB_FILTER || options->kind == JOB_LIST;
-    return (struct origin){{text, text + entry->length}, from_file ? options->operands[item->file] : NULL,
+    return (struct origin){{text, text + entry->length},
+                           from_file ? options->operands[item->file] : NULL,
                            item->line + (entry->row - item->row)};
 }
 
@@ -41,11 +43,13 @@ static void say(struct tester *tester, size_t index, enum message_kind kind, str
     buffer_printf(messages, "%c%s", kind, origin.file ? origin.file : "solovay");
     if (origin.file && origin.line > 0)
         buffer_printf(messages, ":%" PRIu64, origin.line);
-    buffer_printf(messages, ": %s%.*s", kind == MESSAGE_NOTE ? "note: " : "", (int)slice_length(text), text.at);
+    buffer_printf(messages, ": %s%.*s", kind == MESSAGE_NOTE ? "note: " : "",
+                  (int)slice_length(text), text.at);
     buffer_add_char(messages, '\0');
 }
 
-static void say_about_number(struct tester *tester, size_t index, enum message_kind kind, const char *remark)
+static void say_about_number(struct tester *tester, size_t index, enum message_kind kind,
+                             const char *remark)
 {
     const struct slice input = origin_of(tester, index).input;
     char text[700];
@@ -53,8 +57,10 @@ static void say_about_number(struct tester *tester, size_t index, enum message_k
     if (slice_length(input) > 0 && slice_length(input) <= 60)
         format_text(text, sizeof text, "%.*s %s", SLICE_SHOWN(input), remark);
     else
-        format_text(text, sizeof text, "%s %s",
-                    short_number(batch_number(view, &tester->batch, batch_at(&tester->batch, index))).text, remark);
+        format_text(
+            text, sizeof text, "%s %s",
+            short_number(batch_number(view, &tester->batch, batch_at(&tester->batch, index))).text,
+            remark);
     say(tester, index, kind, slice_of(text));
 }
 
@@ -89,19 +95,22 @@ static void remark_on(struct tester *tester, size_t index, struct segment *segme
     const struct candidate *c = batch_at(&tester->batch, index);
     if (c->stage == STAGE_VERIFIER) {
         say_about_number(tester, index, MESSAGE_NOTE,
-                         "is a pseudoprime: it passed its rounds, but GMP's Baillie-PSW test shows it composite");
+                         "is a pseudoprime: it passed its rounds, but GMP's Baillie-PSW test shows "
+                         "it composite");
         return;
     }
     _Static_assert(APRCL_MAX_BITS == 8192, "the message gives the limit");
     segment->counts[COUNT_UNPROVED]++;
-    say_about_number(tester, index, MESSAGE_WARNING,
-                     c->flags & FLAG_TOO_LARGE_TO_PROVE
-                         ? "is not proved: it has no special form, and is past APR-CL's limit of 8192 bits"
-                         : "is not proved: the algorithm gave up its search for an auxiliary number");
+    say_about_number(
+        tester, index, MESSAGE_WARNING,
+        c->flags & FLAG_TOO_LARGE_TO_PROVE
+            ? "is not proved: it has no special form, and is past APR-CL's limit of 8192 bits"
+            : "is not proved: the algorithm gave up its search for an auxiliary number");
 }
 
 /* A row that fails as a whole under --whole-rows shows none of its numbers as passing. */
-static inline void write_number(struct tester *tester, size_t index, struct segment *segment, bool row_passes)
+static inline void write_number(struct tester *tester, size_t index, struct segment *segment,
+                                bool row_passes)
 {
     const struct options *options = tester->job->options;
     const struct candidate *c = batch_at(&tester->batch, index);
@@ -111,7 +120,8 @@ static inline void write_number(struct tester *tester, size_t index, struct segm
     segment->counts[COUNT_VERIFIED] += (c->flags & FLAG_VERIFIED) != 0;
     if (c->stage == STAGE_VERIFIER || (c->flags & (FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP)))
         remark_on(tester, index, segment);
-    if (options->show == SHOW_COMPOSITES ? passed : (options->show == SHOW_PRIMES && !passed) || !row_passes)
+    if (options->show == SHOW_COMPOSITES ? passed
+                                         : (options->show == SHOW_PRIMES && !passed) || !row_passes)
         return;
     segment->counts[COUNT_SHOWN]++;
     if (!options->count)
@@ -155,7 +165,8 @@ static void write_row(struct tester *tester, size_t first, size_t end, struct se
     }
     if (segment->quota) {
         const uint64_t passed = segment->counts[COUNT_PASSED];
-        segment->hits = (uint32_t)(counts_composites ? segment->counts[COUNT_CANDIDATES] - passed : passed);
+        segment->hits =
+            (uint32_t)(counts_composites ? segment->counts[COUNT_CANDIDATES] - passed : passed);
         segment->hits = tester->job->options->kind == JOB_LIST ? 0 : segment->hits;
         close_segment(&tester->part, segment);
     }
@@ -168,7 +179,8 @@ void write_rows(struct tester *tester)
     struct segment segment = {0};
     size_t first = tester->written;
     for (size_t end; first < batch->done; first = end) {
-        for (end = first + 1; end < batch->count && entry_at(tester, end)->row == entry_at(tester, first)->row;)
+        for (end = first + 1;
+             end < batch->count && entry_at(tester, end)->row == entry_at(tester, first)->row;)
             end++;
         if (end > batch->done)
             break;
@@ -178,9 +190,11 @@ void write_rows(struct tester *tester)
             write_row(tester, first, end, &segment);
     }
     tester->part.header.numbers += (uint32_t)first - tester->written;
-    tester->part.header.next_row = first < batch->count ? entry_at(tester, first)->row : tester->next_row;
+    tester->part.header.next_row =
+        first < batch->count ? entry_at(tester, first)->row : tester->next_row;
     if (tester->job->options->kind == JOB_RANGE) {
-        const uint64_t struck = tester->part.header.next_row - tester->counted_row - (first - tester->written);
+        const uint64_t struck =
+            tester->part.header.next_row - tester->counted_row - (first - tester->written);
         segment.counts[COUNT_CANDIDATES] += struck;
         segment.counts[STAGE_SIEVE] += struck;
         tester->counted_row = tester->part.header.next_row;

@@ -15,8 +15,13 @@ struct held_part {
 
 void sink_init(struct sink *sink, const struct options *options)
 {
-    *sink = (struct sink){options, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER,
-                          .output.descriptor = -1, .held_end = &sink->held, .progress = {-1, -1}, .producers = 1};
+    *sink = (struct sink){options,
+                          PTHREAD_MUTEX_INITIALIZER,
+                          PTHREAD_COND_INITIALIZER,
+                          .output.descriptor = -1,
+                          .held_end = &sink->held,
+                          .progress = {-1, -1},
+                          .producers = 1};
     /* Work that is finished but not yet written is lost in a crash. */
     sink->most_held_seconds = options->checkpoint ? 2 : HUGE_VAL;
 }
@@ -65,12 +70,14 @@ void sink_report_omitted(const struct sink *sink)
     if (sink->messages[1] > MESSAGES_SHOWN)
         console_line("solovay: further notes were left out");
     if (sink->ledger.counts[COUNT_UNPROVED] > MIN(sink->messages[1], MESSAGES_SHOWN))
-        console_line("solovay: %" PRIu64 " numbers are unproved, in all", sink->ledger.counts[COUNT_UNPROVED]);
+        console_line("solovay: %" PRIu64 " numbers are unproved, in all",
+                     sink->ledger.counts[COUNT_UNPROVED]);
 }
 
 /* Drops the rows whose quota is met, and adds up the rest.  `fresh` takes this part's hits, so
  * that the ledger changes only once the text is written. */
-static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *counts, struct quotas *fresh)
+static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *counts,
+                         struct quotas *fresh)
 {
     const struct segment *segments = BUFFER_ITEMS(&part->segments, struct segment);
     size_t text_at = 0, key_at = 0;
@@ -80,12 +87,14 @@ static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *c
         bool kept = true;
         if (segment->quota) {
             const struct slice key = {part->keys.data + key_at, part->keys.data + segment->key_end};
-            kept = quotas_hits(&sink->ledger.quotas, key) + quotas_hits(fresh, key) < segment->quota;
+            kept =
+                quotas_hits(&sink->ledger.quotas, key) + quotas_hits(fresh, key) < segment->quota;
             if (kept && segment->hits && !quotas_add(fresh, key, segment->hits))
                 return false;
         }
         if (kept && part->text.size != text_at)
-            memmove(part->text.data + part->text.size, part->text.data + text_at, segment->text_end - text_at);
+            memmove(part->text.data + part->text.size, part->text.data + text_at,
+                    segment->text_end - text_at);
         part->text.size += kept ? segment->text_end - text_at : 0;
         for (int k = 0; k < COUNTERS; k++)
             counts[k] += kept || k == COUNT_ERRORS ? segment->counts[k] : 0;
@@ -106,7 +115,8 @@ static bool commit(struct sink *sink, struct part *part, struct fault *fault)
     bool recorded = written;
     for (size_t i = 0; recorded && i < BUFFER_COUNT(&fresh.entries, struct quota_entry); i++) {
         const struct quota_entry *entry = BUFFER_ITEMS(&fresh.entries, struct quota_entry) + i;
-        recorded = quotas_add(&ledger->quotas, quota_key(&fresh, entry), entry->hits) || OUT_OF_MEMORY(fault);
+        recorded = quotas_add(&ledger->quotas, quota_key(&fresh, entry), entry->hits) ||
+                   OUT_OF_MEMORY(fault);
     }
     quotas_free(&fresh);
     sink->inconsistent = written && !recorded;

@@ -27,10 +27,10 @@ struct sink {
     size_t held_bytes;
     double held_seconds, most_held_seconds; /* the most is for each producer */
     uint32_t producers;
-    double progress[2]; /* at this run's start, and now */
+    double progress[2];             /* at this run's start, and now */
     uint64_t messages[2], backends; /* errors and notes seen in this run */
     bool closed;                    /* after a fault, nothing more is written */
-    bool inconsistent;              /* the ledger does not match the output, and must not be saved */
+    bool inconsistent; /* the ledger does not match the output, and must not be saved */
 };
 
 void sink_init(struct sink *sink, const struct options *options);

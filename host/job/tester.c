@@ -7,14 +7,16 @@ static bool offer(struct tester *tester, double *since)
     write_rows(tester);
     if (part_failed(&tester->part))
         return OUT_OF_MEMORY(&tester->fault);
-    const double share = (double)(part->next_row - chunk->first_row) / (double)MAX(chunk->end_row - chunk->first_row, 1);
+    const double share = (double)(part->next_row - chunk->first_row) /
+                         (double)MAX(chunk->end_row - chunk->first_row, 1);
     part->sequence = chunk->sequence;
     part->last = chunk_is_loaded(tester) && tester->written == tester->batch.count;
     part->progress[0] = chunk->progress[0];
     part->progress[1] = chunk->progress[0] + share * (chunk->progress[1] - chunk->progress[0]);
     part->backends = atomic_load(&tester->job->engine->used);
     part->seconds += now_seconds() - *since;
-    const bool taken = tester->job->ends.offer(tester->job, &tester->part, &tester->worker, &tester->fault);
+    const bool taken =
+        tester->job->ends.offer(tester->job, &tester->part, &tester->worker, &tester->fault);
     *since = now_seconds();
     return taken;
 }
@@ -58,7 +60,8 @@ void *run_tester(void *job)
         going = test_chunk(&tester);
         worker_release(tester.worker);
     }
-    struct buffer *buffers[] = {&tester.chunk.items, &tester.chunk.text, &tester.entries, &tester.problems, &tester.struck};
+    struct buffer *buffers[] = {&tester.chunk.items, &tester.chunk.text, &tester.entries,
+                                &tester.problems, &tester.struck};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
     batch_free(&tester.batch);

@@ -32,8 +32,8 @@ static void on_signal(int number)
 bool watch_signals(struct fault *fault)
 {
     const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    return (pipe2(wake_pipe, O_CLOEXEC | O_NONBLOCK) == 0 && sigaction(SIGINT, &action, NULL) == 0 &&
-            sigaction(SIGTERM, &action, NULL) == 0) ||
+    return (pipe2(wake_pipe, O_CLOEXEC | O_NONBLOCK) == 0 &&
+            sigaction(SIGINT, &action, NULL) == 0 && sigaction(SIGTERM, &action, NULL) == 0) ||
            FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot watch for signals: %s", strerror(errno));
 }
 
@@ -67,11 +67,13 @@ static void show_progress(struct job *job)
     const double seconds = now_seconds() - job->started_at;
     if (seconds < first_report_seconds || !lock_sink(sink, 0.01))
         return;
-    const uint64_t tested = sink->ledger.counts[COUNT_CANDIDATES], passed = sink->ledger.counts[COUNT_PASSED];
+    const uint64_t tested = sink->ledger.counts[COUNT_CANDIDATES],
+                   passed = sink->ledger.counts[COUNT_PASSED];
     const double start = sink->progress[0];
     double share = sink->progress[1];
     pthread_mutex_unlock(&sink->lock);
-    const size_t steps = atomic_load(&job->engine->steps_done), all_steps = atomic_load(&job->engine->steps_total);
+    const size_t steps = atomic_load(&job->engine->steps_done),
+                 all_steps = atomic_load(&job->engine->steps_total);
     struct buffer details = {0};
     buffer_printf(&details, "%s tested, %s/s, %" PRIu64 " primes", brief_count((double)tested).text,
                   brief_count((double)(tested - job->candidates_before) / seconds).text, passed);
@@ -79,23 +81,30 @@ static void show_progress(struct job *job)
         job->settled_steps = steps;
     else
         buffer_printf(&details, ", proof %.0f%%",
-                      100.0 * (double)(steps - job->settled_steps) / (double)(all_steps - job->settled_steps));
+                      100.0 * (double)(steps - job->settled_steps) /
+                          (double)(all_steps - job->settled_steps));
     if (share > start && start >= 0)
-        buffer_printf(&details, ", %s left", brief_duration(seconds * (1 - share) / (share - start)).text);
+        buffer_printf(&details, ", %s left",
+                      brief_duration(seconds * (1 - share) / (share - start)).text);
     if (job->options->kind == JOB_CHECK)
-        share = steps < all_steps ? (double)(steps - job->settled_steps) / (double)(all_steps - job->settled_steps) : -1;
+        share = steps < all_steps ? (double)(steps - job->settled_steps) /
+                                        (double)(all_steps - job->settled_steps)
+                                  : -1;
     console_progress(share, buffer_string(&details));
     buffer_free(&details);
 }
 
 static void show_summary(struct job *job)
 {
-    static const char *const stages[STAGE_COUNT] = {"being below 2", "trial division", "the first round",
-                                                    "later rounds", "GMP's own test", "a proof"};
+    static const char *const stages[STAGE_COUNT] = {"being below 2",   "trial division",
+                                                    "the first round", "later rounds",
+                                                    "GMP's own test",  "a proof"};
     const uint64_t *counts = job->sink.ledger.counts;
     const double seconds = now_seconds() - job->started_at;
-    console_line("%" PRIu64 " candidates in %s (%s/s)", counts[COUNT_CANDIDATES], brief_duration(seconds).text,
-                 brief_count((double)(counts[COUNT_CANDIDATES] - job->candidates_before) / seconds).text);
+    console_line(
+        "%" PRIu64 " candidates in %s (%s/s)", counts[COUNT_CANDIDATES],
+        brief_duration(seconds).text,
+        brief_count((double)(counts[COUNT_CANDIDATES] - job->candidates_before) / seconds).text);
     if (job->options->kind == JOB_LIST)
         return;
     for (int stage = 0; stage < STAGE_COUNT; stage++)
@@ -108,7 +117,8 @@ static void show_summary(struct job *job)
     engine_describe(job->engine, &names);
     if (job->ranks > 1)
         buffer_printf(&names, ", %u ranks", job->ranks);
-    console_line("back end %s, %u thread%s", buffer_string(&names), job->engine->threads, job->engine->threads > 1 ? "s" : "");
+    console_line("back end %s, %u thread%s", buffer_string(&names), job->engine->threads,
+                 job->engine->threads > 1 ? "s" : "");
     console_line("seed %s", seed_text(job->engine->plan.seed).text);
     buffer_free(&names);
 }
@@ -116,7 +126,8 @@ static void show_summary(struct job *job)
 static bool save(struct job *job, bool closing, struct fault *fault)
 {
     struct sink *sink = &job->sink;
-    if (!job->writes || (!closing && !job->options->checkpoint) || !lock_sink(sink, job->options->checkpoint ? 60 : 0.5))
+    if (!job->writes || (!closing && !job->options->checkpoint) ||
+        !lock_sink(sink, job->options->checkpoint ? 60 : 0.5))
         return true;
     sink->closed |= closing;
     const bool changed = job->options->checkpoint && !sink->inconsistent &&
@@ -137,7 +148,8 @@ static int stop_early(struct job *job, const struct fault *cause)
     if (!saved)
         report_fault(NULL, &fault);
     else if (!cause && job->options->checkpoint && reports(job))
-        console_line("solovay: stopped; the same command carries on from %s", job->options->checkpoint);
+        console_line("solovay: stopped; the same command carries on from %s",
+                     job->options->checkpoint);
     job->ends.abort(job, status, cause);
     return status;
 }
@@ -147,7 +159,8 @@ static bool finish_output(struct job *job, struct fault *fault)
     struct ledger *ledger = &job->sink.ledger;
     char count[32];
     format_text(count, sizeof count, "%" PRIu64 "\n", ledger->counts[COUNT_SHOWN]);
-    if (job->options->count && !ledger->finished && !sink_write(&job->sink, count, strlen(count), fault))
+    if (job->options->count && !ledger->finished &&
+        !sink_write(&job->sink, count, strlen(count), fault))
         return false;
     ledger->finished = true;
     return save(job, true, fault) && output_close(&job->sink.output, fault);
@@ -167,10 +180,15 @@ static int finish(struct job *job)
     console_hold();
     console_release();
     sink_report_omitted(&job->sink);
-    if (reports(job) && (options->progress || options->kind == JOB_FILTER || options->kind == JOB_RANGE))
+    if (reports(job) &&
+        (options->progress || options->kind == JOB_FILTER || options->kind == JOB_RANGE))
         show_summary(job);
-    const bool some_failed = options->kind == JOB_CHECK && counts[COUNT_PASSED] < counts[COUNT_CANDIDATES];
-    return counts[COUNT_ERRORS] ? EXIT_TROUBLE : counts[COUNT_UNPROVED] ? EXIT_UNPROVED : some_failed ? EXIT_NOT_PASSED : EXIT_DONE;
+    const bool some_failed =
+        options->kind == JOB_CHECK && counts[COUNT_PASSED] < counts[COUNT_CANDIDATES];
+    return counts[COUNT_ERRORS]     ? EXIT_TROUBLE
+           : counts[COUNT_UNPROVED] ? EXIT_UNPROVED
+           : some_failed            ? EXIT_NOT_PASSED
+                                    : EXIT_DONE;
 }
 
 int job_watch(struct job *job)

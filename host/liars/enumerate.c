@@ -1,10 +1,12 @@
 #include "liars/liars.h"
 
-bool count_by_kernels(struct worker *worker, uint64_t liars[LIAR_KINDS], uint64_t n, uint64_t first, uint32_t count)
+bool count_by_kernels(struct worker *worker, uint64_t liars[LIAR_KINDS], uint64_t n, uint64_t first,
+                      uint32_t count)
 {
-    struct request request = {.job = {.moduli = {&n, 1, 1}, .lanes = count, .rounds = count, .source = BASE_GIVEN},
-                              .count = 1,
-                              .bits = 64 - (uint32_t)__builtin_clzll(n)};
+    struct request request = {
+        .job = {.moduli = {&n, 1, 1}, .lanes = count, .rounds = count, .source = BASE_GIVEN},
+        .count = 1,
+        .bits = 64 - (uint32_t)__builtin_clzll(n)};
     struct lane_job *job = &request.job;
     job->outcomes = buffer_room(&worker->outcomes, count);
     if (!job->outcomes || !array_reserve(&job->bases, &worker->bases, count, 1))

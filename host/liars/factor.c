@@ -104,9 +104,13 @@ bool factorise(struct buffer *factors, mpz_srcptr n, struct fault *fault)
     for (uint64_t effort = allowed; going && mpz_cmp_ui(rest, 1) > 0;) {
         mpz_set(part, rest);
         for (take_roots(part); going && !mpz_probab_prime_p(part, BPSW_ONLY_REPS);) {
-            going = rho(part, &effort) ||
-                    REFUSE(fault, "%s did not split under trial division to 2^16 and %lu steps of Pollard's rho; "
-                                  "give the prime factors with --factors", short_number(part).text, allowed);
+            going =
+                rho(part, &effort) ||
+                REFUSE(
+                    fault,
+                    "%s did not split under trial division to 2^16 and %lu steps of Pollard's rho; "
+                    "give the prime factors with --factors",
+                    short_number(part).text, allowed);
             take_roots(part);
         }
         going = going && take_prime(factors, rest, part, fault);
@@ -125,15 +129,19 @@ bool factors_from_list(struct buffer *factors, mpz_srcptr n, const char *list, s
     for (size_t i = 0; valid && i < BUFFER_COUNT(&given, mpz_t); i++) {
         mpz_ptr factor = BUFFER_ITEMS(&given, mpz_t)[i];
         valid = (mpz_cmp_ui(factor, 1) > 0 && mpz_divisible_p(unlisted, factor)) ||
-                REFUSE(fault, "%s is not a prime that divides N, as often as it is listed", short_number(factor).text);
+                REFUSE(fault, "%s is not a prime that divides N, as often as it is listed",
+                       short_number(factor).text);
         if (!valid)
             break;
         mpz_divexact(unlisted, unlisted, factor);
         take_roots(factor);
-        valid = (mpz_probab_prime_p(factor, BPSW_ONLY_REPS) || REFUSE(fault, "%s is not prime", short_number(factor).text)) &&
+        valid = (mpz_probab_prime_p(factor, BPSW_ONLY_REPS) ||
+                 REFUSE(fault, "%s is not prime", short_number(factor).text)) &&
                 take_prime(factors, rest, factor, fault);
     }
-    valid = valid && (mpz_cmp_ui(rest, 1) == 0 || REFUSE(fault, "the product falls short of N by the factor %s", short_number(rest).text));
+    valid = valid && (mpz_cmp_ui(rest, 1) == 0 ||
+                      REFUSE(fault, "the product falls short of N by the factor %s",
+                             short_number(rest).text));
     mpz_clears(rest, unlisted, NULL);
     expression_list_free(&given);
     return valid || FAIL(fault, fault->status, "--factors: %s", fault->message);

@@ -21,8 +21,10 @@ void liar_counts_clear(struct liar_counts *counts)
         mpz_clears(counts->liars[kind], counts->lower[kind], counts->upper[kind], NULL);
 }
 
-/* Kranakis's t_i is gcd(p - 1, n - 1), so his phi(n) / (m_1 ... m_r) is the count of Fermat liars. */
-static void set_bounds(struct liar_counts *counts, enum liar_kind kind, mp_bitcnt_t lower_twos, mp_bitcnt_t upper_twos)
+/* Kranakis's t_i is gcd(p - 1, n - 1), so his phi(n) / (m_1 ... m_r) is the count of Fermat liars.
+ */
+static void set_bounds(struct liar_counts *counts, enum liar_kind kind, mp_bitcnt_t lower_twos,
+                       mp_bitcnt_t upper_twos)
 {
     counts->bounded[kind] = true;
     mpz_cdiv_q_2exp(counts->lower[kind], counts->liars[LIARS_FERMAT], lower_twos);

@@ -25,7 +25,8 @@ enum liar_kind { LIARS_EULER, LIARS_STRONG, LIARS_FERMAT, LIAR_KINDS };
 
 struct liar_counts {
     mpz_t liars[LIAR_KINDS];
-    bool bounded[LIAR_KINDS]; /* by Kranakis: Theorem 15 for Euler liars, Theorem 6 for strong ones */
+    bool bounded[LIAR_KINDS]; /* by Kranakis: Theorem 15 for Euler liars, Theorem 6 for strong ones
+                               */
     mpz_t lower[LIAR_KINDS], upper[LIAR_KINDS];
 };
 
@@ -36,6 +37,7 @@ void count_by_formulas(struct liar_counts *counts, mpz_srcptr n, const struct bu
 /* enumerate.c */
 
 /* Adds the liars among the bases first..first + count - 1, from the kernels' outcomes. */
-bool count_by_kernels(struct worker *worker, uint64_t liars[LIAR_KINDS], uint64_t n, uint64_t first, uint32_t count);
+bool count_by_kernels(struct worker *worker, uint64_t liars[LIAR_KINDS], uint64_t n, uint64_t first,
+                      uint32_t count);
 
 #endif

@@ -26,8 +26,9 @@ static void entry_at(struct entry *entry, const struct call *call, size_t index)
 {
     entry->value = numbers_at(entry->views[VALUES], &call->inputs[VALUES], index);
     entry->modulus = numbers_at(entry->views[MODULI], &call->inputs[MODULI], index);
-    entry->exponent = call->symbols ? entry->modulus
-                                    : numbers_at(entry->views[EXPONENTS], &call->inputs[EXPONENTS], index);
+    entry->exponent = call->symbols
+                          ? entry->modulus
+                          : numbers_at(entry->views[EXPONENTS], &call->inputs[EXPONENTS], index);
     const size_t bits = MAX(mpz_sizeinbase(entry->modulus, 2), mpz_sizeinbase(entry->exponent, 2));
     const bool fits = mpz_odd_p(entry->modulus) && mpz_cmp_ui(entry->modulus, 1) > 0;
     entry->bits = fits && bits <= KERNEL_MAX_BITS ? (uint32_t)bits : 0;
@@ -49,7 +50,8 @@ static void deliver(const struct call *call, size_t index, mpz_srcptr answer)
     else if (call->integers)
         mpz_set(call->integers[index], answer);
     else
-        array_put(&(struct number_array){call->words + index * limbs, 1, (uint32_t)limbs}, 0, answer);
+        array_put(&(struct number_array){call->words + index * limbs, 1, (uint32_t)limbs}, 0,
+                  answer);
 }
 
 static bool pack(struct worker *worker, struct request *request, const struct call *call,
@@ -60,8 +62,9 @@ static bool pack(struct worker *worker, struct request *request, const struct ca
     job->outcomes = buffer_room(&worker->outcomes, job->lanes);
     if (!job->outcomes || !array_reserve(&job->moduli, &worker->moduli, job->lanes, words) ||
         !array_reserve(&job->bases, &worker->bases, job->lanes, words) ||
-        (!call->symbols && (!array_reserve(&job->exponents, &worker->exponents, job->lanes, words) ||
-                            !array_reserve(&job->powers, &worker->factors, job->lanes, words))))
+        (!call->symbols &&
+         (!array_reserve(&job->exponents, &worker->exponents, job->lanes, words) ||
+          !array_reserve(&job->powers, &worker->factors, job->lanes, words))))
         return OUT_OF_MEMORY(&worker->fault);
     mpz_t reduced;
     mpz_init(reduced);
@@ -100,7 +103,8 @@ static bool run_members(struct worker *worker, const struct call *call, const si
         mpz_set_si(answer, !!(outcome & OUTCOME_SYMBOL_PLUS) - !!(outcome & OUTCOME_SYMBOL_MINUS));
         if (!call->symbols)
             array_get(answer, &request.job.powers, k);
-        if (plan->verify == VERIFY_ALL || (plan->verify != VERIFY_NONE && k % (SAMPLE_EVERY + 1) == 0)) {
+        if (plan->verify == VERIFY_ALL ||
+            (plan->verify != VERIFY_NONE && k % (SAMPLE_EVERY + 1) == 0)) {
             struct entry entry;
             entry_at(&entry, call, members[k]);
             answer_on_gmp(expected, call, &entry);
@@ -119,7 +123,8 @@ static bool run_members(struct worker *worker, const struct call *call, const si
 static bool run_block(struct worker *worker, void *shared, size_t index)
 {
     const struct call *call = shared;
-    const size_t first = index * call->block, count = MIN(call->block, call->context->total - first);
+    const size_t first = index * call->block,
+                 count = MIN(call->block, call->context->total - first);
     size_t *waiting = buffer_room(&worker->list, count * sizeof *waiting);
     size_t *members = buffer_room(&worker->sorted, count * sizeof *members);
     if (!waiting || !members)
@@ -164,7 +169,8 @@ static bool check_entries(const struct call *call, size_t count, struct fault *f
         struct entry entry;
         entry_at(&entry, call, i);
         if (mpz_sgn(entry.modulus) <= 0 || (call->symbols && mpz_even_p(entry.modulus)))
-            return REFUSE(fault, "modulus %zu is not %spositive", i, call->symbols ? "odd and " : "");
+            return REFUSE(fault, "modulus %zu is not %spositive", i,
+                          call->symbols ? "odd and " : "");
         if (mpz_sgn(entry.exponent) < 0)
             return REFUSE(fault, "exponent %zu is negative", i);
     }

@@ -125,7 +125,8 @@ solovay_status call_run(solovay_context *context, size_t tasks, spread_task *tas
     if (!spread(worker, tasks, task, shared))
         context->fault = worker->fault;
     else if (context->progress)
-        (void)context->progress(context->user, context->total, context->total); /* too late to cancel */
+        (void)context->progress(context->user, context->total,
+                                context->total); /* too late to cancel */
     worker_release(worker);
     return context->fault.status;
 }

@@ -3,7 +3,8 @@
 
 #include <unistd.h>
 
-static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct portion *portion, bool *last, struct fault *fault)
+static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct portion *portion,
+                          bool *last, struct fault *fault)
 {
     (void)job;
     struct portion wanted = *portion;
@@ -11,14 +12,16 @@ static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct por
     const struct letter letter = chunk_letter(chunk);
     int rank;
     enum tag tag;
-    const bool received = link_send(0, TAG_WANT, &(struct letter){&wanted, sizeof wanted, {NULL}}, fault) &&
-                          link_receive(&rank, &tag, &message, fault) && link_unpack(&message, &letter, fault);
+    const bool received =
+        link_send(0, TAG_WANT, &(struct letter){&wanted, sizeof wanted, {NULL}}, fault) &&
+        link_receive(&rank, &tag, &message, fault) && link_unpack(&message, &letter, fault);
     buffer_free(&message);
     *last = !received || chunk->header.sequence == NO_CHUNK;
     return received;
 }
 
-static bool send_part(struct job *job, struct part *part, struct worker **worker, struct fault *fault)
+static bool send_part(struct job *job, struct part *part, struct worker **worker,
+                      struct fault *fault)
 {
     (void)job, (void)worker;
     const struct letter letter = part_letter(part);

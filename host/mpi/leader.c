@@ -17,7 +17,7 @@ struct want {
 static struct {
     pthread_mutex_t lock;
     pthread_cond_t asked;
-    struct buffer wants;    /* oldest first */
+    struct buffer wants;     /* oldest first */
     double numbers, seconds; /* of recent parts */
     bool (*offer)(struct job *job, struct part *part, struct worker **worker, struct fault *fault);
     size_t chunks, bytes;
@@ -25,10 +25,12 @@ static struct {
 } service = {.lock = PTHREAD_MUTEX_INITIALIZER, .asked = PTHREAD_COND_INITIALIZER};
 
 /* Chunks start small, since a number may take hours, and grow as their cost becomes known. */
-static bool fill_by_cost(struct job *job, struct chunk *chunk, const struct portion *portion, bool *last, struct fault *fault)
+static bool fill_by_cost(struct job *job, struct chunk *chunk, const struct portion *portion,
+                         bool *last, struct fault *fault)
 {
     pthread_mutex_lock(&service.lock);
-    const double affordable = service.seconds > 0 ? chunk_seconds * service.numbers / service.seconds : 0;
+    const double affordable =
+        service.seconds > 0 ? chunk_seconds * service.numbers / service.seconds : 0;
     const size_t most = (size_t)MAX(MIN(affordable, 4 * service.numbers + 8), 1);
     pthread_mutex_unlock(&service.lock);
     struct portion sized = *portion;
@@ -37,7 +39,8 @@ static bool fill_by_cost(struct job *job, struct chunk *chunk, const struct port
     return fill_from_input(job, chunk, &sized, last, fault);
 }
 
-static bool offer_and_learn(struct job *job, struct part *part, struct worker **worker, struct fault *fault)
+static bool offer_and_learn(struct job *job, struct part *part, struct worker **worker,
+                            struct fault *fault)
 {
     pthread_mutex_lock(&service.lock);
     service.served_seconds += worker ? 0 : part->header.seconds;
@@ -122,7 +125,8 @@ static bool heed_notice(int rank, const struct buffer *message, struct fault *fa
     if (!link_unpack(message, &(struct letter){&notice, sizeof notice, {NULL}}, fault))
         return false;
     if (notice.signal)
-        return raise(notice.signal) == 0 || FAIL(fault, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
+        return raise(notice.signal) == 0 ||
+               FAIL(fault, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
     return FAIL(fault, notice.fault.status, "rank %d: %s", rank, notice.fault.message);
 }
 
@@ -141,7 +145,8 @@ static void *take_messages(void *argument)
         if (going && tag == TAG_WANT)
             going = queue_want(rank, &message, &fault);
         else if (going && tag == TAG_PART)
-            going = link_unpack(&message, &letter, &fault) && offer_and_learn(job, &part, NULL, &fault);
+            going =
+                link_unpack(&message, &letter, &fault) && offer_and_learn(job, &part, NULL, &fault);
         else if (going && tag == TAG_FAULT)
             going = heed_notice(rank, &message, &fault);
     }
@@ -158,5 +163,7 @@ bool start_serving(struct job *job, struct fault *fault)
 
 void report_service(void)
 {
-    console_line("rank 0 sent %zu chunks, %zu bytes in all, for %.3f CPU seconds; testing them took %.3f seconds", service.chunks, service.bytes, service.busy_seconds, service.served_seconds);
+    console_line("rank 0 sent %zu chunks, %zu bytes in all, for %.3f CPU seconds; testing them "
+                 "took %.3f seconds",
+                 service.chunks, service.bytes, service.busy_seconds, service.served_seconds);
 }

@@ -16,7 +16,8 @@ bool link_succeeded(int result, const char *call, struct fault *fault)
     if (result == MPI_SUCCESS)
         return true;
     return FAIL(fault, SOLOVAY_BACKEND_FAILED, "%s failed: %s", call,
-                MPI_Error_string(result, text, &length) == MPI_SUCCESS ? text : "for no known reason");
+                MPI_Error_string(result, text, &length) == MPI_SUCCESS ? text
+                                                                       : "for no known reason");
 }
 
 /* Lets other threads into MPI for a while. */
@@ -32,7 +33,8 @@ static void nap(unsigned *microseconds)
 static bool complete(MPI_Request *request, struct fault *fault)
 {
     int done = 0;
-    for (unsigned looks = 1, wait = SHORTEST_NAP; CALL_MPI(fault, MPI_Test, request, &done, MPI_STATUS_IGNORE) && !done; looks++)
+    for (unsigned looks = 1, wait = SHORTEST_NAP;
+         CALL_MPI(fault, MPI_Test, request, &done, MPI_STATUS_IGNORE) && !done; looks++)
         if (looks % 16 == 0)
             nap(&wait);
     return done;
@@ -49,7 +51,8 @@ bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault
     MPI_Request request;
     pthread_mutex_lock(&lock);
     const bool sent = ((!message.failed && message.size <= INT_MAX) || OUT_OF_MEMORY(fault)) &&
-                      CALL_MPI(fault, MPI_Isend, message.data, (int)message.size, MPI_BYTE, rank, (int)tag, MPI_COMM_WORLD, &request) &&
+                      CALL_MPI(fault, MPI_Isend, message.data, (int)message.size, MPI_BYTE, rank,
+                               (int)tag, MPI_COMM_WORLD, &request) &&
                       complete(&request, fault);
     pthread_mutex_unlock(&lock);
     buffer_free(&message);
@@ -63,13 +66,17 @@ bool link_receive(int *rank, enum tag *tag, struct buffer *message, struct fault
     int arrived = 0, size = 0;
     pthread_mutex_lock(&lock);
     for (unsigned looks = 1, wait = SHORTEST_NAP;
-         CALL_MPI(fault, MPI_Iprobe, MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status) && !arrived; looks++)
+         CALL_MPI(fault, MPI_Iprobe, MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived,
+                  &status) &&
+         !arrived;
+         looks++)
         if (looks % 2 == 0)
             nap(&wait);
     message->size = 0;
     const bool received = arrived && CALL_MPI(fault, MPI_Get_count, &status, MPI_BYTE, &size) &&
                           (buffer_room(message, (size_t)size) || OUT_OF_MEMORY(fault)) &&
-                          CALL_MPI(fault, MPI_Irecv, message->data, size, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD, &request) &&
+                          CALL_MPI(fault, MPI_Irecv, message->data, size, MPI_BYTE,
+                                   status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD, &request) &&
                           complete(&request, fault);
     pthread_mutex_unlock(&lock);
     message->size = received ? (size_t)size : 0;
@@ -101,7 +108,8 @@ bool link_unpack(const struct buffer *message, const struct letter *letter, stru
         buffer->size = whole ? size : 0;
     }
     return (whole && at == message->size) ||
-           FAIL(fault, SOLOVAY_BACKEND_FAILED, "a message is malformed; do all ranks run the same program?");
+           FAIL(fault, SOLOVAY_BACKEND_FAILED,
+                "a message is malformed; do all ranks run the same program?");
 }
 
 void link_abort(int status)

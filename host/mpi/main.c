@@ -18,9 +18,12 @@ static bool share_machine(struct settings *settings, struct fault *fault)
     const bool bound = sched_getaffinity(0, sizeof allowed, &allowed) == 0;
     while (bound && !CPU_ISSET((size_t)first_cpu, &allowed))
         first_cpu++;
-    if (!CALL_MPI(fault, MPI_Comm_split_type, MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &machine) ||
-        !CALL_MPI(fault, MPI_Comm_rank, machine, &neighbour) || !CALL_MPI(fault, MPI_Comm_size, machine, &neighbours) ||
-        !CALL_MPI(fault, MPI_Comm_split, machine, first_cpu, rank, &sharers) || !CALL_MPI(fault, MPI_Comm_size, sharers, &sharing) ||
+    if (!CALL_MPI(fault, MPI_Comm_split_type, MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank,
+                  MPI_INFO_NULL, &machine) ||
+        !CALL_MPI(fault, MPI_Comm_rank, machine, &neighbour) ||
+        !CALL_MPI(fault, MPI_Comm_size, machine, &neighbours) ||
+        !CALL_MPI(fault, MPI_Comm_split, machine, first_cpu, rank, &sharers) ||
+        !CALL_MPI(fault, MPI_Comm_size, sharers, &sharing) ||
         !CALL_MPI(fault, MPI_Comm_free, &sharers) || !CALL_MPI(fault, MPI_Comm_free, &machine))
         return false;
     if (!settings->threads)
@@ -50,9 +53,11 @@ static bool start(struct job *job, struct fault *fault)
     struct plan *plan = &job->engine->plan;
     if (ranks > 1)
         (rank == 0 ? lead : follow)(job);
-    return CALL_MPI(fault, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0, MPI_COMM_WORLD) &&
-           CALL_MPI(fault, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0, MPI_COMM_WORLD) && job_start(job, fault) &&
-           (rank > 0 || ranks == 1 || start_serving(job, fault));
+    return CALL_MPI(fault, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
+                    MPI_COMM_WORLD) &&
+           CALL_MPI(fault, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0,
+                    MPI_COMM_WORLD) &&
+           job_start(job, fault) && (rank > 0 || ranks == 1 || start_serving(job, fault));
 }
 
 static int run_job(struct options *options)
@@ -69,7 +74,8 @@ static int run_job(struct options *options)
         if (!start(&job, &fault))
             link_abort(report_fault(NULL, &fault));
         status = job_watch(&job);
-        if (rank > 0 && !link_send(0, TAG_DONE, &(struct letter){&status, sizeof status, {NULL}}, &fault))
+        if (rank > 0 &&
+            !link_send(0, TAG_DONE, &(struct letter){&status, sizeof status, {NULL}}, &fault))
             link_abort(report_fault(NULL, &fault));
         if (rank == 0 && ranks > 1 && options->progress && !options->quiet)
             report_service();
@@ -84,8 +90,10 @@ int main(int argc, char **argv)
     int provided = MPI_THREAD_SINGLE;
     if (!CALL_MPI(&fault, MPI_Init_thread, &argc, &argv, MPI_THREAD_SERIALIZED, &provided) ||
         !CALL_MPI(&fault, MPI_Comm_set_errhandler, MPI_COMM_WORLD, MPI_ERRORS_RETURN) ||
-        !CALL_MPI(&fault, MPI_Comm_rank, MPI_COMM_WORLD, &rank) || !CALL_MPI(&fault, MPI_Comm_size, MPI_COMM_WORLD, &ranks) ||
-        !(provided >= MPI_THREAD_SERIALIZED || FAIL(&fault, SOLOVAY_BACKEND_FAILED, "this MPI does not support threads")))
+        !CALL_MPI(&fault, MPI_Comm_rank, MPI_COMM_WORLD, &rank) ||
+        !CALL_MPI(&fault, MPI_Comm_size, MPI_COMM_WORLD, &ranks) ||
+        !(provided >= MPI_THREAD_SERIALIZED ||
+          FAIL(&fault, SOLOVAY_BACKEND_FAILED, "this MPI does not support threads")))
         return report_fault(NULL, &fault);
     const int status = run_command_line(argc - 1, argv + 1, run_job, rank > 0);
     return MPI_Finalize() == MPI_SUCCESS ? status : EXIT_BACKEND;

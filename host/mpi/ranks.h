@@ -19,7 +19,9 @@ static inline struct letter chunk_letter(struct chunk *chunk)
 
 static inline struct letter part_letter(struct part *part)
 {
-    return (struct letter){&part->header, sizeof part->header, {&part->text, &part->segments, &part->keys, &part->messages}};
+    return (struct letter){&part->header,
+                           sizeof part->header,
+                           {&part->text, &part->segments, &part->keys, &part->messages}};
 }
 
 /* Each sets the job's ends, before it starts. */

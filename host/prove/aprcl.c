@@ -133,7 +133,8 @@ static enum proof_result settle_condition(struct worker *worker, const struct pr
             return PROVED_PRIME;
     for (uint32_t q = p + 1; tries > 0 && q < EXTRA_PRIME_LIMIT; q += p) {
         struct check check = {.q = q, .p = p, .order = prime_power_in(q - 1, p)};
-        if (check.order > RING_MAX_ORDER || !is_small_prime(q) || power_of_n(n, (q - 1) / p, q) <= 1)
+        if (check.order > RING_MAX_ORDER || !is_small_prime(q) ||
+            power_of_n(n, (q - 1) / p, q) <= 1)
             continue;
         tries--;
         if (!jacobi_sums(&check, 1, &worker->fault) || !run_checks(worker, n, &check, 1, NULL))

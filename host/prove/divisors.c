@@ -28,8 +28,9 @@ static bool search_some(struct worker *worker, void *shared, size_t index)
     }
     mpz_clears(r, product, NULL);
     if (search->steps)
-        steps_take(search->steps, (size_t)(1e6 * (double)(end - first) *
-                                           search_step_seconds((uint32_t)mpz_sizeinbase(search->n, 2))));
+        steps_take(search->steps,
+                   (size_t)(1e6 * (double)(end - first) *
+                            search_step_seconds((uint32_t)mpz_sizeinbase(search->n, 2))));
     return true;
 }
 
@@ -40,7 +41,8 @@ bool search_divisors(struct worker *worker, bool *found, mpz_srcptr n, mpz_srcpt
     mpz_inits(search.residue, search.root, NULL);
     mpz_mod(search.residue, n, s);
     mpz_sqrt(search.root, n);
-    const bool done = spread(worker, ((size_t)t + POWERS_A_TASK - 1) / POWERS_A_TASK, search_some, &search);
+    const bool done =
+        spread(worker, ((size_t)t + POWERS_A_TASK - 1) / POWERS_A_TASK, search_some, &search);
     mpz_clears(search.residue, search.root, NULL);
     *found = search.found;
     return done;

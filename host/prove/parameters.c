@@ -29,7 +29,8 @@ uint32_t prime_power_in(uint32_t n, uint32_t p)
 
 static int ascending(const void *a, const void *b)
 {
-    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
 static void list_even_divisors(uint64_t divisor, uint64_t rest, uint64_t p)

@@ -69,7 +69,8 @@ static void pack(struct ring *ring, mpz_ptr packed, const struct element *a, siz
 
 static void multiply_packed(struct ring *ring, const struct element *a, const struct element *b)
 {
-    const size_t pitch = (2 * mpz_sizeinbase(ring->n, 2) + 6) / 64 + 1; /* the degree is below 2^6 */
+    const size_t pitch =
+        (2 * mpz_sizeinbase(ring->n, 2) + 6) / 64 + 1; /* the degree is below 2^6 */
     pack(ring, ring->left, a, pitch);
     if (a != b)
         pack(ring, ring->right, b, pitch);
@@ -78,8 +79,9 @@ static void multiply_packed(struct ring *ring, const struct element *a, const st
     for (size_t i = 0; i * pitch < size; i++) {
         mpz_t view;
         mpz_ptr sum = ring->cyclic.at[i % ring->order];
-        mpz_add(sum, sum, mpz_roinit_n(view, mpz_limbs_read(ring->left) + i * pitch,
-                                       (mp_size_t)MIN(pitch, size - i * pitch)));
+        mpz_add(sum, sum,
+                mpz_roinit_n(view, mpz_limbs_read(ring->left) + i * pitch,
+                             (mp_size_t)MIN(pitch, size - i * pitch)));
     }
 }
 

@@ -29,7 +29,8 @@ void ring_multiply(struct ring *ring, struct element *out, const struct element 
                    const struct element *b);
 
 /* The automorphism that takes zeta to zeta^power. */
-void ring_conjugate(struct ring *ring, struct element *out, const struct element *a, uint32_t power);
+void ring_conjugate(struct ring *ring, struct element *out, const struct element *a,
+                    uint32_t power);
 
 /* Returns i if x = zeta^i, and -1 if x is no such root. */
 int ring_root_index(struct ring *ring, const struct element *x);

@@ -84,7 +84,8 @@ static enum proof_result prove_form(struct worker *worker, mpz_srcptr n, int sig
     if (start != 0) {
         /* Proth: a^((n-1)/2) = -1.  Riesel: V_((n+1)/4) = 0. */
         reference_round(x, sign > 0 ? TEST_FERMAT : TEST_LUCAS, n, a, form.k);
-        const bool finished = iterate(worker, &form, x, sign > 0 ? 0 : 2, form.m - (sign > 0 ? 1 : 2));
+        const bool finished =
+            iterate(worker, &form, x, sign > 0 ? 0 : 2, form.m - (sign > 0 ? 1 : 2));
         mpz_add_ui(x, x, sign > 0);
         result = !finished ? PROOF_FAULT : mpz_divisible_p(x, n) ? PROVED_PRIME : PROVED_COMPOSITE;
     }

@@ -60,7 +60,8 @@ static bool run_vectors(const struct space *space, const struct lane_job *job, u
     return true;
 }
 
-static bool target_run(const struct lane_job *shared, uint32_t first, void *memory, const atomic_bool *stop)
+static bool target_run(const struct lane_job *shared, uint32_t first, void *memory,
+                       const atomic_bool *stop)
 {
     const struct lane_job job = *shared; /* a copy that stores to limbs cannot alias */
     struct space space = {(word *)memory, job.shape,
@@ -81,6 +82,7 @@ static void target_divide(const struct divide_job *shared)
         divide_vector(&job, first, pairs);
 }
 
-const struct cpu_target TARGET = {LANES, target_width, target_plan, target_run, target_divide, ring_plan, ring_run};
+const struct cpu_target TARGET = {LANES,         target_width, target_plan, target_run,
+                                  target_divide, ring_plan,    ring_run};
 
 #endif

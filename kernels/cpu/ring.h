@@ -12,7 +12,8 @@
 #include "../digits.h"
 #include "../residue.h"
 
-/* An element takes `degree` slots.  After the cyclic product come the running power and the table. */
+/* An element takes `degree` slots.  After the cyclic product come the running power and the table.
+ */
 enum { RING_TWICE_N = SLOT_X, RING_CYCLIC = SLOT_ONE };
 
 static size_t ring_plan(struct ring_job *job, uint32_t bits)
@@ -30,7 +31,8 @@ static void ring_fold(const struct space *space, const struct ring_job *job, wor
     const word *twice_n = slot(space, 0, RING_TWICE_N), mask = low_bits(limb_bits);
     for (uint32_t i = 0; i < job->degree; i++, out += space->shape.span) {
         const word *kept = slot(space, 0, RING_CYCLIC + i);
-        const word *folded = slot(space, 0, RING_CYCLIC + job->degree + i % (job->order - job->degree));
+        const word *folded =
+            slot(space, 0, RING_CYCLIC + job->degree + i % (job->order - job->degree));
         word carry = splat(1); /* two's complement keeps every sum positive */
         FOR_LIMBS (k, limbs) {
             carry += kept[k] + twice_n[k] + (folded[k] ^ mask);
@@ -79,8 +81,7 @@ static void ring_begin(const struct space *space, const struct ring_job *job, wo
     ring_load(space, n, &job->modulus, index);
     limbs_copy(space, twice_n, n);
     residue_add(space, 0, twice_n, n);
-    STATE(space, 0, STATE_INVERSE) =
-        negated_inverse(n[0]) & low_bits(space->shape.limb_bits);
+    STATE(space, 0, STATE_INVERSE) = negated_inverse(n[0]) & low_bits(space->shape.limb_bits);
     for (uint32_t i = 0; i < job->degree; i++) {
         FOR_LANES (lane)
             index[lane] = lesser(lane, job->count - 1) * job->degree + i;

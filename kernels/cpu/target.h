@@ -11,9 +11,9 @@
 enum { RING_MAX_ORDER = 64 };
 
 /* Raises elements of Z[x] / (n, Phi_order(x)) to one power, for a prime power `order`.  Element j
- * has its coefficients at j * degree and on, in Montgomery form, below n going in and 4n coming out.
- * Each step squares, then multiplies by the element's power steps[i] unless that is 0.  The steps
- * are odd, and below 2^window; the first is not 0. */
+ * has its coefficients at j * degree and on, in Montgomery form, below n going in and 4n coming
+ * out. Each step squares, then multiplies by the element's power steps[i] unless that is 0.  The
+ * steps are odd, and below 2^window; the first is not 0. */
 struct ring_job {
     struct number_array modulus, coefficients;
     const uint8_t *steps;

@@ -23,7 +23,8 @@ LANE_FN uint32_t survives(const compact_launch &launch, uint32_t *number)
     return launch.outcomes[lane] & OUTCOME_PASSED;
 }
 
-extern "C" __global__ void __launch_bounds__(COMPACT_THREADS) count_survivors(const compact_launch launch)
+extern "C" __global__ void __launch_bounds__(COMPACT_THREADS)
+    count_survivors(const compact_launch launch)
 {
     __shared__ block_sum::TempStorage storage;
     uint32_t number;

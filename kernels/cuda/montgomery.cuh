@@ -19,7 +19,9 @@ LANE_FN void finish_product(word *x, tile_sum<L> &sum, const word *n, word inver
     word *result = total + L;
     if (doubles)
         tile_shift<L + 1>(result, result, 0, doubling >> 31);
-    while (result[L] != 0) {
+    /* A doubled value is taken down to about n or R/2, which leaves the next one less to shed. */
+    const word ceiling = doubles ? max(n[L - 1], 0x80000000U) : 0xffffffffU;
+    while (result[L] != 0 || result[L - 1] > ceiling) {
         tile_subtract<L>(result, n, false);
         result[L] = subtract_borrow(result[L], 0, true);
     }
@@ -29,8 +31,8 @@ LANE_FN void finish_product(word *x, tile_sum<L> &sum, const word *n, word inver
 }
 
 template <int L, bool doubles>
-static __device__ __noinline__ void square_in_registers(word *number, const word *modulus, word inverse,
-                                                        uint32_t count, word doubling)
+static __device__ __noinline__ void square_in_registers(word *number, const word *modulus,
+                                                        word inverse, uint32_t count, word doubling)
 {
     word x[L], n[L];
     tile_load<L>(x, number);
@@ -47,8 +49,9 @@ static __device__ __noinline__ void square_in_registers(word *number, const word
 }
 
 template <int L>
-static __device__ __noinline__ void multiply_in_registers(word *out, const word *left, const word *right,
-                                                          const word *modulus, word inverse)
+static __device__ __noinline__ void multiply_in_registers(word *out, const word *left,
+                                                          const word *right, const word *modulus,
+                                                          word inverse)
 {
     word a[L], b[L], n[L];
     tile_sum<L> sum = {};
@@ -103,7 +106,8 @@ struct tiled_product {
 };
 
 /* Starts tile column k with the carry from the last one, and with a square's diagonal tile. */
-LANE_FN void start_column(tile_sum<TILE_LIMBS> &sum, const tiled_product &p, int k, const word *carry)
+LANE_FN void start_column(tile_sum<TILE_LIMBS> &sum, const tiled_product &p, int k,
+                          const word *carry)
 {
     constexpr int N = TILE_LIMBS;
     if (p.square && k % 2 == 0) {
@@ -141,7 +145,8 @@ LANE_FN void add_column(tile_sum<TILE_LIMBS> &sum, const tiled_product &p, int k
 /* `out` may be an operand: a column writes only a tile that no later column reads. */
 static __device__ __noinline__ void multiply_in_tiles(word *out, word *quotient, const word *a,
                                                       const word *b, const word *n, word inverse,
-                                                      int tiles, bool square, bool doubles, word doubling)
+                                                      int tiles, bool square, bool doubles,
+                                                      word doubling)
 {
     constexpr int N = TILE_LIMBS;
     const tiled_product p = {out, quotient, a, b, n, inverse, tiles, square};
@@ -165,7 +170,8 @@ static __device__ __noinline__ void multiply_in_tiles(word *out, word *quotient,
     tile_store<N>(out + (tiles - 1) * tile_words, total + N);
     word overflow = total[2 * N];
     if (doubles)
-        overflow = __funnelshift_l(shift_tiles(out, out, tiles, doubling >> 31), overflow, doubling >> 31);
+        overflow =
+            __funnelshift_l(shift_tiles(out, out, tiles, doubling >> 31), overflow, doubling >> 31);
     while (overflow != 0)
         overflow += subtract_tiles(out, n, tiles);
 }
@@ -191,9 +197,9 @@ LANE_FN void mont_square(const struct space *space, uint32_t count, bool doubles
     const word *n = slot(space, 0, SLOT_MODULUS), inverse = STATE(space, 0, STATE_INVERSE);
     word doubling = doubles ? STATE(space, 0, STATE_DOUBLING) : 0;
 #define SQUARE_AT(L)                                                                               \
-    if (space->product == (L) && doubles) \
-        square_in_registers<L, true>(x, n, inverse, count, doubling); \
-    else if (space->product == (L)) \
+    if (space->product == (L) && doubles)                                                          \
+        square_in_registers<L, true>(x, n, inverse, count, doubling);                              \
+    else if (space->product == (L))                                                                \
         square_in_registers<L, false>(x, n, inverse, count, 0);
     REGISTER_WIDTHS(SQUARE_AT)
     const int tiles = (int)space->shape.limbs / TILE_LIMBS;

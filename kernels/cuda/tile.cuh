@@ -8,7 +8,8 @@
 
 #include "carry.cuh"
 
-/* Both are indexed by column, and the value is their total.  A pair spans its column and the next. */
+/* Both are indexed by column, and the value is their total.  A pair spans its column and the next.
+ */
 template <int N> struct tile_sum {
     wide pairs[2 * N + 1];
     word carries[2 * N + 1]; /* 0 below column N */
@@ -32,7 +33,8 @@ template <int N> LANE_FN void tile_store(word *to, const word *tile)
     __builtin_assume(__isGlobal(to));
     UNROLLED
     for (int i = 0; i + 4 <= N; i += 4)
-        *reinterpret_cast<uint4 *>(&AT(to, i)) = uint4{tile[i], tile[i + 1], tile[i + 2], tile[i + 3]};
+        *reinterpret_cast<uint4 *>(&AT(to, i)) =
+            uint4{tile[i], tile[i + 1], tile[i + 2], tile[i + 3]};
     if (N % 4 != 0)
         *reinterpret_cast<uint2 *>(&AT(to, N - 2)) = uint2{tile[N - 2], tile[N - 1]};
 }
@@ -48,7 +50,8 @@ LANE_FN void add_chain(tile_sum<N> &sum, int column, word x, const word *y, int 
 }
 
 /* Adds x y at `column`.  A pending carry may go into the next column. */
-template <int N> LANE_FN void add_row(tile_sum<N> &sum, int column, word x, const word *y, bool chained)
+template <int N>
+LANE_FN void add_row(tile_sum<N> &sum, int column, word x, const word *y, bool chained)
 {
     UNROLLED
     for (int first = 1; first >= 0; first--) {
@@ -90,7 +93,8 @@ template <int N> LANE_FN void tile_shift(word *out, const word *x, word below, w
  * where c_i is the low bit of d_i.  This sets an empty sum to the terms within one tile.  Each
  * chain ends on a pair that is still empty, so none carries out.  They are strung into two even
  * so, or the assembler starts more of them at once than it has carry flags. */
-template <int N> LANE_FN void set_square(tile_sum<N> &sum, const word *x, const word *doubled, word below)
+template <int N>
+LANE_FN void set_square(tile_sum<N> &sum, const word *x, const word *doubled, word below)
 {
     UNROLLED
     for (int i = 1; i < N; i++)
@@ -104,7 +108,8 @@ template <int N> LANE_FN void set_square(tile_sum<N> &sum, const word *x, const 
 }
 
 /* Adds the multiple of n that clears the low N columns, and gives that multiple's limbs. */
-template <int N> LANE_FN void reduce_low(tile_sum<N> &sum, word *quotient, const word *n, word inverse)
+template <int N>
+LANE_FN void reduce_low(tile_sum<N> &sum, word *quotient, const word *n, word inverse)
 {
     UNROLLED
     for (int i = 0; i < N; i++) {
@@ -123,7 +128,8 @@ template <int N> LANE_FN void tile_total(word *out, const tile_sum<N> &sum, int 
 {
     UNROLLED
     for (int c = first; c <= 2 * N; c++)
-        out[c] = add_carry(narrow(sum.pairs[c]), c > 0 ? high_half(sum.pairs[c - 1]) : 0, c > first);
+        out[c] =
+            add_carry(narrow(sum.pairs[c]), c > 0 ? high_half(sum.pairs[c - 1]) : 0, c > first);
     UNROLLED
     for (int c = N; c <= 2 * N; c++)
         out[c] = add_carry(out[c], sum.carries[c], c > N);

@@ -20,8 +20,8 @@ static void require(bool condition, const char *what, const char *text, size_t l
 }
 
 /* Lists the first numbers, a line each, however they were grouped into items. */
-static void read_numbers(struct buffer *numbers, const void *bytes, size_t size, const struct input_options *options,
-                         size_t at_a_time)
+static void read_numbers(struct buffer *numbers, const void *bytes, size_t size,
+                         const struct input_options *options, size_t at_a_time)
 {
     char path[64];
     const int descriptor = memfd_create("input", 0);
@@ -56,7 +56,8 @@ static bool is_cheap(const char *text, size_t length)
     size_t digits = 0, growth = 0;
     for (size_t i = 0; i < length; i++) {
         digits += is_digit(text[i]);
-        growth += text[i] == '^' || text[i] == '!' || text[i] == '#' || text[i] == '*' || is_letter(text[i]);
+        growth += text[i] == '^' || text[i] == '!' || text[i] == '#' || text[i] == '*' ||
+                  is_letter(text[i]);
     }
     return growth == 0 || (growth <= 2 && digits <= 5) || (growth <= 6 && digits <= 3);
 }
@@ -67,9 +68,12 @@ static void check_reads_back(const char *text, size_t length)
     struct buffer again = {0};
     mpz_t value, other;
     mpz_inits(value, other, NULL);
-    if (expression_is_well_formed(text, length) && is_cheap(text, length) && expression_evaluate(value, text, length, 0, &fault)) {
+    if (expression_is_well_formed(text, length) && is_cheap(text, length) &&
+        expression_evaluate(value, text, length, 0, &fault)) {
         read_numbers(&again, text, length, &(struct input_options){0}, MOST_NUMBERS);
-        require(again.size > 0 && expression_evaluate(other, again.data, again.size - 1, 0, &fault) && mpz_cmp(value, other) == 0,
+        require(again.size > 0 &&
+                    expression_evaluate(other, again.data, again.size - 1, 0, &fault) &&
+                    mpz_cmp(value, other) == 0,
                 "does not read back", text, length);
     }
     mpz_clears(value, other, NULL);
@@ -81,16 +85,22 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (size == 0)
         return 0;
     const unsigned choice = data[0] ^ ' '; /* so that a blank asks for nothing */
-    const struct input_options options = {.format = (enum input_format)(choice & 7), .record_bytes = 3,
-                                          .column = choice & 8 && (choice & 7) % FORMAT_CSV == 0 ? "2" : NULL,
-                                          .commas = (enum reading)((choice >> 4 & 3) % 3), .whole_rows = choice & 64};
+    const struct input_options options = {
+        .format = (enum input_format)(choice & 7),
+        .record_bytes = 3,
+        .column = choice & 8 && (choice & 7) % FORMAT_CSV == 0 ? "2" : NULL,
+        .commas = (enum reading)((choice >> 4 & 3) % 3),
+        .whole_rows = choice & 64};
     struct buffer whole = {0}, by_ones = {0};
     read_numbers(&whole, data + 1, size - 1, &options, MOST_NUMBERS);
     read_numbers(&by_ones, data + 1, size - 1, &options, 1);
-    require(!whole.size == !by_ones.size && (!whole.size || memcmp(whole.data, by_ones.data, MIN(whole.size, by_ones.size)) == 0),
-            "the chunks differ", "", 0);
+    require(
+        !whole.size == !by_ones.size &&
+            (!whole.size || memcmp(whole.data, by_ones.data, MIN(whole.size, by_ones.size)) == 0),
+        "the chunks differ", "", 0);
     for (size_t at = 0, seen = 0; at < whole.size && seen < 8; seen++) {
-        const size_t length = (size_t)((char *)memchr(whole.data + at, '\n', whole.size - at) - whole.data) - at;
+        const size_t length =
+            (size_t)((char *)memchr(whole.data + at, '\n', whole.size - at) - whole.data) - at;
         check_reads_back(whole.data + at, length);
         at += length + 1;
     }

@@ -26,12 +26,15 @@ static void multiply(uint64_t *restrict result, const struct instruction *in, co
     }
     if (in->modifiers & MOD(wide))
         reject(in, "unknown instruction");
-    EACH((uint64_t)((t.is_signed ? (u128)((s128)(int64_t)a[i] * (int64_t)b[i]) : (u128)a[i] * b[i]) >> 64));
+    EACH((
+        uint64_t)((t.is_signed ? (u128)((s128)(int64_t)a[i] * (int64_t)b[i]) : (u128)a[i] * b[i]) >>
+                  64));
 }
 
 /* On hardware a subtraction leaves the flag inverted, so a mixed chain is refused. */
-static void add_with_carry(uint64_t *restrict result, struct warp *warp, const struct instruction *in,
-                           const uint64_t *a, const uint64_t *b, uint32_t mask)
+static void add_with_carry(uint64_t *restrict result, struct warp *warp,
+                           const struct instruction *in, const uint64_t *a, const uint64_t *b,
+                           uint32_t mask)
 {
     const bool subtracts = in->opcode == OP_sub || in->opcode == OP_subc;
     const uint64_t takes = in->opcode == OP_addc || in->opcode == OP_subc || in->opcode == OP_madc;
@@ -99,7 +102,8 @@ static uint64_t funnel(uint64_t low, uint64_t high, uint32_t by, uint64_t modifi
 
 static uint64_t insert_field(uint64_t field, uint64_t into, uint8_t position, uint8_t length)
 {
-    return position >= 64 ? into : into ^ ((into ^ field << position) & low_mask(length) << position);
+    return position >= 64 ? into
+                          : into ^ ((into ^ field << position) & low_mask(length) << position);
 }
 
 static uint64_t extract_field(uint64_t from, uint8_t position, uint8_t length, struct type t)
@@ -126,7 +130,8 @@ static uint64_t permute(uint64_t low, uint64_t high, uint64_t selector)
     return permuted;
 }
 
-static void move(uint64_t *restrict result, lanes *registers, const struct instruction *in, uint32_t mask)
+static void move(uint64_t *restrict result, lanes *registers, const struct instruction *in,
+                 uint32_t mask)
 {
     const uint32_t *operands = in->operands, part = in->type.bits / (in->packed ? in->packed : 1);
     if (in->packed && in->packed_at == 0) {
@@ -139,7 +144,8 @@ static void move(uint64_t *restrict result, lanes *registers, const struct instr
     memcpy(result, registers[operands[1]], sizeof(lanes));
     for (uint32_t k = 1; k < in->packed; k++)
         for (int i = 0; i < WARP; i++)
-            result[i] = (result[i] & low_mask(k * part)) | registers[operands[1 + k]][i] << k * part;
+            result[i] = (result[i] & low_mask(k * part)) | registers[operands[1 + k]][i]
+                                                               << k * part;
 }
 
 static void compute_bits(uint64_t *restrict result, lanes *registers, const struct instruction *in)
@@ -183,11 +189,12 @@ static void compute(uint64_t *restrict result, struct warp *warp, lanes *registe
 {
     const uint64_t *a = registers[in->operands[1]], *b = registers[in->operands[2]];
     const uint64_t *c = registers[in->operands[3]];
-    const uint64_t window = in->modifiers & MOD(shared) ? shared_window
+    const uint64_t window = in->modifiers & MOD(shared)  ? shared_window
                             : in->modifiers & MOD(local) ? local_window
                                                          : 0;
     lanes product;
-    if (in->opcode <= OP_subc && (in->modifiers || in->opcode == OP_addc || in->opcode == OP_subc)) {
+    if (in->opcode <= OP_subc &&
+        (in->modifiers || in->opcode == OP_addc || in->opcode == OP_subc)) {
         add_with_carry(result, warp, in, a, b, mask);
         return;
     }
@@ -230,7 +237,8 @@ static void compute(uint64_t *restrict result, struct warp *warp, lanes *registe
     }
 }
 
-void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *in, uint32_t mask)
+void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *in,
+                    uint32_t mask)
 {
     lanes result;
     const struct instruction copy = *in; /* which no store to a register can alias */
@@ -243,6 +251,8 @@ void run_arithmetic(struct warp *warp, lanes *registers, const struct instructio
     /* A 64-bit product is three or four 32 x 32 ones.  Halves on a carry chain pair up into one. */
     if (in->opcode >= OP_mul && in->opcode <= OP_madc &&
         !((in->modifiers & MOD(lo)) && (in->modifiers & MOD(cc))))
-        warp->counts->multiplies += (uint64_t)__builtin_popcount(mask) *
-                                    (in->type.bits < 64 ? 1 : in->modifiers & MOD(lo) ? 3 : 4);
+        warp->counts->multiplies +=
+            (uint64_t)__builtin_popcount(mask) * (in->type.bits < 64        ? 1
+                                                  : in->modifiers & MOD(lo) ? 3
+                                                                            : 4);
 }

@@ -77,7 +77,8 @@ bool decode_type(struct type *type, const char *name, size_t length)
         *type = (struct type){1, false};
         return true;
     }
-    const int size = length > 1 && strchr("bus", name[0]) ? find(sizes, 4, name + 1, length - 1) : -1;
+    const int size =
+        length > 1 && strchr("bus", name[0]) ? find(sizes, 4, name + 1, length - 1) : -1;
     if (size >= 0)
         *type = (struct type){(uint8_t)(8 << size), name[0] == 's'};
     return size >= 0;
@@ -103,7 +104,9 @@ void decode_mnemonic(struct instruction *instruction, const char *name, size_t l
         part += size + 1;
     }
     const uint64_t choice = forms[instruction->opcode].choice;
-    if (types != (instruction->opcode >= OP_bar ? 0 : instruction->opcode == OP_cvt ? 2 : 1) ||
+    if (types != (instruction->opcode >= OP_bar   ? 0
+                  : instruction->opcode == OP_cvt ? 2
+                                                  : 1) ||
         (instruction->modifiers & ~(choice | forms[instruction->opcode].optional)) ||
         __builtin_popcountll(instruction->modifiers & choice) != (choice != 0))
         reject(instruction, "unknown instruction");
@@ -112,7 +115,9 @@ void decode_mnemonic(struct instruction *instruction, const char *name, size_t l
 void check_operands(const struct instruction *instruction)
 {
     const enum opcode opcode = instruction->opcode;
-    const uint32_t vector = instruction->modifiers & MOD(v4) ? 4 : instruction->modifiers & MOD(v2) ? 2 : 0;
+    const uint32_t vector = instruction->modifiers & MOD(v4)   ? 4
+                            : instruction->modifiers & MOD(v2) ? 2
+                                                               : 0;
     const uint32_t count = instruction->count - (instruction->packed ? instruction->packed - 1 : 0);
     if ((forms[opcode].operands && count != forms[opcode].operands) ||
         (opcode != OP_mov && instruction->packed != vector) ||

@@ -74,7 +74,8 @@ CUresult cuInit(unsigned int Flags)
     if (device_count > 0)
         return CUDA_SUCCESS;
     const char *at = getenv("GPUSIM_DEVICES");
-    for (at = at ? at : "2x256"; *at >= '1' && *at <= '9' && device_count < MAX_DEVICES; device_count++) {
+    for (at = at ? at : "2x256"; *at >= '1' && *at <= '9' && device_count < MAX_DEVICES;
+         device_count++) {
         char *end;
         CUcontext device = &devices[device_count];
         device->ordinal = device_count;
@@ -140,8 +141,8 @@ CUresult cuDevicePrimaryCtxRelease(CUdevice dev)
     if (context->references-- == 0)
         fatal("a context was released more often than it was retained");
     if (context->references == 0 && (context->used || context->objects))
-        fatal("device %d's context ends with %zu bytes and %zu objects not freed", dev, context->used,
-              context->objects);
+        fatal("device %d's context ends with %zu bytes and %zu objects not freed", dev,
+              context->used, context->objects);
     return CUDA_SUCCESS;
 }
 

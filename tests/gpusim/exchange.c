@@ -1,8 +1,8 @@
 /* Shuffles and votes.  Every living lane that one names must be running it. */
 #include "machine.h"
 
-static void check_members(const struct warp *warp, const struct instruction *in, const uint64_t *members,
-                          uint32_t mask)
+static void check_members(const struct warp *warp, const struct instruction *in,
+                          const uint64_t *members, uint32_t mask)
 {
     FOR_ACTIVE (lane, mask)
         if (!(members[lane] >> lane & 1) || ((uint32_t)members[lane] & warp->alive & ~mask))
@@ -22,7 +22,8 @@ static int shuffle_source(const struct instruction *in, int lane, uint64_t b, ui
     return source <= bound ? source : -1;
 }
 
-void run_exchange(const struct warp *warp, lanes *registers, const struct instruction *in, uint32_t mask)
+void run_exchange(const struct warp *warp, lanes *registers, const struct instruction *in,
+                  uint32_t mask)
 {
     const uint32_t *operands = in->operands;
     const uint64_t *a = registers[operands[1]], *members = registers[operands[in->count - 1]];
@@ -36,11 +37,13 @@ void run_exchange(const struct warp *warp, lanes *registers, const struct instru
         in_range[lane] = 0;
         if (in->opcode == OP_vote) {
             result[lane] = in->modifiers & MOD(ballot) ? ayes
-                           : in->modifiers & MOD(any)  ? ayes != 0
-                                                       : ayes == voters || (!ayes && (in->modifiers & MOD(uni)));
+                           : in->modifiers & MOD(any)
+                               ? ayes != 0
+                               : ayes == voters || (!ayes && (in->modifiers & MOD(uni)));
             continue;
         }
-        const int source = shuffle_source(in, (int)lane, registers[operands[2]][lane], registers[operands[3]][lane]);
+        const int source = shuffle_source(in, (int)lane, registers[operands[2]][lane],
+                                          registers[operands[3]][lane]);
         if (source >= 0 && !(voters >> source & 1))
             reject(in, "a shuffle reads a lane that is not taking part");
         in_range[lane] = source >= 0;

@@ -33,7 +33,8 @@ static struct frame *enter(const struct warp *warp, struct function *function, u
 static void branch(struct frame *frame, const struct instruction *in, uint32_t taken)
 {
     struct path *path = &frame->paths[frame->depth - 1];
-    const struct path sides[2] = {{path->at, in->join, path->mask & ~taken}, {in->target, in->join, taken}};
+    const struct path sides[2] = {{path->at, in->join, path->mask & ~taken},
+                                  {in->target, in->join, taken}};
     if (!sides[0].mask || !taken) {
         path->at = taken ? in->target : path->at;
         return;
@@ -49,7 +50,8 @@ static void branch(struct frame *frame, const struct instruction *in, uint32_t t
 
 static bool run_frame(struct warp *warp, struct function *function, struct frame *frame);
 
-static void call(struct warp *warp, struct frame *caller, const struct instruction *in, uint32_t mask)
+static void call(struct warp *warp, struct frame *caller, const struct instruction *in,
+                 uint32_t mask)
 {
     struct function *callee = in->callee;
     struct frame *frame = enter(warp, callee, mask);
@@ -63,7 +65,8 @@ static void call(struct warp *warp, struct frame *caller, const struct instructi
     run_frame(warp, callee, frame);
     warp->added = warp->subtracted = 0;
     FOR_ACTIVE (lane, callee->returns ? mask : 0)
-        memcpy(caller->parameters[lane] + in->operands[0], frame->parameters[lane], callee->parameter_size[0]);
+        memcpy(caller->parameters[lane] + in->operands[0], frame->parameters[lane],
+               callee->parameter_size[0]);
 }
 
 static uint32_t guarded(const struct frame *frame, const struct instruction *in, uint32_t mask)
@@ -103,7 +106,8 @@ static bool run_frame(struct warp *warp, struct function *function, struct frame
             call(warp, frame, in, mask);
         } else if (in->opcode == OP_bar) {
             const bool whole_block = !(in->modifiers & MOD(warp));
-            if (warp->alive & ~mask & (whole_block ? UINT32_MAX : frame->registers[in->operands[0]][0]))
+            if (warp->alive & ~mask &
+                (whole_block ? UINT32_MAX : frame->registers[in->operands[0]][0]))
                 reject(in, "only part of a warp reached a barrier");
             if (whole_block)
                 return true;

@@ -9,7 +9,7 @@ static const uint32_t none = UINT32_MAX;
 static uint32_t successors(const struct function *function, uint32_t node, uint32_t *out)
 {
     const struct instruction *instruction = &function->code[node];
-    out[0] = instruction->opcode == OP_bra    ? instruction->target
+    out[0] = instruction->opcode == OP_bra   ? instruction->target
              : instruction->opcode >= OP_ret ? function->length
                                              : node + 1;
     out[1] = node + 1;

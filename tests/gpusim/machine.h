@@ -5,7 +5,7 @@
 #include "ptx.h"
 
 #define FOR_ACTIVE(lane, mask)                                                                     \
-    for (uint32_t rest_ = (mask), lane; rest_ && ((lane) = (uint32_t)__builtin_ctz(rest_), true); \
+    for (uint32_t rest_ = (mask), lane; rest_ && ((lane) = (uint32_t)__builtin_ctz(rest_), true);  \
          rest_ &= rest_ - 1)
 
 enum { POISON = 0xa5, MAX_PATHS = 2 * WARP + 2 };
@@ -60,9 +60,12 @@ static inline uint64_t extend(uint64_t value, struct type type)
 }
 
 void run_launch(const struct launch *launch);
-void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *in, uint32_t mask);
-void run_exchange(const struct warp *warp, lanes *registers, const struct instruction *in, uint32_t mask);
-void run_access(struct warp *warp, struct frame *frame, const struct instruction *in, uint32_t mask);
+void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *in,
+                    uint32_t mask);
+void run_exchange(const struct warp *warp, lanes *registers, const struct instruction *in,
+                  uint32_t mask);
+void run_access(struct warp *warp, struct frame *frame, const struct instruction *in,
+                uint32_t mask);
 
 /* Global memory.  global_bytes returns null unless all the bytes lie in one of the device's
  * allocations. */

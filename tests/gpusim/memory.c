@@ -15,15 +15,16 @@ static size_t allocation_count;
 uint64_t global_allocate(int device, size_t size)
 {
     allocations = enlarge(allocations, allocation_count, sizeof *allocations);
-    allocations[allocation_count] = (struct allocation){memset(allocate(size), POISON, size), size, device};
+    allocations[allocation_count] =
+        (struct allocation){memset(allocate(size), POISON, size), size, device};
     return global_window + ((uint64_t)allocation_count++ << 32);
 }
 
 unsigned char *global_bytes(int device, uint64_t address, size_t size)
 {
     const uint64_t index = (address - global_window) >> 32, offset = (uint32_t)address;
-    if (index >= allocation_count || allocations[index].device != device || size > allocations[index].size ||
-        offset > allocations[index].size - size)
+    if (index >= allocation_count || allocations[index].device != device ||
+        size > allocations[index].size || offset > allocations[index].size - size)
         return NULL;
     return allocations[index].bytes + offset;
 }
@@ -31,7 +32,8 @@ unsigned char *global_bytes(int device, uint64_t address, size_t size)
 size_t global_free(int device, uint64_t address)
 {
     if ((uint32_t)address != 0 || !global_bytes(device, address, 1))
-        fatal("freeing %#llx, which is not an allocation of this device", (unsigned long long)address);
+        fatal("freeing %#llx, which is not an allocation of this device",
+              (unsigned long long)address);
     struct allocation *allocation = &allocations[(address - global_window) >> 32];
     const size_t size = allocation->size;
     free(allocation->bytes);
@@ -52,10 +54,11 @@ static unsigned char *locate(struct warp *warp, struct frame *frame, const struc
         if (address < KERNEL_PARAMETERS)
             return within(frame->parameters[lane], PARAM_BYTES, address, size);
         const uint32_t last = kernel->parameter_count - 1;
-        return in->opcode == OP_st ? NULL
-                                   : within((unsigned char *)warp->launch->parameters,
-                                            kernel->parameter_at[last] + kernel->parameter_size[last],
-                                            address - KERNEL_PARAMETERS, size);
+        return in->opcode == OP_st
+                   ? NULL
+                   : within((unsigned char *)warp->launch->parameters,
+                            kernel->parameter_at[last] + kernel->parameter_size[last],
+                            address - KERNEL_PARAMETERS, size);
     }
     if (in->modifiers & (MOD(shared) | MOD(local)))
         address = (uint32_t)address + (in->modifiers & MOD(shared) ? shared_window : local_window);
@@ -65,7 +68,8 @@ static unsigned char *locate(struct warp *warp, struct frame *frame, const struc
     }
     return address < local_window
                ? within(warp->shared, kernel->shared_bytes, address - shared_window, size)
-               : within(warp->local[lane], kernel->module->local_bytes, address - local_window, size);
+               : within(warp->local[lane], kernel->module->local_bytes, address - local_window,
+                        size);
 }
 
 /* Sizes are spelled out so that each copy is one move. */
@@ -94,10 +98,12 @@ void run_access(struct warp *warp, struct frame *frame, const struct instruction
             reject(in, "misaligned access");
         for (uint32_t k = 0; k < count; k++) {
             uint64_t *reg = &frame->registers[values[k]][lane], value = 0;
-            copy(stores ? (void *)(bytes + k * size) : &value, stores ? (void *)reg : bytes + k * size, size);
+            copy(stores ? (void *)(bytes + k * size) : &value,
+                 stores ? (void *)reg : bytes + k * size, size);
             *reg = stores ? *reg : extend(value, in->type);
         }
         if (stores && size == 1 && (in->modifiers & MOD(global)))
-            *bytes = (unsigned char)((*bytes | warp->launch->bits_to_set) & ~warp->launch->bits_to_clear);
+            *bytes = (unsigned char)((*bytes | warp->launch->bits_to_set) &
+                                     ~warp->launch->bits_to_clear);
     }
 }

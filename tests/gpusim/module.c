@@ -15,10 +15,11 @@ static void add_function(struct module *module, const char *keyword)
     if (name[strcspn(name, ";{")] != '{') /* only a declaration */
         return;
     module->functions = enlarge(module->functions, module->count, sizeof(struct function));
-    module->functions[module->count++] = (struct function){.name = memcpy(allocate(length + 1), name, length),
-                                                           .text = keyword,
-                                                           .is_kernel = keyword[1] == 'e',
-                                                           .module = module};
+    module->functions[module->count++] =
+        (struct function){.name = memcpy(allocate(length + 1), name, length),
+                          .text = keyword,
+                          .is_kernel = keyword[1] == 'e',
+                          .module = module};
 }
 
 void module_load(struct module *module, const char *text, size_t length)
@@ -52,7 +53,8 @@ void module_free(struct module *module)
 struct function *module_function(struct module *module, const char *name, size_t length)
 {
     for (size_t i = 0; i < module->count; i++)
-        if (strlen(module->functions[i].name) == length && !memcmp(module->functions[i].name, name, length))
+        if (strlen(module->functions[i].name) == length &&
+            !memcmp(module->functions[i].name, name, length))
             return &module->functions[i];
     return NULL;
 }

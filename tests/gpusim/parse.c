@@ -66,7 +66,8 @@ static bool accept(struct parser *parser, const char *text)
 
 static _Noreturn void stumble(const struct parser *parser, struct token token)
 {
-    fatal("cannot read %s at: %.*s", parser->function->name, (int)strcspn(token.at, "\n"), token.at);
+    fatal("cannot read %s at: %.*s", parser->function->name, (int)strcspn(token.at, "\n"),
+          token.at);
 }
 
 static void expect(struct parser *parser, const char *text)
@@ -98,7 +99,8 @@ static uint32_t constant(struct parser *parser, uint64_t value)
     for (uint32_t i = 0; i < function->constant_count; i++)
         if (function->constants[i].value == value)
             return function->constants[i].reg;
-    function->constants = enlarge(function->constants, function->constant_count, sizeof(struct constant));
+    function->constants =
+        enlarge(function->constants, function->constant_count, sizeof(struct constant));
     function->constants[function->constant_count++] = (struct constant){function->registers, value};
     return function->registers++;
 }
@@ -121,7 +123,8 @@ static const struct symbol *look_up(const struct parser *parser, struct token na
 
 static uint32_t operand(struct parser *parser)
 {
-    static const char *const specials[] = {"_", "%tid.x", "%ntid.x", "%ctaid.x", "%nctaid.x", "%laneid"};
+    static const char *const specials[] = {"_",        "%tid.x",    "%ntid.x",
+                                           "%ctaid.x", "%nctaid.x", "%laneid"};
     static const char *const zeros[] = {"%tid.y", "%tid.z", "%ctaid.y", "%ctaid.z"};
     if (is(parser->token, "-") || isdigit((unsigned char)*parser->token.at))
         return constant(parser, number(parser));
@@ -151,7 +154,8 @@ static void declare_registers(struct parser *parser)
 }
 
 /* Places a variable after *used bytes of its space.  Returns its size. */
-static uint32_t declare_variable(struct parser *parser, uint32_t *used, uint32_t limit, uint64_t base)
+static uint32_t declare_variable(struct parser *parser, uint32_t *used, uint32_t limit,
+                                 uint64_t base)
 {
     uint32_t alignment = accept(parser, ".align") ? (uint32_t)number(parser) : 0;
     const struct token type_name = next(parser), name = next(parser);
@@ -168,7 +172,8 @@ static uint32_t declare_variable(struct parser *parser, uint32_t *used, uint32_t
     *used = at + size;
     if (*used > limit)
         fatal("%.*s is past the limit of %u bytes", (int)name.length, name.at, limit);
-    add_symbol(&parser->symbols, &parser->symbol_count, (struct symbol){name, base + at, 0, parser->depth});
+    add_symbol(&parser->symbols, &parser->symbol_count,
+               (struct symbol){name, base + at, 0, parser->depth});
     return size;
 }
 
@@ -179,8 +184,9 @@ static void parse_parameters(struct parser *parser)
     while (accept(parser, ".param")) {
         if (function->parameter_count == MAX_OPERANDS)
             stumble(parser, parser->token);
-        const uint32_t size = declare_variable(parser, &parser->parameter_bytes,
-                                               base ? MAX_KERNEL_PARAMETER_BYTES : PARAM_BYTES, base);
+        const uint32_t size =
+            declare_variable(parser, &parser->parameter_bytes,
+                             base ? MAX_KERNEL_PARAMETER_BYTES : PARAM_BYTES, base);
         function->parameter_at[function->parameter_count] = parser->parameter_bytes - size;
         function->parameter_size[function->parameter_count++] = size;
         accept(parser, ",");
@@ -198,7 +204,8 @@ static void parse_header(struct parser *parser)
     next(parser);
     if (accept(parser, "("))
         parse_parameters(parser);
-    parser->header_bytes = parser->parameter_bytes = function->is_kernel ? 0 : parser->parameter_bytes;
+    parser->header_bytes = parser->parameter_bytes =
+        function->is_kernel ? 0 : parser->parameter_bytes;
     while (!is(parser->token, "{")) {
         const bool limit = accept(parser, ".maxntid");
         if (!limit && !accept(parser, ",") && !accept(parser, ".minnctapersm"))
@@ -282,14 +289,16 @@ static void parse_statement(struct parser *parser)
         return;
     }
     if (is(first, "}")) {
-        while (parser->symbol_count > 0 && parser->symbols[parser->symbol_count - 1].depth == parser->depth)
+        while (parser->symbol_count > 0 &&
+               parser->symbols[parser->symbol_count - 1].depth == parser->depth)
             parser->symbol_count--;
         if (--parser->depth == 1)
             parser->parameter_bytes = parser->header_bytes;
         return;
     }
     if (accept(parser, ":")) {
-        add_symbol(&parser->labels, &parser->label_count, (struct symbol){.name = first, .value = function->length});
+        add_symbol(&parser->labels, &parser->label_count,
+                   (struct symbol){.name = first, .value = function->length});
         return;
     }
     if (is(first, ".reg"))

@@ -145,19 +145,22 @@ static bool report_function(FILE *file, const struct function *function, int dev
 {
     const struct counts *c = &function->counts;
     uint64_t by_opcode[OPCODE_COUNT] = {0}, borrow_chains = 0;
-    for (const struct instruction *in = function->code; in < function->code + function->length; in++) {
+    for (const struct instruction *in = function->code; in < function->code + function->length;
+         in++) {
         by_opcode[in->opcode] += in->executed;
         borrow_chains += in->opcode == OP_sub && (in->modifiers & MOD(cc)) ? in->executed : 0;
     }
     bool written = fprintf(file,
-                           "{\"function\":\"%s\",\"device\":%d,\"launches\":%" PRIu64 ",\"instructions\":%" PRIu64
-                           ",\"active_lanes\":%" PRIu64 ",\"multiplies\":%" PRIu64 ",\"global_bytes\":%" PRIu64
+                           "{\"function\":\"%s\",\"device\":%d,\"launches\":%" PRIu64
+                           ",\"instructions\":%" PRIu64 ",\"active_lanes\":%" PRIu64
+                           ",\"multiplies\":%" PRIu64 ",\"global_bytes\":%" PRIu64
                            ",\"longest_launch\":%" PRIu64 ",\"opcodes\":{\"sub.cc\":%" PRIu64,
-                           function->name, device, c->launches, c->instructions, c->active_lanes, c->multiplies,
-                           c->global_bytes, c->longest_launch, borrow_chains) > 0;
+                           function->name, device, c->launches, c->instructions, c->active_lanes,
+                           c->multiplies, c->global_bytes, c->longest_launch, borrow_chains) > 0;
     for (enum opcode opcode = 0; opcode < OPCODE_COUNT; opcode++)
         if (by_opcode[opcode])
-            written &= fprintf(file, ",\"%s\":%" PRIu64, opcode_name(opcode), by_opcode[opcode]) > 0;
+            written &=
+                fprintf(file, ",\"%s\":%" PRIu64, opcode_name(opcode), by_opcode[opcode]) > 0;
     return fputs("}}\n", file) >= 0 && written;
 }
 

@@ -82,7 +82,8 @@ static CUresult queue(const char *call, CUstream stream, struct work work)
     return context->sticky_error;
 }
 
-CUresult cuMemcpyHtoDAsync(CUdeviceptr dstDevice, const void *srcHost, size_t ByteCount, CUstream hStream)
+CUresult cuMemcpyHtoDAsync(CUdeviceptr dstDevice, const void *srcHost, size_t ByteCount,
+                           CUstream hStream)
 {
     BEGIN;
     return queue(__func__, hStream,
@@ -92,7 +93,8 @@ CUresult cuMemcpyHtoDAsync(CUdeviceptr dstDevice, const void *srcHost, size_t By
 CUresult cuMemcpyDtoHAsync(void *dstHost, CUdeviceptr srcDevice, size_t ByteCount, CUstream hStream)
 {
     BEGIN;
-    return queue(__func__, hStream, (struct work){WORK_DOWNLOAD, srcDevice, dstHost, .size = ByteCount});
+    return queue(__func__, hStream,
+                 (struct work){WORK_DOWNLOAD, srcDevice, dstHost, .size = ByteCount});
 }
 
 CUresult cuMemsetD8Async(CUdeviceptr dstDevice, unsigned char uc, size_t N, CUstream hStream)
@@ -107,15 +109,17 @@ static bool fault_is_due(const char *kind, CUcontext context)
     return has_fault(kind, context->ordinal, &after) && context->launches > after;
 }
 
-CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDimY, unsigned int gridDimZ,
-                        unsigned int blockDimX, unsigned int blockDimY, unsigned int blockDimZ,
-                        unsigned int sharedMemBytes, CUstream hStream, void **kernelParams, void **extra)
+CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDimY,
+                        unsigned int gridDimZ, unsigned int blockDimX, unsigned int blockDimY,
+                        unsigned int blockDimZ, unsigned int sharedMemBytes, CUstream hStream,
+                        void **kernelParams, void **extra)
 {
     BEGIN;
     struct function *kernel = (struct function *)(void *)f;
     CUcontext context = current_context(__func__, ((CUmodule)(void *)kernel->module)->context);
     function_parse(kernel);
-    if (gridDimY != 1 || gridDimZ != 1 || blockDimY != 1 || blockDimZ != 1 || sharedMemBytes || extra)
+    if (gridDimY != 1 || gridDimZ != 1 || blockDimY != 1 || blockDimZ != 1 || sharedMemBytes ||
+        extra)
         fatal("only launches of one dimension, with static shared memory, are simulated");
     if (gridDimX == 0 || gridDimX > INT32_MAX || blockDimX == 0 ||
         blockDimX > (kernel->max_threads ? kernel->max_threads : MAX_BLOCK_WARPS * WARP))
@@ -127,13 +131,18 @@ CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDi
     if (context->idle)
         return context->sticky_error;
     struct launch *launch = allocate(sizeof *launch);
-    *launch = (struct launch){kernel, gridDimX, blockDimX, context->ordinal,
+    *launch = (struct launch){kernel,
+                              gridDimX,
+                              blockDimX,
+                              context->ordinal,
                               .bits_to_set = fault_is_due("pass", context),
                               .bits_to_clear = fault_is_due("fail", context)};
     for (uint32_t k = 0; k < kernel->parameter_count; k++)
-        memcpy(launch->parameters + kernel->parameter_at[k], kernelParams[k], kernel->parameter_size[k]);
+        memcpy(launch->parameters + kernel->parameter_at[k], kernelParams[k],
+               kernel->parameter_size[k]);
     return queue(__func__, hStream,
-                 (struct work){WORK_LAUNCH, .launch = launch, .loses_device = fault_is_due("lost", context)});
+                 (struct work){WORK_LAUNCH, .launch = launch,
+                               .loses_device = fault_is_due("lost", context)});
 }
 
 CUresult cuStreamCreate(CUstream *phStream, unsigned int Flags)
@@ -222,7 +231,8 @@ CUresult cuEventElapsedTime(float *pMilliseconds, CUevent hStart, CUevent hEnd)
 {
     BEGIN;
     CUcontext context = current_context(__func__, hStart->context);
-    if (!hStart->stream || !hEnd->stream || ((hStart->flags | hEnd->flags) & CU_EVENT_DISABLE_TIMING))
+    if (!hStart->stream || !hEnd->stream ||
+        ((hStart->flags | hEnd->flags) & CU_EVENT_DISABLE_TIMING))
         return CUDA_ERROR_INVALID_HANDLE;
     *pMilliseconds = 1e-6F * (float)(hEnd->clock - hStart->clock);
     return hStart->pending || hEnd->pending ? CUDA_ERROR_NOT_READY : context->sticky_error;

@@ -57,23 +57,35 @@ static const struct example examples[] = {
     {"popc.b32 %a, -1; brev.b32 %b, 3;" AB, 0, 0xc000000000000020},
     {"prmt.b32 %a, 0x03020180, 0x07060504, 0x8471;" A, 0, 0xff040701},
     {"cvt.s64.s32 %d, 0x80000000;", 0, 0xffffffff80000000},
-    {"setp.lt.s32 %p, -1, 0; setp.lt.u32 %q, -1, 0; selp.b32 %a, 1, 2, %p; selp.b32 %b, 1, 2, %q;" AB, 0, 0x200000001},
+    {"setp.lt.s32 %p, -1, 0; setp.lt.u32 %q, -1, 0; selp.b32 %a, 1, 2, %p; selp.b32 %b, 1, 2, "
+     "%q;" AB,
+     0, 0x200000001},
     {"mov.b64 {%b, %a}, 0x100000002;" AB, 0, 0x200000001},
     {"setp.eq.u32 %p, %t, 3; not.pred %q, %p; mov.u32 %a, 1; @!%q add.u32 %a, %a, 10;" A, 3, 11},
     /* A loop that each thread leaves in its own time; the vote needs the warp whole again. */
-    {"mov.u32 %a, 0; mov.u32 %b, %t; L: setp.eq.u32 %p, %b, 0; @%p bra E; add.u32 %a, %a, %b; sub.u32 %b, %b, 1; bra L;"
-     " E: setp.lt.u32 %p, %t, 35; vote.sync.ballot.b32 %b, %p, -1;" AB, 40, 0x700000000 + 40 * 41 / 2},
-    {"setp.eq.u32 %p, %t, 5; vote.sync.any.pred %q, %p, -1; selp.b32 %a, 1, 0, %q; vote.sync.all.pred %q, %p, -1;"
-     " selp.b32 %b, 1, 0, %q;" AB, 0, 1},
+    {"mov.u32 %a, 0; mov.u32 %b, %t; L: setp.eq.u32 %p, %b, 0; @%p bra E; add.u32 %a, %a, %b; "
+     "sub.u32 %b, %b, 1; bra L;"
+     " E: setp.lt.u32 %p, %t, 35; vote.sync.ballot.b32 %b, %p, -1;" AB,
+     40, 0x700000000 + 40 * 41 / 2},
+    {"setp.eq.u32 %p, %t, 5; vote.sync.any.pred %q, %p, -1; selp.b32 %a, 1, 0, %q; "
+     "vote.sync.all.pred %q, %p, -1;"
+     " selp.b32 %b, 1, 0, %q;" AB,
+     0, 1},
     {"shfl.sync.up.b32 %a|%p, %t, 2, 0, -1; selp.b32 %b, 1, 0, %p;" AB, 33, 33},
     {"shfl.sync.down.b32 %a|%p, %t, 2, 31, -1; selp.b32 %b, 1, 0, %p;" AB, 29, 0x10000001f},
-    {"shfl.sync.bfly.b32 %a, %t, 5, 31, -1; shfl.sync.idx.b32 %b, %t, 1, 0x181f, -1;" AB, 12, 0x900000009},
+    {"shfl.sync.bfly.b32 %a, %t, 5, 31, -1; shfl.sync.idx.b32 %b, %t, 1, 0x181f, -1;" AB, 12,
+     0x900000009},
     /* Thread 63 reads what thread 0 wrote, across a barrier and through a generic address. */
-    {"mov.u32 %c, common; mad.lo.u32 %c, %t, 4, %c; add.u32 %a, %t, 100; st.shared.u32 [%c], %a; bar.sync 0;"
-     " cvta.shared.u64 %e, common; ld.v2.u32 {%a, %b}, [%e];" AB, 63, 0x6500000064},
+    {"mov.u32 %c, common; mad.lo.u32 %c, %t, 4, %c; add.u32 %a, %t, 100; st.shared.u32 [%c], %a; "
+     "bar.sync 0;"
+     " cvta.shared.u64 %e, common; ld.v2.u32 {%a, %b}, [%e];" AB,
+     63, 0x6500000064},
     {"st.local.u32 [own+4], %t; ld.local.u64 %d, [own];", 7, 0x7a5a5a5a5},
-    {"st.global.u8 [%out], 0x80; ld.global.s8 %a, [%out]; ld.global.u32 %b, [%out+4];" AB, 0, 0xa5a5a5a5ffffff80},
-    {"{ .param .b32 in; .param .b32 back; st.param.b32 [in+0], %t; call.uni (back), triple, (in); ld.param.b32 %a, [back+0]; }" A, 9, 27},
+    {"st.global.u8 [%out], 0x80; ld.global.s8 %a, [%out]; ld.global.u32 %b, [%out+4];" AB, 0,
+     0xa5a5a5a5ffffff80},
+    {"{ .param .b32 in; .param .b32 back; st.param.b32 [in+0], %t; call.uni (back), triple, (in); "
+     "ld.param.b32 %a, [back+0]; }" A,
+     9, 27},
     {"mov.u64 %d, 1;", 0, 0xa5a5a5a5a5a5a5a5, NULL, NO_WAIT},
     {"sin.approx.f32 %a, %b;", 0, 0, "unknown instruction", NONE},
     {"add.sat.s32 %a, 1, 1;", 0, 0, "unknown instruction", NONE},
@@ -84,8 +96,10 @@ static const struct example examples[] = {
     {"st.local.u32 [own+16], 1;", 0, 0, "out of bounds", NONE},
     {"ld.global.u32 %a, [%out+2];", 0, 0, "misaligned", NONE},
     {"div.u32 %a, 1, %t;", 0, 0, "division by zero", NONE},
-    {"setp.eq.u32 %p, %t, 1; @%p bra E; vote.sync.any.pred %q, %p, -1; E: mov.u64 %d, 0;", 0, 0, "diverged", NONE},
-    {"setp.eq.u32 %p, %t, 1; @%p bra E; bar.sync 0; E: mov.u64 %d, 0;", 0, 0, "part of a warp", NONE},
+    {"setp.eq.u32 %p, %t, 1; @%p bra E; vote.sync.any.pred %q, %p, -1; E: mov.u64 %d, 0;", 0, 0,
+     "diverged", NONE},
+    {"setp.eq.u32 %p, %t, 1; @%p bra E; bar.sync 0; E: mov.u64 %d, 0;", 0, 0, "part of a warp",
+     NONE},
     {"", 0, 0, "no current context", NO_CONTEXT},
     {"", 0, 0, "past a limit", LARGE_BLOCK},
     {"", 0, 0, "outside pinned memory", PAGEABLE_COPY},
@@ -114,8 +128,10 @@ static _Noreturn void run(const struct example *example)
     MUST(cuStreamCreate(&stream, CU_STREAM_NON_BLOCKING));
     MUST(cuMemAlloc(&results, sizeof pageable));
     MUST(cuMemAllocHost((void **)&pinned, sizeof pageable));
-    MUST(cuLaunchKernel(kernel, 1, 1, 1, example->misuse == LARGE_BLOCK ? 1025 : THREADS, 1, 1, 0, stream, &parameter, NULL));
-    MUST(cuMemcpyDtoHAsync(example->misuse == PAGEABLE_COPY ? pageable : pinned, results, sizeof pageable, stream));
+    MUST(cuLaunchKernel(kernel, 1, 1, 1, example->misuse == LARGE_BLOCK ? 1025 : THREADS, 1, 1, 0,
+                        stream, &parameter, NULL));
+    MUST(cuMemcpyDtoHAsync(example->misuse == PAGEABLE_COPY ? pageable : pinned, results,
+                           sizeof pageable, stream));
     if (example->misuse == EARLY_FREE)
         MUST(cuMemFree(results));
     if (example->misuse != NO_WAIT)
@@ -134,9 +150,11 @@ static bool passes(const struct example *example)
     if (child == 0 && dup2(ends[1], STDERR_FILENO) >= 0)
         run(example);
     close(ends[1]);
-    const bool ended = waitpid(child, &status, 0) == child && read(ends[0], said, sizeof said - 1) >= 0 && WIFEXITED(status);
+    const bool ended = waitpid(child, &status, 0) == child &&
+                       read(ends[0], said, sizeof said - 1) >= 0 && WIFEXITED(status);
     close(ends[0]);
-    const bool right = ended && (example->complaint ? WEXITSTATUS(status) == FATAL_STATUS && strstr(said, example->complaint)
+    const bool right = ended && (example->complaint ? WEXITSTATUS(status) == FATAL_STATUS &&
+                                                          strstr(said, example->complaint)
                                                     : WEXITSTATUS(status) == 0);
     if (!right)
         (void)fprintf(stderr, "failed: %s\n  %s\n", example->body, said);

@@ -20,11 +20,13 @@ static void test_parameters(void)
     evaluate(other, "15321986788854443284662612735663611380010431225771200"); /* Lenstra's s */
     CHECK(mpz_cmp(n, other) == 0, "e(5040) is %Zd", n);
     struct aprcl_parameters parameters;
-    for (uint32_t bits = 3; bits <= APRCL_MAX_BITS; bits += bits < APRCL_MAX_BITS ? MIN(bits / 2, APRCL_MAX_BITS - bits) : 1) {
+    for (uint32_t bits = 3; bits <= APRCL_MAX_BITS;
+         bits += bits < APRCL_MAX_BITS ? MIN(bits / 2, APRCL_MAX_BITS - bits) : 1) {
         CHECK(aprcl_choose(&parameters, bits, rig.engine->cpu), "%u bits", bits);
         aprcl_s(n, &parameters);
         aprcl_e(other, parameters.t);
-        CHECK(mpz_divisible_p(other, n) && 2 * mpz_sizeinbase(n, 2) > bits, "%u bits, t %u", bits, parameters.t);
+        CHECK(mpz_divisible_p(other, n) && 2 * mpz_sizeinbase(n, 2) > bits, "%u bits, t %u", bits,
+              parameters.t);
         mpz_mul(n, n, n);
         CHECK(mpz_sizeinbase(n, 2) > bits, "%u bits: s is too small", bits);
     }
@@ -47,7 +49,8 @@ static void test_jacobi_sums(uint32_t q, uint32_t p)
         ring_conjugate(&ring, &conjugate, &j, check.order - 1);
         ring_multiply(&ring, &j, &j, &conjugate);
         for (uint32_t i = 0; i < ring.degree; i++)
-            CHECK(mpz_cmp_ui(j.at[i], i == 0 ? q : 0) == 0, "q %u, order %u, coefficient %u: %Zd", q, check.order, i, j.at[i]);
+            CHECK(mpz_cmp_ui(j.at[i], i == 0 ? q : 0) == 0, "q %u, order %u, coefficient %u: %Zd",
+                  q, check.order, i, j.at[i]);
     }
     element_clear(&ring, &j);
     element_clear(&ring, &conjugate);
@@ -74,7 +77,8 @@ static void test_frobenius(uint32_t p, uint32_t order, const char *prime)
     CHECK(ring_power(rig.worker, &ring, powers, count, n, lanes), "%s", rig.worker->fault.message);
     for (uint32_t k = 0; k < count; k++) {
         for (uint32_t i = 0; i < ring.degree; i++)
-            CHECK(mpz_congruent_p(powers[k].at[i], conjugates[k].at[i], n), "order %u modulo %s", order, prime);
+            CHECK(mpz_congruent_p(powers[k].at[i], conjugates[k].at[i], n), "order %u modulo %s",
+                  order, prime);
         element_clear(&ring, &powers[k]);
         element_clear(&ring, &conjugates[k]);
     }
@@ -88,7 +92,8 @@ static void test_conditions(void)
     /* 121 passes it, and its powers modulo 24 are all 1, so only L_2 stands in its way. */
     mpz_set_ui(n, 121);
     CHECK(aprcl_run(rig.worker, n, &least, 0) == PROOF_GAVE_UP, "121, with L_2 open");
-    CHECK(aprcl_run(rig.worker, n, &least, APRCL_EXTRA_PRIMES) != PROVED_PRIME, "121, with further primes");
+    CHECK(aprcl_run(rig.worker, n, &least, APRCL_EXTRA_PRIMES) != PROVED_PRIME,
+          "121, with further primes");
     /* For the primes 97 and 103 the check says nothing of L_2, and a further q must. */
     for (unsigned long prime = 97; prime <= 103; prime += 6) {
         mpz_set_ui(n, prime);
@@ -102,7 +107,8 @@ static void test_conditions(void)
     CHECK(aprcl_run(rig.worker, n, &cubic, 0) == PROOF_GAVE_UP, "701, with L_3 open");
     CHECK(aprcl_run(rig.worker, n, &cubic, APRCL_EXTRA_PRIMES) == PROVED_PRIME, "701");
     mpz_set_ui(n, 577);
-    CHECK(aprcl_run(rig.worker, n, &least, APRCL_EXTRA_PRIMES) == PROOF_GAVE_UP, "s is too small for 577");
+    CHECK(aprcl_run(rig.worker, n, &least, APRCL_EXTRA_PRIMES) == PROOF_GAVE_UP,
+          "s is too small for 577");
 }
 
 /* If n = r m with m = r^10 mod s, then n is r^11, and so r is a power of n: 11 is prime to t. */
@@ -125,10 +131,25 @@ static void test_divisor_search(void)
 static void test_composites(void)
 {
     static const char *const composites[] = {
-        "561", "41041", "825265", "321197185", "56052361", "9746347772161", /* Carmichael numbers */
+        "561",
+        "41041",
+        "825265",
+        "321197185",
+        "56052361",
+        "9746347772161", /* Carmichael numbers */
         "(6*100000000000000013755+1)*(12*100000000000000013755+1)*(18*100000000000000013755+1)",
-        "3215031751", "3825123056546413051", "318665857834031151167461", "3317044064679887385961981",
-        "23316509180465462809", "1093^2", "3511^2", "(2^61-1)^2", "(10^50+151)^2", "(2^31-1)^3", "2^293-1", "2^128+1"};
+        "3215031751",
+        "3825123056546413051",
+        "318665857834031151167461",
+        "3317044064679887385961981",
+        "23316509180465462809",
+        "1093^2",
+        "3511^2",
+        "(2^61-1)^2",
+        "(10^50+151)^2",
+        "(2^31-1)^3",
+        "2^293-1",
+        "2^128+1"};
     for (size_t i = 0; i < COUNT_OF(composites); i++) {
         evaluate(n, composites[i]);
         expect(PROVED_COMPOSITE);
@@ -146,7 +167,8 @@ static void test_primes(void)
 {
     evaluate(n, "10^100+267");
     expect(PROVED_PRIME);
-    evaluate(n, "2309142005181925131615190921130023091911211404090700070514151520190308011600260509192000198301080967");
+    evaluate(n, "2309142005181925131615190921130023091911211404090700070514151520190308011600260509"
+                "192000198301080967");
     expect(PROVED_PRIME);
     const unsigned long most_digits = rig.full ? 300 : light ? 50 : 120;
     for (unsigned long residue = 1, k = 0; residue < 72; residue += residue % 6 == 1 ? 4 : 2, k++) {
@@ -159,8 +181,10 @@ static void test_primes(void)
 
 int main(int argc, char **argv)
 {
-    static const uint32_t rings[][3] = {{2, 4, 13}, {2, 8, 41}, {2, 16, 113}, {2, 32, 97}, {2, 64, 193}, {3, 3, 7}, {3, 9, 19},
-                                        {3, 27, 109}, {5, 5, 11}, {5, 25, 101}, {7, 7, 29}, {11, 11, 55441}, {19, 19, 191}};
+    static const uint32_t rings[][3] = {{2, 4, 13},   {2, 8, 41},   {2, 16, 113}, {2, 32, 97},
+                                        {2, 64, 193}, {3, 3, 7},    {3, 9, 19},   {3, 27, 109},
+                                        {5, 5, 11},   {5, 25, 101}, {7, 7, 29},   {11, 11, 55441},
+                                        {19, 19, 191}};
     rig_open(&rig, argc, argv);
     light = getenv("SOLOVAY_TEST_LIGHTLY") != NULL;
     mpz_inits(n, other, NULL);
@@ -177,7 +201,8 @@ int main(int argc, char **argv)
         mpz_set_ui(n, k);
         expect(is_small_prime(k) ? PROVED_PRIME : PROVED_COMPOSITE);
     }
-    for (evaluate(n, "10^15+1"); mpz_fdiv_ui(n, 10000) < (light ? 200U : 2000U); mpz_add_ui(n, n, 2))
+    for (evaluate(n, "10^15+1"); mpz_fdiv_ui(n, 10000) < (light ? 200U : 2000U);
+         mpz_add_ui(n, n, 2))
         expect(mpz_probab_prime_p(n, 24) ? PROVED_PRIME : PROVED_COMPOSITE);
     test_primes();
     rig_close(&rig);

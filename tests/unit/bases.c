@@ -8,10 +8,13 @@ static struct rig rig;
 /* RFC 8439, section 2.3.2. */
 static void test_chacha(void)
 {
-    static const uint32_t input[12] = {0x03020100, 0x07060504, 0x0b0a0908, 0x0f0e0d0c, 0x13121110, 0x17161514,
-                                       0x1b1a1918, 0x1f1e1d1c, 1, 0x09000000, 0x4a000000, 0};
-    static const uint32_t expected[16] = {0xe4e7f110, 0x15593bd1, 0x1fdd0f50, 0xc47120a3, 0xc7f4d1c7, 0x0368c033, 0x9aaa2204, 0x4e6cd4c3,
-                                          0x466482d2, 0x09aa9f07, 0x05d7c214, 0xa2028bd9, 0xd19c12b5, 0xb94e16de, 0xe883d0cb, 0x4e3c50a2};
+    static const uint32_t input[12] = {0x03020100, 0x07060504, 0x0b0a0908, 0x0f0e0d0c,
+                                       0x13121110, 0x17161514, 0x1b1a1918, 0x1f1e1d1c,
+                                       1,          0x09000000, 0x4a000000, 0};
+    static const uint32_t expected[16] = {0xe4e7f110, 0x15593bd1, 0x1fdd0f50, 0xc47120a3,
+                                          0xc7f4d1c7, 0x0368c033, 0x9aaa2204, 0x4e6cd4c3,
+                                          0x466482d2, 0x09aa9f07, 0x05d7c214, 0xa2028bd9,
+                                          0xd19c12b5, 0xb94e16de, 0xe883d0cb, 0x4e3c50a2};
     uint32_t block[16];
     reference_chacha(block, input, 20);
     CHECK(memcmp(block, expected, sizeof block) == 0, "ChaCha20");
@@ -24,7 +27,11 @@ static void test_vectors(void)
         const char *seed, *n;
         uint32_t round;
         const char *last_digits;
-    } vectors[] = {{"0", "1000003", 0, "331950"}, {"1", "1000003", 1, "706031"}, {"1", "2^64+13", 0, "10740282999950744689"}, {"2^256-1", "2^127-1", 31, "81285471255077825201"}, {"12345", "2^521-1", 5, "41866277567578787819"}};
+    } vectors[] = {{"0", "1000003", 0, "331950"},
+                   {"1", "1000003", 1, "706031"},
+                   {"1", "2^64+13", 0, "10740282999950744689"},
+                   {"2^256-1", "2^127-1", 31, "81285471255077825201"},
+                   {"12345", "2^521-1", 5, "41866277567578787819"}};
     mpz_t n, base, expected;
     mpz_inits(n, base, expected, NULL);
     for (size_t i = 0; i < COUNT_OF(vectors); i++) {
@@ -40,21 +47,28 @@ static void test_vectors(void)
     mpz_clears(n, base, expected, NULL);
 }
 
-/* With an exponent of 1 the power is the base.  Each of 2..15 is expected 200 times, give or take 14. */
+/* With an exponent of 1 the power is the base.  Each of 2..15 is expected 200 times, give or
+ * take 14. */
 static void test_uniform(void)
 {
     enum { N = 17, ROUNDS = 200 * (N - 3) };
     uint64_t n = N, one = 1, bases[ROUNDS];
     uint8_t outcomes[ROUNDS];
     unsigned seen[N] = {0};
-    rig_run(&rig, &(struct request){.job = {.moduli = {&n, 1, 1}, .exponents = {&one, 1, 1}, .powers = {bases, ROUNDS, 1},
-                                            .outcomes = outcomes, .lanes = ROUNDS, .rounds = ROUNDS, .source = BASE_RANDOM},
+    rig_run(&rig, &(struct request){.job = {.moduli = {&n, 1, 1},
+                                            .exponents = {&one, 1, 1},
+                                            .powers = {bases, ROUNDS, 1},
+                                            .outcomes = outcomes,
+                                            .lanes = ROUNDS,
+                                            .rounds = ROUNDS,
+                                            .source = BASE_RANDOM},
                                     .count = 1,
                                     .bits = 5});
     for (size_t i = 0; i < ROUNDS; i++)
         seen[bases[i] % N]++;
     for (unsigned base = 0; base < N; base++)
-        CHECK(base < 2 || base > N - 2 ? seen[base] == 0 : seen[base] > 140 && seen[base] < 260, "%u: %u times", base, seen[base]);
+        CHECK(base < 2 || base > N - 2 ? seen[base] == 0 : seen[base] > 140 && seen[base] < 260,
+              "%u: %u times", base, seen[base]);
 }
 
 static bool make_carmichael(mpz_ptr n, mpz_srcptr k)

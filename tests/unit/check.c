@@ -39,7 +39,8 @@ void rig_set(struct rig *rig, const char *name, const char *value)
 {
     struct fault fault;
     engine_close(rig->engine);
-    CHECK(settings_set(&rig->settings, name, value, &fault) && engine_open(&rig->engine, &rig->settings, NULL, NULL, &fault),
+    CHECK(settings_set(&rig->settings, name, value, &fault) &&
+              engine_open(&rig->engine, &rig->settings, NULL, NULL, &fault),
           "%s", fault.message);
     rig->worker = worker_acquire(rig->engine);
 }
@@ -75,5 +76,6 @@ void rig_run(struct rig *rig, const struct request *request)
 void evaluate(mpz_ptr value, const char *expression)
 {
     struct fault fault;
-    CHECK(expression_evaluate(value, expression, strlen(expression), 0, &fault), "%s: %s", expression, fault.message);
+    CHECK(expression_evaluate(value, expression, strlen(expression), 0, &fault), "%s: %s",
+          expression, fault.message);
 }

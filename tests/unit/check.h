@@ -7,8 +7,10 @@
 enum { EXIT_SKIPPED = 77 };
 
 /* The message takes GMP's formats, such as %Zd. */
-#define CHECK(condition, ...) ((condition) ? (void)0 : check_failed(__FILE__, __LINE__, #condition, __VA_ARGS__))
-_Noreturn void check_failed(const char *file, int line, const char *condition, const char *format, ...);
+#define CHECK(condition, ...)                                                                      \
+    ((condition) ? (void)0 : check_failed(__FILE__, __LINE__, #condition, __VA_ARGS__))
+_Noreturn void check_failed(const char *file, int line, const char *condition, const char *format,
+                            ...);
 
 /* Seeded, so that a failure repeats. */
 extern gmp_randstate_t random_state;

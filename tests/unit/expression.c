@@ -5,34 +5,109 @@
 #include "expression/expression.h"
 
 static const char *const values[][2] = {
-    {"007", "7"}, {"+7", "7"}, {"0X1f", "31"}, {"1e3", "1000"}, {"7.0", "7"}, {"9007199254740991.00", "9007199254740991"},
-    {"2^3^2", "512"}, {"2**3**2", "512"}, {"-2^2", "-4"}, {"(-2)^3", "-8"}, {"10+-3", "7"}, {"2-3-4", "-5"}, {"2*3+4*5", "26"},
-    {"100/5/2", "10"}, {"-17%5", "-2"}, {"2*5#+1", "61"}, {"2^3!", "64"}, {"10#", "210"}, {"11#5", "385"}, {"1#", "1"}, {"0!", "1"},
-    {"9!2", "945"}, {"9!!", "945"}, {"10!3", "280"}, {"(3!)!", "720"}, {" 5# -1 ", "29"}, {"0^0", "1"}, {"(-1)^(10^30+1)", "-1"},
-    {"1^(10^30)", "1"}, {"R(4)", "1111"}, {"r(3,12)", "121212"}, {"R(2,100)", "100100"}, {"R(2,999)", "999999"}, {"F(10)", "55"},
-    {"L(10)", "123"}, {"Phi(6,10)", "91"}, {"Phi(1,10)", "9"}, {"Phi(30,2)", "331"}, {"Phi(9,1)", "3"}, {"Phi(6,1)", "1"},
-    {"Phi(1,1)", "0"}, {"Phi(2,-1)", "0"}, {"Phi(6,-1)", "3"}, {"Phi(4,-1)", "2"}, {"Phi(5,0)", "1"}, {"p(1)", "2"}, {"p(1000)", "7919"},
-    {"p(100000)", "1299709"}, {"gcd(12, 18)", "6"}, {"C(10,3)", "120"}, {"C(3,10)", "0"},
+    {"007", "7"},
+    {"+7", "7"},
+    {"0X1f", "31"},
+    {"1e3", "1000"},
+    {"7.0", "7"},
+    {"9007199254740991.00", "9007199254740991"},
+    {"2^3^2", "512"},
+    {"2**3**2", "512"},
+    {"-2^2", "-4"},
+    {"(-2)^3", "-8"},
+    {"10+-3", "7"},
+    {"2-3-4", "-5"},
+    {"2*3+4*5", "26"},
+    {"100/5/2", "10"},
+    {"-17%5", "-2"},
+    {"2*5#+1", "61"},
+    {"2^3!", "64"},
+    {"10#", "210"},
+    {"11#5", "385"},
+    {"1#", "1"},
+    {"0!", "1"},
+    {"9!2", "945"},
+    {"9!!", "945"},
+    {"10!3", "280"},
+    {"(3!)!", "720"},
+    {" 5# -1 ", "29"},
+    {"0^0", "1"},
+    {"(-1)^(10^30+1)", "-1"},
+    {"1^(10^30)", "1"},
+    {"R(4)", "1111"},
+    {"r(3,12)", "121212"},
+    {"R(2,100)", "100100"},
+    {"R(2,999)", "999999"},
+    {"F(10)", "55"},
+    {"L(10)", "123"},
+    {"Phi(6,10)", "91"},
+    {"Phi(1,10)", "9"},
+    {"Phi(30,2)", "331"},
+    {"Phi(9,1)", "3"},
+    {"Phi(6,1)", "1"},
+    {"Phi(1,1)", "0"},
+    {"Phi(2,-1)", "0"},
+    {"Phi(6,-1)", "3"},
+    {"Phi(4,-1)", "2"},
+    {"Phi(5,0)", "1"},
+    {"p(1)", "2"},
+    {"p(1000)", "7919"},
+    {"p(100000)", "1299709"},
+    {"gcd(12, 18)", "6"},
+    {"C(10,3)", "120"},
+    {"C(3,10)", "0"},
     /* These pass through values that the first pass only estimates. */
-    {"2^70000-2^70000+5", "5"}, {"2^70003/2^70000", "8"}, {"3^(2^70000-2^70000+2)", "9"}, {"0*2^70000", "0"},
-    {"-(2^70000)/2^69999", "-2"}, {"2^16777215/2^16777214", "2"}, {"gcd(2^70000,12)", "4"}};
+    {"2^70000-2^70000+5", "5"},
+    {"2^70003/2^70000", "8"},
+    {"3^(2^70000-2^70000+2)", "9"},
+    {"0*2^70000", "0"},
+    {"-(2^70000)/2^69999", "-2"},
+    {"2^16777215/2^16777214", "2"},
+    {"gcd(2^70000,12)", "4"}};
 
-static const char *const refusals[][2] = {
-    {"", "missing"}, {"2+", "missing at the end"}, {"(2", "closing bracket"}, {"2)", "')', at character 2"},
-    {"12abc", "'a', at character 3"}, {"0x", "'x'"}, {"1 2", "character 3"}, {"3.5", "not a whole number"}, {"7.", "'.'"},
-    {"1.000", "thousands"}, {"1e-5", "not a whole number"}, {"17/5", "remainder, at character 3"}, {"1/0", "zero"},
-    {"2^-1", "negative"}, {"(-3)!", "negative"}, {"5!0", "step"}, {"1.23457E+18", "rounded"}, {"1E+20", "rounded"},
-    {"1.5e20", "rounded"}, {"9007199254740992.0", "rounded"}, {"9^9^9", "2^24 bits"}, {"999999999!", "2^24 bits"},
-    {"2^16777216", "2^24 bits"}, {"2^16777215*2/4", "2^24 bits"}, {"1e99999999999999999999", "2^24 bits"}, {"99999999#", "2^24 bits"},
-    {"F(99999999)", "2^24 bits"}, {"R(9999999)", "2^24 bits"}, {"Phi(99999989,2)", "2^24 bits"}, {"C(10^9,10^8)", "2^24 bits"},
-    {"p(10^9)", "limited"}, {"Sm(5)", "'Sm'"}, {"gcd(5)", "two arguments"}, {"(2^70000+1)/2", "remainder"}};
+static const char *const refusals[][2] = {{"", "missing"},
+                                          {"2+", "missing at the end"},
+                                          {"(2", "closing bracket"},
+                                          {"2)", "')', at character 2"},
+                                          {"12abc", "'a', at character 3"},
+                                          {"0x", "'x'"},
+                                          {"1 2", "character 3"},
+                                          {"3.5", "not a whole number"},
+                                          {"7.", "'.'"},
+                                          {"1.000", "thousands"},
+                                          {"1e-5", "not a whole number"},
+                                          {"17/5", "remainder, at character 3"},
+                                          {"1/0", "zero"},
+                                          {"2^-1", "negative"},
+                                          {"(-3)!", "negative"},
+                                          {"5!0", "step"},
+                                          {"1.23457E+18", "rounded"},
+                                          {"1E+20", "rounded"},
+                                          {"1.5e20", "rounded"},
+                                          {"9007199254740992.0", "rounded"},
+                                          {"9^9^9", "2^24 bits"},
+                                          {"999999999!", "2^24 bits"},
+                                          {"2^16777216", "2^24 bits"},
+                                          {"2^16777215*2/4", "2^24 bits"},
+                                          {"1e99999999999999999999", "2^24 bits"},
+                                          {"99999999#", "2^24 bits"},
+                                          {"F(99999999)", "2^24 bits"},
+                                          {"R(9999999)", "2^24 bits"},
+                                          {"Phi(99999989,2)", "2^24 bits"},
+                                          {"C(10^9,10^8)", "2^24 bits"},
+                                          {"p(10^9)", "limited"},
+                                          {"Sm(5)", "'Sm'"},
+                                          {"gcd(5)", "two arguments"},
+                                          {"(2^70000+1)/2", "remainder"}};
 
 static void expect_refusal(const char *text, unsigned flags, const char *cause)
 {
     struct fault fault = {0};
     mpz_t value;
     mpz_init(value);
-    CHECK(!expression_evaluate(value, text, strlen(text), flags, &fault) && strstr(fault.message, cause), "%.60s: '%s'", text, fault.message);
+    CHECK(!expression_evaluate(value, text, strlen(text), flags, &fault) &&
+              strstr(fault.message, cause),
+          "%.60s: '%s'", text, fault.message);
     mpz_clear(value);
 }
 
@@ -59,7 +134,9 @@ static void test_decimal(void)
         buffer_printf(&text, "%.*s", (int)random_below(25), "000000000000000000000000");
         decimal_add(&text, n);
         evaluate(parsed, buffer_string(&text));
-        CHECK(mpz_cmp(n, parsed) == 0 && mpz_set_str(parsed, text.data, 10) == 0 && mpz_cmp(n, parsed) == 0, "%Zd", n);
+        CHECK(mpz_cmp(n, parsed) == 0 && mpz_set_str(parsed, text.data, 10) == 0 &&
+                  mpz_cmp(n, parsed) == 0,
+              "%Zd", n);
     }
     mpz_clears(n, parsed, NULL);
     buffer_free(&text);
@@ -71,7 +148,8 @@ int main(void)
     mpz_inits(value, expected, NULL);
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         evaluate(value, values[i][0]);
-        CHECK(mpz_set_str(expected, values[i][1], 10) == 0 && mpz_cmp(value, expected) == 0, "%s is %Zd", values[i][0], value);
+        CHECK(mpz_set_str(expected, values[i][1], 10) == 0 && mpz_cmp(value, expected) == 0,
+              "%s is %Zd", values[i][0], value);
     }
     mpz_clears(value, expected, NULL);
     for (size_t i = 0; i < COUNT_OF(refusals); i++) {

@@ -16,22 +16,31 @@ static uint32_t count;
 static void flush(uint32_t bits)
 {
     uint8_t outcomes[BLOCK];
-    struct request request = {.job = {.outcomes = outcomes, .lanes = count, .rounds = 1, .test = TEST_JACOBI, .source = BASE_GIVEN},
+    struct request request = {.job = {.outcomes = outcomes,
+                                      .lanes = count,
+                                      .rounds = 1,
+                                      .test = TEST_JACOBI,
+                                      .source = BASE_GIVEN},
                               .count = count,
                               .bits = bits};
     CHECK(array_reserve(&request.job.moduli, &memory[0], count, (bits + 63) / 64) &&
-          array_reserve(&request.job.bases, &memory[1], count, (bits + 63) / 64), "out of memory");
+              array_reserve(&request.job.bases, &memory[1], count, (bits + 63) / 64),
+          "out of memory");
     for (uint32_t i = 0; i < count; i++) {
         array_put(&request.job.bases, i, tops[i]);
         array_put(&request.job.moduli, i, bottoms[i]);
     }
     if (use_tiny)
-        CHECK(backend_run_lanes(&tiny, &request, 0, count, &memory[2], &rig.engine->stop, &rig.worker->fault), "cannot run");
+        CHECK(backend_run_lanes(&tiny, &request, 0, count, &memory[2], &rig.engine->stop,
+                                &rig.worker->fault),
+              "cannot run");
     else
         rig_run(&rig, &request);
     for (uint32_t i = 0; i < count; i++) {
-        const int symbol = !!(outcomes[i] & OUTCOME_SYMBOL_PLUS) - !!(outcomes[i] & OUTCOME_SYMBOL_MINUS);
-        CHECK(symbol == mpz_jacobi(tops[i], bottoms[i]), "(%Zd / %Zd) is not %d", tops[i], bottoms[i], symbol);
+        const int symbol =
+            !!(outcomes[i] & OUTCOME_SYMBOL_PLUS) - !!(outcomes[i] & OUTCOME_SYMBOL_MINUS);
+        CHECK(symbol == mpz_jacobi(tops[i], bottoms[i]), "(%Zd / %Zd) is not %d", tops[i],
+              bottoms[i], symbol);
     }
     count = 0;
 }
@@ -80,7 +89,8 @@ int main(int argc, char **argv)
     flush(12);
     static const uint32_t widths[] = {20, 58, 64, 87, 128, 256, 521, 1024, 3000};
     for (size_t w = 0; w < COUNT_OF(widths); w++) {
-        const uint32_t pairs = (rig.simulated ? 500000 : 8000000) / MAX(widths[w], 256) / (widths[w] > 1000 ? 4 : 1);
+        const uint32_t pairs =
+            (rig.simulated ? 500000 : 8000000) / MAX(widths[w], 256) / (widths[w] > 1000 ? 4 : 1);
         for (uint32_t i = 1; i <= pairs; i++) {
             add_hard_pair(widths[w]);
             if (count == BLOCK || i == pairs)

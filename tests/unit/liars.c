@@ -17,11 +17,14 @@ static uint64_t compare(uint64_t number, bool enumerate)
     count_by_formulas(&counts, n, &factors);
     uint64_t liars[LIAR_KINDS] = {0};
     for (uint64_t base = 1; enumerate && base < number; base += 1 << 20)
-        CHECK(count_by_kernels(rig.worker, liars, number, base, (uint32_t)MIN(number - base, 1 << 20)), "%s", rig.worker->fault.message);
+        CHECK(count_by_kernels(rig.worker, liars, number, base,
+                               (uint32_t)MIN(number - base, 1 << 20)),
+              "%s", rig.worker->fault.message);
     for (int kind = 0; kind < LIAR_KINDS; kind++) {
-        CHECK(!enumerate || mpz_cmp_ui(counts.liars[kind], liars[kind]) == 0, "n %Zd, kind %d: %Zd, and %lu by running", n, kind,
-              counts.liars[kind], liars[kind]);
-        CHECK(!counts.bounded[kind] || (mpz_cmp(counts.lower[kind], counts.liars[kind]) <= 0 && mpz_cmp(counts.liars[kind], counts.upper[kind]) <= 0),
+        CHECK(!enumerate || mpz_cmp_ui(counts.liars[kind], liars[kind]) == 0,
+              "n %Zd, kind %d: %Zd, and %lu by running", n, kind, counts.liars[kind], liars[kind]);
+        CHECK(!counts.bounded[kind] || (mpz_cmp(counts.lower[kind], counts.liars[kind]) <= 0 &&
+                                        mpz_cmp(counts.liars[kind], counts.upper[kind]) <= 0),
               "n %Zd, kind %d is out of bounds", n, kind);
     }
     const uint64_t witnesses = number - 1 - mpz_get_ui(counts.liars[LIARS_EULER]);
@@ -30,7 +33,8 @@ static uint64_t compare(uint64_t number, bool enumerate)
     return witnesses;
 }
 
-static void test_factorisation(const char *number, const char *largest, unsigned long exponent, size_t count)
+static void test_factorisation(const char *number, const char *largest, unsigned long exponent,
+                               size_t count)
 {
     struct buffer factors = {0};
     struct fault fault;
@@ -40,7 +44,9 @@ static void test_factorisation(const char *number, const char *largest, unsigned
     CHECK(factorise(&factors, n, &fault), "%s", fault.message);
     evaluate(n, largest);
     const struct prime_power *last = BUFFER_ITEMS(&factors, struct prime_power) + count - 1;
-    CHECK(BUFFER_COUNT(&factors, struct prime_power) == count && mpz_cmp(last->prime, n) == 0 && last->exponent == exponent, "%s", number);
+    CHECK(BUFFER_COUNT(&factors, struct prime_power) == count && mpz_cmp(last->prime, n) == 0 &&
+              last->exponent == exponent,
+          "%s", number);
     factors_free(&factors);
     mpz_clear(n);
 }

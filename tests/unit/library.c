@@ -14,10 +14,12 @@ static solovay_context *create(void)
     return context;
 }
 
-static void expect_detail(solovay_context *context, size_t index, const char *key, const char *expected)
+static void expect_detail(solovay_context *context, size_t index, const char *key,
+                          const char *expected)
 {
     const char *found = solovay_detail(context, index, key);
-    CHECK(found && expected ? strcmp(found, expected) == 0 : found == expected, "%s of %zu is %s", key, index, found ? found : "absent");
+    CHECK(found && expected ? strcmp(found, expected) == 0 : found == expected, "%s of %zu is %s",
+          key, index, found ? found : "absent");
 }
 
 /* There are 2262 primes below 20000, and 17393 is one. */
@@ -56,16 +58,22 @@ static void test_large(solovay_context *context)
     OK(context, solovay_set_option(context, "error-bits", "40"));
     OK(context, solovay_set_option(context, "seed", "255"));
     OK(context, solovay_test_mpz(context, out, numbers, COUNT_OF(texts)));
-    CHECK(out[0] == SOLOVAY_PROBABLE_PRIME && out[1] == SOLOVAY_COMPOSITE && out[2] == SOLOVAY_NOT_PRIME && out[4] == SOLOVAY_COMPOSITE, "verdicts");
+    CHECK(out[0] == SOLOVAY_PROBABLE_PRIME && out[1] == SOLOVAY_COMPOSITE &&
+              out[2] == SOLOVAY_NOT_PRIME && out[4] == SOLOVAY_COMPOSITE,
+          "verdicts");
     expect_detail(context, 0, "error_bits", "40");
     expect_detail(context, 0, "witness", NULL);
     expect_detail(context, 0, "seed", "0xff");
     OK(context, solovay_prove_mpz(context, out, numbers, 4));
-    CHECK(out[0] == SOLOVAY_PRIME && out[1] == SOLOVAY_COMPOSITE && out[3] == SOLOVAY_PRIME, "proofs");
+    CHECK(out[0] == SOLOVAY_PRIME && out[1] == SOLOVAY_COMPOSITE && out[3] == SOLOVAY_PRIME,
+          "proofs");
     expect_detail(context, 3, "method", "aprcl");
-    const uint64_t fixed[] = {13, 1, 0, 15, 1, 0, 97, 0, 0}; /* 2^64 + 13 is the first prime past 2^64 */
+    const uint64_t fixed[] = {13, 1,  0, 15, 1,
+                              0,  97, 0, 0}; /* 2^64 + 13 is the first prime past 2^64 */
     OK(context, solovay_test_fixed(context, out, fixed, 3, 3));
-    CHECK(out[0] == SOLOVAY_PROBABLE_PRIME && out[1] == SOLOVAY_COMPOSITE && out[2] == SOLOVAY_PRIME, "fixed");
+    CHECK(out[0] == SOLOVAY_PROBABLE_PRIME && out[1] == SOLOVAY_COMPOSITE &&
+              out[2] == SOLOVAY_PRIME,
+          "fixed");
     OK(context, solovay_prove_fixed(context, out, fixed, 3, 1));
     CHECK(out[0] == SOLOVAY_PRIME, "fixed proof");
     for (size_t i = 0; i < COUNT_OF(texts); i++)
@@ -92,7 +100,8 @@ static void test_arithmetic(solovay_context *context)
         mpz_powm(expected, bases[i], exponents[i], moduli[i]);
         CHECK(mpz_cmp(out[i], expected) == 0, "%Zd^%Zd mod %Zd", bases[i], exponents[i], moduli[i]);
     }
-    CHECK(solovay_jacobi_mpz(context, symbols, bases, moduli, COUNT) == SOLOVAY_BAD_ARGUMENT, "an even modulus");
+    CHECK(solovay_jacobi_mpz(context, symbols, bases, moduli, COUNT) == SOLOVAY_BAD_ARGUMENT,
+          "an even modulus");
     for (size_t i = 0; i < COUNT; i++)
         mpz_setbit(moduli[i], 0);
     OK(context, solovay_jacobi_mpz(context, symbols, bases, moduli, COUNT));
@@ -103,9 +112,11 @@ static void test_arithmetic(solovay_context *context)
     mpz_clear(expected);
     uint64_t words[] = {5, 2}; /* Conrad's Examples 2.3 and 2.2, in place */
     OK(context, solovay_jacobi_u64(context, symbols, words, (uint64_t[]){49141, 1387}, 2));
-    OK(context, solovay_powm_u64(context, words, words, (uint64_t[]){24570, 693}, (uint64_t[]){49141, 1387}, 2));
+    OK(context, solovay_powm_u64(context, words, words, (uint64_t[]){24570, 693},
+                                 (uint64_t[]){49141, 1387}, 2));
     CHECK(words[0] == 8163 && words[1] == 512 && symbols[0] == 1 && symbols[1] == -1, "words");
-    OK(context, solovay_powm_fixed(context, words, (uint64_t[]){2, 0}, (uint64_t[]){65, 0}, (uint64_t[]){13, 3}, 2, 1));
+    OK(context, solovay_powm_fixed(context, words, (uint64_t[]){2, 0}, (uint64_t[]){65, 0},
+                                   (uint64_t[]){13, 3}, 2, 1));
     CHECK(words[0] == 0 && words[1] == 2, "2^65");
 }
 
@@ -120,16 +131,23 @@ static void test_refusals(solovay_context *context)
     solovay_verdict out = SOLOVAY_PRIME;
     const uint64_t seven = 7;
     int calls = 0;
-    CHECK(solovay_set_option(context, "colour", "red") == SOLOVAY_BAD_ARGUMENT && strstr(solovay_message(context), "colour"), "name");
+    CHECK(solovay_set_option(context, "colour", "red") == SOLOVAY_BAD_ARGUMENT &&
+              strstr(solovay_message(context), "colour"),
+          "name");
     CHECK(solovay_set_option(context, "rounds", "many") == SOLOVAY_BAD_ARGUMENT, "value");
-    CHECK(solovay_test_u64(context, &out, NULL, 1) == SOLOVAY_BAD_ARGUMENT && out == SOLOVAY_UNTESTED, "null input");
+    CHECK(solovay_test_u64(context, &out, NULL, 1) == SOLOVAY_BAD_ARGUMENT &&
+              out == SOLOVAY_UNTESTED,
+          "null input");
     CHECK(solovay_test_u64(NULL, &out, &seven, 1) == SOLOVAY_BAD_ARGUMENT, "null context");
     OK(context, solovay_test_u64(context, NULL, NULL, 0));
     OK(context, solovay_set_option(context, "method", "fermat"));
-    CHECK(solovay_test_u64(context, &out, &seven, 1) == SOLOVAY_BAD_ARGUMENT, "fermat has no error bound");
+    CHECK(solovay_test_u64(context, &out, &seven, 1) == SOLOVAY_BAD_ARGUMENT,
+          "fermat has no error bound");
     OK(context, solovay_set_option(context, "method", NULL));
     solovay_set_progress(context, cancel, &calls);
-    CHECK(solovay_test_u64(context, &out, &seven, 1) == SOLOVAY_CANCELLED && calls == 1 && out == SOLOVAY_UNTESTED, "cancelling");
+    CHECK(solovay_test_u64(context, &out, &seven, 1) == SOLOVAY_CANCELLED && calls == 1 &&
+              out == SOLOVAY_UNTESTED,
+          "cancelling");
     solovay_set_progress(context, NULL, NULL);
     OK(context, solovay_prove_u64(context, &out, &seven, 1));
     CHECK(out == SOLOVAY_PRIME, "a context outlives its failures");

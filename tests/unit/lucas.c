@@ -1,4 +1,5 @@
-/* The kernels' short Lucas chain against the strong Lucas test as Baillie and Wagstaff define it. */
+/* The kernels' short Lucas chain against the strong Lucas test as Baillie and Wagstaff define it.
+ */
 #include "check.h"
 
 enum { BLOCK = 2048 };
@@ -39,7 +40,8 @@ static bool is_strong_lucas(mpz_srcptr modulus)
 int main(int argc, char **argv)
 {
     /* OEIS A217255. */
-    static const uint64_t pseudoprimes[] = {5459, 5777, 10877, 16109, 18971, 22499, 24569, 25199, 40309, 58519, 75077};
+    static const uint64_t pseudoprimes[] = {5459,  5777,  10877, 16109, 18971, 22499,
+                                            24569, 25199, 40309, 58519, 75077};
     struct rig rig;
     rig_open(&rig, argc, argv);
     mpz_t n, base, exponent;
@@ -56,9 +58,14 @@ int main(int argc, char **argv)
             bases[i] = mpz_get_ui(base);
             exponents[i] = mpz_get_ui(exponent);
         }
-        rig_run(&rig, &(struct request){.job = {.moduli = {moduli, BLOCK, 1}, .exponents = {exponents, BLOCK, 1},
-                                                .bases = {bases, BLOCK, 1}, .outcomes = outcomes, .lanes = BLOCK, .rounds = 1,
-                                                .test = TEST_LUCAS, .source = BASE_GIVEN},
+        rig_run(&rig, &(struct request){.job = {.moduli = {moduli, BLOCK, 1},
+                                                .exponents = {exponents, BLOCK, 1},
+                                                .bases = {bases, BLOCK, 1},
+                                                .outcomes = outcomes,
+                                                .lanes = BLOCK,
+                                                .rounds = 1,
+                                                .test = TEST_LUCAS,
+                                                .source = BASE_GIVEN},
                                         .count = BLOCK,
                                         .bits = 16});
         for (size_t i = 0; i < BLOCK; i++) {

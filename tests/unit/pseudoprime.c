@@ -10,9 +10,11 @@ static void expect(solovay_verdict verdict, enum stage stage)
     mpz_t n;
     mpz_init(n);
     evaluate(n, "2^67-1");
-    CHECK(batch_add(&batch, n, 0) && batch_finish(rig.worker, &batch), "%s", rig.worker->fault.message);
+    CHECK(batch_add(&batch, n, 0) && batch_finish(rig.worker, &batch), "%s",
+          rig.worker->fault.message);
     const struct candidate *c = batch_at(&batch, 0);
-    CHECK(c->verdict == verdict && c->stage == stage, "verdict %u at stage %u", c->verdict, c->stage);
+    CHECK(c->verdict == verdict && c->stage == stage, "verdict %u at stage %u", c->verdict,
+          c->stage);
     batch_free(&batch);
     mpz_clear(n);
 }

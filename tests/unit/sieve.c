@@ -7,15 +7,20 @@ static struct rig rig;
 
 static void test_prime_lists(void)
 {
-    static const uint32_t edges[][2] = {{0, 70000}, {2, 3}, {65520, 65537}, {UINT32_MAX - 70000, UINT32_MAX}};
+    static const uint32_t edges[][2] = {
+        {0, 70000}, {2, 3}, {65520, 65537}, {UINT32_MAX - 70000, UINT32_MAX}};
     mpz_t prime;
     mpz_init(prime);
     for (size_t k = 0; k < COUNT_OF(edges); k++) {
         struct buffer primes = {0};
         CHECK(primes_between(&primes, edges[k][0], edges[k][1]), "out of memory");
         mpz_set_ui(prime, edges[k][0]);
-        for (size_t i = 0; mpz_nextprime(prime, prime), mpz_cmp_ui(prime, edges[k][1]) <= 0 || i < BUFFER_COUNT(&primes, uint32_t); i++)
-            CHECK(i < BUFFER_COUNT(&primes, uint32_t) && mpz_cmp_ui(prime, BUFFER_ITEMS(&primes, uint32_t)[i]) == 0, "%Zd", prime);
+        for (size_t i = 0; mpz_nextprime(prime, prime),
+                    mpz_cmp_ui(prime, edges[k][1]) <= 0 || i < BUFFER_COUNT(&primes, uint32_t);
+             i++)
+            CHECK(i < BUFFER_COUNT(&primes, uint32_t) &&
+                      mpz_cmp_ui(prime, BUFFER_ITEMS(&primes, uint32_t)[i]) == 0,
+                  "%Zd", prime);
         buffer_free(&primes);
     }
     mpz_clear(prime);
@@ -35,7 +40,8 @@ static void test_depth(uint32_t depth, uint32_t bits)
     random_prime(large, 40);
     for (size_t i = 0; i < COUNT; i++) {
         const bool near_depth = i < 4 && bits <= 300;
-        mpz_set_ui(p, near_depth ? depth - 2 + i : 2 + random_below(1 + (depth / 2 >> random_below(12))));
+        mpz_set_ui(p, near_depth ? depth - 2 + i
+                                 : 2 + random_below(1 + (depth / 2 >> random_below(12))));
         mpz_nextprime(p, p);
         least[i] = mpz_get_ui(p);
         mpz_add_ui(n, p, random_below(depth) - 1);
@@ -47,9 +53,11 @@ static void test_depth(uint32_t depth, uint32_t bits)
     CHECK(batch_finish(rig.worker, &batch), "%s", rig.worker->fault.message);
     for (size_t i = 0; i < COUNT; i++) {
         const struct candidate *c = batch_at(&batch, i);
-        CHECK(c->verdict == SOLOVAY_COMPOSITE && (c->evidence == EVIDENCE_FACTOR ? c->detail == least[i] : true) &&
-              (c->evidence == EVIDENCE_FACTOR) == (least[i] <= depth),
-              "depth %u, %u bits, least factor %lu: evidence %u, %u", depth, bits, least[i], c->evidence, c->detail);
+        CHECK(c->verdict == SOLOVAY_COMPOSITE &&
+                  (c->evidence == EVIDENCE_FACTOR ? c->detail == least[i] : true) &&
+                  (c->evidence == EVIDENCE_FACTOR) == (least[i] <= depth),
+              "depth %u, %u bits, least factor %lu: evidence %u, %u", depth, bits, least[i],
+              c->evidence, c->detail);
     }
     batch_free(&batch);
     mpz_clears(n, p, large, NULL);
@@ -70,7 +78,9 @@ static void test_small_primes(void)
     for (size_t i = 0; i < batch.count; i++) {
         mpz_t view;
         mpz_srcptr number = batch_number(view, &batch, batch_at(&batch, i));
-        CHECK((batch_at(&batch, i)->verdict == SOLOVAY_PRIME) == (mpz_probab_prime_p(number, 24) != 0), "%Zd", number);
+        CHECK((batch_at(&batch, i)->verdict == SOLOVAY_PRIME) ==
+                  (mpz_probab_prime_p(number, 24) != 0),
+              "%Zd", number);
     }
     batch_free(&batch);
     mpz_clear(n);

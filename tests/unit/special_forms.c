@@ -10,7 +10,8 @@ static void expect(enum proof_id wanted, bool prime)
 {
     enum proof_id proof;
     const enum proof_result result = prove(rig.worker, n, &proof);
-    CHECK(proof == wanted && result == (prime ? PROVED_PRIME : PROVED_COMPOSITE), "%Zd: proof %d gave %d", n, proof, result);
+    CHECK(proof == wanted && result == (prime ? PROVED_PRIME : PROVED_COMPOSITE),
+          "%Zd: proof %d gave %d", n, proof, result);
 }
 
 static void try_form(unsigned long k, unsigned long m, int sign)

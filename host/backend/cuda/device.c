@@ -35,7 +35,8 @@ static bool load_kernels(struct gpu *gpu, struct fault *fault)
                    {&gpu->jacobi, "jacobi"},   NAME_POWER(0) REGISTER_WIDTHS(NAME_POWER)};
     bool loaded = DRIVER(fault, cuModuleLoadData, &gpu->module, solovay_fatbin);
     for (size_t i = 0; loaded && i < COUNT_OF(kernels); i++)
-        loaded = DRIVER(fault, cuModuleGetFunction, kernels[i].function, gpu->module, kernels[i].name);
+        loaded =
+            DRIVER(fault, cuModuleGetFunction, kernels[i].function, gpu->module, kernels[i].name);
     return loaded;
 }
 
@@ -62,7 +63,8 @@ bool gpu_open(struct gpu *gpu, int ordinal, struct fault *fault)
     gpu->ordinal = ordinal;
     if (!cuda_describe(ordinal, &gpu->description, fault) ||
         !DRIVER(fault, cuDeviceGet, &gpu->device, ordinal) ||
-        !DRIVER(fault, cuDevicePrimaryCtxRetain, &gpu->context, gpu->device) || !gpu_enter(gpu, fault))
+        !DRIVER(fault, cuDevicePrimaryCtxRetain, &gpu->context, gpu->device) ||
+        !gpu_enter(gpu, fault))
         return false;
     bool opened = load_kernels(gpu, fault);
     for (int i = 0; i < CHANNELS; i++) {
@@ -85,7 +87,8 @@ void gpu_close(struct gpu *gpu)
     if (!gpu->context)
         return;
     if (gpu_enter(gpu, &ignored)) {
-        for (struct channel *channel = gpu->channels; channel < gpu->channels + CHANNELS; channel++) {
+        for (struct channel *channel = gpu->channels; channel < gpu->channels + CHANNELS;
+             channel++) {
             if (channel->stream)
                 DRIVER(&ignored, cuStreamSynchronize, channel->stream);
             const CUevent events[] = {channel->started, channel->computed, channel->done};
@@ -125,7 +128,8 @@ bool channel_reserve(struct channel *channel, size_t memory, size_t pinned, stru
         void *old = channel->pinned, *fresh;
         channel->pinned = NULL;
         channel->pinned_size = 0;
-        if ((old && !DRIVER(fault, cuMemFreeHost, old)) || !DRIVER(fault, cuMemAllocHost, &fresh, pinned))
+        if ((old && !DRIVER(fault, cuMemFreeHost, old)) ||
+            !DRIVER(fault, cuMemAllocHost, &fresh, pinned))
             return false;
         channel->pinned = fresh;
         channel->pinned_size = pinned;

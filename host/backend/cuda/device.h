@@ -10,9 +10,9 @@ enum { CHANNELS = 2 }; /* one copies, or is packed by the host, while the other 
 
 /* Offsets into a channel's device memory.  Up to `selections`, its pinned memory matches. */
 struct layout {
-    size_t moduli, exponents, bases;          /* go up */
-    size_t factors, screen, total;            /* start as zeros */
-    size_t outcomes, powers;                  /* come down, with the three before */
+    size_t moduli, exponents, bases; /* go up */
+    size_t factors, screen, total;   /* start as zeros */
+    size_t outcomes, powers;         /* come down, with the three before */
     size_t selections[2], block_totals, by_lane, workspace, end;
 };
 

@@ -25,7 +25,8 @@ bool driver_succeeded(CUresult result, const char *call, struct fault *fault)
     if (driver.cuGetErrorName(result, &name) != CUDA_SUCCESS)
         name = "an unknown error";
     const bool outdated = result == CUDA_ERROR_UNSUPPORTED_PTX_VERSION;
-    return FAIL(fault, result == CUDA_ERROR_OUT_OF_MEMORY ? SOLOVAY_NO_MEMORY : SOLOVAY_BACKEND_FAILED,
+    return FAIL(fault,
+                result == CUDA_ERROR_OUT_OF_MEMORY ? SOLOVAY_NO_MEMORY : SOLOVAY_BACKEND_FAILED,
                 "%s gave %s%s", call, name,
                 outdated ? " (the driver is too old for this build's code: update it, or build "
                            "for this GPU with CMAKE_CUDA_ARCHITECTURES)"
@@ -55,7 +56,8 @@ static bool load(struct fault *fault)
     int version = 0;
     if (driver.cuDriverGetVersion && driver.cuDriverGetVersion(&version) == CUDA_SUCCESS &&
         version / 1000 < CUDA_VERSION / 1000)
-        return REFUSE(fault, "the driver is too old: it supports CUDA %d.%d, and this build needs %d",
+        return REFUSE(fault,
+                      "the driver is too old: it supports CUDA %d.%d, and this build needs %d",
                       version / 1000, version % 1000 / 10, CUDA_VERSION / 1000);
     if (missing)
         return REFUSE(fault, "the driver is too old: it lacks %s", missing);

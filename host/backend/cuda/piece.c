@@ -18,7 +18,8 @@ static size_t place(size_t *end, size_t bytes)
     return offset;
 }
 
-static void cut(struct piece *piece, const struct request *request, struct span units, uint32_t most)
+static void cut(struct piece *piece, const struct request *request, struct span units,
+                uint32_t most)
 {
     struct lane_job job = request->job;
     const bool staged = has_early_stages(request);
@@ -84,7 +85,8 @@ bool piece_start(struct channel *channel, const struct request *request, struct 
     copy_rows(&job->moduli, piece->first_number, piece->numbers, pinned + at->moduli, true);
     copy_rows(&job->exponents, piece->first_number, piece->numbers, pinned + at->exponents, true);
     copy_rows(&job->bases, piece->units.first, piece->lanes, pinned + at->bases, true);
-    return DRIVER(fault, cuMemcpyHtoDAsync, channel->memory, pinned, at->factors, channel->stream) &&
+    return DRIVER(fault, cuMemcpyHtoDAsync, channel->memory, pinned, at->factors,
+                  channel->stream) &&
            DRIVER(fault, cuMemsetD8Async, channel->memory + at->factors, 0,
                   at->outcomes - at->factors, channel->stream);
 }
@@ -97,7 +99,8 @@ void piece_deliver(const struct channel *channel)
     char *pinned = channel->pinned;
     if (!has_early_stages(request)) {
         memcpy(request->job.outcomes + piece->units.first, pinned + at->outcomes, piece->lanes);
-        copy_rows(&request->job.powers, piece->units.first, piece->lanes, pinned + at->powers, false);
+        copy_rows(&request->job.powers, piece->units.first, piece->lanes, pinned + at->powers,
+                  false);
         return;
     }
     const size_t rounds = request->job.rounds;
@@ -109,7 +112,7 @@ void piece_deliver(const struct channel *channel)
         if (request->factors)
             request->factors[number] = factors[k] <= request->depth ? factors[k] : 0;
         if ((request->screen[number] & OUTCOME_PASSED) && survivor < piece->survivors)
-            memcpy(request->job.outcomes + number * rounds, pinned + at->outcomes + survivor++ * rounds,
-                   rounds);
+            memcpy(request->job.outcomes + number * rounds,
+                   pinned + at->outcomes + survivor++ * rounds, rounds);
     }
 }

@@ -150,11 +150,10 @@ static bool attend(struct channel *channel, bool stopping, struct fault *fault)
     float milliseconds = 0;
     if (!gpu_enter(channel->gpu, fault))
         return false;
-    const bool attended =
-        DRIVER(fault, cuEventSynchronize, channel->done) &&
-        (!seconds ||
-         DRIVER(fault, cuEventElapsedTime, &milliseconds, channel->started, channel->computed)) &&
-        (stopping || piece_step(channel, fault));
+    const bool attended = DRIVER(fault, cuEventSynchronize, channel->done) &&
+                          (!seconds || DRIVER(fault, cuEventElapsedTime, &milliseconds,
+                                              channel->started, channel->computed)) &&
+                          (stopping || piece_step(channel, fault));
     if (seconds)
         *seconds += 1e-3 * (double)milliseconds;
     return gpu_leave(attended, fault);
@@ -171,7 +170,8 @@ static bool is_ready(const struct channel *channel)
 static struct channel *take_next_active(struct errand *errand)
 {
     size_t next = 0;
-    while (errand->active_count > 1 && next < errand->active_count && !is_ready(errand->active[next]))
+    while (errand->active_count > 1 && next < errand->active_count &&
+           !is_ready(errand->active[next]))
         next++;
     next %= errand->active_count;
     struct channel *channel = errand->active[next];

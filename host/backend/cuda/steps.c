@@ -25,8 +25,8 @@ static void *on_device(const struct channel *channel, size_t offset)
 static bool launch(struct channel *channel, CUfunction kernel, uint32_t threads, uint32_t block,
                    void *argument, struct fault *fault)
 {
-    return DRIVER(fault, cuLaunchKernel, kernel, (threads + block - 1) / block, 1, 1, block, 1, 1, 0,
-                  channel->stream, &argument, NULL);
+    return DRIVER(fault, cuLaunchKernel, kernel, (threads + block - 1) / block, 1, 1, block, 1, 1,
+                  0, channel->stream, &argument, NULL);
 }
 
 static const uint32_t *selection(const struct channel *channel)
@@ -58,9 +58,10 @@ static bool compact(struct channel *channel, struct fault *fault)
         .depth = piece->request->depth};
     piece->compactions++;
     piece->counting = true;
-    return launch(channel, channel->gpu->count_survivors, argument.lanes, COMPACT_THREADS, &argument,
-                  fault) &&
-           launch(channel, channel->gpu->compact, argument.lanes, COMPACT_THREADS, &argument, fault);
+    return launch(channel, channel->gpu->count_survivors, argument.lanes, COMPACT_THREADS,
+                  &argument, fault) &&
+           launch(channel, channel->gpu->compact, argument.lanes, COMPACT_THREADS, &argument,
+                  fault);
 }
 
 static bool divide(struct channel *channel, struct fault *fault)
@@ -75,8 +76,9 @@ static bool divide(struct channel *channel, struct fault *fault)
                              .lanes = piece->survivors,
                              .first_group = piece->next_group,
                              .end_group = MIN(MAX(8 * piece->next_group, 32), all)};
-    const bool queued = launch(channel, channel->gpu->divide, job.lanes, BLOCK_THREADS, &job, fault) &&
-                        compact(channel, fault);
+    const bool queued =
+        launch(channel, channel->gpu->divide, job.lanes, BLOCK_THREADS, &job, fault) &&
+        compact(channel, fault);
     piece->next_group = job.end_group;
     piece->phase = job.end_group == all ? PHASE_SCREEN : PHASE_DIVIDE;
     return queued;
@@ -93,11 +95,11 @@ static struct lane_job device_job(const struct channel *channel)
     if (job.exponents.at)
         job.exponents = by_number(channel, at->exponents);
     if (job.bases.at)
-        job.bases = (struct number_array){on_device(channel, at->bases - skipped_words), piece->lanes,
-                                          job.moduli.words};
+        job.bases = (struct number_array){on_device(channel, at->bases - skipped_words),
+                                          piece->lanes, job.moduli.words};
     if (job.powers.at)
-        job.powers = (struct number_array){on_device(channel, at->powers - skipped_words), piece->lanes,
-                                           job.moduli.words};
+        job.powers = (struct number_array){on_device(channel, at->powers - skipped_words),
+                                           piece->lanes, job.moduli.words};
     job.selected = selection(channel);
     job.outcomes = on_device(channel, at->outcomes - piece->skipped);
     job.lanes = has_early_stages(piece->request) ? piece->survivors * job.rounds
@@ -132,16 +134,19 @@ static bool slice(struct channel *channel, bool *last, struct fault *fault)
     const uint32_t crowd = MAX(lanes / (uint32_t)gpu->description.multiprocessors, IDLE_BELOW);
     const double bits = GPU_MAX_WINDOW + multiplies_a_launch / (crowd * products * limbs * limbs);
     argument.high = argument.begins ? 64 * job->moduli.words : piece->position;
-    argument.low = job->test == TEST_JACOBI ? 0 : argument.high - (uint32_t)MIN(bits, argument.high);
+    argument.low =
+        job->test == TEST_JACOBI ? 0 : argument.high - (uint32_t)MIN(bits, argument.high);
     piece->position = argument.low;
     *last = in_last_wave && argument.low == 0;
     piece->wave_done = *last ? 0 : piece->wave_done + (argument.low == 0 ? lanes : 0);
     if (argument.begins &&
         (!launch(channel, gpu->prepare, lanes, BLOCK_THREADS, &argument, fault) ||
-         (needs_jacobi(job) && !launch(channel, gpu->jacobi, lanes, BLOCK_THREADS, &argument, fault))))
+         (needs_jacobi(job) &&
+          !launch(channel, gpu->jacobi, lanes, BLOCK_THREADS, &argument, fault))))
         return false;
     CUfunction power = gpu->power[job->shape.limbs <= MAX_REGISTER_LIMBS ? job->shape.limbs : 0];
-    return job->test == TEST_JACOBI || launch(channel, power, lanes, BLOCK_THREADS, &argument, fault);
+    return job->test == TEST_JACOBI ||
+           launch(channel, power, lanes, BLOCK_THREADS, &argument, fault);
 }
 
 static bool compute(struct channel *channel, struct fault *fault)
@@ -162,8 +167,8 @@ static bool compute(struct channel *channel, struct fault *fault)
 
 static bool fetch(struct channel *channel, size_t first, size_t end, struct fault *fault)
 {
-    return DRIVER(fault, cuMemcpyDtoHAsync, (char *)channel->pinned + first, channel->memory + first,
-                  end - first, channel->stream);
+    return DRIVER(fault, cuMemcpyDtoHAsync, (char *)channel->pinned + first,
+                  channel->memory + first, end - first, channel->stream);
 }
 
 bool piece_step(struct channel *channel, struct fault *fault)
@@ -179,13 +184,16 @@ bool piece_step(struct channel *channel, struct fault *fault)
         memcpy(&piece->survivors, (char *)channel->pinned + at->total, sizeof piece->survivors);
     piece->counting = false;
     if (piece->survivors > piece->numbers)
-        return FAIL(fault, SOLOVAY_MISMATCH, "the cuda back end counted more survivors than numbers");
-    if (!DRIVER(fault, cuEventRecord, channel->started, channel->stream) || !compute(channel, fault) ||
+        return FAIL(fault, SOLOVAY_MISMATCH,
+                    "the cuda back end counted more survivors than numbers");
+    if (!DRIVER(fault, cuEventRecord, channel->started, channel->stream) ||
+        !compute(channel, fault) ||
         !DRIVER(fault, cuEventRecord, channel->computed, channel->stream))
         return false;
-    const size_t results_end = has_early_stages(piece->request)
-                                   ? at->outcomes + (size_t)piece->survivors * piece->request->job.rounds
-                                   : at->selections[0];
+    const size_t results_end =
+        has_early_stages(piece->request)
+            ? at->outcomes + (size_t)piece->survivors * piece->request->job.rounds
+            : at->selections[0];
     return (!piece->counting || fetch(channel, at->total, at->total + sizeof(uint32_t), fault)) &&
            (piece->phase != PHASE_DELIVER || fetch(channel, at->factors, results_end, fault)) &&
            DRIVER(fault, cuEventRecord, channel->done, channel->stream);
