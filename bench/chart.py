@@ -22,7 +22,8 @@ def draw(title: str, lines: Mapping[str, Sequence[tuple[int, float]]]) -> str:
         return BOTTOM - (BOTTOM - TOP) * ratio / highest
 
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="13">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}"'
+        ' font-family="sans-serif" font-size="13">',
         f'<rect width="{WIDTH}" height="{HEIGHT}" fill="white"/>',
         text(LEFT, 24, title, 'font-weight="bold"'),
         text((LEFT + RIGHT) / 2, HEIGHT - 8, "bits"),

@@ -97,7 +97,9 @@ def describe_machine(backend: str) -> dict[str, str]:
     )
     versions = {name: harness.output_of([peer(name), "version"]).strip() for name in PEERS}
     return {
-        "cpu": f"{facts.get('model name')} (family {facts.get('cpu family')}, model {facts.get('model')})",
+        "cpu": "{} (family {}, model {})".format(
+            *map(facts.get, ("model name", "cpu family", "model"))
+        ),
         "backend": backend,
         "solovay": harness.output_of([SOLOVAY, "--version"]).split()[1],
         "compiler": harness.output_of(["cc", "--version"]).splitlines()[0],
@@ -132,7 +134,8 @@ def main() -> None:
             result = run_case(case, backend, arguments.repeats)
             peer_seconds = result.seconds[result.fastest_peer]
             print(
-                f"{suite:7} {case.size:5}  {result.fastest_peer:5} {peer_seconds:7.3f} s  {result.ratios}",
+                f"{suite:7} {case.size:5}  {result.fastest_peer:5} {peer_seconds:7.3f} s",
+                result.ratios,
                 flush=True,
             )
             results.append(result)

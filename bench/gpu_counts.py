@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""What can be counted without a GPU: from the sm_86 cubin, and from the simulator.  None is a time."""
+"""What can be counted without a GPU, from the sm_86 cubin and the simulator.  None is a time."""
 
 import argparse
 import json
@@ -95,7 +95,7 @@ def simulate(path: str, options: list[str], fault: str = "") -> Counts:
 
 
 def one_round(bits: int, options: list[str]) -> tuple[Counts, int]:
-    """The known answers are counted apart, in a run whose other launches do nothing, and taken off."""
+    """Without the known answers, which are counted in a run whose other launches do nothing."""
     lanes = WARP * max(1, 4096 // bits)
     counts = simulate(harness.workload("random", bits, lanes), options)
     for name, known in simulate(
@@ -124,6 +124,13 @@ def column(
     )  # four register files; 16 blocks
     multiplies = sum(two[name]["multiplies"] for name in ("prepare", "power")) / lanes
 
+    product = sass.named(
+        functions, "multiply_in_" + ("tiles" if tiled else f"registersILi{limbs}E")
+    )
+
+    def traffic(counts: Counter[str]) -> str:
+        return f"{counts['global_bytes'] / counts['multiplies']:.3f}"
+
     def active(counts: Counter[str]) -> str:
         return f"{counts['active_lanes'] / counts['instructions'] / WARP:.1%}"
 
@@ -140,12 +147,10 @@ def column(
             total_of(r"(\d+) bytes (?:smem|stack frame)", kernel)
         ),
         "Occupancy, of 48 warps": str(warps),
-        "Global bytes a multiply, base 2": f"{two['power']['global_bytes'] / two['power']['multiplies']:.3f}",
-        "Global bytes a multiply, random base": f"{random['power']['global_bytes'] / random['power']['multiplies']:.3f}",
+        "Global bytes a multiply, base 2": traffic(two["power"]),
+        "Global bytes a multiply, random base": traffic(random["power"]),
         "Squaring loop, KiB of code": f"{length * INSTRUCTION_BYTES / 1024:.1f}",
-        "Product, KiB of code": "the same"
-        if tiled
-        else f"{len(sass.named(functions, f'multiply_in_registersILi{limbs}E').code) * INSTRUCTION_BYTES / 1024:.1f}",
+        "General product, KiB of code": f"{len(product.code) * INSTRUCTION_BYTES / 1024:.1f}",
     }
 
 

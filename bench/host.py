@@ -113,9 +113,7 @@ def feed(_: str) -> None:
 
 
 def ranks(backend: str) -> None:
-    print(
-        "Rank 0: CPU time for each chunk that it serves, and the worker threads that one core could feed"
-    )
+    print("Rank 0: a chunk's size and CPU time, and the worker threads that one core could feed")
     harness.build("solovay-mpi")
     env = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     for bits in WIDTHS[:7]:
@@ -148,7 +146,8 @@ def ranks(backend: str) -> None:
             raise SystemExit(said)
         chunks, size, serving, testing = map(float, found.groups())
         print(
-            f"{bits:5} {size / chunks / 1e3:6.0f} kB {1e3 * serving / chunks:6.2f} ms {testing / serving:6.0f} workers",
+            f"{bits:5} {size / chunks / 1e3:6.0f} kB {1e3 * serving / chunks:6.2f} ms",
+            f"{testing / serving:6.0f} workers",
             flush=True,
         )
 

@@ -1,4 +1,4 @@
-"""Machine instructions in a squaring, from a disassembled cubin, with loops weighted by their trips."""
+"""Machine instructions in a squaring, from a disassembled cubin, with loops weighted."""
 
 import re
 from dataclasses import dataclass, field

@@ -34,10 +34,10 @@ struct report {
 
 struct command {
     const char *name, *operands, *summary, *example;
-    unsigned groups;
     size_t least_operands, most_operands;
     bool (*run)(struct report *report); /* null for a job */
     enum job_kind kind;
+    unsigned groups;
 };
 
 /* commands.c */

@@ -16,24 +16,24 @@ enum {
 
 static const struct command commands[] = {
     {"filter", "[FILE...]", "Print the candidates that pass, in input order.",
-     "filter list.txt -o primes.txt", SEARCHING | TAKES_INPUT, 0, SIZE_MAX, NULL, JOB_FILTER},
-    {"check", "N...", "Give a verdict on each number or expression.", "check 97 '2^127-1'",
-     TESTING | TAKES_SHOW, 1, SIZE_MAX, NULL, JOB_CHECK},
-    {"range", "LO HI", "Print the primes of a closed interval.", "range 10^100 10^100+1000",
-     SEARCHING, 2, 2, NULL, JOB_RANGE},
+     "filter list.txt -o primes.txt", 0, SIZE_MAX, NULL, JOB_FILTER, SEARCHING | TAKES_INPUT},
+    {"check", "N...", "Give a verdict on each number or expression.", "check 97 '2^127-1'", 1,
+     SIZE_MAX, NULL, JOB_CHECK, TESTING | TAKES_SHOW},
+    {"range", "LO HI", "Print the primes of a closed interval.", "range 10^100 10^100+1000", 2, 2,
+     NULL, JOB_RANGE, SEARCHING},
     {"list", "[FILE...]", "Print the candidates as they are read, untested.",
-     "list --decimal sieve.abcd", TAKES_MACHINE | TAKES_INPUT | TAKES_LISTING | TAKES_SHARD, 0,
-     SIZE_MAX, NULL, JOB_LIST},
+     "list --decimal sieve.abcd", 0, SIZE_MAX, NULL, JOB_LIST,
+     TAKES_MACHINE | TAKES_INPUT | TAKES_LISTING | TAKES_SHARD},
     {"explain", "N", "Show each round of the test of one number.", "explain 49141 --bases 2,3,4,5",
-     TAKES_MACHINE | TAKES_METHOD, 1, 1, run_explain, JOB_CHECK},
-    {"liars", "N", "Count the bases that fool each test.", "liars 1387 --enumerate",
-     TAKES_MACHINE | TAKES_LIARS, 1, 1, run_liars, JOB_CHECK},
-    {"bench", "", "Measure this machine's back ends beside GMP.", "bench --bits 256,1024",
-     TAKES_MACHINE | TAKES_BITS, 0, 0, run_bench, JOB_CHECK},
+     1, 1, run_explain, JOB_CHECK, TAKES_MACHINE | TAKES_METHOD},
+    {"liars", "N", "Count the bases that fool each test.", "liars 1387 --enumerate", 1, 1,
+     run_liars, JOB_CHECK, TAKES_MACHINE | TAKES_LIARS},
+    {"bench", "", "Measure this machine's back ends beside GMP.", "bench --bits 256,1024", 0, 0,
+     run_bench, JOB_CHECK, TAKES_MACHINE | TAKES_BITS},
     {"devices", "", "List each back end and GPU, and whether it is usable.",
-     "devices --format jsonl", 0, 0, 0, run_devices, JOB_CHECK},
-    {"selftest", "", "Run known answers through every kernel.", "selftest --backend cuda",
-     TAKES_MACHINE | TAKES_BITS, 0, 0, run_selftest, JOB_CHECK}};
+     "devices --format jsonl", 0, 0, run_devices, JOB_CHECK, 0},
+    {"selftest", "", "Run known answers through every kernel.", "selftest --backend cuda", 0, 0,
+     run_selftest, JOB_CHECK, TAKES_MACHINE | TAKES_BITS}};
 
 static const struct command *command_named(const char *name)
 {

@@ -1,5 +1,7 @@
 #include "input/decode.h"
 
+#include "input/slice.h"
+
 static bool refuse_binary(const char *bytes, size_t size, struct fault *fault)
 {
 #define SIGNATURE(text) text, sizeof(text) - 1
@@ -31,7 +33,7 @@ static bool refuse_control_characters(const char *text, size_t size, struct faul
     size_t controls = 0;
     size = MIN(size, 1024);
     for (size_t i = 0; i < size; i++)
-        controls += (unsigned char)text[i] < ' ' && text[i] != '\n' && text[i] != '\t';
+        controls += (unsigned char)text[i] < ' ' && !is_one_of(text[i], "\n\t\x1b");
     return controls < 2 || controls < size / 32 ||
            REFUSE(fault, "this is binary data, not text; for fixed-width records, use "
                          "--input-format raw:BYTES");
@@ -80,6 +82,8 @@ static int plain_form(uint32_t code)
         return ' ';
     if (code == 0xfeff || (code >= 0x200b && code <= 0x200f) || code == 0x2060)
         return -1;
+    if (code >= 0xff01 && code <= 0xff5e) /* the full-width forms */
+        return (int)(code - 0xff01 + '!');
     if (code == 0x2018 || code == 0x2019)
         return '\'';
     return code == 0x2212 ? '-' : code == 0xd7 ? '*' : code == 0x201c || code == 0x201d ? '"' : 0;
@@ -130,7 +134,7 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
         decoder->after_return = *at == '\r';
         if ((signed char)*at >= ' ' || *at == '\n' || *at == '\r') {
             const char c = *at++;
-            *out = c == '\r' ? '\n' : c;
+            *out = (char)(c == '\r' ? '\n' : c);
             out += c != '\n' || !after_return;
             continue;
         }

@@ -63,7 +63,8 @@ static void skip_title(struct file *file, const struct line *line)
 {
     const struct slice title = slice_trim(line->text);
     emit_note(file, "skipped the title '%.*s'", SLICE_SHOWN(title));
-    file->titles++;
+    /* A table's header with no rows is an empty list, and not stray text. */
+    file->titles += slice_find(title, ",") == title.end || slice_find(title, " ") < title.end;
     take_line(file, line);
 }
 
@@ -76,7 +77,7 @@ enum supply detect_step(struct file *file)
     struct slice content = without_comment(line.text);
     const enum input_format asked = file->options->format;
     const bool titled = !line.cut && file->titles < MAX_TITLE_LINES && is_title(content);
-    if (slice_length(content) == 0 && !line.cut) {
+    if (slice_length(slice_trim_of(content, ",; \t")) == 0 && !line.cut) {
         take_line(file, &line);
         return SUPPLY_MORE;
     }

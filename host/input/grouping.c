@@ -62,8 +62,8 @@ bool is_grouped(struct slice text, char separator)
 static enum shape shape_in_context(const struct scan *scan, struct slice text)
 {
     const enum shape shape = shape_of(text);
-    const char before = text.at > scan->line.at ? text.at[-1] : ' ';
-    const char after = text.end < scan->line.end ? *text.end : ' ';
+    const char before = *(text.at > scan->line.at ? text.at - 1 : " ");
+    const char after = *(text.end < scan->line.end ? text.end : " ");
     const bool signed_only =
         is_one_of(before, "+-") && (text.at - 1 == scan->line.at || is_blank(text.at[-2]));
     if (shape != SHAPE_EITHER)
@@ -110,7 +110,7 @@ static enum reading evidence_in(struct slice line, char separator, uint32_t brac
 
 void settle_readings(struct file *file, struct slice start)
 {
-    bool needed;
+    bool needed = false;
     while (start.end > start.at && is_digit(*--start.end)) /* its last digits may be a part */
         continue;
     for (int kind = 0; kind < 2; kind++)
@@ -122,7 +122,7 @@ void settle_readings(struct file *file, struct slice start)
 static enum supply look_ahead(struct file *file, size_t offset, int kind)
 {
     struct line line = {.end = offset};
-    bool needed;
+    bool needed = false;
     while (!file->list.readings[kind] && line.end < LOOK_AHEAD_BYTES) {
         const enum supply supply = peek_line(file, line.end, MAX_LINE_BYTES, &line);
         if (supply != SUPPLY_MORE)
@@ -181,7 +181,8 @@ static bool join_groups(struct file *file, struct buffer *text, int kind)
         for (size_t i = (size_t)(run.text.at - text->data); groups && text->data + i < run.text.end;
              i++) {
             marked = true;
-            text->data[i] = is_digit(text->data[i]) ? text->data[i] : '\n';
+            if (!is_digit(text->data[i]))
+                text->data[i] = '\n';
         }
     }
     size_t kept = 0;

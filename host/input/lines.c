@@ -129,12 +129,22 @@ static bool could_be_primorial(struct slice before, struct slice after)
     return expression_is_well_formed(after.at, (size_t)(end - after.at));
 }
 
+/* A number that a spreadsheet has lost is an error, not a comment. */
+static bool is_lost_cell(struct slice text)
+{
+    static const char *const marks[] = {"#N/A", "#NUM!", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?"};
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (slice_take(&text, marks[i]))
+            return true;
+    return false;
+}
+
 struct slice without_comment(struct slice line)
 {
     for (const char *at = line.at; at < line.end; at++) {
         const bool doubled = (*at == '/' || *at == '\\') && at + 1 < line.end && at[1] == *at;
         if (doubled ||
-            (*at == '#' && (at == line.at || is_blank(at[-1])) &&
+            (*at == '#' && (at == line.at || is_blank(at[-1])) && !is_lost_cell((struct slice){at, line.end}) &&
              !could_be_primorial((struct slice){line.at, at}, (struct slice){at + 1, line.end})))
             line.end = at;
     }

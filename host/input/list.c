@@ -12,7 +12,7 @@ static int plain_block(const char *at, size_t size)
     for (size_t i = 0; i < size; i++) {
         const unsigned char newline = at[i] == '\n';
         unusual |= (unsigned char)(((unsigned char)(at[i] - '0') > 9) & (newline ^ 1));
-        unusual |= newline & (at[i - 1] == '\n');
+        unusual |= newline & ((at - 1)[i] == '\n');
         newlines = (unsigned char)(newlines + newline);
     }
     return unusual ? -1 : newlines;

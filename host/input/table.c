@@ -8,7 +8,7 @@ enum { MAX_COLUMNS = 256, SAMPLE_LINES = 20 };
 struct column {
     char name[48];
     uint32_t numeric, other;
-    bool counts_up;
+    bool counts_up, exceeds_one;
     int64_t last;
 };
 
@@ -70,6 +70,8 @@ static bool is_numeric(struct slice cell)
     const char *second = mark < cell.end ? skip_digits(mark + 1, cell.end) : mark;
     if (second < cell.end && is_one_of(*mark, "-/") && *second == *mark && mark - cell.at <= 4)
         return false;
+    if (mark < cell.end && *mark == '.' && second - mark == 4 && *cell.at != '0')
+        return true; /* points may group thousands; each such cell is then refused by itself */
     if (mark < cell.end && *mark == '.' && second == cell.end)
         return slice_length(slice_trim_of((struct slice){mark + 1, second}, "0")) == 0;
     if (second < cell.end && *mark == ',' && (*second | 32) == 'e')
@@ -87,6 +89,7 @@ static void tally_cells(struct column *columns, const struct slice *cells, size_
                                                   : column->counts_up && value > column->last &&
                                                         value - 1 == column->last);
         column->last = value;
+        column->exceeds_one |= slice_length(*cells) > 1 || value > 1;
         column->numeric += is_numeric(*cells);
         column->other += slice_length(*cells) > 0 && !is_numeric(*cells);
     }
@@ -134,7 +137,7 @@ static bool is_plainly_named(const struct column *columns, size_t count, size_t 
                                         "integer",   "prp",        NULL};
     static const char *const parameters[] = {"k", "b", "c", "base", NULL};
     if (has_name_among(&columns[which], plain))
-        return !(columns[which].counts_up && columns[which].numeric > 2);
+        return columns[which].exceeds_one && !(columns[which].counts_up && columns[which].numeric > 2);
     bool usable = strcasecmp(columns[which].name, "n") == 0;
     const bool own_output = which == 1 && strcmp(columns[0].name, "input") == 0;
     for (size_t i = 0; i < count; i++)
@@ -187,21 +190,30 @@ static void choose_column(struct file *file, const struct column *columns, size_
     }
     if (numeric > 1 && named != 1)
         refuse_choice(file, columns, count, "several columns hold numbers");
+    else if (count > 1 && !named && columns[*chosen].counts_up && columns[*chosen].numeric > 1)
+        refuse_choice(file, columns, count, "the only column of numbers counts up like an index");
     else if (numeric == 0 && count > 1)
         abandon(file, "no column holds numbers; choose one with --column");
     else if (numeric > 1)
         emit_note(file, "reading the column '%s'; --column chooses another", columns[*chosen].name);
 }
 
-/* A delimiter of 0 tries a single column. */
+static bool has_digit(struct slice text)
+{
+    while (text.at < text.end && !is_digit(*text.at))
+        text.at++;
+    return text.at < text.end;
+}
+
+/* A newline as the delimiter tries a single column. */
 static enum supply try_delimiter(struct file *file, char delimiter, bool expected)
 {
     struct slice cells[MAX_COLUMNS];
     struct column columns[MAX_COLUMNS];
     struct line first;
     size_t count = 0, rows, numeric = 0;
-    enum supply supply = peek_record(file, 0, delimiter ? delimiter : '\n', &first, cells, &count);
-    if (supply != SUPPLY_MORE || count < (delimiter ? 2 : 1) || count > MAX_COLUMNS)
+    enum supply supply = peek_record(file, 0, delimiter, &first, cells, &count);
+    if (supply != SUPPLY_MORE || count < (delimiter == '\n' ? 1 : 2) || count > MAX_COLUMNS)
         return supply;
     for (size_t i = 0; i < count; i++) {
         columns[i] = (struct column){0};
@@ -209,10 +221,18 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
         numeric += is_numeric(cells[i]);
     }
     const bool has_header = numeric == 0;
+    bool padded = false;
+    for (size_t i = 0; i < count; i++)
+        padded |= columns[i].name[0] == '\0';
+    if (has_header && padded) { /* a spreadsheet pads a title to the table's width */
+        struct line next;
+        supply = peek_content(file, first.end, &next);
+        if (supply == SUPPLY_IDLE || (supply == SUPPLY_MORE && !has_digit(next.text)))
+            return supply;
+    }
     for (size_t i = 0; !has_header && i < count; i++)
         columns[i].name[0] = '\0';
-    supply = sample_rows(file, has_header ? first.end : 0, delimiter ? delimiter : '\n', columns,
-                         count, &rows);
+    supply = sample_rows(file, has_header ? first.end : 0, delimiter, columns, count, &rows);
     if (supply == SUPPLY_IDLE)
         return supply;
     numeric = 0;
@@ -224,7 +244,7 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
     if (!names_it && (numeric == 0 || (!has_header && !expected && rows < 2)))
         return SUPPLY_MORE;
     file->format = FORMAT_CSV;
-    file->table = (struct table_state){delimiter ? delimiter : '\n', 0, count};
+    file->table = (struct table_state){delimiter, 0, count};
     choose_column(file, columns, count);
     if (has_header)
         take_line(file, &first);
@@ -233,7 +253,7 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
 
 enum supply recognise_table(struct file *file, bool expected)
 {
-    static const char delimiters[] = {'\t', ';', ',', '|', '\0'};
+    static const char delimiters[] = {'\t', ';', ',', '|', '\n'};
     for (size_t i = 0; i < COUNT_OF(delimiters) - !expected && file->format != FORMAT_CSV; i++)
         if (try_delimiter(file, delimiters[i], expected) == SUPPLY_IDLE)
             return SUPPLY_IDLE;
@@ -251,7 +271,7 @@ static void read_cell(struct file *file, struct slice cell)
     text->size = 0;
     for (const char *at = cell.at; at < cell.end; at++)
         if (!formed || !(is_blank(*at) || (grouped && *at == ',')))
-            buffer_add_char(text, decimal_comma && at == comma ? '.' : *at);
+            buffer_add_char(text, *(decimal_comma && at == comma ? "." : at));
     if (text->size > 0)
         emit_number(file, (struct slice){text->data, text->data + text->size});
 }
@@ -274,6 +294,8 @@ enum supply table_step(struct file *file)
         abandon(file, "the line is past the limit of 2^24 bits a number");
     else if (is_closing(shown))
         emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(shown));
+    else if (count > 1 && (slice_is(cells[0], "total") || slice_is(cells[0], "sum")))
+        emit_note(file, "skipped the row of totals '%.*s'", SLICE_SHOWN(shown));
     else if (count == 0)
         emit_error(file, "'%.*s': a quote is never closed", SLICE_SHOWN(shown));
     else if (count > table->columns || (count < table->columns && table->column > 0))

@@ -21,7 +21,7 @@ static const char *read_terms(struct template *template, struct slice text)
         count += parts;
         length = parts ? 0 : length + !is_blank(*at);
         if (!is_blank(*at))
-            buffer_add_char(terms, parts ? '\n' : *at == '.' ? '*' : *at);
+            buffer_add_char(terms, *(parts ? "\n" : *at == '.' ? "*" : at));
     }
     buffer_add_char(terms, '\n');
     return length == 0 ? "a term of the template is empty"

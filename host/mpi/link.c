@@ -40,6 +40,7 @@ static bool complete(MPI_Request *request, struct fault *fault)
     return done;
 }
 
+// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test is what completes the requests
 bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault *fault)
 {
     struct buffer message = {0};
@@ -84,6 +85,8 @@ bool link_receive(int *rank, enum tag *tag, struct buffer *message, struct fault
     *tag = (enum tag)status.MPI_TAG;
     return received;
 }
+
+// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 static bool take(const struct buffer *message, size_t *at, void *out, size_t size)
 {

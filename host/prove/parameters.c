@@ -140,7 +140,7 @@ bool aprcl_choose(struct aprcl_parameters *parameters, uint32_t bits, const stru
     pthread_once(&once, list_choices);
     if (bits > APRCL_MAX_BITS)
         return false;
-    struct offer offers[APRCL_MAX_PRIMES];
+    struct offer offers[APRCL_MAX_PRIMES] = {{0}};
     list_offers(offers, bits, cpu);
     const double step = search_step_seconds(bits);
     double best = HUGE_VAL;

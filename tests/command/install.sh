@@ -48,7 +48,7 @@ same "${COMPREPLY[*]}" --whole-rows
 
 cpack --config "$BUILD/CPackConfig.cmake" -G TGZ -B packages >log
 tar xf packages/*.tar.gz
-same "$(seq 100 | solovay-*/bin/solovay filter --count)" 25
+same "$(seq 100 | "$(echo solovay-*/bin/solovay)" filter --count)" 25
 if command -v dpkg-deb >/dev/null; then
     cpack --config "$BUILD/CPackConfig.cmake" -G DEB -B packages >log
     dpkg-deb -x packages/*.deb unpacked

@@ -98,7 +98,7 @@ says "200000 items"
 (($(wc -l <err) <= 12)) || fail "too many messages"
 
 # Long lines are read in pieces.
-for separator in , ' ' ', ' ';'; do
+for separator in ',' ' ' ', ' ';'; do
     seq -s "$separator" 1000 300000 >long
     run 0 list long
     identical out <(seq 1000 300000)
@@ -131,6 +131,12 @@ reads 'a,b\n5,7\n' 5 --column 1
 reads '5,7\n11,13\n' '7 13' --column 2
 reads 'n\n7\n' 7 --column n
 reads 'M7,127\nM5,31\n' '127 31' --column 2
+reads 'Report,,\n,,\nid,candidate,note\n1,\xef\xbc\x997,x\n2,101,y\nTotal,198,\n' '97 101'
+reads 'n,prime\n97,1\n91,0\n' '97 91'
+reads 'input,n,bits\n' ''
+refuses 'id;p\n1;97\n2;1.000.003\n3;1.299.709\n' '' '--column'
+refuses 'id,p\n1,?\n2,?\n' '' 'like an index'
+refuses '7\n#NUM!\n' 7 'in:2:'
 refuses 'a,b\n5,7\n' '' '(1 a, 2 b); choose one with --column'
 refuses 'k,n\n5,7\n' '' '--column'
 refuses 'a,b\n5,7\n' '' "no column 'c'" --column c

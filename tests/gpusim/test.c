@@ -15,7 +15,7 @@ enum misuse { NONE, NO_CONTEXT, NO_WAIT, LARGE_BLOCK, PAGEABLE_COPY, EARLY_FREE 
 
 struct example {
     const char *body;
-    int thread;
+    size_t thread;
     uint64_t expected;
     const char *complaint; /* if it must be refused */
     enum misuse misuse;
