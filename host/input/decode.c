@@ -169,8 +169,8 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
     }
     const bool first = decoder->unit == 0;
     const size_t size = text->size - from;
-    if (first && !last && size < 6 &&
-        !(is_plain(text->data + from, size) && memchr(text->data + from, '\n', size))) {
+    /* Too little to tell the encoding by, unless a slow pipe has sent a whole line. */
+    if (first && !last && size < 6 && !memchr(text->data + from, '\n', size)) {
         buffer_add(held, text->data + from, size);
         text->size = from;
         return !held->failed || OUT_OF_MEMORY(fault);

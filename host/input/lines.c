@@ -144,7 +144,8 @@ struct slice without_comment(struct slice line)
     for (const char *at = line.at; at < line.end; at++) {
         const bool doubled = (*at == '/' || *at == '\\') && at + 1 < line.end && at[1] == *at;
         if (doubled ||
-            (*at == '#' && (at == line.at || is_blank(at[-1])) && !is_lost_cell((struct slice){at, line.end}) &&
+            (*at == '#' && (at == line.at || is_blank(at[-1])) &&
+             !is_lost_cell((struct slice){at, line.end}) &&
              !could_be_primorial((struct slice){line.at, at}, (struct slice){at + 1, line.end})))
             line.end = at;
     }

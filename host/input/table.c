@@ -137,7 +137,8 @@ static bool is_plainly_named(const struct column *columns, size_t count, size_t 
                                         "integer",   "prp",        NULL};
     static const char *const parameters[] = {"k", "b", "c", "base", NULL};
     if (has_name_among(&columns[which], plain))
-        return columns[which].exceeds_one && !(columns[which].counts_up && columns[which].numeric > 2);
+        return columns[which].exceeds_one &&
+               !(columns[which].counts_up && columns[which].numeric > 2);
     bool usable = strcasecmp(columns[which].name, "n") == 0;
     const bool own_output = which == 1 && strcmp(columns[0].name, "input") == 0;
     for (size_t i = 0; i < count; i++)

@@ -130,7 +130,7 @@ struct portion job_portion(struct job *job)
     if (appetite > 0) /* trial division leaves about one odd number in five */
         return (struct portion){5 * appetite, 1 << 17, SIZE_MAX,
                                 MAX((256 << 20) / threads, 16 << 20)};
-    return (struct portion){1024, 1 << 17, SIZE_MAX,
+    return (struct portion){1024, 1 << 17, MAX(job->options->input.shard.count, 1) << 14,
                             MIN(MAX((32 << 20) / threads, 1 << 18), 4 << 20)};
 }
 

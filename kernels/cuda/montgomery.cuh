@@ -1,12 +1,21 @@
 /* The Montgomery product on a GPU.  A residue is any value below R: n is subtracted only when
- * the result overflows, so no comparison is needed.  These are real calls, so that a kernel holds
- * one copy of each product and its hot loop stays in the instruction cache. */
+ * the result's top is too large, so no full comparison is needed.  These are real calls, so that a
+ * kernel holds one copy of each product and its hot loop stays in the instruction cache. */
 #ifndef SOLOVAY_KERNELS_CUDA_MONTGOMERY_CUH
 #define SOLOVAY_KERNELS_CUDA_MONTGOMERY_CUH
 
 #include "tile.cuh"
 
 #include "../space.h"
+
+/* Subtracts n from L + 1 limbs, until they fit in L with a top limb of at most `ceiling`. */
+template <int L> LANE_FN void subtract_to(word *x, const word *n, word ceiling)
+{
+    while (x[L] != 0 || x[L - 1] > ceiling) {
+        tile_subtract<L>(x, n, false);
+        x[L] = subtract_borrow(x[L], 0, true);
+    }
+}
 
 /* Reduces the sum into x, and doubles it if the top bit of *doubling says so. */
 template <int L>
@@ -17,13 +26,13 @@ LANE_FN void finish_product(word *x, tile_sum<L> &sum, const word *n, word inver
     reduce_low(sum, quotient, n, inverse);
     tile_total(total, sum, L);
     word *result = total + L;
-    if (doubles)
-        tile_shift<L + 1>(result, result, 0, doubling >> 31);
-    /* A doubled value is taken down to about n or R/2, which leaves the next one less to shed. */
+    /* Around a doubling the value is kept to about n or R/2, so that one subtraction does each
+     * time. */
     const word ceiling = doubles ? max(n[L - 1], 0x80000000U) : 0xffffffffU;
-    while (result[L] != 0 || result[L - 1] > ceiling) {
-        tile_subtract<L>(result, n, false);
-        result[L] = subtract_borrow(result[L], 0, true);
+    subtract_to<L>(result, n, ceiling);
+    if (doubles) {
+        tile_shift<L + 1>(result, result, 0, doubling >> 31);
+        subtract_to<L>(result, n, ceiling);
     }
     UNROLLED
     for (int i = 0; i < L; i++)
