@@ -29,8 +29,7 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
         if (shows)
             console_progress(done / (double)(n - 1), details);
     }
-    console_hold();
-    console_release();
+    console_clear();
     struct buffer used = {0};
     engine_describe(report->engine, &used);
     bool agreed = true;

@@ -4,11 +4,11 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-static const double redraw_seconds = 0.1, log_seconds = 5;
+static const double redraw_seconds = 0.1, log_seconds = 5, echo_seconds = 0.03;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static size_t bar_width; /* columns of the bar now on the screen */
-static double reported_at;
+static double reported_at, cleared_at;
 
 /* There is nowhere to report that standard error has failed. */
 static void put(const char *text)
@@ -29,6 +29,13 @@ void console_hold(void)
 void console_release(void)
 {
     pthread_mutex_unlock(&lock);
+}
+
+void console_clear(void)
+{
+    console_hold();
+    cleared_at = now_seconds();
+    console_release();
 }
 
 void console_line(const char *format, ...)
@@ -82,7 +89,9 @@ void console_progress(double share, const char *details)
     if (pthread_mutex_trylock(&lock) != 0) /* a write to the terminal is under way */
         return;
     const double now = now_seconds();
-    const bool due = now - reported_at >= (terminal ? redraw_seconds : log_seconds);
+    const bool due = terminal
+                         ? now - reported_at >= redraw_seconds && now - cleared_at >= echo_seconds
+                         : now - reported_at >= log_seconds;
     reported_at = due ? now : reported_at;
     if (due && terminal)
         draw(share, details);

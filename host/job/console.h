@@ -12,6 +12,10 @@ void console_warning(void *unused, const char *message);
 void console_hold(void);
 void console_release(void);
 
+/* Takes the bar off for a moment: long enough for a program down a pipe to print what it is sent.
+ */
+void console_clear(void);
+
 /* Draws the bar on a terminal, and otherwise prints a plain line now and then.
  * The share is negative if unknown. */
 void console_progress(double share, const char *details);

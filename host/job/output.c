@@ -25,7 +25,9 @@ bool output_open(struct output *output, const char *path, bool keep, struct faul
     }
     if (output->descriptor < 0)
         return cannot_write(output, errno, fault);
+    struct stat status;
     output->is_terminal = isatty(output->descriptor);
+    output->is_pipe = fstat(output->descriptor, &status) == 0 && S_ISFIFO(status.st_mode);
     return true;
 }
 
@@ -63,6 +65,8 @@ bool output_write(struct output *output, const char *bytes, size_t size, struct 
         return true;
     if (output->is_terminal)
         console_hold();
+    else if (output->is_pipe)
+        console_clear();
     const size_t written = write_all(output->descriptor, bytes, size);
     const int error = errno;
     if (output->is_terminal)

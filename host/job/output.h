@@ -7,7 +7,7 @@
 struct output {
     int descriptor;
     const char *name;
-    bool is_terminal;
+    bool is_terminal, is_pipe;
     bool reader_left; /* the failure was a closed pipe */
 };
 

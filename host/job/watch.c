@@ -140,8 +140,7 @@ static int stop_early(struct job *job, const struct fault *cause)
 {
     struct fault fault;
     const bool saved = save(job, true, &fault);
-    console_hold();
-    console_release();
+    console_clear();
     int status = EXIT_SIGNAL + atomic_load(&caught_signal);
     if (cause)
         status = job->writes ? report_fault(&job->sink.output, cause) : (int)exit_status_of(cause);
@@ -177,8 +176,7 @@ static int finish(struct job *job)
     struct fault fault;
     if (!finish_output(job, &fault))
         return report_fault(&job->sink.output, &fault);
-    console_hold();
-    console_release();
+    console_clear();
     sink_report_omitted(&job->sink);
     if (reports(job) &&
         (options->progress || options->kind == JOB_FILTER || options->kind == JOB_RANGE))
