@@ -69,7 +69,7 @@ uint32_t backend_width(const struct backend *backend, uint32_t bits)
 
 double gmp_round_seconds(uint32_t bits)
 {
-    const double words = ceil(bits / 64.0);
+    const double words = ceil(MAX(bits, 1) / 64.0);
     const double schoolbook = MIN(words, 32);
     return 1e-9 * (100 + bits * (6 + 1.4 * schoolbook * schoolbook * pow(words / schoolbook, 1.7)));
 }

@@ -50,16 +50,15 @@ static void read_numbers(struct buffer *numbers, const void *bytes, size_t size,
     close(descriptor);
 }
 
-/* Long runs of digits make values that are merely slow. */
+/* With many digits, a function or a near cancellation makes a value that is merely slow. */
 static bool is_cheap(const char *text, size_t length)
 {
-    size_t digits = 0, growth = 0;
+    size_t digits = 0, others = 0;
     for (size_t i = 0; i < length; i++) {
         digits += is_digit(text[i]);
-        growth += text[i] == '^' || text[i] == '!' || text[i] == '#' || text[i] == '*' ||
-                  is_letter(text[i]);
+        others += is_letter(text[i]) || (text[i] && strchr("^!#*", text[i]));
     }
-    return growth == 0 || (growth <= 2 && digits <= 5) || (growth <= 6 && digits <= 3);
+    return others == 0 || (others <= 2 && digits <= 6) || digits <= 4;
 }
 
 static void check_reads_back(const char *text, size_t length)
@@ -69,10 +68,11 @@ static void check_reads_back(const char *text, size_t length)
     mpz_t value, other;
     mpz_inits(value, other, NULL);
     if (expression_is_well_formed(text, length) && is_cheap(text, length) &&
-        expression_evaluate(value, text, length, 0, &fault)) {
+        expression_evaluate(value, text, length, EXPRESSION_CHECK_ONLY, &fault)) {
         read_numbers(&again, text, length, &(struct input_options){0}, MOST_NUMBERS);
         require(again.size > 0 &&
-                    expression_evaluate(other, again.data, again.size - 1, 0, &fault) &&
+                    expression_evaluate(other, again.data, again.size - 1, EXPRESSION_CHECK_ONLY,
+                                        &fault) &&
                     mpz_cmp(value, other) == 0,
                 "does not read back", text, length);
     }

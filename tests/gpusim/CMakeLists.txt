@@ -5,10 +5,9 @@ target_include_directories(gpusim SYSTEM PUBLIC ${cuda_headers})
 target_link_libraries(gpusim PRIVATE Threads::Threads)
 set_target_properties(gpusim PROPERTIES OUTPUT_NAME cuda SOVERSION 1)
 
-# ThreadSanitizer has nothing to see in the interpreter, which runs under one lock.
-if(SOLOVAY_SANITIZE MATCHES thread)
-    set_source_files_properties(arithmetic.c exchange.c execute.c memory.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
-endif()
+# The interpreter runs under one lock, and checks its own addresses.  Sanitizing it would make the
+# tests of the host several times slower.
+set_source_files_properties(arithmetic.c execute.c memory.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 
 add_executable(test_gpusim test.c)
 target_link_libraries(test_gpusim PRIVATE gpusim)
