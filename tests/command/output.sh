@@ -78,6 +78,22 @@ wait $! || status=$?
 same $status 130
 exec 3>&-
 
+# On a terminal, results stay whole beside the bar.  Each line is what its carriage returns leave.
+if command -v script >/dev/null; then
+    : >screen
+    script -qfc "$(printf %q "$program") filter requests" screen </dev/null >/dev/null &
+    exec 3>requests
+    eventually grep -q "0 primes" screen
+    echo 97 >&3
+    eventually grep -q "1 primes" screen
+    echo 101 >&3
+    exec 3>&-
+    wait $!
+    awk -F'\r' '{ line = ""; for (i = 1; i <= NF; i++) line = $i substr(line, length($i) + 1); sub(/ +$/, "", line); print line }' screen >out
+    same "$(grep -E '97|101|tested' out | grep -vE '^(Script|seed|2 candidates)' | paste -sd' ')" '97 101'
+    shows "2 passed"
+fi
+
 run 0 devices --format jsonl
 shows '{"backend":"gmp","usable":true'
 for unusable in $("$program" devices --format csv | awk -F, '$2 == "false" { print $1 }'); do

@@ -148,7 +148,8 @@ CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDi
 CUresult cuStreamCreate(CUstream *phStream, unsigned int Flags)
 {
     BEGIN;
-    (void)Flags;
+    if (Flags != CU_STREAM_DEFAULT && Flags != CU_STREAM_NON_BLOCKING)
+        return CUDA_ERROR_INVALID_VALUE;
     CUcontext context = current_context(__func__, NULL);
     if (context->sticky_error)
         return context->sticky_error;

@@ -89,8 +89,9 @@ int cuda_device_count(void)
 bool cuda_describe(int ordinal, struct gpu_description *out, struct fault *fault)
 {
     CUdevice device;
+    *out = (struct gpu_description){0}; /* a name that is cut short may come with no terminator */
     return DRIVER(fault, cuDeviceGet, &device, ordinal) &&
-           DRIVER(fault, cuDeviceGetName, out->name, sizeof out->name, device) &&
+           DRIVER(fault, cuDeviceGetName, out->name, sizeof out->name - 1, device) &&
            DRIVER(fault, cuDeviceTotalMem, &out->memory, device) &&
            DRIVER(fault, cuDeviceGetAttribute, &out->major,
                   CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, device) &&

@@ -12,14 +12,14 @@
     X(cuGetErrorName)                                                                              \
     X(cuInit)                                                                                      \
     X(cuDeviceGetCount)                                                                            \
-    X(cuDeviceGet) X(cuDeviceGetName) X(cuDeviceGetAttribute) X(cuDeviceTotalMem)                  \
-        X(cuDevicePrimaryCtxRetain) X(cuDevicePrimaryCtxRelease) X(cuCtxPushCurrent)               \
-            X(cuCtxPopCurrent) X(cuModuleLoadData) X(cuModuleUnload) X(cuModuleGetFunction)        \
-                X(cuMemGetInfo) X(cuMemAlloc) X(cuMemFree) X(cuMemAllocHost) X(cuMemFreeHost)      \
-                    X(cuMemcpyHtoDAsync) X(cuMemcpyDtoHAsync) X(cuMemsetD8Async) X(cuStreamCreate) \
-                        X(cuStreamDestroy) X(cuStreamSynchronize) X(cuEventCreate)                 \
-                            X(cuEventDestroy) X(cuEventRecord) X(cuEventQuery)                     \
-                                X(cuEventSynchronize) X(cuEventElapsedTime) X(cuLaunchKernel)
+    X(cuDeviceGet)                                                                                 \
+    X(cuDeviceGetName) X(cuDeviceGetAttribute) X(cuDeviceTotalMem) X(cuDevicePrimaryCtxRetain)     \
+        X(cuDevicePrimaryCtxRelease) X(cuCtxPushCurrent) X(cuCtxPopCurrent) X(cuModuleLoadData)    \
+            X(cuModuleUnload) X(cuModuleGetFunction) X(cuMemGetInfo) X(cuMemAlloc) X(cuMemFree)    \
+                X(cuMemAllocHost) X(cuMemFreeHost) X(cuMemcpyHtoDAsync) X(cuMemcpyDtoHAsync)       \
+                    X(cuMemsetD8Async) X(cuStreamCreate) X(cuStreamDestroy) X(cuStreamSynchronize) \
+                        X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord) X(cuEventQuery)        \
+                            X(cuEventSynchronize) X(cuEventElapsedTime) X(cuLaunchKernel)
 
 struct driver {
 #define DRIVER_POINTER(name) __typeof__(name) *(name);
