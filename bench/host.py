@@ -7,6 +7,7 @@ import re
 import subprocess
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import harness
 from harness import BUILD, SOLOVAY, round_seconds, seconds_of, workload
@@ -45,11 +46,11 @@ def depths(backend: str) -> None:
 
 def threads(backend: str) -> None:
     print("Two threads, as a share of what two one-thread processes do together")
-    for bits in WIDTHS[:6]:
-        path = random_list(bits, 2)
+    for bits in (64, 256, 1024, 2048):
+        path = random_list(bits, 0.7)
         command = [SOLOVAY, "filter", "--backend", backend, path]
         apart, together = [], []
-        for _ in range(5):
+        for _ in range(3):
             apart.append(seconds_of([[*command, "--threads", "1"]] * 2, "apart"))
             together.append(seconds_of([[*command, path, "--threads", "2"]], "together"))
         print(f"{bits:5} {min(apart) / min(together):.0%}", flush=True)
@@ -59,10 +60,16 @@ def memory(backend: str) -> None:
     print("Seconds and peak MB for a list, and for ten times that list")
     for bits in (64, 1024):
         for copies in (1, 10):
-            command = [SOLOVAY, "filter", "--backend", backend, *[random_list(bits, 1)] * copies]
+            command = [SOLOVAY, "filter", "--backend", backend, *[random_list(bits, 0.7)] * copies]
             start = time.perf_counter()
             process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-            peak = os.wait4(process.pid, 0)[2].ru_maxrss / 1024
+            peak = 0.0  # sampled, since the figure from wait4 would count this interpreter too
+            while process.poll() is None:
+                found = re.search(
+                    r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text()
+                )
+                peak = int(found[1]) / 1024 if found else peak
+                time.sleep(0.01)
             print(
                 f"{bits:5} x{copies:<2} {time.perf_counter() - start:6.2f} s {peak:4.0f} MB",
                 flush=True,
@@ -116,7 +123,7 @@ def ranks(backend: str) -> None:
     print("Rank 0: a chunk's size and CPU time, and the worker threads that one core could feed")
     harness.build("solovay-mpi")
     env = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    for bits in WIDTHS[:7]:
+    for bits in (64, 256, 1024, 4096):
         command = [
             "mpirun",
             "-n",
@@ -133,7 +140,7 @@ def ranks(backend: str) -> None:
             "--progress",
             "-o",
             "/dev/null",
-            *[random_list(bits, 2)] * 3,
+            *[random_list(bits, 0.7)] * 4,
         ]
         said = subprocess.run(
             command, check=True, stderr=subprocess.PIPE, text=True, env=env

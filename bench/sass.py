@@ -59,7 +59,9 @@ def in_registers(
     functions: dict[str, Function], limbs: int, doubles: bool, passes: float
 ) -> tuple[float, int]:
     """The count and the hot loop's length.  `passes` is how often n is subtracted."""
-    *subtractions, squaring = named(functions, f"square_in_registersILi{limbs}ELb{doubles:d}").loops()
+    *subtractions, squaring = named(
+        functions, f"square_in_registersILi{limbs}ELb{doubles:d}"
+    ).loops()
     return len(squaring) + (passes - len(subtractions)) * len(subtractions[0]), len(squaring)
 
 
