@@ -132,7 +132,7 @@ def column(
         return f"{counts['global_bytes'] / counts['multiplies']:.3f}"
 
     def active(counts: Counter[str]) -> str:
-        return f"{counts['active_lanes'] / counts['instructions'] / WARP:.2%}"
+        return f"{counts['active_lanes'] / counts['instructions'] / WARP:.1%}"
 
     return {
         "Machine instructions a squaring": f"{plain:,.0f}",

@@ -85,7 +85,7 @@ def start_up(backend: str) -> None:
 
 def feed(_: str) -> None:
     """The test driver copies the data but, past the known answers, runs no kernel."""
-    print("Candidates a second that one host thread reads, packs and copies for a GPU")
+    print("Candidates a second that one host thread reads, packs and copies: decimal, raw")
     harness.build("gpusim")
     env = {
         **os.environ,
@@ -98,7 +98,9 @@ def feed(_: str) -> None:
         with open(path) as lines:
             raw.write_bytes(b"".join(int(line).to_bytes(bits // 8, "little") for line in lines))
         rates = []
-        for name, options in ((path, []), (str(raw), ["--input-format", f"raw:{bits // 8}"])):
+        forms = [(path, []), (str(raw), ["--input-format", f"raw:{bits // 8}"])]
+        # Past 1024 bits, raw input takes less time than the simulated known answers vary by.
+        for name, options in forms[: 2 if bits <= 1024 else 1]:
             command = [
                 SOLOVAY,
                 "filter",
@@ -116,7 +118,7 @@ def feed(_: str) -> None:
                 for n in (5, 45)
             )
             rates.append(40 * count / (long - short))
-        print(f"{bits:5}  decimal {rates[0]:9.3g}  raw {rates[1]:9.3g}", flush=True)
+        print(bits, *(f"{rate:.3g}" for rate in rates), flush=True)
 
 
 def ranks(backend: str) -> None:

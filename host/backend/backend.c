@@ -53,7 +53,7 @@ const struct backend backends[BACKEND_COUNT] = {
     {"portable",
      no_obstacle,
      &portable_target,
-     {1, 1, 0.9F, 0.8F, 0.7F, 0.6F, 0.5F, 0.4F},
+     {0.7F, 1, 1, 1, 0.9F, 0.9F, 0.9F, 0.7F},
      {7, 9, 11, 13, 15, 18, 20, 22}},
     {"gmp", no_obstacle, NULL, {1, 1, 1, 1, 1, 1, 1, 1}, {7, 9, 11, 13, 15, 18, 20, 22}},
 };

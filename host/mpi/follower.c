@@ -10,11 +10,11 @@ static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct por
     struct portion wanted = *portion;
     struct buffer message = {0};
     const struct letter letter = chunk_letter(chunk);
-    int rank;
-    enum tag tag;
+    struct envelope envelope;
     const bool received =
         link_send(0, TAG_WANT, &(struct letter){&wanted, sizeof wanted, {NULL}}, fault) &&
-        link_receive(&rank, &tag, &message, fault) && link_unpack(&message, &letter, fault);
+        link_await(&envelope, fault) && link_receive(&envelope, &message, fault) &&
+        link_unpack(&message, &letter, fault);
     buffer_free(&message);
     *last = !received || chunk->header.sequence == NO_CHUNK;
     return received;

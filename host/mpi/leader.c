@@ -63,12 +63,18 @@ void lead(struct job *job)
     job->ends = (struct ends){fill_by_cost, offer_and_learn, abort_all};
 }
 
-static void end_service(struct job *job, const struct fault *fault)
+static double thread_seconds(void)
 {
     struct timespec used = {0};
     (void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used); /* only a statistic */
+    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+}
+
+/* Polling while no message comes is left out of the cost, since it does not grow with the ranks. */
+static void end_service(struct job *job, double idle_seconds, const struct fault *fault)
+{
     pthread_mutex_lock(&service.lock);
-    service.busy_seconds += (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+    service.busy_seconds += thread_seconds() - idle_seconds;
     pthread_mutex_unlock(&service.lock);
     job_thread_ends(job, fault);
 }
@@ -102,7 +108,7 @@ static void *answer_wants(void *argument)
     }
     buffer_free(&chunk.items);
     buffer_free(&chunk.text);
-    end_service(job, going ? NULL : &fault);
+    end_service(job, 0, going ? NULL : &fault);
     return NULL;
 }
 
@@ -138,21 +144,24 @@ static void *take_messages(void *argument)
     struct fault fault;
     const struct letter letter = part_letter(&part);
     bool going = true;
-    enum tag tag = TAG_WANT;
-    for (uint32_t working = job->ranks - 1; going && working > 0; working -= tag == TAG_DONE) {
-        int rank;
-        going = link_receive(&rank, &tag, &message, &fault);
-        if (going && tag == TAG_WANT)
-            going = queue_want(rank, &message, &fault);
-        else if (going && tag == TAG_PART)
+    double idle_seconds = 0;
+    struct envelope from = {0};
+    for (uint32_t working = job->ranks - 1; going && working > 0; working -= from.tag == TAG_DONE) {
+        idle_seconds -= thread_seconds();
+        going = link_await(&from, &fault);
+        idle_seconds += thread_seconds();
+        going = going && link_receive(&from, &message, &fault);
+        if (going && from.tag == TAG_WANT)
+            going = queue_want(from.rank, &message, &fault);
+        else if (going && from.tag == TAG_PART)
             going =
                 link_unpack(&message, &letter, &fault) && offer_and_learn(job, &part, NULL, &fault);
-        else if (going && tag == TAG_FAULT)
-            going = heed_notice(rank, &message, &fault);
+        else if (going && from.tag == TAG_FAULT)
+            going = heed_notice(from.rank, &message, &fault);
     }
     buffer_free(&message);
     part_free(&part);
-    end_service(job, going ? NULL : &fault);
+    end_service(job, idle_seconds, going ? NULL : &fault);
     return NULL;
 }
 
@@ -163,7 +172,7 @@ bool start_serving(struct job *job, struct fault *fault)
 
 void report_service(void)
 {
-    console_line("rank 0 sent %zu chunks, %zu bytes in all, for %.3f CPU seconds; testing them "
+    console_line("rank 0 sent %zu chunks, %zu bytes in all, for %.4f CPU seconds; testing them "
                  "took %.3f seconds",
                  service.chunks, service.bytes, service.busy_seconds, service.served_seconds);
 }

@@ -60,11 +60,10 @@ bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault
     return sent;
 }
 
-bool link_receive(int *rank, enum tag *tag, struct buffer *message, struct fault *fault)
+bool link_await(struct envelope *envelope, struct fault *fault)
 {
     MPI_Status status = {0};
-    MPI_Request request;
-    int arrived = 0, size = 0;
+    int arrived = 0;
     pthread_mutex_lock(&lock);
     for (unsigned looks = 1, wait = SHORTEST_NAP;
          CALL_MPI(fault, MPI_Iprobe, MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived,
@@ -73,19 +72,27 @@ bool link_receive(int *rank, enum tag *tag, struct buffer *message, struct fault
          looks++)
         if (looks % 2 == 0)
             nap(&wait);
-    message->size = 0;
-    const bool received = arrived && CALL_MPI(fault, MPI_Get_count, &status, MPI_BYTE, &size) &&
-                          (buffer_room(message, (size_t)size) || OUT_OF_MEMORY(fault)) &&
-                          CALL_MPI(fault, MPI_Irecv, message->data, size, MPI_BYTE,
-                                   status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD, &request) &&
-                          complete(&request, fault);
+    *envelope = (struct envelope){status.MPI_SOURCE, 0, (enum tag)status.MPI_TAG};
+    const bool known =
+        arrived && CALL_MPI(fault, MPI_Get_count, &status, MPI_BYTE, &envelope->size);
     pthread_mutex_unlock(&lock);
-    message->size = received ? (size_t)size : 0;
-    *rank = status.MPI_SOURCE;
-    *tag = (enum tag)status.MPI_TAG;
-    return received;
+    return known;
 }
 
+bool link_receive(const struct envelope *envelope, struct buffer *message, struct fault *fault)
+{
+    MPI_Request request;
+    message->size = 0;
+    if (!buffer_room(message, (size_t)envelope->size))
+        return OUT_OF_MEMORY(fault);
+    pthread_mutex_lock(&lock);
+    const bool received = CALL_MPI(fault, MPI_Irecv, message->data, envelope->size, MPI_BYTE,
+                                   envelope->rank, (int)envelope->tag, MPI_COMM_WORLD, &request) &&
+                          complete(&request, fault);
+    pthread_mutex_unlock(&lock);
+    message->size = received ? (size_t)envelope->size : 0;
+    return received;
+}
 // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 static bool take(const struct buffer *message, size_t *at, void *out, size_t size)

@@ -19,8 +19,14 @@ bool link_succeeded(int result, const char *call, struct fault *fault);
 
 bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault *fault);
 
-/* Waits for a message from any rank. */
-bool link_receive(int *rank, enum tag *tag, struct buffer *message, struct fault *fault);
+struct envelope {
+    int rank, size;
+    enum tag tag;
+};
+
+/* Waits for a message from any rank, which the same thread then receives. */
+bool link_await(struct envelope *envelope, struct fault *fault);
+bool link_receive(const struct envelope *envelope, struct buffer *message, struct fault *fault);
 bool link_unpack(const struct buffer *message, const struct letter *letter, struct fault *fault);
 
 _Noreturn void link_abort(int status);
