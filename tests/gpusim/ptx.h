@@ -14,25 +14,20 @@ _Noreturn __attribute__((format(printf, 1, 2))) void fatal(const char *format, .
 void *allocate(size_t size);                           /* zeroed */
 void *enlarge(void *array, size_t count, size_t size); /* makes room for entry `count` */
 
-#define OPCODES(X)                                                                                 \
-    X(add)                                                                                         \
-    X(addc)                                                                                        \
-    X(sub)                                                                                         \
-    X(subc)                                                                                        \
-    X(mul)                                                                                         \
-    X(mad) X(madc) X(div) X(rem) X(neg) X(abs) X(min) X(max) X(and) X(or) X(xor) X(not ) X(shl)    \
-        X(shr) X(shf) X(bfi) X(bfe) X(clz) X(popc) X(brev) X(prmt) X(setp) X(selp) X(cvt) X(cvta)  \
-            X(mov) X(ld) X(st) X(shfl) X(vote) X(bar) X(bra) X(call) X(ret) X(exit) X(trap)
+// clang-format off
+#define OPCODES(X) \
+    X(add) X(addc) X(sub) X(subc) X(mul) X(mad) X(madc) X(div) X(rem) X(neg) X(abs) X(min) \
+    X(max) X(and) X(or) X(xor) X(shl) X(shr) X(shf) X(bfi) X(bfe) X(clz) X(popc) X(brev) X(prmt) \
+    X(setp) X(selp) X(cvt) X(cvta) X(mov) X(ld) X(st) X(shfl) X(vote) X(bar) X(bra) X(call) \
+    X(ret) X(exit) X(trap)
+// clang-format on
 
-#define MODIFIERS(X)                                                                               \
-    X(cc)                                                                                          \
-    X(lo)                                                                                          \
-    X(hi)                                                                                          \
-    X(wide)                                                                                        \
-    X(l)                                                                                           \
-    X(r) X(wrap) X(clamp) X(eq) X(ne) X(lt) X(le) X(gt) X(ge) X(global) X(shared) X(local)         \
-        X(param) X(to) X(nc) X(volatile) X(v2) X(v4) X(sync) X(warp) X(up) X(down) X(bfly) X(idx)  \
-            X(any) X(all) X(uni) X(ballot)
+// clang-format off
+#define MODIFIERS(X) \
+    X(cc) X(lo) X(hi) X(wide) X(l) X(r) X(wrap) X(clamp) X(eq) X(ne) X(lt) X(le) X(gt) X(ge) \
+    X(global) X(shared) X(local) X(param) X(to) X(nc) X(volatile) X(v2) X(v4) X(sync) X(warp) \
+    X(up) X(down) X(bfly) X(idx) X(any) X(all) X(uni) X(ballot)
+// clang-format on
 
 #define OPCODE_CONSTANT(name) OP_##name,
 #define MODIFIER_CONSTANT(name) MODIFIER_##name,
