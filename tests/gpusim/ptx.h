@@ -17,9 +17,9 @@ void *enlarge(void *array, size_t count, size_t size); /* makes room for entry `
 // clang-format off
 #define OPCODES(X) \
     X(add) X(addc) X(sub) X(subc) X(mul) X(mad) X(madc) X(div) X(rem) X(neg) X(abs) X(min) \
-    X(max) X(and) X(or) X(xor) X(shl) X(shr) X(shf) X(bfi) X(bfe) X(clz) X(popc) X(brev) X(prmt) \
-    X(setp) X(selp) X(cvt) X(cvta) X(mov) X(ld) X(st) X(shfl) X(vote) X(bar) X(bra) X(call) \
-    X(ret) X(exit) X(trap)
+    X(max) X(and) X(or) X(xor) X(not) X(shl) X(shr) X(shf) X(bfi) X(bfe) X(clz) X(popc) X(brev) \
+    X(prmt) X(setp) X(selp) X(cvt) X(cvta) X(mov) X(ld) X(st) X(shfl) X(vote) X(bar) X(bra) \
+    X(call) X(ret) X(exit) X(trap)
 // clang-format on
 
 // clang-format off
