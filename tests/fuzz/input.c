@@ -36,13 +36,14 @@ static void read_numbers(struct buffer *numbers, const void *bytes, size_t size,
         last = reader_fill(reader, &chunk, &(struct portion){at_a_time, 0, at_a_time, 1 << 20});
         for (size_t i = 0; i < BUFFER_COUNT(&chunk.items, struct item); i++) {
             const struct item *item = BUFFER_ITEMS(&chunk.items, struct item) + i;
-            if (item->kind == ITEM_NUMBER || item->kind == ITEM_LINES)
-                buffer_add(numbers, chunk.text.data + item->offset, item->length);
-            if (item->kind == ITEM_NUMBER)
-                buffer_add_char(numbers, '\0');
+            const char *text = item->length ? chunk.text.data + item->offset : "";
+            /* A quoted cell may hold a newline, and is then no number. */
+            const bool is_number = item->kind == ITEM_NUMBER && !memchr(text, '\n', item->length);
+            if (is_number || item->kind == ITEM_LINES)
+                buffer_add(numbers, text, item->length);
+            if (is_number)
+                buffer_add_char(numbers, '\n');
         }
-        for (size_t i = 0; i < numbers->size; i++)
-            numbers->data[i] = numbers->data[i] ? numbers->data[i] : '\n';
     }
     reader_close(reader);
     buffer_free(&chunk.items);
