@@ -27,6 +27,7 @@ struct slice without_annotation(struct slice line)
 /* Two letters or more that stand alone, or an OEIS number.  A function's name is no word. */
 static bool is_word(struct slice token)
 {
+    const char *end = token.end;
     token = slice_trim_of(token, "\"'([{<*=-.:!?>}])");
     const char *at = token.at;
     while (at < token.end && (is_letter(*at) || (signed char)*at < 0))
@@ -34,7 +35,7 @@ static bool is_word(struct slice token)
     if (at == token.at + 1 && *token.at == 'A' && skip_digits(at, token.end) == at + 6)
         return true;
     const bool mistyped = at < token.end && is_digit(*at) && at - token.at < 4;
-    const bool called = at + 1 < token.end && *at == '(' && !is_letter(at[1]);
+    const bool called = at < end && *at == '(';
     return at - token.at >= 2 && !mistyped && !called;
 }
 

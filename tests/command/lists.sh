@@ -33,6 +33,8 @@ reads '# caf\xe9\n7 # seven\n11 // x\n13 \\\\ y\n17 #\n19 # - a prime\n' '7 11 1
 reads '2 3\t5,7;11, 13\n[17, 19]~\n(23, 29), (31,37)\n%%1 = [41;43]\n{47}\n' '2 3 5 7 11 13 17 19 23 29 31 37 41 43 47'
 reads '[\n 101,103,\n 107\n]\n' '101 103 107'
 reads '5# -1\n2 ^ 5 - 1 2^7 -1\ngcd(12, 18), (2+3)*2\n+5 +7\n' '29 31 127 6 10 5 7'
+reads 'gcd( 4,6)\n' 2
+reads 'gcd(F(6),12)\n' 4
 reads '123\\\n456\\\r\n789\n7\n' '123456789 7'
 reads '97\tprime\n91\tcomposite\n2^7-1 is 3-PRP! (0.1s)\n' '97 91 127'
 reads 'The first 3 primes\n-----\n(the 3rd is 5)\n\n2 3 5\nend.\n' '2 3 5'
