@@ -39,17 +39,20 @@ LANE_FN void load_digits(word *digits, const struct number_array *array, const u
 {
     FOR_LIMBS (w, array->words) {
         const wide pair = gather_word(array, index, w);
-        AT(digits, 2 * w) = narrow(pair) & low_bits(32);
-        AT(digits, 2 * w + 1) = narrow(pair >> 32);
+        const uint32_t low = 2 * w;
+        AT(digits, low) = narrow(pair) & low_bits(32);
+        AT(digits, low + 1) = narrow(pair >> 32);
     }
 }
 
 LANE_FN void store_digits(const struct number_array *array, uint32_t index, const word *digits,
                           uint32_t lane)
 {
-    FOR_LIMBS (w, array->words)
+    FOR_LIMBS (w, array->words) {
+        const uint32_t low = 2 * w;
         array->at[(size_t)w * array->stride + index] =
-            lane_get(AT(digits, 2 * w), lane) | lane_get(AT(digits, 2 * w + 1), lane) << 32;
+            lane_get(AT(digits, low), lane) | lane_get(AT(digits, low + 1), lane) << 32;
+    }
 }
 
 /* Changes radix, dropping or zero-filling the top.  `out` and `in` do not overlap. */

@@ -51,7 +51,7 @@ LANE_FN word prepare_modulus(const struct space *space, uint32_t v)
     }
     STATE(space, v, STATE_INVERSE) = negated_inverse(AT(n, 0U)) & mask;
     STATE(space, v, STATE_SLACK) = splat(largest_lane(slack + shift));
-    return limbs * limb_bits - slack - shift;
+    return splat((uint64_t)limbs * limb_bits) - slack - shift;
 }
 
 LANE_FN void prepare_exponent(const struct space *space, uint32_t v, const struct lane_job *job,
