@@ -149,6 +149,10 @@ static int stop_early(struct job *job, const struct fault *cause)
     else if (!cause && job->options->checkpoint && reports(job))
         console_line("solovay: stopped; the same command carries on from %s",
                      job->options->checkpoint);
+    pthread_mutex_lock(
+        &job->thread_lock); /* for good: the threads are abandoned, and none may start */
+    for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
+        pthread_detach(BUFFER_ITEMS(&job->threads, pthread_t)[i]);
     job->ends.abort(job, status, cause);
     return status;
 }
