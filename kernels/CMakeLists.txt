@@ -2,6 +2,11 @@ if(SOLOVAY_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
     add_compile_definitions(SOLOVAY_COMPACT_KERNELS)
 endif()
 
+# A kernel works in its thread's own memory, and ThreadSanitizer would slow it many times over.
+if(SOLOVAY_SANITIZE)
+    add_compile_options(-fno-sanitize=thread)
+endif()
+
 # Only these files are built for an instruction set, and they run only once the CPU has reported it.
 add_library(cpu_kernels OBJECT cpu/portable.c)
 add_library(ifma_kernels INTERFACE)

@@ -6,6 +6,7 @@ if(fatbin)
     list(APPEND variants cuda-simulated cuda)
 endif()
 
+set_source_files_properties(unit/emulated_ifma.c unit/tiny_target.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 add_library(core_emulated STATIC ${shared_objects} ../host/backend/backend.c unit/emulated_ifma.c)
 target_compile_definitions(core_emulated PRIVATE SOLOVAY_EMULATED_IFMA)
 target_compile_options(core_emulated PRIVATE -Wno-psabi)
