@@ -120,10 +120,17 @@ static uint32_t collect(struct group *group, uint32_t first, uint32_t end, bool 
     return end;
 }
 
-/* When the GPUs are lost part way, the groups that they finished have had their first round. */
+/* When the GPUs are lost part way, some members have had their first round and others have not. */
 static bool first_round_if_due(struct group *group)
 {
-    return group_at(group, 0)->rounds > 0 || first_round(group);
+    uint32_t due = 0;
+    for (uint32_t k = 0; k < group->count; k++) {
+        const bool untried = group_at(group, k)->rounds == 0;
+        group->members[due] = group->members[k];
+        due += untried;
+    }
+    group->count = due;
+    return due == 0 || first_round(group);
 }
 
 static bool screen_slice(struct worker *worker, struct batch *batch)
