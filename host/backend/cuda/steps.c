@@ -4,7 +4,7 @@
 
 #include "base/primes.h"
 
-/* For one multiprocessor in one launch: tens of milliseconds on the slowest that we support.
+/* For one multiprocessor in one launch: chosen by estimate to stay far below a watchdog.
  * Fewer lanes than IDLE_BELOW take no less time. */
 static const double multiplies_a_launch = 8e8;
 enum { IDLE_BELOW = 128 };
