@@ -17,6 +17,8 @@ enum option_id {
     OF_INPUT_FORMAT,
     OF_COLUMN,
     OF_COMMAS,
+    OF_HEX,
+    OF_JOIN,
     OF_WHOLE_ROWS,
     OF_CHECKPOINT,
     OF_SHARD,
@@ -60,11 +62,14 @@ static const struct option {
              {"res64", 0, false, OF_RES64, TAKES_STAGES, "--res64",
               "give the low 64 bits of a witness's a^(n-1)"},
              {"input-format", 0, true, OF_INPUT_FORMAT, TAKES_INPUT, "--input-format NAME",
-              "list bfile csv abc newpgen srsieve raw:BYTES"},
-             {"column", 0, true, OF_COLUMN, TAKES_INPUT, "--column NAME|INDEX",
-              "which column of a table holds the candidates"},
-             {"commas", 0, true, OF_COMMAS, TAKES_INPUT, "--commas separate|group",
-              "whether 101,103,107 is three numbers or one"},
+              "list, csv, json, abc, raw:BYTES and more"},
+             {"column", 0, true, OF_COLUMN, TAKES_INPUT, "--column NAME|INDEX, --hex",
+              "the candidates' column or key; hexadecimal digits"},
+             {"hex", 0, false, OF_HEX, TAKES_INPUT, NULL, NULL},
+             {"commas", 0, true, OF_COMMAS, TAKES_INPUT, "--commas HOW, --join",
+              "separate or group 101,103; join wrapped digits"},
+
+             {"join", 0, false, OF_JOIN, TAKES_INPUT, NULL, NULL},
              {"whole-rows", 0, false, OF_WHOLE_ROWS, TAKES_INPUT, "--whole-rows",
               "print a twin or chain only if all of it passes"},
              {"show", 0, true, OF_SHOW, TAKES_SHOW, "--show WHAT", "primes, composites or all"},
@@ -123,8 +128,7 @@ static bool set_input_format(struct input_options *input, const struct option *o
         return false;
     input->format = FORMAT_RAW;
     input->record_bytes = bytes;
-    return raw || CHOOSE(&input->format, "auto", "list", "bfile", "csv", "abc", "newpgen",
-                         "srsieve", "raw:BYTES");
+    return raw || choose(&input->format, input_format_names, option->name, value, fault);
 }
 
 static bool set_shard(struct shard *shard, const char *value, struct fault *fault)
@@ -143,12 +147,18 @@ static bool set_shard(struct shard *shard, const char *value, struct fault *faul
 static bool apply(struct options *options, const struct option *option, const char *value,
                   struct fault *fault)
 {
-    bool *const flags[OF_HELP + 1] = {
-        [OF_LITERAL] = &options->settings.literal, [OF_PROVE] = &options->settings.prove,
-        [OF_RES64] = &options->settings.res64,     [OF_COUNT] = &options->count,
-        [OF_DECIMAL] = &options->decimal,          [OF_WHOLE_ROWS] = &options->input.whole_rows,
-        [OF_ENUMERATE] = &options->enumerate,      [OF_QUIET] = &options->quiet,
-        [OF_PROGRESS] = &options->progress,        [OF_HELP] = &options->help};
+    bool *const flags[OF_HELP + 1] = {[OF_LITERAL] = &options->settings.literal,
+                                      [OF_PROVE] = &options->settings.prove,
+                                      [OF_RES64] = &options->settings.res64,
+                                      [OF_COUNT] = &options->count,
+                                      [OF_DECIMAL] = &options->decimal,
+                                      [OF_WHOLE_ROWS] = &options->input.whole_rows,
+                                      [OF_ENUMERATE] = &options->enumerate,
+                                      [OF_QUIET] = &options->quiet,
+                                      [OF_PROGRESS] = &options->progress,
+                                      [OF_HELP] = &options->help,
+                                      [OF_HEX] = &options->input.hex,
+                                      [OF_JOIN] = &options->input.join};
     const char **const texts[OF_HELP + 1] = {[OF_OUTPUT] = &options->output,
                                              [OF_COLUMN] = &options->input.column,
                                              [OF_CHECKPOINT] = &options->checkpoint,
@@ -208,8 +218,8 @@ static bool check_whole(struct options *options, const struct command *command, 
     }
     if (input->format == FORMAT_RAW && input->record_bytes == 0)
         return REFUSE(fault, "raw:BYTES needs the size of a record, as in raw:32");
-    if (input->column && input->format != FORMAT_AUTO && input->format != FORMAT_CSV)
-        return REFUSE(fault, "--column applies only to csv input");
+    if (input->column && input->format == FORMAT_LIST && !input->join)
+        return REFUSE(fault, "--column applies only to input with columns, and a list has none");
     return !options->checkpoint || (options->output && strcmp(options->output, "-") != 0) ||
            REFUSE(fault,
                   "--checkpoint needs -o FILE, since it must cut the output back when it resumes");

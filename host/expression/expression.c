@@ -45,6 +45,10 @@ static bool unexpected(struct parser *parser, const char *wanted)
     const char c = peek(parser);
     if (parser->at == parser->end)
         return REFUSE(parser->state.fault, "%s is missing", wanted);
+    if (parser->end - parser->at > 1 && c == '.' && parser->at[1] == '.' &&
+        (parser->end - parser->at == 2 || parser->at[2] == '.'))
+        return REFUSE(parser->state.fault,
+                      "the dots stand for digits or numbers that are left out");
     if (c < ' ' || c > '~')
         return REFUSE(parser->state.fault, "unexpected byte 0x%02x", (unsigned char)c);
     return REFUSE(parser->state.fault, "unexpected '%c'", c);
@@ -125,6 +129,10 @@ static bool parse_call(struct parser *parser, struct operand *x)
     parser->place = name;
     if (!called)
         return REFUSE(parser->state.fault, "'%.*s' is not a number", (int)MIN(length, 40), name);
+    if (!function && length == 1 && ((*name | 32) == 'u' || (*name | 32) == 'v'))
+        return REFUSE(parser->state.fault,
+                      "U and V are not supported, since PFGW means primitive parts by them; F(n) "
+                      "and L(n) are the whole Fibonacci and Lucas numbers");
     if (!function)
         return REFUSE(parser->state.fault,
                       "the function '%.*s' is not supported (R, F, L, Phi, p, gcd and C are)",
@@ -293,13 +301,31 @@ bool expression_clues(struct clues *clues, const char *text, size_t length, stru
     return done;
 }
 
-bool expression_is_well_formed(const char *text, size_t length)
+bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t length,
+                         unsigned flags, struct fault *fault)
 {
-    struct fault fault;
-    struct parser parser = {.state.fault = &fault, .end = text + length};
+    struct parser parser = {.state.fault = fault, .end = text + length, .flags = flags};
+    struct operand x = {.value = {*value}}; /* borrows the caller's limbs */
+    const bool done = run_pass(&parser, &x, text, PASS_ESTIMATE);
+    *bits = done ? operand_bits(&x) : 0;
+    if (x.estimated)
+        mpz_set_ui(x.value, 0);
+    *value = *x.value;
+    return done;
+}
+
+bool expression_check_form(const char *text, size_t length, struct fault *fault)
+{
+    struct parser parser = {.state.fault = fault, .end = text + length};
     struct operand x = {0};
     mpz_init(x.value);
     const bool formed = run_pass(&parser, &x, text, PASS_FORM);
     mpz_clear(x.value);
     return formed;
+}
+
+bool expression_is_well_formed(const char *text, size_t length)
+{
+    struct fault fault;
+    return expression_check_form(text, length, &fault);
 }

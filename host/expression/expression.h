@@ -32,6 +32,16 @@ bool expression_clues(struct clues *clues, const char *text, size_t length, stru
 
 /* Whether the text has the form of an expression.  Computes nothing, so `1/0` and `3.5` have. */
 bool expression_is_well_formed(const char *text, size_t length);
+bool expression_check_form(const char *text, size_t length, struct fault *fault);
+
+/* Like expression_evaluate, but never slow: past 2^14 bits it gives 0 for the value.  *bits is
+ * about log2 of the magnitude, or 0 if that cannot be told cheaply. */
+bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t length,
+                         unsigned flags, struct fault *fault);
+
+/* Makes round the pairs of braces and square brackets that have an operator beside them, as in
+ * 2^{61}-1.  Others are left, since they may hold a list. */
+void expression_round_brackets(char *text, size_t length);
 
 /* An option's value, in least..most.  The message names the option. */
 bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t least,

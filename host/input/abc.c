@@ -1,5 +1,5 @@
 /* PFGW's ABC, ABCD and ABC2 files. */
-#include "input/file.h"
+#include "input/formats.h"
 
 bool is_abc_header(struct slice line)
 {
@@ -70,6 +70,28 @@ static void add_differences(struct file *file, struct slice line)
     template_emit_integers(file, template->totals);
 }
 
+/* LLR reads the c of its own templates as a number, which needs no sign.  Returns that variable's
+ * place from 1, or 0.  In a shape, v is a variable and d is digits. */
+static uint32_t find_addend(struct slice terms)
+{
+    static const char *const shapes[] = {"v*v^vv",     "d*v^vv",     "v*d^vv", "v*v^dv",
+                                         "(d^vv)^d-d", "(v*v^vv)/v", NULL};
+    char shape[16], names[sizeof shape];
+    size_t length = 0;
+    for (const char *at = terms.at; at < terms.end && *at != '\n'; length++) {
+        if (length + 1 == sizeof shape)
+            return 0;
+        const char *next = *at == '$' ? at + 2 : MAX(skip_digits(at, terms.end), at + 1);
+        shape[length] = *(*at == '$' ? "v" : is_digit(*at) ? "d" : at);
+        names[length] = next[-1];
+        at = next;
+    }
+    shape[length] = '\0';
+    if (slice_find(terms, "\n") + 1 < terms.end || !slice_is_among(slice_of(shape), shapes))
+        return 0;
+    return (uint32_t)((names[strcspn(shape, "^") + 2] | 32) - 'a' + 1);
+}
+
 static void read_header(struct file *file, struct slice line)
 {
     struct template *template = &file->template;
@@ -86,6 +108,8 @@ static void read_header(struct file *file, struct slice line)
     if (template->rows == ROWS_REFUSED || file->abandoned)
         return;
     template->rows = differences ? ROWS_DIFFERENCES : loops ? ROWS_LOOPS : ROWS_VALUES;
+    if (!as_first_release(file))
+        template->addend = find_addend(slice_of_buffer(&template->terms));
     memset(template->totals, 0, sizeof template->totals);
     if (differences && (first_row.at == first_row.end || first_row.end[-1] != ']'))
         template_refuse(file, "an ABCD header ends with its first values, in square brackets");
@@ -104,6 +128,12 @@ static void read_line(struct file *file, struct slice line)
         loops_define(file, without_comment(line));
     else if (template_row(file, line, values, file->template.variables))
         template_emit(file, values);
+}
+
+enum finding recognise_abc(struct file *file, const struct sample *sample)
+{
+    (void)file;
+    return is_abc_header(sample->lines[0].content) ? FOUND : NOT_FOUND;
 }
 
 enum supply abc_step(struct file *file)

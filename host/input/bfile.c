@@ -1,18 +1,97 @@
 /* OEIS b-files: an index and a value on each line. */
-#include "input/file.h"
+#include "input/formats.h"
+
+enum { INDEXED_LINES_NEEDED = 3, INDEXED_LINES_SEEN = 20 };
+
+static bool named_as_bfile(const char *path)
+{
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    return name[0] == 'b' && strspn(name + 1, "0123456789") == 6 && name[7] == '.';
+}
+
+/* Returns the value.  A comma may part it from the index, unless it might be grouping digits. */
+static struct slice split_pair(struct slice line, struct slice *index)
+{
+    *index = (struct slice){line.at, line.at};
+    while (index->end < line.end && !is_one_of(*index->end, " \t,;"))
+        index->end++;
+    return slice_trim_of((struct slice){index->end, line.end}, " \t,;");
+}
+
+static bool is_pair_of_integers(struct slice line, int64_t *index)
+{
+    struct slice first;
+    const struct slice value = split_pair(line, &first);
+    return slice_to_integer(first, index) && slice_is_integer(value);
+}
+
+/* Counts the lines from the first on that are pairs with consecutive indices; 0 if one is not. */
+static enum supply count_indexed(struct file *file, size_t *count, bool *all_grouped)
+{
+    struct line line = {0};
+    int64_t index, previous = 0;
+    for (*count = 0, *all_grouped = true; *count < INDEXED_LINES_SEEN; ++*count, previous = index) {
+        if (*count >= INDEXED_LINES_NEEDED && !*all_grouped &&
+            file->at + line.end == file->text.size && !file->source.size)
+            break;
+        const enum supply supply = peek_content(file, line.end, &line);
+        if (supply != SUPPLY_MORE || is_closing(line.text))
+            return supply == SUPPLY_IDLE ? supply : SUPPLY_MORE;
+        if (!is_pair_of_integers(line.text, &index) ||
+            (*count > 0 && (uint64_t)index - (uint64_t)previous != 1)) {
+            *count = *count >= INDEXED_LINES_NEEDED ? *count : 0;
+            break;
+        }
+        *all_grouped &= is_grouped(line.text, ',') || is_grouped(line.text, ' ');
+    }
+    return SUPPLY_MORE;
+}
+
+enum finding find_bfile(struct file *file, struct slice first)
+{
+    int64_t index;
+    size_t indexed = 0;
+    bool all_grouped = false;
+    if (named_as_bfile(file->path) && is_pair_of_integers(first, &index))
+        return FOUND;
+    if (count_indexed(file, &indexed, &all_grouped) == SUPPLY_IDLE)
+        return UNDECIDED;
+    /* "1 009", "2 003" are as likely to be thousands, which --commas or --input-format settles. */
+    if (indexed < (all_grouped ? INDEXED_LINES_NEEDED : 2) ||
+        file->options->commas == READING_GROUP)
+        return NOT_FOUND;
+    emit_note(file, "the first column counts up, so it is taken as an index, as in a b-file "
+                    "(--input-format list reads both columns)");
+    return FOUND;
+}
+
+enum finding recognise_bfile(struct file *file, const struct sample *sample)
+{
+    const struct input_options *options = file->options;
+    const struct slice first = sample->lines[0].content;
+    if (options->format == FORMAT_BFILE)
+        return file->titles < MAX_TITLE_LINES && is_prose(file, first) ? NOT_FOUND : FOUND;
+    struct slice index;
+    const struct slice value = split_pair(first, &index);
+    if (options->column || file->margin != MARGIN_NONE)
+        return NOT_FOUND;
+    if (named_as_bfile(file->path) && slice_is_integer(index) && is_one_item(value) &&
+        !is_one_item(first))
+        return FOUND;
+    return options->join ? NOT_FOUND : find_bfile(file, first);
+}
 
 static void parse_line(struct file *file, struct slice line)
 {
+    struct slice index;
     line = without_comment(line);
-    struct slice index = {line.at, line.at};
-    while (index.end < line.end && !is_one_of(*index.end, " \t,;"))
-        index.end++;
-    const struct slice value = slice_trim_of((struct slice){index.end, line.end}, " \t,;");
-    struct slice rest = value;
-    if (is_closing(line))
-        emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(line));
-    else if (slice_is_integer(index) && value.at < value.end && slice_word(&rest).end == value.end)
-        emit_number(file, value);
+    if (skip_ending(file, line))
+        return;
+    const struct slice value = plain_notation(file, split_pair(line, &index), true);
+    const bool is_single =
+        !slice_has_any_of(value, " \t") || (!as_first_release(file) && is_one_item(value));
+    if (slice_is_integer(index) && value.at < value.end && is_single)
+        emit_item(file, value);
     else
         emit_error(file, "'%.*s': a line of a b-file is an index and a value", SLICE_SHOWN(line));
 }

@@ -19,6 +19,13 @@ static bool refuse_binary(const char *bytes, size_t size, struct fault *fault)
          "pipe an archive in with 'unzip -p FILE | solovay ...', and save a workbook as CSV"},
         {SIGNATURE("7z\xbc\xaf"), "a 7z archive", "pipe it in with '7z x -so FILE | solovay ...'"},
         {SIGNATURE("\xd0\xcf\x11\xe0"), "an xls workbook or another Office file", "save it as CSV"},
+        {SIGNATURE("X\n\0\0\0"), "R's binary data", "save it with write.csv"},
+        {SIGNATURE("RDX3\nX\n"), "R's binary data", "save it with write.csv"},
+        {SIGNATURE("\x80\4\x95"), "a Python pickle", "save it as CSV or JSON"},
+        {SIGNATURE("\x80\5\x95"), "a Python pickle", "save it as CSV or JSON"},
+        {SIGNATURE("PAR1\x15"), "a Parquet file", "save it as CSV or JSON"},
+        {SIGNATURE("ARROW1\0"), "a Feather file", "save it as CSV or JSON"},
+        {SIGNATURE("\x89HDF"), "an HDF5 file", "save it as CSV or JSON"},
         {SIGNATURE("%PDF-"), "a PDF document", "convert it to text first"},
         {SIGNATURE("\x1f\x8b"), "gzip data inside gzip",
          "pipe it in with 'gzip -dc FILE | solovay ...'"}};
@@ -71,6 +78,41 @@ static int plain_form(uint32_t code)
     return code == 0x2212 ? '-' : code == 0xd7 ? '*' : code == 0x201c || code == 0x201d ? '"' : 0;
 }
 
+/* The same for bullets, dots that multiply, and the lines of a drawn table. */
+static int plain_mark(uint32_t code)
+{
+    if (code == 0x2022 || code == 0xb7 || code == 0x22c5)
+        return '*';
+    if (code == 0x2502 || code == 0x2503 || code == 0x2506 || code == 0x2551)
+        return '|';
+    return code >= 0x2500 && code < 0x2580 ? '-' : 0;
+}
+
+/* The digit that a superscript shows, or 0. */
+static char superscript_digit(uint32_t code)
+{
+    if (code == 0xb2 || code == 0xb3)
+        return (char)('0' + code - 0xb0);
+    if (code == 0x2070 || (code >= 0x2074 && code <= 0x2079))
+        return (char)('0' + code - 0x2070);
+    return code == 0xb9 ? '1' : '\0';
+}
+
+/* The length of the code that sets a colour, or clears the line's end, at an escape; or else 0.
+ * Sets *unfinished if the text ends inside what may be one. */
+static size_t colour_code_length(const char *escape, const char *end, bool *unfinished)
+{
+    enum { LONGEST = 48 };
+    const char *at = escape + 1;
+    const bool selects_ascii = at < end && *at == '(';
+    if (at < end && *at != '[' && !selects_ascii)
+        return 0;
+    for (at += at < end; at < end && at < escape + LONGEST && (is_digit(*at) || *at == ';');)
+        at++;
+    *unfinished = at == end;
+    return at < end && is_one_of(*at, selects_ascii ? "B" : "mK") ? (size_t)(at + 1 - escape) : 0;
+}
+
 /* Rewrites UTF-16 or UTF-32 as UTF-8, with U+FFFD for what is past the basic plane. */
 static void widen_to_utf8(struct decoder *decoder, struct buffer *text, size_t from, bool last)
 {
@@ -113,20 +155,37 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
     const char *at = out, *end = text->data + text->size;
     while (at < end) {
         const bool after_return = decoder->after_return;
+        const bool after_superscript = decoder->after_superscript;
         decoder->after_return = *at == '\r';
+        decoder->after_superscript = false;
         if ((signed char)*at >= ' ' || *at == '\n' || *at == '\r') {
             const char c = *at++;
-            *out = (char)(c == '\r' ? '\n' : c);
+            /* A digit on the line after a raised one must not join the exponent. */
+            *out = (char)(c == '\r' ? '\n' : after_superscript && is_digit(c) ? '?' : c);
             out += c != '\n' || !after_return;
             continue;
         }
         uint32_t code;
         size_t length = utf8_character(at, end, &code);
-        if (length == 0 && !last && end - at < 4 && !memchr(at, '\n', (size_t)(end - at))) {
+        bool unfinished = length == 0 && end - at < 4 && !memchr(at, '\n', (size_t)(end - at));
+        const bool is_new = !decoder->as_first_release && length > 0;
+        const size_t colour = is_new && code == 0x1b ? colour_code_length(at, end, &unfinished) : 0;
+        if (unfinished && !last) {
             buffer_add(&decoder->held, at, (size_t)(end - at));
+            decoder->after_superscript = after_superscript;
             break;
         }
-        const int plain = plain_form(length ? code : (unsigned char)*at);
+        int plain = colour ? -1 : plain_form(length ? code : (unsigned char)*at);
+        length = colour ? colour : length;
+        if (is_new && !plain)
+            plain = plain_mark(code);
+        if (is_new && superscript_digit(code)) { /* of two bytes or more, so there is room */
+            *out = '^';
+            out += !after_superscript;
+            plain = (unsigned char)superscript_digit(code);
+        }
+        decoder->after_superscript =
+            (is_new && superscript_digit(code)) || (plain < 0 && after_superscript);
         length = MAX(length, 1);
         if (plain == 0)
             out = (char *)memmove(out, at, length) + length;
@@ -157,13 +216,20 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
         text->size = from;
         return !held->failed || OUT_OF_MEMORY(fault);
     }
+    decoder->is_npy |= first && size >= 6 && memcmp(text->data + from, "\x93NUMPY", 6) == 0 &&
+                       !decoder->as_first_release;
+    if (decoder->is_npy) {
+        decoder->unit = 1;
+        return true;
+    }
     if (first && !refuse_binary(text->data + from, size, fault))
         return false;
     if (first)
         choose_encoding(decoder, (const unsigned char *)text->data + from, size);
     if (decoder->unit > 1)
         widen_to_utf8(decoder, text, from, last);
-    if (decoder->after_return || !is_plain(text->data + from, text->size - from))
+    if (decoder->after_return || decoder->after_superscript ||
+        !is_plain(text->data + from, text->size - from))
         simplify(decoder, text, from, last || decoder->unit > 1);
     if (text->failed || held->failed)
         return OUT_OF_MEMORY(fault);

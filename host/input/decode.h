@@ -8,7 +8,10 @@
 struct decoder {
     unsigned unit; /* bytes in a code unit; 0 until the first bytes have been seen */
     bool big_endian, after_return;
-    struct buffer held; /* the start of a character that is not yet complete */
+    bool is_npy; /* NumPy's binary format, which is passed on as it is */
+    bool after_superscript;
+    bool as_first_release; /* which left colour codes, superscripts and drawn lines alone */
+    struct buffer held;    /* the start of a character that is not yet complete */
 };
 
 /* Decodes text->data[from..size) in place.  Refuses data that is not text. */

@@ -1,111 +1,117 @@
-/* Settling a file's format from its first lines, and passing over its titles. */
-#include "input/file.h"
+/* Settling a file's format from a sample, and passing over its titles. */
+#include "input/formats.h"
 
-enum { MAX_TITLE_LINES = 100, INDEXED_LINES_NEEDED = 3, INDEXED_LINES_SEEN = 20 };
+/* Formats that a header or a fixed form gives away, and those told by the shape of their lines.
+ * The first to recognise a sample takes it. */
+static const enum input_format by_signature[] = {FORMAT_NPY,     FORMAT_ABC,    FORMAT_NEWPGEN,
+                                                 FORMAT_SRSIEVE, FORMAT_JSON,   FORMAT_MODULI,
+                                                 FORMAT_PRIMO,   FORMAT_OPENSSL};
+static const enum input_format by_shape[] = {FORMAT_LOG, FORMAT_NAMED,  FORMAT_BFILE,
+                                             FORMAT_CSV, FORMAT_JOINED, FORMAT_LIST};
 
-static bool named_as_bfile(const char *path)
+static bool is_allowed(const struct input_options *options, enum input_format format)
 {
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-    return name[0] == 'b' && strspn(name + 1, "0123456789") == 6 && name[7] == '.';
+    if (options->format == FORMAT_BFILE && options->column)
+        return format == FORMAT_CSV;
+    if (options->format == FORMAT_LIST && options->join)
+        return format == FORMAT_JOINED;
+    /* A table of one column, with titles and no header, is a list. */
+    return options->format == FORMAT_AUTO || options->format == format ||
+           (options->format == FORMAT_CSV && format == FORMAT_LIST);
 }
 
-/* Two integers.  A comma may part them, unless it might be grouping digits. */
-static bool read_pair(struct slice line, int64_t *index)
+/* A format that looked further ahead has waited for a slow pipe, and got more. */
+static bool is_stale(const struct file *file, const struct sample *sample)
 {
-    const char *gap = line.at;
-    while (gap < line.end && !is_one_of(*gap, " \t,;"))
-        gap++;
-    return slice_to_integer((struct slice){line.at, gap}, index) &&
-           slice_is_integer(slice_trim_of((struct slice){gap, line.end}, " \t,;"));
+    return sample->is_stalled && file->source.taken > sample->bytes_taken;
 }
 
-/* Counts the lines from the first on that are pairs with consecutive indices; 0 if one is not. */
-static enum supply count_indexed(struct file *file, size_t *count, bool *all_grouped)
+static enum finding try_formats(struct file *file, const struct sample *sample,
+                                const enum input_format *order, size_t count)
 {
-    struct line line = {0};
-    int64_t index, previous = 0;
-    for (*count = 0, *all_grouped = true; *count < INDEXED_LINES_SEEN; ++*count, previous = index) {
-        if (*count >= INDEXED_LINES_NEEDED && !*all_grouped &&
-            file->at + line.end == file->text.size && !file->source.size)
-            break;
-        const enum supply supply = peek_content(file, line.end, &line);
-        if (supply != SUPPLY_MORE || is_closing(line.text))
-            return supply == SUPPLY_IDLE ? supply : SUPPLY_MORE;
-        if (!read_pair(line.text, &index) ||
-            (*count > 0 && (uint64_t)index - (uint64_t)previous != 1)) {
-            *count = *count >= INDEXED_LINES_NEEDED ? *count : 0;
-            break;
-        }
-        *all_grouped &= is_grouped(line.text, ',') || is_grouped(line.text, ' ');
+    for (size_t i = 0; i < count; i++) {
+        if (!is_allowed(file->options, order[i]))
+            continue;
+        const enum finding finding = formats[order[i]].recognises(file, sample);
+        if (finding == FOUND && !file->abandoned)
+            begin_format(file, order[i]);
+        if (finding != NOT_FOUND)
+            return finding;
+        if (is_stale(file, sample))
+            return UNDECIDED;
     }
-    return SUPPLY_MORE;
+    return NOT_FOUND;
 }
 
-static enum supply choose_list_or_bfile(struct file *file, struct slice first)
+static enum finding choose_format(struct file *file, struct sample *sample)
 {
-    int64_t index;
-    size_t indexed = 0;
-    bool all_grouped = false;
-    const bool named = named_as_bfile(file->path) && read_pair(first, &index);
-    if (!named && count_indexed(file, &indexed, &all_grouped) == SUPPLY_IDLE)
-        return SUPPLY_IDLE;
-    /* "1 009", "2 003" are as likely to be thousands, which --commas or --input-format settles. */
-    const bool counted = indexed >= 2 && (!all_grouped || indexed >= INDEXED_LINES_NEEDED) &&
-                         file->options->commas != READING_GROUP;
-    file->format = named || counted ? FORMAT_BFILE : FORMAT_LIST;
-    if (counted)
-        emit_note(file, "the first column counts up, so it is taken as an index, as in a b-file "
-                        "(--input-format list reads both columns)");
-    return SUPPLY_MORE;
+    const bool is_free = file->options->format == FORMAT_AUTO;
+    enum finding finding = try_formats(file, sample, by_signature, COUNT_OF(by_signature));
+    if (finding == NOT_FOUND) {
+        if (is_free) {
+            choose_margin(file, sample);
+            find_contents(file, sample);
+        }
+        finding = is_free && refuse_known_kind(file, sample)
+                      ? FOUND
+                      : try_formats(file, sample, by_shape, COUNT_OF(by_shape));
+    }
+    if (finding == FOUND && is_free && !file->abandoned)
+        refuse_if_wrong_throughout(file);
+    if (finding == FOUND && !file->abandoned)
+        note_titles(file);
+    return finding;
 }
 
-static void skip_title(struct file *file, const struct line *line)
+/* Its note waits, so that a file of nothing but words gets one message. */
+static void skip_title(struct file *file)
 {
-    const struct slice title = slice_trim(line->text);
-    emit_note(file, "skipped the title '%.*s'", SLICE_SHOWN(title));
-    /* A table's header with no rows is an empty list, and not stray text. */
-    file->titles += slice_find(title, ",") == title.end || slice_find(title, " ") < title.end;
+    struct line line;
+    if (peek_line(file, 0, MAX_LINE_BYTES, &line) != SUPPLY_MORE)
+        return;
+    const struct slice title = slice_trim(line.text);
+    if (file->unnoted_titles++ == 0) {
+        file->title_line = file->line;
+        format_text(file->first_title, sizeof file->first_title, "%.*s",
+                    (int)MIN(slice_length(title), sizeof file->first_title), title.at);
+    }
+    file->titles++;
+    take_line(file, &line);
+}
+
+/* Passes over a line that has nothing to choose a format by. */
+static bool skip_empty_line(struct file *file, const struct line *line)
+{
+    const struct slice text = slice_trim(line->text), content = without_comment(text);
+    const bool opens_fence = is_fence(text);
+    if (line->cut || (!opens_fence && slice_length(slice_trim_of(content, ",; \t")) > 0))
+        return false;
+    file->is_fenced |= opens_fence;
+    if (content.at == content.end && text.at < text.end && *text.at == '#')
+        format_text(file->comment, sizeof file->comment, "%.*s", (int)slice_length(text) - 1,
+                    text.at + 1);
     take_line(file, line);
+    return true;
 }
 
 enum supply detect_step(struct file *file)
 {
+    if (as_first_release(file))
+        return first_release_step(file);
     struct line line;
-    const enum supply supply = peek_line(file, 0, 1 << 16, &line);
-    if (supply != SUPPLY_MORE)
+    enum supply supply = peek_line(file, 0, 1 << 16, &line);
+    if (supply != SUPPLY_MORE || skip_empty_line(file, &line))
         return supply;
-    struct slice content = without_comment(line.text);
-    const enum input_format asked = file->options->format;
-    const bool titled = !line.cut && file->titles < MAX_TITLE_LINES && is_title(content);
-    if (slice_length(slice_trim_of(content, ",; \t")) == 0 && !line.cut) {
-        take_line(file, &line);
-        return SUPPLY_MORE;
-    }
-    if (asked == FORMAT_AUTO) {
-        file->format = is_abc_header(content)       ? FORMAT_ABC
-                       : is_newpgen_header(content) ? FORMAT_NEWPGEN
-                       : is_srsieve_header(content) ? FORMAT_SRSIEVE
-                                                    : FORMAT_AUTO;
-        if (file->format == FORMAT_AUTO && slice_take(&content, "CC ") &&
-            slice_find(content, "$") < content.end)
-            abandon(file,
-                    "CC chain files are not supported; write the chain as an ABC template, with &");
-        if (file->format != FORMAT_AUTO || file->abandoned)
-            return SUPPLY_MORE;
-    }
-    const bool tabular = asked == FORMAT_CSV || (asked == FORMAT_AUTO && file->options->column);
-    if (tabular || (asked == FORMAT_AUTO && titled)) {
-        if (recognise_table(file, tabular) == SUPPLY_IDLE)
-            return SUPPLY_IDLE;
-        if (file->format == FORMAT_CSV || file->abandoned)
-            return SUPPLY_MORE;
-        peek_line(file, 0, 1 << 16, &line); /* looking ahead may have moved it */
-    }
-    if (titled)
-        skip_title(file, &line);
-    else if (asked == FORMAT_AUTO)
-        return choose_list_or_bfile(file, without_comment(line.text));
-    else
-        file->format = asked;
-    return SUPPLY_MORE;
+    struct sample sample = {0};
+    supply = take_sample(file, &sample);
+    const enum finding finding = supply == SUPPLY_MORE ? choose_format(file, &sample) : FOUND;
+    if (finding == UNDECIDED || (finding == NOT_FOUND && sample.is_stalled && sample.count == 1))
+        supply = !is_stale(file, &sample) && file_read_more(file) == SUPPLY_IDLE ? SUPPLY_IDLE
+                                                                                 : SUPPLY_MORE;
+    else if (finding == NOT_FOUND && file->titles < MAX_TITLE_LINES)
+        skip_title(file);
+    else if (finding == NOT_FOUND)
+        refuse_as_prose(file);
+    buffer_free(&sample.text);
+    return supply;
 }

@@ -1,6 +1,8 @@
 /* Adding what a format has read to the chunk. */
 #include "input/file.h"
 
+#include <inttypes.h>
+
 static void add(struct file *file, struct item item, struct slice text)
 {
     item.row = file->row;
@@ -31,6 +33,22 @@ void emit_number(struct file *file, struct slice text)
     end_row(file);
 }
 
+void emit_item(struct file *file, struct slice text)
+{
+    const char *objection = as_first_release(file) ? NULL : objection_to(text);
+    if (objection)
+        emit_error(file, "'%.*s': %s", SLICE_SHOWN(text), objection);
+    else
+        emit_number(file, text);
+}
+
+bool is_first_time(struct file *file, enum note note)
+{
+    const bool is_first = !(file->notes_made & note);
+    file->notes_made |= note;
+    return is_first;
+}
+
 #define FORMAT_MESSAGE(message, format)                                                            \
     va_list arguments;                                                                             \
     va_start(arguments, format);                                                                   \
@@ -50,7 +68,22 @@ void emit_note(struct file *file, const char *format, ...)
 {
     char message[1024];
     FORMAT_MESSAGE(message, format);
+    note_titles(file);
     add(file, (struct item){.kind = ITEM_NOTE}, slice_of(message));
+}
+
+void note_titles(struct file *file)
+{
+    const uint64_t next_line = file->line;
+    const uint32_t count = file->unnoted_titles, others = count - 1;
+    file->unnoted_titles = 0;
+    file->line = file->title_line;
+    if (count == 1)
+        emit_note(file, "skipped the title '%.60s'", file->first_title);
+    else if (count > 1)
+        emit_note(file, "skipped the title '%.60s', and %" PRIu32 " more line%s of words",
+                  file->first_title, others, others == 1 ? "" : "s");
+    file->line = next_line;
 }
 
 void abandon(struct file *file, const char *format, ...)

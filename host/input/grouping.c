@@ -97,7 +97,7 @@ static bool next_run(struct scan *scan, struct run *run)
     return false;
 }
 
-static enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed)
+enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed)
 {
     struct scan scan = {line, line.at, separator, brackets, 0};
     for (struct run run; next_run(&scan, &run);) {
@@ -127,16 +127,11 @@ static enum supply look_ahead(struct file *file, size_t offset, int kind)
         const enum supply supply = peek_line(file, line.end, MAX_LINE_BYTES, &line);
         if (supply != SUPPLY_MORE)
             return supply;
-        const struct slice content = without_comment(line.text);
+        const struct slice content = undressed(file, without_comment(line.text));
         if (!line.cut && !is_title(content))
             file->list.readings[kind] = evidence_in(content, separators[kind], 0, &needed);
     }
     return SUPPLY_MORE;
-}
-
-static struct slice contents(const struct buffer *text)
-{
-    return (struct slice){text->data, text->data + text->size};
 }
 
 static void report_doubt(struct file *file, struct slice line, int kind)
@@ -164,7 +159,8 @@ static bool join_groups(struct file *file, struct buffer *text, int kind)
 {
     const bool groups = file->list.readings[kind] == READING_GROUP;
     const bool told_separate = file->options->commas == READING_SEPARATE;
-    struct scan scan = {contents(text), text->data, separators[kind], file->list.brackets, 0};
+    struct scan scan = {slice_of_buffer(text), text->data, separators[kind], file->list.brackets,
+                        0};
     bool marked = false;
     for (struct run run; !told_separate && next_run(&scan, &run);) {
         /* Blanks part numbers in a file that is told only that its commas group. */
@@ -209,8 +205,8 @@ static void mend_decimal_commas(struct buffer *text)
 enum supply ungroup_line(struct file *file, struct buffer *out, struct slice line, size_t line_end)
 {
     out->size = 0;
-    buffer_add(out, line.at, slice_length(line));
-    if (out->failed)
+    buffer_add_slice(out, line);
+    if (out->failed || out->size == 0 || file->options->hex)
         return SUPPLY_MORE;
     mend_decimal_commas(out);
     for (int kind = 0; kind < 2; kind++) {
@@ -219,11 +215,12 @@ enum supply ungroup_line(struct file *file, struct buffer *out, struct slice lin
         if (!memchr(out->data, separators[kind], out->size))
             continue;
         if (!*reading)
-            *reading = evidence_in(contents(out), separators[kind], file->list.brackets, &needed);
+            *reading =
+                evidence_in(slice_of_buffer(out), separators[kind], file->list.brackets, &needed);
         if (needed && look_ahead(file, line_end, kind) == SUPPLY_IDLE)
             return SUPPLY_IDLE;
         if (needed && !*reading)
-            report_doubt(file, contents(out), kind);
+            report_doubt(file, slice_of_buffer(out), kind);
         if (file->abandoned || !join_groups(file, out, kind))
             out->size = 0;
     }

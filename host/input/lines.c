@@ -24,6 +24,12 @@ enum supply file_read_more(struct file *file)
     return file->text.size > before ? SUPPLY_MORE : supply;
 }
 
+bool is_fence(struct slice line)
+{
+    line = slice_trim(line);
+    return (slice_take(&line, "```") || slice_take(&line, "~~~")) && !slice_has(line, "`");
+}
+
 /* A last line with no newline counts at the end of a file, but not where reading failed. */
 static enum supply peek_physical(struct file *file, size_t offset, size_t limit, struct line *line)
 {
@@ -37,7 +43,7 @@ static enum supply peek_physical(struct file *file, size_t offset, size_t limit,
                               newline != NULL,
                               length == limit};
         if (newline || line->cut || (available > 0 && file->supply == SUPPLY_END))
-            return SUPPLY_MORE;
+            return file->is_fenced && is_fence(line->text) ? SUPPLY_END : SUPPLY_MORE;
         searched = available;
         const enum supply supply = file_read_more(file);
         if (supply != SUPPLY_MORE && (supply != SUPPLY_END || available == 0))
@@ -143,6 +149,8 @@ struct slice without_comment(struct slice line)
 {
     line = slice_trim(line); /* once, and not again at each # */
     for (const char *at = line.at; at < line.end; at++) {
+        if (!is_one_of(*at, "#/\\"))
+            continue;
         const bool doubled = (*at == '/' || *at == '\\') && at + 1 < line.end && at[1] == *at;
         if (doubled ||
             (*at == '#' && (at == line.at || is_blank(at[-1])) &&

@@ -1,9 +1,7 @@
 /* Lists: any number of numbers and expressions on a line. */
-#include "input/file.h"
+#include "input/formats.h"
 
-#include "expression/expression.h"
-
-enum { RUN_BYTES = 1 << 16, FRAGMENT_BYTES = 1 << 17, MAX_TUPLE_DEPTH = 8, MAX_ROW_LENGTH = 4096 };
+enum { RUN_BYTES = 1 << 16, FRAGMENT_BYTES = 1 << 17 };
 
 /* Counts the newlines of a block that has only those and digits, and no empty line; else -1.
  * With no empty line, fewer than 512 bytes have a count that fits in one. */
@@ -39,132 +37,6 @@ ALSO_FOR_AVX2 static bool take_plain_lines(struct file *file)
         emit_rows(file, ITEM_LINES, (size_t)((const char *)memrchr(start, '\n', at) + 1 - start),
                   lines);
     return lines > 0;
-}
-
-static void finish_row(struct file *file)
-{
-    if (file->list.row_length > 0)
-        end_row(file);
-    file->list.row_length = 0;
-}
-
-static void add_to_row(struct file *file, enum item_kind kind, struct slice text)
-{
-    emit(file, (struct item){.kind = (uint16_t)kind}, text);
-    if (++file->list.row_length == MAX_ROW_LENGTH ||
-        !(file->list.tuples || file->options->whole_rows))
-        finish_row(file);
-}
-
-static void refuse_token(struct file *file, struct slice token, const char *reason)
-{
-    char message[256];
-    format_text(message, sizeof message, "'%.*s': %s", SLICE_SHOWN(token), reason);
-    add_to_row(file, ITEM_ERROR, slice_of(message));
-}
-
-/* Blanks part two operands, and are otherwise inside an expression.  Sets *doubt to why the token
- * has two readings, if it has. */
-static struct slice take_token(struct slice *field, const char **doubt)
-{
-    struct slice token = {field->at, field->at};
-    size_t gaps = 0;
-    for (int depth = 0; token.end < field->end; token.end++) {
-        depth += (*token.end == '(') - (*token.end == ')');
-        if (!is_blank(*token.end) || is_blank(token.end[-1]))
-            continue;
-        const char *next = slice_trim((struct slice){token.end, field->end}).at,
-                   last = token.end[-1];
-        const bool ends =
-            depth <= 0 && (is_digit(last) || is_letter(last) || is_one_of(last, ")!#"));
-        const bool signed_next =
-            is_one_of(*next, "+-") && next + 1 < field->end && is_digit(next[1]);
-        if (ends && (is_digit(*next) || is_letter(*next) || *next == '('))
-            break;
-        if (*next == '#')
-            *doubt = "this # could start a comment or be a primorial; write 503#+1, or use // for "
-                     "a comment";
-        /* Past its first gap a token is no integer, and its digits need not be read again. */
-        if (gaps++ > 0 || !ends || !signed_next || *doubt || !slice_is_integer(token))
-            continue;
-        if (*next == '+' && *token.at == '+')
-            break;
-        *doubt = "is this one number or two? Close up the blank, or part them with a comma";
-    }
-    field->at = slice_trim((struct slice){token.end, field->end}).at;
-    return token;
-}
-
-/* A stray word may be an operator or a unit, so the numbers beside it are not trusted either. */
-static void read_field(struct file *file, struct slice field)
-{
-    field = slice_trim(field);
-    const char *doubt = NULL;
-    for (struct slice rest = field; rest.at < rest.end;) {
-        const struct slice token = take_token(&rest, &doubt);
-        if (is_letter(*token.at) && slice_length(token) < slice_length(field) &&
-            !expression_is_well_formed(token.at, slice_length(token))) {
-            refuse_token(file, field,
-                         "words are mixed with the numbers here; start a comment with #");
-            return;
-        }
-    }
-    while (field.at < field.end) {
-        doubt = NULL;
-        const struct slice token = take_token(&field, &doubt);
-        if (doubt)
-            refuse_token(file, token, doubt);
-        else
-            add_to_row(file, ITEM_NUMBER, token);
-    }
-}
-
-/* A round bracket with a comma directly inside it. */
-static bool opens_tuple(struct slice rest)
-{
-    int depth = 0;
-    for (const char *at = rest.at; at < rest.end && at < rest.at + FRAGMENT_BYTES; at++) {
-        depth += (*at == '(') - (*at == ')');
-        if (depth == 0 || (depth == 1 && *at == ','))
-            return depth == 1;
-    }
-    return false;
-}
-
-static bool parts_fields(struct slice line, const char *at)
-{
-    const bool within = at > line.at && at + 1 < line.end && is_digit(at[-1]) && is_digit(at[1]);
-    if (*at == '=' || *at == '~')
-        return *at == '=' ? at + 1 < line.end && at[1] == '"' : at > line.at && at[-1] == ']';
-    return is_one_of(*at, ",;\t") || (!within && is_one_of(*at, "[]{}\"'"));
-}
-
-static void read_fields(struct file *file, struct slice line)
-{
-    struct list_state *list = &file->list;
-    struct slice field = {line.at, line.at};
-    int depth = 0;
-    for (const char *at = line.at; at < line.end; at++) {
-        if (is_digit(*at))
-            continue;
-        const bool opens = *at == '(' && depth == 0 && (at == field.at || is_blank(at[-1])) &&
-                           list->tuples < MAX_TUPLE_DEPTH &&
-                           opens_tuple((struct slice){at, line.end});
-        const bool closes = *at == ')' && depth == 0 && list->tuples > 0;
-        if (!opens && !closes && (depth > 0 || !parts_fields(line, at))) {
-            depth += (*at == '(') - (*at == ')' && depth > 0);
-            continue;
-        }
-        field.end = at;
-        read_field(file, field);
-        field.at = at + 1;
-        list->tuples += (uint32_t)opens - closes;
-        list->brackets +=
-            is_one_of(*at, "[{") - (uint32_t)(is_one_of(*at, "]}") && list->brackets > 0);
-        if (closes && list->tuples == 0)
-            finish_row(file);
-    }
-    read_field(file, (struct slice){field.at, line.end});
 }
 
 /* The last place to cut a long line without changing what it says, or its start. */
@@ -210,10 +82,55 @@ static enum supply peek_fragment(struct file *file, struct line *line)
     }
 }
 
+/* Rows under such a header are values for its template. */
+static bool refuse_late_header(struct file *file, struct slice line)
+{
+    if (!is_abc_header(line) && !is_newpgen_header(line) && !is_srsieve_header(line))
+        return false;
+    abandon(file,
+            "'%.*s': this is a sieve file's header, so the rest is no list and is not read; "
+            "give it a file of its own",
+            SLICE_SHOWN(line));
+    return true;
+}
+
+/* Digits, operators, round brackets and what parts items, with a number first: nothing that a
+ * label, a verdict, a margin or another program's notation needs. */
+ALSO_FOR_AVX2 static bool is_only_arithmetic(struct slice text)
+{
+    unsigned char unusual = 0;
+    for (const char *at = text.at; at < text.end; at++) {
+        const unsigned char c = (unsigned char)*at;
+        unusual |= (unsigned char)((c > ';' && c != '^') | (c == ':') | (c == '.') | (c == '"') |
+                                   (c == '\''));
+    }
+    return !unusual && text.at < text.end &&
+           (is_digit(*text.at) || *text.at == '(' || *text.at == ',');
+}
+
+/* The part of a line that is left to be read as a list. */
+static struct slice numbers_in(struct file *file, struct slice text, struct slice content)
+{
+    if (!as_first_release(file) && !file->list.in_line) {
+        const bool may_be_header =
+            file->options->format == FORMAT_AUTO && !slice_is_integer(content);
+        if (read_result(file, undressed(file, text)) ||
+            (may_be_header && refuse_late_header(file, content)))
+            return (struct slice){content.end, content.end};
+        content = undressed(file, content);
+        if (content.at < content.end)
+            content = past_label(file, content);
+    }
+    if (!as_first_release(file))
+        content = without_res64(content, &file->list.has_residues);
+    return plain_notation(file, without_annotation(content), file->list.brackets > 0);
+}
+
 enum supply list_step(struct file *file)
 {
     struct list_state *list = &file->list;
-    if (!list->in_line && take_plain_lines(file))
+    const bool is_unwanted = file->options->column && file->outside_choice;
+    if (!list->in_line && !is_unwanted && !file->options->hex && take_plain_lines(file))
         return SUPPLY_MORE;
     struct line line;
     enum supply supply = peek_fragment(file, &line);
@@ -224,27 +141,43 @@ enum supply list_step(struct file *file)
     }
     struct slice content = without_comment(line.text);
     const bool commented = content.end < slice_trim(line.text).end;
-    if (list->dropping_line) {
-        /* the rest of a comment, or of what was refused */
+    bool goes_on = true;
+    if (list->dropping_line || (is_unwanted && (list->in_line || slice_is_digits(content)))) {
+        /* the rest of a comment, of what was refused, or of another name's value */
     } else if (line.cut && !commented) {
-        refuse_token(file, content, "past the limit of 2^24 bits, or of 16 MB for one expression");
-    } else if (is_closing(content)) {
-        emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(content));
-    } else if (content.at < content.end) {
-        const struct slice numbers = without_res64(content, &file->list.has_residues);
-        if (ungroup_line(file, &file->scratch, without_annotation(numbers), line.end) ==
-            SUPPLY_IDLE)
+        refuse_item(file, content, "past the limit of 2^24 bits, or of 16 MB for one expression");
+    } else if (content.at < content.end && !skip_ending(file, content)) {
+        struct slice digits = content;
+        const bool is_simple =
+            !file->options->hex && !file->in_call &&
+            (slice_take(&digits, "0x")
+                 ? slice_is_hex_digits(digits)
+                 : is_only_arithmetic(slice_trim(line.text)) && !slice_has(content, "\t"));
+        const struct slice numbers = is_simple ? content : numbers_in(file, line.text, content);
+        if (ungroup_line(file, &file->scratch, numbers, line.end) == SUPPLY_IDLE)
             return SUPPLY_IDLE;
-        if (file->scratch.size > 0)
-            read_fields(
-                file, (struct slice){file->scratch.data, file->scratch.data + file->scratch.size});
+        goes_on =
+            file->scratch.size == 0 || read_items(file, slice_of_buffer(&file->scratch), is_simple);
     }
     list->in_line = line.cut || line.breaks == 0;
-    list->dropping_line = line.cut;
+    list->dropping_line = line.cut || (list->in_line && !goes_on);
     if (!list->in_line) {
         list->tuples = 0;
         finish_row(file);
     }
     take_line(file, &line);
     return SUPPLY_MORE;
+}
+
+enum finding recognise_list(struct file *file, const struct sample *sample)
+{
+    const bool may_be_title =
+        !(sample->is_cut && sample->count == 1) &&
+        (file->titles < MAX_TITLE_LINES || file->options->format == FORMAT_AUTO);
+    if (may_be_title && is_prose(file, sample->lines[0].content))
+        return NOT_FOUND;
+    if (file->options->format == FORMAT_AUTO &&
+        find_wrapping(sample, file->options->hex) != NOT_WRAPPED)
+        emit_note(file, "these may be the pieces of one long number; if so, --join reads it");
+    return FOUND;
 }

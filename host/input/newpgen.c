@@ -1,5 +1,5 @@
 /* NewPGen files: the header limit:letter:length:base:mask names the forms, and rows are k n. */
-#include "input/file.h"
+#include "input/formats.h"
 
 #include <inttypes.h>
 
@@ -152,6 +152,12 @@ static void read_line(struct file *file, struct slice line)
         }
         template_emit(file, values);
     }
+}
+
+enum finding recognise_newpgen(struct file *file, const struct sample *sample)
+{
+    (void)file;
+    return is_newpgen_header(sample->lines[0].content) ? FOUND : NOT_FOUND;
 }
 
 enum supply newpgen_step(struct file *file)

@@ -1,50 +1,8 @@
 /* Telling the words around a list from its numbers. */
 #include "input/file.h"
 
-/* --res64 adds a column after a number, or after its verdict.  One residue in 2,000 could as well
- * be a second number, and counts as a residue only after others. */
-struct slice without_res64(struct slice line, bool *seen)
-{
-    enum { DIGITS = 16 };
-    if (slice_length(line) <= DIGITS + 1 || line.end[-DIGITS - 1] != '\t')
-        return line;
-    const struct slice digits = {line.end - DIGITS, line.end};
-    struct slice before = {line.at, digits.at - 1},
-                 after_tab = {slice_find(before, "\t"), before.end};
-    const bool has_verdict = slice_is(after_tab, "\tcomposite");
-    const bool like_number = slice_is_integer(digits) && (*digits.at != '0' || *line.at == '0');
-    if (slice_length(slice_trim_of(digits, "0123456789ABCDEF")) > 0 ||
-        (!has_verdict && (after_tab.at < after_tab.end || (like_number && !*seen))))
-        return line;
-    *seen = true;
-    return before;
-}
-
-struct slice without_annotation(struct slice line)
-{
-    static const char *const results[] = {" is prime", " is composite", " is not prime",
-                                          " is 3-PRP!"};
-    if (line.at < line.end && *line.at == '%') {
-        struct slice rest = {skip_digits(line.at + 1, line.end), line.end};
-        line = rest.at > line.at + 1 && slice_take(&rest, " = ") ? rest : line;
-    }
-    if (line.at == line.end || !memchr(line.at, 'i', slice_length(line)))
-        return line; /* every verdict has an i */
-    const char *tab = memrchr(line.at, '\t', slice_length(line));
-    for (solovay_verdict verdict = SOLOVAY_NOT_PRIME; tab && verdict <= SOLOVAY_PRIME; verdict++)
-        if (slice_is((struct slice){tab + 1, line.end}, solovay_verdict_name(verdict)) &&
-            !is_letter(*line.at))
-            return (struct slice){line.at, tab};
-    struct slice rest = line;
-    const struct slice first = slice_word(&rest);
-    for (size_t i = 0; i < COUNT_OF(results); i++)
-        if (is_digit(first.end[-1]) && slice_take(&rest, results[i]))
-            return first;
-    return line;
-}
-
 /* Two letters or more that stand alone, or an OEIS number.  A function's name is no word. */
-static bool is_word(struct slice token)
+bool is_word(struct slice token)
 {
     const char *end = token.end;
     token = slice_trim_of(token, "\"'([{<*=-.:!?>}])");
@@ -62,7 +20,7 @@ bool is_title(struct slice line)
 {
     size_t words = 0, numbers = 0;
     bool has_digit = false;
-    line = without_annotation(without_res64(line, &(bool){false}));
+    line = without_annotation(line);
     for (const char *at = line.at; at < line.end; at++) {
         struct slice token = {at, at};
         for (; at < line.end && !is_one_of(*at, " \t,;"); at++)
@@ -87,4 +45,104 @@ bool is_closing(struct slice line)
         if (slice_is(line, closings[i]))
             return true;
     return false;
+}
+
+bool is_rule(struct slice line)
+{
+    return slice_length(slice_trim_of(line, "-=+|: \t")) == 0 &&
+           (slice_has(line, "--") || slice_has(line, "==") ||
+            (slice_has(line, "|") && slice_has(line, "-")));
+}
+
+static struct slice last_word(struct slice text)
+{
+    while (text.end > text.at && !is_letter(text.end[-1]))
+        text.end--;
+    const char *start = text.end;
+    while (start > text.at && is_letter(start[-1]))
+        start--;
+    return (struct slice){start, text.end};
+}
+
+bool names_an_aside(struct slice name)
+{
+    static const char *const asides[] = {
+        "rank",    "index",   "idx",   "row",       "rows",    "line",      "page",    "digits",
+        "bits",    "bytes",   "size",  "length",    "len",     "year",      "date",    "time",
+        "seconds", "secs",    "ms",    "ns",        "elapsed", "timestamp", "count",   "total",
+        "sum",     "limit",   "bound", "range",     "min",     "max",       "version", "seed",
+        "rounds",  "threads", "merit", "copyright", NULL};
+    struct slice rest = name = slice_trim(name);
+    return slice_take(&rest, "number of ") || slice_take(&rest, "total ") ||
+           (!slice_has_digit(name) && slice_is_among(last_word(name), asides));
+}
+
+/* "Found 1009 1013" is data, but "Primes between 10 20" and "Made in May 5, 2020" are not. */
+static bool is_words_then_numbers(struct slice line)
+{
+    static const char *const leads[] = {
+        "to",        "below",    "under",    "and",      "of",   "from", "between",
+        "in",        "on",       "jan",      "feb",      "mar",  "apr",  "may",
+        "jun",       "jul",      "aug",      "sep",      "oct",  "nov",  "dec",
+        "january",   "february", "march",    "april",    "june", "july", "august",
+        "september", "october",  "november", "december", NULL};
+    struct slice words = {line.at, line.at};
+    while (words.end < line.end && !is_digit(*words.end))
+        words.end++;
+    const struct slice numbers = slice_trim_of((struct slice){words.end, line.end}, " .");
+    return count_items(numbers) > 1 && !is_grouped(numbers, ',') && !is_grouped(numbers, ' ') &&
+           !names_an_aside(words) && !slice_is_among(last_word(words), leads);
+}
+
+bool is_array(struct slice line)
+{
+    line = slice_trim_of(line, ", ");
+    return slice_length(line) > 2 && *line.at == '[' && line.end[-1] == ']' &&
+           slice_has_any_of(line, "\"'");
+}
+
+bool is_prose(struct file *file, struct slice line)
+{
+    struct result result;
+    struct labelled parts;
+    struct slice rest = line;
+    if (is_date(slice_word(&rest)) && count_items(slice_trim(rest)) == 0)
+        return true;
+    if (!is_title(without_res64(line, &(bool){false})) || find_result(line, &result) ||
+        is_bare_hex(line) || (is_array(line) && slice_has_digit(line)) ||
+        count_items(plain_notation(file, line, true)) > 0)
+        return false;
+    if (file->options->format != FORMAT_AUTO)
+        return true;
+    const size_t labelled = count_labelled(file, line, &parts);
+    return labelled > 0 ? labelled <= 2 && names_an_aside(parts.label)
+                        : !is_words_then_numbers(line);
+}
+
+/* "dtype: int64", "[100 rows x 2 columns]", "(3 rows)", and the types under a tibble's header. */
+bool is_footer(struct slice line)
+{
+    struct slice count = slice_trim_of(line, "[]()");
+    count.at = skip_digits(count.at, count.end);
+    return slice_has(line, "dtype: ") || slice_take(&line, "<int>") || slice_take(&line, "<dbl>") ||
+           slice_take(&line, "<chr>") || (count.at > line.at + 1 && slice_take(&count, " rows"));
+}
+
+bool skip_ending(struct file *file, struct slice line)
+{
+    if (line.at == line.end || is_digit(*line.at))
+        return false;
+    if (is_closing(line)) {
+        emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(line));
+        return true;
+    }
+    return !as_first_release(file) && (is_rule(line) || is_footer(line));
+}
+
+void skip_other_line(struct file *file, struct slice line)
+{
+    file->titles++;
+    if (is_first_time(file, NOTE_SKIPPED))
+        emit_note(file, "skipped '%.*s', and any other lines that hold no candidate",
+                  SLICE_SHOWN(line));
 }

@@ -1,5 +1,5 @@
 /* Fixed-width little-endian records. */
-#include "input/file.h"
+#include "input/formats.h"
 
 enum supply raw_step(struct file *file)
 {

@@ -1,10 +1,11 @@
-#include "input/file.h"
+#include "input/formats.h"
 
 #include <sys/stat.h>
 
 struct reader {
     char *const *paths;
     size_t count, next;
+    struct input_options options;
     bool is_open, found_sound_file;
     struct file file;
     uint64_t total_bytes, finished_bytes; /* the total is 0 if any file's size is unknown */
@@ -17,7 +18,8 @@ struct reader *reader_open(const struct input_options *options, char *const *pat
     struct reader *reader = calloc(1, sizeof *reader);
     if (!reader)
         return NULL;
-    *reader = (struct reader){paths, count, .file = {.options = options, .first_row = first_row}};
+    *reader = (struct reader){paths, count, .options = *options,
+                              .file = {.options = &reader->options, .first_row = first_row}};
     bool known = true;
     for (size_t i = 0; i < count; i++) {
         struct stat status;
@@ -30,15 +32,28 @@ struct reader *reader_open(const struct input_options *options, char *const *pat
     return reader;
 }
 
-static void close_file(struct reader *reader)
+void file_free_workspace(struct file *file)
 {
-    struct file *file = &reader->file;
-    struct buffer *buffers[] = {&file->text, &file->joined, &file->scratch, &file->decoder.held,
-                                &file->template.terms};
+    struct buffer *buffers[] = {&file->joined, &file->scratch, &file->plain,
+                                &file->cells,  &file->pending, &file->template.terms};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
     for (size_t i = 0; i < VARIABLES; i++)
         buffer_free(&file->template.loops[i].words);
+}
+
+bool file_ran_out_of_memory(const struct file *file)
+{
+    return file->joined.failed || file->scratch.failed || file->plain.failed ||
+           file->cells.failed || file->pending.failed || file->template.terms.failed;
+}
+
+static void close_file(struct reader *reader)
+{
+    struct file *file = &reader->file;
+    file_free_workspace(file);
+    buffer_free(&file->text);
+    buffer_free(&file->decoder.held);
     reader->finished_bytes += file->source.size;
     source_close(&file->source);
     reader->is_open = false;
@@ -63,8 +78,7 @@ static void open_next(struct reader *reader)
     *file = (struct file){.options = file->options,
                           .path = path,
                           .number = (uint32_t)reader->next++,
-                          .format = file->options->format <= FORMAT_CSV ? FORMAT_AUTO
-                                                                        : file->options->format,
+                          .decoder.as_first_release = as_first_release(file),
                           .line = 1,
                           .generated_share = -1,
                           .chunk = file->chunk,
@@ -72,6 +86,9 @@ static void open_next(struct reader *reader)
                           .first_row = file->first_row,
                           .list.readings = {file->options->commas, file->options->commas}};
     reader->is_open = true;
+    /* These have nothing to be chosen, and no titles. */
+    if (file->options->format >= FORMAT_ABC && file->options->format <= FORMAT_RAW)
+        begin_format(file, file->options->format);
     /* A raw record may begin as gzip does, so there the name must say so. */
     if (!source_open(&file->source, path,
                      file->format != FORMAT_RAW || (extension && strcmp(extension, ".gz") == 0)))
@@ -97,25 +114,55 @@ static double progress(const struct reader *reader)
     return MAX((double)reader->finished_bytes + bytes, 0) / (double)reader->total_bytes;
 }
 
+/* What follows a closing fence is read as if it began a file. */
+static enum supply pass_fence(struct file *file)
+{
+    struct line fence;
+    file->is_fenced = false;
+    const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &fence);
+    if (supply != SUPPLY_MORE)
+        return supply;
+    take_line(file, &fence);
+    file->format = FORMAT_AUTO;
+    file->margin = MARGIN_NONE;
+    file->titles = file->has_numbers ? 0 : file->titles;
+    file->list = (struct list_state){.readings = {file->options->commas, file->options->commas}};
+    file->template.rows = ROWS_NONE;
+    return SUPPLY_MORE;
+}
+
+static void refuse_as_empty(struct file *file)
+{
+    const char *asked = file->options->column;
+    file->line = 1;
+    if (asked && file->format != FORMAT_AUTO)
+        abandon(file, "this is %s, with no number under '%.60s'; --column chooses another",
+                formats[file->format].description, asked);
+    else if (file->format != FORMAT_AUTO && file->format != FORMAT_LIST)
+        abandon(file, "this is %s, with no candidate in it", formats[file->format].description);
+    else
+        refuse_as_prose(file);
+}
+
 /* Returns false if a slow pipe has nothing more for now. */
 static bool read_some(struct reader *reader)
 {
-    static format_step *const steps[] = {detect_step, list_step,    bfile_step,   table_step,
-                                         abc_step,    newpgen_step, srsieve_step, raw_step};
     struct file *file = &reader->file;
     if (file->format == FORMAT_ABC && file->generated_share < 0)
         reader->before_loops = bytes_used(file);
-    enum supply supply = steps[file->format](file);
-    if (file->joined.failed || file->scratch.failed || file->template.terms.failed)
+    enum supply supply = formats[file->format].step(file);
+    if (supply == SUPPLY_END && file->is_fenced)
+        supply = pass_fence(file);
+    if (file_ran_out_of_memory(file))
         abandon(file, "out of memory");
     if (supply == SUPPLY_FAILED) {
         file->line = file->has_numbers ? file->line : 0;
         abandon(file, "%s", file->source.fault.message);
     }
-    if (supply == SUPPLY_END && file->titles > 0 && !file->has_numbers && !file->abandoned) {
-        file->line = 1;
-        abandon(file, "there is text here, but no line that is a number");
-    }
+    if (supply == SUPPLY_END && file->titles > 0 && !file->has_numbers && !file->abandoned)
+        refuse_as_empty(file);
+    else if (supply == SUPPLY_END)
+        note_titles(file);
     reader->found_sound_file |= supply == SUPPLY_END && !file->abandoned && !file->may_have_errors;
     if (supply == SUPPLY_END || file->abandoned)
         close_file(reader);

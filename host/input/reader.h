@@ -12,8 +12,19 @@ enum input_format {
     FORMAT_ABC,
     FORMAT_NEWPGEN,
     FORMAT_SRSIEVE,
-    FORMAT_RAW
+    FORMAT_RAW,
+    FORMAT_JSON,
+    FORMAT_MODULI,
+    FORMAT_PRIMO,
+    FORMAT_OPENSSL,
+    FORMAT_NAMED,
+    FORMAT_LOG,
+    FORMAT_NPY, /* from here on, --input-format has no name for them */
+    FORMAT_JOINED
 };
+
+/* What --input-format calls each, in that order, and then null. */
+extern const char *const input_format_names[];
 
 enum reading { READING_UNSETTLED, READING_SEPARATE, READING_GROUP };
 
@@ -22,7 +33,8 @@ struct input_options {
     size_t record_bytes;
     const char *column;
     enum reading commas;
-    bool whole_rows;
+    bool whole_rows, hex, join;
+    bool as_first_release; /* for a job that release 1.0.0 began: its reading, faults and all */
     struct shard shard;
 };
 

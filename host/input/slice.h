@@ -2,7 +2,7 @@
 #ifndef SOLOVAY_INPUT_SLICE_H
 #define SOLOVAY_INPUT_SLICE_H
 
-#include "base/common.h"
+#include "base/buffer.h"
 
 #include <strings.h>
 
@@ -20,15 +20,32 @@ static inline struct slice slice_of(const char *text)
     return (struct slice){text, text + strlen(text)};
 }
 
+static inline struct slice slice_of_buffer(const struct buffer *text)
+{
+    return text->size ? (struct slice){text->data, text->data + text->size} : slice_of("");
+}
+
+static inline void buffer_add_slice(struct buffer *buffer, struct slice s)
+{
+    buffer_add(buffer, s.at, slice_length(s));
+}
+
 /* For "%.*s" in a message. */
 #define SLICE_SHOWN(s) (int)MIN(slice_length(s), 60), (s).at
 
-static inline bool is_one_of(char c, const char *set)
+/* The set is a literal, so this unrolls into a few comparisons, where strchr would be a call. */
+__attribute__((always_inline)) static inline bool is_one_of(char c, const char *set)
 {
-    return c != '\0' && strchr(set, c);
+    const size_t size = strlen(set);
+    bool found = false;
+#pragma GCC unroll 24
+    for (size_t i = 0; i < size; i++)
+        found |= c == set[i];
+    return found;
 }
 
-static inline struct slice slice_trim_of(struct slice s, const char *set)
+__attribute__((always_inline)) static inline struct slice slice_trim_of(struct slice s,
+                                                                        const char *set)
 {
     while (s.at < s.end && is_one_of(*s.at, set))
         s.at++;
@@ -50,8 +67,8 @@ static inline bool slice_is(struct slice s, const char *text)
 
 static inline bool slice_take(struct slice *s, const char *prefix)
 {
-    const bool found =
-        slice_length(*s) >= strlen(prefix) && !strncasecmp(s->at, prefix, strlen(prefix));
+    const bool found = slice_length(*s) >= strlen(prefix) && (*s->at | 32) == (*prefix | 32) &&
+                       !strncasecmp(s->at, prefix, strlen(prefix));
     s->at += found ? strlen(prefix) : 0;
     return found;
 }
@@ -59,8 +76,44 @@ static inline bool slice_take(struct slice *s, const char *prefix)
 /* The first place where the text stands, or the end. */
 static inline const char *slice_find(struct slice s, const char *text)
 {
-    const char *found = memmem(s.at, slice_length(s), text, strlen(text));
+    const char *found = text[1] ? memmem(s.at, slice_length(s), text, strlen(text))
+                                : memchr(s.at, *text, slice_length(s));
     return found ? found : s.end;
+}
+
+static inline bool slice_has(struct slice s, const char *text)
+{
+    return slice_find(s, text) < s.end;
+}
+
+__attribute__((always_inline)) static inline bool slice_has_any_of(struct slice s, const char *set)
+{
+    while (s.at < s.end && !is_one_of(*s.at, set))
+        s.at++;
+    return s.at < s.end;
+}
+
+static inline bool slice_has_digit(struct slice s)
+{
+    return slice_has_any_of(s, "0123456789");
+}
+
+/* The list ends with null.  Case does not matter. */
+static inline bool slice_is_among(struct slice s, const char *const *texts)
+{
+    while (*texts && !slice_is(s, *texts))
+        texts++;
+    return *texts;
+}
+
+/* Whether any of the texts stands in it, in any case. */
+static inline bool slice_mentions(struct slice s, const char *const *texts)
+{
+    for (; s.at < s.end; s.at++)
+        for (const char *const *text = texts; *text; text++)
+            if ((*s.at | 32) == (**text | 32) && slice_take(&(struct slice){s.at, s.end}, *text))
+                return true;
+    return false;
 }
 
 /* Takes the next run of characters that are not blanks; empty at the end. */
@@ -79,6 +132,35 @@ static inline const char *skip_digits(const char *at, const char *end)
     while (at < end && is_digit(*at))
         at++;
     return at;
+}
+
+static inline bool is_hex_digit(char c)
+{
+    return is_digit(c) || ((c | 32) >= 'a' && (c | 32) <= 'f');
+}
+
+static inline const char *skip_hex_digits(const char *at, const char *end)
+{
+    while (at < end && is_hex_digit(*at))
+        at++;
+    return at;
+}
+
+static inline const char *skip_letters(const char *at, const char *end)
+{
+    while (at < end && is_letter(*at))
+        at++;
+    return at;
+}
+
+static inline bool slice_is_digits(struct slice s)
+{
+    return s.at < s.end && skip_digits(s.at, s.end) == s.end;
+}
+
+static inline bool slice_is_hex_digits(struct slice s)
+{
+    return s.at < s.end && skip_hex_digits(s.at, s.end) == s.end;
 }
 
 /* Digits, with or without a sign. */

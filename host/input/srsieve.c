@@ -1,5 +1,5 @@
 /* srsieve's own files: a sequence such as 6*5^n-1, then its exponents, one a line. */
-#include "input/file.h"
+#include "input/formats.h"
 
 static bool is_sequence(struct slice line)
 {
@@ -35,6 +35,12 @@ static void read_line(struct file *file, struct slice line)
         else
             emit_error(file, "'%.*s': an exponent is a whole number", SLICE_SHOWN(line));
     }
+}
+
+enum finding recognise_srsieve(struct file *file, const struct sample *sample)
+{
+    (void)file;
+    return is_srsieve_header(sample->lines[0].content) ? FOUND : NOT_FOUND;
 }
 
 enum supply srsieve_step(struct file *file)

@@ -37,6 +37,7 @@ void template_set(struct file *file, struct slice terms)
     struct template *template = &file->template;
     template->terms.size = template->variables = template->quota = template->looped = 0;
     template->chained = false;
+    template->addend = 0;
     template->header_line = file->line;
     template->rows = ROWS_VALUES;
     const char *fault = read_terms(template, terms);
@@ -81,7 +82,10 @@ void template_emit(struct file *file, const struct slice *values)
     for (const char *at = template->terms.data; at < template->terms.data + template->terms.size;
          at++) {
         if (*at == '$') {
-            const struct slice value = values[(*++at | 32) - 'a'];
+            const uint32_t variable = (uint32_t)((*++at | 32) - 'a');
+            const struct slice value = values[variable];
+            if (variable + 1 == template->addend && is_digit(*value.at))
+                buffer_add_char(text, '+');
             pasted += slice_length(value);
             if (pasted > MAX_LINE_BYTES) {
                 emit_error(file, "the row is past the limit of 16 MB of text");
@@ -110,6 +114,33 @@ void template_emit_integers(struct file *file, const int64_t *values)
     template_emit(file, texts);
 }
 
+/* A letter that stands alone among operators, as in k*2^n+1. */
+static bool has_variable(struct slice line)
+{
+    if (!slice_has_any_of(line, "^*!#") || !slice_has_digit(line) || is_title(line))
+        return false;
+    for (const char *at = line.at; at < line.end; at++)
+        if (is_letter(*at) && (at == line.at || is_one_of(at[-1], "^*+-(")) &&
+            (at + 1 == line.end || is_one_of(at[1], "^*+-)!#")))
+            return true;
+    return false;
+}
+
+bool resembles_header(struct slice line)
+{
+    struct slice rest = {skip_digits(line.at, line.end), line.end};
+    if (rest.at == rest.end || is_blank(*rest.at))
+        return false; /* the usual row */
+    if (rest.at > line.at && slice_length(rest) > 3 && *rest.at == ':' && is_letter(rest.at[1]) &&
+        rest.at[2] == ':')
+        return true;
+    rest = line;
+    const bool has_keyword = slice_take(&rest, "ABC") && slice_has_any_of(rest, "^*!#$");
+    const struct slice dollar = {slice_find(line, "$a"), line.end};
+    const bool has_template = slice_length(dollar) > 2 && is_one_of(dollar.at[2], "^*+-!#$.");
+    return has_keyword || has_template || slice_take(&rest, "pmin") || has_variable(line);
+}
+
 bool template_row(struct file *file, struct slice line, struct slice *values, uint32_t count)
 {
     line = without_comment(line);
@@ -117,7 +148,9 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
         emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(line));
         return false;
     }
-    if (file->template.rows == ROWS_NONE)
+    const bool may_be_header =
+        !as_first_release(file) && file->template.rows != ROWS_REFUSED && resembles_header(line);
+    if (file->template.rows == ROWS_NONE || may_be_header)
         template_refuse(file, "'%.*s': this is not a header of the format", SLICE_SHOWN(line));
     if (file->template.rows == ROWS_REFUSED)
         return false;

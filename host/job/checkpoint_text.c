@@ -119,14 +119,29 @@ static bool take_state(struct slice text, struct plan *plan, struct ledger *ledg
                   fault->message);
 }
 
+static bool has_line_named(struct slice text, struct slice line)
+{
+    const struct slice name = slice_word(&line);
+    while (text.at < text.end) {
+        struct slice other = take_line(&text);
+        const struct slice other_name = slice_word(&other);
+        if (slice_length(other_name) == slice_length(name) &&
+            !memcmp(other_name.at, name.at, slice_length(name)))
+            return true;
+    }
+    return false;
+}
+
 static bool take_identity(struct slice *text, struct slice wanted, struct fault *fault)
 {
+    const struct slice identity = wanted;
     while (wanted.at < wanted.end) {
         struct slice found = take_line(text), line = take_line(&wanted);
         if (slice_length(found) == slice_length(line) &&
             memcmp(found.at, line.at, slice_length(line)) == 0)
             continue;
-        const struct slice name = slice_word(slice_is(found, "res64 1") ? &found : &line);
+        /* Either may have a line for an option that the other was not given. */
+        const struct slice name = slice_word(has_line_named(identity, found) ? &line : &found);
         if (slice_is(name, "input") || slice_is(name, "inputs") || slice_is(name, "input-name"))
             return REFUSE(fault, "was made for other input: a file's %s",
                           slice_is(name, "input") ? "contents differ"

@@ -1,6 +1,7 @@
 /* Chunks from files, from a range, or from the command line. */
 #include "job/job.h"
 
+#include "expression/expression.h"
 #include "input/decode.h"
 
 /* How long what a slow pipe has sent waits for more.  Where the output depends on whether the run
@@ -22,6 +23,7 @@ bool plain_argument(struct buffer *text, const char *argument, struct fault *fau
     const struct slice trimmed = slice_trim_of(slice_of(buffer_string(text)), " \t\n");
     text->size = (size_t)(trimmed.end - text->data);
     buffer_drop_front(text, (size_t)(trimmed.at - text->data));
+    expression_round_brackets(text->data, text->size);
     return true;
 }
 

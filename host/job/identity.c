@@ -79,7 +79,8 @@ static bool add_input(struct buffer *out, const char *path, struct fault *fault)
     return read;
 }
 
-/* The numbers here are those of the enumerations, so a new value goes at the end of its own. */
+/* The numbers here are those of the enumerations, so a new value goes at the end of its own.  An
+ * option that version 1 lacked has a line only when it is given. */
 bool describe_job(struct buffer *out, const struct options *options, const struct plan *plan,
                   const struct range *range, struct fault *fault)
 {
@@ -94,13 +95,14 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
     buffer_printf(out, "show %d\nformat %d\ncount %d\ndecimal %d\nshard %" PRIu64 "/%" PRIu64 "\n",
                   (int)options->show, (int)options->format, options->count, options->decimal,
                   input->shard.index + 1, MAX(input->shard.count, 1));
-    if (plan->res64) /* or no line, as in version 1 */
-        buffer_add_text(out, "res64 1\n");
+    buffer_add_text(out, plan->res64 ? "res64 1\n" : "");
     if (options->kind == JOB_RANGE) {
         add_numbers(out, "low", range->low, 1);
         add_numbers(out, "high", range->high, 1);
         return !out->failed || OUT_OF_MEMORY(fault);
     }
+    buffer_add_text(out, input->hex ? "hex 1\n" : "");
+    buffer_add_text(out, input->join ? "join 1\n" : "");
     buffer_printf(out, "input-format %d:%zu\ncommas %d\nwhole-rows %d\ninputs %zu\n",
                   (int)input->format, input->record_bytes, (int)input->commas, input->whole_rows,
                   options->operand_count);

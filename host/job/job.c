@@ -106,8 +106,12 @@ bool job_open_files(struct job *job, struct fault *fault)
     job->range.next_row = job->estimator.first_row = sink->ledger.next_row;
     job->input_ended = sink->ledger.finished;
     if (job_reads_files(options)) {
-        job->reader = reader_open(&options->input, options->operands, options->operand_count,
-                                  sink->ledger.next_row);
+        const struct input_options input = reading_of(options, &job->runtime.plan);
+        if (input.as_first_release && !job->input_ended && !options->quiet &&
+            !note_old_readings(options, fault))
+            return false;
+        job->reader =
+            reader_open(&input, options->operands, options->operand_count, sink->ledger.next_row);
         if (!job->reader)
             return OUT_OF_MEMORY(fault);
     }

@@ -95,7 +95,7 @@ bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_lim
 bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                 double patience, enum input_state *state, struct fault *fault);
 
-/* An argument's text, with its Unicode made plain, or else a fault. */
+/* An argument's text, with its Unicode and its brackets made plain, or else a fault. */
 bool plain_argument(struct buffer *text, const char *argument, struct fault *fault);
 
 /* client.c */
@@ -109,6 +109,11 @@ void *job_run_engine(void *argument);
  * time than its rounds took.  Returns false after a fault. */
 bool advise_proving(struct job *job, struct worker *worker, const struct rows *rows, uint32_t first,
                     uint32_t end);
+
+/* old_reading.c */
+
+/* Says of each file that release 1.0.0 read in another way that this job keeps to that way. */
+bool note_old_readings(const struct options *options, struct fault *fault);
 
 /* monitor.c */
 

@@ -20,4 +20,13 @@ struct options {
     bool count, decimal, quiet, progress, enumerate, help;
 };
 
+/* The input's options, by the rules of the version that began the job. */
+static inline struct input_options reading_of(const struct options *options,
+                                              const struct plan *plan)
+{
+    struct input_options input = options->input;
+    input.as_first_release = plan->version < VERSION_READING_BY_SHAPE;
+    return input;
+}
+
 #endif

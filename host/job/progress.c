@@ -49,7 +49,7 @@ struct outlook estimate_outlook(struct estimator *estimator, double seconds, str
                        amount = estimator->loaded;
     pthread_mutex_unlock(&estimator->lock);
     if (!forecast->input_ended)
-        row_costs_read_on(&estimator->costs, estimator->options,
+        row_costs_read_on(&estimator->costs, estimator->options, &estimator->runtime->plan,
                           machine_cpu(estimator->runtime->machine),
                           MAX(amount.row, written.row - first.row));
     const struct place loaded = {MAX(first.row + amount.row, written.row),

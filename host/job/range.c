@@ -2,6 +2,7 @@
 
 #include "base/primes.h"
 #include "expression/expression.h"
+#include "job/job.h"
 
 #include <math.h>
 
@@ -22,8 +23,11 @@ static const double composite_bit_seconds = 1.3e-9, prime_bit_seconds = 4e-9;
 
 static bool read_bound(mpz_ptr bound, const char *text, struct fault *fault)
 {
-    return expression_evaluate(bound, text, strlen(text), 0, fault) ||
-           FAIL(fault, fault->status, "'%.60s': %s", text, fault->message);
+    struct buffer plain = {0};
+    const bool read = plain_argument(&plain, text, fault) &&
+                      expression_evaluate(bound, plain.data, plain.size, 0, fault);
+    buffer_free(&plain);
+    return read || FAIL(fault, fault->status, "'%.60s': %s", text, fault->message);
 }
 
 /* A prime p strikes out one in p of the numbers left, and Mertens says how many those are:

@@ -76,12 +76,12 @@ static void read_chunk(struct row_costs *costs, struct chunk *chunk, const struc
 }
 
 void row_costs_read_on(struct row_costs *costs, const struct options *options,
-                       const struct backend *cpu, uint64_t rows_loaded)
+                       const struct plan *plan, const struct backend *cpu, uint64_t rows_loaded)
 {
     if (costs->state == COSTS_NOT_BEGUN) {
+        const struct input_options input = reading_of(options, plan);
         if (can_read_twice(options))
-            costs->reader =
-                reader_open(&options->input, options->operands, options->operand_count, 0);
+            costs->reader = reader_open(&input, options->operands, options->operand_count, 0);
         costs->state = costs->reader ? COSTS_READING : COSTS_UNKNOWN;
     }
     if (costs->state != COSTS_READING)

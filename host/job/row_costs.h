@@ -16,7 +16,7 @@ struct row_costs {
 /* Reads on for a moment.  It gives up if it cannot stay well ahead of the `rows_loaded` by this
  * run, or if the files seem endless. */
 void row_costs_read_on(struct row_costs *costs, const struct options *options,
-                       const struct backend *cpu, uint64_t rows_loaded);
+                       const struct plan *plan, const struct backend *cpu, uint64_t rows_loaded);
 
 /* The share of the whole cost that lies before a row, once the costs are known. */
 double row_costs_share(const struct row_costs *costs, uint64_t row);

@@ -7,7 +7,7 @@ _solovay() {
     --verify) words="sample primes all none" ;;
     --show) words="primes composites all" ;;
     --format) words="text csv jsonl" ;;
-    --input-format) words="auto list bfile csv abc newpgen srsieve raw:" ;;
+    --input-format) words="auto list bfile csv abc newpgen srsieve json log named moduli primo openssl raw:" ;;
     --commas) words="separate group" ;;
     *)
         if ((COMP_CWORD == 1)); then

@@ -28,11 +28,15 @@ accepted() {
 seq 1000 >list
 begin filter list --seed 5
 for option in "--method fermat" "--rounds 3" --prove "--sieve 0" "--show all" "--format csv" --count --decimal \
-    "--shard 1/2" "--input-format list" "--commas group" --whole-rows "--column 1" --literal "--seed 0x100000005"; do
+    "--shard 1/2" "--input-format list" "--commas group" --whole-rows --hex --join "--column 1" --literal "--seed 0x100000005"; do
     read -ra words <<<"$option"
     refused "${words[0]} differs" filter list "${words[@]}"
 done
 accepted filter list --threads 1 --verify all --quiet
+
+begin filter list --hex
+refused "--hex differs" filter list
+refused "--hex differs" filter list --join
 
 # differs OPTION FIRST OTHER...
 differs() {

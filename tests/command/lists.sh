@@ -1,28 +1,7 @@
 #!/bin/bash
 # Lists, however they were saved or typed.
 # shellcheck source-path=SCRIPTDIR
-source "$(dirname "$0")/common.sh"
-
-# reads TEXT EXPECTED [OPTION...]: TEXT is a printf format.  What is printed must also read back.
-reads() {
-    # shellcheck disable=SC2059
-    printf -- "$1" >in
-    run 0 list in --decimal "${@:3}"
-    printed "$2"
-    run 0 list in "${@:3}"
-    mv out again
-    run 0 list again --decimal
-    printed "$2"
-}
-
-# refuses TEXT WHAT_IS_STILL_READ MESSAGE [OPTION...]
-refuses() {
-    # shellcheck disable=SC2059
-    printf -- "$1" >in
-    run 2 list in --decimal "${@:4}"
-    printed "$2"
-    says "$3"
-}
+source "$(dirname "$0")/reading.sh"
 
 reads '' ''
 reads '7' 7

@@ -1,7 +1,7 @@
 # Needs clang, and SOLOVAY_SANITIZE.  The test is a short seeded run; for a long one, run the program
 # on a folder of its own and on seeds/.
 file(GLOB sources ../../host/base/*.c ../../host/expression/*.c ../../host/input/*.c)
-add_executable(fuzz_input input.c ${sources} ../../host/library/names.c)
+add_executable(fuzz_input input.c layouts.c ${sources} ../../host/library/names.c)
 target_compile_options(fuzz_input PRIVATE -fsanitize=fuzzer)
 target_link_options(fuzz_input PRIVATE -fsanitize=fuzzer)
 target_link_libraries(fuzz_input PRIVATE internal ZLIB::ZLIB)

@@ -1,10 +1,11 @@
-/* A libFuzzer target for the readers and the expression parser.  The first byte picks the options.
- * Beyond memory safety it checks two promises: chunks of any size give the same items, and whatever
- * is printed as a number reads back as that number. */
-#include "expression/expression.h"
-#include "input/reader.h"
+/* A libFuzzer target for the readers and the expression parser.  The first two bytes pick the
+ * options. Beyond memory safety it checks three promises: chunks of any size give the same items,
+ * whatever is printed as a number reads back as that number, and a table that the bytes choose is
+ * not misread. */
+#include "layouts.h"
 
-#include <sys/mman.h>
+#include "expression/expression.h"
+
 #include <unistd.h>
 
 enum { MOST_NUMBERS = 200 };
@@ -23,12 +24,8 @@ static void require(bool condition, const char *what, const char *text, size_t l
 static void read_numbers(struct buffer *numbers, const void *bytes, size_t size,
                          const struct input_options *options, size_t at_a_time)
 {
-    char path[64];
-    const int descriptor = memfd_create("input", 0);
-    require(descriptor >= 0 && write(descriptor, bytes, size) == (ssize_t)size, "no file", "", 0);
-    format_text(path, sizeof path, "/proc/self/fd/%d", descriptor);
-    char *paths[] = {path};
-    struct reader *reader = reader_open(options, paths, 1, 0);
+    struct text_file file;
+    struct reader *reader = open_text(&file, options, bytes, size);
     struct chunk chunk = {0};
     size_t count = 0;
     for (bool last = false; !last && count < MOST_NUMBERS; count += chunk.numbers) {
@@ -49,7 +46,7 @@ static void read_numbers(struct buffer *numbers, const void *bytes, size_t size,
     reader_close(reader);
     buffer_free(&chunk.items);
     buffer_free(&chunk.text);
-    close(descriptor);
+    close(file.descriptor);
 }
 
 /* With many digits, a function or a near cancellation makes a value that is merely slow. */
@@ -69,7 +66,8 @@ static void check_reads_back(const char *text, size_t length)
     struct buffer again = {0};
     mpz_t value, other;
     mpz_inits(value, other, NULL);
-    if (expression_is_well_formed(text, length) && is_cheap(text, length) &&
+    const bool is_bullet = length > 1 && strchr("+-", text[0]) && is_blank(text[1]);
+    if (!is_bullet && expression_is_well_formed(text, length) && is_cheap(text, length) &&
         expression_evaluate(value, text, length, EXPRESSION_CHECK_ONLY, &fault)) {
         read_numbers(&again, text, length, &(struct input_options){0}, MOST_NUMBERS);
         require(again.size > 0 &&
@@ -84,18 +82,29 @@ static void check_reads_back(const char *text, size_t length)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (size == 0)
+    if (size < 2)
         return 0;
-    const unsigned choice = data[0] ^ ' '; /* so that a blank asks for nothing */
+    const unsigned choice = data[0] ^ ' ',
+                   more = data[1] ^ ' '; /* so that blanks ask for nothing */
+    const bool is_old = more & 4;
     const struct input_options options = {
-        .format = (enum input_format)(choice & 7),
+        .format = (enum input_format)((choice & 15) % (is_old ? FORMAT_JSON : FORMAT_NPY)),
         .record_bytes = 3,
-        .column = choice & 8 && (choice & 7) % FORMAT_CSV == 0 ? "2" : NULL,
+        .column = more & 8    ? "2"
+                  : more & 16 ? "n"
+                              : NULL,
         .commas = (enum reading)((choice >> 4 & 3) % 3),
-        .whole_rows = choice & 64};
+        .whole_rows = choice & 64,
+        .hex = !is_old && (more & 1),
+        .join = !is_old && (more & 2),
+        .as_first_release = is_old};
     struct buffer whole = {0}, by_ones = {0};
-    read_numbers(&whole, data + 1, size - 1, &options, MOST_NUMBERS);
-    read_numbers(&by_ones, data + 1, size - 1, &options, 1);
+    if (data[size - 1] % 8 == 0) /* a table takes longer than all the rest */
+        require(read_generated_table(&whole, data, size) != MISREAD, "misread", whole.data,
+                whole.size);
+    whole.size = 0;
+    read_numbers(&whole, data + 2, size - 2, &options, MOST_NUMBERS);
+    read_numbers(&by_ones, data + 2, size - 2, &options, 1);
     require(
         !whole.size == !by_ones.size &&
             (!whole.size || memcmp(whole.data, by_ones.data, MIN(whole.size, by_ones.size)) == 0),

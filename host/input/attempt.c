@@ -1,0 +1,200 @@
+#include "input/attempt.h"
+
+/* A row of the sample is joined with so many lines after it, while a quote is open. */
+enum { MOST_JOINED_LINES = 20 };
+
+/* Splits the row that starts at line *next, and moves on. */
+static size_t split_next(struct file *file, const struct attempt *attempt, size_t *next)
+{
+    const struct sample *sample = attempt->sample;
+    struct slice row = sample->lines[*next].text;
+    size_t count = split_row(file, attempt->layout, row);
+    for (size_t last = *next + 1;
+         count == 0 && last < MIN(sample->count, *next + MOST_JOINED_LINES); last++) {
+        row.end = sample->lines[last].text.end;
+        count = split_row(file, attempt->layout, row);
+        *next = count > 0 ? last : *next;
+    }
+    ++*next;
+    return count;
+}
+
+static bool is_name(struct file *file, struct slice cell)
+{
+    const enum cell_kind kind = examine_cell(file, cell).kind;
+    /* Under --hex, a short word such as "a" or "face" is a name beside others that are. */
+    return kind != CELL_NUMBER ||
+           (file->options->hex && slice_length(cell) < 8 && !slice_has_digit(cell));
+}
+
+/* pandas numbers the columns that have no names, from 0. */
+static bool is_numbering(const struct slice *cells, size_t count)
+{
+    int64_t value;
+    for (size_t i = 0; i < count; i++)
+        if (!slice_to_integer(cells[i], &value) || value != (int64_t)i)
+            return false;
+    return count > 0;
+}
+
+static bool is_header(struct file *file, const struct attempt *attempt)
+{
+    const size_t count = split_next(file, attempt, &(size_t){0});
+    const struct slice *cells = cells_of(file), line = attempt->first.content;
+    if (slice_length(cells[0]) == 0
+            ? is_numbering(cells + 1, count - 1)
+            : is_numbering(cells, count) && attempt->second.count == count + 1)
+        return true;
+    const bool has_words = is_title(line);
+    bool has_name = false;
+    for (size_t i = 0; i < count; i++) {
+        const bool is_hex =
+            is_bare_hex(cells[i]) || (file->options->hex && slice_is_hex_digits(cells[i]));
+        if (!is_name(file, cells[i]) || (!has_words && is_digit_led(cells[i])))
+            return false;
+        has_name |= slice_length(cells[i]) > 0 && !is_hex;
+    }
+    return has_name && (has_words || count_items(line) == 0);
+}
+
+static bool is_data(struct slice content)
+{
+    return slice_length(slice_trim_of(content, " \t,;\"[]{}|")) > 0 && !is_rule(content) &&
+           !is_closing(content) && !is_footer(content);
+}
+
+static struct outline outline_of(struct file *file, const struct attempt *attempt, size_t *next)
+{
+    struct outline outline = {attempt->sample->lines[*next].content};
+    outline.count = split_next(file, attempt, next);
+    while (outline.first_number < outline.count &&
+           examine_cell(file, cells_of(file)[outline.first_number]).kind != CELL_NUMBER)
+        outline.first_number++;
+    return outline;
+}
+
+/* Under a delimited header, a row has the header's cells.  Otherwise it has two or more, and is no
+ * tuple. */
+static bool is_row(const struct file *file, const struct attempt *attempt, struct slice content,
+                   size_t count)
+{
+    if (!attempt->is_expected && *content.at == '(' && opens_tuple(content))
+        return false;
+    if (attempt->has_header && !is_by_blanks(attempt->layout))
+        return count == attempt->first.count;
+    if (attempt->is_expected && !is_by_blanks(attempt->layout))
+        return count > (attempt->layout.delimiter != UNPARTED);
+    size_t filled = 0;
+    for (size_t i = 0; i < count; i++)
+        filled += slice_length(cells_of(file)[i]) > 0;
+    return filled > 1;
+}
+
+static void survey_row(struct file *file, struct attempt *attempt, size_t count)
+{
+    struct survey *survey = &attempt->survey;
+    for (size_t i = 0; i < count; i++)
+        survey_add_cell(survey, examine_cell(file, cells_of(file)[i]));
+    survey_end_row(survey);
+    attempt->least_count = survey->rows == 1 ? count : MIN(attempt->least_count, count);
+    attempt->most_count = MAX(attempt->most_count, count);
+}
+
+static void survey_rows(struct file *file, struct attempt *attempt)
+{
+    const struct sample *sample = attempt->sample;
+    const char delimiter = attempt->layout.delimiter;
+    size_t votes = 0; /* for the usual count, as in Boyer and Moore's majority vote */
+    for (size_t next = attempt->has_header ? attempt->first_lines : 0; next < sample->count;) {
+        const struct slice content = sample->lines[next].content;
+        const size_t count = split_next(file, attempt, &next);
+        if (!is_data(content))
+            continue;
+        if (!is_row(file, attempt, content, count)) {
+            attempt->longer_rows += count > attempt->first.count;
+            attempt->single_rows++;
+            attempt->bare_rows += count_items(content) > 0;
+            continue;
+        }
+        attempt->usual_count = votes == 0 ? count : attempt->usual_count;
+        votes = count == attempt->usual_count ? votes + 1 : votes - 1;
+        survey_row(file, attempt, count);
+        if (!attempt->reading && is_one_of(delimiter, ", ") && !slice_has(content, "\""))
+            attempt->reading = evidence_in(content, delimiter, 0, &attempt->may_group);
+    }
+}
+
+/* R and pandas give the column of row names no name of its own. */
+static bool names_fit(const struct attempt *attempt, size_t count, size_t *shift)
+{
+    const struct column *first = columns_of(&attempt->survey);
+    *shift = count + 1 == attempt->usual_count && holds_numbers(first) &&
+             (is_index(first) || first->counts_up ||
+              (first->rises + 1 == first->numbers && first->below_next == first->numbers &&
+               first->unlike_next == first->numbers));
+    return *shift || (count >= attempt->least_count && count <= attempt->most_count);
+}
+
+/* Names the columns by a line, if its cells fit them. */
+static bool take_names(struct file *file, struct attempt *attempt, struct layout layout,
+                       struct slice line)
+{
+    size_t shift = 0;
+    const size_t count = split_row(file, layout, line);
+    if (count == 0 || (attempt->survey.rows > 0 && !names_fit(attempt, count, &shift)))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        struct column *column = survey_column(&attempt->survey, i + shift);
+        const struct slice name = slice_trim_of(cells_of(file)[i], "*` ");
+        if (column)
+            format_text(column->name, sizeof column->name, "%.*s",
+                        (int)MIN(slice_length(name), sizeof column->name), name.at);
+    }
+    return true;
+}
+
+/* Names of several words may stand over rows that single blanks part. */
+static bool take_header(struct file *file, struct attempt *attempt)
+{
+    const struct sample *sample = attempt->sample;
+    const struct slice line = {sample->lines[0].text.at,
+                               sample->lines[attempt->first_lines - 1].text.end};
+    const struct layout wide = {BY_WIDE_GAPS};
+    if (attempt->layout.delimiter != BY_WIDE_GAPS &&
+        take_names(file, attempt, attempt->layout, line))
+        return true;
+    return is_by_blanks(attempt->layout) && split_row(file, wide, line) > 1 &&
+           take_names(file, attempt, wide, line);
+}
+
+void attempt_read(struct file *file, struct attempt *attempt)
+{
+    const struct sample *sample = attempt->sample;
+    const struct slice top = sample->lines[0].content;
+    attempt->layout.is_bare = is_by_blanks(attempt->layout) || is_array(top);
+    attempt->layout.has_outer_bars =
+        attempt->layout.delimiter == '|' && sample->count > 1 && is_rule(sample->lines[1].content);
+    attempt->first = outline_of(file, attempt, &attempt->first_lines);
+    size_t next = attempt->first_lines;
+    while (next < sample->count && !is_data(sample->lines[next].content))
+        next++;
+    if (next < sample->count)
+        attempt->second = outline_of(file, attempt, &next);
+    if (attempt->first.count == 0)
+        return;
+    attempt->has_header = is_header(file, attempt);
+    attempt->layout.is_bare |= !attempt->has_header && !is_title(top);
+    survey_rows(file, attempt);
+    attempt->names_fit = attempt->has_header && take_header(file, attempt);
+}
+
+bool attempt_take_comment(struct file *file, struct attempt *attempt)
+{
+    const struct slice comment = slice_trim(slice_of(file->comment));
+    const struct layout layout = {attempt->layout.delimiter};
+    const size_t count = split_row(file, layout, comment);
+    for (size_t i = 0; i < count; i++)
+        if (!is_name(file, cells_of(file)[i]))
+            return false;
+    return count == attempt->usual_count && count > 1 && take_names(file, attempt, layout, comment);
+}

@@ -1,0 +1,107 @@
+/* Numbers whose digits are wrapped over lines, or set in blocks. */
+#include "input/formats.h"
+
+/* A list's numbers may well be of one length, so it takes this much to suggest pieces. */
+enum { LEAST_WRAPPED_DIGITS = 40, LEAST_BLOCK_DIGITS = 4, LEAST_BLOCKS = 4 };
+
+void extend_block(struct file *file, struct slice digits, bool hexadecimal)
+{
+    if (file->block.first_line == 0) {
+        file->block = (struct block_state){file->line, .is_hexadecimal = hexadecimal};
+        file->pending.size = 0;
+        buffer_add_text(&file->pending, hexadecimal ? "0x" : "");
+    }
+    if (file->pending.size + slice_length(digits) > MAX_LINE_BYTES)
+        refuse_block(file, slice_of(""), "the number is past the limit of 2^24 bits");
+    for (const char *at = digits.at; at < digits.end && !file->block.is_refused; at++)
+        buffer_add(&file->pending, at, !is_one_of(*at, " \t:,"));
+}
+
+void refuse_block(struct file *file, struct slice line, const char *reason)
+{
+    const uint64_t next_line = file->line;
+    if (line.at == line.end)
+        file->line = file->block.first_line;
+    if (!file->block.is_refused && line.at < line.end)
+        emit_error(file, "'%.*s': %s", SLICE_SHOWN(line), reason);
+    else if (!file->block.is_refused)
+        emit_error(file, "%s", reason);
+    file->block = (struct block_state){file->line, true};
+    file->line = next_line;
+}
+
+void close_block(struct file *file)
+{
+    const uint64_t next_line = file->line;
+    if (file->block.first_line > 0 && !file->block.is_refused) {
+        file->line = file->block.first_line;
+        emit_number(file, slice_of_buffer(&file->pending));
+    }
+    file->line = next_line;
+    file->block = (struct block_state){0};
+}
+
+/* The pieces of one paragraph.  Those of a number are all of one length, but for the first or the
+ * last. */
+struct pieces {
+    size_t count, first, usual, last;
+    bool is_uneven, starts_with_zero, has_zero, has_even;
+};
+
+static void add_piece(struct pieces *pieces, struct slice piece, bool hexadecimal)
+{
+    pieces->is_uneven |= !(hexadecimal ? slice_is_hex_digits(piece) : slice_is_digits(piece)) ||
+                         (pieces->count > 1 && pieces->last != pieces->usual);
+    pieces->last = slice_length(piece);
+    if (pieces->count++ == 0) {
+        pieces->first = pieces->usual = pieces->last;
+        pieces->starts_with_zero = *piece.at == '0';
+    } else {
+        pieces->usual = pieces->count == 2 ? MAX(pieces->usual, pieces->last) : pieces->usual;
+        pieces->has_zero |= *piece.at == '0' && pieces->last > 1;
+    }
+    pieces->has_even |= pieces->last == pieces->usual && is_one_of(piece.end[-1], "02468ACEace");
+}
+
+static enum wrapping judge_pieces(const struct pieces *pieces, size_t lines, bool is_complete)
+{
+    const bool is_in_blocks = pieces->count > lines;
+    if (pieces->is_uneven || pieces->last > pieces->usual ||
+        (pieces->first < pieces->usual && (pieces->last < pieces->usual || !is_in_blocks)) ||
+        pieces->count < (is_in_blocks ? LEAST_BLOCKS : 2) ||
+        pieces->usual < (is_in_blocks ? LEAST_BLOCK_DIGITS : LEAST_WRAPPED_DIGITS))
+        return NOT_WRAPPED;
+    const size_t shortest = MIN(pieces->first, is_complete ? pieces->last : pieces->usual);
+    /* A list that is padded with zeros has one length, and any other has no leading zeros. */
+    if (pieces->has_zero && !pieces->starts_with_zero)
+        return shortest < pieces->usual ? WRAPPED : PERHAPS_WRAPPED;
+    const bool ends_short = is_complete && pieces->last + (is_in_blocks ? 0 : 1) < pieces->usual;
+    return (ends_short && (pieces->has_even || (!is_in_blocks && pieces->count > 2))) ||
+                   (is_in_blocks && pieces->has_even && pieces->first < pieces->usual &&
+                    pieces->usual > 4)
+               ? PERHAPS_WRAPPED
+               : NOT_WRAPPED;
+}
+
+enum wrapping find_wrapping(const struct sample *sample, bool hexadecimal)
+{
+    enum wrapping most = NOT_WRAPPED;
+    struct labelled parts;
+    for (size_t first = 0, end; first < sample->count; first = end) {
+        struct pieces pieces = {0};
+        for (end = first; end < sample->count; end++) {
+            struct slice line = sample->lines[end].content;
+            const bool has_label = split_label(line, &parts);
+            if (end > first && (has_label || sample->lines[end].after_gap))
+                break;
+            line = has_label ? parts.value : line;
+            for (struct slice piece;
+                 !pieces.is_uneven && slice_length(piece = slice_word(&line)) > 0;)
+                add_piece(&pieces, piece, hexadecimal);
+        }
+        const enum wrapping wrapping =
+            judge_pieces(&pieces, end - first, end < sample->count || sample->is_whole);
+        most = MAX(most, wrapping);
+    }
+    return most;
+}

@@ -1,0 +1,141 @@
+/* What one cell holds. */
+#include "input/table.h"
+
+#include "expression/expression.h"
+
+#include <math.h>
+
+/* Dates and measurements have the form of expressions, but are no candidates. */
+bool is_numeric(struct slice cell)
+{
+    const char *mark = skip_digits(cell.at, cell.end);
+    const char *second = mark < cell.end ? skip_digits(mark + 1, cell.end) : mark;
+    if (second < cell.end && is_one_of(*mark, "-/") && *second == *mark && mark - cell.at <= 4)
+        return false;
+    if (mark < cell.end && *mark == '.' && second - mark == 4 && *cell.at != '0')
+        return true; /* points may group thousands; each such cell is then refused by itself */
+    if (mark < cell.end && *mark == '.' && second == cell.end)
+        return slice_length(slice_trim_of((struct slice){mark + 1, second}, "0")) == 0;
+    if (second < cell.end && *mark == ',' && (*second | 32) == 'e')
+        return true;
+    return is_grouped(cell, ',') || is_grouped(cell, ' ') ||
+           expression_is_well_formed(cell.at, slice_length(cell));
+}
+
+bool is_digit_led(struct slice cell)
+{
+    cell = slice_trim_of(cell, "+-(");
+    return cell.at < cell.end && is_digit(*cell.at);
+}
+
+static bool is_label(struct slice cell)
+{
+    return slice_length(cell) > 1 &&
+           (cell.end[-1] == ':' || (is_one_of(cell.end[-1], ".)") &&
+                                    slice_is_digits((struct slice){cell.at, cell.end - 1})));
+}
+
+/* With no comment, no mark after a label and none of Markdown's, and in our notation. */
+static struct slice plain_cell(struct file *file, struct slice cell)
+{
+    if (as_first_release(file) || (slice_is_digits(cell) && !file->options->hex))
+        return cell;
+    const struct slice content = without_comment(cell);
+    cell = slice_trim_of(content.at < content.end ? content : cell, "`$ ");
+    if (slice_length(cell) > 4 && cell.end[-1] == '*' && cell.end[-2] == '*' &&
+        slice_take(&cell, "**"))
+        cell.end -= 2;
+    cell.end -= is_label(cell) && cell.end[-1] != '.';
+    return plain_notation(file, cell, true);
+}
+
+/* 4.73e+00 and 1e-05 have the form of literals. */
+static bool is_float_with_fraction(struct slice text)
+{
+    char copy[48], *end;
+    if (slice_length(text) >= sizeof copy || !slice_has_any_of(text, "eE") ||
+        slice_length(slice_trim_of(text, "0123456789.eE+-")) > 0)
+        return false;
+    format_text(copy, sizeof copy, "%.*s", (int)slice_length(text), text.at);
+    const double value = strtod(copy, &end);
+    return *end == '\0' && value != floor(value);
+}
+
+static void measure_digits(struct cell *cell, struct slice text)
+{
+    double leading = 0;
+    size_t dropped = 0;
+    for (const char *at = text.at; at < text.end; at++) {
+        if (!is_digit(*at))
+            continue;
+        cell->low = 10 * cell->low + (uint64_t)(*at - '0');
+        if (leading < 1e17)
+            leading = 10 * leading + (*at - '0');
+        else
+            dropped++;
+    }
+    cell->bits = log2(MAX(leading, 1)) + (double)dropped * log2(10);
+    cell->has_value = true;
+    cell->is_exact = *text.at != '-';
+    cell->is_small = slice_to_integer(text, &cell->value);
+}
+
+static void measure_expression(struct cell *cell, struct slice text)
+{
+    struct fault fault;
+    mpz_t value;
+    mpz_init(value);
+    cell->has_value =
+        expression_estimate(value, &cell->bits, text.at, slice_length(text), 0, &fault);
+    if (cell->has_value) {
+        cell->low = mpz_getlimbn(value, 0);
+        cell->is_exact = mpz_sgn(value) > 0;
+        /* 7.0 and 0x7 count like 7. */
+        cell->is_small =
+            cell->bits < 62 && is_digit(*text.at) && !slice_has_any_of(text, "+-*/%^!#");
+        cell->value = cell->is_small ? (int64_t)cell->low : 0;
+    }
+    mpz_clear(value);
+}
+
+struct cell examine_cell(struct file *file, struct slice text)
+{
+    struct cell cell = {CELL_NUMBER, text, .is_label = is_label(text)};
+    const struct slice plain = plain_cell(file, text);
+    const char *mark = skip_digits(plain.at, plain.end);
+    const bool has_two_parts =
+        mark < plain.end && slice_is_digits((struct slice){mark + 1, plain.end});
+    if (plain.at == plain.end) {
+        cell.kind = CELL_EMPTY;
+    } else if (slice_is_integer(plain) || is_grouped(plain, ',') || is_grouped(plain, ' ')) {
+        measure_digits(&cell, plain);
+    } else if (is_numeric(plain) && !is_float_with_fraction(plain)) {
+        cell.may_be_fraction = has_two_parts && *mark == '.' && plain.end - mark == 4;
+        measure_expression(&cell, plain);
+    } else if (is_bare_hex(plain)) {
+        cell.kind = CELL_HEX;
+    } else {
+        const bool has_decimal_comma = has_two_parts && *mark == ',';
+        cell.kind = !has_decimal_comma && count_items(plain) > 1 ? CELL_SEVERAL : CELL_OTHER;
+    }
+    return cell;
+}
+
+void emit_cell(struct file *file, struct slice cell, bool keeps_blanks)
+{
+    cell = plain_cell(file, cell);
+    if (slice_is_digits(cell) || (keeps_blanks && is_one_item(cell))) {
+        emit_item(file, cell);
+        return;
+    }
+    struct buffer *text = &file->scratch;
+    const bool grouped = is_grouped(cell, ',') || is_grouped(cell, ' ');
+    const bool formed = grouped || expression_is_well_formed(cell.at, slice_length(cell));
+    const char *comma = slice_find(cell, ",");
+    const bool decimal_comma = !formed && comma < cell.end && is_numeric(cell);
+    text->size = 0;
+    for (const char *at = cell.at; at < cell.end; at++)
+        if (!formed || !(is_blank(*at) || (grouped && *at == ',')))
+            buffer_add_char(text, *(decimal_comma && at == comma ? "." : at));
+    emit_item(file, slice_of_buffer(text));
+}

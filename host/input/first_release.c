@@ -1,0 +1,151 @@
+/* The choice of a format and a column that release 1.0.0 made.  A job that it began must keep its
+ * row numbers, so nothing here may change, not even a fault. */
+#include "input/formats.h"
+#include "input/table.h"
+
+enum { MOST_COLUMNS = 256, SAMPLED_RECORDS = 20, NAME_LENGTH = 47 };
+
+static void tally_cells(struct column *columns, const struct slice *cells, size_t count)
+{
+    for (struct column *column = columns; column < columns + count; column++, cells++) {
+        int64_t value = 0;
+        column->counts_up = slice_to_integer(*cells, &value) &&
+                            (column->numbers == 0 ? value <= 1
+                                                  : column->counts_up && value > column->last &&
+                                                        value - 1 == column->last);
+        column->last = value;
+        column->exceeds_one |= slice_length(*cells) > 1 || value > 1;
+        column->numbers += is_numeric(*cells);
+        column->others += slice_length(*cells) > 0 && !is_numeric(*cells);
+    }
+}
+
+/* Sets *rows to how many of the lines after `offset` have `count` cells. */
+static enum supply sample_rows(struct file *file, size_t offset, struct layout layout,
+                               struct column *columns, size_t count, size_t *rows)
+{
+    struct line record = {.end = offset};
+    *rows = 0;
+    for (size_t seen = 0, found; seen < SAMPLED_RECORDS; seen++) {
+        const enum supply supply = peek_record(file, record.end, layout, &record, &found);
+        if (supply != SUPPLY_MORE)
+            return supply;
+        if (found == count && !is_empty_row(record.text)) {
+            tally_cells(columns, cells_of(file), count);
+            ++*rows;
+        }
+    }
+    return SUPPLY_MORE;
+}
+
+/* Returns `count` if it is not clear which. */
+static size_t pick_column(const char *asked, const struct column *columns, size_t count)
+{
+    if (asked)
+        return asked_column(asked, columns, count);
+    size_t numeric = 0, named = 0, chosen = 0;
+    for (size_t i = 0; i < count; i++) {
+        const bool plain = holds_numbers(&columns[i]) && is_plainly_named(columns, count, i);
+        numeric += holds_numbers(&columns[i]);
+        named += plain;
+        chosen = plain || (holds_numbers(&columns[i]) && named == 0) ? i : chosen;
+    }
+    const bool is_index = !named && columns[chosen].counts_up && columns[chosen].numbers > 1;
+    return (numeric > 1 && named != 1) || (count > 1 && is_index) ? count : chosen;
+}
+
+static enum supply try_delimiter(struct file *file, char delimiter, bool expected)
+{
+    const struct layout layout = {delimiter};
+    struct column columns[MOST_COLUMNS];
+    struct line first, next;
+    size_t count = 0, rows, numeric = 0;
+    bool has_header = true, padded = false;
+    enum supply supply = peek_record(file, 0, layout, &first, &count);
+    if (supply != SUPPLY_MORE || count < (delimiter == UNPARTED ? 1 : 2) || count > MOST_COLUMNS)
+        return supply;
+    for (size_t i = 0; i < count; i++)
+        has_header &= !is_numeric(cells_of(file)[i]);
+    for (size_t i = 0; i < count; i++) {
+        columns[i] = (struct column){0};
+        if (has_header)
+            format_text(columns[i].name, NAME_LENGTH + 1, "%.*s", SLICE_SHOWN(cells_of(file)[i]));
+        padded |= has_header && columns[i].name[0] == '\0';
+    }
+    if (padded && peek_content(file, first.end, &next) == SUPPLY_MORE &&
+        !slice_has_digit(next.text))
+        return SUPPLY_MORE;
+    supply = sample_rows(file, has_header ? first.end : 0, layout, columns, count, &rows);
+    if (supply == SUPPLY_IDLE)
+        return supply;
+    for (size_t i = 0; i < count; i++)
+        numeric += holds_numbers(&columns[i]);
+    const char *asked = file->options->column;
+    const bool names_it =
+        asked && has_header && asked_column(asked, columns, count) < count && !is_digit(*asked);
+    if (!names_it && (numeric == 0 || (!has_header && !expected && rows < 2)))
+        return SUPPLY_MORE;
+    file->format = FORMAT_CSV;
+    file->table = (struct table_state){layout, pick_column(asked, columns, count), count, count};
+    if (file->table.column >= count)
+        abandon(file, "no one column holds the candidates; choose one with --column");
+    if (has_header)
+        take_line(file, &first);
+    return SUPPLY_MORE;
+}
+
+static enum supply find_table(struct file *file, bool expected)
+{
+    static const char delimiters[] = {'\t', ';', ',', '|', UNPARTED};
+    for (size_t i = 0; i < COUNT_OF(delimiters) - !expected && file->format != FORMAT_CSV; i++)
+        if (try_delimiter(file, delimiters[i], expected) == SUPPLY_IDLE)
+            return SUPPLY_IDLE;
+    return SUPPLY_MORE;
+}
+
+static bool find_header(struct file *file, struct slice line)
+{
+    file->format = is_abc_header(line)       ? FORMAT_ABC
+                   : is_newpgen_header(line) ? FORMAT_NEWPGEN
+                   : is_srsieve_header(line) ? FORMAT_SRSIEVE
+                                             : FORMAT_AUTO;
+    if (file->format == FORMAT_AUTO && slice_take(&line, "CC ") && slice_has(line, "$"))
+        abandon(file, "CC chain files are not supported");
+    return file->format != FORMAT_AUTO || file->abandoned;
+}
+
+enum supply first_release_step(struct file *file)
+{
+    struct line line;
+    const enum supply supply = peek_line(file, 0, 1 << 16, &line);
+    if (supply != SUPPLY_MORE)
+        return supply;
+    const struct slice content = without_comment(line.text);
+    const enum input_format asked = file->options->format;
+    const bool titled = !line.cut && file->titles < MAX_TITLE_LINES && is_title(content);
+    if (slice_length(slice_trim_of(content, ",; \t")) == 0 && !line.cut) {
+        take_line(file, &line);
+        return SUPPLY_MORE;
+    }
+    if (asked == FORMAT_AUTO && find_header(file, content))
+        return SUPPLY_MORE;
+    const bool tabular = asked == FORMAT_CSV || (asked == FORMAT_AUTO && file->options->column);
+    if (tabular || (asked == FORMAT_AUTO && titled)) {
+        if (find_table(file, tabular) == SUPPLY_IDLE)
+            return SUPPLY_IDLE;
+        if (file->format == FORMAT_CSV || file->abandoned)
+            return SUPPLY_MORE;
+        peek_line(file, 0, 1 << 16, &line); /* looking ahead may have moved it */
+    }
+    if (titled) {
+        const struct slice title = slice_trim(line.text);
+        file->titles += !slice_has(title, ",") || slice_has(title, " "); /* or else a header */
+        take_line(file, &line);
+    } else if (asked == FORMAT_AUTO) {
+        const bool indexed = find_bfile(file, without_comment(line.text)) == FOUND;
+        file->format = indexed ? FORMAT_BFILE : FORMAT_LIST;
+    } else {
+        file->format = asked;
+    }
+    return SUPPLY_MORE;
+}

@@ -1,0 +1,273 @@
+/* Cutting a list's line into items.  A field is what lies between commas, brackets and the like,
+ * and blanks part it into tokens. */
+#include "input/file.h"
+
+#include "expression/expression.h"
+
+enum { MAX_TUPLE_DEPTH = 8, MAX_ROW_LENGTH = 4096, MOST_TUPLE_BYTES = 1 << 17 };
+
+void finish_row(struct file *file)
+{
+    if (file->list.row_length > 0)
+        end_row(file);
+    file->list.row_length = 0;
+}
+
+void add_to_row(struct file *file, struct item item, struct slice text)
+{
+    emit(file, item, text);
+    if (++file->list.row_length == MAX_ROW_LENGTH ||
+        !(file->list.tuples || file->options->whole_rows))
+        finish_row(file);
+}
+
+void refuse_item(struct file *file, struct slice item, const char *reason)
+{
+    char message[512];
+    format_text(message, sizeof message, "'%.*s': %s", SLICE_SHOWN(item), reason);
+    add_to_row(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
+}
+
+/* Blanks part two operands, and are otherwise inside an expression. */
+struct slice take_token(struct slice *field, const char **doubt)
+{
+    struct slice token = {field->at, skip_digits(field->at, field->end)};
+    size_t gaps = 0;
+    for (int depth = 0; token.end < field->end; token.end++) {
+        depth += (*token.end == '(') - (*token.end == ')');
+        if (!is_blank(*token.end) || is_blank(token.end[-1]))
+            continue;
+        const char *next = slice_trim((struct slice){token.end, field->end}).at,
+                   last = token.end[-1];
+        const bool ends =
+            depth <= 0 && (is_digit(last) || is_letter(last) || is_one_of(last, ")!#"));
+        const bool signed_next =
+            is_one_of(*next, "+-") && next + 1 < field->end && is_digit(next[1]);
+        if (ends && (is_digit(*next) || is_letter(*next) || *next == '('))
+            break;
+        if (*next == '#')
+            *doubt = "this # could start a comment or be a primorial; write 503#+1, or use // for "
+                     "a comment";
+        /* Past its first gap a token is no integer, and its digits need not be read again. */
+        if (gaps++ > 0 || !ends || !signed_next || *doubt || !slice_is_integer(token))
+            continue;
+        if (*next == '+' && *token.at == '+')
+            break;
+        *doubt = "is this one number or two? Close up the blank, or part them with a comma";
+    }
+    field->at = slice_trim((struct slice){token.end, field->end}).at;
+    return token;
+}
+
+bool is_one_item(struct slice text)
+{
+    const char *doubt = NULL;
+    struct slice rest = text;
+    return text.at < text.end && take_token(&rest, &doubt).end == text.end && !doubt &&
+           expression_is_well_formed(text.at, slice_length(text));
+}
+
+/* A round bracket with a comma directly inside it. */
+bool opens_tuple(struct slice rest)
+{
+    int depth = 0;
+    for (const char *at = rest.at; at < rest.end && at < rest.at + MOST_TUPLE_BYTES; at++) {
+        depth += (*at == '(') - (*at == ')');
+        if (depth == 0 || (depth == 1 && *at == ','))
+            return depth == 1;
+    }
+    return false;
+}
+
+static bool parts_fields(struct slice line, const char *at)
+{
+    const bool within = at > line.at && at + 1 < line.end && is_digit(at[-1]) && is_digit(at[1]);
+    if (*at == '=' || *at == '~')
+        return *at == '=' ? at + 1 < line.end && at[1] == '"' : at > line.at && at[-1] == ']';
+    return is_one_of(*at, ",;\t") || (!within && is_one_of(*at, "[]{}\"'"));
+}
+
+/* The end of the field that starts at `start`: its separator, or a bracket of a tuple. */
+static const char *end_of_field(struct slice line, const char *start, uint32_t tuples)
+{
+    int depth = 0;
+    for (const char *at = start; (at = skip_digits(at, line.end)) < line.end; at++) {
+        const bool opens = *at == '(' && (at == start || is_blank(at[-1])) &&
+                           tuples < MAX_TUPLE_DEPTH && depth == 0 &&
+                           opens_tuple((struct slice){at, line.end});
+        if (opens || (depth == 0 && ((*at == ')' && tuples > 0) || parts_fields(line, at))))
+            return at;
+        depth += (*at == '(') - (*at == ')' && depth > 0);
+    }
+    return line.end;
+}
+
+static bool is_fraction(struct slice token)
+{
+    const char *point = slice_find(token, ".");
+    return point < token.end &&
+           slice_length(slice_trim_of((struct slice){point, token.end}, ".0")) > 0;
+}
+
+size_t count_items(struct slice text)
+{
+    size_t count = 0;
+    uint32_t tuples = 0;
+    for (const char *start = text.at, *end;; start = end + 1) {
+        end = end_of_field(text, start, tuples);
+        for (struct slice field = slice_trim((struct slice){start, end}); field.at < field.end;
+             count++) {
+            const struct slice token = take_token(&field, &(const char *){NULL});
+            if (!slice_is_digits(token) &&
+                (is_date(token) || is_fraction(token) ||
+                 !expression_is_well_formed(token.at, slice_length(token))))
+                return 0;
+        }
+        if (end == text.end)
+            return count;
+        tuples += (uint32_t)(*end == '(') - (*end == ')');
+    }
+}
+
+/* A stray word may be an operator or a unit, so the numbers beside it are not trusted either.  Nor
+ * are those beside a token that has swallowed a blank and makes no sense. */
+static bool refuse_mixture(struct file *file, struct slice field)
+{
+    const char *doubt = NULL;
+    struct fault fault;
+    for (struct slice rest = field; rest.at < rest.end;) {
+        const struct slice token = take_token(&rest, &doubt);
+        const bool is_suspect =
+            slice_length(token) < slice_length(field) &&
+            (is_letter(*token.at) || (!as_first_release(file) && slice_has(token, " ")));
+        if (!is_suspect || expression_check_form(token.at, slice_length(token), &fault))
+            continue;
+        refuse_item(file, field,
+                    is_bare_hex(token) ? objection_to(token)
+                    : is_letter(*token.at)
+                        ? "words are mixed with the numbers here; start a comment with #"
+                        : fault.message);
+        return true;
+    }
+    return false;
+}
+
+static void read_field(struct file *file, struct slice field)
+{
+    if (slice_is_digits(field)) {
+        add_to_row(file, (struct item){.kind = ITEM_NUMBER}, field);
+        return;
+    }
+    if (slice_has_any_of(field, " \t") && refuse_mixture(file, field))
+        return;
+    while (field.at < field.end) {
+        const char *doubt = NULL;
+        const struct slice token = take_token(&field, &doubt);
+        if (!doubt && !as_first_release(file))
+            doubt = objection_to(token);
+        if (doubt)
+            refuse_item(file, token, doubt);
+        else
+            add_to_row(file, (struct item){.kind = ITEM_NUMBER}, token);
+    }
+}
+
+/* Why the numbers after this field, on its line, cannot be trusted to stand alone; or null. */
+static const char *spoiler_in(struct slice field)
+{
+    bool has_letter = false, has_blank = false;
+    for (const char *at = field.at; at < field.end; at++) {
+        if (*at == ':' || *at == '=')
+            return "a list has no colons or equals signs; if this is a row of a table, choose a "
+                   "column with --column";
+        has_letter |= is_letter(*at);
+        has_blank |= *at == ' ';
+    }
+    for (struct slice rest = field; has_letter && has_blank && rest.at < rest.end;) {
+        const struct slice word = slice_word(&rest);
+        if (is_word(word) && !is_bare_hex(word) && !slice_has(word, "("))
+            return "words are mixed with the numbers here; start a comment with #";
+    }
+    return NULL;
+}
+
+/* The bracket that closes the one at `at`, whatever its kind; or the line's end. */
+static const char *find_close(struct slice line, const char *at)
+{
+    for (int depth = 0; at < line.end; at++) {
+        depth += is_digit(*at) ? 0 : is_one_of(*at, "([{") - is_one_of(*at, ")]}");
+        if (depth == 0)
+            break;
+    }
+    return at;
+}
+
+static bool is_edge(char c)
+{
+    return is_one_of(c, " \t,;()[]{}\"'~=");
+}
+
+/* Whether something after a closing bracket would act on what it holds. */
+static bool is_acted_on(struct slice line, const char *close)
+{
+    const struct slice after = slice_trim((struct slice){MIN(close + 1, line.end), line.end});
+    return after.at < after.end && (after.at == close + 1 ? !is_edge(*after.at) && *after.at != '.'
+                                                          : is_one_of(*after.at, "*/^:="));
+}
+
+/* A bracket or a quote parts items only if it is not itself a part of one, as in a[7] or [2,3]*5.
+ * If it is, returns where that part ends. */
+static const char *end_of_glued(const struct list_state *list, struct slice line,
+                                struct slice field)
+{
+    const char *at = field.end;
+    const bool touches_left = field.at < at && !is_edge(at[-1]);
+    if (is_one_of(*at, "\"'"))
+        return touches_left && at + 1 < line.end && !is_edge(at[1]) ? at + 1 : NULL;
+    if (is_one_of(*at, ")]}"))
+        return is_acted_on(line, at) ? at + 1 : NULL;
+    if (!is_one_of(*at, "([{") || list->brackets >= MAX_TUPLE_DEPTH)
+        return NULL;
+    const char *close = find_close(line, at);
+    const struct slice before = slice_trim(field);
+    const bool follows_operator = before.at < before.end && is_one_of(before.end[-1], "+-*/^%");
+    return touches_left || follows_operator || is_acted_on(line, close) ? MIN(close + 1, line.end)
+                                                                        : NULL;
+}
+
+bool read_items(struct file *file, struct slice line, bool is_simple)
+{
+    struct list_state *list = &file->list;
+    const bool is_careful = !as_first_release(file);
+    for (const char *start = line.at, *end;; start = end + 1) {
+        bool is_glued = false;
+        end = end_of_field(line, start, list->tuples);
+        for (const char *past; is_careful && end < line.end && !is_one_of(*end, ",;\t") &&
+                               (past = end_of_glued(list, line, (struct slice){start, end}));
+             is_glued = true)
+            end = end_of_field(line, past, list->tuples);
+        const struct slice field = slice_trim((struct slice){start, end});
+        const char *spoiler = is_careful && !is_simple ? spoiler_in(field) : NULL;
+        if (spoiler) {
+            refuse_item(file, (struct slice){field.at, line.end}, spoiler);
+            return false;
+        }
+        if (is_glued)
+            refuse_item(file, field,
+                        "a bracket or a quote is inside this item, and groups nothing");
+        else
+            read_field(file, field);
+        if (end == line.end)
+            return true;
+        list->tuples += (uint32_t)(*end == '(') - (*end == ')');
+        list->brackets +=
+            is_one_of(*end, "[{") - (uint32_t)(is_one_of(*end, "]}") && list->brackets > 0);
+        if (*end == ')' && list->tuples == 0)
+            finish_row(file);
+        if (is_careful && list->brackets > EXPRESSION_MAX_DEPTH) {
+            finish_row(file);
+            abandon(file, "brackets are nested past the limit of %d levels", EXPRESSION_MAX_DEPTH);
+            return false;
+        }
+    }
+}

@@ -1,0 +1,66 @@
+/* Under --join: a number's digits go on over blanks and lines, up to a blank line or a label. */
+#include "input/formats.h"
+
+static bool is_digits_in_blocks(struct slice text, bool hexadecimal)
+{
+    if (is_grouped(slice_trim_of(text, ","), ','))
+        return true;
+    for (const char *at = text.at; at < text.end; at++)
+        if (!is_blank(*at) && !(hexadecimal ? is_hex_digit(*at) || *at == ':' : is_digit(*at)))
+            return false;
+    return true;
+}
+
+enum finding recognise_joined(struct file *file, const struct sample *sample)
+{
+    (void)sample;
+    if (!file->options->join)
+        return NOT_FOUND;
+    file->outside_choice = file->options->column != NULL;
+    return FOUND;
+}
+
+static void read_line(struct file *file, struct slice line)
+{
+    struct labelled parts;
+    const char *asked = file->options->column;
+    line = without_comment(line);
+    if (!(is_digits_in_blocks(line, file->options->hex) && !slice_has(line, ": ")) &&
+        split_label(line, &parts)) {
+        close_block(file);
+        file->outside_choice = asked && !slice_is(parts.label, asked);
+        if (!asked && names_an_aside(parts.label) && parts.value.at < parts.value.end) {
+            skip_other_line(file, line);
+            return;
+        }
+        line = parts.value;
+    }
+    const bool is_first = file->block.first_line == 0;
+    struct slice digits = line;
+    const bool has_prefix = is_first && slice_take(&digits, "0x");
+    const bool hexadecimal = file->options->hex || has_prefix || file->block.is_hexadecimal;
+    file->titles += file->outside_choice || line.at == line.end;
+    if (file->outside_choice || line.at == line.end)
+        return;
+    if (is_digits_in_blocks(digits, hexadecimal)) {
+        extend_block(file, digits, hexadecimal);
+    } else if (skip_ending(file, line)) {
+        close_block(file);
+    } else if (is_digits_in_blocks(digits, true) &&
+               (slice_has_digit(digits) || slice_length(digits) >= 8)) {
+        refuse_block(file, line, "these are not decimal digits; --hex reads hexadecimal");
+    } else if (is_first && is_title(line)) {
+        skip_other_line(file, line);
+    } else {
+        refuse_block(file, line, "--join takes only digits, up to a blank line");
+    }
+}
+
+enum supply joined_step(struct file *file)
+{
+    struct line line;
+    const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &line);
+    if (supply == SUPPLY_END || (supply == SUPPLY_MORE && slice_length(slice_trim(line.text)) == 0))
+        close_block(file);
+    return supply == SUPPLY_MORE ? step_by_line(file, read_line) : supply;
+}

@@ -1,0 +1,152 @@
+/* Reading one key's values from JSON or JSON Lines. */
+#include "input/formats.h"
+#include "input/table.h"
+
+/* Of those that a number can have: \/ and \u002b. */
+static struct slice unescaped(struct buffer *out, struct slice text)
+{
+    if (!slice_has(text, "\\"))
+        return text;
+    out->size = 0;
+    while (text.at < text.end) {
+        struct slice rest = text;
+        if (slice_take(&rest, "\\u00") && skip_hex_digits(rest.at, rest.end) >= rest.at + 2 &&
+            is_one_of(*rest.at, "234567")) {
+            buffer_add_char(out, (char)strtol((char[]){rest.at[0], rest.at[1], '\0'}, NULL, 16));
+            text.at = rest.at + 2;
+        } else {
+            text.at += slice_take(&rest, "\\/");
+            buffer_add_char(out, *text.at++);
+        }
+    }
+    return slice_of_buffer(out);
+}
+
+/* The choice was made from a sample, and a key that it did not have may upset it. */
+static void check_for_rival(struct file *file, const char *name, struct slice value)
+{
+    const struct json_state *json = &file->json;
+    const char *dot = strrchr(name, '.');
+    if (file->options->column || json->known_count == COUNT_OF(json->known) ||
+        !(json->was_alone || is_plain_name(slice_of(dot ? dot + 1 : name))))
+        return;
+    const uint32_t checksum = checksum_of_name(name);
+    for (size_t i = 0; i < json->known_count; i++)
+        if (json->known[i] == checksum)
+            return;
+    if (examine_cell(file, value).kind == CELL_NUMBER && is_first_time(file, NOTE_RIVAL_KEY))
+        emit_error(
+            file, "the key '%s' holds numbers too, which are not read; --column chooses it or '%s'",
+            name, json->path);
+}
+
+/* A key that --column named and the sample lacked may lie at any depth. */
+static bool is_chosen(const struct file *file, const char *name)
+{
+    const char *dot = file->options->column ? strrchr(name, '.') : NULL;
+    return strcmp(name, file->json.path) == 0 ||
+           (dot && file->json.was_unseen && strcmp(dot + 1, file->json.path) == 0);
+}
+
+static void read_value(struct file *file, struct json_event event)
+{
+    const struct json_state *json = &file->json;
+    char key_name[NAME_BYTES];
+    const char *name = json->parser.path;
+    if (event.kind == JSON_INTEGER_KEY) {
+        name_json_value(key_name, &json->parser, event);
+        name = key_name;
+    }
+    if (!is_chosen(file, name))
+        check_for_rival(file, name, event.text);
+    else if (json->position == 0 || json->position == position_in_row(&json->parser))
+        emit_cell(file, unescaped(&file->pending, event.text), false);
+}
+
+static void read_event(struct file *file, struct json_event event)
+{
+    struct json_state *json = &file->json;
+    struct json_parser *parser = &json->parser;
+    if (event.kind == JSON_KEY && is_chosen(file, parser->path)) {
+        parser->levels[parser->depth - 1].is_marked = true;
+        json->record_depth = parser->depth;
+        json->record_path_length = parser->levels[parser->depth - 1].path_length;
+    } else if (event.kind == JSON_CLOSE) {
+        const struct json_level *closed = &parser->levels[parser->depth];
+        if (parser->depth + 1 == json->record_depth && closed->is_object && !closed->is_marked &&
+            strlen(parser->path) == json->record_path_length &&
+            strncmp(parser->path, json->path, json->record_path_length) == 0)
+            emit_error(file, "this record has no key '%s'", json->path);
+    } else if (event.kind != JSON_KEY) {
+        read_value(file, event);
+    }
+}
+
+static const char *cause_of(struct json_event event)
+{
+    return event.kind == JSON_TOO_DEEP ? "it is nested past the limit of 256 levels"
+                                       : event.text.at;
+}
+
+/* A line is read only if all of it is sound. */
+static void read_record(struct file *file, struct slice line)
+{
+    struct json_parser *parser = &file->json.parser;
+    struct json_event event;
+    struct slice rest = line;
+    do
+        event = json_next(parser, &rest, true);
+    while (event.kind < JSON_NEEDS_MORE);
+    if (event.kind != JSON_END) {
+        emit_error(file, "'%.*s': this line is not JSON: %s", SLICE_SHOWN(line), cause_of(event));
+        *parser = (struct json_parser){0};
+        return;
+    }
+    while ((event = json_next(parser, &line, true)).kind < JSON_NEEDS_MORE)
+        read_event(file, event);
+}
+
+/* Reads until the text ahead is twice as long, so that a long token is not scanned over and over.
+ */
+static enum supply read_further(struct file *file)
+{
+    const size_t had = file->text.size - file->at;
+    if (had > MAX_LINE_BYTES) {
+        abandon(file, "a value of this JSON is past the limit of 16 MB");
+        return SUPPLY_MORE;
+    }
+    enum supply supply = file_read_more(file);
+    while (supply == SUPPLY_MORE && had > (1 << 16) && file->text.size - file->at < 2 * had)
+        supply = file_read_more(file);
+    return supply == SUPPLY_END ? SUPPLY_MORE : supply;
+}
+
+enum supply json_step(struct file *file)
+{
+    struct json_parser *parser = &file->json.parser;
+    if (file->json.by_lines)
+        return step_by_line(file, read_record);
+    if (file->is_fenced && parser->depth == 0) { /* a closing fence ends the text */
+        struct line next;
+        const enum supply supply = peek_line(file, 0, 1 << 16, &next);
+        const bool is_empty = supply == SUPPLY_MORE && slice_length(slice_trim(next.text)) == 0;
+        if (is_empty)
+            take_line(file, &next);
+        if (supply != SUPPLY_MORE || is_empty)
+            return supply;
+    }
+    struct slice text = slice_of_buffer(&file->text);
+    text.at += file->at;
+    const char *start = text.at;
+    const uint64_t newlines = parser->newlines;
+    const struct json_event event = json_next(parser, &text, file->supply == SUPPLY_END);
+    file->line += parser->newlines - newlines;
+    if (event.kind < JSON_NEEDS_MORE)
+        read_event(file, event);
+    else if (event.kind > JSON_END)
+        abandon(file, "this is not sound JSON: %s; the rest is not read", cause_of(event));
+    file->at += (size_t)(text.at - start);
+    return event.kind == JSON_NEEDS_MORE ? read_further(file)
+           : event.kind == JSON_END      ? SUPPLY_END
+                                         : SUPPLY_MORE;
+}

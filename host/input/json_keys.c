@@ -1,0 +1,175 @@
+/* Whether a sample is JSON, and which of its keys holds the candidates. */
+#include "input/formats.h"
+#include "input/table.h"
+
+#include <zlib.h>
+
+enum { MOST_KEYS = 1024 };
+
+struct json_sample {
+    struct survey keys; /* a column for each path, and no rows */
+    bool has_key, has_rows;
+    enum json_event_kind ending;
+};
+
+void name_json_value(char name[NAME_BYTES], const struct json_parser *parser,
+                     struct json_event event)
+{
+    const bool is_key = event.kind == JSON_INTEGER_KEY;
+    format_text(name, NAME_BYTES, "%s%s%s", parser->path, is_key && parser->path[0] ? "." : "",
+                is_key ? "keys" : "");
+}
+
+uint32_t checksum_of_name(const char *name)
+{
+    return (uint32_t)crc32_z(0, (const Bytef *)name, strlen(name));
+}
+
+size_t position_in_row(const struct json_parser *parser)
+{
+    const struct json_level *level = &parser->levels[MAX(parser->depth, 2) - 1];
+    return parser->depth >= 2 && !level[0].is_object && !level[-1].is_object ? level->position : 0;
+}
+
+static struct column *column_named(struct survey *survey, const char *name)
+{
+    size_t i = 0;
+    while (i < column_count(survey) && strcmp(columns_of(survey)[i].name, name) != 0)
+        i++;
+    struct column *column = i < MOST_KEYS ? survey_column(survey, i) : NULL;
+    if (column) {
+        format_text(column->name, sizeof column->name, "%s", name);
+        column->is_path = true;
+    }
+    return column;
+}
+
+/* Tallies the values by their paths; or, given a path, those in its rows by their positions. */
+static void survey_values(struct file *file, const struct sample *sample, struct json_sample *found,
+                          const char *path, struct survey *rows)
+{
+    struct json_parser parser = {0};
+    struct slice text = slice_of_buffer(&sample->text);
+    text.at = sample->lines[0].content.at;
+    for (char name[NAME_BYTES];;) {
+        const struct json_event event = json_next(&parser, &text, sample->is_whole);
+        found->ending = event.kind;
+        if (event.kind >= JSON_NEEDS_MORE)
+            break;
+        found->has_key |= event.kind == JSON_KEY || event.kind == JSON_INTEGER_KEY;
+        if (event.kind != JSON_VALUE && event.kind != JSON_INTEGER_KEY)
+            continue;
+        name_json_value(name, &parser, event);
+        const size_t position = event.kind == JSON_VALUE ? position_in_row(&parser) : 0;
+        found->has_rows |= position > 0;
+        if (path && (position == 0 || strcmp(name, path) != 0))
+            continue;
+        const struct cell cell = examine_cell(file, event.text);
+        struct column *column = path ? NULL : column_named(&found->keys, name);
+        /* The words beside the numbers in a row say nothing against its key. */
+        if (column && (position == 0 || cell.kind == CELL_NUMBER))
+            column_add(column, &cell);
+        if (path && position == 1)
+            survey_end_row(rows);
+        if (path)
+            survey_add_cell(rows, cell);
+    }
+    if (path)
+        survey_end_row(rows);
+}
+
+/* The first line is a whole record, and none opens one that is spread over lines. */
+static bool is_by_lines(const struct sample *sample)
+{
+    struct json_parser parser = {0};
+    struct slice first = sample->lines[0].text;
+    struct json_event event;
+    do
+        event = json_next(&parser, &first, true);
+    while (event.kind < JSON_NEEDS_MORE);
+    for (size_t i = 1; i < sample->count; i++)
+        if (slice_is(sample->lines[i].content, "{") || slice_is(sample->lines[i].content, "["))
+            return false;
+    return event.kind == JSON_END && !sample->is_cut;
+}
+
+/* --column is a key, a position in rows that are arrays, or both, as in data.2 */
+static const char *split_choice(const char *asked, const struct json_sample *found,
+                                char key[NAME_BYTES])
+{
+    format_text(key, NAME_BYTES, "%s", asked ? asked : "");
+    char *dot = strrchr(key, '.'), *last = dot ? dot + 1 : key;
+    if (!found->has_rows || !slice_is_digits(slice_of(last)))
+        return NULL;
+    *(dot ? dot : key) = '\0';
+    return asked + (last - key);
+}
+
+static void choose_key(struct file *file, const struct sample *sample, const struct survey *keys,
+                       const char *key)
+{
+    struct json_state *json = &file->json;
+    const struct column *columns = columns_of(keys);
+    const size_t count = column_count(keys);
+    const bool may_come_later =
+        *key && !sample->is_whole && asked_column(key, columns, count) >= count;
+    const size_t chosen =
+        may_come_later || count == 0
+            ? count
+            : choose_column(file, keys, *key ? key : NULL, (struct heading){"key", true});
+    format_text(json->path, sizeof json->path, "%s", chosen < count ? columns[chosen].name : key);
+    json->was_unseen = chosen >= count;
+    if (strlen(json->path) + 1 == sizeof json->path && !file->abandoned)
+        abandon(file, "the path of the key '%.60s...' is too long", json->path);
+    size_t numeric = 0;
+    for (size_t i = 0; i < count; i++) {
+        numeric += holds_numbers(&columns[i]);
+        if (json->known_count < COUNT_OF(json->known))
+            json->known[json->known_count++] = checksum_of_name(columns[i].name);
+    }
+    json->was_alone = numeric <= 1;
+}
+
+static enum finding begin_json(struct file *file, const struct sample *sample,
+                               struct json_sample *found)
+{
+    char key[NAME_BYTES];
+    const char *position = split_choice(file->options->column, found, key);
+    struct survey rows = {0};
+    file->json = (struct json_state){.by_lines = is_by_lines(sample)};
+    if (found->has_key)
+        choose_key(file, sample, &found->keys, key);
+    if (found->has_rows && !file->abandoned)
+        survey_values(file, sample, found, file->json.path, &rows);
+    const bool is_table = !file->abandoned && (position || columns_differ(&rows, sample->is_whole));
+    if (is_table)
+        file->json.position = 1 + choose_column(file, &rows, position, (struct heading){"column"});
+    survey_free(file, &rows);
+    /* With no keys and no columns, it is a list like any other. */
+    const bool is_found = found->has_key || is_table || file->options->format == FORMAT_JSON;
+    file->titles += is_found;
+    return is_found || file->abandoned ? FOUND : NOT_FOUND;
+}
+
+enum finding recognise_json(struct file *file, const struct sample *sample)
+{
+    const struct slice first = sample->lines[0].content;
+    const bool is_asked = file->options->format == FORMAT_JSON;
+    const struct slice inside = slice_trim((struct slice){MIN(first.at + 1, first.end), first.end});
+    if (!is_asked && (first.at == first.end || !is_one_of(*first.at, "[{") ||
+                      (*first.at == '[' && inside.at < inside.end && !is_one_of(*inside.at, "[{"))))
+        return NOT_FOUND;
+    struct json_sample found = {0};
+    survey_values(file, sample, &found, NULL, NULL);
+    enum finding finding = NOT_FOUND;
+    if (found.ending == JSON_TOO_DEEP) {
+        abandon(file, "this is JSON, nested past the limit of %d levels", JSON_MAX_DEPTH);
+        finding = FOUND;
+    } else if (sample->is_stalled && found.ending == JSON_NEEDS_MORE && !is_by_lines(sample)) {
+        finding = UNDECIDED;
+    } else if (is_asked || found.has_key || (found.has_rows && found.ending != JSON_ERROR)) {
+        finding = begin_json(file, sample, &found);
+    }
+    survey_free(file, &found.keys);
+    return finding;
+}

@@ -1,0 +1,114 @@
+#include "input/json_parser.h"
+
+static struct json_event event_of(enum json_event_kind kind, const char *text)
+{
+    return (struct json_event){kind, slice_of(text)};
+}
+
+static const char *skip_space(const char *at, const char *end)
+{
+    while (at < end && (is_blank(*at) || *at == '\n'))
+        at++;
+    return at;
+}
+
+static void move_to(struct json_parser *parser, struct slice *text, const char *place)
+{
+    for (; text->at < place; text->at++)
+        parser->newlines += *text->at == '\n';
+}
+
+/* Sets *inside, and returns the token's end; or null if a string is still open at a line's end. */
+static const char *end_of_token(struct slice text, struct slice *inside)
+{
+    const char quote = *text.at, *at = text.at;
+    if (quote != '"' && quote != '\'') {
+        while (at < text.end && (is_digit(*at) || !is_one_of(*at, ",:[]{}\"' \t\n")))
+            at++;
+        *inside = (struct slice){text.at, at};
+        return at;
+    }
+    for (at++; at < text.end && *at != quote && *at != '\n'; at++)
+        at += *at == '\\' && at + 1 < text.end;
+    *inside = (struct slice){text.at + 1, at};
+    return at == text.end ? at : *at == quote ? at + 1 : NULL;
+}
+
+static void enter_key(struct json_parser *parser, struct slice key)
+{
+    const size_t length = parser->levels[parser->depth - 1].path_length;
+    parser->path[length] = '\0';
+    if (slice_is_digits(key))
+        return;
+    const size_t start = length + (length > 0 && length + 1 < NAME_BYTES);
+    const size_t added = MIN(slice_length(key), NAME_BYTES - 1 - start);
+    parser->path[length] = '.';
+    memcpy(parser->path + start, key.at, added);
+    parser->path[start + added] = '\0';
+}
+
+static void end_value(struct json_parser *parser)
+{
+    parser->wants = parser->depth > 0 ? WANTS_COMMA : WANTS_VALUE;
+}
+
+/* A key with its colon, or a value. */
+static struct json_event take_scalar(struct json_parser *parser, struct slice *text, bool is_last)
+{
+    struct slice inside;
+    const bool is_key = parser->wants == WANTS_KEY;
+    const char *end = end_of_token(*text, &inside);
+    if (!end)
+        return event_of(JSON_ERROR, "a string is not closed on its line");
+    if (end == text->at)
+        return event_of(JSON_ERROR, is_key ? "a key is missing" : "a value is missing");
+    const char *next = skip_space(end, text->end);
+    if (next == text->end && (!is_last || parser->depth > 0 || inside.end == text->end))
+        return is_last ? event_of(JSON_ERROR, "it is cut short") : event_of(JSON_NEEDS_MORE, "");
+    if (parser->depth > 0 && !is_one_of(*next, is_key ? ":" : ",]}"))
+        return event_of(JSON_ERROR, is_key ? "a colon is missing" : "a comma is missing");
+    move_to(parser, text, is_key ? next + 1 : end);
+    if (!is_key) {
+        end_value(parser);
+        return (struct json_event){JSON_VALUE, inside};
+    }
+    enter_key(parser, inside);
+    parser->wants = WANTS_VALUE;
+    return (struct json_event){slice_is_digits(inside) ? JSON_INTEGER_KEY : JSON_KEY, inside};
+}
+
+struct json_event json_next(struct json_parser *parser, struct slice *text, bool is_last)
+{
+    for (;; text->at++) {
+        move_to(parser, text, skip_space(text->at, text->end));
+        if (text->at == text->end)
+            return !is_last            ? event_of(JSON_NEEDS_MORE, "")
+                   : parser->depth > 0 ? event_of(JSON_ERROR, "it is cut short")
+                                       : event_of(JSON_END, "");
+        const char c = *text->at;
+        struct json_level *level = &parser->levels[MAX(parser->depth, 1) - 1];
+        if (c == ']' || c == '}') {
+            if (parser->depth == 0 || level->is_object != (c == '}') ||
+                (level->is_object && parser->wants == WANTS_VALUE))
+                return event_of(JSON_ERROR, "a closing bracket is out of place");
+            parser->path[level->path_length] = '\0';
+            parser->depth--;
+            end_value(parser);
+            text->at++;
+            return event_of(JSON_CLOSE, "");
+        } else if (parser->wants == WANTS_COMMA) {
+            if (c != ',')
+                return event_of(JSON_ERROR, "a comma is missing");
+            level->position++;
+            parser->wants = level->is_object ? WANTS_KEY : WANTS_VALUE;
+        } else if ((c == '[' || c == '{') && parser->wants == WANTS_VALUE) {
+            if (parser->depth == JSON_MAX_DEPTH)
+                return event_of(JSON_TOO_DEEP, "");
+            parser->levels[parser->depth++] =
+                (struct json_level){c == '{', false, (uint8_t)strlen(parser->path), 1};
+            parser->wants = c == '{' ? WANTS_KEY : WANTS_VALUE;
+        } else if (c != ',' || parser->depth > 0) { /* records may have commas between them */
+            return take_scalar(parser, text, is_last);
+        }
+    }
+}

@@ -1,0 +1,48 @@
+/* JSON as a stream of events, in memory that does not grow.  It also takes what Python prints for a
+ * dict: single quotes, bare words, and a comma before a closing bracket.  Private to the reader. */
+#ifndef SOLOVAY_INPUT_JSON_PARSER_H
+#define SOLOVAY_INPUT_JSON_PARSER_H
+
+#include "input/slice.h"
+
+enum { JSON_MAX_DEPTH = 256, NAME_BYTES = 128 };
+
+struct json_level {
+    bool is_object;
+    bool is_marked;      /* for the caller; false when the level opens */
+    uint8_t path_length; /* of the array or the object itself */
+    uint32_t position;   /* of its current member, from 1 */
+};
+
+/* All zeros is one at the start. */
+struct json_parser {
+    enum { WANTS_VALUE, WANTS_KEY, WANTS_COMMA } wants;
+    uint32_t depth;
+    uint64_t newlines; /* passed so far */
+    /* The keys that lead here, with dots between, cut short if need be.  Keys that are integers
+     * are left out, since they number the members as an array's places do. */
+    char path[NAME_BYTES];
+    struct json_level levels[JSON_MAX_DEPTH];
+};
+
+enum json_event_kind {
+    JSON_VALUE,
+    JSON_KEY,
+    JSON_INTEGER_KEY,
+    JSON_CLOSE, /* of an array or an object, whose level is still at levels[depth] */
+    JSON_NEEDS_MORE,
+    JSON_END,
+    JSON_TOO_DEEP,
+    JSON_ERROR /* the text says why */
+};
+
+struct json_event {
+    enum json_event_kind kind;
+    struct slice text; /* with no quotes, and with any escapes as they stand */
+};
+
+/* Takes the next event from the front of the text.  A value comes only once what follows shows that
+ * it is whole.  `is_last` says that no text will follow this. */
+struct json_event json_next(struct json_parser *parser, struct slice *text, bool is_last);
+
+#endif

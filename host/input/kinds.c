@@ -1,0 +1,124 @@
+/* Whether rows of numbers are a table, whose columns differ in kind, or only a list.  The shares
+ * and factors here are judgements, and not measurements. */
+#include "input/table.h"
+
+#include <math.h>
+
+static bool is_most(uint32_t part, uint32_t whole)
+{
+    return 4 * (uint64_t)part >= 3 * (uint64_t)whole;
+}
+
+/* It may have gaps, and a rank may count down. */
+bool is_index(const struct column *column)
+{
+    return column->numbers >= 2 && column->small == column->numbers &&
+           (column->counts_up ||
+            (column->numbers >= 3 &&
+             3 * MAX(column->steps_up, column->steps_down) >= 2 * (column->numbers - 1)));
+}
+
+bool is_product(const struct column *column)
+{
+    return column->products > 0 && is_most(column->products, column->numbers);
+}
+
+bool gives_sizes(const struct column *column)
+{
+    return column->sizes_hundreds && 10 * column->sizes >= 9 * column->numbers;
+}
+
+static bool is_full(const struct survey *survey, const struct column *column)
+{
+    return is_most(column->numbers + column->others, survey->rows);
+}
+
+static bool is_full_of_numbers(const struct survey *survey, const struct column *column)
+{
+    return is_full(survey, column) && holds_numbers(column);
+}
+
+bool has_words(const struct survey *survey)
+{
+    for (size_t i = 0; i < column_count(survey); i++) {
+        const struct column *c = &columns_of(survey)[i];
+        if (is_full(survey, c) && c->others + c->fractions > c->numbers - c->fractions &&
+            (c->several == 0 || (survey->rows > 2 && c->numbers == 0)))
+            return true;
+    }
+    return false;
+}
+
+bool has_index(const struct survey *survey)
+{
+    size_t indices = 0, others = 0;
+    for (size_t i = 0; i < column_count(survey); i++) {
+        const struct column *c = &columns_of(survey)[i];
+
+        indices += is_full_of_numbers(survey, c) && is_index(c);
+        others += is_full_of_numbers(survey, c) && !is_index(c);
+    }
+    return indices > 0 && others > 0;
+}
+
+static double mean_rise(const struct column *column)
+{
+    return ((double)column->last - (double)column->first) / MAX(column->rises, 1);
+}
+
+/* Whether a sorted list could run down one column and go on at the top of the next.  Where the
+ * first column's foot is not in the sample, only the steps can be compared. */
+static bool leads_on_to(const struct column *left, const struct column *right, bool is_whole)
+{
+    if (left->rises + 1 != left->numbers || right->rises + 1 != right->numbers ||
+        left->last >= right->first || (is_index(left) && !is_index(right) && left->numbers > 3))
+        return false;
+    if (is_whole)
+        return (double)right->first - (double)left->last <= 4 * (double)left->greatest_rise;
+    return fabs(log2(mean_rise(right) / mean_rise(left))) <= 2;
+}
+
+static bool runs_down_columns(const struct survey *survey, bool is_whole)
+{
+    const struct column *columns = columns_of(survey);
+    for (size_t i = 1; i < column_count(survey); i++)
+        if (columns[i].numbers > 0 && !leads_on_to(&columns[i - 1], &columns[i], is_whole))
+            return false;
+    return true;
+}
+
+/* Among numbers of mixed sizes, some column of a few rows is the smaller by chance.  So the more
+ * columns there are, the more rows it takes. */
+static bool is_unlike_next(const struct survey *survey, const struct column *column)
+{
+    const size_t count = column_count(survey);
+    if (10 * MAX(column->below_next, column->above_next) < 9 * survey->rows ||
+        !(survey->rows > 4 ? 2 * column->unlike_next >= survey->rows
+                           : is_most(column->unlike_next, survey->rows)))
+        return false;
+    if (survey->rows > 2)
+        return count <= 4 || survey->rows >= 3 + log2((double)count);
+    const struct column *smaller = column + (column->above_next > 0);
+    return count <= 3 && smaller->most_bits <= smaller->least_bits + 2;
+}
+
+bool columns_differ(const struct survey *survey, bool is_whole)
+{
+    if (survey->rows < 2 || column_count(survey) < 2)
+        return false;
+    const struct column *columns = columns_of(survey), *end = columns + column_count(survey);
+    if (has_words(survey) || (is_most(columns[0].labels, survey->rows) && columns[1].labels == 0))
+        return true;
+    if (is_most(MAX(survey->ascending_rows, survey->descending_rows), survey->rows) ||
+        runs_down_columns(survey, is_whole))
+        return false;
+    if (survey->rows > 2 && has_index(survey))
+        return true;
+    const bool is_surely_related = survey->rows > 3 || end - columns <= 6;
+    for (const struct column *column = columns; column < end; column++)
+        if (is_full_of_numbers(survey, column) &&
+            (is_unlike_next(survey, column) ||
+             (is_surely_related && (is_product(column) || gives_sizes(column)))))
+            return true;
+    return false;
+}

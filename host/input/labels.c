@@ -1,0 +1,113 @@
+/* Numbers after a label: "p = 1009", "Found so far: 1009 1013". */
+#include "input/formats.h"
+
+enum { MOST_LABEL_BYTES = 200 };
+
+bool split_label(struct slice line, struct labelled *parts)
+{
+    line = slice_trim(line);
+    if (line.at == line.end || !(is_letter(*line.at) || is_one_of(*line.at, "_$*")))
+        return false;
+    const char *mark = line.at, *end = line.at + MIN(slice_length(line), MOST_LABEL_BYTES);
+    for (int depth = 0; mark < end && (depth > 0 || !is_one_of(*mark, ":=<")); mark++) {
+        depth += is_one_of(*mark, "([") - is_one_of(*mark, ")]");
+        if (depth == 0 && is_one_of(*mark, "\t;|") &&
+            slice_has_digit((struct slice){line.at, mark}))
+            return false;
+    }
+    struct slice value = {mark, line.end};
+    const bool assigns =
+        slice_take(&value, ":=") || slice_take(&value, "=") || slice_take(&value, "<-");
+    if (mark == end || (!assigns && !slice_take(&value, ":")))
+        return false;
+    *parts = (struct labelled){slice_trim_of((struct slice){line.at, mark}, " \t*"),
+                               slice_trim(value), assigns};
+    /* In "at 12:30" the colon is inside the time. */
+    return assigns || !is_digit(mark[-1]) || value.at == value.end || !is_digit(*value.at);
+}
+
+size_t count_labelled(struct file *file, struct slice line, struct labelled *parts)
+{
+    if (!split_label(line, parts))
+        return 0;
+    parts->value = without_call(file, parts->value);
+    const struct slice value = plain_notation(file, parts->value, false);
+    return is_grouped(value, ',') || is_grouped(value, ' ') ? 1 : count_items(value);
+}
+
+static struct slice nothing(struct slice line)
+{
+    return (struct slice){line.end, line.end};
+}
+
+/* A line with no label goes on with the last that had one. */
+static struct slice past_name(struct file *file, struct slice line)
+{
+    struct labelled parts;
+    const char *asked = file->options->column;
+    const bool has_label = split_label(line, &parts);
+    if (has_label) {
+        parts.value = without_call(file, parts.value);
+        file->outside_choice = asked ? !slice_is(parts.label, asked)
+                                     : names_an_aside(parts.label) && count_items(parts.value) <= 2;
+    }
+    const struct slice value = has_label ? parts.value : line;
+    const bool is_section = !has_label && *line.at == '[' && is_letter(line.at[1]);
+    const bool is_words = !slice_has_digit(value) && is_title(value) && !is_bare_hex(value) &&
+                          !(file->options->hex && slice_is_hex_digits(value));
+    if (asked && file->outside_choice) {
+        file->titles++;
+        return nothing(line);
+    }
+    if ((has_label && file->outside_choice) || is_section || (is_words && !(has_label && asked))) {
+        skip_other_line(file, line);
+        return nothing(line);
+    }
+    return value;
+}
+
+struct slice past_label(struct file *file, struct slice line)
+{
+    if (file->format == FORMAT_NAMED)
+        return past_name(file, line);
+    struct labelled parts;
+    const size_t count =
+        file->options->format == FORMAT_AUTO ? count_labelled(file, line, &parts) : 0;
+    if (count == 0)
+        return line;
+    if (count <= 2 && names_an_aside(parts.label)) {
+        skip_other_line(file, line);
+        return nothing(line);
+    }
+    if (count == 1 && !parts.assigns && !is_one_of(*parts.value.at, "[{")) {
+        refuse_item(
+            file, line,
+            "is this a candidate? If so, take its label away; if not, start the line with #");
+        return nothing(line);
+    }
+    if (is_first_time(file, NOTE_LABELS))
+        emit_note(file, "reading the numbers after the label '%.*s'", SLICE_SHOWN(parts.label));
+    return parts.value;
+}
+
+enum finding recognise_named(struct file *file, const struct sample *sample)
+{
+    const char *asked = file->options->column;
+    size_t named = 0, others = 0;
+    bool has_asked = false;
+    struct labelled parts;
+    for (size_t i = 0; i < sample->count; i++) {
+        const struct slice line = sample->lines[i].content;
+        const bool is_named = count_labelled(file, line, &parts) > 0;
+        has_asked |= is_named && asked && slice_is(parts.label, asked);
+        named += is_named && !names_an_aside(parts.label);
+        others += !is_named && slice_has_digit(line) && !split_label(line, &parts) &&
+                  (count_items(line) > 0 || !is_title(line) || slice_has_any_of(line, ",;\t|"));
+    }
+    const bool fits = !file->options->join && split_label(sample->lines[0].content, &parts) &&
+                      (has_asked || (named > others && !(asked && is_digit(*asked))));
+    if (!fits && file->options->format != FORMAT_NAMED)
+        return NOT_FOUND;
+    file->outside_choice = asked != NULL;
+    return FOUND;
+}

@@ -1,0 +1,102 @@
+/* What a program or a writer puts around each line of numbers: prompts, calls, bullets, and R's
+ * indices. */
+#include "input/formats.h"
+
+struct slice without_prompt(struct slice line)
+{
+    if (line.at == line.end || *line.at != '%')
+        return line;
+    struct slice rest = {skip_digits(line.at + 1, line.end), line.end};
+    return rest.at > line.at + 1 && slice_take(&rest, " = ") ? rest : line;
+}
+
+/* c(5, 2) is a binomial coefficient, so R's c( needs more than that to be known. */
+static bool take_r_call(struct slice *line)
+{
+    struct slice rest = *line;
+    if (*rest.at != 'c' || !slice_take(&rest, "c("))
+        return false;
+    const struct slice inside = {rest.at, slice_find(rest, ")")};
+    struct slice later = {slice_find(inside, ","), inside.end};
+    later.at += later.at < later.end;
+    if (slice_has(inside, "(") ||
+        (inside.end < rest.end && !slice_has(later, ",") && !slice_has_any_of(inside, "L\"")))
+        return false;
+    *line = rest;
+    return true;
+}
+
+static bool has_unmatched_close(struct slice line)
+{
+    ptrdiff_t depth = 0;
+    for (const char *at = line.at; at < line.end; at++)
+        depth += (*at == '(') - (*at == ')');
+    return depth < 0 && line.end[-1] == ')';
+}
+
+struct slice without_call(struct file *file, struct slice line)
+{
+    struct slice rest = slice_trim(line);
+    if (rest.at == rest.end)
+        return line;
+    const bool opens =
+        is_letter(*rest.at) && (slice_take(&rest, "array(") || slice_take(&rest, "np.array(") ||
+                                slice_take(&rest, "numpy.array(") || take_r_call(&rest));
+    file->in_call |= opens;
+    if (!file->in_call || !has_unmatched_close(rest))
+        return opens ? rest : line;
+    rest.end = MIN(slice_find(rest, "dtype="), rest.end - 1);
+    return slice_trim(rest);
+}
+
+static bool take_bullet(struct slice *line)
+{
+    if (slice_length(*line) < 3 || !is_one_of(*line->at, "-*+") || !is_blank(line->at[1]))
+        return false;
+    line->at += 2;
+    return true;
+}
+
+/* [7], [7,], [,7] or [[7]] */
+static bool take_r_index(struct slice *line)
+{
+    struct slice rest = *line;
+    const struct slice index = slice_word(&rest);
+    if (index.at == index.end || *index.at != '[' || index.end[-1] != ']' ||
+        !slice_is_digits(slice_trim_of(index, "[],")))
+        return false;
+    *line = rest;
+    return true;
+}
+
+struct slice undressed(struct file *file, struct slice line)
+{
+    if (as_first_release(file) || file->options->format != FORMAT_AUTO)
+        return line;
+    struct slice rest = slice_trim(line);
+    if (file->margin == MARGIN_BULLETS && take_bullet(&rest))
+        line = slice_trim_of(slice_trim(rest), "`");
+    while (file->margin == MARGIN_R && take_r_index(&rest))
+        line = slice_trim(rest);
+    return without_call(file, without_prompt(line));
+}
+
+void choose_margin(struct file *file, const struct sample *sample)
+{
+    size_t bullets = 0, lists = 0;
+    for (size_t i = 0; i < sample->count && lists == 0; i++) {
+        struct slice line = without_comment(sample->lines[i].text);
+        const bool has_bullet = take_bullet(&line);
+        bullets += has_bullet && slice_has_digit(line);
+        lists += !has_bullet && count_items(line) > 0;
+    }
+    struct slice rest = without_comment(sample->lines[0].text);
+    const struct slice index = slice_word(&rest);
+    const bool begins_as_r = slice_is(index, "[[1]]") || slice_is(index, "[,1]") ||
+                             ((slice_is(index, "[1]") || slice_is(index, "[1,]")) &&
+                              rest.at < rest.end && !slice_has_any_of(rest, "[]"));
+    if (begins_as_r)
+        file->margin = MARGIN_R;
+    else if (bullets > 0 && lists == 0)
+        file->margin = MARGIN_BULLETS;
+}

@@ -1,0 +1,73 @@
+/* OpenSSH's moduli: time, type, tests, trials, size, generator, and the number in hexadecimal. */
+#include "input/formats.h"
+
+#include <inttypes.h>
+
+enum field { TIME, TYPE, TESTS, TRIALS, SIZE, GENERATOR, NUMBER, FIELDS };
+
+/* Its number is a candidate q, for the safe prime 2q + 1. */
+enum { TYPE_SOPHIE_GERMAIN = 4, TIME_DIGITS = 14 };
+
+static bool split_fields(struct slice line, struct slice fields[FIELDS])
+{
+    bool is_sound = true;
+    for (enum field f = TIME; f < FIELDS; f++) {
+        fields[f] = slice_word(&line);
+        is_sound &= f < GENERATOR ? slice_is_digits(fields[f]) : slice_is_hex_digits(fields[f]);
+    }
+    return is_sound && slice_length(slice_word(&line)) == 0;
+}
+
+static int64_t bits_of(struct slice hex)
+{
+    while (hex.at < hex.end && *hex.at == '0')
+        hex.at++;
+    if (hex.at == hex.end)
+        return 0;
+    const int first = is_digit(*hex.at) ? *hex.at - '0' : 10;
+    return 4 * (int64_t)(slice_length(hex) - 1) + 32 - __builtin_clz((unsigned)first);
+}
+
+enum finding recognise_moduli(struct file *file, const struct sample *sample)
+{
+    struct slice fields[FIELDS];
+    size_t first = 0;
+    while (first + 1 < sample->count && *sample->lines[first].text.at == '!')
+        first++;
+    const bool is_found = split_fields(sample->lines[first].content, fields) &&
+                          slice_length(fields[TIME]) == TIME_DIGITS &&
+                          slice_length(fields[TYPE]) == 1;
+    return is_found || file->options->format == FORMAT_MODULI ? FOUND : NOT_FOUND;
+}
+
+static void read_line(struct file *file, struct slice line)
+{
+    struct slice fields[FIELDS];
+    int64_t type, size;
+    if (*line.at == '!')
+        return;
+    if (!split_fields(without_comment(line), fields) || !slice_to_integer(fields[TYPE], &type) ||
+        !slice_to_integer(fields[SIZE], &size)) {
+        emit_error(file,
+                   "'%.*s': a line of moduli is a time, a type, tests, trials, a size, a "
+                   "generator and a hexadecimal number",
+                   SLICE_SHOWN(line));
+    } else if (bits_of(fields[NUMBER]) - 1 != size) {
+        emit_error(file,
+                   "the number has %" PRId64
+                   " bits, so its size should be one less, and not %" PRId64
+                   "; the line may be cut short",
+                   bits_of(fields[NUMBER]), size);
+    } else {
+        file->scratch.size = 0;
+        buffer_add_text(&file->scratch, type == TYPE_SOPHIE_GERMAIN ? "2*0x" : "0x");
+        buffer_add_slice(&file->scratch, fields[NUMBER]);
+        buffer_add_text(&file->scratch, type == TYPE_SOPHIE_GERMAIN ? "+1" : "");
+        emit_number(file, slice_of_buffer(&file->scratch));
+    }
+}
+
+enum supply moduli_step(struct file *file)
+{
+    return step_by_line(file, read_line);
+}

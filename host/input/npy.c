@@ -1,0 +1,137 @@
+/* NumPy's .npy files: six bytes of signature, two of version, the length of a header that is a
+ * Python dict, and then the array's values. */
+#include "input/formats.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum { VERSION_AT = 6, LENGTH_AT = 8, MOST_HEADER_BYTES = 1 << 16 };
+
+static uint64_t read_unsigned(const char *bytes, size_t size, bool big_endian)
+{
+    uint64_t value = 0;
+    for (size_t i = 0; i < size; i++)
+        value = value << 8 | (unsigned char)bytes[big_endian ? i : size - 1 - i];
+    return value;
+}
+
+static struct slice after_key(struct slice header, const char *key)
+{
+    struct slice rest = {slice_find(header, key), header.end};
+    return slice_take(&rest, key) ? slice_trim(rest) : rest;
+}
+
+static bool read_type(struct npy_state *npy, struct slice type)
+{
+    if (slice_length(type) < 5 || type.at[0] != '\'' || type.at[4] != '\'' ||
+        !is_one_of(type.at[1], "<>|"))
+        return false;
+    npy->big_endian = type.at[1] == '>';
+    npy->kind = type.at[2];
+    npy->bytes = (size_t)(type.at[3] - '0');
+    return is_one_of(npy->kind, "iuf") && is_one_of(type.at[3], npy->kind == 'f' ? "8" : "1248");
+}
+
+/* The last axis of several is the columns. */
+static bool read_shape(struct npy_state *npy, struct slice shape)
+{
+    shape.end = slice_find(shape, ")");
+    npy->count = npy->columns = 1;
+    if (!slice_take(&shape, "("))
+        return false;
+    int64_t length;
+    for (size_t axis = 0; slice_length(shape) > 0; axis++) {
+        if (!slice_to_integer(slice_trim_of(slice_word(&shape), ","), &length) || length < 0 ||
+            __builtin_mul_overflow(npy->count, (uint64_t)length, &npy->count))
+            return false;
+        npy->columns = axis > 0 ? (uint64_t)length : 1;
+    }
+    return true;
+}
+
+static void read_header(struct file *file, struct slice header)
+{
+    struct npy_state *npy = &file->npy;
+    const char *asked = file->options->column;
+    int64_t column = 1;
+    struct slice order = after_key(header, "'fortran_order':");
+    npy->runs_down_columns = slice_take(&order, "True");
+    if (!read_type(npy, after_key(header, "'descr':")) ||
+        !read_shape(npy, after_key(header, "'shape':")))
+        abandon(file, "this is a NumPy array, but not of integers or doubles; write it as text");
+    else if (asked ? !slice_to_integer(slice_of(asked), &column) || column < 1 ||
+                         (uint64_t)column > npy->columns
+                   : npy->columns > 1)
+        abandon(file, "this NumPy array has %" PRIu64 " column%s; choose one with --column INDEX",
+                npy->columns, npy->columns == 1 ? "" : "s");
+    npy->column = (uint64_t)column - 1;
+}
+
+enum finding recognise_npy(struct file *file, const struct sample *sample)
+{
+    (void)sample;
+    if (!file->decoder.is_npy)
+        return NOT_FOUND;
+    const struct slice text = slice_of_buffer(&file->text);
+    const size_t length_bytes = slice_length(text) > VERSION_AT && text.at[VERSION_AT] == 1 ? 2 : 4;
+    const size_t start = LENGTH_AT + length_bytes;
+    const size_t end = slice_length(text) < start
+                           ? SIZE_MAX
+                           : start + read_unsigned(text.at + LENGTH_AT, length_bytes, false);
+    if (end > slice_length(text) && file->supply == SUPPLY_MORE &&
+        slice_length(text) < MOST_HEADER_BYTES)
+        return UNDECIDED;
+    if (end > slice_length(text)) {
+        abandon(file, "this is a NumPy array whose header is damaged");
+        return FOUND;
+    }
+    read_header(file, (struct slice){text.at + start, text.at + end});
+    file->at = end;
+    return FOUND;
+}
+
+static void emit_value(struct file *file, uint64_t bits)
+{
+    const struct npy_state *npy = &file->npy;
+    const unsigned spare = 64 - 8 * (unsigned)npy->bytes;
+    char digits[32];
+    double real;
+    memcpy(&real, &bits, sizeof real);
+    if (npy->kind == 'f' && !(fabs(real) < 0x1p53 && real == floor(real))) {
+        emit_error(file,
+                   "%.17g is not a whole number below 2^53, so a float cannot be trusted with it",
+                   real);
+        return;
+    }
+    if (npy->kind == 'u')
+        format_text(digits, sizeof digits, "%" PRIu64, bits);
+    else
+        format_text(digits, sizeof digits, "%" PRId64,
+                    npy->kind == 'f' ? (int64_t)real : (int64_t)(bits << spare) >> spare);
+    emit_number(file, slice_of(digits));
+}
+
+/* A value's place in the array, from 1, stands for its line. */
+enum supply npy_step(struct file *file)
+{
+    struct npy_state *npy = &file->npy;
+    const size_t left = file->text.size - file->at;
+    if (left < npy->bytes) {
+        const enum supply supply = file_read_more(file);
+        if (supply == SUPPLY_END && npy->next < npy->count)
+            emit_error(file, "the array is cut short, after %" PRIu64 " of %" PRIu64 " values",
+                       npy->next, npy->count);
+        return supply;
+    }
+    if (npy->next == npy->count) {
+        abandon(file, "more data follows the array, and is not read");
+        return SUPPLY_MORE;
+    }
+    const uint64_t column =
+        npy->runs_down_columns ? npy->next / (npy->count / npy->columns) : npy->next % npy->columns;
+    file->line = ++npy->next;
+    if (column == npy->column)
+        emit_value(file, read_unsigned(file->text.data + file->at, npy->bytes, npy->big_endian));
+    file->at += npy->bytes;
+    return SUPPLY_MORE;
+}

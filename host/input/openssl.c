@@ -1,0 +1,84 @@
+/* What `openssl ... -text` prints: a name and a colon, then lines of hexadecimal bytes between
+ * colons.  A number of up to 64 bits stands beside its name instead, as in "P: 23 (0x17)". */
+#include "input/formats.h"
+
+static bool is_bytes(struct slice line)
+{
+    for (const char *at = line.at; at < line.end; at += 3)
+        if (skip_hex_digits(at, line.end) != at + 2 || (at + 2 < line.end && at[2] != ':'))
+            return false;
+    return line.at < line.end;
+}
+
+/* Returns the decimal digits, or nothing. */
+static struct slice short_value(struct slice value)
+{
+    const struct slice digits = slice_word(&value);
+    return slice_is_digits(digits) && slice_take(&value, " (0x") ? digits : slice_of("");
+}
+
+enum finding recognise_openssl(struct file *file, const struct sample *sample)
+{
+    bool is_found = file->options->format == FORMAT_OPENSSL;
+    struct labelled parts;
+    for (size_t i = 0; i < sample->count && count_items(sample->lines[i].content) == 0; i++) {
+        const struct slice next = sample->lines[MIN(i + 1, sample->count - 1)].content;
+        is_found |=
+            split_label(sample->lines[i].content, &parts) && !parts.assigns &&
+            (slice_length(short_value(parts.value)) > 0 ||
+             (parts.value.at == parts.value.end && is_bytes(next) && slice_length(next) > 8));
+    }
+    file->titles += is_found;
+    file->outside_choice = is_found && file->options->column;
+    return is_found ? FOUND : NOT_FOUND;
+}
+
+/* A block's every line but its last ends with a colon. */
+static void refuse_unfinished(struct file *file)
+{
+    if (file->block.first_line > 0)
+        refuse_block(file, slice_of(""),
+                     "these bytes end with a colon, so they are cut short or damaged");
+    close_block(file);
+}
+
+static void read_line(struct file *file, struct slice line)
+{
+    const char *asked = file->options->column;
+    struct labelled parts;
+    if (is_bytes(line)) {
+        if (file->outside_choice)
+            return;
+        extend_block(file, line, true);
+        if (line.end[-1] != ':')
+            close_block(file);
+        return;
+    }
+    const bool is_damaged = slice_length(line) > 5 && line.at[2] == ':' && line.at[5] == ':';
+    if (is_damaged && !file->outside_choice) {
+        refuse_block(file, line, "these are not hexadecimal bytes");
+        if (line.end[-1] != ':')
+            close_block(file);
+        return;
+    }
+    refuse_unfinished(file);
+    if (!split_label(line, &parts))
+        return;
+    const struct slice digits = short_value(parts.value);
+    struct slice name = parts.label;
+    file->outside_choice = asked && !slice_is(name, asked);
+    if (digits.at == digits.end || file->outside_choice)
+        return;
+    if (asked || slice_is(name, "P") || slice_is(name, "Q") || slice_take(&name, "prime"))
+        emit_number(file, digits);
+    else
+        skip_other_line(file, line);
+}
+
+enum supply openssl_step(struct file *file)
+{
+    const enum supply supply = step_by_line(file, read_line);
+    if (supply == SUPPLY_END)
+        refuse_unfinished(file);
+    return supply;
+}

@@ -1,0 +1,39 @@
+/* Primo's input files and certificates.  In the section [Candidate], the key N has the number, and
+ * a $ after the key or before the digits makes it hexadecimal. */
+#include "input/formats.h"
+#include "input/table.h"
+
+enum finding recognise_primo(struct file *file, const struct sample *sample)
+{
+    bool is_found = file->options->format == FORMAT_PRIMO;
+    for (size_t i = 0; i < sample->count && is_one_of(*sample->lines[0].text.at, "[;"); i++)
+        is_found |= slice_is(sample->lines[i].content, "[Candidate]");
+    file->outside_choice = is_found;
+    return is_found ? FOUND : NOT_FOUND;
+}
+
+static void read_line(struct file *file, struct slice line)
+{
+    struct labelled parts;
+    if (*line.at == '[') {
+        file->outside_choice = !slice_is(line, "[Candidate]");
+        file->titles += file->outside_choice;
+    } else if (file->outside_choice || *line.at == ';') {
+        /* a comment, or the steps of a certificate */
+    } else if (!split_label(line, &parts)) {
+        emit_error(file, "'%.*s': a line of a Primo file is KEY=VALUE", SLICE_SHOWN(line));
+    } else if (slice_is(parts.label, "N$") ||
+               (slice_is(parts.label, "N") && slice_take(&parts.value, "$"))) {
+        extend_block(file, parts.value, true);
+        close_block(file);
+    } else if (slice_is(parts.label, "N")) {
+        emit_cell(file, parts.value, false);
+    } else {
+        file->titles++;
+    }
+}
+
+enum supply primo_step(struct file *file)
+{
+    return step_by_line(file, read_line);
+}

@@ -1,0 +1,114 @@
+/* Files that are refused as a whole, with what they seem to be. */
+#include "input/formats.h"
+
+static bool is_chain_file(struct slice line)
+{
+    return slice_take(&line, "CC ") && slice_has(line, "$");
+}
+
+static bool is_prime95_work(struct slice line)
+{
+    static const char *const kinds[] = {"PRP",    "PRPDC",   "Test",    "DoubleCheck",
+                                        "Factor", "Pfactor", "Pminus1", "Pplus1",
+                                        "ECM",    "ECM2",    "Cert",    NULL};
+    const struct slice kind = {line.at, slice_find(line, "=")};
+    return slice_take(&line, "[Worker #") || slice_is(line, "[Worker") ||
+           (slice_is_among(kind, kinds) && slice_has(line, ",") && !slice_has(line, ", "));
+}
+
+static bool is_pem(struct slice line)
+{
+    return slice_take(&line, "-----BEGIN ") && !slice_has(line, "PGP SIGNED");
+}
+
+static const struct {
+    bool (*begins)(struct slice line);
+    const char *message;
+} known_kinds[] = {
+    {is_chain_file, "CC chain files are not supported; write the chain as an ABC template, with &"},
+    {is_prime95_work,
+     "this is Prime95's worktodo format, which is not read; write each number as an "
+     "expression, such as 2^127-1"},
+    {is_pem,
+     "this is a key or parameters in PEM; pipe in what 'openssl ... -text -noout' prints for it"},
+    {resembles_header,
+     "this seems to be a sieve file's header or a formula, but it cannot be read, so "
+     "neither can the rows below; write it as in ABC $a*2^$b+1, or make it a comment with #"}};
+
+/* All but a few of the words with digits are hexadecimal, and too many have letters to be slips. */
+static bool is_hexadecimal(const struct sample *sample)
+{
+    size_t plain = 0, lettered = 0, others = 0;
+    bool has_long = false;
+    for (size_t i = 0; i < sample->count; i++) {
+        struct labelled parts;
+        struct slice line = sample->lines[i].content;
+        line = split_label(line, &parts) ? parts.value : line;
+        for (struct slice word; slice_length(word = slice_word(&line)) > 0;) {
+            word = slice_trim_of(word, ",;\"[]");
+            const bool is_lettered = is_bare_hex(word);
+            lettered += is_lettered;
+            has_long |= is_lettered && slice_length(word) >= 8;
+            plain += slice_is_digits(word);
+            others += !is_lettered && !slice_is_hex_digits(word) && word.at < word.end;
+        }
+        if (i == 0 && others > 0) /* a title or a header comes first */
+            return false;
+    }
+    const bool is_a_column = lettered <= sample->count && plain >= sample->count;
+    return (lettered > 1 || has_long) && 2 * lettered > plain && lettered > others && !is_a_column;
+}
+
+static bool has_blocks(const struct sample *sample)
+{
+    struct labelled parts;
+    const struct slice first = sample->lines[0].content;
+    return find_wrapping(sample, true) != NOT_WRAPPED ||
+           slice_has(split_label(first, &parts) ? parts.value : first, " ");
+}
+
+bool refuse_known_kind(struct file *file, const struct sample *sample)
+{
+    const struct input_options *options = file->options;
+    const struct slice first = sample->lines[0].content;
+    const bool is_whole_line = !sample->is_cut || sample->count > 1;
+    for (size_t i = 0; i < COUNT_OF(known_kinds) && is_whole_line && !file->abandoned; i++)
+        if (known_kinds[i].begins(first))
+            abandon(file, "'%.*s': %s", SLICE_SHOWN(first), known_kinds[i].message);
+    if (file->abandoned || options->column)
+        return file->abandoned;
+    if (!options->hex && is_hexadecimal(sample))
+        abandon(file, "'%.*s': this seems to be hexadecimal with no prefix, which --hex reads%s",
+                SLICE_SHOWN(first),
+                has_blocks(sample) && !options->join
+                    ? "; add --join if these are the pieces of one number"
+                    : "");
+    else if (!options->join && slice_has_digit(first) &&
+             find_wrapping(sample, options->hex) == WRAPPED)
+        abandon(file, "these seem to be the pieces of one long number, which --join reads; "
+                      "--input-format list reads each by itself");
+    return file->abandoned;
+}
+
+bool begins_with_markup(const struct file *file)
+{
+    static const char *const markup[] = {"<!doctype", "<html", "<?xml", "<table", NULL};
+    return slice_mentions(slice_of(file->first_title), markup);
+}
+
+void refuse_as_prose(struct file *file)
+{
+    const struct slice title = slice_of(file->first_title);
+    bool has_hexadecimal = false;
+    for (const char *at = title.at, *end; at < title.end; at = end + 1) {
+        end = skip_hex_digits(at, title.end);
+        has_hexadecimal |= end - at >= 16 && is_bare_hex((struct slice){at, end});
+    }
+    file->line = 1;
+    abandon(file, "there is text here, but no line that is a number; %s",
+            begins_with_markup(file)
+                ? "it seems to be HTML or XML, so save its table or its text by itself"
+            : has_hexadecimal && !file->options->hex
+                ? "if it has a column in hexadecimal, add --hex"
+                : "give a list, a table, JSON or a sieve file");
+}

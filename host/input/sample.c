@@ -1,0 +1,85 @@
+/* A file's next lines, copied so that every format can look them over. */
+#include "input/formats.h"
+
+/* Past its least lines, a sample ends at so many bytes.  A line is cut at the second size, unless
+ * it may be a wide table's. */
+enum { LEAST_LINES = 5, SAMPLE_BYTES = 1 << 18, LINE_BYTES = 1 << 20 };
+
+/* How long a slow pipe has to fill the sample.  Lines of one number hardly need one. */
+static const double short_wait_seconds = 0.02, long_wait_seconds = 0.5;
+
+static enum supply peek_first(struct file *file, struct line *line, size_t *limit)
+{
+    *limit = LINE_BYTES;
+    const enum supply supply = peek_line(file, 0, *limit, line);
+    if (supply != SUPPLY_MORE)
+        return supply;
+    if (file->sample_deadline == 0 && slice_has_digit(line->text))
+        file->sample_deadline =
+            now_seconds() + (slice_has_any_of(slice_trim(line->text), " \t,;|{[")
+                                 ? long_wait_seconds
+                                 : short_wait_seconds);
+    const struct slice start = slice_trim_of(line->text, " \t,;|\"");
+    if (!file->options->column && (start.at == start.end || !is_letter(*start.at)))
+        return supply;
+    *limit = MAX_LINE_BYTES;
+    return peek_line(file, 0, *limit, line);
+}
+
+static bool is_full(const struct sample *sample)
+{
+    return sample->count == SAMPLE_LINES || sample->is_cut ||
+           sample->text.size > (sample->count < LEAST_LINES ? MAX_LINE_BYTES : SAMPLE_BYTES);
+}
+
+enum supply take_sample(struct file *file, struct sample *sample)
+{
+    size_t limit, starts[SAMPLE_LINES], lengths[SAMPLE_LINES];
+    struct line line;
+    enum supply supply = peek_first(file, &line, &limit);
+    if (supply != SUPPLY_MORE)
+        return supply;
+    const int patience = file->source.patience;
+    for (bool after_gap = false; supply == SUPPLY_MORE;) {
+        if (sample->count == 0 || slice_length(without_comment(line.text)) > 0) {
+            starts[sample->count] = sample->text.size;
+            lengths[sample->count] = slice_length(line.text);
+            sample->lines[sample->count++].after_gap = after_gap;
+            sample->is_cut = line.cut;
+            after_gap = false;
+        } else if (line.cut) {
+            break;
+        }
+        after_gap |= slice_length(slice_trim(line.text)) == 0;
+        buffer_add_slice(&sample->text, line.text);
+        if (!sample->is_cut)
+            buffer_add_char(&sample->text, '\n');
+        if (sample->text.failed || is_full(sample))
+            break;
+        if (!file->source.size)
+            file->source.patience = (int)(1000 * MAX(file->sample_deadline - now_seconds(), 0));
+        supply = peek_line(file, line.end, limit, &line);
+        if (supply == SUPPLY_MORE && is_fence(line.text))
+            supply = SUPPLY_END;
+    }
+    file->source.patience = patience;
+    if (sample->text.failed) {
+        fault_set(&file->source.fault, SOLOVAY_NO_MEMORY, "out of memory");
+        return SUPPLY_FAILED;
+    }
+    sample->bytes_taken = file->source.taken;
+    sample->is_whole = supply == SUPPLY_END;
+    sample->is_stalled = supply == SUPPLY_IDLE;
+    for (size_t i = 0; i < sample->count; i++) {
+        const char *start = sample->text.data + starts[i];
+        sample->lines[i].text = (struct slice){start, start + lengths[i]};
+    }
+    find_contents(file, sample);
+    return SUPPLY_MORE;
+}
+
+void find_contents(struct file *file, struct sample *sample)
+{
+    for (struct sample_line *line = sample->lines; line < sample->lines + sample->count; line++)
+        line->content = slice_trim(undressed(file, without_comment(line->text)));
+}

@@ -1,0 +1,166 @@
+/* Cutting a table's rows into cells. */
+#include "input/table.h"
+
+enum { MOST_RECORD_LINES = 100 };
+
+/* Drops the brackets of a vector or a matrix, and not those of an expression. */
+static struct slice without_brackets(struct slice cell)
+{
+    size_t opens = 0, closes = 0;
+    cell = slice_trim_of(cell, "~ \t");
+    for (const char *at = cell.at; at < cell.end; at++) {
+        opens += *at == '[' || *at == '{';
+        closes += *at == ']' || *at == '}';
+    }
+    const struct slice inside = slice_trim_of(cell, "[]{} \t");
+    if (!slice_has_any_of(inside, "[]{}"))
+        return inside;
+    for (; opens > closes && is_one_of(*cell.at, "[{"); opens--)
+        cell.at++;
+    for (; closes > opens && is_one_of(cell.end[-1], "]}"); closes--)
+        cell.end--;
+    return cell;
+}
+
+static void add_cell(struct file *file, struct layout layout, struct slice cell)
+{
+    const bool by_blanks = is_by_blanks(layout);
+    if (by_blanks)
+        cell = slice_trim_of(cell, ",;");
+    if (layout.is_bare)
+        cell = without_brackets(cell);
+    if (by_blanks && cell.at == cell.end)
+        return;
+    cell = slice_trim_of(cell, " \t\"'");
+    buffer_add(&file->cells, &cell, sizeof cell);
+}
+
+/* Returns false if a quote is left open. */
+static bool split_at_delimiter(struct file *file, struct layout layout, struct slice line)
+{
+    for (const char *at = line.at;; at++) {
+        while (at < line.end &&
+               (*at == ' ' || (layout.is_bare && *at == '[' && at + 1 < line.end && at[1] == '"')))
+            at++;
+        at += line.end - at > 1 && at[0] == '=' && at[1] == '"'; /* a spreadsheet's ="digits" */
+        const char *start = at;
+        const bool has_quotes = at < line.end && *at == '"';
+        bool quoted = false;
+        for (int depth = 0; at < line.end && (quoted || depth > 0 || *at != layout.delimiter);
+             at++) {
+            quoted ^= has_quotes && *at == '"';
+            depth += layout.is_bare ? (*at == '(') - (*at == ')') : 0;
+        }
+        add_cell(file, layout, (struct slice){start, at});
+        if (at == line.end)
+            return !quoted;
+    }
+}
+
+static bool starts_operand(const char *at, const char *end)
+{
+    at += at < end && is_one_of(*at, "+-");
+    const char *name_end = skip_letters(at, end);
+    return at < end && (name_end > at ? name_end < end && *name_end == '('
+                                      : is_digit(*at) || is_one_of(*at, "([{"));
+}
+
+/* Whether an expression goes on over the one blank after `last`, its last character so far. */
+static bool goes_on(const char *last, const char *end, bool has_operator)
+{
+    const char *next = last + 2;
+    if (next >= end || is_blank(*next) || last[1] != ' ')
+        return false;
+    if (is_one_of(*last, "+-*/^") || (*last == '%' && last[-1] == ' '))
+        return starts_operand(next, end);
+    if (!(is_digit(*last) || is_one_of(*last, ")]}!#")) || !is_one_of(*next, "+-*/^%!#"))
+        return false;
+    const char *operand = next + 1 + (next + 1 < end && next[1] == '*');
+    const bool is_spaced = operand < end && *operand == ' ';
+    /* In "5 -3", the sign belongs to the next cell. */
+    return is_one_of(*next, "!#") || (starts_operand(operand + is_spaced, end) &&
+                                      (is_spaced || has_operator || !is_one_of(*next, "+-")));
+}
+
+static const char *end_of_cell(struct slice rest, bool by_wide_gaps)
+{
+    const char *close =
+        *rest.at == '"' ? slice_find((struct slice){rest.at + 1, rest.end}, "\"") : rest.end;
+    const bool is_number = starts_operand(rest.at, rest.end);
+    bool has_operator = false;
+    int depth = 0;
+    const char *at = close < rest.end ? close : rest.at;
+    for (; at < rest.end; at++) {
+        const bool is_single = *at == ' ' && at + 1 < rest.end && !is_blank(at[1]);
+        if (is_blank(*at) && !(is_single && (by_wide_gaps || depth > 0)) &&
+            !(is_number && goes_on(at - 1, rest.end, has_operator)))
+            break;
+        has_operator |= is_one_of(*at, "^#!*)");
+        depth += (*at == '(') - (*at == ')');
+    }
+    return at;
+}
+
+static struct slice row_without_dress(struct file *file, struct layout layout, struct slice row)
+{
+    row = undressed(file, row);
+    const struct slice content = without_comment(row);
+    if (layout.is_bare && content.end < slice_trim(row).end)
+        row.end = content.end;
+    struct slice inside = slice_trim(row);
+    if (layout.has_outer_bars && slice_take(&inside, "|"))
+        return (struct slice){inside.at,
+                              inside.end - (inside.at < inside.end && inside.end[-1] == '|')};
+    inside = slice_trim_of(row, "[], \t");
+    if (layout.is_bare && file->options->column && slice_length(inside) > 2 && *inside.at == '(' &&
+        inside.end[-1] == ')' && opens_tuple(inside))
+        return (struct slice){inside.at + 1, inside.end - 1};
+    return row;
+}
+
+size_t split_row(struct file *file, struct layout layout, struct slice row)
+{
+    file->cells.size = 0;
+    if (!as_first_release(file))
+        row = row_without_dress(file, layout, row);
+    if (!is_by_blanks(layout)) {
+        if (!split_at_delimiter(file, layout, row))
+            return 0;
+    } else {
+        for (row = slice_trim(row); row.at < row.end; row = slice_trim(row)) {
+            const struct slice cell = {row.at, end_of_cell(row, layout.delimiter == BY_WIDE_GAPS)};
+            add_cell(file, layout, cell);
+            row.at = cell.end;
+        }
+        if (file->cells.size == 0)
+            buffer_add(&file->cells, &row, sizeof row);
+    }
+    return BUFFER_COUNT(&file->cells, struct slice);
+}
+
+enum supply peek_record(struct file *file, size_t offset, struct layout layout, struct line *record,
+                        size_t *count)
+{
+    enum supply supply = peek_line(file, offset, MAX_LINE_BYTES, record);
+    if (supply != SUPPLY_MORE)
+        return supply;
+    *count = split_row(file, layout, record->text);
+    for (struct line more = *record; *count == 0 && record->breaks < MOST_RECORD_LINES;) {
+        supply = peek_line(file, more.end, MAX_LINE_BYTES, &more);
+        if (supply != SUPPLY_MORE)
+            break;
+        const char *start = file->text.data + file->at;
+        *record = (struct line){{start + offset, start + more.end - (more.breaks > 0)},
+                                more.end,
+                                record->breaks + more.breaks,
+                                more.cut};
+        *count = split_row(file, layout, record->text);
+    }
+    return *count > 0 || supply == SUPPLY_IDLE ? supply
+                                               : peek_line(file, offset, MAX_LINE_BYTES, record);
+}
+
+bool is_empty_row(struct slice row)
+{
+    return slice_length(slice_trim_of(without_comment(row), " \t,;\"")) == 0;
+}

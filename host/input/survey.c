@@ -1,0 +1,139 @@
+/* Tallying what the columns of a sample hold, and how they bear on each other. */
+#include "input/table.h"
+
+#include <math.h>
+
+/* Numbers are of like size if neither is more than 2^2 times the other. */
+static const double like_bits = 2;
+
+/* Release 1.0.0 told an index by so many rows, and its choices stand. */
+enum { COUNTED_ROWS = 20 };
+
+struct column *survey_column(struct survey *survey, size_t index)
+{
+    while (column_count(survey) <= index && !survey->columns.failed)
+        buffer_add(&survey->columns, &(struct column){0}, sizeof(struct column));
+    return survey->columns.failed ? NULL : columns_of(survey) + index;
+}
+
+static void add_step(struct column *column, int64_t value)
+{
+    if (column->small++ == 0) {
+        column->first = value;
+    } else if (value > column->last) {
+        const uint64_t rise = (uint64_t)value - (uint64_t)column->last;
+        column->rises++;
+        column->steps_up += rise == 1;
+        column->greatest_rise = MAX(column->greatest_rise, rise);
+    } else {
+        column->steps_down += (uint64_t)column->last - (uint64_t)value == 1;
+    }
+    column->last = value;
+}
+
+void column_add(struct column *column, const struct cell *cell)
+{
+    if (cell->kind != CELL_EMPTY && !column->example[0])
+        format_text(column->example, sizeof column->example, "%.*s%s",
+                    (int)MIN(slice_length(cell->text), 16), cell->text.at,
+                    slice_length(cell->text) > 16 ? "..." : "");
+    column->digit_led += is_digit_led(cell->text);
+    column->several += cell->kind == CELL_SEVERAL;
+    column->hexadecimal += cell->kind == CELL_HEX;
+    column->others += cell->kind > CELL_NUMBER;
+    if (cell->kind != CELL_NUMBER)
+        return;
+    if (cell->is_small)
+        add_step(column, cell->value);
+    column->least_bits = column->numbers == 0 ? cell->bits : MIN(column->least_bits, cell->bits);
+    column->most_bits = MAX(column->most_bits, cell->bits);
+    column->exceeds_one |= !cell->is_small || cell->value > 1 || cell->value < 0;
+    column->labels += cell->is_label;
+    column->fractions += cell->may_be_fraction;
+    column->valueless += !cell->has_value;
+    if (++column->numbers <= COUNTED_ROWS)
+        column->counts_up = column->small == column->numbers && column->first <= 1 &&
+                            column->steps_up + 1 == column->numbers;
+}
+
+void survey_add_cell(struct survey *survey, struct cell cell)
+{
+    const size_t place = BUFFER_COUNT(&survey->row, struct cell);
+    struct column *column = survey_column(survey, place);
+    if (!column)
+        return;
+    if (place > 0 && cell.is_label &&
+        cell.text.end[-1] == ')') /* the end of a call, cut at its comma */
+        cell = (struct cell){CELL_OTHER, cell.text};
+    column_add(column, &cell);
+    buffer_add(&survey->row, &cell, sizeof cell);
+}
+
+/* Large numbers that are too close to tell apart may be in either order. */
+static bool may_precede(const struct cell *a, const struct cell *b)
+{
+    return a->is_small && b->is_small ? a->value < b->value : a->bits <= b->bits;
+}
+
+static void note_order(struct survey *survey, const struct cell *cells, size_t count)
+{
+    bool ascends = true, descends = true;
+    for (const struct cell *cell = cells; cell < cells + count; cell++) {
+        if (cell->kind != CELL_NUMBER)
+            continue;
+        if (survey->last.kind == CELL_NUMBER) {
+            ascends &= may_precede(&survey->last, cell);
+            descends &= may_precede(cell, &survey->last);
+        }
+        survey->last = *cell;
+    }
+    survey->ascending_rows += ascends;
+    survey->descending_rows += descends;
+}
+
+/* A size counts from 1 for the first digit, and the logarithm may be a little out. */
+static bool is_size_of(const struct cell *cell, double bits)
+{
+    const double size = (double)cell->value - 0.5;
+    return cell->is_small && cell->bits < bits &&
+           (fabs(size - bits) < 0.51 || fabs(size - bits * log10(2)) < 0.51);
+}
+
+void survey_end_row(struct survey *survey)
+{
+    const struct cell *cells = BUFFER_ITEMS(&survey->row, struct cell), *next = NULL;
+    const size_t count = BUFFER_COUNT(&survey->row, struct cell);
+    if (count == 0)
+        return;
+    double most_bits = 0;
+    for (size_t i = 0; i < count; i++)
+        most_bits = MAX(most_bits, cells[i].bits);
+    uint64_t product = 1; /* of the numbers after this one, mod 2^64; 0 if that is not known */
+    for (size_t i = count; i-- > 0;) {
+        const struct cell *cell = &cells[i];
+        struct column *column = columns_of(survey) + i;
+        if (cell->kind != CELL_NUMBER)
+            continue;
+        column->sizes += is_size_of(cell, most_bits);
+        column->sizes_hundreds |= is_size_of(cell, most_bits) && most_bits >= log2(100);
+        if (next) {
+            column->below_next += cell->bits < next->bits;
+            column->above_next += cell->bits > next->bits;
+            column->unlike_next += fabs(cell->bits - next->bits) > like_bits;
+            column->products += cell->is_exact && product != 0 && cell->low == product;
+        }
+        product *= cell->is_exact ? cell->low : 0;
+        next = cell;
+    }
+    note_order(survey, cells, count);
+    survey->rows++;
+    survey->row.size = 0;
+}
+
+void survey_free(struct file *file, struct survey *survey)
+{
+    if ((survey->columns.failed || survey->row.failed) && !file->abandoned)
+        abandon(file, "out of memory");
+    buffer_free(&survey->columns);
+    buffer_free(&survey->row);
+}

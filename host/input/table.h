@@ -1,0 +1,148 @@
+/* Cells, what a sample's columns hold, and the choice among them.  Private to the reader. */
+#ifndef SOLOVAY_INPUT_TABLE_H
+#define SOLOVAY_INPUT_TABLE_H
+
+#include "input/file.h"
+
+/* split.c */
+
+static inline bool is_by_blanks(struct layout layout)
+{
+    return layout.delimiter == BY_BLANKS || layout.delimiter == BY_WIDE_GAPS;
+}
+
+/* Cuts a row into the file's cells.  Returns how many, or 0 if a quote is left open. */
+size_t split_row(struct file *file, struct layout layout, struct slice row);
+
+static inline const struct slice *cells_of(const struct file *file)
+{
+    return BUFFER_ITEMS(&file->cells, struct slice);
+}
+
+/* The next row, split.  It goes on over line ends while a quote is open. */
+enum supply peek_record(struct file *file, size_t offset, struct layout layout, struct line *record,
+                        size_t *count);
+bool is_empty_row(struct slice row);
+
+/* cells.c */
+
+enum cell_kind {
+    CELL_EMPTY,
+    CELL_NUMBER,
+    CELL_SEVERAL, /* numbers, as in a list */
+    CELL_HEX,     /* with no prefix */
+    CELL_OTHER
+};
+
+struct cell {
+    enum cell_kind kind;
+    struct slice text;
+    bool has_value;
+    double bits;   /* log2 of the magnitude, or 0 if that is below 1 or not known */
+    bool is_exact; /* it is not negative, and `low` is known */
+    uint64_t low;  /* the value mod 2^64 */
+    bool is_small; /* it is a literal that `value` holds */
+    int64_t value;
+    bool is_label;        /* 7. or 7: or 7) */
+    bool may_be_fraction; /* 1.500 */
+};
+
+bool is_numeric(struct slice cell);
+bool is_digit_led(struct slice cell);
+struct cell examine_cell(struct file *file, struct slice text);
+
+/* Emits the cell as a row of its own, in a form that reads back in a list. */
+void emit_cell(struct file *file, struct slice cell, bool keeps_blanks);
+
+/* survey.c */
+
+struct column {
+    char name[NAME_BYTES], example[24];
+    bool is_path; /* of a key in JSON */
+    /* Counts of its cells. */
+    uint32_t numbers, others, several, hexadecimal, small, labels, fractions, valueless, digit_led;
+    uint32_t below_next, above_next; /* the row's next number */
+    uint32_t unlike_next;
+    uint32_t sizes;    /* the digits or the bits of the row's largest number */
+    uint32_t products; /* of the rest of the row */
+    /* From each small number to the next. */
+    uint32_t steps_up, steps_down, rises;
+    int64_t first, last;
+    uint64_t greatest_rise;
+    bool counts_up;                   /* by ones, from 1 or below */
+    bool exceeds_one, sizes_hundreds; /* some of its `sizes` are of numbers from 100 up */
+    double least_bits, most_bits;
+};
+
+/* All zeros is an empty one. */
+struct survey {
+    struct buffer columns, row; /* of struct column, and of struct cell */
+    uint32_t rows, ascending_rows, descending_rows;
+    struct cell last; /* of the last row's numbers; its text is not kept */
+};
+
+static inline struct column *columns_of(const struct survey *survey)
+{
+    return BUFFER_ITEMS(&survey->columns, struct column);
+}
+
+static inline size_t column_count(const struct survey *survey)
+{
+    return BUFFER_COUNT(&survey->columns, struct column);
+}
+
+static inline bool holds_numbers(const struct column *column)
+{
+    return column->numbers > column->others;
+}
+
+static inline bool holds_bare_hex(const struct column *column)
+{
+    return 2 * column->hexadecimal > column->numbers + column->others;
+}
+
+/* Adds columns up to this one.  Returns null when out of memory. */
+struct column *survey_column(struct survey *survey, size_t index);
+void column_add(struct column *column, const struct cell *cell);
+
+/* A row is its cells, one by one, and then its end. */
+void survey_add_cell(struct survey *survey, struct cell cell);
+void survey_end_row(struct survey *survey);
+
+/* Abandons the file if the survey ran out of memory. */
+void survey_free(struct file *file, struct survey *survey);
+
+/* kinds.c */
+
+bool is_index(const struct column *column);
+bool is_product(const struct column *column);
+bool gives_sizes(const struct column *column);
+bool has_words(const struct survey *survey);
+bool has_index(const struct survey *survey);
+
+/* Whether the rows are a table's, and not a list's.  `is_whole` says that they are all there are.
+ */
+bool columns_differ(const struct survey *survey, bool is_whole);
+
+/* columns.c */
+
+struct heading {
+    const char *noun;  /* "column" or "key" */
+    bool is_named;     /* by a header, or by keys */
+    bool may_be_title; /* its words are parted only by blanks */
+    bool may_be_list;  /* a list's reader could take the rows */
+};
+
+bool is_plain_name(struct slice name);
+bool is_plainly_named(const struct column *columns, size_t count, size_t which);
+bool names_parameters(const struct column *columns, size_t count);
+
+/* Returns `count`, or more, if there is no such column. */
+size_t asked_column(const char *asked, const struct column *columns, size_t count);
+
+/* The column that was asked for, or else the one that clearly holds the candidates.  Abandons the
+ * file if there is none. */
+size_t choose_column(struct file *file, const struct survey *survey, const char *asked,
+                     struct heading heading);
+
+#endif

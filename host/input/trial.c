@@ -1,0 +1,120 @@
+/* Reading a file's first rows ahead, so that one that is wrong throughout gets one message. */
+#include "input/formats.h"
+
+#include "expression/expression.h"
+
+/* Fewer errors are each given, unless they all have one cause. */
+enum { MANY_ERRORS = 4, CAUSE_BYTES = 20 };
+
+struct trial {
+    size_t errors;
+    bool has_candidate, has_one_cause;
+    uint64_t first_line;
+    char first[400];
+};
+
+static const char *cause_in(const char *message)
+{
+    const char *quote = strstr(message, "': ");
+    return quote ? quote + 3 : message;
+}
+
+static void add_error(struct trial *trial, uint64_t line, const char *message)
+{
+    if (trial->errors++ == 0) {
+        format_text(trial->first, sizeof trial->first, "%s", message);
+        trial->first_line = line;
+    }
+    trial->has_one_cause &= strncmp(cause_in(message), cause_in(trial->first), CAUSE_BYTES) == 0;
+}
+
+static void try_item(struct trial *trial, const struct item *item, struct slice text)
+{
+    char message[sizeof trial->first];
+    if (item->kind == ITEM_ERROR) {
+        format_text(message, sizeof message, "%.*s", (int)slice_length(text), text.at);
+        add_error(trial, item->line, message);
+    } else if (item->kind == ITEM_NUMBER && !slice_is_digits(text)) {
+        struct fault fault;
+        double bits;
+        mpz_t value;
+        mpz_init(value);
+        trial->has_candidate |=
+            expression_estimate(value, &bits, text.at, slice_length(text),
+                                item->flags & ITEM_FROM_TEMPLATE ? EXPRESSION_TEMPLATE : 0, &fault);
+        mpz_clear(value);
+        if (trial->has_candidate)
+            return;
+        format_text(message, sizeof message, "'%.*s': %.300s", SLICE_SHOWN(text), fault.message);
+        add_error(trial, item->line, message);
+    } else {
+        trial->has_candidate |= item->kind <= ITEM_LINES;
+    }
+}
+
+/* A copy of the file that ends at the last whole line read so far, and shares only that text. */
+static void copy_for_trial(struct file *copy, const struct file *file)
+{
+    *copy = *file;
+    copy->joined = copy->scratch = copy->plain = copy->cells = copy->pending = (struct buffer){0};
+    copy->template = (struct template){0};
+    copy->first_row = 0;
+    copy->room = 1;
+    if (file->supply != SUPPLY_END) {
+        const char *newline = memrchr(file->text.data, '\n', file->text.size);
+        copy->text.size = MAX(newline ? (size_t)(newline + 1 - file->text.data) : 0, file->at);
+    }
+    copy->supply = SUPPLY_END;
+}
+
+/* Returns whether it read to the end of the copy. */
+static bool run_trial(struct trial *trial, struct file *copy)
+{
+    struct chunk chunk = {0};
+    enum supply supply = SUPPLY_MORE;
+    copy->chunk = &chunk;
+    while (supply == SUPPLY_MORE && !trial->has_candidate && trial->errors < SAMPLE_LINES) {
+        chunk.items.size = chunk.text.size = 0;
+        supply = formats[copy->format].step(copy);
+        /* The real reading will meet the same trouble, and say so itself. */
+        trial->has_candidate = copy->abandoned || file_ran_out_of_memory(copy) || chunk.text.failed;
+        for (size_t i = 0; i < BUFFER_COUNT(&chunk.items, struct item) && !trial->has_candidate;
+             i++) {
+            const struct item *item = BUFFER_ITEMS(&chunk.items, struct item) + i;
+            const char *text = slice_of_buffer(&chunk.text).at + item->offset;
+            try_item(trial, item, (struct slice){text, text + item->length});
+        }
+    }
+    buffer_free(&chunk.items);
+    buffer_free(&chunk.text);
+    copy->chunk = NULL;
+    return supply == SUPPLY_END;
+}
+
+void refuse_if_wrong_throughout(struct file *file)
+{
+    struct input_options options = *file->options;
+    struct trial trial = {.has_one_cause = true};
+    struct file copy;
+    options.shard = (struct shard){0};
+    copy_for_trial(&copy, file);
+    copy.options = &options;
+    const bool saw_all = run_trial(&trial, &copy) && file->supply == SUPPLY_END;
+    file_free_workspace(&copy);
+    if (trial.has_candidate || trial.errors < (trial.has_one_cause && saw_all ? 2 : MANY_ERRORS) ||
+        (!saw_all && trial.errors < MAX_TITLE_LINES && !file->source.size))
+        return;
+    file->line = trial.first_line;
+    if (begins_with_markup(file))
+        refuse_as_prose(file);
+    else if (saw_all || file->format >= FORMAT_NPY)
+        abandon(file,
+                "this seems to be %s, but not one of %zu items in it can be read. The first is %s",
+                formats[file->format].description, trial.errors, trial.first);
+    else
+        abandon(file,
+                "this seems to be %s, but none of its first %zu items can be read, so the rest is "
+                "not tried unless --input-format %s is given. The first is %s",
+                formats[file->format].description, trial.errors, input_format_names[file->format],
+                trial.first);
+}

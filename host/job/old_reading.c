@@ -1,0 +1,96 @@
+/* Comparing the reading that release 1.0.0 gave a file with today's. */
+#include "job/job.h"
+
+#include "output/console.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <unistd.h>
+#include <zlib.h>
+
+/* Runs of plain digits are one item, so only files of expressions reach the limit.  An ABC2 file
+ * may have no end. */
+enum { CHUNK_ROWS = 1024, MOST_ITEMS = 1 << 21 };
+
+struct digest {
+    uint64_t end_row, first_line;
+    uLong crc; /* of the numbers' text, a line each */
+};
+
+static struct digest digest_of(const struct chunk *chunk)
+{
+    struct digest digest = {chunk->header.end_row};
+    for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item); i++) {
+        const struct item *item = BUFFER_ITEMS(&chunk->items, struct item) + i;
+        digest.first_line = digest.first_line ? digest.first_line : item->line;
+        if (item->kind > ITEM_LINES || item->length == 0)
+            continue;
+        digest.crc =
+            crc32_z(digest.crc, (const Bytef *)chunk->text.data + item->offset, item->length);
+        if (item->kind == ITEM_NUMBER)
+            digest.crc = crc32_z(digest.crc, (const Bytef *)"\n", 1);
+    }
+    return digest;
+}
+
+/* Standard input is a regular file here, and is put back where it was. */
+static bool digest_file(struct buffer *digests, const struct input_options *input,
+                        char *const *path, struct fault *fault)
+{
+    const off_t start = strcmp(*path, "-") == 0 ? lseek(STDIN_FILENO, 0, SEEK_CUR) : -1;
+    struct reader *reader = reader_open(input, path, 1, 0);
+    struct chunk chunk = {0};
+    bool failed = !reader;
+    enum fill_result result = FILL_FULL;
+    for (size_t items = 0; !failed && result != FILL_ENDED && items < MOST_ITEMS;) {
+        chunk.items.size = chunk.text.size = chunk.numbers = 0;
+        result = reader_fill(reader, &chunk,
+                             &(struct chunk_limits){CHUNK_ROWS, 0, CHUNK_ROWS, 1 << 24}, 0);
+        items += BUFFER_COUNT(&chunk.items, struct item);
+        const struct digest digest = digest_of(&chunk);
+        buffer_add(digests, &digest, sizeof digest);
+        failed = chunk.items.failed || chunk.text.failed || digests->failed;
+    }
+    reader_close(reader);
+    buffer_free(&chunk.items);
+    buffer_free(&chunk.text);
+    if (start >= 0 && lseek(STDIN_FILENO, start, SEEK_SET) < 0)
+        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot read standard input again: %s",
+                    strerror(errno));
+    return !failed || OUT_OF_MEMORY(fault);
+}
+
+/* The first line of the first chunk that differs, or 0. */
+static uint64_t find_difference(const struct buffer *old, const struct buffer *new)
+{
+    const struct digest *a = BUFFER_ITEMS(old, struct digest),
+                        *b = BUFFER_ITEMS(new, struct digest);
+    for (size_t i = 0; i < MIN(old->size, new->size) / sizeof *a; i++)
+        if (a[i].end_row != b[i].end_row || a[i].crc != b[i].crc)
+            return MAX(a[i].first_line, 1);
+    return 0;
+}
+
+bool note_old_readings(const struct options *options, struct fault *fault)
+{
+    struct input_options new = options->input, old;
+    new.shard = (struct shard){0};
+    old = new;
+    old.as_first_release = true;
+    bool done = true;
+    for (size_t i = 0; done && i < options->operand_count && new.format != FORMAT_RAW; i++) {
+        struct buffer old_digests = {0}, new_digests = {0};
+        done = digest_file(&old_digests, &old, options->operands + i, fault) &&
+               digest_file(&new_digests, &new, options->operands + i, fault);
+        const uint64_t line = done ? find_difference(&old_digests, &new_digests) : 0;
+        if (line > 0)
+            console_line(
+                "%s:%" PRIu64 ": note: release 1.0.0 began this job, and from here or a little "
+                "later its reading of the file differs from today's. The job keeps the old "
+                "reading; 'solovay list' shows the new one, and deleting %s starts again with it",
+                options->operands[i], line, options->checkpoint);
+        buffer_free(&old_digests);
+        buffer_free(&new_digests);
+    }
+    return done;
+}
