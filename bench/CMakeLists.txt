@@ -28,6 +28,11 @@ if(pari_library AND pari_headers)
     target_include_directories(peer_pari SYSTEM PRIVATE "${pari_headers}")
     target_link_libraries(peer_pari PRIVATE "${pari_library}" solovay::gmp)
 endif()
+find_package(OpenSSL COMPONENTS Crypto QUIET)
+if(OpenSSL_FOUND)
+    add_executable(peer_openssl EXCLUDE_FROM_ALL peer_openssl.c)
+    target_link_libraries(peer_openssl PRIVATE OpenSSL::Crypto)
+endif()
 
 # The measurements behind the transforms' constants.
 foreach(program rounding lengths depths)

@@ -29,7 +29,7 @@ def build(*targets: str) -> None:
     try:
         output_of(["cmake", "--build", str(BUILD), "--parallel", "--target", *targets])
     except subprocess.CalledProcessError:
-        sys.exit(f"cannot build {targets}; the peers need libflint-dev and libpari-dev")
+        sys.exit(f"cannot build {targets}; the peers need libflint-dev, libpari-dev and libssl-dev")
     WORK.mkdir(exist_ok=True)
 
 

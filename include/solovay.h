@@ -57,8 +57,8 @@ SOLOVAY_API void solovay_destroy(solovay_context *context);
 SOLOVAY_API const char *solovay_message(const solovay_context *context);
 
 /* Names and values are the command's: backend, device, threads, method, rounds, error-bits,
- * bases, sieve, seed, verify; and literal and res64, which are "0" or "1".  A null value restores
- * the default. */
+ * bases, sieve, seed, verify; and literal, res64 and safe, which are "0" or "1".  A null value
+ * restores the default. */
 SOLOVAY_API solovay_status solovay_set_option(solovay_context *context, const char *name,
                                               const char *value);
 SOLOVAY_API void solovay_set_progress(solovay_context *context, solovay_progress callback,
@@ -82,9 +82,26 @@ SOLOVAY_API solovay_status solovay_prove_fixed(solovay_context *context, solovay
                                                const uint64_t *numbers, size_t limbs, size_t count);
 
 /* More about entry `index` of the last test or proof, as text.  Keys are those of JSON Lines:
- * n, bits, verdict, method, rounds, error_bits, witness, factor, res64; and seed.  Returns null
- * where the key does not apply.  Valid until the next call. */
+ * n, bits, verdict, method, rounds, error_bits, witness, factor, res64, safe; and seed.  Returns
+ * null where the key does not apply.  Valid until the next call. */
 SOLOVAY_API const char *solovay_detail(solovay_context *context, size_t index, const char *key);
+
+/* Fill out[0..count) with random primes of exactly `bits` bits, or with safe ones under the option
+ * safe.  With one seed they are those of the command `generate`, and each call goes on where the
+ * last stopped.  The arithmetic is not constant-time, so they are not for secret keys. */
+SOLOVAY_API solovay_status solovay_generate_u64(solovay_context *context, uint64_t *out,
+                                                size_t bits, size_t count);
+SOLOVAY_API solovay_status solovay_generate_mpz(solovay_context *context, mpz_t *out, size_t bits,
+                                                size_t count);
+
+/* Fill `out` with the first `capacity` primes, or safe primes, from low to high inclusive, and set
+ * *found to how many there were, even after a failure.  If that is `capacity`, there may be more:
+ * call again from the last one plus 1. */
+SOLOVAY_API solovay_status solovay_range_u64(solovay_context *context, uint64_t *out,
+                                             size_t capacity, size_t *found, uint64_t low,
+                                             uint64_t high);
+SOLOVAY_API solovay_status solovay_range_mpz(solovay_context *context, mpz_t *out, size_t capacity,
+                                             size_t *found, const mpz_t low, const mpz_t high);
 
 /* out[i] = bases[i]^exponents[i] mod moduli[i], for exponents >= 0 and moduli >= 1.
  * `out` may be one of the inputs. */

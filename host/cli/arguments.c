@@ -3,12 +3,17 @@
 
 #include "expression/expression.h"
 #include "input/slice.h"
+#include "output/moduli.h"
+#include "search/drawing.h"
 
 enum option_id {
     OF_ENGINE,
     OF_LITERAL,
     OF_PROVE,
     OF_RES64,
+    OF_SAFE,
+    OF_FIRST,
+    OF_LENGTH,
     OF_SHOW,
     OF_COUNT,
     OF_DECIMAL,
@@ -59,8 +64,10 @@ static const struct option {
              {"sieve", 0, true, OF_ENGINE, TAKES_STAGES, "--sieve LIMIT, --prove",
               "trial-division depth (0: none); prove survivors"},
              {"prove", 0, false, OF_PROVE, TAKES_STAGES, NULL, NULL},
-             {"res64", 0, false, OF_RES64, TAKES_STAGES, "--res64",
-              "give the low 64 bits of a witness's a^(n-1)"},
+             {"res64", 0, false, OF_RES64, TAKES_STAGES, "--safe, --res64",
+              "(n-1)/2 must pass too; give a witness's residue"},
+             {"safe", 0, false, OF_SAFE, TAKES_STAGES, NULL, NULL},
+             {"bits", 0, true, OF_LENGTH, TAKES_LENGTH, "--bits N", "the length of each prime"},
              {"input-format", 0, true, OF_INPUT_FORMAT, TAKES_INPUT, "--input-format NAME",
               "list, csv, json, abc, raw:BYTES and more"},
              {"column", 0, true, OF_COLUMN, TAKES_INPUT, "--column NAME|INDEX, --hex",
@@ -76,8 +83,9 @@ static const struct option {
              {"count", 0, false, OF_COUNT, TAKES_LISTING, "--count, --decimal",
               "print only how many; digits, not expressions"},
              {"decimal", 0, false, OF_DECIMAL, TAKES_LISTING, NULL, NULL},
-             {"checkpoint", 0, true, OF_CHECKPOINT, TAKES_RESUME, "--checkpoint FILE",
-              "with -o: the same command carries on from here"},
+             {"first", 0, true, OF_FIRST, TAKES_FIRST, "--first K, --checkpoint F",
+              "stop after K results; with -o, resume from file F"},
+             {"checkpoint", 0, true, OF_CHECKPOINT, TAKES_RESUME, NULL, NULL},
              {"shard", 0, true, OF_SHARD, TAKES_SHARD, "--shard I/N",
               "take the I-th of N disjoint parts, from 1"},
              {"factors", 0, true, OF_FACTORS, TAKES_LIARS, "--factors LIST",
@@ -86,7 +94,7 @@ static const struct option {
               "also run every base through the kernels"},
              {"bits", 0, true, OF_BITS, TAKES_BITS, "--bits LIST", "only these widths"},
              {"format", 0, true, OF_FORMAT, TAKES_COMMON, "--format NAME, -o FILE",
-              "text, csv or jsonl; write to a file"},
+              "text, csv, jsonl, hex or moduli; write to a file"},
              {"output", 'o', true, OF_OUTPUT, TAKES_COMMON, NULL, NULL},
              {"quiet", 'q', false, OF_QUIET, TAKES_COMMON, "--quiet, --progress",
               "progress and summary: never; even in a log"},
@@ -144,12 +152,23 @@ static bool set_shard(struct shard *shard, const char *value, struct fault *faul
     return true;
 }
 
+static bool set_length(struct options *options, const char *value, struct fault *fault)
+{
+    uint64_t bits;
+    if (!expression_option(&bits, "bits", value, 0, NUMBER_MAX_BITS, fault) ||
+        !drawing_check(bits, false, fault))
+        return false;
+    options->length = (uint32_t)bits;
+    return true;
+}
+
 static bool apply(struct options *options, const struct option *option, const char *value,
                   struct fault *fault)
 {
     bool *const flags[OF_HELP + 1] = {[OF_LITERAL] = &options->settings.literal,
                                       [OF_PROVE] = &options->settings.prove,
                                       [OF_RES64] = &options->settings.res64,
+                                      [OF_SAFE] = &options->settings.safe,
                                       [OF_COUNT] = &options->count,
                                       [OF_DECIMAL] = &options->decimal,
                                       [OF_WHOLE_ROWS] = &options->input.whole_rows,
@@ -171,7 +190,11 @@ static bool apply(struct options *options, const struct option *option, const ch
     case OF_SHOW:
         return CHOOSE(&options->show, "primes", "composites", "all");
     case OF_FORMAT:
-        return CHOOSE(&options->format, "text", "csv", "jsonl");
+        return CHOOSE(&options->format, "text", "csv", "jsonl", "hex", "moduli");
+    case OF_FIRST:
+        return expression_option(&options->first, "first", value, 1, INT64_MAX, fault);
+    case OF_LENGTH:
+        return set_length(options, value, fault);
     case OF_INPUT_FORMAT:
         return set_input_format(&options->input, option, value, fault);
     case OF_SHARD:
@@ -190,9 +213,11 @@ static bool apply(struct options *options, const struct option *option, const ch
     }
 }
 
-/* Sets *value to what is attached, as in --rounds=5 or -oFILE, or to null. */
-static const struct option *find_option(const char *argument, const char **value)
+/* Sets *value to what is attached, as in --rounds=5 or -oFILE, or to null.  Of two options with one
+ * name, it prefers the one in these groups. */
+static const struct option *find_option(const char *argument, unsigned groups, const char **value)
 {
+    const struct option *found = NULL;
     const bool is_long = argument[1] == '-';
     const size_t length = is_long ? strcspn(argument + 2, "=") : 0;
     *value = argument[2 + length] ? argument + 2 + length + is_long : NULL;
@@ -200,8 +225,36 @@ static const struct option *find_option(const char *argument, const char **value
         if (is_long
                 ? strlen(option->name) == length && strncmp(option->name, argument + 2, length) == 0
                 : option->letter == argument[1])
-            return option;
-    return NULL;
+            found = !found || (option->group & groups) ? option : found;
+    return found;
+}
+
+static bool check_generating(struct options *options, struct fault *fault)
+{
+    options->first = MAX(options->first, 1);
+    return (options->length > 0 ||
+            REFUSE(fault, "generate needs --bits N, the length of the primes")) &&
+           drawing_check(options->length, options->settings.safe, fault);
+}
+
+static bool check_format(const struct options *options, const struct command *command,
+                         struct fault *fault)
+{
+    if (options->format >= OUTPUT_HEX && command->run)
+        return REFUSE(fault, "%s writes only text, csv or jsonl", command->name);
+    if (options->format == OUTPUT_HEX && options->decimal)
+        return REFUSE(fault, "give only one of --decimal and --format hex");
+    if (options->format != OUTPUT_MODULI)
+        return true;
+    if (!(command->groups & TAKES_FIRST) || options->show != SHOW_PRIMES)
+        return REFUSE(
+            fault,
+            "--format moduli lists only the safe primes that generate, filter or range finds");
+    if (!options->settings.safe)
+        return REFUSE(fault,
+                      "--format moduli needs --safe, since OpenSSH's moduli are safe primes");
+    return moduli_check_method(options->settings.method, fault) &&
+           (options->kind != JOB_GENERATE || moduli_check_bits(options->length, fault));
 }
 
 static bool check_whole(struct options *options, const struct command *command, struct fault *fault)
@@ -216,6 +269,9 @@ static bool check_whole(struct options *options, const struct command *command, 
         options->operands = standard_input;
         options->operand_count = 1;
     }
+    if ((options->kind == JOB_GENERATE && !check_generating(options, fault)) ||
+        !check_format(options, command, fault))
+        return false;
     if (input->format == FORMAT_RAW && input->record_bytes == 0)
         return REFUSE(fault, "raw:BYTES needs the size of a record, as in raw:32");
     if (input->column && input->format == FORMAT_LIST && !input->join)
@@ -245,7 +301,7 @@ bool parse_arguments(struct options *options, const struct command *command, int
             continue;
         }
         const char *value;
-        const struct option *option = find_option(argument, &value);
+        const struct option *option = find_option(argument, command->groups, &value);
         if (!option)
             return REFUSE(fault, "there is no option '%.60s'", argument);
         if (!(option->group & (command->groups | TAKES_COMMON)))

@@ -19,7 +19,9 @@ enum option_group {
     TAKES_SHARD = 128,
     TAKES_LIARS = 256,
     TAKES_BITS = 512,
-    TAKES_COMMON = 1024
+    TAKES_COMMON = 1024,
+    TAKES_FIRST = 2048,
+    TAKES_LENGTH = 4096
 };
 
 /* A command that is not a job: it adds to `text`, and flushes that when it likes. */

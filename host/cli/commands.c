@@ -11,7 +11,7 @@
 
 enum {
     TESTING = TAKES_MACHINE | TAKES_METHOD | TAKES_STAGES | TAKES_LISTING,
-    SEARCHING = TESTING | TAKES_SHOW | TAKES_RESUME | TAKES_SHARD
+    SEARCHING = TESTING | TAKES_SHOW | TAKES_RESUME | TAKES_SHARD | TAKES_FIRST
 };
 
 static const struct command commands[] = {
@@ -21,6 +21,9 @@ static const struct command commands[] = {
      SIZE_MAX, NULL, JOB_CHECK, TESTING | TAKES_SHOW},
     {"range", "[LO] HI", "Print the primes of a closed interval, by default from 0.",
      "range 10^100 10^100+1000", 1, 2, NULL, JOB_RANGE, SEARCHING},
+    {"generate", "", "Print random primes of a given length; not for secret keys.",
+     "generate --bits 2048 --safe --format hex", 0, 0, NULL, JOB_GENERATE,
+     TESTING | TAKES_RESUME | TAKES_FIRST | TAKES_LENGTH},
     {"list", "[FILE...]", "Print the candidates as they are read, untested.",
      "list --decimal sieve.abcd", 0, SIZE_MAX, NULL, JOB_LIST,
      TAKES_MACHINE | TAKES_INPUT | TAKES_LISTING | TAKES_SHARD},
@@ -48,6 +51,10 @@ static void add_help(struct buffer *out, const struct command *command)
     if (command) {
         buffer_printf(out, "Usage: solovay %s [OPTION...] %s\n%s\n", command->name,
                       command->operands, command->summary);
+        if (command->kind == JOB_GENERATE)
+            buffer_add_text(
+                out,
+                "For public parameters and experiments: the arithmetic is not constant-time.\n");
         add_option_help(out, command->groups | TAKES_COMMON);
         buffer_printf(out, "Example: solovay %s\n", command->example);
         return;

@@ -155,12 +155,13 @@ static void add_verdict(struct explanation *e, const struct batch *batch,
             buffer_printf(&report->text,
                           "The strong Lucas test, with Selfridge's parameters, %s.\n",
                           candidate_passed(c) ? "passes" : "fails");
-        record_add_words(&report->text, &origin, &findings, c, false);
+        record_add_words(&report->text, &origin, &findings, c, AS_WRITTEN);
         if (e->rows > 0 && !e->plan->bases && !methods[e->plan->method].chooses_bases)
             buffer_printf(&report->text, "seed %s\n", seed_text(e->plan->seed).text);
     } else {
         if (report->options->format == OUTPUT_CSV)
-            buffer_printf(&report->text, "%s%s", e->rows ? "\n" : "", record_csv_header(false));
+            buffer_printf(&report->text, "%s%s", e->rows ? "\n" : "",
+                          record_csv_header(false, false));
         record_add(&report->text, report->options->format, &origin, &findings);
     }
     findings_clear(&findings);

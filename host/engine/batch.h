@@ -56,7 +56,11 @@ struct candidate {
     };
     uint32_t detail; /* of its evidence; before that, see candidate_was_sieved */
     uint16_t flags;
-    uint8_t verdict, evidence, proof;
+    uint8_t verdict, evidence;
+    unsigned char proof : 4;
+    unsigned char safe_step : 3; /* under --safe; see safe.h */
+    bool half_failed : 1;        /* (n - 1) / 2 did not pass */
+
     uint8_t stage;   /* the one that decided it */
     uint8_t next;    /* the one that it needs now; STAGE_NONE once it is final */
     uint8_t backend; /* the index of the last whose kernels worked on it */
@@ -79,12 +83,13 @@ struct batch {
     struct buffer residues; /* under --res64, a word for each candidate once the engine has it */
     struct buffer texts, text_ends; /* by serial, for proofs; they never move once it is taken */
     uint32_t count;
-    uint32_t open;      /* candidates that are not final */
-    size_t extra_bytes; /* memory that its owner keeps with it */
-    bool whole_run;     /* it has all of the run's candidates, */
-    uint64_t others;    /* but for so many before a checkpoint, or in other shards */
-    bool has_chains;    /* some came with FLAG_WAITING */
-    bool verify_all;    /* set by the engine */
+    uint32_t open;       /* candidates that are not final */
+    size_t extra_bytes;  /* memory that its owner keeps with it */
+    bool whole_run;      /* it has all of the run's candidates, */
+    uint64_t others;     /* but for so many before a checkpoint, or in other shards */
+    bool has_chains;     /* some came with FLAG_WAITING */
+    bool hides_failures; /* under --safe, one whose half fails needs no verdict of its own */
+    bool verify_all;     /* set by the engine */
     struct batch_link link;
 };
 
@@ -126,6 +131,12 @@ static inline bool candidate_is_final(const struct candidate *c)
 static inline bool candidate_passed(const struct candidate *c)
 {
     return c->verdict >= SOLOVAY_PROBABLE_PRIME;
+}
+
+/* Whether it is what the user is looking for. */
+static inline bool candidate_is_hit(const struct candidate *c)
+{
+    return candidate_passed(c) && !c->half_failed;
 }
 
 static inline bool candidate_is_exact(const struct plan *plan, const struct candidate *c)

@@ -37,7 +37,12 @@ struct engine_client {
     void (*on_failure)(void *user, const struct fault *fault);
     void *user;
     bool prove;
+    bool hurries; /* it wants only a few hits, so no survivor should wait for others to fill a
+                     vector */
 };
+
+/* Emptier vectors cost little if only so many numbers ever go that far. */
+enum { FEW_HITS = 64 };
 
 /* Runs until the input has ended and every batch is final, on this worker and on more of the team
  * as they are needed.  A failure cancels the team, and is left in the worker's fault. */

@@ -7,8 +7,9 @@
 
 #include <inttypes.h>
 
-const char *const field_names[FIELD_COUNT + 1] = {
-    "n", "bits", "verdict", "method", "rounds", "error_bits", "witness", "factor", "res64", NULL};
+const char *const field_names[FIELD_COUNT + 1] = {"n",      "bits",       "verdict", "method",
+                                                  "rounds", "error_bits", "witness", "factor",
+                                                  "res64",  "safe",       NULL};
 
 void findings_init(struct findings *findings)
 {
@@ -77,6 +78,8 @@ void findings_of(struct findings *findings, const struct plan *plan, const struc
     if (c->evidence == EVIDENCE_ROUND)
         round_base(findings->witness, plan, n, c->detail);
     findings->with_res64 = plan->res64;
+    findings->with_safe = plan->safe;
+    findings->is_safe = candidate_is_hit(c);
     findings->res64 =
         batch->residues.size ? BUFFER_ITEMS(&batch->residues, uint64_t)[c - batch_at(batch, 0)] : 0;
     if (c->evidence == EVIDENCE_LUCAS && candidate_is_exact(plan, c)) {
@@ -113,4 +116,6 @@ void findings_add_field(struct buffer *out, const struct findings *findings, enu
         decimal_add(out, findings->factor);
     else if (field == FIELD_RES64 && findings_have_res64(findings))
         buffer_printf(out, "%016" PRIX64, findings->res64);
+    else if (field == FIELD_SAFE && findings->with_safe)
+        buffer_add_text(out, findings->is_safe ? "true" : "false");
 }

@@ -13,6 +13,7 @@ struct findings {
     mpz_t witness, factor;       /* 0 if none */
     bool with_res64;             /* it was asked for; then every witness has one */
     uint64_t res64;
+    bool with_safe, is_safe;
 };
 
 void findings_init(struct findings *findings);
@@ -34,7 +35,8 @@ enum field {
     FIELD_ERROR_BITS,
     FIELD_WITNESS,
     FIELD_FACTOR,
-    FIELD_RES64, /* it comes after the file and the line, and only when it is asked for */
+    FIELD_RES64, /* these two come after the file and the line, and only when they are asked for */
+    FIELD_SAFE,
     FIELD_COUNT
 };
 extern const char *const field_names[FIELD_COUNT + 1];

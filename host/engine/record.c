@@ -102,7 +102,7 @@ void record_proof(struct candidate *c, enum proof_result result, enum proof_id p
     if (result == PROVED_PRIME || result == PROVED_COMPOSITE) {
         decide(c, result == PROVED_PRIME ? SOLOVAY_PRIME : SOLOVAY_COMPOSITE, STAGE_PROOF,
                EVIDENCE_NONE, 0);
-        c->proof = (uint8_t)proof;
+        c->proof = proof & 15;
     } else if (awaits_rounds(c)) {
         c->next = STAGE_ROUNDS;
         return;

@@ -149,6 +149,8 @@ static bool is_urgent(struct engine *engine, const struct pool *pool, double now
     const struct run *run = &engine->run;
     const bool accelerated = machine_accelerators(engine->context.machine) > 0;
     const double waited = now - pool->waiting_since;
+    if (run->client->hurries && pool->key.stage == STAGE_ROUNDS)
+        return true;
     if (waited > (accelerated ? accelerator_pool_seconds : cpu_pool_seconds) &&
         waited > vectors_to_wait *
                      backend_seconds(machine_cpu(engine->context.machine), pool->key.width, 1))

@@ -3,6 +3,7 @@
 #include "engine/state.h"
 
 #include "base/primes.h"
+#include "engine/safe.h"
 
 /* Up to these, all of the division is estimated to be that cheap.  The last holds where an
  * accelerator could do the rest, and the host would only carry the numbers; it comes from a profile
@@ -24,6 +25,55 @@ static bool verify_some_factors(struct runner *runner, const struct group *group
         if (candidate_is_final(c) &&
             !verify_factor(c, batch_words(group->batch, c), &runner->thread.worker->fault))
             return false;
+    }
+    return true;
+}
+
+/* Under --safe, the same division for the halves of the group's survivors.  `request` is the one
+ * that they survived. */
+static bool divide_halves(struct runner *runner, const struct group *group, struct request request)
+{
+    struct worker *worker = runner->thread.worker;
+    struct batch *batch = group->batch;
+    const size_t size = (group->bits + 63) / 64;
+    uint64_t *half =
+        buffer_room(&runner->gathered, size * sizeof *half + group->count * sizeof(uint32_t));
+    if (!half)
+        return OUT_OF_MEMORY(&worker->fault);
+    uint32_t *members = (uint32_t *)(half + size);
+    request = (struct request){REQUEST_DIVISION, .bits = request.bits, .depth = request.depth};
+    for (uint32_t k = 0; k < group->count; k++) {
+        const struct candidate *c = batch_at(batch, group->members[k]);
+        members[request.count] = group->members[k];
+        request.count += !candidate_is_final(c) && c->safe_step == SAFE_SIEVE;
+    }
+    if (request.count == 0)
+        return true;
+    if (!request_reserve(&request, &runner->screen, 0, &worker->fault))
+        return false;
+    for (uint32_t k = 0; k < request.count; k++) {
+        const struct candidate *c = batch_at(batch, members[k]);
+        halve_words(half, batch_words(batch, c), c->bits);
+        array_put_words(&request.params.moduli, k, half, (c->bits + 63) / 64);
+    }
+    const struct backend *used;
+    if (!machine_run_here(runner->engine->context.machine, worker, &request, &used))
+        return false;
+    const struct stride stride = sample_factors(&runner->sampler, group->bits);
+    for (uint32_t k = 0; k < request.count; k++) {
+        struct candidate *c = batch_at(batch, members[k]), of_half = {.bits = c->bits - 1};
+        halve_words(half, batch_words(batch, c), c->bits);
+        record_backend(&of_half, backend_has_kernels(used), backend_index(used));
+        record_factor(&of_half, half, request.factors[k], STAGE_SIEVE);
+        if (!candidate_is_final(&of_half)) {
+            c->safe_step = c->next == STAGE_FIRST_ROUND ? SAFE_FIRST_ROUND : SAFE_SIEVE;
+            continue;
+        }
+        if ((batch->verify_all || k % stride.step == stride.first) &&
+            !verify_factor(&of_half, half, &worker->fault))
+            return false;
+        record_half_failure(c, batch, STAGE_SIEVE);
+        batch->open -= candidate_is_final(c);
     }
     return true;
 }
@@ -67,7 +117,8 @@ static bool divide_group(struct runner *runner, const struct group *group)
         settled += candidate_is_final(c);
     }
     batch->open -= settled;
-    return batch->verify_all || verify_some_factors(runner, group);
+    return (batch->verify_all || verify_some_factors(runner, group)) &&
+           (!runner->engine->plan.safe || divide_halves(runner, group, request));
 }
 
 /* `members` are those to divide, whose longest of each class is given. */
@@ -144,6 +195,8 @@ bool engine_screen(struct engine *engine, struct engine_thread *thread, struct b
     for (uint32_t i = 0, all = batch->count; i < all; i++) {
         struct candidate *c = &candidates[i];
         record_arrival(&plan, c, words + c->offset);
+        if (plan.safe)
+            safe_arrival(&plan, batch, c);
         open += !candidate_is_final(c);
         shorts += is_for_short_path(c) & takes_words;
         if (c->next != STAGE_SIEVE || (takes_words && is_for_short_path(c)) ||
@@ -159,7 +212,7 @@ bool engine_screen(struct engine *engine, struct engine_thread *thread, struct b
         return false;
     for (uint32_t i = 0; batch->verify_all && i < batch->count; i++) {
         struct candidate *c = &candidates[i];
-        if (candidate_is_final(c) && !(c->flags & FLAG_SETTLED) &&
+        if (candidate_is_final(c) && !(c->flags & FLAG_SETTLED) && c->verdict != SOLOVAY_UNTESTED &&
             !verify_factor(c, words + c->offset, fault))
             return false;
     }

@@ -101,6 +101,11 @@ static bool set_res64(struct settings *settings, const char *value, struct fault
     return set_flag(&settings->res64, "res64", value, fault);
 }
 
+static bool set_safe(struct settings *settings, const char *value, struct fault *fault)
+{
+    return set_flag(&settings->safe, "safe", value, fault);
+}
+
 static bool set_sieve(struct settings *settings, const char *value, struct fault *fault)
 {
     uint64_t limit = 0;
@@ -144,7 +149,8 @@ static setter *setter_named(const char *name)
         {"backend", set_backend}, {"device", set_device},   {"threads", set_threads},
         {"method", set_method},   {"rounds", set_rounds},   {"error-bits", set_error_bits},
         {"bases", set_bases},     {"literal", set_literal}, {"sieve", set_sieve},
-        {"seed", set_seed},       {"verify", set_verify},   {"res64", set_res64}};
+        {"seed", set_seed},       {"verify", set_verify},   {"res64", set_res64},
+        {"safe", set_safe}};
     for (size_t i = 0; i < COUNT_OF(setters); i++)
         if (strcmp(setters[i].name, name) == 0)
             return setters[i].set;
@@ -192,6 +198,7 @@ bool plan_make(struct plan *plan, const struct settings *settings, const struct 
                           .rounds = settings->has_rounds ? settings->rounds : DEFAULT_ROUNDS,
                           .literal = settings->literal,
                           .res64 = settings->res64,
+                          .safe = settings->safe,
                           .verify = settings->verify};
     if (settings->error_bits)
         plan->rounds = (settings->error_bits + method->bits_a_round - 1) / method->bits_a_round;

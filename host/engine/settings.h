@@ -36,7 +36,7 @@ struct settings {
     enum method_id method;
     enum verify_mode verify;
     uint32_t rounds, error_bits, sieve, seed[8];
-    bool has_rounds, has_sieve, has_seed, literal, prove, res64;
+    bool has_rounds, has_sieve, has_seed, literal, prove, res64, safe;
     struct buffer bases;      /* of mpz_t */
     struct fault bases_doubt; /* a warning for whoever gave them, if its message is not empty */
 };
@@ -65,9 +65,11 @@ struct plan {
     mpz_t *bases;    /* the settings' own, or null */
     bool literal;
     bool res64; /* a witness's a^(n-1) is kept, as its low word */
+    bool safe;  /* n counts only if its half, (n - 1) / 2, passes too */
     enum verify_mode verify;
     uint32_t seed[8];
     uint32_t depths[WIDTH_CLASSES];
+    uint64_t time; /* for the lines of OpenSSH's moduli, as YYYYMMDDhhmmss; or 0 */
 };
 
 /* Refuses options that do not go together. */

@@ -3,6 +3,7 @@
 
 #include "base/primes.h"
 #include "engine/bases.h"
+#include "engine/safe.h"
 
 /* Rounds go in growing blocks, so that few are spent after a witness.  The other two bound the
  * memory of one number's block. */
@@ -362,6 +363,7 @@ static bool run_on_host(const struct stage_context *context, struct ticket *tick
     struct prover prover = prover_for(context->plan, context->machine);
     prover.radix = ticket_radix(ticket);
     prover.expression = batch_text(ticket->batch, ticket->serial, &prover.length);
+    prover.length = holds_half(ticket) ? 0 : prover.length;
     const enum proof_result result = (awaits_rounds(c) ? prove_quickly : prove)(
         worker, &prover, ticket_number(view, ticket), &proof);
     record_proof(c, result, proof);

@@ -1,4 +1,5 @@
 /* Tickets: from a batch into pages, from one stage's pages into the next's, and back as results. */
+#include "engine/safe.h"
 #include "engine/state.h"
 
 /* The last width that was looked up, and the fewest bits known to have it. */
@@ -54,7 +55,7 @@ static bool becomes_due(struct batch *batch, uint32_t position)
     if (!candidate_is_final(before))
         return false;
     c->flags &= (uint16_t)~FLAG_WAITING;
-    if (candidate_passed(before))
+    if (candidate_is_hit(before))
         return true;
     record_unwanted(c);
     batch->open--;
@@ -136,6 +137,8 @@ bool sort_tickets(struct runner *runner, struct task *task, struct page **pages)
 {
     struct fault *fault = &runner->thread.worker->fault;
     struct ticket **tickets = BUFFER_ITEMS(&task->tickets, struct ticket *);
+    for (uint32_t k = 0; runner->engine->plan.safe && k < task->count; k++)
+        safe_move_on(tickets[k], runner->engine->context.machine);
     uint32_t left = take_results(runner, task);
     if (left == UINT32_MAX)
         return OUT_OF_MEMORY(fault);

@@ -17,7 +17,7 @@ struct path {
 
 bool engine_takes_words(struct engine *engine)
 {
-    return !engine->plan.literal && !engine->plan.res64 &&
+    return !engine->plan.literal && !engine->plan.res64 && !engine->plan.safe &&
            machine_takes_words(engine->context.machine);
 }
 

@@ -11,7 +11,7 @@ enum item_kind {
     ITEM_NUMBER,   /* an expression, which its file says is sieved to `amount` */
     ITEM_LINES,    /* `amount` lines of decimal digits, a row each */
     ITEM_RECORDS,  /* `amount` raw records, a row each */
-    ITEM_INTERVAL, /* `amount` consecutive integers of a range, a row each */
+    ITEM_INTERVAL, /* `amount` consecutive integers of a range, or random draws, a row each */
     ITEM_QUOTA,    /* opens a row that is skipped once the key, its text, has had `amount` hits */
     ITEM_ERROR,
     ITEM_NOTE

@@ -4,10 +4,15 @@
 #include "expression/expression.h"
 
 /* --res64 adds a column after a number, or after its verdict.  One residue in 2,000 could as well
- * be a second number, and counts as a residue only after others. */
+ * be a second number, and counts as a residue only after others.  --safe adds one where there is no
+ * residue. */
 struct slice without_res64(struct slice line, bool *seen)
 {
     enum { DIGITS = 16 };
+    const char *last_tab = memrchr(line.at, '\t', slice_length(line));
+    const struct slice last = {last_tab ? last_tab : line.end, line.end};
+    if (slice_is(last, "\tsafe") || slice_is(last, "\tnot-safe"))
+        return (struct slice){line.at, last_tab};
     if (slice_length(line) <= DIGITS + 1 || line.end[-DIGITS - 1] != '\t')
         return line;
     const struct slice digits = {line.end - DIGITS, line.end};

@@ -2,8 +2,8 @@
 #ifndef SOLOVAY_JOB_CHECKPOINT_H
 #define SOLOVAY_JOB_CHECKPOINT_H
 
-#include "job/range.h"
 #include "job/sink.h"
+#include "search/range.h"
 
 struct checkpoint {
     const char *path;

@@ -31,6 +31,8 @@ bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
                   seed_text(plan->seed).text);
     for (size_t c = 0; c < WIDTH_CLASSES; c++)
         buffer_printf(text, " %" PRIu32, plan->depths[c]);
+    if (plan->time)
+        buffer_printf(text, "\ntime %" PRIu64, plan->time);
     buffer_printf(text,
                   "\nnext-row %" PRIu64 "\noutput %" PRIu64 " %" PRIu64 "\nfinished %" PRIu64
                   "\ncounts",
@@ -96,6 +98,7 @@ static bool take_state(struct slice text, struct plan *plan, struct ledger *ledg
     uint64_t depths[WIDTH_CLASSES], output[2];
     if (!take_seed(&text, plan->seed, fault) ||
         !take_numbers(&text, "depths", depths, WIDTH_CLASSES) ||
+        (plan->time && !take_numbers(&text, "time", &plan->time, 1)) ||
         !take_numbers(&text, "next-row", &ledger->next_row, 1) ||
         !take_numbers(&text, "output", output, 2) ||
         !take_numbers(&text, "finished", &ledger->finished, 1) ||

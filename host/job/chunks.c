@@ -57,7 +57,9 @@ bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits 
     if (job->reader)
         result = reader_fill(job->reader, chunk, &own, patience);
     else if (options->kind == JOB_RANGE)
-        result = range_fill(&job->range, options->input.shard, chunk);
+        result = fill_from_range(job, chunk);
+    else if (options->kind == JOB_GENERATE)
+        result = fill_with_draws(job, chunk);
     else if (!fill_from_arguments(options, chunk, fault))
         return false;
     *state = result == FILL_ENDED     ? INPUT_ENDED
@@ -85,6 +87,7 @@ bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_lim
     chunk->items.size = chunk->text.size = chunk->numbers = 0;
     chunk->header = (struct chunk_header){NO_CHUNK, .progress = {-1, -1}};
     pthread_mutex_lock(&job->input_lock);
+    job->input_ended |= job->writes && job->options->first && sink_is_satisfied(&job->sink);
     const bool crowded =
         !job->input_ended && job->writes && !sink_has_room_for(&job->sink, job->sequence);
     *state = crowded ? INPUT_STALLED : INPUT_ENDED;

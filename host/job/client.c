@@ -34,8 +34,7 @@ static void cursor_free(struct cursor *cursor)
         return;
     buffer_free(&cursor->chunk.items);
     buffer_free(&cursor->chunk.text);
-    buffer_free(&cursor->segment.marks);
-    buffer_free(&cursor->again.marks);
+    sifting_free(&cursor->sifting);
     free(cursor);
 }
 
@@ -123,11 +122,11 @@ static bool sieve_chunk(struct job *job, struct cursor *cursor, struct fault *fa
     cursor->verified = 0;
     if (job->options->kind != JOB_RANGE || cursor->batches > 0)
         return true;
-    return (segment_sieve(&cursor->segment, &job->range, chunk->first_row,
-                          (uint32_t)(chunk->end_row - chunk->first_row)) ||
-            OUT_OF_MEMORY(fault)) &&
-           segment_check(&cursor->segment, &cursor->again, &job->runtime.plan,
-                         job->options->settings.prove, &cursor->verified, fault);
+    const bool sifted = sift(&cursor->sifting, &job->range, chunk->first_row,
+                             (uint32_t)(chunk->end_row - chunk->first_row), &job->runtime.plan,
+                             job->options->settings.prove, fault);
+    cursor->verified = cursor->sifting.verified;
+    return sifted;
 }
 
 /* The cursor's next rows: decided at once, or else as a batch that has been screened. */
@@ -291,6 +290,7 @@ static struct row_style style_of(const struct job *job)
                               .whole_rows = options->input.whole_rows,
                               .in_words = options->kind == JOB_CHECK,
                               .untested = options->kind == JOB_LIST,
+                              .may_be_cut = options->first > 0,
                               .counts_gaps = options->kind == JOB_RANGE,
                               .files = job_reads_files(options) ? options->operands : NULL,
                               .plan = &job->runtime.plan};
@@ -303,8 +303,12 @@ void *job_run_engine(void *argument)
     const uint32_t threads = job->runtime.team.size;
     struct client client = {job, style_of(job), calloc(threads, sizeof(struct workbench)),
                             PTHREAD_MUTEX_INITIALIZER};
-    const struct engine_client calls = {produce, deliver, on_failure, &client,
-                                        job->options->settings.prove};
+    const struct engine_client calls = {produce,
+                                        deliver,
+                                        on_failure,
+                                        &client,
+                                        job->options->settings.prove,
+                                        job->options->first > 0 && job->options->first <= FEW_HITS};
     struct worker worker;
     worker_begin(&worker, &job->runtime.team);
     for (uint32_t i = 0; client.workbenches && i < threads; i++)

@@ -86,8 +86,10 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
 {
     const struct input_options *input = &options->input;
     buffer_printf(out, "command %s\nmethod %s\nrounds %" PRIu32 "\n",
-                  options->kind == JOB_RANGE ? "range" : "filter", methods[plan->method].name,
-                  plan->rounds);
+                  options->kind == JOB_RANGE      ? "range"
+                  : options->kind == JOB_GENERATE ? "generate"
+                                                  : "filter",
+                  methods[plan->method].name, plan->rounds);
     add_numbers(out, "bases", plan->bases ? plan->bases[0] : NULL, plan->bases ? plan->rounds : 0);
     buffer_printf(out, "literal %d\nprove %d\nsieve %" PRId64 "\n", plan->literal,
                   options->settings.prove,
@@ -96,6 +98,13 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
                   (int)options->show, (int)options->format, options->count, options->decimal,
                   input->shard.index + 1, MAX(input->shard.count, 1));
     buffer_add_text(out, plan->res64 ? "res64 1\n" : "");
+    buffer_add_text(out, plan->safe ? "safe 1\n" : "");
+    if (options->first)
+        buffer_printf(out, "first %" PRIu64 "\n", options->first);
+    if (options->kind == JOB_GENERATE) {
+        buffer_printf(out, "bits %" PRIu32 "\n", options->length);
+        return !out->failed || OUT_OF_MEMORY(fault);
+    }
     if (options->kind == JOB_RANGE) {
         add_numbers(out, "low", range->low, 1);
         add_numbers(out, "high", range->high, 1);
@@ -113,7 +122,7 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
         /* A name can decide the format, and records show it. */
         const char *slash = strrchr(options->operands[i], '/');
         add_text(out, "input-name",
-                 slash && options->format == OUTPUT_TEXT ? slash + 1 : options->operands[i]);
+                 slash && !format_has_records(options->format) ? slash + 1 : options->operands[i]);
     }
     return !out->failed || OUT_OF_MEMORY(fault);
 }

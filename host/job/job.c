@@ -2,6 +2,7 @@
 #include "job/job.h"
 
 #include "output/console.h"
+#include "output/moduli.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -10,7 +11,10 @@
 
 static bool write_to_sink(struct job *job, struct part *part, struct fault *fault)
 {
-    return sink_offer(&job->sink, part, fault);
+    const bool taken = sink_offer(&job->sink, part, fault);
+    if (job->options->first && sink_is_satisfied(&job->sink))
+        wake_monitor();
+    return taken;
 }
 
 /* Nothing is buffered, and GMP cannot be interrupted. */
@@ -37,8 +41,8 @@ bool job_plan(struct job *job, const struct options *options, struct fault *faul
     sink_init(&job->sink, options);
     struct runtime *runtime = &job->runtime;
     return runtime_prepare(runtime, &options->settings, console_warning, NULL, fault) &&
-           (options->kind != JOB_RANGE ||
-            range_plan(&job->range, options, &runtime->plan, machine_cpu(runtime->machine), fault));
+           (options->kind != JOB_RANGE || plan_range(job, fault)) &&
+           (options->format != OUTPUT_MODULI || moduli_choose_time(&runtime->plan.time, fault));
 }
 
 /* `descriptor` stands for "-".  Only regular files can be overwritten. */
@@ -103,8 +107,8 @@ bool job_open_files(struct job *job, struct fault *fault)
     if (job->checkpoint.resumed && !options->quiet)
         say_where_resuming(job);
     job->candidates_before = sink->ledger.counts[COUNT_CANDIDATES];
-    job->range.next_row = job->estimator.first_row = sink->ledger.next_row;
-    job->input_ended = sink->ledger.finished;
+    job->next_row = job->estimator.first_row = sink->ledger.next_row;
+    job->input_ended = sink->ledger.finished || sink_is_satisfied(sink);
     if (job_reads_files(options)) {
         const struct input_options input = reading_of(options, &job->runtime.plan);
         if (input.as_first_release && !job->input_ended && !options->quiet &&
@@ -156,6 +160,8 @@ bool job_start(struct job *job, struct fault *fault)
 {
     job->runtime.team.journal = job->options->checkpoint ? &job->journal : NULL;
     job->runtime.team.watched = job_reports(job);
+    if (job->options->kind == JOB_GENERATE)
+        drawing_init(&job->drawing, job->options->length, &job->runtime.plan);
     return (job->options->kind != JOB_RANGE || job->input_ended ||
             range_prepare(&job->range, &job->runtime.plan, fault)) &&
            runtime_open_engine(&job->runtime, fault) && catch_signals(fault) &&
@@ -180,6 +186,7 @@ int job_run(const struct options *options)
     struct fault fault;
     const bool started =
         job_plan(&job, options, &fault) && job_open_files(&job, &fault) && job_start(&job, &fault);
+    job.may_exit = true;
     const int status = started ? job_monitor(&job) : report_fault(&job.sink.output, &fault);
     job_free(&job);
     return status;

@@ -1,5 +1,5 @@
-/* A job: one run of filter, check, range or list.  The engine's threads take chunks of input, test
- * them and write the parts, while the first thread monitors them. */
+/* A job: one run of filter, check, range, generate or list.  The engine's threads take chunks of
+ * input, test them and write the parts, while the first thread monitors them. */
 #ifndef SOLOVAY_JOB_JOB_H
 #define SOLOVAY_JOB_JOB_H
 
@@ -7,8 +7,8 @@
 #include "job/checkpoint.h"
 #include "job/pace.h"
 #include "job/progress.h"
-#include "job/range.h"
 #include "job/sink.h"
+#include "search/drawing.h"
 
 struct job;
 
@@ -33,13 +33,15 @@ struct job {
     const struct options *options;
     struct runtime runtime;
     struct range range;
+    struct drawing drawing;
     struct job_io io;
-    bool writes; /* this process reads the input and writes the output */
+    bool writes;   /* this process reads the input and writes the output */
+    bool may_exit; /* once it has its results, with no need to end in step with others */
     uint32_t ranks;
 
     pthread_mutex_t input_lock;
     struct reader *reader;
-    uint64_t sequence;
+    uint64_t sequence, next_row; /* the second is for a job with no reader */
     bool input_ended;
 
     struct sink sink;
@@ -97,6 +99,15 @@ bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits 
 
 /* An argument's text, with its Unicode and its brackets made plain, or else a fault. */
 bool plain_argument(struct buffer *text, const char *argument, struct fault *fault);
+
+/* numbered.c */
+
+/* Reads the bounds, and sets the plan's depths unless --sieve has. */
+bool plan_range(struct job *job, struct fault *fault);
+
+/* As reader_fill. */
+enum fill_result fill_from_range(struct job *job, struct chunk *chunk);
+enum fill_result fill_with_draws(struct job *job, struct chunk *chunk);
 
 /* client.c */
 

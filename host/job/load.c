@@ -160,14 +160,11 @@ static bool load_run(struct loader *loader, const struct item *item)
 static bool load_interval(struct loader *loader, const struct item *item)
 {
     const struct range *range = &loader->job->range;
-    const struct plan *plan = &loader->job->runtime.plan;
-    const struct segment *segment = &loader->cursor->segment;
-    const uint16_t flags = segment_is_settled(segment)                        ? FLAG_SETTLED
-                           : range->sieves && range->depth == plan->depths[0] ? FLAG_SIEVED
-                                                                              : 0;
+    const struct sifting *sifting = &loader->cursor->sifting;
+    const uint16_t flags = sifting_flags(sifting, &loader->job->runtime.plan);
     uint32_t next = (uint32_t)loader->cursor->next_offset, offsets[LEAST_LISTED];
     while (next < item->amount && !is_full(loader)) {
-        const uint32_t count = segment_list(segment, &next, offsets, LEAST_LISTED);
+        const uint32_t count = sifting_list(sifting, &next, offsets, LEAST_LISTED);
         for (uint32_t k = 0; k < count; k++) {
             if (is_full(loader)) {
                 next = offsets[k];
@@ -177,6 +174,19 @@ static bool load_interval(struct loader *loader, const struct item *item)
             batch_add(&loader->rows->batch, loader->value, flags);
             add_entry(loader, item->row + offsets[k], NULL, 0);
         }
+    }
+    loader->cursor->next_offset = next;
+    loader->cursor->next_row = item->row + next;
+    return next == item->amount;
+}
+
+static bool load_draws(struct loader *loader, const struct item *item)
+{
+    size_t next = loader->cursor->next_offset;
+    for (; next < item->amount && !is_full(loader); next++) {
+        draw_candidate(loader->value, &loader->job->drawing, item->row + next);
+        batch_add(&loader->rows->batch, loader->value, 0);
+        add_entry(loader, item->row + next, NULL, 0);
     }
     loader->cursor->next_offset = next;
     loader->cursor->next_row = item->row + next;
@@ -199,7 +209,8 @@ static void load_number(struct loader *loader, const struct item *item, struct s
         batch_at(batch, index)->flags |= FLAG_WAITING;
         batch->has_chains = true;
     }
-    if (item->amount > 0 && plan->version >= VERSION_TRUSTING_HEADERS &&
+    /* A header says nothing of a number's half. */
+    if (item->amount > 0 && !plan->safe && plan->version >= VERSION_TRUSTING_HEADERS &&
         !loader->job->options->settings.has_sieve)
         candidate_was_sieved(plan, batch_at(batch, index), item->amount);
 }
@@ -211,7 +222,8 @@ static bool load_item(struct loader *loader, const struct item *item)
     if (item->kind == ITEM_LINES || item->kind == ITEM_RECORDS)
         return load_run(loader, item);
     if (item->kind == ITEM_INTERVAL)
-        return load_interval(loader, item);
+        return (loader->job->options->kind == JOB_GENERATE ? load_draws : load_interval)(loader,
+                                                                                         item);
     if (item->kind == ITEM_NUMBER) {
         load_number(loader, item, (struct slice){text, text + item->length});
     } else {
@@ -264,6 +276,7 @@ bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t
     batch_clear(&rows->batch);
     rows->entries.size = rows->problems.size = 0;
     rows->has_long_rows = false;
+    rows->batch.hides_failures = job->options->show == SHOW_PRIMES;
     rows->items = cursor->chunk.items;
     rows->text = cursor->chunk.text;
     rows->next_row = cursor->next_row;

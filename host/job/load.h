@@ -3,7 +3,7 @@
 #define SOLOVAY_JOB_LOAD_H
 
 #include "job/job.h"
-#include "job/segment.h"
+#include "search/sifting.h"
 
 #include <endian.h>
 
@@ -13,10 +13,10 @@ struct cursor {
     struct chunk chunk;
     size_t next_item, next_offset; /* the offset is in bytes, or integers, into the item */
     uint64_t next_row;
-    uint32_t batches; /* made so far */
-    bool awaited;     /* the last batch's results are wanted before much more is loaded */
-    struct segment segment, again; /* a range's sieve, and memory to repeat it */
-    uint32_t verified;             /* of that segment's rows, and in no batch's count yet */
+    uint32_t batches;       /* made so far */
+    bool awaited;           /* the last batch's results are wanted before much more is loaded */
+    struct sifting sifting; /* a range's sieve */
+    uint32_t verified;      /* of its rows, and in no batch's count yet */
     struct cursor *next;
 };
 

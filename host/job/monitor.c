@@ -72,8 +72,27 @@ static struct job_figures figures_of(const struct job *job)
 {
     struct job_figures figures = {.candidates_before = job->candidates_before,
                                   .seconds = now_seconds() - job->started_at};
+    figures.for_moduli = job->options->format == OUTPUT_MODULI;
     memcpy(figures.counts, job->sink.ledger.counts, sizeof figures.counts);
     return figures;
+}
+
+/* Under --first, the job ends with its input or with its last result, whichever is sooner.  Hits
+ * come at random, so there is no estimate before the first. */
+static void heed_first(struct outlook *outlook, const struct job *job,
+                       const struct job_figures *figures)
+{
+    const uint64_t *counts = figures->counts;
+    const double shown = (double)counts[COUNT_SHOWN], wanted = (double)job->options->first;
+    const double tested = (double)counts[COUNT_CANDIDATES],
+                 lately = tested - (double)figures->candidates_before;
+    const double left = shown > 0 && lately > 0
+                            ? (wanted - shown) / shown * tested / lately * figures->seconds
+                            : -1;
+    if (!job_reads_files(job->options) || outlook->seconds_left < 0 ||
+        (left >= 0 && left < outlook->seconds_left))
+        outlook->seconds_left = left;
+    outlook->share = MAX(outlook->share, shown / wanted);
 }
 
 static void report_progress(struct job *job)
@@ -84,7 +103,9 @@ static void report_progress(struct job *job)
     const struct job_figures figures = figures_of(job);
     const struct place written = {sink->ledger.next_row, sink->progress};
     pthread_mutex_unlock(&sink->lock);
-    const struct outlook outlook = estimate_outlook(&job->estimator, figures.seconds, written);
+    struct outlook outlook = estimate_outlook(&job->estimator, figures.seconds, written);
+    if (job->options->first)
+        heed_first(&outlook, job, &figures);
     show_progress(&figures, &outlook, &job->runtime.plan);
 }
 
@@ -116,6 +137,14 @@ static bool save(struct job *job, bool closing, struct fault *fault)
     return !changed || checkpoint_commit(&job->checkpoint, &sink->output, fault);
 }
 
+static void abandon_threads(struct job *job, int status, const struct fault *cause)
+{
+    pthread_mutex_lock(&job->thread_lock); /* for good, so that none may start */
+    for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
+        pthread_detach(BUFFER_ITEMS(&job->threads, pthread_t)[i]);
+    job->io.abort(job, status, cause);
+}
+
 static int stop_early(struct job *job, const struct fault *cause)
 {
     struct fault fault;
@@ -132,11 +161,7 @@ static int stop_early(struct job *job, const struct fault *cause)
     else if (!cause && job->options->checkpoint && job_reports(job))
         console_line("solovay: stopped; the same command carries on from %s",
                      job->options->checkpoint);
-    pthread_mutex_lock(
-        &job->thread_lock); /* for good: the threads are abandoned, and none may start */
-    for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
-        pthread_detach(BUFFER_ITEMS(&job->threads, pthread_t)[i]);
-    job->io.abort(job, status, cause);
+    abandon_threads(job, status, cause);
     return status;
 }
 
@@ -163,21 +188,18 @@ static bool finish_output(struct job *job, struct fault *fault)
     return save(job, true, fault) && output_close(&job->sink.output, fault);
 }
 
-static int finish(struct job *job)
+/* The threads have ended, or else the sink is satisfied and they can change nothing. */
+static int conclude(struct job *job)
 {
     const struct options *options = job->options;
     const uint64_t *counts = job->sink.ledger.counts;
-    for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
-        pthread_join(BUFFER_ITEMS(&job->threads, pthread_t)[i], NULL);
-    if (!job->writes)
-        return EXIT_DONE;
     struct fault fault;
     if (!finish_output(job, &fault))
         return report_fault(&job->sink.output, &fault);
     console_clear();
     sink_report_omitted(&job->sink);
     if (job_reports(job) &&
-        (options->progress || options->kind == JOB_FILTER || options->kind == JOB_RANGE))
+        (options->progress || (options->kind != JOB_CHECK && options->kind != JOB_LIST)))
         report_summary(job);
     const bool some_failed =
         options->kind == JOB_CHECK && counts[COUNT_PASSED] < counts[COUNT_CANDIDATES];
@@ -185,6 +207,26 @@ static int finish(struct job *job)
            : counts[COUNT_UNPROVED] ? EXIT_UNPROVED
            : some_failed            ? EXIT_NOT_PASSED
                                     : EXIT_DONE;
+}
+
+static int finish(struct job *job)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
+        pthread_join(BUFFER_ITEMS(&job->threads, pthread_t)[i], NULL);
+    return job->writes ? conclude(job) : EXIT_DONE;
+}
+
+/* Whether the process may end without waiting for work that is no longer wanted.  Ranks must end
+ * together, so they finish what they hold.  The sink stays closed to the threads. */
+static bool closes_early(struct job *job)
+{
+    struct sink *sink = &job->sink;
+    if (!job->options->first || !job->may_exit || !lock_sink(sink, 0.01))
+        return false;
+    const bool satisfied = sink->ledger.counts[COUNT_SHOWN] >= job->options->first;
+    sink->closed |= satisfied;
+    pthread_mutex_unlock(&sink->lock);
+    return satisfied;
 }
 
 int job_monitor(struct job *job)
@@ -200,6 +242,11 @@ int job_monitor(struct job *job)
             return stop_early(job, failed ? &fault : NULL);
         if (!running)
             return finish(job);
+        if (closes_early(job)) {
+            const int status = conclude(job);
+            abandon_threads(job, status, NULL);
+            return status;
+        }
         const double now = now_seconds();
         if (now >= save_at) {
             if (!save(job, false, &fault))

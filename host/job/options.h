@@ -6,7 +6,7 @@
 #include "input/reader.h"
 #include "output/rows.h"
 
-enum job_kind { JOB_FILTER, JOB_CHECK, JOB_RANGE, JOB_LIST };
+enum job_kind { JOB_FILTER, JOB_CHECK, JOB_RANGE, JOB_LIST, JOB_GENERATE };
 
 struct options {
     enum job_kind kind;
@@ -17,6 +17,8 @@ struct options {
     enum show show;
     enum output_format format;
     const char *output, *checkpoint, *factors, *bits;
+    uint64_t first;  /* the results after which to stop, or 0 */
+    uint32_t length; /* of what `generate` finds, in bits */
     bool count, decimal, quiet, progress, enumerate, help;
 };
 

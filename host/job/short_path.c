@@ -180,7 +180,7 @@ static bool decide_list(struct decider *decider, struct cursor *cursor, uint32_t
 
 static bool decide_interval(struct decider *decider, struct cursor *cursor, uint64_t start)
 {
-    const struct segment *segment = &cursor->segment;
+    const struct segment *segment = &cursor->sifting.segment;
     const struct plan *plan = &decider->job->runtime.plan;
     const bool settled = segment_is_settled(segment);
     const uint32_t from = (uint32_t)cursor->next_offset;
@@ -215,10 +215,10 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
     const bool is_range = options->kind == JOB_RANGE;
     uint64_t last = 0;
     if ((options->kind != JOB_FILTER && !is_range) || options->show != SHOW_PRIMES ||
-        (options->format != OUTPUT_TEXT && !options->count) || chunk->whole_run ||
+        options->first || (options->format != OUTPUT_TEXT && !options->count) || chunk->whole_run ||
         chunk->end_row == chunk->first_row || (!is_range && cursor->batches > 0) ||
         (is_range && !range_word(&job->range, chunk->end_row - 1, &last)) ||
-        !((is_range && segment_is_settled(&cursor->segment)) ||
+        !((is_range && segment_is_settled(&cursor->sifting.segment)) ||
           engine_takes_words(job->runtime.engine)))
         return true;
     const size_t most = is_range ? WORDS_AT_ONCE : count_numbers(options, &cursor->chunk);
@@ -231,7 +231,7 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
         return OUT_OF_MEMORY(&thread->worker->fault);
     decider.findings = (uint32_t *)(decider.numbers + most);
     decider.offsets = decider.findings + most;
-    if (!(is_range ? decide_interval(&decider, cursor, last + 1 - cursor->segment.count)
+    if (!(is_range ? decide_interval(&decider, cursor, last + 1 - cursor->sifting.segment.count)
                    : decide_list(&decider, cursor, (uint32_t)most)))
         return false;
     rows->end_row = cursor->next_row;

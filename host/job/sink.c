@@ -53,7 +53,7 @@ bool sink_begin(struct sink *sink, struct fault *fault)
     const struct options *options = sink->options;
     const bool needs_header =
         options->format == OUTPUT_CSV && !options->count && sink->ledger.output_size == 0;
-    const char *header = record_csv_header(options->settings.res64);
+    const char *header = record_csv_header(options->settings.res64, options->settings.safe);
     return output_begin(&sink->output, sink->ledger.output_size, fault) &&
            (!needs_header || sink_write(sink, header, strlen(header), fault));
 }
@@ -80,16 +80,33 @@ void sink_report_omitted(const struct sink *sink)
                      sink->ledger.counts[COUNT_UNPROVED]);
 }
 
-/* Drops the rows whose quota is met, and adds up the rest.  `fresh` takes this part's hits, so
- * that the ledger changes only once the text is written. */
+static bool is_enough(const struct sink *sink, uint64_t more)
+{
+    return sink->options->first && sink->ledger.counts[COUNT_SHOWN] + more >= sink->options->first;
+}
+
+bool sink_is_satisfied(struct sink *sink)
+{
+    pthread_mutex_lock(&sink->lock);
+    const bool satisfied = is_enough(sink, 0);
+    pthread_mutex_unlock(&sink->lock);
+    return satisfied;
+}
+
+/* Drops the rows whose quota is met, and all past the last that --first wants, and adds up the
+ * rest.  `fresh` takes this part's hits, so that the ledger changes only once the text is written.
+ */
 static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *counts,
                          struct quotas *fresh)
 {
     const struct section *sections = BUFFER_ITEMS(&part->sections, struct section);
     size_t text_at = 0, key_at = 0;
-    part->text.size = 0;
-    for (size_t i = 0; i < BUFFER_COUNT(&part->sections, struct section); i++) {
+    part->text.size = part->messages.size = 0;
+    for (size_t i = 0;
+         i < BUFFER_COUNT(&part->sections, struct section) && !is_enough(sink, counts[COUNT_SHOWN]);
+         i++) {
         const struct section *section = &sections[i];
+        part->messages.size = section->message_end;
         bool kept = true;
         if (section->quota) {
             const struct slice key = {part->keys.data + key_at, part->keys.data + section->key_end};
@@ -110,13 +127,24 @@ static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *c
     return true;
 }
 
+static void pass_turn(struct sink *sink, const struct part *part)
+{
+    sink->head += part->header.ends_chunk;
+    sink->head_batch = part->header.ends_chunk ? 0 : sink->head_batch + part->header.ends_batch;
+}
+
 static bool commit(struct sink *sink, struct part *part, struct fault *fault)
 {
     struct ledger *ledger = &sink->ledger;
     struct quotas fresh = {0};
     uint64_t counts[COUNTERS] = {0};
+    if (is_enough(sink, 0)) {
+        pass_turn(sink, part);
+        return true;
+    }
+    const bool applied = apply_quotas(sink, part, counts, &fresh);
     show_messages(sink, &part->messages);
-    const bool written = (apply_quotas(sink, part, counts, &fresh) || OUT_OF_MEMORY(fault)) &&
+    const bool written = (applied || OUT_OF_MEMORY(fault)) &&
                          (counts[COUNT_CANDIDATES] == 0 || sink_begin(sink, fault)) &&
                          sink_write(sink, part->text.data, part->text.size, fault);
     bool recorded = written;
@@ -135,8 +163,7 @@ static bool commit(struct sink *sink, struct part *part, struct fault *fault)
     ledger->next_row = part->header.next_row;
     sink->progress = part->header.progress;
     sink->backends |= part->header.backends;
-    sink->head += part->header.ends_chunk;
-    sink->head_batch = part->header.ends_chunk ? 0 : sink->head_batch + part->header.ends_batch;
+    pass_turn(sink, part);
     return true;
 }
 
@@ -198,9 +225,10 @@ bool sink_offer(struct sink *sink, struct part *part, struct fault *fault)
     pthread_mutex_lock(&sink->lock);
     sink->lookahead.bytes = MAX(sink->lookahead.bytes, part->header.lookahead.bytes);
     sink->lookahead.seconds = MAX(sink->lookahead.seconds, part->header.lookahead.seconds);
-    bool taken =
-        sink->closed ? CANCELLED(fault) : (is_next(sink, part) ? commit : hold)(sink, part, fault);
-    while (taken && held_count(sink) > 0 && is_next(sink, &held_at(sink, 0)->part)) {
+    bool taken = sink->closed ? is_enough(sink, 0) || CANCELLED(fault)
+                              : (is_next(sink, part) ? commit : hold)(sink, part, fault);
+    while (taken && !sink->closed && held_count(sink) > 0 &&
+           is_next(sink, &held_at(sink, 0)->part)) {
         struct part held = take_earliest(sink);
         taken = commit(sink, &held, fault);
         part_free(&held);

@@ -28,8 +28,9 @@ struct sink {
     double progress;            /* as in the last part */
     uint32_t backends;
     uint64_t messages[2]; /* errors and notes seen in this run */
-    bool closed;          /* after a fault, nothing more is written */
-    bool inconsistent;    /* the ledger does not match the output, and must not be saved */
+
+    bool closed;       /* after a fault, nothing more is written */
+    bool inconsistent; /* the ledger does not match the output, and must not be saved */
 };
 
 void sink_init(struct sink *sink, const struct options *options);
@@ -41,6 +42,9 @@ bool sink_offer(struct sink *sink, struct part *part, struct fault *fault);
 /* Whether work on this chunk should go on: it is the one that all others wait for, or else little
  * is waiting. */
 bool sink_has_room_for(struct sink *sink, uint64_t sequence);
+
+/* Whether all the results that --first asks for are written. */
+bool sink_is_satisfied(struct sink *sink);
 
 /* Whether rows that are already written have met a quota, so that later ones need no test. */
 bool sink_quota_met(struct sink *sink, struct slice key, uint32_t quota);

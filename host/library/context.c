@@ -68,6 +68,7 @@ static void close_runtime(solovay_context *context)
     buffer_free(&context->words);
     buffer_free(&context->findings);
     buffer_free(&context->blocks_done);
+    context->next_draw = 0;
     if (context->runtime.engine)
         worker_end(&context->worker);
     runtime_close(&context->runtime);

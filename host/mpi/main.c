@@ -59,7 +59,7 @@ static bool share_journal(struct journal *journal, struct fault *fault)
     return shared;
 }
 
-/* The version, the seed and the depths are rank 0's, or its checkpoint's. */
+/* The version, the seed, the depths and the time are rank 0's, or its checkpoint's. */
 static bool start(struct job *job, struct fault *fault)
 {
     struct plan *plan = &job->runtime.plan;
@@ -70,6 +70,7 @@ static bool start(struct job *job, struct fault *fault)
                     MPI_COMM_WORLD) &&
            CALL_MPI(fault, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0,
                     MPI_COMM_WORLD) &&
+           CALL_MPI(fault, MPI_Bcast, &plan->time, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD) &&
            share_journal(&job->journal, fault) && job_start(job, fault) &&
            (rank > 0 || ranks == 1 || start_serving(job, fault));
 }

@@ -18,7 +18,7 @@ enum counter {
 /* A stretch of a part's text.  One with a quota is a single row, dropped if the quota is met. */
 struct section {
     uint64_t counts[COUNTERS];
-    size_t text_end, key_end;
+    size_t text_end, key_end, message_end;
     uint32_t quota, hits;
 };
 

@@ -8,9 +8,35 @@
 
 #define CSV_COLUMNS "input,n,bits,verdict,method,rounds,error_bits,witness,factor,file,line"
 
-const char *record_csv_header(bool with_res64)
+const char *record_csv_header(bool with_res64, bool with_safe)
 {
-    return with_res64 ? CSV_COLUMNS ",res64\n" : CSV_COLUMNS "\n";
+    static const char *const headers[2][2] = {
+        {CSV_COLUMNS "\n", CSV_COLUMNS ",safe\n"},
+        {CSV_COLUMNS ",res64\n", CSV_COLUMNS ",res64,safe\n"}};
+    return headers[with_res64][with_safe];
+}
+
+void add_hex_digits(struct buffer *out, mpz_srcptr n)
+{
+    mpz_t view;
+    const size_t count = mpz_sizeinbase(n, 16);
+    char *room = buffer_room(out, count + 1);
+    if (!room)
+        return;
+    mpz_get_str(room, -16, mpz_roinit_n(view, mpz_limbs_read(n), (mp_size_t)mpz_size(n)));
+    out->size += count;
+}
+
+void add_number(struct buffer *out, mpz_srcptr n, struct slice written, enum notation notation)
+{
+    if (notation == IN_HEXADECIMAL) {
+        buffer_add_text(out, mpz_sgn(n) < 0 ? "-0x" : "0x");
+        add_hex_digits(out, n);
+    } else if (notation == IN_DECIMAL || written.at == written.end) {
+        decimal_add(out, n);
+    } else {
+        buffer_add_slice(out, written);
+    }
 }
 
 /* JSON writes what is past the basic plane as a pair of UTF-16 surrogates. */
@@ -77,7 +103,8 @@ void add_csv_cell(struct buffer *out, struct slice text)
 
 static void add_json_field(struct buffer *out, const struct findings *findings, enum field field)
 {
-    const bool is_text = field != FIELD_BITS && field != FIELD_ROUNDS && field != FIELD_ERROR_BITS;
+    const bool is_text = field != FIELD_BITS && field != FIELD_ROUNDS &&
+                         field != FIELD_ERROR_BITS && field != FIELD_SAFE;
     const size_t before = out->size;
     buffer_add_text(out, ",\"");
     buffer_add_text(out, field_names[field]);
@@ -121,6 +148,8 @@ void record_add(struct buffer *out, enum output_format format, const struct orig
     }
     if (findings->with_res64)
         (json ? add_json_field : add_csv_field)(out, findings, FIELD_RES64);
+    if (findings->with_safe)
+        (json ? add_json_field : add_csv_field)(out, findings, FIELD_SAFE);
     buffer_add_text(out, json ? "}\n" : "\n");
 }
 
@@ -185,15 +214,16 @@ static void add_reason(struct buffer *out, const struct findings *findings,
 }
 
 void record_add_words(struct buffer *out, const struct origin *origin,
-                      const struct findings *findings, const struct candidate *c, bool decimal)
+                      const struct findings *findings, const struct candidate *c,
+                      enum notation notation)
 {
-    if (decimal || slice_length(origin->input) == 0)
-        decimal_add(out, findings->n);
-    else
-        buffer_add(out, origin->input.at, slice_length(origin->input));
+    add_number(out, findings->n, origin->input, notation);
     buffer_printf(out, ": %s", solovay_verdict_name(findings->verdict));
     add_reason(out, findings, c);
     buffer_add_text(out, findings_have_res64(findings) ? "; RES64: " : "");
     findings_add_field(out, findings, FIELD_RES64);
+    if (findings->with_safe && candidate_passed(c))
+        buffer_add_text(out, findings->is_safe ? "; safe, since (n-1)/2 passes too"
+                                               : "; not safe, since (n-1)/2 does not pass");
     buffer_add_char(out, '\n');
 }

@@ -5,7 +5,12 @@
 #include "engine/evidence.h"
 #include "input/slice.h"
 
-enum output_format { OUTPUT_TEXT, OUTPUT_CSV, OUTPUT_JSONL };
+enum output_format { OUTPUT_TEXT, OUTPUT_CSV, OUTPUT_JSONL, OUTPUT_HEX, OUTPUT_MODULI };
+
+static inline bool format_has_records(enum output_format format)
+{
+    return format == OUTPUT_CSV || format == OUTPUT_JSONL;
+}
 
 struct origin {
     struct slice input; /* as it was written; empty to use the decimal value */
@@ -13,13 +18,19 @@ struct origin {
     uint64_t line;
 };
 
-const char *record_csv_header(bool with_res64);
+const char *record_csv_header(bool with_res64, bool with_safe);
+
+/* How a line of text gives a number. */
+enum notation { AS_WRITTEN, IN_DECIMAL, IN_HEXADECIMAL };
+void add_number(struct buffer *out, mpz_srcptr n, struct slice written, enum notation notation);
+void add_hex_digits(struct buffer *out, mpz_srcptr n); /* upper case, with no sign */
 
 /* Each adds a line. */
 void record_add(struct buffer *out, enum output_format format, const struct origin *origin,
                 const struct findings *findings);
 void record_add_words(struct buffer *out, const struct origin *origin,
-                      const struct findings *findings, const struct candidate *c, bool decimal);
+                      const struct findings *findings, const struct candidate *c,
+                      enum notation notation);
 
 void add_json_string(struct buffer *out, struct slice text);
 void add_csv_cell(struct buffer *out, struct slice text);

@@ -81,6 +81,9 @@ void show_stages(const struct job_figures *figures, const char *backends, uint32
         if (counts[stage] || (stage >= STAGE_SIEVE && stage <= STAGE_ROUNDS))
             console_line("%12" PRIu64 " removed by %s", counts[stage], stages[stage]);
     console_line("%12" PRIu64 " passed", counts[COUNT_PASSED]);
+    if (figures->for_moduli)
+        console_line("%12" PRIu64 " left out, having none of OpenSSH's generators",
+                     counts[COUNT_PASSED] - counts[COUNT_SHOWN]);
     console_line("%12" PRIu64 " verified by GMP", counts[COUNT_VERIFIED]);
     char of_ranks[32] = "";
     if (ranks > 1)

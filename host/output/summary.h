@@ -5,6 +5,7 @@
 #include "output/part.h"
 
 struct job_figures {
+    bool for_moduli;
     uint64_t counts[COUNTERS];
     uint64_t candidates_before; /* of the counts, in earlier runs */
     double seconds;             /* of this run */

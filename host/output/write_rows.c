@@ -2,6 +2,8 @@
  * is said on standard error. */
 #include "output/rows.h"
 
+#include "output/moduli.h"
+
 #include <inttypes.h>
 
 /* More than the sink will show. */
@@ -9,7 +11,7 @@ enum { MOST_MESSAGE_BYTES = 1 << 15 };
 
 struct writer {
     struct part *part;
-    const struct rows *rows;
+    struct rows *rows;
     const struct row_style *style;
     struct findings *findings;
 };
@@ -78,23 +80,30 @@ static void show(const struct writer *writer, size_t index)
     const struct candidate *c = batch_at(&writer->rows->batch, index);
     const struct origin origin = origin_of(writer, index);
     struct buffer *out = &writer->part->text;
-    if (style->format != OUTPUT_TEXT || style->in_words) {
-        findings_of(writer->findings, style->plan, &writer->rows->batch, c);
-        if (style->format == OUTPUT_TEXT)
-            record_add_words(out, &origin, writer->findings, c, style->decimal);
-        else
-            record_add(out, style->format, &origin, writer->findings);
+    const enum notation notation = style->format == OUTPUT_HEX ? IN_HEXADECIMAL
+                                   : style->decimal            ? IN_DECIMAL
+                                                               : AS_WRITTEN;
+    mpz_t view;
+    mpz_srcptr n = batch_number(view, &writer->rows->batch, c);
+    if (style->format == OUTPUT_MODULI) {
+        moduli_add_line(out, style->plan, n, c);
         return;
     }
-    mpz_t view;
-    if (style->decimal || slice_length(origin.input) == 0)
-        decimal_add(out, batch_number(view, &writer->rows->batch, c));
-    else
-        buffer_add(out, origin.input.at, slice_length(origin.input));
+    if (format_has_records(style->format) || style->in_words) {
+        findings_of(writer->findings, style->plan, &writer->rows->batch, c);
+        if (format_has_records(style->format))
+            record_add(out, style->format, &origin, writer->findings);
+        else
+            record_add_words(out, &origin, writer->findings, c, notation);
+        return;
+    }
+    add_number(out, n, origin.input, notation);
     if (style->show == SHOW_ALL && !style->untested) {
         buffer_add_char(out, '\t');
         buffer_add_text(out, solovay_verdict_name((solovay_verdict)c->verdict));
     }
+    if (style->show == SHOW_ALL && style->plan->safe && candidate_passed(c))
+        buffer_add_text(out, candidate_is_hit(c) ? "\tsafe" : "\tnot-safe");
     if (style->plan->res64 && c->evidence > EVIDENCE_FACTOR) {
         findings_of(writer->findings, style->plan, &writer->rows->batch, c);
         buffer_add_text(out, findings_have_res64(writer->findings) ? "\t" : "");
@@ -106,7 +115,7 @@ static void show(const struct writer *writer, size_t index)
 static void remark_on(const struct writer *writer, size_t index, struct section *section)
 {
     const struct candidate *c = batch_at(&writer->rows->batch, index);
-    if (c->stage == STAGE_VERIFIER) {
+    if (c->stage == STAGE_VERIFIER && c->verdict == SOLOVAY_COMPOSITE) {
         say_about_number(writer, index, MESSAGE_NOTE,
                          "is a pseudoprime: it passed its rounds, but GMP's Baillie-PSW test shows "
                          "it composite");
@@ -128,13 +137,27 @@ static void remark_on(const struct writer *writer, size_t index, struct section 
     say_about_number(writer, index, MESSAGE_WARNING, remark);
 }
 
+static bool has_moduli_line(const struct writer *writer, size_t index, struct section *section)
+{
+    const struct candidate *c = batch_at(&writer->rows->batch, index);
+    struct fault fault;
+    char remark[200];
+    mpz_t view;
+    if (moduli_check_bits(c->bits, &fault))
+        return moduli_generator(batch_number(view, &writer->rows->batch, c)) != 0;
+    format_text(remark, sizeof remark, "is a safe prime, but gets no line: %.150s", fault.message);
+    say_about_number(writer, index, MESSAGE_ERROR, remark);
+    section->counts[COUNT_ERRORS]++;
+    return false;
+}
+
 /* A row that fails as a whole under --whole-rows shows none of its numbers as passing. */
 static inline void write_number(const struct writer *writer, size_t index, struct section *section,
                                 bool row_passes)
 {
     const struct row_style *style = writer->style;
     const struct candidate *c = batch_at(&writer->rows->batch, index);
-    const bool passed = candidate_passed(c);
+    const bool passed = candidate_is_hit(c);
     section->counts[COUNT_CANDIDATES]++;
     section->counts[passed ? COUNT_PASSED : c->stage]++;
     section->counts[COUNT_VERIFIED] += (c->flags & FLAG_VERIFIED) != 0;
@@ -142,6 +165,8 @@ static inline void write_number(const struct writer *writer, size_t index, struc
         remark_on(writer, index, section);
     if (style->show == SHOW_COMPOSITES ? passed
                                        : (style->show == SHOW_PRIMES && !passed) || !row_passes)
+        return;
+    if (style->format == OUTPUT_MODULI && !has_moduli_line(writer, index, section))
         return;
     section->counts[COUNT_SHOWN]++;
     if (!style->count)
@@ -152,6 +177,7 @@ static void close_section(struct part *part, struct section *section)
 {
     section->text_end = part->text.size;
     section->key_end = part->keys.size;
+    section->message_end = part->messages.size;
     buffer_add(&part->sections, section, sizeof *section);
     *section = (struct section){0};
 }
@@ -160,7 +186,7 @@ static bool fails(const struct writer *writer, size_t index)
 {
     const uint16_t kind = item_of(writer, index)->kind;
     return kind != ITEM_NOTE && kind != ITEM_QUOTA && !writer->style->untested &&
-           !candidate_passed(batch_at(&writer->rows->batch, index));
+           !candidate_is_hit(batch_at(&writer->rows->batch, index));
 }
 
 static void write_row(const struct writer *writer, size_t first, size_t end,
@@ -182,6 +208,9 @@ static void write_row(const struct writer *writer, size_t first, size_t end,
             say(writer, i, item->kind == ITEM_NOTE ? MESSAGE_NOTE : MESSAGE_ERROR, text);
         } else if (earlier_pass || !(item->flags & ITEM_NEEDS_EARLIER)) {
             write_number(writer, i, section, row_passes);
+            if (writer->style->may_be_cut && !writer->style->whole_rows && !section->quota &&
+                i + 1 < end)
+                close_section(writer->part, section);
         }
     }
     if (section->quota) {
@@ -243,14 +272,18 @@ void write_rows(struct part *part, struct rows *rows, const struct row_style *st
     }
     const struct writer writer = {part, rows, style, findings};
     struct section section = {0};
-    uint32_t first = rows->written;
+    uint32_t first = rows->written, numbers = 0;
     for (uint32_t end; (end = end_of_final_row(rows, first)) > first; first = end) {
         if (end == first + 1 && is_number(&writer, first) && !style->whole_rows)
             write_number(&writer, first, &section, true);
         else
             write_row(&writer, first, end, &section);
+        if (style->may_be_cut && section.counts[COUNT_SHOWN] > 0) {
+            numbers += count_unseen(&section, rows, end - 1, style->counts_gaps);
+            close_section(part, &section);
+        }
     }
-    part->header.numbers = count_unseen(&section, rows, first, style->counts_gaps);
+    part->header.numbers = numbers + count_unseen(&section, rows, first, style->counts_gaps);
     part->header.next_row = rows->next_row;
     close_section(part, &section);
 }

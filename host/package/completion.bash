@@ -6,7 +6,7 @@ _solovay() {
     --method) words="solovay-strassen miller-rabin bpsw fermat lehmann grh" ;;
     --verify) words="sample primes all none" ;;
     --show) words="primes composites all" ;;
-    --format) words="text csv jsonl" ;;
+    --format) words="text csv jsonl hex moduli" ;;
     --input-format) words="auto list bfile csv abc newpgen srsieve json log named moduli primo openssl raw:" ;;
     --commas) words="separate group" ;;
     *)

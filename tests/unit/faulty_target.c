@@ -15,7 +15,7 @@
  *   early    known answers are spoilt too
  * With TEST_FROZEN_CLOCK no time passes, so GMP gets no share of it: as beside a very fast GPU. */
 #include "backend/backend.h"
-#include "job/segment.h"
+#include "search/segment.h"
 
 #include <stdio.h>
 #include <time.h>

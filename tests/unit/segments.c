@@ -1,7 +1,7 @@
 /* A range's sieve keeps just what trial division does, wherever a segment starts and ends. */
 #include "check.h"
 
-#include "job/segment.h"
+#include "search/segment.h"
 
 static struct segment segment;
 

@@ -1,8 +1,8 @@
 /* An interval of integers, cut into segments and sieved.  Row r is the integer low + r. */
-#ifndef SOLOVAY_JOB_RANGE_H
-#define SOLOVAY_JOB_RANGE_H
+#ifndef SOLOVAY_SEARCH_RANGE_H
+#define SOLOVAY_SEARCH_RANGE_H
 
-#include "job/options.h"
+#include "engine/settings.h"
 
 struct range {
     mpz_t low, high;
@@ -13,19 +13,30 @@ struct range {
     uint32_t depth;
     uint64_t settled_rows;          /* these come first, and the sieve reaches their square roots */
     struct buffer primes, residues; /* the odd primes up to the depth, and low modulo each */
-    uint64_t next_row;
+    struct range *halves;           /* under --safe, those of its integers, rounded down; or null */
 };
 
-/* Reads the bounds, and sets the plan's depths unless --sieve has. */
-bool range_plan(struct range *range, const struct options *options, struct plan *plan,
-                const struct backend *cpu, struct fault *fault);
+/* What a range is searched for. */
+struct range_terms {
+    bool only_hits, has_own_depth;
+    uint64_t shards; /* that share it, 1 or more */
+    uint64_t wanted; /* results, after which the search stops; or 0 */
+};
+
+/* For a range with its bounds, which ascend.  Sets the plan's depths, unless they are the user's.
+ */
+void range_plan(struct range *range, const struct range_terms *terms, struct plan *plan,
+                const struct backend *cpu);
+
+/* The integers for each prime, or each safe prime, near a number of so many bits. */
+double mean_gap(double bits, bool safe);
 
 /* Lists the primes, once the plan is final. */
 bool range_prepare(struct range *range, const struct plan *plan, struct fault *fault);
 void range_free(struct range *range);
 
-/* As reader_fill. */
-enum fill_result range_fill(struct range *range, struct shard shard, struct chunk *chunk);
+/* The end of the segment that holds a row, or of its settled part. */
+uint64_t range_segment_end(const struct range *range, uint64_t row);
 
 /* Whether the integer of a row fits in a word, and if so, which it is. */
 bool range_word(const struct range *range, uint64_t row, uint64_t *n);

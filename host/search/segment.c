@@ -1,6 +1,6 @@
 /* The sieve of Eratosthenes on a wheel of 30.  A prime p strikes out p q only for the q that are
  * prime to 30, so eight strikes, a turn, move on by p bytes and repeat the same masks. */
-#include "job/segment.h"
+#include "search/segment.h"
 
 #include <endian.h>
 #include <pthread.h>

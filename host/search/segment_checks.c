@@ -1,6 +1,6 @@
 /* GMP's checks of a sieve.  A false strike loses a prime.  A missed one only costs a test, unless
  * the segment is settled: then it would pass a composite. */
-#include "job/segment.h"
+#include "search/segment.h"
 
 #include "backend/reference.h"
 #include "base/decimal.h"

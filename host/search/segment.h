@@ -1,8 +1,8 @@
 /* Some consecutive rows of a range, sieved. */
-#ifndef SOLOVAY_JOB_SEGMENT_H
-#define SOLOVAY_JOB_SEGMENT_H
+#ifndef SOLOVAY_SEARCH_SEGMENT_H
+#define SOLOVAY_SEARCH_SEGMENT_H
 
-#include "job/range.h"
+#include "search/range.h"
 
 /* A byte of marks stands for 30 integers from a multiple of 30, and its bits for the eight that are
  * prime to 30.  A bit is set if that integer is kept.  All zeros is an empty segment. */

@@ -1,0 +1,83 @@
+#include "engine/safe.h"
+
+#include "backend/reference.h"
+
+enum { UNPROVED_FLAGS = FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP };
+
+void halve_words(uint64_t *half, const uint64_t *words, uint32_t bits)
+{
+    mpn_rshift(half, words, (bits + 63) / 64, 1);
+}
+
+void record_half_failure(struct candidate *c, const struct batch *batch, enum stage stage)
+{
+    c->half_failed = true;
+    c->safe_step = SAFE_TEST;
+    if (batch->hides_failures) {
+        decide(c, SOLOVAY_UNTESTED, stage, EVIDENCE_NONE, 0);
+        c->next = STAGE_NONE;
+    }
+}
+
+void safe_arrival(const struct plan *plan, const struct batch *batch, struct candidate *c)
+{
+    const uint64_t *words = batch_words(batch, c);
+    if (candidate_is_final(c)) { /* of those, only 2 and 3 pass, and their halves do not */
+        c->half_failed = true;
+    } else if (c->bits == 3) { /* 5 and 7 */
+        c->safe_step = SAFE_TEST;
+    } else if (words[0] % 4 == 1) {
+        record_half_failure(c, batch, STAGE_SIEVE);
+    } else if (c->bits == 65 && !plan->literal) { /* the half has an exact test, unlike its pool */
+        mpz_t view;
+        uint64_t half[2];
+        halve_words(half, words, c->bits);
+        c->safe_step = SAFE_TEST;
+        if (!reference_bpsw(mpz_roinit_n(view, half, 1)))
+            record_half_failure(c, batch, STAGE_FIRST_ROUND);
+    } else if (c->next == STAGE_FIRST_ROUND) { /* both came sieved, or neither is to be */
+        c->safe_step = SAFE_FIRST_ROUND;
+    }
+}
+
+static void begin_step(struct ticket *ticket, struct machine *machine, enum safe_step step)
+{
+    struct candidate *c = &ticket->candidate;
+    const bool was_half = holds_half(ticket);
+    const uint32_t bits = c->bits + was_half; /* of the whole */
+    *c = (struct candidate){.radix_in_ticket = c->radix_in_ticket,
+                            .flags = c->flags & (FLAG_BY_KERNEL | UNPROVED_FLAGS),
+                            .safe_step = step & 7,
+                            .next = step == SAFE_HALF_SIEVE ? STAGE_SIEVE : STAGE_FIRST_ROUND,
+                            .backend = c->backend};
+    c->bits = bits - holds_half(ticket);
+    ticket->residue = 0;
+    if (was_half) {
+        mpn_lshift(ticket->words, ticket->words, (bits + 63) / 64, 1);
+        ticket->words[0] |= 1;
+    } else {
+        halve_words(ticket->words, ticket->words, bits);
+    }
+    record_family(c, machine, ticket->words, ticket_radix(ticket));
+}
+
+/* The steps take the whole and the half by turns. */
+void safe_move_on(struct ticket *ticket, struct machine *machine)
+{
+    struct candidate *c = &ticket->candidate;
+    const enum stage stage = (enum stage)c->stage;
+    if (holds_half(ticket) && candidate_is_final(c) && !candidate_passed(c)) {
+        begin_step(ticket, machine, SAFE_TEST);
+        c->flags &= (uint16_t)~UNPROVED_FLAGS;
+        record_half_failure(c, ticket->batch, stage);
+        return;
+    }
+    const bool has_ended = c->safe_step <= SAFE_HALF_SIEVE ? c->next == STAGE_FIRST_ROUND
+                           : c->safe_step == SAFE_FIRST_ROUND
+                               ? c->next != STAGE_FIRST_ROUND && c->verdict != SOLOVAY_COMPOSITE
+                               : c->safe_step == SAFE_HALF_TEST && candidate_is_final(c);
+    if (has_ended)
+        begin_step(ticket, machine, c->safe_step + 1);
+    else if (c->verdict == SOLOVAY_COMPOSITE) /* so it is no matter that its half is unproved */
+        c->flags &= (uint16_t)~UNPROVED_FLAGS;
+}

@@ -1,0 +1,179 @@
+#include "search/range.h"
+
+#include "base/primes.h"
+
+#include <math.h>
+
+/* Chosen so that a segment's numbers take at most 32 MB, and so do the primes with their residues.
+ */
+enum { MOST_SEGMENT_ROWS = 1 << 20, MOST_SEGMENT_BITS = 1 << 28, MOST_DEPTH_BITS = 26 };
+
+/* Below 2^64 the sieve is much of the work, so without shards a segment's marks fill a core's
+ * cache, if that leaves enough of them for the threads. */
+enum { MOST_WORD_SEGMENT_ROWS = 30 << 18, LEAST_SEGMENTS = 16 };
+
+/* Estimates, for each prime: to list it and reduce one word of `low`, and to enter it in one
+ * segment. */
+static const double listing_seconds = 3e-8, word_seconds = 1.5e-9, entering_seconds = 1e-8;
+
+/* Estimates for the short path, for each bit of a number. */
+static const double composite_bit_seconds = 1.3e-9, prime_bit_seconds = 4e-9;
+
+/* By the prime number theorem, and by Hardy and Littlewood's conjecture with its constant 0.66. */
+double mean_gap(double bits, bool safe)
+{
+    const double logarithm = MAX(bits * M_LN2, 2);
+    return safe ? logarithm * logarithm / 0.66 : logarithm;
+}
+
+/* A prime p strikes out one in p of the numbers left, and Mertens says how many those are:
+ * e^-gamma / ln p, where e^-gamma is 0.56.  An octave's typical prime is the root of 2, or 1.4,
+ * times its start.  Of those, 0.37 / ln p have a half that is left too.  A survivor is estimated to
+ * cost the host 50 ns beside its round. */
+static uint32_t choose_depth(const struct range *range, mpz_srcptr top, double rows, bool safe,
+                             const struct backend *cpu)
+{
+    const uint32_t bits = (uint32_t)mpz_sizeinbase(top, 2);
+    const double test =
+        bits <= 64 ? bits * composite_bit_seconds : 5e-8 + backend_seconds(cpu, bits, 8) / 8;
+    const double cost =
+        listing_seconds + word_seconds * bits / 64 + entering_seconds * ceil(rows / range->segment);
+    uint32_t depth_bits = 4;
+    for (; depth_bits < MIN(MOST_DEPTH_BITS, (bits + 1) / 2); depth_bits++) {
+        const double logarithm = depth_bits * M_LN2;
+        const double left = rows * 0.56 / logarithm * (safe ? 0.37 / logarithm : 1);
+        if (left * test / ldexp(1.4, (int)depth_bits) <= cost)
+            break;
+    }
+    if (bits > 2 * MOST_DEPTH_BITS || safe)
+        return 1U << depth_bits;
+    /* Going on to the square root spares the primes their tests too. */
+    const double depth = ldexp(1, (int)depth_bits);
+    const double root = MAX(ceil(sqrt(fabs(mpz_get_d(top)))), depth);
+    const bool settles =
+        (root / log(root) - depth / log(depth)) * cost <= rows * prime_bit_seconds / M_LN2;
+    return (uint32_t)(settles ? root : depth);
+}
+
+static uint32_t choose_segment(const struct range *range, uint64_t rows, uint64_t shards,
+                               uint64_t bits)
+{
+    /* Enough segments for the shards, threads and ranks to share. */
+    const uint64_t share = shards > 1 ? rows / shards / 32 : MAX(rows / 64, 1 << 15);
+    const uint64_t most =
+        range->sieves ? MIN(MOST_SEGMENT_ROWS, MOST_SEGMENT_BITS / bits) : 1 << 14;
+    const uint64_t segment = MAX(MIN(share, most), 1);
+    if (range->sieves && shards == 1 && bits <= 64)
+        return (uint32_t)MAX(MIN(rows / LEAST_SEGMENTS, MOST_WORD_SEGMENT_ROWS), segment);
+    return (uint32_t)segment;
+}
+
+/* The rows that a search is expected to need. */
+static uint64_t rows_to_search(const struct range *range, const struct range_terms *terms,
+                               bool safe)
+{
+    const double bits =
+        MAX((double)mpz_sizeinbase(range->low, 2), log2((double)terms->wanted + 1) + 4);
+    const double rows = ((double)terms->wanted + 1) * (terms->only_hits ? mean_gap(bits, safe) : 1);
+    return terms->wanted > 0 && rows < (double)range->rows ? (uint64_t)rows : range->rows;
+}
+
+void range_plan(struct range *range, const struct range_terms *terms, struct plan *plan,
+                const struct backend *cpu)
+{
+    range->sieves = terms->only_hits && !plan->literal;
+    if (terms->only_hits && mpz_sgn(range->low) < 0)
+        mpz_set_ui(range->low, 0);
+    mpz_t top; /* of the part that is searched */
+    mpz_init(top);
+    mpz_sub(top, range->high, range->low);
+    range->rows = mpz_sgn(top) < 0              ? 0
+                  : mpz_sizeinbase(top, 2) > 63 ? UINT64_C(1) << 63
+                                                : mpz_get_ui(top) + 1;
+    const uint64_t rows = rows_to_search(range, terms, plan->safe);
+    if (rows < range->rows)
+        mpz_add_ui(top, range->low, rows);
+    else
+        mpz_set(top, range->high);
+    range->segment = choose_segment(range, rows, terms->shards, mpz_sizeinbase(top, 2));
+    if (rows < range->rows)
+        range->segment = (uint32_t)MIN(range->segment, rows);
+    const bool chooses_depth = range->sieves && !terms->has_own_depth;
+    range->may_settle = chooses_depth && !plan->safe;
+    const uint32_t depth =
+        chooses_depth
+            ? choose_depth(range, top, (double)rows / (double)terms->shards, plan->safe, cpu)
+            : 0;
+    for (size_t c = 0; chooses_depth && c < WIDTH_CLASSES; c++)
+        plan->depths[c] = depth;
+    mpz_clear(top);
+}
+
+/* low is 2 h or 2 h + 1, so h's residues follow from its own. */
+static bool prepare_halves(struct range *range, struct fault *fault)
+{
+    struct range *halves = range->halves = malloc(sizeof *halves);
+    if (!halves)
+        return OUT_OF_MEMORY(fault);
+    *halves = (struct range){.rows = range->rows / 2 + 1,
+                             .segment = range->segment / 2 + 1,
+                             .sieves = true,
+                             .depth = range->depth};
+    mpz_inits(halves->low, halves->high, NULL);
+    mpz_fdiv_q_2exp(halves->low, range->low, 1);
+    buffer_add(&halves->primes, range->primes.data, range->primes.size);
+    uint32_t *residues = buffer_room(&halves->residues, range->primes.size);
+    if (!residues || halves->primes.failed)
+        return OUT_OF_MEMORY(fault);
+    for (size_t i = 0; i < BUFFER_COUNT(&range->primes, uint32_t); i++) {
+        const uint32_t p = BUFFER_ITEMS(&range->primes, uint32_t)[i];
+        const uint32_t twice =
+            BUFFER_ITEMS(&range->residues, uint32_t)[i] + p - (mpz_odd_p(range->low) != 0);
+        residues[i] = (twice % 2 == 0 ? twice : twice + p) / 2 % p;
+    }
+    return true;
+}
+
+bool range_prepare(struct range *range, const struct plan *plan, struct fault *fault)
+{
+    range->depth = range->sieves ? MIN(plan->depths[0], 1U << MOST_DEPTH_BITS) : 0;
+    const uint64_t square = (uint64_t)range->depth * range->depth;
+    if (range->may_settle && plan->version >= VERSION_SETTLING_RANGES &&
+        mpz_cmp_ui(range->low, square) <= 0)
+        range->settled_rows = square - mpz_get_ui(range->low) + 1;
+    if (!primes_between(&range->primes, 2, range->depth))
+        return OUT_OF_MEMORY(fault);
+    const uint32_t *primes = BUFFER_ITEMS(&range->primes, uint32_t);
+    const size_t count = BUFFER_COUNT(&range->primes, uint32_t);
+    uint32_t *residues = buffer_room(&range->residues, range->primes.size);
+    if (!residues)
+        return OUT_OF_MEMORY(fault);
+    for (size_t i = 0; i < count; i += 2) {
+        const size_t next = MIN(i + 1, count - 1);
+        const uint64_t both = mpz_fdiv_ui(range->low, (uint64_t)primes[i] * primes[next]);
+        residues[i] = (uint32_t)(both % primes[i]);
+        residues[next] = (uint32_t)(both % primes[next]);
+    }
+    return !(plan->safe && range->sieves) || prepare_halves(range, fault);
+}
+
+void range_free(struct range *range)
+{
+    mpz_clears(range->low, range->high, NULL);
+    buffer_free(&range->primes);
+    buffer_free(&range->residues);
+    if (range->halves)
+        range_free(range->halves);
+    free(range->halves);
+}
+
+uint64_t range_segment_end(const struct range *range, uint64_t row)
+{
+    const uint64_t end = MIN((row / range->segment + 1) * range->segment, range->rows);
+    return row < range->settled_rows ? MIN(end, range->settled_rows) : end;
+}
+
+bool range_word(const struct range *range, uint64_t row, uint64_t *n)
+{
+    return mpz_fits_ulong_p(range->low) && !__builtin_add_overflow(mpz_get_ui(range->low), row, n);
+}
