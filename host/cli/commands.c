@@ -6,6 +6,7 @@
 #include "output/console.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -121,10 +122,21 @@ static int run_report(struct report *report, bool (*run)(struct report *report))
     return done ? (int)report->status : report_fault(&report->output, &report->fault);
 }
 
+/* Each batch frees about a megabyte that the next takes again.  By default glibc would hand it back
+ * to the system in between, and every page would be faulted in anew. */
+static void keep_freed_memory(void)
+{
+#ifdef __GLIBC__
+    (void)mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    (void)mallopt(M_TRIM_THRESHOLD, 8 << 20);
+#endif
+}
+
 /* Failed writes are reported, not fatal.  A closed standard descriptor is filled with one that
  * fails when used, so that no file that we open takes its place. */
 static bool prepare_process(void)
 {
+    keep_freed_memory();
     for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++)
         if (fcntl(descriptor, F_GETFD) < 0 &&
             open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)

@@ -45,6 +45,10 @@ static bool is_header(struct file *file, const struct attempt *attempt)
             ? is_numbering(cells + 1, count - 1)
             : is_numbering(cells, count) && attempt->second.count == count + 1)
         return true;
+    const char *asked = file->options->column;
+    for (size_t i = 0; file->options->hex && asked && !is_digit(*asked) && i < count; i++)
+        if (slice_is(cells[i], asked))
+            return true;
     const bool has_words = is_title(line);
     bool has_name = false;
     for (size_t i = 0; i < count; i++) {
@@ -60,12 +64,13 @@ static bool is_header(struct file *file, const struct attempt *attempt)
 static bool is_data(struct slice content)
 {
     return slice_length(slice_trim_of(content, " \t,;\"[]{}|")) > 0 && !is_rule(content) &&
-           !is_closing(content) && !is_footer(content);
+           !is_closing(content) && !is_footer(content) && !slice_has(content, "  Page ");
 }
 
 static struct outline outline_of(struct file *file, const struct attempt *attempt, size_t *next)
 {
-    struct outline outline = {attempt->sample->lines[*next].content};
+    struct outline outline = {attempt->sample->lines[*next].content,
+                              slice_length(attempt->sample->lines[*next].text)};
     outline.count = split_next(file, attempt, next);
     while (outline.first_number < outline.count &&
            examine_cell(file, cells_of(file)[outline.first_number]).kind != CELL_NUMBER)
@@ -108,6 +113,7 @@ static void survey_rows(struct file *file, struct attempt *attempt)
     for (size_t next = attempt->has_header ? attempt->first_lines : 0; next < sample->count;) {
         const struct slice content = sample->lines[next].content;
         const size_t count = split_next(file, attempt, &next);
+        attempt->is_series |= slice_has(content, "dtype: ");
         if (!is_data(content))
             continue;
         if (!is_row(file, attempt, content, count)) {
@@ -124,14 +130,17 @@ static void survey_rows(struct file *file, struct attempt *attempt)
     }
 }
 
-/* R and pandas give the column of row names no name of its own. */
-static bool names_fit(const struct attempt *attempt, size_t count, size_t *shift)
+/* R and pandas give the column of row labels no name, and set the other names flush right. */
+static bool names_fit(const struct attempt *attempt, struct slice line, size_t count, size_t *shift)
 {
     const struct column *first = columns_of(&attempt->survey);
+    const bool is_flush =
+        line.at < line.end && *line.at == ' ' && attempt->second.width == slice_length(line);
     *shift = count + 1 == attempt->usual_count && holds_numbers(first) &&
-             (is_index(first) || first->counts_up ||
+             (is_index(first) || first->counts_up || (is_flush && first->small == first->numbers) ||
               (first->rises + 1 == first->numbers && first->below_next == first->numbers &&
                first->unlike_next == first->numbers));
+    columns_of(&attempt->survey)->labels_rows |= *shift && is_flush;
     return *shift || (count >= attempt->least_count && count <= attempt->most_count);
 }
 
@@ -141,7 +150,7 @@ static bool take_names(struct file *file, struct attempt *attempt, struct layout
 {
     size_t shift = 0;
     const size_t count = split_row(file, layout, line);
-    if (count == 0 || (attempt->survey.rows > 0 && !names_fit(attempt, count, &shift)))
+    if (count == 0 || (attempt->survey.rows > 0 && !names_fit(attempt, line, count, &shift)))
         return false;
     for (size_t i = 0; i < count; i++) {
         struct column *column = survey_column(&attempt->survey, i + shift);
@@ -186,6 +195,11 @@ void attempt_read(struct file *file, struct attempt *attempt)
     attempt->layout.is_bare |= !attempt->has_header && !is_title(top);
     survey_rows(file, attempt);
     attempt->names_fit = attempt->has_header && take_header(file, attempt);
+    struct column *columns = columns_of(&attempt->survey);
+    if (column_count(&attempt->survey) > 1)
+        columns->labels_rows |=
+            attempt->is_series || (attempt->names_fit && !is_by_blanks(attempt->layout) &&
+                                   !columns[0].name[0] && columns[1].name[0]);
 }
 
 bool attempt_take_comment(struct file *file, struct attempt *attempt)

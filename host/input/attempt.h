@@ -8,7 +8,7 @@
 /* The outline of a row. */
 struct outline {
     struct slice content;
-    size_t count;
+    size_t width, count; /* in bytes, and in cells */
     size_t first_number; /* the count, if no cell is one */
 };
 
@@ -20,6 +20,7 @@ struct attempt {
     struct outline first, second; /* the second's count is 0 if there is none */
     size_t first_lines;
     bool has_header, names_fit;
+    bool is_series; /* of pandas, by its last line */
     struct survey survey;
     size_t least_count, most_count, usual_count; /* of the cells in the rows surveyed */
     /* Rows left out of the survey: with one cell, with more than the header, and lists. */

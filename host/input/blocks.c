@@ -2,7 +2,7 @@
 #include "input/formats.h"
 
 /* A list's numbers may well be of one length, so it takes this much to suggest pieces. */
-enum { LEAST_WRAPPED_DIGITS = 40, LEAST_BLOCK_DIGITS = 4, LEAST_BLOCKS = 4 };
+enum { LEAST_WRAPPED_DIGITS = 30, LEAST_BLOCK_DIGITS = 4, LEAST_BLOCKS = 4 };
 
 void extend_block(struct file *file, struct slice digits, bool hexadecimal)
 {
@@ -104,4 +104,9 @@ enum wrapping find_wrapping(const struct sample *sample, bool hexadecimal)
         most = MAX(most, wrapping);
     }
     return most;
+}
+
+void note_wrapping(struct file *file)
+{
+    emit_note(file, "these may be the pieces of one long number; if so, --join reads it");
 }

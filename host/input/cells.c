@@ -61,6 +61,17 @@ static bool is_float_with_fraction(struct slice text)
     return *end == '\0' && value != floor(value);
 }
 
+/* 1-20 and 2001-11 have the form of differences. */
+static bool is_span_or_month(struct slice text)
+{
+    const char *dash = slice_find(text, "-");
+    int64_t left, right;
+    return dash < text.end && slice_to_integer((struct slice){text.at, dash}, &left) &&
+           slice_is_digits((struct slice){dash + 1, text.end}) &&
+           slice_to_integer((struct slice){dash + 1, text.end}, &right) &&
+           (left < right || (left >= 1700 && left < 2100 && text.end - dash == 3 && right <= 12));
+}
+
 static void measure_digits(struct cell *cell, struct slice text)
 {
     double leading = 0;
@@ -68,7 +79,7 @@ static void measure_digits(struct cell *cell, struct slice text)
     for (const char *at = text.at; at < text.end; at++) {
         if (!is_digit(*at))
             continue;
-        cell->low = 10 * cell->low + (uint64_t)(*at - '0');
+        cell->residue = (10 * cell->residue + (uint64_t)(*at - '0')) % CELL_MODULUS;
         if (leading < 1e17)
             leading = 10 * leading + (*at - '0');
         else
@@ -88,12 +99,12 @@ static void measure_expression(struct cell *cell, struct slice text)
     cell->has_value =
         expression_estimate(value, &cell->bits, text.at, slice_length(text), 0, &fault);
     if (cell->has_value) {
-        cell->low = mpz_getlimbn(value, 0);
+        cell->residue = mpz_fdiv_ui(value, CELL_MODULUS);
         cell->is_exact = mpz_sgn(value) > 0;
         /* 7.0 and 0x7 count like 7. */
         cell->is_small =
             cell->bits < 62 && is_digit(*text.at) && !slice_has_any_of(text, "+-*/%^!#");
-        cell->value = cell->is_small ? (int64_t)cell->low : 0;
+        cell->value = cell->is_small ? mpz_get_si(value) : 0;
     }
     mpz_clear(value);
 }
@@ -109,14 +120,14 @@ struct cell examine_cell(struct file *file, struct slice text)
         cell.kind = CELL_EMPTY;
     } else if (slice_is_integer(plain) || is_grouped(plain, ',') || is_grouped(plain, ' ')) {
         measure_digits(&cell, plain);
-    } else if (is_numeric(plain) && !is_float_with_fraction(plain)) {
+    } else if (is_numeric(plain) && !is_float_with_fraction(plain) && !is_span_or_month(plain)) {
         cell.may_be_fraction = has_two_parts && *mark == '.' && plain.end - mark == 4;
         measure_expression(&cell, plain);
     } else if (is_bare_hex(plain)) {
         cell.kind = CELL_HEX;
     } else {
-        const bool has_decimal_comma = has_two_parts && *mark == ',';
-        cell.kind = !has_decimal_comma && count_items(plain) > 1 ? CELL_SEVERAL : CELL_OTHER;
+        cell.is_fraction = has_two_parts && is_one_of(*mark, ",.");
+        cell.kind = !cell.is_fraction && count_items(plain) > 1 ? CELL_SEVERAL : CELL_OTHER;
     }
     return cell;
 }

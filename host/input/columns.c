@@ -65,6 +65,7 @@ struct contest {
     size_t open, last_open; /* those that nothing explains away */
     double open_bits;       /* of the largest of those */
     double index_bits;      /* and of the largest index */
+    uint32_t most_numbers;  /* in an open one */
     bool has_hexadecimal;
 };
 
@@ -90,18 +91,25 @@ static struct contest examine(const struct survey *survey)
         contest.numeric++;
         contest.last_numeric = i;
         const bool counts = (is_index(column) || column->counts_up) && !is_product(column);
+        if (column->labels_rows)
+            continue;
         if (counts)
             contest.index_bits = MAX(contest.index_bits, column->most_bits);
         if (counts || holds_factors || names_an_aside(own_name(column)) || gives_sizes(column) ||
-            holds_years(column, most_bits) || !column->exceeds_one ||
-            (column->fractions == column->numbers && column->others > 0))
+            holds_years(column, most_bits) || !column->exceeds_one || holds_fractions(column))
             continue;
         contest.open++;
+        contest.most_numbers = MAX(contest.most_numbers, column->numbers);
         contest.last_open = i;
         contest.open_bits = MAX(contest.open_bits, column->most_bits);
         holds_factors = is_product(column);
     }
     return contest;
+}
+
+static bool may_number_rows(const struct column *column)
+{
+    return slice_is(own_name(column), "n") || slice_is(own_name(column), "number");
 }
 
 /* The column with a candidate's name, or `count` if there is none, or more if there are several. */
@@ -110,11 +118,9 @@ static size_t find_named(const struct contest *contest)
     size_t found = contest->count;
     for (size_t i = 0; i < contest->count; i++) {
         const struct column *column = &contest->columns[i];
-        const bool may_number_rows =
-            slice_is(own_name(column), "n") || slice_is(own_name(column), "number");
         if (!holds_numbers(column) || !is_plainly_named(contest->columns, contest->count, i) ||
-            (may_number_rows && is_index(column) && contest->open_bits > column->most_bits &&
-             !is_own_output(contest->columns, i)))
+            (may_number_rows(column) && is_index(column) &&
+             contest->open_bits > column->most_bits && !is_own_output(contest->columns, i)))
             continue;
         found = found == contest->count ? i : contest->count + 1;
     }
@@ -127,10 +133,15 @@ static const char *choose_unasked(const struct contest *contest, struct heading 
 {
     static const char several[] = "several %ss hold numbers";
     *chosen = find_named(contest);
-    if (*chosen < contest->count)
-        return heading.may_be_title && contest->open_bits > contest->columns[*chosen].most_bits + 2
+    if (*chosen < contest->count) {
+        const struct column *named = &contest->columns[*chosen];
+        /* In {"n": 3, "data": [...]}, n is a count. */
+        const bool may_count = named->is_path && named->numbers == 1 && contest->most_numbers > 1 &&
+                               may_number_rows(named);
+        return may_count || (heading.may_be_title && contest->open_bits > named->most_bits + 2)
                    ? several
                    : NULL;
+    }
     if (contest->numeric == 0)
         return "no %s holds numbers";
     if (contest->numeric > 1) {
@@ -195,7 +206,8 @@ size_t choose_column(struct file *file, const struct survey *survey, const char 
     if (reason[0])
         refuse_choice(file, &contest, heading, reason);
     else if (!asked && contest.columns[chosen].name[0] &&
-             (contest.numeric > 1 || heading.may_be_title))
+             (contest.numeric > 1 || heading.may_be_title ||
+              (contest.columns[chosen].is_path && contest.count > 1)))
         emit_note(file, "reading the %s '%s'; --column chooses another", heading.noun,
                   contest.columns[chosen].name);
     else if (!asked && !contest.columns[chosen].name[0] && contest.count > 1)

@@ -204,6 +204,10 @@ bool is_array(struct slice line); /* with strings in it, as a row of JSON Lines 
 /* Whether a name is that of something about numbers, such as their count or their size. */
 bool names_an_aside(struct slice name);
 
+/* The same of a label, which may be a phrase: "Prime count" is one, but "Primes in range" is not.
+ */
+bool is_aside_label(struct slice label);
+
 /* A title that is not also data, by today's rules. */
 bool is_prose(struct file *file, struct slice line);
 

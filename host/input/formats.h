@@ -80,6 +80,8 @@ enum wrapping { NOT_WRAPPED, PERHAPS_WRAPPED, WRAPPED };
 /* Whether the sample seems to have a number in pieces. */
 enum wrapping find_wrapping(const struct sample *sample, bool hexadecimal);
 
+void note_wrapping(struct file *file);
+
 /* trial.c */
 
 /* Reads ahead in the chosen format, and abandons the file if none of those rows can be read. */

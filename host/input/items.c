@@ -178,8 +178,8 @@ static const char *spoiler_in(struct slice field)
     bool has_letter = false, has_blank = false;
     for (const char *at = field.at; at < field.end; at++) {
         if (*at == ':' || *at == '=')
-            return "a list has no colons or equals signs; if this is a row of a table, choose a "
-                   "column with --column";
+            return "a list has no colons or equals signs; give each named value its own line, or "
+                   "in a table choose a column with --column";
         has_letter |= is_letter(*at);
         has_blank |= *at == ' ';
     }

@@ -29,7 +29,7 @@ static void read_line(struct file *file, struct slice line)
         split_label(line, &parts)) {
         close_block(file);
         file->outside_choice = asked && !slice_is(parts.label, asked);
-        if (!asked && names_an_aside(parts.label) && parts.value.at < parts.value.end) {
+        if (!asked && is_aside_label(parts.label) && parts.value.at < parts.value.end) {
             skip_other_line(file, line);
             return;
         }
@@ -49,6 +49,10 @@ static void read_line(struct file *file, struct slice line)
     } else if (is_digits_in_blocks(digits, true) &&
                (slice_has_digit(digits) || slice_length(digits) >= 8)) {
         refuse_block(file, line, "these are not decimal digits; --hex reads hexadecimal");
+    } else if (is_first && slice_has(line, "[Page ")) {
+        emit_note(
+            file,
+            "a page ends here; if a number goes on over it, take out the lines between its parts");
     } else if (is_first && is_title(line)) {
         skip_other_line(file, line);
     } else {

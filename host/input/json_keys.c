@@ -7,7 +7,8 @@
 enum { MOST_KEYS = 1024 };
 
 struct json_sample {
-    struct survey keys; /* a column for each path, and no rows */
+    struct survey keys;   /* a column for each path, and no rows */
+    struct survey header; /* the names under "columns", where pandas splits a frame */
     bool has_key, has_rows;
     enum json_event_kind ending;
 };
@@ -44,6 +45,13 @@ static struct column *column_named(struct survey *survey, const char *name)
     return column;
 }
 
+static void add_name(struct survey *header, struct slice name)
+{
+    struct column *column = survey_column(header, column_count(header));
+    if (column)
+        format_text(column->name, sizeof column->name, "%.*s", SLICE_SHOWN(name));
+}
+
 /* Tallies the values by their paths; or, given a path, those in its rows by their positions. */
 static void survey_values(struct file *file, const struct sample *sample, struct json_sample *found,
                           const char *path, struct survey *rows)
@@ -64,6 +72,8 @@ static void survey_values(struct file *file, const struct sample *sample, struct
         found->has_rows |= position > 0;
         if (path && (position == 0 || strcmp(name, path) != 0))
             continue;
+        if (!path && parser.depth == 2 && strcmp(name, "columns") == 0)
+            add_name(&found->header, event.text);
         const struct cell cell = examine_cell(file, event.text);
         struct column *column = path ? NULL : column_named(&found->keys, name);
         /* The words beside the numbers in a row say nothing against its key. */
@@ -98,6 +108,12 @@ static const char *split_choice(const char *asked, const struct json_sample *fou
                                 char key[NAME_BYTES])
 {
     format_text(key, NAME_BYTES, "%s", asked ? asked : "");
+    const size_t names = column_count(&found->header);
+    if (found->has_rows && asked && !is_digit(*asked) &&
+        asked_column(asked, columns_of(&found->header), names) < names) {
+        *key = '\0';
+        return asked;
+    }
     char *dot = strrchr(key, '.'), *last = dot ? dot + 1 : key;
     if (!found->has_rows || !slice_is_digits(slice_of(last)))
         return NULL;
@@ -141,9 +157,15 @@ static enum finding begin_json(struct file *file, const struct sample *sample,
         choose_key(file, sample, &found->keys, key);
     if (found->has_rows && !file->abandoned)
         survey_values(file, sample, found, file->json.path, &rows);
-    const bool is_table = !file->abandoned && (position || columns_differ(&rows, sample->is_whole));
+    const bool is_named =
+        column_count(&rows) > 0 && column_count(&found->header) == column_count(&rows);
+    for (size_t i = 0; is_named && i < column_count(&rows); i++)
+        memcpy(columns_of(&rows)[i].name, columns_of(&found->header)[i].name, NAME_BYTES);
+    const bool is_table =
+        !file->abandoned && (position || is_named || columns_differ(&rows, sample->is_whole));
     if (is_table)
-        file->json.position = 1 + choose_column(file, &rows, position, (struct heading){"column"});
+        file->json.position =
+            1 + choose_column(file, &rows, position, (struct heading){"column", is_named});
     survey_free(file, &rows);
     /* With no keys and no columns, it is a list like any other. */
     const bool is_found = found->has_key || is_table || file->options->format == FORMAT_JSON;
@@ -171,5 +193,6 @@ enum finding recognise_json(struct file *file, const struct sample *sample)
         finding = begin_json(file, sample, &found);
     }
     survey_free(file, &found.keys);
+    survey_free(file, &found.header);
     return finding;
 }

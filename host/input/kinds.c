@@ -42,6 +42,9 @@ bool has_words(const struct survey *survey)
 {
     for (size_t i = 0; i < column_count(survey); i++) {
         const struct column *c = &columns_of(survey)[i];
+        if (is_full(survey, c) && holds_fractions(c) &&
+            c->numbers + c->sure_fractions == survey->rows)
+            return true;
         if (is_full(survey, c) && c->others + c->fractions > c->numbers - c->fractions &&
             (c->several == 0 || (survey->rows > 2 && c->numbers == 0)))
             return true;
@@ -107,14 +110,15 @@ bool columns_differ(const struct survey *survey, bool is_whole)
     if (survey->rows < 2 || column_count(survey) < 2)
         return false;
     const struct column *columns = columns_of(survey), *end = columns + column_count(survey);
-    if (has_words(survey) || (is_most(columns[0].labels, survey->rows) && columns[1].labels == 0))
+    const bool is_surely_related = survey->rows > 3 || end - columns <= 6;
+    if (has_words(survey) || (is_most(columns[0].labels, survey->rows) && columns[1].labels == 0) ||
+        (is_surely_related && is_product(columns)))
         return true;
     if (is_most(MAX(survey->ascending_rows, survey->descending_rows), survey->rows) ||
         runs_down_columns(survey, is_whole))
         return false;
     if (survey->rows > 2 && has_index(survey))
         return true;
-    const bool is_surely_related = survey->rows > 3 || end - columns <= 6;
     for (const struct column *column = columns; column < end; column++)
         if (is_full_of_numbers(survey, column) &&
             (is_unlike_next(survey, column) ||

@@ -40,6 +40,12 @@ static struct slice nothing(struct slice line)
     return (struct slice){line.end, line.end};
 }
 
+static bool is_section(struct slice line)
+{
+    return slice_length(line) > 2 && *line.at == '[' && line.end[-1] == ']' &&
+           is_letter(line.at[1]) && count_items(line) == 0;
+}
+
 /* A line with no label goes on with the last that had one. */
 static struct slice past_name(struct file *file, struct slice line)
 {
@@ -49,17 +55,18 @@ static struct slice past_name(struct file *file, struct slice line)
     if (has_label) {
         parts.value = without_call(file, parts.value);
         file->outside_choice = asked ? !slice_is(parts.label, asked)
-                                     : names_an_aside(parts.label) && count_items(parts.value) <= 2;
+                                     : is_aside_label(parts.label) && count_items(parts.value) <= 2;
     }
     const struct slice value = has_label ? parts.value : line;
-    const bool is_section = !has_label && *line.at == '[' && is_letter(line.at[1]);
+
     const bool is_words = !slice_has_digit(value) && is_title(value) && !is_bare_hex(value) &&
                           !(file->options->hex && slice_is_hex_digits(value));
     if (asked && file->outside_choice) {
         file->titles++;
         return nothing(line);
     }
-    if ((has_label && file->outside_choice) || is_section || (is_words && !(has_label && asked))) {
+    if ((has_label && file->outside_choice) || is_section(line) ||
+        (is_words && !(has_label && asked))) {
         skip_other_line(file, line);
         return nothing(line);
     }
@@ -75,7 +82,7 @@ struct slice past_label(struct file *file, struct slice line)
         file->options->format == FORMAT_AUTO ? count_labelled(file, line, &parts) : 0;
     if (count == 0)
         return line;
-    if (count <= 2 && names_an_aside(parts.label)) {
+    if (count <= 2 && is_aside_label(parts.label)) {
         skip_other_line(file, line);
         return nothing(line);
     }
@@ -94,20 +101,28 @@ enum finding recognise_named(struct file *file, const struct sample *sample)
 {
     const char *asked = file->options->column;
     size_t named = 0, others = 0;
-    bool has_asked = false;
+    bool has_asked = false, was_single = false, may_wrap = false;
     struct labelled parts;
     for (size_t i = 0; i < sample->count; i++) {
         const struct slice line = sample->lines[i].content;
         const bool is_named = count_labelled(file, line, &parts) > 0;
         has_asked |= is_named && asked && slice_is(parts.label, asked);
-        named += is_named && !names_an_aside(parts.label);
-        others += !is_named && slice_has_digit(line) && !split_label(line, &parts) &&
+        named += is_named && !is_aside_label(parts.label);
+        may_wrap |= was_single && slice_is_digits(line) && !sample->lines[i].after_gap;
+        was_single = is_named && slice_is_digits(parts.value) && !is_aside_label(parts.label) &&
+                     parts.assigns;
+        others += !is_named && !is_section(line) && slice_has_digit(line) &&
+                  !split_label(line, &parts) &&
                   (count_items(line) > 0 || !is_title(line) || slice_has_any_of(line, ",;\t|"));
     }
-    const bool fits = !file->options->join && split_label(sample->lines[0].content, &parts) &&
-                      (has_asked || (named > others && !(asked && is_digit(*asked))));
+    const bool fits =
+        !file->options->join &&
+        (is_section(sample->lines[0].content) || split_label(sample->lines[0].content, &parts)) &&
+        (has_asked || (named > others && !(asked && is_digit(*asked))));
     if (!fits && file->options->format != FORMAT_NAMED)
         return NOT_FOUND;
+    if (may_wrap)
+        note_wrapping(file);
     file->outside_choice = asked != NULL;
     return FOUND;
 }

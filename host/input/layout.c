@@ -33,6 +33,11 @@ static bool has_aside_name(const struct column *column)
     return names_an_aside(slice_of(column->name));
 }
 
+static bool has_letter_name(const struct column *column)
+{
+    return strlen(column->name) == 1 && column->name[0] >= 'a';
+}
+
 static bool holds_lists(const struct column *column)
 {
     return 2 * column->several > column->numbers + column->others;
@@ -79,7 +84,8 @@ static bool words_belong(struct file *file, const struct attempt *attempt)
         (slice_has_any_of(second->content, "\t;|") && !slice_has_any_of(first->content, "\t;|")))
         return false;
     if (attempt->has_header)
-        return attempt->names_fit && !is_one_of(*second->content.at, "[{");
+        return attempt->names_fit && !is_one_of(*second->content.at, "[{") &&
+               !is_one_of(first->content.end[-1], ".:");
     return first->first_number == second->first_number && attempt->bare_rows == 0 &&
            count_items(second->content) == 0 && count_labelled(file, first->content, &parts) == 0;
 }
@@ -100,9 +106,11 @@ static bool header_tells(const struct attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     const struct column *first = columns_of(survey);
+    if (first->labels_rows)
+        return true;
     return attempt->names_fit &&
-           (names_parameters(first, column_count(survey)) ||
-            (any_column(survey, has_known_name) && any_column(survey, has_aside_name)) ||
+           (names_parameters(first, column_count(survey)) || any_column(survey, has_aside_name) ||
+            (any_column(survey, has_plain_name) && any_column(survey, has_letter_name)) ||
             (survey->rows == 1 && has_words(survey)) ||
             (is_nameless(first) && first->counts_up && first->first == 0));
 }
@@ -126,14 +134,17 @@ static enum outcome judge_rows(struct file *file, const struct attempt *attempt,
     if (survey->rows <= attempt->single_rows || only_groups_digits(attempt) ||
         (needs_even_rows && !is_even))
         return TRY_ANOTHER;
-    if (!attempt->is_expected && !has_words(survey) &&
-        (file->options->join || (attempt->layout.delimiter == BY_WIDE_GAPS && !attempt->names_fit)))
+    if (!attempt->is_expected && file->options->join &&
+        (is_by_blanks(attempt->layout) || !has_words(survey)))
+        return TRY_ANOTHER;
+    if (!attempt->is_expected && !has_words(survey) && attempt->layout.delimiter == BY_WIDE_GAPS &&
+        !attempt->names_fit)
         return TRY_ANOTHER;
     if (!any_column(survey, holds_numbers))
         return any_column(survey, holds_lists) && !attempt->is_expected ? NO_TABLE : TRY_ANOTHER;
     if (is_prose(file, attempt->first.content) && !words_belong(file, attempt))
         return TRY_ANOTHER;
-    if (attempt->is_expected || attempt->layout.delimiter == '|') /* which parts no list */
+    if (attempt->is_expected || is_one_of(attempt->layout.delimiter, "|-")) /* which part no list */
         return TABLE;
     if (is_titled_bfile(attempt) ||
         (survey->rows < 3 && (attempt->single_rows > 0 || !is_even) && !header_tells(attempt) &&
@@ -151,7 +162,7 @@ static void begin_table(struct file *file, struct attempt *attempt)
     const struct heading heading = {"column", attempt->has_header || is_commented,
                                     is_commented ||
                                         (attempt->has_header && is_by_blanks(attempt->layout)),
-                                    attempt->layout.delimiter != '|'};
+                                    !is_one_of(attempt->layout.delimiter, "|-")};
     struct table_state *table = &file->table;
     const char *asked = file->options->column;
     const size_t count = survey->rows > 0 ? attempt->usual_count : attempt->first.count;
@@ -189,12 +200,29 @@ static bool is_too_short(const struct sample *sample, const struct attempt *atte
     return has_words(&attempt->survey) || first->unlike_next > 0;
 }
 
+/* Lines such as "1 - 1009".  Nobody lists differences that are all negative. */
+static bool has_dashed_labels(const struct sample *sample)
+{
+    for (size_t i = 0; i < sample->count; i++) {
+        struct slice rest = sample->lines[i].content;
+        const struct slice label = slice_word(&rest);
+        if (!slice_is_digits(label) || !slice_take(&rest, " - ") || !slice_is_digits(rest) ||
+            slice_length(rest) < slice_length(label) ||
+            (slice_length(rest) == slice_length(label) &&
+             memcmp(rest.at, label.at, slice_length(rest)) <= 0))
+            return false;
+    }
+    return sample->count > 1;
+}
+
 /* One long line of numbers is a list, and need not be cut up to be sure of it. */
 static bool is_worth_trying(const struct sample *sample, char delimiter, bool is_expected)
 {
     const bool is_alone = sample->count == 1 && !is_expected;
     if (is_alone && (sample->is_cut || !(sample->is_stalled || is_title(sample->lines[0].content))))
         return false;
+    if (delimiter == '-')
+        return has_dashed_labels(sample);
     if (delimiter == UNPARTED)
         return is_expected || (is_alone && sample->is_whole);
     return memchr(sample->text.data, delimiter == BY_WIDE_GAPS ? ' ' : delimiter,
@@ -206,8 +234,9 @@ enum finding recognise_table(struct file *file, const struct sample *sample)
     static const struct {
         char delimiter;
         bool needs_even_rows;
-    } ways[] = {{'\t'},      {';'},     {','}, {'|'}, {BY_BLANKS, true}, {BY_WIDE_GAPS, true},
-                {BY_BLANKS}, {UNPARTED}};
+    } ways[] = {
+        {'\t'},      {';'},     {','}, {'|'}, {'-'}, {BY_BLANKS, true}, {BY_WIDE_GAPS, true},
+        {BY_BLANKS}, {UNPARTED}};
     const struct input_options *options = file->options;
     const bool is_expected = options->format == FORMAT_CSV || (options->column && !options->join);
     enum outcome outcome = !is_expected && is_annotated_list(sample) ? NO_TABLE : TRY_ANOTHER;

@@ -117,6 +117,10 @@ static struct slice numbers_in(struct file *file, struct slice text, struct slic
         if (read_result(file, undressed(file, text)) ||
             (may_be_header && refuse_late_header(file, content)))
             return (struct slice){content.end, content.end};
+        if (file->margin == MARGIN_BULLETS && is_letter(*content.at) && is_prose(file, content)) {
+            skip_other_line(file, content);
+            return (struct slice){content.end, content.end};
+        }
         content = undressed(file, content);
         if (content.at < content.end)
             content = past_label(file, content);
@@ -178,6 +182,6 @@ enum finding recognise_list(struct file *file, const struct sample *sample)
         return NOT_FOUND;
     if (file->options->format == FORMAT_AUTO &&
         find_wrapping(sample, file->options->hex) != NOT_WRAPPED)
-        emit_note(file, "these may be the pieces of one long number; if so, --join reads it");
+        note_wrapping(file);
     return FOUND;
 }

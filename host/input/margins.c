@@ -57,6 +57,14 @@ static bool take_bullet(struct slice *line)
     return true;
 }
 
+static bool take_numeral(struct slice *line)
+{
+    struct slice rest = {skip_digits(line->at, line->end), line->end};
+    const bool found = rest.at > line->at && slice_take(&rest, ". ");
+    *line = found ? rest : *line;
+    return found;
+}
+
 /* [7], [7,], [,7] or [[7]] */
 static bool take_r_index(struct slice *line)
 {
@@ -74,8 +82,10 @@ struct slice undressed(struct file *file, struct slice line)
     if (as_first_release(file) || file->options->format != FORMAT_AUTO)
         return line;
     struct slice rest = slice_trim(line);
-    if (file->margin == MARGIN_BULLETS && take_bullet(&rest))
+    if (file->margin == MARGIN_BULLETS && (take_bullet(&rest) || take_numeral(&rest)))
         line = slice_trim_of(slice_trim(rest), "`");
+    if (file->margin == MARGIN_R && slice_take(&rest, "> "))
+        return (struct slice){line.end, line.end};
     while (file->margin == MARGIN_R && take_r_index(&rest))
         line = slice_trim(rest);
     return without_call(file, without_prompt(line));

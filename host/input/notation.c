@@ -26,6 +26,8 @@ bool is_date(struct slice text)
 
 const char *objection_to(struct slice item)
 {
+    if (slice_length(item) > 4 && !memcmp(item.at + 1, ".e+", 3))
+        return "a float has probably rounded this number; write it with every digit";
     if (is_date(item))
         return "this is a date";
     return is_bare_hex(item) ? "this is not a decimal number; --hex reads hexadecimal" : NULL;

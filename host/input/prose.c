@@ -67,17 +67,27 @@ static struct slice last_word(struct slice text)
 bool names_an_aside(struct slice name)
 {
     static const char *const asides[] = {
-        "rank",    "index",   "idx",   "row",       "rows",    "line",      "page",    "digits",
-        "bits",    "bytes",   "size",  "length",    "len",     "year",      "date",    "time",
-        "seconds", "secs",    "ms",    "ns",        "elapsed", "timestamp", "count",   "total",
-        "sum",     "limit",   "bound", "range",     "min",     "max",       "version", "seed",
-        "rounds",  "threads", "merit", "copyright", NULL};
+        "rank",    "index",   "idx",   "row",    "rows",      "line",      "page",    "digits",
+        "bits",    "bytes",   "size",  "length", "len",       "year",      "date",    "time",
+        "seconds", "secs",    "ms",    "ns",     "elapsed",   "timestamp", "count",   "total",
+        "sum",     "limit",   "bound", "range",  "min",       "max",       "version", "seed",
+        "rounds",  "threads", "merit", "gap",    "copyright", NULL};
     struct slice rest = name = slice_trim(name);
     return slice_take(&rest, "number of ") || slice_take(&rest, "total ") ||
            (!slice_has_digit(name) && slice_is_among(last_word(name), asides));
 }
 
-/* "Found 1009 1013" is data, but "Primes between 10 20" and "Made in May 5, 2020" are not. */
+static const char *const candidate_words[] = {"prime", "candidate", "prp", NULL};
+
+bool is_aside_label(struct slice label)
+{
+    static const char *const amounts[] = {"count", "total", "number of", "limit", NULL};
+    return names_an_aside(label) &&
+           (!slice_mentions(label, candidate_words) || slice_mentions(label, amounts));
+}
+
+/* "Found 1009 1013" and "Found prime 1009" are data, but "Primes between 10 20" and "Made in May 5,
+ * 2020" are not. */
 static bool is_words_then_numbers(struct slice line)
 {
     static const char *const leads[] = {
@@ -87,11 +97,13 @@ static bool is_words_then_numbers(struct slice line)
         "january",   "february", "march",    "april",    "june", "july", "august",
         "september", "october",  "november", "december", NULL};
     struct slice words = {line.at, line.at};
-    while (words.end < line.end && !is_digit(*words.end))
+    while (words.end < line.end && !is_digit(*words.end) && !is_one_of(*words.end, "([{"))
         words.end++;
     const struct slice numbers = slice_trim_of((struct slice){words.end, line.end}, " .");
-    return count_items(numbers) > 1 && !is_grouped(numbers, ',') && !is_grouped(numbers, ' ') &&
-           !names_an_aside(words) && !slice_is_among(last_word(words), leads);
+    const size_t count =
+        is_grouped(numbers, ',') || is_grouped(numbers, ' ') ? 1 : count_items(numbers);
+    return count > !slice_is_among(last_word(words), candidate_words) && !is_aside_label(words) &&
+           !slice_is_among(last_word(words), leads);
 }
 
 bool is_array(struct slice line)
@@ -106,7 +118,9 @@ bool is_prose(struct file *file, struct slice line)
     struct result result;
     struct labelled parts;
     struct slice rest = line;
-    if (is_date(slice_word(&rest)) && count_items(slice_trim(rest)) == 0)
+    const struct slice first = slice_word(&rest);
+    if ((is_date(first) && count_items(slice_trim(rest)) == 0 && !find_result(line, &result)) ||
+        (slice_is(first, ">") && rest.end - rest.at > 1 && is_letter(rest.at[1]))) /* R's prompt */
         return true;
     if (!is_title(without_res64(line, &(bool){false})) || find_result(line, &result) ||
         is_bare_hex(line) || (is_array(line) && slice_has_digit(line)) ||
@@ -115,7 +129,7 @@ bool is_prose(struct file *file, struct slice line)
     if (file->options->format != FORMAT_AUTO)
         return true;
     const size_t labelled = count_labelled(file, line, &parts);
-    return labelled > 0 ? labelled <= 2 && names_an_aside(parts.label)
+    return labelled > 0 ? labelled <= 2 && is_aside_label(parts.label)
                         : !is_words_then_numbers(line);
 }
 
@@ -130,8 +144,11 @@ bool is_footer(struct slice line)
 
 bool skip_ending(struct file *file, struct slice line)
 {
-    if (line.at == line.end || is_digit(*line.at))
+    if (line.at == line.end)
         return false;
+    if (is_digit(*line.at)) /* as pr heads a page */
+        return slice_length(line) > 10 && is_date((struct slice){line.at, line.at + 10}) &&
+               slice_has(line, "  Page ") && !as_first_release(file);
     if (is_closing(line)) {
         emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(line));
         return true;

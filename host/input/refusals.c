@@ -21,6 +21,11 @@ static bool is_pem(struct slice line)
     return slice_take(&line, "-----BEGIN ") && !slice_has(line, "PGP SIGNED");
 }
 
+static bool is_asn1_listing(struct slice line)
+{
+    return slice_has(line, ":d=") && slice_has(line, " hl=");
+}
+
 static const struct {
     bool (*begins)(struct slice line);
     const char *message;
@@ -31,6 +36,8 @@ static const struct {
      "expression, such as 2^127-1"},
     {is_pem,
      "this is a key or parameters in PEM; pipe in what 'openssl ... -text -noout' prints for it"},
+    {is_asn1_listing,
+     "this is what 'openssl asn1parse' prints; pipe in what 'openssl ... -text -noout' prints"},
     {resembles_header,
      "this seems to be a sieve file's header or a formula, but it cannot be read, so "
      "neither can the rows below; write it as in ABC $a*2^$b+1, or make it a comment with #"}};
@@ -110,5 +117,6 @@ void refuse_as_prose(struct file *file)
                 ? "it seems to be HTML or XML, so save its table or its text by itself"
             : has_hexadecimal && !file->options->hex
                 ? "if it has a column in hexadecimal, add --hex"
-                : "give a list, a table, JSON or a sieve file");
+            : slice_has(title, " #") ? "a # after a blank begins a comment"
+                                     : "give a list, a table, JSON or a sieve file");
 }

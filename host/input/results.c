@@ -91,6 +91,11 @@ bool find_result(struct slice line, struct result *result)
         if (stamp.end < line.end && slice_has(stamp, ":"))
             line = slice_trim((struct slice){stamp.end + 1, line.end});
     }
+    for (struct slice rest = line, word = slice_word(&rest);
+         is_date(word) || (slice_length(word) >= 5 && word.at[2] == ':' && is_digit(word.at[1]) &&
+                           is_digit(word.at[3]));
+         word = slice_word(&rest))
+        line = slice_trim(rest);
     const struct slice phrase = {find_phrase(line), line.end};
     struct slice subject = slice_trim((struct slice){line.at, phrase.at});
     if (phrase.at == phrase.end || !slice_has_digit(subject))
@@ -111,7 +116,8 @@ bool find_result(struct slice line, struct result *result)
 static struct slice plain_subject(struct file *file, const struct result *result)
 {
     struct buffer *text = &file->scratch;
-    const bool multiplies = result->from_pfgw && !slice_has(result->subject, "..");
+    const bool multiplies =
+        result->from_pfgw && !slice_has(result->subject, "..") && !slice_has(result->subject, ":");
     text->size = 0;
     for (const char *at = result->subject.at; at < result->subject.end; at++)
         buffer_add_char(text, *(multiplies && *at == '.' ? "*" : at));
@@ -128,9 +134,10 @@ static bool is_formed(struct slice text)
 static bool tells_of_progress(struct slice line)
 {
     static const char *const work[] = {
-        "fft",           "%",           "test",     "check",        "restart",     "point",
-        "stage",         "bit",         "using",    "iter",         "certificate", "factoring",
-        "factored part", "factorizing", "starting", "prime factor", NULL};
+        "fft",          "%",         "test",          "check",       "restart",
+        "point",        "stage",     "bit",           "using",       "iter",
+        "certificate",  "factoring", "factored part", "factorizing", "starting",
+        "prime factor", "PRP: ",     "N-1: ",         "N+1: ",       NULL};
     const bool is_doubtful =
         is_digit(*line.at) || *line.at == '(' || slice_mentions(line, verdicts);
     const bool has_words = find_phrase(line) < line.end || is_title(line);

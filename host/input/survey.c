@@ -38,6 +38,7 @@ void column_add(struct column *column, const struct cell *cell)
                     (int)MIN(slice_length(cell->text), 16), cell->text.at,
                     slice_length(cell->text) > 16 ? "..." : "");
     column->digit_led += is_digit_led(cell->text);
+    column->sure_fractions += cell->is_fraction;
     column->several += cell->kind == CELL_SEVERAL;
     column->hexadecimal += cell->kind == CELL_HEX;
     column->others += cell->kind > CELL_NUMBER;
@@ -108,7 +109,7 @@ void survey_end_row(struct survey *survey)
     double most_bits = 0;
     for (size_t i = 0; i < count; i++)
         most_bits = MAX(most_bits, cells[i].bits);
-    uint64_t product = 1; /* of the numbers after this one, mod 2^64; 0 if that is not known */
+    uint64_t product = 1; /* of the numbers after this one, as a residue; 0 if not known */
     for (size_t i = count; i-- > 0;) {
         const struct cell *cell = &cells[i];
         struct column *column = columns_of(survey) + i;
@@ -120,9 +121,9 @@ void survey_end_row(struct survey *survey)
             column->below_next += cell->bits < next->bits;
             column->above_next += cell->bits > next->bits;
             column->unlike_next += fabs(cell->bits - next->bits) > like_bits;
-            column->products += cell->is_exact && product != 0 && cell->low == product;
+            column->products += cell->is_exact && product != 0 && cell->residue == product;
         }
-        product *= cell->is_exact ? cell->low : 0;
+        product = cell->is_exact ? product * cell->residue % CELL_MODULUS : 0;
         next = cell;
     }
     note_order(survey, cells, count);

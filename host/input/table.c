@@ -37,6 +37,17 @@ static bool fits(const struct table_state *table, const struct slice *cells, siz
            (count <= table->columns && (count >= table->least_columns || table->column == 0));
 }
 
+/* A name that we know, where a number should be. */
+static bool is_another_header(const struct table_state *table, const struct slice *cells,
+                              size_t count, struct slice row)
+{
+    for (size_t i = 0; i < count && !slice_has_digit(row); i++)
+        if (is_usually_digit_led(table, i) &&
+            (is_plain_name(cells[i]) || names_an_aside(cells[i]) || slice_is(cells[i], "n")))
+            return true;
+    return false;
+}
+
 static void read_row(struct file *file, struct slice row, size_t count)
 {
     const struct table_state *table = &file->table;
@@ -49,6 +60,11 @@ static void read_row(struct file *file, struct slice row, size_t count)
     else if (is_new && count > table->column && !is_digit(table->name[0]) && table->name[0] &&
              slice_is(cells[table->column], table->name))
         skip_other_line(file, row); /* the header again, as where files are joined */
+    else if (is_new && !is_digit(*row.at) && is_another_header(table, cells, count, row))
+        abandon(file,
+                "'%.*s': this is another table's header, so the rest is not read; give it a file "
+                "of its own",
+                SLICE_SHOWN(row));
     else if (!fits(table, cells, count) && count == table->columns)
         emit_error(file, "'%.*s': the row's words and numbers are not in their usual places",
                    SLICE_SHOWN(row));
@@ -73,6 +89,10 @@ enum supply table_step(struct file *file)
                             slice_length(slice_trim_of(undressed(file, row), "[]{},; \t")) == 0;
     if (record.cut)
         abandon(file, "the line is past the limit of 2^24 bits a number");
+    else if (row.at < row.end && *row.at == '#' && slice_has(row, " more row") &&
+             !as_first_release(file))
+        emit_error(file, "'%.*s': R has left out rows here; write the table with write.csv",
+                   SLICE_SHOWN(row));
     else if (!is_empty_row(row) && !is_bracket && !skip_ending(file, row))
         read_row(file, row, count);
     take_line(file, &record);

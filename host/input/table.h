@@ -34,17 +34,21 @@ enum cell_kind {
     CELL_OTHER
 };
 
+/* A prime that is near no power of 2 or 10, by which numbers of one form would look alike. */
+#define CELL_MODULUS UINT64_C(3141592661)
+
 struct cell {
     enum cell_kind kind;
     struct slice text;
     bool has_value;
-    double bits;   /* log2 of the magnitude, or 0 if that is below 1 or not known */
-    bool is_exact; /* it is not negative, and `low` is known */
-    uint64_t low;  /* the value mod 2^64 */
-    bool is_small; /* it is a literal that `value` holds */
+    double bits;      /* log2 of the magnitude, or 0 if that is below 1 or not known */
+    bool is_exact;    /* it is not negative, and `residue` is known */
+    uint64_t residue; /* by CELL_MODULUS */
+    bool is_small;    /* it is a literal that `value` holds */
     int64_t value;
     bool is_label;        /* 7. or 7: or 7) */
     bool may_be_fraction; /* 1.500 */
+    bool is_fraction;     /* 1.5 or 1,5 */
 };
 
 bool is_numeric(struct slice cell);
@@ -58,9 +62,11 @@ void emit_cell(struct file *file, struct slice cell, bool keeps_blanks);
 
 struct column {
     char name[NAME_BYTES], example[24];
-    bool is_path; /* of a key in JSON */
+    bool labels_rows; /* as R and pandas write it, with no name */
+    bool is_path;     /* of a key in JSON */
     /* Counts of its cells. */
-    uint32_t numbers, others, several, hexadecimal, small, labels, fractions, valueless, digit_led;
+    uint32_t numbers, others, several, hexadecimal, small, labels, fractions, sure_fractions,
+        valueless, digit_led;
     uint32_t below_next, above_next; /* the row's next number */
     uint32_t unlike_next;
     uint32_t sizes;    /* the digits or the bits of the row's largest number */
@@ -94,6 +100,12 @@ static inline size_t column_count(const struct survey *survey)
 static inline bool holds_numbers(const struct column *column)
 {
     return column->numbers > column->others;
+}
+
+/* A measurement is now and then a whole number. */
+static inline bool holds_fractions(const struct column *column)
+{
+    return 5 * column->sure_fractions >= MAX(column->numbers + column->others, 1);
 }
 
 static inline bool holds_bare_hex(const struct column *column)

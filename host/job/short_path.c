@@ -206,6 +206,25 @@ static bool decide_interval(struct decider *decider, struct cursor *cursor, uint
     return true;
 }
 
+/* `list` prints lines of digits as they stand. */
+static void pass_lines_on(const struct options *options, struct cursor *cursor, struct rows *rows)
+{
+    const struct chunk *chunk = &cursor->chunk;
+    const size_t item_count = BUFFER_COUNT(&chunk->items, struct item);
+    for (size_t i = 0; i < item_count; i++)
+        if (BUFFER_ITEMS(&chunk->items, struct item)[i].kind != ITEM_LINES)
+            return;
+    const uint32_t count = count_numbers(options, chunk);
+    if (count == 0 || cursor->batches > 0 ||
+        (!options->count && (options->decimal || options->format != OUTPUT_TEXT)))
+        return;
+    rows->decided.counts[COUNT_CANDIDATES] = rows->decided.counts[COUNT_SHOWN] = count;
+    buffer_add(&rows->lines, chunk->text.data, options->count ? 0 : chunk->text.size);
+    cursor->next_item = item_count;
+    rows->end_row = cursor->next_row = chunk->header.end_row;
+    rows->batch.extra_bytes = sizeof *rows + rows->lines.capacity;
+}
+
 /* A chunk that is the whole run may be a small one, which the engine judges from a batch. */
 bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *cursor,
                  struct rows *rows, struct buffer *scratch)
@@ -214,6 +233,10 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
     const struct chunk_header *chunk = &cursor->chunk.header;
     const bool is_range = options->kind == JOB_RANGE;
     uint64_t last = 0;
+    if (options->kind == JOB_LIST) {
+        pass_lines_on(options, cursor, rows);
+        return !rows->lines.failed || OUT_OF_MEMORY(&thread->worker->fault);
+    }
     if ((options->kind != JOB_FILTER && !is_range) || options->show != SHOW_PRIMES ||
         options->first || (options->format != OUTPUT_TEXT && !options->count) || chunk->whole_run ||
         chunk->end_row == chunk->first_row || (!is_range && cursor->batches > 0) ||

@@ -24,6 +24,10 @@ reads '{"p":5,"q":7}' 7 --column q
 reads '{"a":{"n":5},"b":{"n":7}}' 7 --column b.n
 reads '{"a":{"n":"FF"}}' 255 --column n --hex
 reads '[7, 11]' '7 11' --input-format json
+reads '{"columns":["prime","x"],"index":[0,1],"data":[[1229,1500],[1231,1601]]}' '1229 1231'
+reads '{"columns":["prime","x"],"index":[0,1],"data":[[1229,1500],[1231,1601]]}' '1500 1601' --column x
+notes '{"error":"not found","code":404}' 404 "the key 'code'"
+asks '{"n":3,"data":[1009,1013,1019]}' --column
 asks '{"p":5,"q":7}' '(1 p, 2 q); choose one with --column'
 asks '{"p":5}' "no key 'q'" --column q
 asks '{"1001":[7,11,13],"15":[3,5]}' --column
@@ -78,6 +82,7 @@ refuses '7 is prime\n123....789 is 3-PRP! (0.1s+0.0s)\n' 7 'left out'
 notes 'PFGW Version 4.1.8 [GWNUM 31.5]\nPrimality testing 2^5-1 [N+1, Brillhart-Lehmer-Selfridge]
 Running N+1 test using discriminant 11, base 1+sqrt(11)\n2^5-1 is prime! (0.1s+0.0s)\n(Factored part = 30.94%%)
 2^7-1 : Using FFT length 96K, a = 3\n2^7-1 is prime!\n' '31 127' "skipped 'PFGW Version"
+reads 'PRP: 2^5-1 1/60\r2^5-1 is 3-PRP! (0.1s)\n2024-01-01 12:00:01 2^7-1 is prime!\n' '31 127'
 refuses '7 is prime\n11 is prime\n13 ist eine Primzahl\n' '7 11' in:3:
 quietly '7 # 11 is prime\n13 # is prime\n' '7 13'
 notes '7919 is the last prime here\n2 3 5\n' '2 3 5' title
@@ -89,6 +94,11 @@ reads 'primes = [2, 3,\n 5, 7,\n 11]\n' '2 3 5 7 11'
 notes 'Count: 2\nLimit: 1,000\nDate: 2024-01-05\nPrimes up to 100\n7\n11\n' '7 11' "title 'Count: 2', and 3 more"
 notes '2024-01-05\n7\n' 7 title
 refuses 'Found: 1009\n7\n11\n' '7 11' 'is this a candidate?'
+reads 'Primes in range: 1009 1013\n1019\n' '1009 1013 1019'
+reads '[mod = 1024]\np = 1009\nq = 1013\n' '1009 1013'
+notes 'p = 170141183460469231731\n    687303715884105727\nq = 1009\n' '170141183460469231731 687303715884105727 1009' --join
+refuses 'Found prime 1009\n7\n' 7 in:1:
+refuses 'Twin primes (3, 5)\n(11, 13)\n' '11 13' in:1:
 refuses 'Found 1009 1013\n7\n' 7 in:1:
 quietly 'p = 1000003\nq=0xF4261\nM7 := 2^7 - 1\na(5) = 11\n' '1000003 1000033 127 11'
 notes '[key]\nbits = 20\nname = test\np: 1000003\n' 1000003 skipped
@@ -115,6 +125,7 @@ refuses 'P:\n  00:ff:ff:ff:\n  ff:fg:ff:\n  ff:c5\nQ:\n  61\n' 97 in:3:
 quietly '# Mine\n\n- 1009\n* `1013`\n• 1019\n' '1009 1013 1019'
 run 0 list --input-format list --decimal <<<'- 1009'
 printed -1009
+reads 'Some text.\n\n- 1009\n- 1013\n\nOther text.\n\n1. 1019\n2. 1021\n' '1009 1013 1019 1021'
 quietly '```csv\nname,candidate\na,1009\n```\n' 1009
 reads 'Two lists:\n```\n7\n```\nand then, at step 2,\n~~~json\n{\n"p": 11\n}\n~~~\nThat is all.\n' '7 11'
 reads '```\nABC2 $a\na: from 1 to 2\n```\n' '1 2'
@@ -161,6 +172,8 @@ blocks='17014 11834 60469 23173 16873 03715 88410 5727\n'
 asks "$blocks" --join
 reads "$blocks" $m127 --join
 reads '1 00\n3\n\n7\np = 10\n  09\nq = 0x\n6 1\n' '1003 7 1009 97' --join
+reads 'p = 1 0 0\n    F F\n\ng = A B\n' '65791 171' --hex --join
+notes '10\n\nSomeone   [Page 3]\n\n09\n' '10 9' 'a page ends here' --join
 reads 'p = 10\n 09\nq = 10\n 13\n' 1013 --join --column q
 refuses '10\n0x\n09\n\n7\n' 7 in:2: --join
 "$program" list --decimal <<<2^521-1 >whole
@@ -187,6 +200,7 @@ quietly '[]\n' ''
 asks 'alpha,beta\n' 'no line that is a number'
 asks 'one\ntwo\nthree\n' 'no line that is a number'
 asks '<html>\n<p>See <b>7</b></p>\n</html>\n' HTML
+asks '    0:d=0  hl=4 l= 630 cons: SEQUENCE\n    4:d=1  hl=2 l=   1 prim: INTEGER :00\n' asn1parse
 asks 'PRP=1,2,127,-1,70,0\n' Prime95
 asks '-----BEGIN DH PARAMETERS-----\nMIIB12\n' openssl
 
