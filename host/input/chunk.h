@@ -20,7 +20,8 @@ enum item_kind {
 enum item_flag {
     ITEM_FROM_TEMPLATE = 1,
     ITEM_NEEDS_EARLIER = 2, /* it is tested only if the row's earlier numbers, one or more, pass */
-    ITEM_COUNTS_COMPOSITES = 4
+    ITEM_COUNTS_COMPOSITES = 4,
+    ITEM_HALF_SIEVED = 8 /* (n - 1) / 2 is sieved as deeply */
 };
 
 struct item {

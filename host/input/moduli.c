@@ -6,7 +6,8 @@
 enum field { TIME, TYPE, TESTS, TRIALS, SIZE, GENERATOR, NUMBER, FIELDS };
 
 /* Its number is a candidate q, for the safe prime 2q + 1. */
-enum { TYPE_SOPHIE_GERMAIN = 4, TIME_DIGITS = 14 };
+enum { TYPE_SOPHIE_GERMAIN = 4 };
+enum { TIME_DIGITS = 14, TESTED_BY_SIEVE = 2 };
 
 static bool split_fields(struct slice line, struct slice fields[FIELDS])
 {
@@ -26,6 +27,13 @@ static int64_t bits_of(struct slice hex)
         return 0;
     const int first = is_digit(*hex.at) ? *hex.at - '0' : 10;
     return 4 * (int64_t)(slice_length(hex) - 1) + 32 - __builtin_clz((unsigned)first);
+}
+
+/* A candidate's trials are the count of the primes that sieved both q and 2q + 1, and so at most
+ * the last of them. */
+static uint32_t depth_of(const struct slice fields[FIELDS])
+{
+    return stated_depth(fields[TESTS]) & TESTED_BY_SIEVE ? stated_depth(fields[TRIALS]) : 0;
 }
 
 enum finding recognise_moduli(struct file *file, const struct sample *sample)
@@ -63,7 +71,12 @@ static void read_line(struct file *file, struct slice line)
         buffer_add_text(&file->scratch, type == TYPE_SOPHIE_GERMAIN ? "2*0x" : "0x");
         buffer_add_slice(&file->scratch, fields[NUMBER]);
         buffer_add_text(&file->scratch, type == TYPE_SOPHIE_GERMAIN ? "+1" : "");
-        emit_number(file, slice_of_buffer(&file->scratch));
+        emit(file,
+             (struct item){.kind = ITEM_NUMBER,
+                           .amount = type == TYPE_SOPHIE_GERMAIN ? depth_of(fields) : 0,
+                           .flags = ITEM_HALF_SIEVED},
+             slice_of_buffer(&file->scratch));
+        end_row(file);
     }
 }
 

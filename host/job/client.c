@@ -290,6 +290,7 @@ static struct row_style style_of(const struct job *job)
                               .whole_rows = options->input.whole_rows,
                               .in_words = options->kind == JOB_CHECK,
                               .untested = options->kind == JOB_LIST,
+                              .one_a_row = options->kind == JOB_GENERATE,
                               .may_be_cut = options->first > 0,
                               .counts_gaps = options->kind == JOB_RANGE,
                               .files = job_reads_files(options) ? options->operands : NULL,

@@ -40,8 +40,11 @@ bool job_plan(struct job *job, const struct options *options, struct fault *faul
     journal_init(&job->journal);
     sink_init(&job->sink, options);
     struct runtime *runtime = &job->runtime;
-    return runtime_prepare(runtime, &options->settings, console_warning, NULL, fault) &&
-           (options->kind != JOB_RANGE || plan_range(job, fault)) &&
+    if (!runtime_prepare(runtime, &options->settings, console_warning, NULL, fault))
+        return false;
+    if (options->kind == JOB_GENERATE && !options->settings.has_sieve)
+        drawing_choose_depth(&runtime->plan, options->length, machine_cpu(runtime->machine));
+    return (options->kind != JOB_RANGE || plan_range(job, fault)) &&
            (options->format != OUTPUT_MODULI || moduli_choose_time(&runtime->plan.time, fault));
 }
 
@@ -160,8 +163,9 @@ bool job_start(struct job *job, struct fault *fault)
 {
     job->runtime.team.journal = job->options->checkpoint ? &job->journal : NULL;
     job->runtime.team.watched = job_reports(job);
-    if (job->options->kind == JOB_GENERATE)
-        drawing_init(&job->drawing, job->options->length, &job->runtime.plan);
+    if (job->options->kind == JOB_GENERATE &&
+        !drawing_prepare(&job->drawing, job->options->length, &job->runtime.plan, fault))
+        return false;
     return (job->options->kind != JOB_RANGE || job->input_ended ||
             range_prepare(&job->range, &job->runtime.plan, fault)) &&
            runtime_open_engine(&job->runtime, fault) && catch_signals(fault) &&
@@ -176,6 +180,7 @@ void job_free(struct job *job)
     row_costs_free(&job->estimator.costs);
     sink_free(&job->sink);
     range_free(&job->range);
+    drawing_free(&job->drawing);
     runtime_leave(&job->runtime);
     buffer_free(&job->threads);
 }

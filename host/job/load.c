@@ -184,9 +184,13 @@ static bool load_draws(struct loader *loader, const struct item *item)
 {
     size_t next = loader->cursor->next_offset;
     for (; next < item->amount && !is_full(loader); next++) {
-        draw_candidate(loader->value, &loader->job->drawing, item->row + next);
-        batch_add(&loader->rows->batch, loader->value, 0);
-        add_entry(loader, item->row + next, NULL, 0);
+        struct batch *batch = &loader->rows->batch;
+        uint32_t entries = batch->count;
+        batch->words.failed |=
+            !draw_row(batch, loader->value, &loader->job->drawing, item->row + next);
+        loader->rows->has_long_rows |= batch->count > entries + 1;
+        for (; entries < batch->count; entries++)
+            add_entry(loader, item->row + next, NULL, 0);
     }
     loader->cursor->next_offset = next;
     loader->cursor->next_row = item->row + next;
@@ -209,9 +213,12 @@ static void load_number(struct loader *loader, const struct item *item, struct s
         batch_at(batch, index)->flags |= FLAG_WAITING;
         batch->has_chains = true;
     }
-    /* A header says nothing of a number's half. */
-    if (item->amount > 0 && !plan->safe && plan->version >= VERSION_TRUSTING_HEADERS &&
-        !loader->job->options->settings.has_sieve)
+    /* A half is divided from the start, or not at all. */
+    const bool covers_half =
+        (item->flags & ITEM_HALF_SIEVED) &&
+        item->amount >= plan->depths[width_class(batch_at(batch, index)->bits)];
+    if (item->amount > 0 && (!plan->safe || covers_half) &&
+        plan->version >= VERSION_TRUSTING_HEADERS && !loader->job->options->settings.has_sieve)
         candidate_was_sieved(plan, batch_at(batch, index), item->amount);
 }
 

@@ -20,7 +20,7 @@ struct search {
     size_t wanted, found;
     struct drawing drawing;
     struct range *range;      /* null when drawing */
-    struct plan plan;         /* the engine's, but for a range's depth */
+    struct plan plan;         /* the engine's, but for the depth of a range or a window */
     struct sifting *siftings; /* one for each thread */
 
     pthread_mutex_t lock;
@@ -50,11 +50,9 @@ static struct lined_batch *line_up(struct search *search, enum input_state *stat
 static bool add_draws(const struct search *search, struct lined_batch *lined, mpz_ptr n,
                       struct fault *fault)
 {
-    for (uint64_t row = lined->first_row; row < lined->end_row; row++) {
-        draw_candidate(n, &search->drawing, row);
-        if (!batch_add(&lined->batch, n, 0))
+    for (uint64_t row = lined->first_row; row < lined->end_row; row++)
+        if (!draw_row(&lined->batch, n, &search->drawing, row))
             return OUT_OF_MEMORY(fault);
-    }
     return true;
 }
 
@@ -110,8 +108,12 @@ static void collect(struct search *search, struct lined_batch *lined)
             mpz_set(search->integers[search->found++], batch_number(view, batch, c));
         else
             search->words[search->found++] = *batch_words(batch, c);
-        if (!search->range)
+        if (search->drawing.window) { /* which is all of the batch, and ends at its first hit */
+            search->context->next_draw = lined->end_row;
+            lined->collected = batch->count;
+        } else if (!search->range) {
             search->context->next_draw = lined->first_row + lined->collected + 1;
+        }
     }
 }
 
@@ -188,9 +190,13 @@ static solovay_status generate(struct search search, size_t bits)
         (search.words && bits > 64 &&
          !REFUSE(fault, "primes of %zu bits do not fit in uint64_t", bits)))
         return call_end(context, false);
-    drawing_init(&search.drawing, (uint32_t)bits, &search.plan);
+    if (!context->settings.has_sieve)
+        drawing_choose_depth(&search.plan, (uint32_t)bits, machine_cpu(context->runtime.machine));
     search.next_row = context->next_draw;
-    return call_end(context, run_search(&search));
+    const bool done = drawing_prepare(&search.drawing, (uint32_t)bits, &search.plan, fault) &&
+                      run_search(&search);
+    drawing_free(&search.drawing);
+    return call_end(context, done);
 }
 
 static bool search_range(struct search *search, struct range *range, mpz_srcptr low,

@@ -58,6 +58,7 @@ struct row_style {
     bool count, decimal, whole_rows;
     bool in_words;      /* as `check` gives its verdicts */
     bool untested;      /* as `list` prints */
+    bool one_a_row;     /* a row ends at its first hit */
     bool may_be_cut;    /* after any result, so each ends a section */
     bool counts_gaps;   /* rows with no entry are integers that a sieve has struck out */
     char *const *files; /* by an item's number; null if the rows have none */

@@ -208,8 +208,10 @@ static void write_row(const struct writer *writer, size_t first, size_t end,
             say(writer, i, item->kind == ITEM_NOTE ? MESSAGE_NOTE : MESSAGE_ERROR, text);
         } else if (earlier_pass || !(item->flags & ITEM_NEEDS_EARLIER)) {
             write_number(writer, i, section, row_passes);
-            if (writer->style->may_be_cut && !writer->style->whole_rows && !section->quota &&
-                i + 1 < end)
+            if (writer->style->one_a_row && !fails(writer, i))
+                break;
+            if (writer->style->may_be_cut && section->counts[COUNT_SHOWN] > 0 &&
+                !writer->style->whole_rows && !section->quota && i + 1 < end)
                 close_section(writer->part, section);
         }
     }

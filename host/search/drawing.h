@@ -1,14 +1,17 @@
-/* Random candidates of one length.  Each row has its own, which depends only on the seed, the
+/* Random candidates of one length.  Each row has its own, which depend only on the seed, the
  * length,
- * --safe and the row's number.  docs/methods.md gives the function. */
+ * --safe and the row's number.  docs/methods.md gives the function.
+ *
+ * A row is one number; or for wide safe primes, a window from that number up, of which only the
+ * first hit counts.  A window shares one set of residues, so it can be sieved much more deeply. */
 #ifndef SOLOVAY_SEARCH_DRAWING_H
 #define SOLOVAY_SEARCH_DRAWING_H
 
-#include "engine/settings.h"
+#include "engine/batch.h"
 
 enum { MOST_WHEEL_FACTORS = 16 };
 
-/* A candidate is k M + r, where r is a residue modulo the wheel M that a hit can have. */
+/* A row's number is k M + r, where r is a residue modulo the wheel M that a hit can have. */
 struct drawing {
     uint32_t key[8];
     uint32_t bits, multiplier_bits; /* of a candidate, and the most of k */
@@ -18,17 +21,25 @@ struct drawing {
         uint32_t modulus, least; /* a hit's residue is from `least` up */
         uint64_t unit;           /* 1 by this modulus, and 0 by the others */
     } factors[MOST_WHEEL_FACTORS];
-    double rows_a_hit; /* on average */
+    double rows_a_hit;    /* on average, for single numbers */
+    uint32_t window;      /* its numbers, 4 apart; or 0 */
+    struct buffer primes; /* that windows are sieved by */
+    bool sieves_in_full;  /* to the plan's depth */
 };
 
 /* Refuses a length that no hit has. */
 bool drawing_check(uint64_t bits, bool safe, struct fault *fault);
 
-/* The plan's seed must be final. */
-void drawing_init(struct drawing *drawing, uint32_t bits, const struct plan *plan);
+/* Sets the plan's depths to what suits a window, if there are windows. */
+void drawing_choose_depth(struct plan *plan, uint32_t bits, const struct backend *cpu);
 
-/* Every number of the length that the wheel allows is equally likely. */
-void draw_candidate(mpz_ptr n, const struct drawing *drawing, uint64_t row);
+/* The plan must be final. */
+bool drawing_prepare(struct drawing *drawing, uint32_t bits, const struct plan *plan,
+                     struct fault *fault);
+void drawing_free(struct drawing *drawing);
+
+/* Adds a row's candidates, ascending.  `n` is scratch.  Returns false when out of memory. */
+bool draw_row(struct batch *batch, mpz_ptr n, const struct drawing *drawing, uint64_t row);
 
 /* How many rows to take at once, so that little is wasted past the last hit that is wanted. */
 uint32_t drawing_batch_rows(const struct drawing *drawing, uint64_t wanted);

@@ -9,6 +9,12 @@ printed '13472428105769965567 14370133179959479519'
 run 0 generate --bits 100 --safe --seed 1
 printed '700077492731328986923111886147'
 
+for options in '' '--sieve 3 --method bpsw' '--threads 3 --sieve 10^6'; do
+    read -ra words <<<"$options"
+    run 0 generate --bits 512 --safe --first 6 --seed 1 "${words[@]}"
+    same "$(grep -o '.........$' out | paste -sd' ')" '379495407 813195823 234783467 073548607 479840567 652547459'
+done
+
 run 0 generate --bits 200 --first 30 --seed 2 --format csv
 mv out all
 for options in '--threads 1' '--threads 5' '--backend gmp' '--backend portable' '--sieve 0' '--sieve 10^6'; do
@@ -70,6 +76,12 @@ run 0 filter list --safe --show composites --format csv --res64
 printed 'input,n,bits,verdict,method,rounds,error_bits,witness,factor,file,line,res64,safe 2^127-1,170141183460469231731687303715884105727,127,probable-prime,solovay-strassen,32,32,,,list,1,,false'
 run 0 filter --safe <<<$'ABC $a & 2*$a+1\n3\n5\n11\n13'
 printed '5 2*5+1 11 2*11+1'
+
+# What OpenSSH says that it has sieved is believed.  Here 2q + 1 is 15.
+for trials in 10:trial-division 999999:bpsw; do
+    run 0 filter --safe --show all --format csv <<<"20260101000000 4 2 ${trials%:*} 2 0 7"
+    shows "15,4,composite,${trials#*:},"
+done
 
 # --first.
 run 0 range 2^2047 2^2048 --first 1 --format hex

@@ -160,6 +160,12 @@ int main(void)
         test_distribution(safe);
         test_ranges(safe);
     }
+    set("safe", "1");
+    set("seed", "1");
+    generate(512, 2, true);
+    generate(512, 4, true);
+    CHECK(mpz_fdiv_ui(primes[3], 1000000000) == 652547459, "not the sixth that the command gives");
+    set("safe", NULL);
     test_refusals();
     for (size_t i = 0; i < MOST; i++)
         mpz_clear(primes[i]);
