@@ -1,13 +1,12 @@
 #!/usr/bin/env python3
 """Finding primes, against OpenSSL; and screening moduli, against ssh-keygen.
 
-The two sides take turns in short runs, so that a busy spell slows both.  Times are the CPU's, on one
-thread.  The wait for a prime is random, so a ratio from n primes is unsure by about sqrt(2 / n).
+The two sides take turns in short runs, so that a busy spell slows both.  Times are the CPU's, on
+one thread.  The wait for a prime is random, so a ratio from n primes is unsure by up to
+sqrt(2 / n).
 """
 
 import argparse
-import math
-import random
 import resource
 import sys
 
@@ -17,8 +16,7 @@ TURNS = 10
 # Bits, whether safe, and the primes of one turn.
 SEARCHES = ((1024, False, 40), (2048, False, 12), (1024, True, 10))
 # Bits, and the candidates of one turn.
-SCREENS = ((2048, 200), (4096, 80))
-SIEVE_DEPTH = 1 << 24
+SCREENS = ((2048, 400), (4096, 120))
 
 
 def timed(command: Command) -> tuple[float, list[str]]:
@@ -45,30 +43,32 @@ def race_search(machine: Command, bits: int, safe: bool, count: int) -> None:
     print(f"{name:30} {TURNS * count:6} {each[0]:9.1f} {each[1]:9.1f} {each[1] / each[0]:6.1f}")
 
 
-def candidates(bits: int, count: int, seed: int) -> str:
-    """As `ssh-keygen -M generate` writes them, but sieved less deeply, since that takes minutes."""
-    start = random.Random(seed).getrandbits(bits - 1) | 1 << (bits - 2) | 1
-    span = 600 * count  # of odd q; about one in 330 is left
-    struck = bytearray(span)
-    primes = map(int, output_of([SOLOVAY, "range", "3", str(SIEVE_DEPTH)]).split())
-    for p in primes:
-        residue, half = start % p, (p + 1) // 2
-        for bad in (0, p // 2):  # p divides q, or 2 q + 1
-            first = (bad - residue) * half % p
-            struck[first::p] = b"\1" * len(range(first, span, p))
-    kept = [start + 2 * i for i in range(span) if not struck[i]][:count]
-    trials = math.floor(SIEVE_DEPTH / math.log(SIEVE_DEPTH))
-    return "".join(f"20260101000000 4 2 {trials} {bits - 2} 0 {q:X}\n" for q in kept)
+def candidates(bits: int) -> list[str]:
+    """ssh-keygen takes about five minutes to make them, so they are kept."""
+    path = WORK / f"candidates-{bits}"
+    if not path.exists():
+        partial = path.with_suffix(".partial")
+        output_of(["ssh-keygen", "-M", "generate", "-O", f"bits={bits}", str(partial)])
+        partial.rename(path)
+    return path.read_text().splitlines(keepends=True)
 
 
 def race_screen(machine: Command, bits: int, count: int) -> None:
-    lines = candidates(bits, TURNS * count, bits).splitlines(keepends=True)
+    lines = candidates(bits)[: TURNS * count]
     given, kept = WORK / "candidates", WORK / "moduli"
     seconds = [0.0, 0.0]
     for turn in range(TURNS):
         given.write_text("".join(lines[turn * count : (turn + 1) * count]))
         kept.unlink(missing_ok=True)
-        options = ["--safe", "--format", "moduli", "--method", "miller-rabin", "--error-bits", "128"]
+        options = [
+            "--safe",
+            "--format",
+            "moduli",
+            "--method",
+            "miller-rabin",
+            "--error-bits",
+            "128",
+        ]
         spent, found = timed([SOLOVAY, "filter", *machine, str(given), *options])
         seconds[0] += spent
         seconds[1] += timed(["ssh-keygen", "-q", "-M", "screen", "-f", str(given), str(kept)])[0]

@@ -87,8 +87,9 @@ SOLOVAY_API solovay_status solovay_prove_fixed(solovay_context *context, solovay
 SOLOVAY_API const char *solovay_detail(solovay_context *context, size_t index, const char *key);
 
 /* Fill out[0..count) with random primes of exactly `bits` bits, or with safe ones under the option
- * safe.  With one seed they are those of the command `generate`, and each call goes on where the
- * last stopped.  The arithmetic is not constant-time, so they are not for secret keys. */
+ * safe.  Each call goes on with the draws after the last call's, until the option seed is set
+ * again.  For one seed and length, the primes are those of the command `generate`.  The arithmetic
+ * is not constant-time, so they are not for secret keys. */
 SOLOVAY_API solovay_status solovay_generate_u64(solovay_context *context, uint64_t *out,
                                                 size_t bits, size_t count);
 SOLOVAY_API solovay_status solovay_generate_mpz(solovay_context *context, mpz_t *out, size_t bits,

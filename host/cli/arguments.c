@@ -155,9 +155,9 @@ static bool set_shard(struct shard *shard, const char *value, struct fault *faul
 static bool set_length(struct options *options, const char *value, struct fault *fault)
 {
     uint64_t bits;
-    if (!expression_option(&bits, "bits", value, 0, NUMBER_MAX_BITS, fault) ||
-        !drawing_check(bits, false, fault))
-        return false;
+    if (!expression_option(&bits, "bits", value, 2, NUMBER_MAX_BITS, fault))
+        return FAIL(fault, fault->status, "%s%s", fault->message,
+                    strcmp(value, "1") == 0 ? "; no prime has fewer than 2 bits" : "");
     options->length = (uint32_t)bits;
     return true;
 }
@@ -231,7 +231,13 @@ static const struct option *find_option(const char *argument, unsigned groups, c
 
 static bool check_generating(struct options *options, struct fault *fault)
 {
+    const struct settings *settings = &options->settings;
     options->first = MAX(options->first, 1);
+    if (settings->prove && options->length > APRCL_MAX_BITS)
+        return REFUSE(fault, "a random prime can be proved only up to %d bits", APRCL_MAX_BITS);
+    if (settings->method == METHOD_LEHMANN && settings->bases.size > 0)
+        return REFUSE(fault,
+                      "generate takes no --bases with lehmann, since then no number may ever pass");
     return (options->length > 0 ||
             REFUSE(fault, "generate needs --bits N, the length of the primes")) &&
            drawing_check(options->length, options->settings.safe, fault);

@@ -93,7 +93,7 @@ enum finding recognise_npy(struct file *file, const struct sample *sample)
 static void emit_value(struct file *file, uint64_t bits)
 {
     const struct npy_state *npy = &file->npy;
-    const unsigned spare = 64 - 8 * (unsigned)npy->bytes;
+    const unsigned spare = (64 - 8 * (unsigned)npy->bytes) % 64;
     char digits[32];
     double real;
     memcpy(&real, &bits, sizeof real);

@@ -34,7 +34,7 @@ static bool is_full(const struct sample *sample)
 
 enum supply take_sample(struct file *file, struct sample *sample)
 {
-    size_t limit, starts[SAMPLE_LINES], lengths[SAMPLE_LINES];
+    size_t limit, starts[SAMPLE_LINES] = {0}, lengths[SAMPLE_LINES] = {0};
     struct line line;
     enum supply supply = peek_first(file, &line, &limit);
     if (supply != SUPPLY_MORE)

@@ -62,8 +62,6 @@ void emit_cell(struct file *file, struct slice cell, bool keeps_blanks);
 
 struct column {
     char name[NAME_BYTES], example[24];
-    bool labels_rows; /* as R and pandas write it, with no name */
-    bool is_path;     /* of a key in JSON */
     /* Counts of its cells. */
     uint32_t numbers, others, several, hexadecimal, small, labels, fractions, sure_fractions,
         valueless, digit_led;
@@ -75,9 +73,12 @@ struct column {
     uint32_t steps_up, steps_down, rises;
     int64_t first, last;
     uint64_t greatest_rise;
-    bool counts_up;                   /* by ones, from 1 or below */
-    bool exceeds_one, sizes_hundreds; /* some of its `sizes` are of numbers from 100 up */
     double least_bits, most_bits;
+    bool counts_up; /* by ones, from 1 or below */
+    bool exceeds_one;
+    bool sizes_hundreds; /* some of its `sizes` are of numbers from 100 up */
+    bool labels_rows;    /* as R and pandas write it, with no name */
+    bool is_path;        /* of a key in JSON */
 };
 
 /* All zeros is an empty one. */

@@ -35,8 +35,8 @@ struct job {
     struct range range;
     struct drawing drawing;
     struct job_io io;
-    bool writes;   /* this process reads the input and writes the output */
-    bool may_exit; /* once it has its results, with no need to end in step with others */
+    bool writes; /* this process reads the input and writes the output */
+
     uint32_t ranks;
 
     pthread_mutex_t input_lock;
@@ -57,6 +57,7 @@ struct job {
     struct fault fault;
 
     double started_at;
+    double grace_seconds; /* for work in hand to end in good order, once --first has its results */
     atomic_bool has_advised;
     uint64_t candidates_before; /* in earlier runs */
 };

@@ -216,21 +216,25 @@ static int finish(struct job *job)
     return job->writes ? conclude(job) : EXIT_DONE;
 }
 
-/* Whether the process may end without waiting for work that is no longer wanted.  Ranks must end
- * together, so they finish what they hold.  The sink stays closed to the threads. */
-static bool closes_early(struct job *job)
+/* Whether to end now, without waiting for work that is no longer wanted.  The sink then stays
+ * closed to the threads.  *since is when it was first found satisfied, or 0. */
+static bool closes_early(struct job *job, double *since)
 {
     struct sink *sink = &job->sink;
-    if (!job->options->first || !job->may_exit || !lock_sink(sink, 0.01))
+    if (!job->options->first || !job->writes || !lock_sink(sink, 0.01))
         return false;
     const bool satisfied = sink->ledger.counts[COUNT_SHOWN] >= job->options->first;
-    sink->closed |= satisfied;
+    if (satisfied && *since == 0)
+        *since = now_seconds();
+    const bool closes = satisfied && now_seconds() >= *since + job->grace_seconds;
+    sink->closed |= closes;
     pthread_mutex_unlock(&sink->lock);
-    return satisfied;
+    return closes;
 }
 
 int job_monitor(struct job *job)
 {
+    double satisfied_since = 0;
     for (double save_at = now_seconds() + save_seconds;; sleep_a_tick()) {
         pthread_mutex_lock(&job->thread_lock);
         const bool running = job->running > 0;
@@ -242,7 +246,7 @@ int job_monitor(struct job *job)
             return stop_early(job, failed ? &fault : NULL);
         if (!running)
             return finish(job);
-        if (closes_early(job)) {
+        if (closes_early(job, &satisfied_since)) {
             const int status = conclude(job);
             abandon_threads(job, status, NULL);
             return status;

@@ -25,7 +25,9 @@ bool plan_range(struct job *job, struct fault *fault)
         return REFUSE(fault, "the range is empty: '%.60s' is above '%.60s'", low, high);
     if (options->format == OUTPUT_MODULI &&
         !moduli_check_bits(mpz_sgn(range->low) > 0 ? mpz_sizeinbase(range->low, 2) : 0, fault))
-        return FAIL(fault, fault->status, "the range starts too low: %s", fault->message);
+        return REFUSE(
+            fault,
+            "OpenSSH takes no modulus of under 512 bits, so start the range at 2^511 or above");
     const struct range_terms terms = {options->show == SHOW_PRIMES, options->settings.has_sieve,
                                       MAX(options->input.shard.count, 1), options->first};
     range_plan(range, &terms, &job->runtime.plan, machine_cpu(job->runtime.machine));

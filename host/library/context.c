@@ -68,7 +68,7 @@ static void close_runtime(solovay_context *context)
     buffer_free(&context->words);
     buffer_free(&context->findings);
     buffer_free(&context->blocks_done);
-    context->next_draw = 0;
+
     if (context->runtime.engine)
         worker_end(&context->worker);
     runtime_close(&context->runtime);
@@ -117,6 +117,7 @@ solovay_status solovay_set_option(solovay_context *context, const char *name, co
     if (!settings_set(&context->settings, name, value, &context->fault))
         return context->fault.status;
     context->fault = strcmp(name, "bases") == 0 ? context->settings.bases_doubt : (struct fault){0};
+    context->next_draw = strcmp(name, "seed") == 0 ? 0 : context->next_draw;
     close_runtime(context);
     return SOLOVAY_OK;
 }

@@ -22,7 +22,7 @@ struct solovay_context {
      * short path.  Any other block has a batch. */
     struct buffer words, findings, blocks_done;
     struct buffer detail;
-    uint64_t next_draw; /* the row at which generating goes on, under this runtime's seed */
+    uint64_t next_draw; /* the row at which generating goes on */
 
     struct process process; /* that all this belongs to */
     atomic_bool busy;       /* a call is changing it, so a fork would copy it half made */

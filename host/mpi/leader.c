@@ -49,7 +49,7 @@ static bool write_and_learn(struct job *job, struct part *part, struct fault *fa
     return sink_offer(&job->sink, part, fault);
 }
 
-static void abort_all(struct job *job, int status, const struct fault *fault)
+void abort_all(struct job *job, int status, const struct fault *fault)
 {
     (void)job, (void)fault;
     link_abort(status);

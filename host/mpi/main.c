@@ -63,6 +63,8 @@ static bool share_journal(struct journal *journal, struct fault *fault)
 static bool start(struct job *job, struct fault *fault)
 {
     struct plan *plan = &job->runtime.plan;
+    job->grace_seconds = 3; /* a launcher complains of an abort, and a chunk takes half a second */
+    job->io.abort = abort_all;
     if (ranks > 1)
         (rank == 0 ? lead : follow)(job);
     return CALL_MPI(fault, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) &&

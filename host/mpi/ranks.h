@@ -26,6 +26,7 @@ static inline struct letter part_letter(struct part *part)
 
 /* Each sets the job's input and output, before it starts. */
 void lead(struct job *job);
+void abort_all(struct job *job, int status, const struct fault *fault);
 void follow(struct job *job);
 
 /* Starts the threads of rank 0 that serve the others. */

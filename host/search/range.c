@@ -12,6 +12,10 @@ enum { MOST_SEGMENT_ROWS = 1 << 20, MOST_SEGMENT_BITS = 1 << 28, MOST_DEPTH_BITS
  * cache, if that leaves enough of them for the threads. */
 enum { MOST_WORD_SEGMENT_ROWS = 30 << 18, LEAST_SEGMENTS = 16 };
 
+/* A range of up to so many rows is not cut up for the threads, or for --first: it may be a small
+ * run. */
+enum { LEAST_SHARE = 1 << 15 };
+
 /* Estimates, for each prime: to list it and reduce one word of `low`, and to enter it in one
  * segment. */
 static const double listing_seconds = 3e-8, word_seconds = 1.5e-9, entering_seconds = 1e-8;
@@ -59,7 +63,7 @@ static uint32_t choose_segment(const struct range *range, uint64_t rows, uint64_
                                uint64_t bits)
 {
     /* Enough segments for the shards, threads and ranks to share. */
-    const uint64_t share = shards > 1 ? rows / shards / 32 : MAX(rows / 64, 1 << 15);
+    const uint64_t share = shards > 1 ? rows / shards / 32 : MAX(rows / 64, LEAST_SHARE);
     const uint64_t most =
         range->sieves ? MIN(MOST_SEGMENT_ROWS, MOST_SEGMENT_BITS / bits) : 1 << 14;
     const uint64_t segment = MAX(MIN(share, most), 1);
@@ -75,7 +79,9 @@ static uint64_t rows_to_search(const struct range *range, const struct range_ter
     const double bits =
         MAX((double)mpz_sizeinbase(range->low, 2), log2((double)terms->wanted + 1) + 4);
     const double rows = ((double)terms->wanted + 1) * (terms->only_hits ? mean_gap(bits, safe) : 1);
-    return terms->wanted > 0 && rows < (double)range->rows ? (uint64_t)rows : range->rows;
+    return terms->wanted > 0 && range->rows > LEAST_SHARE && rows < (double)range->rows
+               ? (uint64_t)rows
+               : range->rows;
 }
 
 void range_plan(struct range *range, const struct range_terms *terms, struct plan *plan,

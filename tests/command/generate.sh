@@ -90,6 +90,8 @@ run 0 range 10^30 10^31 --first 2 --decimal
 printed '1000000000000000000000000000057 1000000000000000000000000000099'
 run 0 range 2^64 --first 100000
 same "$(tail -1 out)" 1299709
+run 0 range 1296130680792107165959489 1296130680792107165959789 --method fermat --first 1
+printed 1296130680792107165959537 # the first is a Carmichael number, which a small run sees through
 run 0 range 10 --first 9
 printed '2 3 5 7'
 run 0 range 8 2^64 --first 3 --show composites
@@ -120,6 +122,8 @@ refused() {
 }
 refused 'fewer than 2 bits' generate --bits 1
 refused 'no safe prime has 2 bits' generate --bits 2 --safe
+refused 'only up to 8192' generate --bits 8193 --prove
+refused 'no --bases' generate --bits 80 --method lehmann --bases 4
 refused 'needs --bits' generate
 refused 'first' range 10 --first 0
 refused 'under 512 bits' generate --bits 511 --safe --format moduli

@@ -27,6 +27,11 @@ for job in "filter list quota.abc --show all --format jsonl" "range 10^20 10^20+
         ((ranks == 1)) || grep -qE 'rank 0 sent [1-9]' err || fail "no other rank had work"
     done
 done
+job=(generate --bits 512 --safe --first 4 --seed 3 --format moduli)
+SOURCE_DATE_EPOCH=1 launch 0 3 "${job[@]}"
+identical out <(SOURCE_DATE_EPOCH=1 "$program" "${job[@]}")
+launch 0 2 filter --first 1 --prove <<<'2^127-1 10^1999+7321' # whose proof would take an hour
+printed 2^127-1
 launch 0 2 filter --count <list
 printed "$("$program" filter --count list)"
 launch 2 3 filter list missing.txt --count

@@ -74,10 +74,12 @@ static void test_sequence(void)
     uint64_t all[40], parts[40];
     set("seed", "7");
     CHECK(solovay_generate_u64(context, all, 64, 40) == SOLOVAY_OK, "%s", solovay_message(context));
+    set("seed", "7");
+    CHECK(solovay_generate_u64(context, parts, 64, 1) == SOLOVAY_OK, "%s",
+          solovay_message(context));
     set("threads", "3");
-    CHECK(solovay_generate_u64(context, parts, 64, 1) == SOLOVAY_OK &&
-              solovay_generate_u64(context, parts + 1, 64, 39) == SOLOVAY_OK,
-          "%s", solovay_message(context));
+    CHECK(solovay_generate_u64(context, parts + 1, 64, 39) == SOLOVAY_OK, "%s",
+          solovay_message(context));
     CHECK(memcmp(all, parts, sizeof all) == 0 && all[0] != all[1],
           "a call did not go on from the last");
 }
