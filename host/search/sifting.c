@@ -2,9 +2,11 @@
 
 #include "engine/batch.h"
 
-static uint64_t row_of_half(const struct range *range, uint64_t row)
+/* Of an odd integer, whatever the parity of the range's start.  Only 2 is kept and even, and this
+ * gives it 0 or 1, which are struck out. */
+static uint64_t row_of_half(uint64_t row)
 {
-    return (row + (mpz_odd_p(range->low) != 0)) / 2;
+    return row / 2;
 }
 
 static bool sieve_and_check(struct sifting *sifting, struct segment *segment,
@@ -19,8 +21,7 @@ bool sift(struct sifting *sifting, const struct range *range, uint64_t first, ui
           const struct plan *plan, bool prove, struct fault *fault)
 {
     if (range->halves && count > 0) {
-        const uint64_t start = row_of_half(range, first),
-                       last = row_of_half(range, first + count - 1);
+        const uint64_t start = row_of_half(first), last = row_of_half(first + count - 1);
         if (!sieve_and_check(sifting, &sifting->halves, range->halves, start,
                              (uint32_t)(last - start + 1), plan, prove, fault))
             return false;
@@ -37,7 +38,7 @@ uint32_t sifting_list(const struct sifting *sifting, uint32_t *next, uint32_t *o
         return listed;
     uint32_t count = 0;
     for (uint32_t k = 0; k < listed; k++) {
-        const uint64_t row = row_of_half(segment->range, segment->first + offsets[k]);
+        const uint64_t row = row_of_half(segment->first + offsets[k]);
         offsets[count] = offsets[k];
         count += segment_keeps(halves, (uint32_t)(row - halves->first));
     }

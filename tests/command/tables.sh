@@ -30,6 +30,8 @@ printed 2262
 # An index, a size, a date, a fraction or a word makes a table.
 notes '1 399\n2 935\n3 2015\n5 4991\n6 5719\n' '399 935 2015 4991 5719' index
 notes '10 399\n11 935\n13 2015\n14 4991\n15 5719\n' '399 935 2015 4991 5719' "column 2, which starts with '399'"
+reads '10 31\n11 37\n13 41\n14 43\n15 47\n' '31 37 41 43 47'
+refuses '["new",1009]\n7\n' '1009 7' "'new'"
 reads '1 2 two\n2 3 three\n3 5 five\n' '2 3 5'
 reads '3 1009\n2 10007\n1 100003\n' '1009 10007 100003'
 reads '1009 4\n100003 6\n97 2\n10007 5\n' '1009 100003 97 10007'

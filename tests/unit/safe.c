@@ -105,6 +105,9 @@ static void compare(struct rig *rig, const struct batch *numbers, bool hides_fai
         CHECK(candidate_passed(c) == is_prime(n) ||
                   (hides_failures && c->verdict == SOLOVAY_UNTESTED),
               "%Zd", n);
+        CHECK(!is_safe || c->bits <= 64 ||
+                  c->rounds == (rig->settings.method == METHOD_BPSW ? 1 : DEFAULT_ROUNDS),
+              "%Zd had %u rounds", n, c->rounds);
         /* So no round past the first was spent on a number whose half fails. */
         CHECK(!hides_failures || is_safe || c->bits < 3 || !candidate_passed(c),
               "%Zd was tested in full", n);
@@ -119,6 +122,10 @@ int main(int argc, char **argv)
     struct rig rig;
     struct batch numbers = {0};
     rig_open(&rig, argc, argv);
+    for (unsigned long bits = 65; bits <= 66;
+         bits++) /* an exact half must not set the test of its pool */
+        for (int i = 0; i < 4; i++)
+            add_search(&numbers, bits, 0);
     fill(&numbers, &rig);
     for (size_t i = 0; i < (rig.simulated ? 2 : COUNT_OF(options)); i++) {
         rig_set(&rig, options[i][0], options[i][1]);
