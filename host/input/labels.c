@@ -58,7 +58,6 @@ static struct slice past_name(struct file *file, struct slice line)
                                      : is_aside_label(parts.label) && count_items(parts.value) <= 2;
     }
     const struct slice value = has_label ? parts.value : line;
-
     const bool is_words = !slice_has_digit(value) && is_title(value) && !is_bare_hex(value) &&
                           !(file->options->hex && slice_is_hex_digits(value));
     if (asked && file->outside_choice) {

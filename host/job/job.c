@@ -191,7 +191,6 @@ int job_run(const struct options *options)
     struct fault fault;
     const bool started =
         job_plan(&job, options, &fault) && job_open_files(&job, &fault) && job_start(&job, &fault);
-
     const int status = started ? job_monitor(&job) : report_fault(&job.sink.output, &fault);
     job_free(&job);
     return status;

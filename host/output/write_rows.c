@@ -11,7 +11,7 @@ enum { MOST_MESSAGE_BYTES = 1 << 15 };
 
 struct writer {
     struct part *part;
-    struct rows *rows;
+    const struct rows *rows;
     const struct row_style *style;
     struct findings *findings;
 };

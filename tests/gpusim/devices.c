@@ -9,8 +9,11 @@
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct CUctx_st devices[MAX_DEVICES];
 static int device_count;
-static _Thread_local CUcontext context_stack[8];
-static _Thread_local size_t context_depth;
+/* LeakSanitizer guesses the bounds of a loaded library's dynamic thread storage from its address,
+ * and crashes when it guesses wrongly.  Static storage needs no guess. */
+#define STATIC_THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+static STATIC_THREAD_LOCAL CUcontext context_stack[8];
+static STATIC_THREAD_LOCAL size_t context_depth;
 
 int driver_lock(void)
 {
