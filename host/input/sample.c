@@ -8,6 +8,9 @@ enum { LEAST_LINES = 5, SAMPLE_BYTES = 1 << 18, LINE_BYTES = 1 << 20 };
 /* How long a slow pipe has to fill the sample.  Lines of one number hardly need one. */
 static const double short_wait_seconds = 0.02, long_wait_seconds = 0.5;
 
+/* Even after that, the first few lines may come a write at a time, and belong together. */
+static const double burst_seconds = 0.25;
+
 static enum supply peek_first(struct file *file, struct line *line, size_t *limit)
 {
     *limit = LINE_BYTES;
@@ -56,8 +59,9 @@ enum supply take_sample(struct file *file, struct sample *sample)
             buffer_add_char(&sample->text, '\n');
         if (sample->text.failed || is_full(sample))
             break;
+        const double least = sample->count > 1 && sample->count < LEAST_LINES ? burst_seconds : 0;
         if (!file->source.size)
-            file->source.patience = (int)(1000 * MAX(file->sample_deadline - now_seconds(), 0));
+            file->source.patience = (int)(1000 * MAX(file->sample_deadline - now_seconds(), least));
         supply = peek_line(file, line.end, limit, &line);
         if (supply == SUPPLY_MORE && is_fence(line.text))
             supply = SUPPLY_END;

@@ -169,5 +169,5 @@ asks "$(npy '|O' 1, '\7')" 'not of integers'
 asks '\x80\4\x95\0\0\0' pickle
 
 # A pipe that is slow to give its rows gets the same reading.
-run 0 list < <(echo 10 399 && sleep 0.7 && printf '11 935\n13 2015\n14 4991\n')
+run 0 list < <(echo 10 399 && sleep 0.7 && echo 11 935 && sleep 0.01 && printf '13 2015\n14 4991\n')
 printed '399 935 2015 4991'
