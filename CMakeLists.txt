@@ -1,7 +1,11 @@
 cmake_minimum_required(VERSION 3.20)
 project(solovay VERSION 1.1.0 DESCRIPTION "Batch primality tests on GPUs and CPU vector units" LANGUAGES C)
 
-option(SOLOVAY_CUDA "Build the CUDA back end, if nvcc is found" ON)
+set(cuda_by_default ON)
+if(NOT "$ENV{SOLOVAY_CUDA}" STREQUAL "") # for pip, whose own way to pass an option is long
+    set(cuda_by_default "$ENV{SOLOVAY_CUDA}")
+endif()
+option(SOLOVAY_CUDA "Build the CUDA back end, if a working nvcc is found" "${cuda_by_default}")
 option(SOLOVAY_MPI "Build solovay-mpi, if MPI is found" ON)
 option(SOLOVAY_PYTHON "Build the Python package in the build folder, if Python is found" ON)
 option(SOLOVAY_WERROR "Treat warnings as errors" "$ENV{SOLOVAY_WERROR}")
@@ -42,3 +46,4 @@ if(BUILD_TESTING)
     enable_testing()
     add_subdirectory(tests)
 endif()
+include(host/package/bundle/bundle.cmake)

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """What can be counted without a GPU, from the cubins and the simulator.  None is a time.
 
-Fails if a kernel spills, or if a product saves carry flags or is too long.
+Fails if a kernel spills, if a product saves carry flags or is too long, or if the loop that measures
+a GPU does more than multiply.
 """
 
 import argparse
@@ -26,6 +27,9 @@ KERNEL_LIMBS = (*sass.REGISTER_LIMBS, *range(3 * sass.TILE_LIMBS, 8192 // 32 + 1
 MOST_INSTRUCTIONS, LIMITED_LIMBS = 1.4, 16
 
 SPILLS, FLAG_MOVES = "Bytes of spills", "Saves and restores of carry flags"
+
+# `bench --report` takes this loop's rate for the most that a GPU can do.
+LOOP_RATIO, MOST_LOOP_RATIO = "Instructions a multiply, the measuring loop", 1.1
 
 Counts = dict[str, Counter[str]]
 
@@ -160,11 +164,18 @@ def column(
     }
 
 
+def loop_ratio(functions: dict[str, sass.Function]) -> float:
+    kernel = functions["multiply_loop"]
+    body = kernel.loops()[-1]
+    return len(body) / kernel.count(body, "IMAD.WIDE")
+
+
 def health(functions: dict[str, sass.Function], resources: dict[str, str]) -> dict[str, float]:
     """One architecture's waste, and its general product's instructions a multiply by width."""
     return {
         SPILLS: total_of(r"(\d+) bytes spill", "".join(resources.values())),
         FLAG_MOVES: sass.flag_moves(functions),
+        LOOP_RATIO: loop_ratio(functions),
         **{
             ratio_name(limbs): sass.general_product(functions, limbs)[0]
             / sass.wide_multiplies(limbs, False)
@@ -224,7 +235,7 @@ def main() -> None:
     faults = [
         f"{a}: {name}: {c[name]:g}, above {limit:g}"
         for a, c in checked.items()
-        for name, limit in {SPILLS: 0, FLAG_MOVES: 0, **limits}.items()
+        for name, limit in {SPILLS: 0, FLAG_MOVES: 0, LOOP_RATIO: MOST_LOOP_RATIO, **limits}.items()
         if c[name] > limit
     ]
     if faults:

@@ -49,7 +49,8 @@ SOLOVAY_API const char *solovay_version(void);
 SOLOVAY_API const char *solovay_verdict_name(solovay_verdict verdict);
 
 /* After fork, parent and child may each go on with a context.  The child's draws a new seed,
- * unless one was set, and cannot use GPUs if the parent had started them. */
+ * unless one was set, and cannot use GPUs if the parent had started them.  With the option
+ * device set to "none", a context never starts them.  Destroying a context closes its GPUs. */
 SOLOVAY_API solovay_status solovay_create(solovay_context **context);
 SOLOVAY_API void solovay_destroy(solovay_context *context);
 

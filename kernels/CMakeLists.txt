@@ -26,11 +26,9 @@ target_compile_options(cpu_kernels PRIVATE -O2)
 set_property(SOURCE transform/avx2.c transform/avx512.c transform/scalar_fma.c transform/portable.c APPEND
              PROPERTY COMPILE_OPTIONS "$<$<C_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 
-if(SOLOVAY_CUDA)
-    find_package(CUDAToolkit 12.0 QUIET)
-endif()
-if(NOT CUDAToolkit_FOUND OR NOT CUDAToolkit_NVCC_EXECUTABLE)
-    message(STATUS "Building without the CUDA back end: nvcc 12 or later was not found, or SOLOVAY_CUDA is off")
+include(cuda/find-nvcc.cmake)
+if(why_no_cuda)
+    set(why_no_cuda "${why_no_cuda}" PARENT_SCOPE)
     return()
 endif()
 set(cuda_headers "${CUDAToolkit_INCLUDE_DIRS}" PARENT_SCOPE)
@@ -40,40 +38,11 @@ if(SOLOVAY_FATBIN)
     return()
 endif()
 
-# Every cubin is assembled from the one PTX, which is also what the simulator runs.
-execute_process(COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" --list-gpu-code OUTPUT_VARIABLE known)
-set(architectures 75 80 86 90 100 120)
-if(CMAKE_CUDA_ARCHITECTURES STREQUAL "all")
-    set(architectures 75 80 86 89 90 100 120)
-elseif(CMAKE_CUDA_ARCHITECTURES)
-    string(REGEX MATCHALL "[0-9]+" architectures "${CMAKE_CUDA_ARCHITECTURES}")
-endif()
-set(code compute_75)
-foreach(architecture IN LISTS architectures)
-    if(known MATCHES "sm_${architecture}\n" AND architecture GREATER_EQUAL 75)
-        string(APPEND code ",sm_${architecture}")
-    endif()
-endforeach()
-message(STATUS "Building the CUDA back end for ${code}")
-
-set(flags -std=c++17 -O3 --threads 0 -Xptxas --warn-on-spills,--warn-on-local-memory-usage)
-if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
-    list(APPEND flags --compress-mode=none)
-else()
-    list(APPEND flags --no-compress)
-endif()
-if(SOLOVAY_WERROR)
-    list(APPEND flags --Werror all-warnings)
-endif()
-if(CMAKE_CUDA_HOST_COMPILER)
-    list(APPEND flags -ccbin "${CMAKE_CUDA_HOST_COMPILER}")
-endif()
-file(GLOB sources *.h cuda/*)
+file(GLOB sources CONFIGURE_DEPENDS *.h cuda/*.h cuda/*.cuh cuda/kernels.cu)
 set(output "${CMAKE_CURRENT_BINARY_DIR}/kernels.fatbin")
 add_custom_command(
     OUTPUT "${output}"
-    COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${flags} --fatbin "--generate-code=arch=compute_75,code=[${code}]"
-            "${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels.cu" -o kernels.fatbin
+    COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${nvcc_flags} "${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels.cu" -o kernels.fatbin
     DEPENDS ${sources}
     COMMENT "Building the CUDA kernels"
     VERBATIM)

@@ -4,11 +4,14 @@
 /* A library call shorter than this is too small for a GPU, however many such calls there are. */
 static const double burst_seconds = 0.01;
 
-static void describe_loss(struct fault *loss, const struct device *device, int number,
-                          const struct fault *cause)
+static void name_failed_gpu(struct fault *fault, int number, const char *name)
 {
-    fault_set(loss, SOLOVAY_BACKEND_FAILED, "GPU %d (%s) failed: %s", number,
-              device ? device->name : "", cause->message);
+    fault_set(fault, fault->status, "GPU %d (%s) failed: %s", number, name, fault->message);
+}
+
+void name_failed_device(struct fault *fault, const struct device *device)
+{
+    name_failed_gpu(fault, device->number, device->name);
 }
 
 static void add_warning(struct start_up *start_up, const char *cause, const char *remedy)
@@ -17,28 +20,43 @@ static void add_warning(struct start_up *start_up, const char *cause, const char
     buffer_add_char(&start_up->warnings, '\0');
 }
 
+/* A bit for each of `count` GPUs that this process should open.  Processes that share a machine
+ * take its GPUs in turn, and share those too if there are not enough. */
+static uint64_t gpus_to_open(const struct machine_options *options, int count)
+{
+    if (options->devices)
+        return options->devices;
+    uint64_t gpus = 0;
+    for (int number = options->process % count; number < count;
+         number += MAX(options->processes, 1))
+        gpus |= (uint64_t)1 << number;
+    return gpus;
+}
+
+/* A GPU that does not open is left out with a warning, unless the user chose it.  If none opens,
+ * the last one's failure is the start-up's. */
 static bool open_each(struct start_up *start_up, const struct backend *backend)
 {
     const int count = backend_device_count(backend);
-    const uint64_t wanted = start_up->wanted;
-    if (count < MAX_DEVICES && wanted >> count)
+    uint64_t left = gpus_to_open(&start_up->options, count);
+    if (count < MAX_DEVICES && left >> count)
         return FAIL(&start_up->fault, SOLOVAY_BACKEND_FAILED,
-                    "there is no GPU %d; the driver has %d", 63 - __builtin_clzll(wanted), count);
-    for (int number = 0; number < count; number++) {
+                    "there is no GPU %d; the driver has %d", 63 - __builtin_clzll(left), count);
+    while (left != 0) {
+        const int number = __builtin_ctzll(left);
         struct device *device = NULL;
-        struct fault cause;
-        if (wanted && !(wanted >> number & 1))
-            continue;
-        if (backend->calls->open(&device, backend, number, &cause)) {
+        left &= left - 1;
+        if (backend->calls->open(&device, backend, number, &start_up->fault)) {
             start_up->devices[start_up->count++] = device;
             continue;
         }
-        describe_loss(&start_up->fault, device, number, &cause);
+        start_up->fault.status = SOLOVAY_BACKEND_FAILED;
+        name_failed_gpu(&start_up->fault, number, device ? device->name : "");
         if (device)
             backend->calls->close(device);
-        if (wanted)
+        if (start_up->options.devices)
             return false;
-        if (start_up->count > 0 || number + 1 < count)
+        if (start_up->count > 0 || left != 0)
             add_warning(start_up, start_up->fault.message, "leaving it out");
     }
     return start_up->count > 0;
@@ -49,13 +67,8 @@ static void *start(void *argument)
 {
     struct start_up *start_up = argument;
     const struct backend *backend = accelerator_backend();
-    if (!backend->obstacle()) {
-        start_up->failed = !open_each(start_up, backend);
-    } else if (backend->calls->is_broken && backend->calls->is_broken()) {
-        start_up->failed = true;
-        fault_set(&start_up->fault, SOLOVAY_BACKEND_FAILED, "no GPU can be used: %s",
-                  backend->obstacle());
-    }
+    start_up->failed = backend->obstacle() ? backend_is_broken(backend, &start_up->fault)
+                                           : !open_each(start_up, backend);
     atomic_store(&start_up->finished, true);
     return NULL;
 }
@@ -149,9 +162,12 @@ bool accelerator_lost(struct machine *machine, struct device *device, struct fau
     if (!atomic_exchange(&device->lost, true)) {
         const bool others = atomic_fetch_sub(&machine->working, 1) > 1;
         char message[1024];
-        describe_loss(&machine->last_loss, device, device->number, fault);
-        format_text(message, sizeof message, "%s; its work goes to %s", machine->last_loss.message,
-                    others ? "the others" : "the CPU");
+        machine->last_loss = *fault;
+        machine->last_loss.status = SOLOVAY_BACKEND_FAILED;
+        name_failed_device(&machine->last_loss, device);
+        format_text(message, sizeof message,
+                    "%s; its work goes to %s ('solovay bench --report' checks a GPU)",
+                    machine->last_loss.message, others ? "the others" : "the CPU");
         if (others || !machine->named)
             warn(machine, message);
     }

@@ -40,6 +40,9 @@ static inline const struct transforms *backend_transforms(const struct backend *
     return backend->transforms ? backend->transforms() : &no_transforms;
 }
 
+/* The back end whose devices are accelerators. */
+const struct backend *accelerator_backend(void);
+
 /* The one that runs on any CPU. */
 const struct backend *portable_backend(void);
 
@@ -74,8 +77,16 @@ static inline double lane_seconds(const struct backend *backend, uint32_t bits)
 /* A usable back end's numbered devices: its GPUs, or 0 if it runs on the CPU. */
 int backend_device_count(const struct backend *backend);
 
-/* Describes a numbered device, or with -1 a back end that has none, and says whether it opens. */
+/* Whether it is unusable for a cause that the user would want to mend, such as an old driver.  If
+ * so, *warning says what that is. */
+bool backend_is_broken(const struct backend *backend, struct fault *warning);
+
+/* Adds the versions of a usable back end's driver, if it has one. */
+void backend_describe_driver(const struct backend *backend, struct buffer *out);
+
+/* Describes a numbered device, or with -1 a back end that has none, and says whether it opens.
+ * If so it sets *start_seconds to the time that took, unless that is null. */
 bool backend_try_device(const struct backend *backend, int number, struct buffer *description,
-                        struct fault *fault);
+                        double *start_seconds, struct fault *fault);
 
 #endif

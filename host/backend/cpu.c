@@ -31,7 +31,7 @@ static bool cpu_open(struct device **device, const struct backend *backend, int 
 static void cpu_close(struct device *device)
 {
     prime_products_clear(&((struct cpu *)device)->products);
-    free(device);
+    device_free(device);
 }
 
 static void cpu_describe(const struct device *device, struct buffer *out)

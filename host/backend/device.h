@@ -16,7 +16,14 @@ struct device {
     char name[128];
     uint32_t queues;
     atomic_uint busy; /* a bit for each queue that is reserved */
+    /* For each reserved queue, the time that its request would take with the device to itself. */
+    _Atomic double queued_seconds[MAX_QUEUES];
+    atomic_bool timed; /* its estimates have been corrected by a measurement */
     atomic_bool lost;
+
+    pthread_mutex_t log_lock;
+    bool keeps_log;
+    struct buffer log; /* of struct logged_launch */
 
     pthread_mutex_t exam_lock;
     /* By width, a bit for each route, test and source of bases.  Entry 0 has the widths of
@@ -32,17 +39,24 @@ struct sizes {
 struct device_calls {
     /* Null for a back end on the CPU. */
     int (*count)(void);
-    /* Whether the obstacle is one that the user would want to mend.  It may be null. */
-    bool (*is_broken)(void);
+    /* Whether the obstacle is one that the user would want to mend, and if so a warning that says
+     * what it is.  It may be null. */
+    bool (*is_broken)(struct fault *warning);
     /* Sets *device, to be closed, even when it fails, unless it is out of memory. */
     bool (*open)(struct device **device, const struct backend *backend, int number,
                  struct fault *fault);
     void (*close)(struct device *device);
     void (*describe)(const struct device *device, struct buffer *out);
 
+    /* These two are null for a back end on the CPU.  See machine_multiply_rate. */
+    void (*describe_driver)(struct buffer *out);
+    bool (*multiply_rate)(struct device *device, double allowed_seconds, double *rate,
+                          struct fault *fault);
+
     uint32_t (*width)(const struct backend *backend, uint32_t bits);
     struct sizes (*sizes)(const struct device *device, const struct demand *demand);
-    /* An estimate of the time until the results are there, for rounds. */
+    /* The time of a request for rounds that has the device to itself.  An accelerator corrects its
+     * estimate by the launches that it has timed. */
     double (*seconds)(const struct device *device, uint32_t bits, size_t lanes);
 
     /* A failure is in the worker's fault. */
@@ -61,6 +75,19 @@ bool cpu_run_alone(const struct submission *submission, struct worker *worker);
 
 /* Allocates `size` bytes of zeros that start with a device, or returns null. */
 struct device *device_allocate(size_t size, const struct backend *backend, int number);
+void device_free(struct device *device);
+
+/* For a device that could not be closed, since it hangs: see devices_were_left_open. */
+void note_device_left_open(void);
+
+/* A launch that has ended.  Its times are those of now_seconds. */
+struct logged_launch {
+    double start, end;
+    double multiplies; /* the wide ones of all its lanes; 0 if they are not counted */
+};
+
+/* Adds to the device's log, if machine_start_log has asked for one. */
+void device_log_launch(struct device *device, const struct logged_launch *launch);
 
 /* Runs a whole request on a queue that is reserved, and waits for it. */
 bool device_run(struct device *device, uint32_t queue, const struct request *request,
@@ -70,6 +97,11 @@ bool device_run(struct device *device, uint32_t queue, const struct request *req
 
 /* Compares the kernels that this submission needs with GMP, unless that has been done. */
 bool examine_once(const struct submission *submission, struct worker *worker);
+
+/* After examine_once has found a wrong answer: whether the results that the device gave earlier can
+ * still be trusted.  They can if there were none, or if the fault is one of the new kernel alone:
+ * that fails again, and every kernel that passed before still does. */
+bool earlier_results_stand(const struct submission *submission, struct worker *worker);
 
 /* If so the device chooses, and calls examine_once itself if it takes the schoolbook. */
 static inline bool may_go_by_transforms(const struct submission *submission)

@@ -4,7 +4,6 @@
 #include "backend/device.h"
 #include "backend/reference.h"
 #include "base/decimal.h"
-#include "base/primes.h"
 
 /* Lanes repeat these few numbers, so that GMP has little to do.  The depth takes three passes. */
 enum {
@@ -178,14 +177,6 @@ static bool ask_round(struct exam *exam, uint32_t width, const struct round_para
             ask_rounds(exam, width, test, source, SHARED_ROUNDS));
 }
 
-static uint32_t least_factor(mpz_srcptr n)
-{
-    for (const struct divisor *d = divisor_table()->divisors; d->prime <= DEPTH; d++)
-        if (mpz_divisible_ui_p(n, d->prime))
-            return d->prime;
-    return 0;
-}
-
 /* The numbers are the largest odd ones of the width, in descending order. */
 static bool ask_division(struct exam *exam, uint32_t width, uint32_t count)
 {
@@ -199,7 +190,7 @@ static bool ask_division(struct exam *exam, uint32_t width, uint32_t count)
         return false;
     for (uint32_t lane = 0; lane < count; lane++) {
         array_get(exam->n, &request.params.moduli, lane);
-        if (request.factors[lane] != least_factor(exam->n))
+        if (request.factors[lane] != reference_least_factor(exam->n, DEPTH))
             return fail(exam, "trial division and compaction", width);
     }
     return true;
@@ -211,6 +202,35 @@ static uint32_t division_width(const struct backend *backend, uint32_t bits)
     return !backend->target || bits > 64 ? DIVISION_BITS : bits > 32 ? 64 : 32;
 }
 
+/* Where a kernel is noted in a device's `examined`. */
+struct kernel_id {
+    uint32_t width; /* 0 for division, whose bit is then the width that it is examined at */
+    unsigned bit;
+};
+
+static struct kernel_id kernel_for(const struct device *device, const struct request *request)
+{
+    const struct round_params *params = &request->params;
+    if (request->kind == REQUEST_DIVISION)
+        return (struct kernel_id){0, division_width(device->backend, request->bits)};
+    _Static_assert((TESTS + TEST_LUCAS) * BASE_SOURCES <= 32, "each exam has a bit of `examined`");
+    const uint32_t route = takes_shared_route(device, params) ? TESTS : 0;
+    return (struct kernel_id){backend_width(device->backend, request->bits),
+                              1U << ((route + params->test) * BASE_SOURCES + params->source)};
+}
+
+static bool ask_kernel(struct exam *exam, struct kernel_id kernel)
+{
+    if (kernel.width == 0)
+        return ask_division(exam, kernel.bit, exam->device->backend->calls->exam_divisions);
+    const uint32_t index = (uint32_t)__builtin_ctz(kernel.bit);
+    const bool shared_route = index / BASE_SOURCES >= TESTS;
+    return ask_round(exam, kernel.width,
+                     &(struct round_params){.rounds = shared_route ? SHARED_ROUNDS : 1,
+                                            .test = index / BASE_SOURCES % TESTS,
+                                            .source = index % BASE_SOURCES});
+}
+
 bool examine_once(const struct submission *submission, struct worker *worker)
 {
     struct device *device = submission->device;
@@ -218,27 +238,51 @@ bool examine_once(const struct submission *submission, struct worker *worker)
     /* The transforms give their own known answers, for each length as it comes. */
     if (!backend_has_kernels(backend) || submission->request->bits > backend->max_bits)
         return true;
-    const bool divides = submission->request->kind == REQUEST_DIVISION;
-    const uint32_t width = divides ? 0 : backend_width(backend, submission->request->bits);
-    const struct round_params *params = &submission->request->params;
-    _Static_assert((TESTS + TEST_LUCAS) * BASE_SOURCES <= 32, "each exam has a bit of `examined`");
-    const uint32_t route = takes_shared_route(device, params) ? TESTS : 0;
-    const uint32_t divided_bits = division_width(backend, submission->request->bits);
-    const unsigned kernel =
-        divides ? divided_bits : 1U << ((route + params->test) * BASE_SOURCES + params->source);
-    if (atomic_load(&device->examined[width]) & kernel)
+    const struct kernel_id kernel = kernel_for(device, submission->request);
+    atomic_uint *examined = &device->examined[kernel.width];
+    if (atomic_load(examined) & kernel.bit)
         return true;
     struct exam exam;
     exam_begin(&exam, device, submission->queue, worker);
     pthread_mutex_lock(&device->exam_lock);
-    const bool passed = (atomic_load(&device->examined[width]) & kernel) ||
-                        (divides ? ask_division(&exam, divided_bits, backend->calls->exam_divisions)
-                                 : ask_round(&exam, width, params));
+    const bool passed = (atomic_load(examined) & kernel.bit) || ask_kernel(&exam, kernel);
     if (passed)
-        atomic_fetch_or(&device->examined[width], kernel);
+        atomic_fetch_or(examined, kernel.bit);
     pthread_mutex_unlock(&device->exam_lock);
     exam_end(&exam);
     return passed;
+}
+
+/* Asks again of every kernel that has passed.  Sets *any to whether there is one. */
+static bool all_pass_again(struct exam *exam, bool *any)
+{
+    *any = false;
+    for (uint32_t width = 0; width <= KERNEL_MAX_BITS; width++) {
+        const unsigned passed = atomic_load(&exam->device->examined[width]);
+        *any |= passed != 0;
+        for (unsigned bit = 1; bit != 0 && bit <= passed; bit <<= 1)
+            if ((passed & bit) && !ask_kernel(exam, (struct kernel_id){width, bit}))
+                return false;
+    }
+    return true;
+}
+
+bool earlier_results_stand(const struct submission *submission, struct worker *worker)
+{
+    struct device *device = submission->device;
+    const struct fault first_failure = worker->fault;
+    struct exam exam;
+    bool has_worked;
+    exam_begin(&exam, device, submission->queue, worker);
+    pthread_mutex_lock(&device->exam_lock);
+    bool stand = all_pass_again(&exam, &has_worked);
+    if (stand && has_worked) /* a fault that comes and goes may have struck earlier too */
+        stand = !ask_kernel(&exam, kernel_for(device, submission->request)) &&
+                worker->fault.status == SOLOVAY_MISMATCH;
+    pthread_mutex_unlock(&device->exam_lock);
+    exam_end(&exam);
+    worker->fault = first_failure;
+    return stand;
 }
 
 bool examine_width(struct device *device, uint32_t width, bool thorough, struct worker *worker)

@@ -10,7 +10,7 @@ static void add_device(struct buffer *list, const struct backend *backend, int n
 {
     struct listed_device device = {backend->name};
     struct buffer name = {0};
-    device.usable = backend_try_device(backend, number, &name, &device.refusal);
+    device.usable = backend_try_device(backend, number, &name, NULL, &device.refusal);
     if (number >= 0)
         format_text(device.number, sizeof device.number, "%d", number);
     format_text(device.name, sizeof device.name, "%s", buffer_string(&name));

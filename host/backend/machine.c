@@ -22,18 +22,21 @@ bool machine_set_backend(struct machine_options *options, const char *value, str
 bool machine_set_devices(struct machine_options *options, const char *value, struct fault *fault)
 {
     uint64_t devices = 0;
-    for (const char *at = value; at && strcmp(value, "all") != 0;) {
+    const bool none = value && strcmp(value, "none") == 0;
+    for (const char *at = value; at && !none && strcmp(value, "all") != 0;) {
         char *end;
         const unsigned long first = strtoul(at, &end, 10);
         const unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
         if (!is_digit(*at) || !is_digit(end[-1]) || (*end && *end != ',') || first > last ||
             last >= MAX_DEVICES)
-            return REFUSE(fault, "--device needs GPU numbers such as 0,2 or 0-3, not '%.60s'",
+            return REFUSE(fault,
+                          "--device needs GPU numbers such as 0,2 or 0-3, or none, not '%.60s'",
                           value);
         devices |= (((uint64_t)2 << (last - first)) - 1) << first;
         at = *end ? end + 1 : NULL;
     }
     options->devices = devices;
+    options->no_gpus = none;
     return true;
 }
 
@@ -42,17 +45,20 @@ static bool allows_accelerators(const struct machine_options *options)
     return !options->backend || options->backend == accelerator_backend();
 }
 
-void machine_share(struct machine_options *options, int process, int processes)
+bool machine_options_check(const struct machine_options *options, struct fault *fault)
 {
-    const bool open_choice = allows_accelerators(options) && !options->devices && processes > 1;
-    const int count = open_choice ? backend_device_count(accelerator_backend()) : 0;
-    for (int number = count > 1 ? process % count : count; number < count; number += processes)
-        options->devices |= (uint64_t)1 << number;
+    if (options->devices && !allows_accelerators(options))
+        return REFUSE(fault, "--device applies only to the cuda and auto back ends");
+    if (options->no_gpus && options->backend == accelerator_backend())
+        return REFUSE(fault, "--device none leaves the cuda back end nothing to run on");
+    return true;
 }
 
 bool machine_options_narrow(struct machine_options *options, const struct backend *backend)
 {
-    const bool wanted = options->backend ? options->backend == backend : !backend->obstacle();
+    const bool left_out = options->no_gpus && backend == accelerator_backend();
+    const bool wanted =
+        options->backend ? options->backend == backend : !left_out && !backend->obstacle();
     options->backend = backend;
     options->devices = allows_accelerators(options) ? options->devices : 0;
     return wanted;
@@ -65,8 +71,8 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     const bool required = named == accelerator || options->devices;
     const struct backend *cpu = allows_accelerators(options) ? best_cpu_backend() : named;
     const struct backend *needed = required ? accelerator : cpu, *reference = reference_backend();
-    if (options->devices && !allows_accelerators(options))
-        return REFUSE(fault, "--device applies only to the cuda and auto back ends");
+    if (!machine_options_check(options, fault))
+        return false;
     if (needed->obstacle())
         return FAIL(fault, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s",
                     needed->name, needed->obstacle());
@@ -77,11 +83,12 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     if (allows_accelerators(options) &&
         !portable->calls->open(&machine->portable, portable, -1, fault))
         return false;
-    const char *after = named ? NULL : getenv("SOLOVAY_GPU_AFTER");
+    const bool starts_later = !named && !options->no_gpus;
+    const char *after = !starts_later ? NULL : getenv("SOLOVAY_GPU_AFTER");
     machine->seconds_before_start = after ? strtod(after, NULL) : gpu_start_seconds;
     machine->accelerators_only = named == accelerator || machine->seconds_before_start <= 0;
-    machine->start_up.wanted = options->devices;
-    machine->start_state = named ? START_OVER : START_NOT_YET;
+    machine->start_up.options = *options;
+    machine->start_state = starts_later ? START_NOT_YET : START_OVER;
     return (!required && !machine->accelerators_only) ||
            accelerators_open(machine, required, fault);
 }
@@ -120,7 +127,7 @@ void machine_leave(struct machine *machine)
 {
     if (machine && machine->start_state == START_UNDER_WAY &&
         !atomic_load(&machine->start_up.finished)) {
-        atomic_store(&some_were_left, true);
+        note_device_left_open();
     } else {
         machine_close(machine);
     }
@@ -135,7 +142,12 @@ void machine_disown(struct machine *machine)
     }
 }
 
-bool machines_were_left(void)
+void note_device_left_open(void)
+{
+    atomic_store(&some_were_left, true);
+}
+
+bool devices_were_left_open(void)
 {
     return atomic_load(&some_were_left);
 }

@@ -13,14 +13,18 @@ struct device;
 struct machine_options {
     const struct backend *backend;
     uint64_t devices; /* a bit for each GPU that must be used */
+    bool no_gpus;     /* the driver is not even loaded */
+    /* With no `devices`, the GPUs are shared among so many processes, of which this is one.  A
+     * count of 0 or 1 takes them all. */
+    int process, processes;
 };
 
 /* A null value restores the default.  A refused one changes nothing. */
 bool machine_set_backend(struct machine_options *options, const char *value, struct fault *fault);
 bool machine_set_devices(struct machine_options *options, const char *value, struct fault *fault);
 
-/* Narrows the GPUs to the share of one of several processes, unless the user has chosen them. */
-void machine_share(struct machine_options *options, int process, int processes);
+/* Refuses options that do not go together. */
+bool machine_options_check(const struct machine_options *options, struct fault *fault);
 
 /* Names this back end, and keeps only the options that apply to it.  Returns whether they asked for
  * it, or else asked for none and it is usable. */
@@ -35,10 +39,12 @@ bool machine_open(struct machine **machine, const struct machine_options *option
 /* Waits for GPUs that are still starting. */
 void machine_close(struct machine *machine);
 
-/* For a process that is about to end: as machine_close, but leaves GPUs that are still starting.
- * If any were left, the process must end by _exit, since their driver is in use. */
+/* For a process that is about to end: as machine_close, but leaves GPUs that are still starting. */
 void machine_leave(struct machine *machine);
-bool machines_were_left(void);
+
+/* Whether a GPU was left open, since it hangs or was still starting.  The process should then end
+ * by _exit, since the driver's own clean-up could wait for that GPU. */
+bool devices_were_left_open(void);
 
 /* In a forked child, before closing: forgets the GPUs, and the thread that may have been starting
  * them, since they are the parent's. */
@@ -80,7 +86,11 @@ struct demand {
     enum request_kind kind;
     uint32_t bits, depth;
     size_t lanes;
-    bool urgent; /* it cannot wait for more of its kind */
+    bool urgent;    /* it cannot wait for more of its kind */
+    uint32_t cores; /* that could share it */
+    /* An accelerator may take this long over a full request, even where the cores would be quicker,
+     * since they have other work meanwhile. */
+    double slack_seconds;
 };
 
 struct placement {
@@ -90,6 +100,7 @@ struct placement {
     bool accelerated;      /* the device needs no thread while it computes */
     bool optional;         /* it is only for a core that has nothing else to do */
     bool backlog;          /* the accelerators are busy, and their next request is complete */
+    double seconds;        /* that the request would take an accelerator that did nothing else */
 };
 
 struct placement machine_place(struct machine *machine, const struct demand *demand);
@@ -114,8 +125,8 @@ enum progress {
     PROGRESS_FAILED /* see the worker's fault */
 };
 
-/* Takes one of the device's queues, if it has them.  Returns false if none is free. */
-bool submission_reserve(struct submission *submission, struct device *device);
+/* Takes a queue of the placement's device, if that has queues.  Returns false if none is free. */
+bool submission_reserve(struct submission *submission, const struct placement *placement);
 
 /* Only an accelerator leaves a submission pending.  Any other answer frees the queue. */
 enum progress machine_submit(struct machine *machine, const struct submission *submission,
@@ -145,6 +156,22 @@ bool machine_run_words(struct machine *machine, struct worker *worker,
 bool machine_run(struct machine *machine, struct worker *worker, const struct request *request,
                  const struct backend **used);
 
+/* activity.c */
+
+/* What the accelerators' launches have done.  The times are sums over the devices, in which
+ * launches that overlap on one device count once. */
+struct activity {
+    uint32_t devices;
+    double busy_seconds, longest_launch;
+    /* The wide multiplies of the powers and of trial division, and the time of those launches.  A
+     * number counts for the whole of a division, even if it drops out. */
+    double multiplies, multiplying_seconds;
+};
+
+/* The first starts a fresh log on each accelerator that is open, and the second sums them up. */
+void machine_start_log(struct machine *machine);
+bool machine_read_log(struct machine *machine, struct activity *activity, struct fault *fault);
+
 /* survey.c: for a machine whose back end is named */
 
 /* Its devices' numbers, by index from 0; -1 for the CPU.  Returns false past the last. */
@@ -153,9 +180,26 @@ bool machine_device_number(struct machine *machine, size_t index, int *number);
 /* Has the known answers for such a request asked now, and not in the middle of a timing. */
 bool machine_examine(struct machine *machine, struct worker *worker, const struct request *request);
 
+/* Sets *rate to the most 32 x 32 -> 64-bit multiplies that an accelerator does in a second, from a
+ * loop that does nothing else.  It starts no trial after `allowed_seconds`. */
+bool machine_multiply_rate(struct machine *machine, size_t index, double allowed_seconds,
+                           double *rate, struct fault *fault);
+
 /* Runs known answers through one device, at these widths or, with none, at all that matter.
  * Sets *examined to the number of widths that passed. */
 bool machine_selftest(struct machine *machine, struct worker *worker, size_t index,
                       const uint32_t *bits, size_t count, uint32_t *examined);
+
+/* cross_check.c: for a machine whose back end is named */
+
+struct cross_check {
+    uint32_t bits;        /* within the width of the kernel to check */
+    bool whole_exponents; /* of the default method's rounds; or else short ones, of every kind */
+    uint64_t compared;    /* grows with each result that GMP confirms */
+};
+
+/* Runs random and hard numbers through one device, and has GMP compute every result again. */
+bool machine_cross_check(struct machine *machine, struct worker *worker, size_t index,
+                         struct cross_check *check);
 
 #endif

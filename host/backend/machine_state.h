@@ -3,10 +3,11 @@
 #define SOLOVAY_BACKEND_MACHINE_STATE_H
 
 #include "backend/device.h"
+#include "backend/speed.h"
 
 /* The accelerators being opened.  Nothing else looks at this until `finished` is set. */
 struct start_up {
-    uint64_t wanted; /* as in machine_options */
+    struct machine_options options;
     struct device *devices[MAX_DEVICES];
     uint32_t count;
     struct buffer warnings; /* each ends with a zero */
@@ -24,6 +25,7 @@ struct machine {
         *portable; /* for a lone word, or if there is no vector unit; null if one is named */
     bool accelerators_only; /* for all that they take, while any is left */
     atomic_uint used;
+    struct speed core_speeds[KERNEL_CLASSES]; /* of one core's rounds, by width_class */
     warning_function *warn;
     void *user;
 
@@ -44,17 +46,20 @@ static inline struct device *kernel_device(const struct machine *machine)
                                                                   : machine->vector;
 }
 
-/* The back end whose devices are accelerators. */
-const struct backend *accelerator_backend(void);
-
-/* The fastest usable one of the others. */
+/* The fastest usable back end on the CPU. */
 const struct backend *best_cpu_backend(void);
+
+/* survey.c: a device of the back end that is named, by index from 0; or null past the last. */
+struct device *machine_device_at(struct machine *machine, size_t index);
 
 /* accelerators.c */
 
 /* Opens them now.  Unless they are `required`, failing is only worth a warning. */
 bool accelerators_open(struct machine *machine, bool required, struct fault *fault);
 void accelerators_close(struct machine *machine);
+
+/* Puts the device's number and name before a fault's message. */
+void name_failed_device(struct fault *fault, const struct device *device);
 
 /* Drops a device.  Returns false, with the fault changed, if the work has nowhere left to go. */
 bool accelerator_lost(struct machine *machine, struct device *device, struct fault *fault);

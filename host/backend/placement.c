@@ -1,9 +1,14 @@
 /* Choosing where waiting work runs, and how much of it at once. */
 #include "backend/machine_state.h"
 
+#include <math.h>
+
 /* An accelerator with nothing to do is given a request that is this small a share of a full one:
  * an estimate of where waiting would cost more. */
 enum { IDLE_FILL_DIVISOR = 8 };
+
+/* Trial division to a default depth costs about this share of a round, on any device. */
+static const double division_share = 0.1;
 
 /* Where the portable transforms overtake GMP for any odd number.  For NEON it is an estimate. */
 enum { PORTABLE_TRANSFORM_BITS = 4000 };
@@ -51,22 +56,89 @@ static struct placement place_on_core(struct machine *machine, const struct dema
                               .optional = optional};
 }
 
-static uint32_t requests_under_way(struct device *device)
+static double share_of_a_round(const struct demand *demand)
 {
-    return (uint32_t)__builtin_popcount(atomic_load(&device->busy));
+    return demand->kind == REQUEST_DIVISION ? division_share : 1;
 }
 
-/* The working one with the fewest requests, or null. */
-static struct device *least_busy(struct machine *machine)
+/* The time in which the cores together would do all of a demand, at the speed seen so far. */
+static double cores_seconds(const struct machine *machine, const struct demand *demand)
 {
-    struct device *best = NULL;
+    const struct backend *cpu = machine_cpu(machine);
+    const size_t lanes_a_core = (demand->lanes - 1) / MAX(demand->cores, 1) + 1;
+    return share_of_a_round(demand) * backend_seconds(cpu, demand->bits, lanes_a_core) *
+           speed_correction(&machine->core_speeds[width_class(demand->bits)], 1);
+}
+
+/* What one accelerator could do with a demand. */
+struct offer {
+    struct placement placement; /* with no device for no offer */
+    struct sizes sizes;
+    double seconds; /* until its results would be there, with the work that it already has */
+    bool idle, has_room;
+};
+
+static struct offer offer_of(struct device *device, const struct demand *demand)
+{
+    const struct device_calls *calls = device->backend->calls;
+    const struct sizes sizes = calls->sizes(device, demand);
+    const size_t lanes = lanes_to_send(sizes, demand->lanes);
+    const double alone = share_of_a_round(demand) * calls->seconds(device, demand->bits, lanes);
+    const unsigned reserved = atomic_load(&device->busy);
+    struct offer offer = {{device, lanes, sizes.fill, .accelerated = true, .seconds = alone},
+                          sizes,
+                          alone,
+                          .idle = reserved == 0};
+    for (uint32_t queue = 0; queue < device->queues; queue++)
+        if (reserved >> queue & 1)
+            offer.seconds += device->queued_seconds[queue];
+    /* One that has not been timed may be far slower than its estimate, so it gets one request. */
+    const uint32_t queues = atomic_load(&device->timed) ? device->queues : 1;
+    offer.has_room = (uint32_t)__builtin_popcount(reserved) < queues;
+    return offer;
+}
+
+/* Their requests differ in size, so offers are compared by the time for each lane. */
+static bool is_better(const struct offer *offer, const struct offer *other)
+{
+    return !other->placement.device || offer->seconds * (double)other->placement.lanes <
+                                           other->seconds * (double)offer->placement.lanes;
+}
+
+/* The best offer of the working accelerators, and the best of those that have room just now. */
+struct offers {
+    struct offer best, best_with_room;
+};
+
+static struct offers collect_offers(struct machine *machine, const struct demand *demand)
+{
+    struct offers offers = {0};
     for (uint32_t i = 0, count = atomic_load(&machine->device_count); i < count; i++) {
         struct device *device = machine->start_up.devices[i];
-        if (!atomic_load(&device->lost) &&
-            (!best || requests_under_way(device) < requests_under_way(best)))
-            best = device;
+        if (atomic_load(&device->lost))
+            continue;
+        const struct offer offer = offer_of(device, demand);
+        if (is_better(&offer, &offers.best))
+            offers.best = offer;
+        if (offer.has_room && is_better(&offer, &offers.best_with_room))
+            offers.best_with_room = offer;
     }
-    return best;
+    return offers;
+}
+
+/* Whether an offer is worth taking, if another device would do all of the demand in
+ * `rival_seconds`. A lane of a GPU is far slower than a core, so a few lanes never are. */
+static bool is_soon_enough(const struct offer *offer, const struct demand *demand,
+                           double rival_seconds)
+{
+    const bool has_slack = demand->lanes >= offer->sizes.fill || !demand->urgent;
+    return offer->seconds <= fmax(rival_seconds, has_slack ? demand->slack_seconds : 0);
+}
+
+static bool is_full_enough(const struct offer *offer, const struct demand *demand)
+{
+    return demand->lanes >= offer->sizes.fill || demand->urgent ||
+           (offer->idle && demand->lanes >= offer->sizes.fill / IDLE_FILL_DIVISOR);
 }
 
 struct placement machine_place(struct machine *machine, const struct demand *demand)
@@ -74,29 +146,27 @@ struct placement machine_place(struct machine *machine, const struct demand *dem
     if (!backend_takes(accelerator_backend(), demand))
         return place_on_core(machine, demand, false);
     machine_tend(machine);
-    struct device *device = least_busy(machine);
+    const struct offers offers = collect_offers(machine, demand);
+    const struct offer *best = &offers.best, *open = &offers.best_with_room;
     /* Where they were asked for by name, a lost one fails the work with the cause of its loss. */
-    if (!device && machine->named == accelerator_backend())
-        device = machine->start_up.devices[0];
-    if (!device)
+    if (!best->placement.device && machine->named == accelerator_backend())
+        return offer_of(machine->start_up.devices[0], demand).placement;
+    if (!best->placement.device)
         return place_on_core(machine, demand, false);
-    const struct device_calls *calls = device->backend->calls;
-    const struct sizes sizes = calls->sizes(device, demand);
-    const uint32_t under_way = requests_under_way(device);
-    const bool full = demand->lanes >= sizes.fill;
-    /* A lane of a GPU is far slower than a core, so a few lanes finish sooner on the CPU. */
-    const bool wins = full || machine->accelerators_only ||
-                      calls->seconds(device, demand->bits, demand->lanes) <
-                          backend_seconds(machine_cpu(machine), demand->bits, demand->lanes);
-    const bool ready = full || demand->urgent ||
-                       (under_way == 0 && demand->lanes >= sizes.fill / IDLE_FILL_DIVISOR);
-    if (wins && ready && under_way < device->queues)
-        return (struct placement){device, lanes_to_send(sizes, demand->lanes), sizes.fill,
-                                  .accelerated = true};
+
+    const double on_cores = machine->accelerators_only ? HUGE_VAL : cores_seconds(machine, demand);
+    /* A slow accelerator that has room must not hold up work that a busy one would finish sooner.
+     */
+    const double on_best =
+        best->seconds * fmax((double)demand->lanes / (double)best->placement.lanes, 1);
+    if (open->placement.device && is_full_enough(open, demand) &&
+        is_soon_enough(open, demand, best->has_room ? on_cores : fmin(on_cores, on_best)))
+        return open->placement;
     struct placement placement = {0};
     if (!machine->accelerators_only)
-        placement = place_on_core(machine, demand, wins || !demand->urgent);
-    placement.backlog = demand->lanes >= sizes.most * machine_accelerators(machine);
+        placement = place_on_core(machine, demand,
+                                  !demand->urgent || is_soon_enough(best, demand, on_cores));
+    placement.backlog = demand->lanes >= best->sizes.most * machine_accelerators(machine);
     return placement;
 }
 

@@ -1,5 +1,7 @@
 #include "backend/reference.h"
 
+#include "base/primes.h"
+
 bool is_minus(mpz_srcptr x, mpz_srcptr y, mpz_srcptr n)
 {
     mpz_t sum;
@@ -109,28 +111,72 @@ uint8_t reference_round(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_sr
     return outcome;
 }
 
+/* One lane's numbers, whose memory serves lane after lane. */
+struct lane_numbers {
+    mpz_t n, base, exponent, power, scratch;
+};
+
+static void lane_numbers_init(struct lane_numbers *x)
+{
+    mpz_inits(x->n, x->base, x->exponent, x->power, x->scratch, NULL);
+    mpz_set_ui(x->base, 2);
+}
+
+static void lane_numbers_clear(struct lane_numbers *x)
+{
+    mpz_clears(x->n, x->base, x->exponent, x->power, x->scratch, NULL);
+}
+
+/* Returns the lane's outcome, and leaves its power in x->power. */
+static uint8_t run_lane(struct lane_numbers *x, const struct round_params *params, uint32_t lane)
+{
+    const uint32_t number = lane / params->rounds;
+    array_get(x->n, &params->moduli, number);
+    if (params->exponents.at)
+        array_get(x->exponent, &params->exponents, number);
+    if (params->source == BASE_GIVEN)
+        array_get(x->base, &params->bases, lane);
+    else if (params->source == BASE_RANDOM)
+        reference_base(x->base, x->n, params->seed, params->first_round + lane % params->rounds);
+    return round_with(x->power, (enum lane_test)params->test, x->n, x->base,
+                      params->exponents.at ? x->exponent : NULL, x->scratch);
+}
+
 bool reference_run(const struct round_params *params, uint32_t first, const atomic_bool *stop)
 {
-    mpz_t n, base, exponent, power, scratch;
-    mpz_inits(n, base, exponent, power, scratch, NULL);
-    mpz_set_ui(base, 2);
+    struct lane_numbers x;
+    lane_numbers_init(&x);
     uint32_t lane = first;
     for (; lane < params->lanes && !atomic_load_explicit(stop, memory_order_relaxed); lane++) {
-        const uint32_t number = lane / params->rounds;
-        array_get(n, &params->moduli, number);
-        if (params->exponents.at)
-            array_get(exponent, &params->exponents, number);
-        if (params->source == BASE_GIVEN)
-            array_get(base, &params->bases, lane);
-        else if (params->source == BASE_RANDOM)
-            reference_base(base, n, params->seed, params->first_round + lane % params->rounds);
-        params->outcomes[lane] = round_with(power, (enum lane_test)params->test, n, base,
-                                            params->exponents.at ? exponent : NULL, scratch);
+        params->outcomes[lane] = run_lane(&x, params, lane);
         if (params->powers.at)
-            array_put(&params->powers, lane, power);
+            array_put(&params->powers, lane, x.power);
     }
-    mpz_clears(n, base, exponent, power, scratch, NULL);
+    lane_numbers_clear(&x);
     return lane == params->lanes;
+}
+
+bool reference_agrees(const struct round_params *params, uint32_t lane)
+{
+    struct lane_numbers x;
+    lane_numbers_init(&x);
+    bool agrees = params->outcomes[lane] == run_lane(&x, params, lane);
+    if (params->powers.at) { /* which may hold only the low words */
+        array_get(x.scratch, &params->powers, lane);
+        agrees &=
+            mpz_congruent_2exp_p(x.scratch, x.power, 64 * (mp_bitcnt_t)params->powers.words) != 0;
+    }
+    lane_numbers_clear(&x);
+    return agrees;
+}
+
+uint32_t reference_least_factor(mpz_srcptr n, uint32_t depth)
+{
+    const struct divisor_table *table = divisor_table();
+    for (uint32_t i = 0; i < table->divisor_count && table->divisors[i].prime <= depth; i++)
+        if (mpz_divisible_ui_p(n, table->divisors[i].prime))
+            return table->divisors[i].prime;
+    return 0;
 }
 
 static uint32_t least_divisor(mpz_srcptr n, const struct divide_params *params)

@@ -28,6 +28,12 @@ bool is_minus(mpz_srcptr x, mpz_srcptr y, mpz_srcptr n);
 /* Runs the lanes from `first` on.  Returns false, unfinished, once *stop is set. */
 bool reference_run(const struct round_params *params, uint32_t first, const atomic_bool *stop);
 
+/* Whether a lane that a device has finished has GMP's outcome, and any power that was asked for. */
+bool reference_agrees(const struct round_params *params, uint32_t lane);
+
+/* The least odd prime up to `depth` that divides n, or 0.  The depth is at most 2^16. */
+uint32_t reference_least_factor(mpz_srcptr n, uint32_t depth);
+
 void reference_divide(const struct divide_params *params);
 
 /* The base of a random round, for n >= 5. */

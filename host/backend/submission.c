@@ -10,9 +10,15 @@ struct device *device_allocate(size_t size, const struct backend *backend, int n
     if (device) {
         device->backend = backend;
         device->number = number;
-        device->exam_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+        device->exam_lock = device->log_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     }
     return device;
+}
+
+void device_free(struct device *device)
+{
+    buffer_free(&device->log);
+    free(device);
 }
 
 bool device_run(struct device *device, uint32_t queue, const struct request *request,
@@ -24,13 +30,16 @@ bool device_run(struct device *device, uint32_t queue, const struct request *req
            calls->collect(&submission, true, &worker->fault) == PROGRESS_DONE;
 }
 
-bool submission_reserve(struct submission *submission, struct device *device)
+bool submission_reserve(struct submission *submission, const struct placement *placement)
 {
+    struct device *device = placement->device;
     *submission = (struct submission){device};
     for (; submission->queue < device->queues; submission->queue++) {
         const unsigned bit = 1U << submission->queue;
-        if (!(atomic_fetch_or(&device->busy, bit) & bit))
+        if (!(atomic_fetch_or(&device->busy, bit) & bit)) {
+            device->queued_seconds[submission->queue] = placement->seconds;
             return true;
+        }
     }
     return device->queues == 0;
 }
@@ -63,24 +72,94 @@ static enum progress conclude(struct machine *machine, const struct submission *
     return progress;
 }
 
+/* Another thread has dropped the device, so none of its work counts, even if that has ended. */
+static enum progress conclude_lost(struct machine *machine, const struct submission *submission,
+                                   struct fault *fault)
+{
+    fault->status = SOLOVAY_BACKEND_FAILED;
+    return conclude(machine, submission, PROGRESS_FAILED, fault);
+}
+
+/* Under `auto`, an accelerator that fails a known answer counts as one that has failed, and is only
+ * dropped.  But the run must stop if results that are already written may be wrong. */
+static bool passes_known_answers(struct machine *machine, const struct submission *submission,
+                                 struct worker *worker)
+{
+    struct fault *fault = &worker->fault;
+    if (may_go_by_transforms(submission) || examine_once(submission, worker))
+        return true;
+    if (submission->device->queues == 0 || fault->status != SOLOVAY_MISMATCH)
+        return false;
+    if (machine->named) {
+        name_failed_device(fault, submission->device);
+    } else if (earlier_results_stand(submission, worker)) {
+        fault->status = SOLOVAY_BACKEND_FAILED;
+    } else {
+        name_failed_device(fault, submission->device);
+        fault_set(fault, SOLOVAY_MISMATCH,
+                  "%s; it went wrong during the run, so its earlier results are in doubt",
+                  fault->message);
+    }
+    return false;
+}
+
+/* Corrects the estimate of a core's speed by a submission that one core has just finished.  Only
+ * whole rounds count, since the estimate is for those. */
+static void learn_core_speed(struct machine *machine, const struct submission *submission,
+                             double seconds)
+{
+    const struct request *request = submission->request;
+    const struct backend *backend = submission_backend(submission);
+    if (request->kind == REQUEST_ROUNDS && request->params.test < TEST_LUCAS &&
+        !request->params.exponents.at && backend == machine_cpu(machine))
+        speed_add(&machine->core_speeds[width_class(request->bits)], seconds,
+                  backend_seconds(backend, request->bits, submission->end - submission->first));
+}
+
+/* Whether other threads may take a share of a submission to the CPU. */
+static bool may_be_shared(const struct submission *submission, struct worker *worker)
+{
+    const struct demand demand = {REQUEST_ROUNDS, submission->request->bits};
+    const struct device *device = submission->device;
+    return team_available(worker->team) > 1 &&
+           submission->end - submission->first >
+               device->backend->calls->sizes(device, &demand).most;
+}
+
+/* Work that an accelerator could have done is timed, for as long as there may be one.  That decides
+ * when the accelerators start, and then which work they get. */
+static bool run_on_cores(struct machine *machine, const struct submission *submission,
+                         struct worker *worker)
+{
+    const struct device_calls *calls = submission_backend(submission)->calls;
+    const bool timed = submission->request->bits <= accelerator_backend()->max_bits &&
+                       (machine->start_state != START_OVER || machine_accelerators(machine) > 0);
+    if (!timed)
+        return calls->submit(submission, worker);
+    const bool shared = may_be_shared(submission, worker);
+    const double since = now_seconds();
+    if (!calls->submit(submission, worker))
+        return false;
+    if (!shared)
+        learn_core_speed(machine, submission, now_seconds() - since);
+    machine_count_time(machine, since);
+    return true;
+}
+
 enum progress machine_submit(struct machine *machine, const struct submission *submission,
                              struct worker *worker)
 {
     const struct device *device = submission->device;
-    if (atomic_load(&device->lost)) {
-        worker->fault.status = SOLOVAY_BACKEND_FAILED;
-        return conclude(machine, submission, PROGRESS_FAILED, &worker->fault);
-    }
-    const bool counts =
-        device->queues == 0 && submission->request->bits <= accelerator_backend()->max_bits;
-    const double since = counts && machine->start_state == START_NOT_YET ? now_seconds() : 0;
-    const bool submitted = (may_go_by_transforms(submission) || examine_once(submission, worker)) &&
-                           device->backend->calls->submit(submission, worker);
-    if (since > 0)
-        machine_count_time(machine, since);
-    const enum progress progress = !submitted           ? PROGRESS_FAILED
-                                   : device->queues > 0 ? PROGRESS_PENDING
-                                                        : PROGRESS_DONE;
+    if (atomic_load(&device->lost))
+        return conclude_lost(machine, submission, &worker->fault);
+    enum progress progress;
+    if (!passes_known_answers(machine, submission, worker))
+        progress = PROGRESS_FAILED;
+    else if (device->queues == 0)
+        progress = run_on_cores(machine, submission, worker) ? PROGRESS_DONE : PROGRESS_FAILED;
+    else
+        progress =
+            device->backend->calls->submit(submission, worker) ? PROGRESS_PENDING : PROGRESS_FAILED;
     return conclude(machine, submission, progress, &worker->fault);
 }
 
@@ -88,19 +167,23 @@ enum progress machine_collect(struct machine *machine, const struct submission *
                               struct worker *worker)
 {
     const struct device_calls *calls = submission->device->backend->calls;
+    if (atomic_load(&submission->device->lost))
+        return conclude_lost(machine, submission, &worker->fault);
     return conclude(machine, submission, calls->collect(submission, false, &worker->fault),
                     &worker->fault);
 }
 
-static struct demand demand_of(const struct request *request, size_t lanes)
+static struct demand demand_of(const struct request *request, size_t lanes,
+                               const struct worker *worker)
 {
-    return (struct demand){request->kind, request->bits, request->depth, lanes, .urgent = true};
+    return (struct demand){request->kind, request->bits,  request->depth,
+                           lanes,         .urgent = true, .cores = worker->team->size};
 }
 
 bool machine_run_here(struct machine *machine, struct worker *worker, const struct request *request,
                       const struct backend **used)
 {
-    const struct demand demand = demand_of(request, request->params.lanes);
+    const struct demand demand = demand_of(request, request->params.lanes, worker);
     const struct submission submission = {machine_core(machine, &demand), 0, request, 0,
                                           request->params.lanes};
     *used = submission_backend(&submission);
@@ -171,9 +254,9 @@ static bool submit_next(struct direct_run *run, bool *moved)
 {
     struct submission *rest = &run->unsent[run->unsent_count - 1], submission;
     const struct request *request = rest->request;
-    const struct demand demand = demand_of(request, rest->end - rest->first);
+    const struct demand demand = demand_of(request, rest->end - rest->first, run->worker);
     struct placement placement = machine_place(run->machine, &demand);
-    if (!placement.device || !submission_reserve(&submission, placement.device))
+    if (!placement.device || !submission_reserve(&submission, &placement))
         return true;
     if (!placement.accelerated) {
         const double each =

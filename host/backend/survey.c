@@ -12,13 +12,27 @@ int backend_device_count(const struct backend *backend)
     return backend->calls->count ? MIN(backend->calls->count(), MAX_DEVICES) : 0;
 }
 
-bool backend_try_device(const struct backend *backend, int number, struct buffer *description,
-                        struct fault *fault)
+bool backend_is_broken(const struct backend *backend, struct fault *warning)
 {
+    return backend->obstacle() && backend->calls->is_broken && backend->calls->is_broken(warning);
+}
+
+void backend_describe_driver(const struct backend *backend, struct buffer *out)
+{
+    if (backend->calls->describe_driver)
+        backend->calls->describe_driver(out);
+}
+
+bool backend_try_device(const struct backend *backend, int number, struct buffer *description,
+                        double *start_seconds, struct fault *fault)
+{
+    const double since = now_seconds();
     struct device *device = NULL;
     if (backend->obstacle())
         return FAIL(fault, SOLOVAY_BACKEND_FAILED, "%s", backend->obstacle());
     const bool opened = backend->calls->open(&device, backend, number, fault);
+    if (start_seconds)
+        *start_seconds = now_seconds() - since;
     if (device) {
         backend->calls->describe(device, description);
         backend->calls->close(device);
@@ -26,7 +40,7 @@ bool backend_try_device(const struct backend *backend, int number, struct buffer
     return opened;
 }
 
-static struct device *device_at(struct machine *machine, size_t index)
+struct device *machine_device_at(struct machine *machine, size_t index)
 {
     if (machine->named != accelerator_backend())
         return index == 0 ? machine->vector : NULL;
@@ -35,7 +49,7 @@ static struct device *device_at(struct machine *machine, size_t index)
 
 bool machine_device_number(struct machine *machine, size_t index, int *number)
 {
-    const struct device *device = device_at(machine, index);
+    const struct device *device = machine_device_at(machine, index);
     *number = device ? device->number : -1;
     return device != NULL;
 }
@@ -43,10 +57,17 @@ bool machine_device_number(struct machine *machine, size_t index, int *number)
 bool machine_examine(struct machine *machine, struct worker *worker, const struct request *request)
 {
     struct submission submission = {.request = request};
-    for (size_t index = 0; (submission.device = device_at(machine, index)) != NULL; index++)
+    for (size_t index = 0; (submission.device = machine_device_at(machine, index)) != NULL; index++)
         if (!examine_once(&submission, worker))
             return false;
     return true;
+}
+
+bool machine_multiply_rate(struct machine *machine, size_t index, double allowed_seconds,
+                           double *rate, struct fault *fault)
+{
+    struct device *device = machine_device_at(machine, index);
+    return device->backend->calls->multiply_rate(device, allowed_seconds, rate, fault);
 }
 
 /* Whichever of the schoolbook and the transforms take this size.  A GPU has neither past its limit.
@@ -63,7 +84,7 @@ static bool examine_bits(struct device *device, uint32_t bits, struct worker *wo
 bool machine_selftest(struct machine *machine, struct worker *worker, size_t index,
                       const uint32_t *bits, size_t count, uint32_t *examined)
 {
-    struct device *device = device_at(machine, index);
+    struct device *device = machine_device_at(machine, index);
     const struct backend *backend = device->backend;
     *examined = !backend_has_kernels(backend);
     if (!backend_has_kernels(backend))

@@ -30,6 +30,8 @@ enum option_id {
     OF_FACTORS,
     OF_ENUMERATE,
     OF_BITS,
+    OF_REPORT,
+    OF_SECONDS,
     OF_QUIET,
     OF_PROGRESS,
     OF_HELP
@@ -46,7 +48,7 @@ static const struct option {
 } table[] = {{"backend", 0, true, OF_ENGINE, TAKES_MACHINE, "--backend NAME",
               "auto, cuda, avx512, avx2, portable or gmp"},
              {"device", 0, true, OF_ENGINE, TAKES_MACHINE, "--device LIST, --threads N",
-              "which GPUs; how many threads (default: all)"},
+              "which GPUs, or none; threads (default: all)"},
              {"threads", 0, true, OF_ENGINE, TAKES_MACHINE, NULL, NULL},
              {"method", 0, true, OF_ENGINE, TAKES_METHOD, "--method NAME",
               "solovay-strassen (default), miller-rabin, bpsw,\n"
@@ -93,6 +95,10 @@ static const struct option {
              {"enumerate", 0, false, OF_ENUMERATE, TAKES_LIARS, "--enumerate",
               "also run every base through the kernels"},
              {"bits", 0, true, OF_BITS, TAKES_BITS, "--bits LIST", "only these widths"},
+             {"report", 0, false, OF_REPORT, TAKES_REPORT, "--report",
+              "check and time the machine, as a Markdown page"},
+             {"seconds", 0, true, OF_SECONDS, TAKES_REPORT, "--seconds N",
+              "the most that the report may take (120)"},
              {"format", 0, true, OF_FORMAT, TAKES_COMMON, "--format NAME, -o FILE",
               "text, csv, jsonl, hex or moduli; write to a file"},
              {"output", 'o', true, OF_OUTPUT, TAKES_COMMON, NULL, NULL},
@@ -173,6 +179,7 @@ static bool apply(struct options *options, const struct option *option, const ch
                                       [OF_DECIMAL] = &options->decimal,
                                       [OF_WHOLE_ROWS] = &options->input.whole_rows,
                                       [OF_ENUMERATE] = &options->enumerate,
+                                      [OF_REPORT] = &options->report,
                                       [OF_QUIET] = &options->quiet,
                                       [OF_PROGRESS] = &options->progress,
                                       [OF_HELP] = &options->help,
@@ -193,6 +200,8 @@ static bool apply(struct options *options, const struct option *option, const ch
         return CHOOSE(&options->format, "text", "csv", "jsonl", "hex", "moduli");
     case OF_FIRST:
         return expression_option(&options->first, "first", value, 1, INT64_MAX, fault);
+    case OF_SECONDS:
+        return expression_option(&options->seconds, "seconds", value, 1, 1000000, fault);
     case OF_LENGTH:
         return set_length(options, value, fault);
     case OF_INPUT_FORMAT:
@@ -246,6 +255,8 @@ static bool check_generating(struct options *options, struct fault *fault)
 static bool check_format(const struct options *options, const struct command *command,
                          struct fault *fault)
 {
+    if (options->report && options->format != OUTPUT_TEXT && options->format != OUTPUT_JSONL)
+        return REFUSE(fault, "--report writes only Markdown, or with --format jsonl, JSON Lines");
     if (options->format >= OUTPUT_HEX && command->run)
         return REFUSE(fault, "%s writes only text, csv or jsonl", command->name);
     if (options->format == OUTPUT_HEX && options->decimal)
@@ -278,6 +289,8 @@ static bool check_whole(struct options *options, const struct command *command, 
     if ((options->kind == JOB_GENERATE && !check_generating(options, fault)) ||
         !check_format(options, command, fault))
         return false;
+    if (options->seconds && !options->report)
+        return REFUSE(fault, "--seconds applies only to --report");
     if (input->format == FORMAT_RAW && input->record_bytes == 0)
         return REFUSE(fault, "raw:BYTES needs the size of a record, as in raw:32");
     if (input->column && input->format == FORMAT_LIST && !input->join)

@@ -3,6 +3,7 @@
 
 #include "base/plural.h"
 #include "output/console.h"
+#include "report/report.h"
 
 enum { MOST_LANES = 1 << 21, MOST_WORDS = 1 << 23 };
 static const double trial_seconds = 0.08;
@@ -157,7 +158,12 @@ bool run_bench(struct report *report)
     struct widths widths;
     const struct backend *asked = report->options->settings.machine.backend;
     bool opened;
-    if (!read_widths(report, &widths) || (asked && !open_backend(report, asked, true, &opened)))
+    if (!read_widths(report, &widths))
+        return false;
+    if (report->options->report)
+        return write_machine_report(report->options, widths.bits, widths.count, &report->output,
+                                    &report->status, &report->fault);
+    if (asked && !open_backend(report, asked, true, &opened))
         return false;
     if (widths.count == 0)
         for (uint32_t bits = 64; bits <= widest_kernel(); bits *= 2)

@@ -21,7 +21,8 @@ enum option_group {
     TAKES_BITS = 512,
     TAKES_COMMON = 1024,
     TAKES_FIRST = 2048,
-    TAKES_LENGTH = 4096
+    TAKES_LENGTH = 4096,
+    TAKES_REPORT = 8192
 };
 
 /* A command that is not a job: it adds to `text`, and flushes that when it likes. */

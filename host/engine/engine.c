@@ -143,7 +143,7 @@ bool engine_run(struct engine *engine, struct worker *worker, const struct engin
     runner->thread.worker = worker;
     engine->context.prove = client->prove;
     pthread_mutex_lock(&engine->lock);
-    *run = (struct run){client, .collected_at = since};
+    *run = (struct run){client, .started_at = since, .collected_at = since};
     schedule(runner);
     worker_pause(worker); /* a thread that has just started needs a vacancy to end */
     while (run->living > 0)

@@ -161,15 +161,25 @@ static bool is_urgent(struct engine *engine, const struct pool *pool, double now
     return earlier == 0 && (run->input != INPUT_FLOWING || !has_room(engine));
 }
 
+/* While input still comes, an accelerator that is slower than the cores adds to their work, but the
+ * job may end by waiting for it.  So it may hold work for only a small share of the job's time. */
+static double slack_seconds(const struct run *run, double now)
+{
+    const double share = 0.1, unnoticed_seconds = 0.1;
+    if (run->input == INPUT_ENDED)
+        return 0;
+    return MIN(MAX(share * (now - run->started_at), unnoticed_seconds), accelerator_pool_seconds);
+}
+
 static struct choices choose(struct engine *engine)
 {
     const struct buffer *pools = &engine->run.pools;
-    const double now = now_seconds();
+    const double now = now_seconds(), slack = slack_seconds(&engine->run, now);
     struct choices choices = {{NULL}};
     for (size_t i = 0; i < BUFFER_COUNT(pools, struct pool); i++) {
         struct pool *pool = BUFFER_ITEMS(pools, struct pool) + i;
-        const struct task_plan plan = plan_task(
-            &engine->context, pool, is_urgent(engine, pool, now), team_available(engine->team));
+        const struct task_plan plan =
+            plan_task(&engine->context, pool, is_urgent(engine, pool, now), slack, engine->team);
         struct choice *best = plan.placement.accelerated ? &choices.accelerated
                               : plan.placement.optional  ? &choices.optional
                                                          : &choices.required;
@@ -217,7 +227,7 @@ static bool run_task(struct runner *runner, const struct choice *choice)
     const struct placement *placement = &choice->plan.placement;
     const double since = now_seconds();
     struct submission submission = {0};
-    if (placement->device && !submission_reserve(&submission, placement->device))
+    if (placement->device && !submission_reserve(&submission, placement))
         return true;
     struct task *task = placement->accelerated ? spare_task(engine) : &runner->task;
     if (task) {

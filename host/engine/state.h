@@ -53,7 +53,7 @@ struct run {
     size_t at_stage[STAGE_COUNT]; /* tickets, in pools and in tasks */
     struct task *pending;         /* on accelerators, the longest unpolled first */
     bool polling;
-    double collected_at;
+    double started_at, collected_at;
     double work_done; /* as in struct forecast */
 
     struct batch *first_ready, *last_ready; /* those with results to deliver */

@@ -46,16 +46,20 @@ static struct task_plan plan_on_host(const struct pool *pool)
 }
 
 struct task_plan plan_task(const struct stage_context *context, const struct pool *pool,
-                           bool urgent, uint32_t cores)
+                           bool urgent, double slack_seconds, struct team *team)
 {
     const struct pool_key key = pool->key;
     if (key.stage >= STAGE_VERIFIER)
         return plan_on_host(pool);
     const bool divides = key.stage == STAGE_SIEVE;
     struct task_plan task = {.rounds = block_length(context->plan, pool)};
-    struct demand demand = {divides ? REQUEST_DIVISION : REQUEST_ROUNDS, key.width,
+    struct demand demand = {divides ? REQUEST_DIVISION : REQUEST_ROUNDS,
+                            key.width,
                             divides ? context->plan->depths[width_class(key.width)] : 0,
-                            pool->count * task.rounds, urgent};
+                            pool->count * task.rounds,
+                            urgent,
+                            team->size,
+                            slack_seconds};
     task.placement = machine_place(context->machine, &demand);
     if (!task.placement.device)
         return task;
@@ -63,7 +67,8 @@ struct task_plan plan_task(const struct stage_context *context, const struct poo
      * rounds are dear, a core's first block only fills the lanes that there are. */
     if (key.stage == STAGE_ROUNDS && key.next_round == 0 && key.width > DEAR_BITS &&
         !task.placement.accelerated)
-        task.rounds = (uint32_t)MIN(task.rounds, task.placement.fill * MAX(cores / pool->count, 1));
+        task.rounds = (uint32_t)MIN(task.rounds, task.placement.fill *
+                                                     MAX(team_available(team) / pool->count, 1));
     task.count = MIN(pool->count, (task.placement.lanes + task.rounds - 1) / task.rounds);
     if (task.placement.accelerated) /* a lane too many would start another wave */
         task.count = MAX(MIN(task.count, task.placement.lanes / task.rounds), 1);

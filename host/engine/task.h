@@ -40,8 +40,9 @@ struct task_plan {
     double seconds; /* roughly, on one core */
 };
 
+/* `slack_seconds` is as in struct demand. */
 struct task_plan plan_task(const struct stage_context *context, const struct pool *pool,
-                           bool urgent, uint32_t cores);
+                           bool urgent, double slack_seconds, struct team *team);
 
 /* The tickets from pools of nearby widths that could fill a task's empty lanes. */
 size_t spare_places(const struct task_plan *task, struct pool_key key);

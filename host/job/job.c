@@ -19,17 +19,24 @@ static bool write_to_sink(struct job *job, struct part *part, struct fault *faul
 }
 
 /* Nothing is buffered, and GMP cannot be interrupted. */
-static void exit_now(struct job *job, int status, const struct fault *fault)
+static void exit_now(struct job *job, int status)
 {
-    (void)job, (void)fault;
+    (void)job;
     _exit(status);
 }
 
-bool job_plan(struct job *job, const struct options *options, struct fault *fault)
+static void exit_after_fault(struct job *job, int status, const struct fault *fault)
+{
+    (void)fault;
+    exit_now(job, status);
+}
+
+bool job_plan(struct job *job, const struct options *options, warning_function *warn,
+              struct fault *fault)
 {
     *job = (struct job){
         .options = options,
-        .io = {read_input, write_to_sink, NULL, exit_now},
+        .io = {read_input, write_to_sink, .abort = exit_after_fault, .leave = exit_now},
         .ranks = 1,
         .input_lock = PTHREAD_MUTEX_INITIALIZER,
         .checkpoint.descriptor = -1,
@@ -41,7 +48,7 @@ bool job_plan(struct job *job, const struct options *options, struct fault *faul
     journal_init(&job->journal);
     sink_init(&job->sink, options);
     struct runtime *runtime = &job->runtime;
-    if (!runtime_prepare(runtime, &options->settings, console_warning, NULL, fault))
+    if (!runtime_prepare(runtime, &options->settings, warn, NULL, fault))
         return false;
     if (options->kind == JOB_GENERATE && !options->settings.has_sieve)
         drawing_choose_depth(&runtime->plan, options->length, machine_cpu(runtime->machine));
@@ -191,8 +198,8 @@ int job_run(const struct options *options)
 {
     struct job job;
     struct fault fault;
-    const bool started =
-        job_plan(&job, options, &fault) && job_open_files(&job, &fault) && job_start(&job, &fault);
+    const bool started = job_plan(&job, options, console_warning, &fault) &&
+                         job_open_files(&job, &fault) && job_start(&job, &fault);
     const int status = started ? job_monitor(&job) : report_fault(&job.sink.output, &fault);
     job_free(&job);
     return status;
@@ -200,7 +207,7 @@ int job_run(const struct options *options)
 
 int end_process(int status)
 {
-    if (machines_were_left())
+    if (devices_were_left_open())
         _exit(status);
     return status;
 }

@@ -25,8 +25,12 @@ struct job_io {
     bool (*write)(struct job *job, struct part *part, struct fault *fault);
     /* For a process that does not write: sends what is new in its journal to the one that does. */
     bool (*hand_over)(struct job *job, struct fault *fault);
-    /* Ends the run at once, while its threads may still be computing. */
+    /* If not null, the first thread calls this ten times a second.  It may end the process. */
+    bool (*attend)(struct job *job, struct fault *fault);
+    /* Each ends the process at once, while its threads may still be computing: the first after a
+     * fault or a signal, and the second when --first has its results and the output is complete. */
     void (*abort)(struct job *job, int status, const struct fault *fault);
+    void (*leave)(struct job *job, int status);
 };
 
 struct job {
@@ -57,7 +61,6 @@ struct job {
     struct fault fault;
 
     double started_at;
-    double grace_seconds; /* for work in hand to end in good order, once --first has its results */
     atomic_bool has_advised;
     uint64_t candidates_before; /* in earlier runs */
 };
@@ -69,7 +72,8 @@ static inline bool job_reads_files(const struct options *options)
 
 /* The steps of job_run, for solovay-mpi to put its own between.  The plan may change until
  * job_start. */
-bool job_plan(struct job *job, const struct options *options, struct fault *fault);
+bool job_plan(struct job *job, const struct options *options, warning_function *warn,
+              struct fault *fault);
 bool job_open_files(struct job *job, struct fault *fault);
 bool job_start(struct job *job, struct fault *fault);
 int job_monitor(struct job *job);
@@ -77,7 +81,7 @@ void job_free(struct job *job);
 
 int job_run(const struct options *options);
 
-/* What main returns, unless the process has to end here and now: see machine_leave. */
+/* What main returns, unless the process has to end here and now: see devices_were_left_open. */
 int end_process(int status);
 
 bool job_add_thread(struct job *job, void *(*run)(void *job), struct fault *fault);

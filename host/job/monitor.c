@@ -137,12 +137,11 @@ static bool save(struct job *job, bool closing, struct fault *fault)
     return !changed || checkpoint_commit(&job->checkpoint, &sink->output, fault);
 }
 
-static void abandon_threads(struct job *job, int status, const struct fault *cause)
+static void abandon_threads(struct job *job)
 {
     pthread_mutex_lock(&job->thread_lock); /* for good, so that none may start */
     for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
         pthread_detach(BUFFER_ITEMS(&job->threads, pthread_t)[i]);
-    job->io.abort(job, status, cause);
 }
 
 static int stop_early(struct job *job, const struct fault *cause)
@@ -161,7 +160,8 @@ static int stop_early(struct job *job, const struct fault *cause)
     else if (!cause && job->options->checkpoint && job_reports(job))
         console_line("solovay: stopped; the same command carries on from %s",
                      job->options->checkpoint);
-    abandon_threads(job, status, cause);
+    abandon_threads(job);
+    job->io.abort(job, status, cause);
     return status;
 }
 
@@ -217,16 +217,13 @@ static int finish(struct job *job)
 }
 
 /* Whether to end now, without waiting for work that is no longer wanted.  The sink then stays
- * closed to the threads.  *since is when it was first found satisfied, or 0. */
-static bool closes_early(struct job *job, double *since)
+ * closed to the threads. */
+static bool closes_early(struct job *job)
 {
     struct sink *sink = &job->sink;
     if (!job->options->first || !job->writes || !lock_sink(sink, 0.01))
         return false;
-    const bool satisfied = sink_has_enough(sink, 0);
-    if (satisfied && *since == 0)
-        *since = now_seconds();
-    const bool closes = satisfied && now_seconds() >= *since + job->grace_seconds;
+    const bool closes = sink_has_enough(sink, 0);
     sink->closed |= closes;
     pthread_mutex_unlock(&sink->lock);
     return closes;
@@ -234,7 +231,6 @@ static bool closes_early(struct job *job, double *since)
 
 int job_monitor(struct job *job)
 {
-    double satisfied_since = 0;
     for (double save_at = now_seconds() + save_seconds;; sleep_a_tick()) {
         pthread_mutex_lock(&job->thread_lock);
         const bool running = job->running > 0;
@@ -246,11 +242,14 @@ int job_monitor(struct job *job)
             return stop_early(job, failed ? &fault : NULL);
         if (!running)
             return finish(job);
-        if (closes_early(job, &satisfied_since)) {
+        if (closes_early(job)) {
             const int status = conclude(job);
-            abandon_threads(job, status, NULL);
+            abandon_threads(job);
+            job->io.leave(job, status);
             return status;
         }
+        if (job->io.attend && !job->io.attend(job, &fault))
+            return stop_early(job, &fault);
         const double now = now_seconds();
         if (now >= save_at) {
             if (!save(job, false, &fault))

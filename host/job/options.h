@@ -17,9 +17,10 @@ struct options {
     enum show show;
     enum output_format format;
     const char *output, *checkpoint, *factors, *bits;
-    uint64_t first;  /* the results after which to stop, or 0 */
-    uint32_t length; /* of what `generate` finds, in bits */
-    bool count, decimal, quiet, progress, enumerate, help;
+    uint64_t first;   /* the results after which to stop, or 0 */
+    uint32_t length;  /* of what `generate` finds, in bits */
+    uint64_t seconds; /* that `bench --report` may take, or 0 for its default */
+    bool count, decimal, quiet, progress, enumerate, report, help;
 };
 
 /* The input's options, by the rules of the version that began the job. */

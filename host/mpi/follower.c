@@ -1,12 +1,17 @@
 /* A rank that only tests. */
 #include "mpi/ranks.h"
 
+#include <math.h>
 #include <unistd.h>
 
 /* An answer that takes longer than this means that rank 0 has nothing to give for now. */
 static const double answer_seconds = 0.02;
 
 static double asked_at; /* 0 unless a chunk has been asked for and has not come */
+static bool dismissed;  /* rank 0 has said that the output is complete */
+
+/* It is held while a part is sent, so that none is half sent when the rank leaves. */
+static pthread_mutex_t part_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                           double patience, enum input_state *state, struct fault *fault)
@@ -19,7 +24,8 @@ static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct chu
         if (!link_send(0, TAG_WANT, &(struct letter){&wanted, sizeof wanted, {NULL}}, fault))
             return false;
     }
-    if (!link_await(&envelope, MAX(asked_at + answer_seconds, now_seconds() + patience), fault))
+    if (!link_await(&envelope, TAG_CHUNK, MAX(asked_at + answer_seconds, now_seconds() + patience),
+                    fault))
         return false;
     *state = INPUT_STALLED;
     if (envelope.tag == TAG_NONE)
@@ -38,7 +44,10 @@ static bool send_part(struct job *job, struct part *part, struct fault *fault)
 {
     (void)job;
     const struct letter letter = part_letter(part);
-    return link_send(0, TAG_PART, &letter, fault);
+    pthread_mutex_lock(&part_lock);
+    const bool sent = link_send(0, TAG_PART, &letter, fault);
+    pthread_mutex_unlock(&part_lock);
+    return sent;
 }
 
 static bool send_journal(struct job *job, struct fault *fault)
@@ -63,13 +72,67 @@ static void defer_to_leader(struct job *job, int status, const struct fault *cau
     struct notice notice = {.signal = cause ? 0 : status - EXIT_SIGNAL};
     if (cause)
         notice.fault = *cause;
-    if (link_send(0, TAG_FAULT, &(struct letter){&notice, sizeof notice, {NULL}}, &fault))
+    if (send_warnings(&fault) &&
+        link_send(0, TAG_FAULT, &(struct letter){&notice, sizeof notice, {NULL}}, &fault))
         for (unsigned left = GRACE_SECONDS; left > 0;)
             left = sleep(left);
     link_abort(status);
 }
 
+static bool await_dismissal(double deadline, struct fault *fault)
+{
+    struct envelope envelope;
+    struct buffer message = {0};
+    if (!link_await(&envelope, TAG_END, deadline, fault))
+        return false;
+    if (envelope.tag == TAG_NONE)
+        return true;
+    dismissed = link_receive(&envelope, &message, fault);
+    buffer_free(&message);
+    return dismissed;
+}
+
+bool take_leave(struct fault *fault)
+{
+    return send_warnings(fault) && link_send(0, TAG_DONE, &(struct letter){0}, fault) &&
+           (dismissed || await_dismissal(HUGE_VAL, fault));
+}
+
+/* Rank 0 answers each rank until it has told it that the input has ended.  This asks until then,
+ * and drops any chunk that was already on its way. */
+static bool ask_to_the_end(struct job *job, struct fault *fault)
+{
+    const struct chunk_limits limits = job_chunk_limits(job);
+    struct chunk chunk = {0};
+    enum input_state state = job->input_ended ? INPUT_ENDED : INPUT_FLOWING;
+    bool asked = true;
+    while (asked && state != INPUT_ENDED)
+        asked = ask_for_chunk(job, &chunk, &limits, answer_seconds, &state, fault);
+    buffer_free(&chunk.items);
+    buffer_free(&chunk.text);
+    return asked;
+}
+
+/* Under --first, rank 0 can have all its results while this rank is deep in work that cannot be
+ * interrupted.  The rank then leaves that work, and its threads find both locks taken for good. */
+static bool attend_to_leader(struct job *job, struct fault *fault)
+{
+    if (!send_warnings(fault) || !await_dismissal(0, fault))
+        return false;
+    if (!dismissed)
+        return true;
+    pthread_mutex_lock(&job->input_lock);
+    pthread_mutex_lock(&part_lock);
+    if (!ask_to_the_end(job, fault) || !take_leave(fault))
+        link_abort(report_fault(NULL, fault));
+    link_exit(EXIT_DONE);
+}
+
 void follow(struct job *job)
 {
-    job->io = (struct job_io){ask_for_chunk, send_part, send_journal, defer_to_leader};
+    job->io = (struct job_io){.read = ask_for_chunk,
+                              .write = send_part,
+                              .hand_over = send_journal,
+                              .attend = attend_to_leader,
+                              .abort = defer_to_leader};
 }

@@ -23,6 +23,9 @@ static struct {
     double numbers, seconds; /* of recent parts */
     size_t chunks, bytes;
     double busy_seconds, served_seconds; /* its own, and what the others spent testing */
+    atomic_uint threads;                 /* of the two, those that have not ended */
+    atomic_bool failed;
+    struct fault fault; /* the first, once `failed` is set */
 } service = {.lock = PTHREAD_MUTEX_INITIALIZER, .asked = PTHREAD_COND_INITIALIZER};
 
 /* Chunks start small, since a number may take hours, and grow as their cost becomes known. */
@@ -50,15 +53,29 @@ static bool write_and_learn(struct job *job, struct part *part, struct fault *fa
     return sink_offer(&job->sink, part, fault);
 }
 
-void abort_all(struct job *job, int status, const struct fault *fault)
+static void abort_all(struct job *job, int status, const struct fault *fault)
 {
     (void)job, (void)fault;
     link_abort(status);
 }
 
+/* --first has its results, and this rank's threads are still at work that is no longer wanted. */
+static void leave_early(struct job *job, int status)
+{
+    struct fault fault;
+    if (!dismiss_followers(job, &fault))
+        link_abort(report_fault(NULL, &fault));
+    link_exit(status);
+}
+
 void lead(struct job *job)
 {
-    job->io = (struct job_io){read_by_cost, write_and_learn, NULL, abort_all};
+    if (job->ranks > 1) {
+        job->io.read = read_by_cost;
+        job->io.write = write_and_learn;
+    }
+    job->io.abort = abort_all;
+    job->io.leave = leave_early;
 }
 
 static double thread_seconds(void)
@@ -73,7 +90,12 @@ static void end_service(struct job *job, double idle_seconds, const struct fault
 {
     pthread_mutex_lock(&service.lock);
     service.busy_seconds += thread_seconds() - idle_seconds;
+    if (fault && !atomic_load(&service.failed)) {
+        service.fault = *fault;
+        atomic_store(&service.failed, true);
+    }
     pthread_mutex_unlock(&service.lock);
+    atomic_fetch_sub(&service.threads, 1);
     job_thread_ends(job, fault);
 }
 
@@ -166,7 +188,7 @@ static void *take_messages(void *argument)
     struct envelope from = {0};
     for (uint32_t working = job->ranks - 1; going && working > 0; working -= from.tag == TAG_DONE) {
         idle_seconds -= thread_seconds();
-        going = link_await(&from, HUGE_VAL, &fault);
+        going = link_await(&from, TAG_NONE, HUGE_VAL, &fault);
         idle_seconds += thread_seconds();
         going = going && link_receive(&from, &message, &fault);
         if (going && from.tag == TAG_WANT)
@@ -175,6 +197,8 @@ static void *take_messages(void *argument)
             going = take_part(job, &part, &message, &fault);
         else if (going && from.tag == TAG_JOURNAL)
             going = journal_read(&job->journal, message.data, message.data + message.size, &fault);
+        else if (going && from.tag == TAG_WARNINGS)
+            print_warnings(&message);
         else if (going && from.tag == TAG_FAULT)
             going = heed_notice(from.rank, &message, &fault);
     }
@@ -186,13 +210,28 @@ static void *take_messages(void *argument)
 
 bool start_serving(struct job *job, struct fault *fault)
 {
+    atomic_store(&service.threads, 2);
     return job_add_thread(job, take_messages, fault) && job_add_thread(job, answer_wants, fault);
 }
 
-void report_service(void)
+static void report_service(void)
 {
     console_line("rank 0 sent %zu chunk%s, %zu byte%s in all, for %.4f CPU seconds; testing them "
                  "took %.3f seconds",
                  service.chunks, plural(service.chunks), service.bytes, plural(service.bytes),
                  service.busy_seconds, service.served_seconds);
+}
+
+bool dismiss_followers(struct job *job, struct fault *fault)
+{
+    for (int rank = 1; rank < (int)job->ranks; rank++)
+        if (!link_send(rank, TAG_END, &(struct letter){0}, fault))
+            return false;
+    while (atomic_load(&service.threads) > 0 && !atomic_load(&service.failed))
+        sleep_seconds(0.001);
+    if (atomic_load(&service.failed))
+        return FAIL(fault, service.fault.status, "%s", service.fault.message);
+    if (job->ranks > 1 && job->options->progress && !job->options->quiet)
+        report_service();
+    return true;
 }

@@ -1,5 +1,7 @@
 #include "mpi/link.h"
 
+#include "output/output.h"
+
 #include <limits.h>
 #include <mpi.h>
 #include <pthread.h>
@@ -60,14 +62,15 @@ bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault
     return sent;
 }
 
-bool link_await(struct envelope *envelope, double deadline, struct fault *fault)
+bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct fault *fault)
 {
     MPI_Status status = {0};
     int arrived = 0;
     bool going = true;
     pthread_mutex_lock(&lock);
     for (unsigned looks = 1, wait = SHORTEST_NAP;; looks++) {
-        going = CALL_MPI(fault, MPI_Iprobe, MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived,
+        going = CALL_MPI(fault, MPI_Iprobe, MPI_ANY_SOURCE,
+                         wanted == TAG_NONE ? MPI_ANY_TAG : (int)wanted, MPI_COMM_WORLD, &arrived,
                          &status);
         if (!going || arrived || (looks % 2 == 0 && now_seconds() >= deadline))
             break;
@@ -130,4 +133,10 @@ void link_abort(int status)
     pthread_mutex_lock(&lock);
     MPI_Abort(MPI_COMM_WORLD, status);
     _exit(status);
+}
+
+void link_exit(int status)
+{
+    pthread_mutex_lock(&lock);
+    _exit(MPI_Finalize() == MPI_SUCCESS ? status : EXIT_BACKEND);
 }

@@ -5,7 +5,19 @@
 
 #include "base/buffer.h"
 
-enum tag { TAG_NONE, TAG_WANT, TAG_CHUNK, TAG_PART, TAG_JOURNAL, TAG_DONE, TAG_FAULT };
+enum tag {
+    TAG_NONE,
+    /* To rank 0 */
+    TAG_WANT,
+    TAG_PART,
+    TAG_JOURNAL,
+    TAG_WARNINGS,
+    TAG_FAULT,
+    TAG_DONE, /* a rank's last message */
+    /* From rank 0 */
+    TAG_CHUNK,
+    TAG_END /* the output is complete; every rank is sent this once */
+};
 
 /* A message is a header of fixed size and some buffers.  Every rank runs the same program. */
 struct letter {
@@ -24,12 +36,16 @@ struct envelope {
     enum tag tag;
 };
 
-/* Waits for a message from any rank, which the same thread then receives.  If none has come by the
- * deadline, the tag is TAG_NONE. */
-bool link_await(struct envelope *envelope, double deadline, struct fault *fault);
+/* Waits for a message from any rank, which the same thread then receives.  It must have the tag
+ * `wanted`, unless that is TAG_NONE.  If none has come by the deadline, its tag is TAG_NONE. */
+bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct fault *fault);
 bool link_receive(const struct envelope *envelope, struct buffer *message, struct fault *fault);
 bool link_unpack(const struct buffer *message, const struct letter *letter, struct fault *fault);
 
 _Noreturn void link_abort(int status);
+
+/* Leaves MPI in good order, and ends the process while its other threads may still be computing.
+ * It is for the first thread, once no message is under way. */
+_Noreturn void link_exit(int status);
 
 #endif

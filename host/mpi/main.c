@@ -2,7 +2,6 @@
 #include "mpi/ranks.h"
 
 #include "cli/cli.h"
-#include "output/console.h"
 
 #include <mpi.h>
 #include <sched.h>
@@ -28,7 +27,8 @@ static bool share_machine(struct settings *settings, struct fault *fault)
         return false;
     if (!settings->threads)
         settings->threads = MAX(usable_cpus() / (uint32_t)sharing, 1);
-    machine_share(&settings->machine, neighbour, neighbours);
+    settings->machine.process = neighbour;
+    settings->machine.processes = neighbours;
     return true;
 }
 
@@ -63,10 +63,7 @@ static bool share_journal(struct journal *journal, struct fault *fault)
 static bool start(struct job *job, struct fault *fault)
 {
     struct plan *plan = &job->runtime.plan;
-    job->grace_seconds = 3; /* a launcher complains of an abort, and a chunk takes half a second */
-    job->io.abort = abort_all;
-    if (ranks > 1)
-        (rank == 0 ? lead : follow)(job);
+    (rank == 0 ? lead : follow)(job);
     return CALL_MPI(fault, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) &&
            CALL_MPI(fault, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
                     MPI_COMM_WORLD) &&
@@ -81,9 +78,9 @@ static int run_job(struct options *options)
 {
     struct job job;
     struct fault fault;
-    if (!share_machine(&options->settings, &fault))
+    if (!share_machine(&options->settings, &fault) || !warnings_begin(rank, &fault))
         link_abort(report_fault(NULL, &fault));
-    int status = agree(job_plan(&job, options, &fault), &job, &fault);
+    int status = agree(job_plan(&job, options, warn_from_node, &fault), &job, &fault);
     job.ranks = (uint32_t)ranks;
     if (status == EXIT_DONE)
         status = agree(rank > 0 || job_open_files(&job, &fault), &job, &fault);
@@ -91,11 +88,8 @@ static int run_job(struct options *options)
         if (!start(&job, &fault))
             link_abort(report_fault(NULL, &fault));
         status = job_monitor(&job);
-        if (rank > 0 &&
-            !link_send(0, TAG_DONE, &(struct letter){&status, sizeof status, {NULL}}, &fault))
+        if (!(rank == 0 ? dismiss_followers(&job, &fault) : take_leave(&fault)))
             link_abort(report_fault(NULL, &fault));
-        if (rank == 0 && ranks > 1 && options->progress && !options->quiet)
-            report_service();
     }
     job_free(&job);
     return status;

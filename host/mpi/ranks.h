@@ -24,15 +24,34 @@ static inline struct letter part_letter(struct part *part)
                            {&part->text, &part->sections, &part->keys, &part->messages}};
 }
 
-/* Each sets the job's input and output, before it starts. */
+/* leader.c */
+
+/* Sets the input and output of rank 0's job, before it starts. */
 void lead(struct job *job);
-void abort_all(struct job *job, int status, const struct fault *fault);
-void follow(struct job *job);
 
 /* Starts the threads of rank 0 that serve the others. */
 bool start_serving(struct job *job, struct fault *fault);
 
-/* Says what that service cost. */
-void report_service(void);
+/* Once the output is complete: tells the other ranks so, and waits for their last messages. */
+bool dismiss_followers(struct job *job, struct fault *fault);
+
+/* follower.c */
+
+/* Sets the input and output of another rank's job, before it starts. */
+void follow(struct job *job);
+
+/* Sends this rank's last messages, and waits to be dismissed, if it has not been. */
+bool take_leave(struct fault *fault);
+
+/* warnings.c */
+
+bool warnings_begin(int rank, struct fault *fault);
+
+/* A warning_function for any rank. */
+void warn_from_node(void *unused, const char *message);
+
+/* The first sends a follower's new warnings to rank 0, and the second takes them there. */
+bool send_warnings(struct fault *fault);
+void print_warnings(struct buffer *message);
 
 #endif

@@ -3,6 +3,7 @@ _solovay() {
     local current=${COMP_WORDS[COMP_CWORD]} program=${COMP_WORDS[0]} words=""
     case ${COMP_WORDS[COMP_CWORD - 1]} in
     --backend) words="auto cuda avx512 avx2 portable gmp" ;;
+    --device) words="all none" ;;
     --method) words="solovay-strassen miller-rabin bpsw fermat lehmann grh" ;;
     --verify) words="sample primes all none" ;;
     --show) words="primes composites all" ;;

@@ -1,6 +1,7 @@
 /* The CUDA kernels: the lane program, one thread a number. */
 #include "compact.cuh"
 #include "montgomery.cuh"
+#include "multiply_loop.h"
 
 #include "../divide.h"
 #include "../round.h"
@@ -73,3 +74,8 @@ LANE_FN void power(const round_launch &launch, uint32_t limbs)
     }
 REGISTER_WIDTHS(POWER_KERNEL)
 POWER_KERNEL(0)
+
+KERNEL multiply_loop(const multiply_launch launch)
+{
+    launch.results[thread_number()] = multiply_steps(thread_number(), launch.steps);
+}

@@ -18,6 +18,23 @@ static PyObject *set_option(PyObject *module, PyObject *arguments)
     return none();
 }
 
+/* Setting the back end closes the context's devices. */
+static solovay_status call_release(solovay_context *library, void *unused)
+{
+    (void)unused;
+    return solovay_set_option(library, "backend", NULL);
+}
+
+/* It lets go of the GIL, since closing waits for a GPU that is still starting. */
+static PyObject *release(PyObject *module, PyObject *capsule)
+{
+    struct context *context;
+    (void)module;
+    if (!context_of(capsule, &context) || !run_call(context, call_release, NULL, 0))
+        return NULL;
+    return none();
+}
+
 static PyObject *watch_from(PyObject *module, PyObject *arguments)
 {
     struct context *context;
@@ -54,19 +71,14 @@ static PyObject *devices(PyObject *module, PyObject *capsule)
     return make_list(device_at, context->library, count);
 }
 
-static PyMethodDef functions[] = {{"version", version, METH_NOARGS},
-                                  {"create", context_create, METH_NOARGS},
-                                  {"set_option", set_option, METH_VARARGS},
-                                  {"watch_from", watch_from, METH_VARARGS},
-                                  {"devices", devices, METH_O},
-                                  {"word_passes", word_passes, METH_O},
-                                  {"passes", passes, METH_VARARGS},
-                                  {"details", details, METH_VARARGS},
-                                  {"generate", generate, METH_VARARGS},
-                                  {"primes", primes, METH_VARARGS},
-                                  {"powmod", powmod, METH_VARARGS},
-                                  {"jacobi", jacobi, METH_VARARGS},
-                                  {NULL}};
+static PyMethodDef functions[] = {
+    {"version", version, METH_NOARGS},        {"create", context_create, METH_NOARGS},
+    {"set_option", set_option, METH_VARARGS}, {"release", release, METH_O},
+    {"watch_from", watch_from, METH_VARARGS}, {"devices", devices, METH_O},
+    {"word_passes", word_passes, METH_O},     {"passes", passes, METH_VARARGS},
+    {"details", details, METH_VARARGS},       {"generate", generate, METH_VARARGS},
+    {"primes", primes, METH_VARARGS},         {"powmod", powmod, METH_VARARGS},
+    {"jacobi", jacobi, METH_VARARGS},         {NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "solovay._core", NULL, -1, functions};
 

@@ -53,7 +53,7 @@ static void end_test(struct test *test)
 }
 
 /* This takes under a microsecond, so it keeps the GIL: getting that back can take far longer.  The
- * GIL also guards its context, which lives as long as the process. */
+ * GIL also guards its context, which lives as long as the process, and so never opens a GPU. */
 PyObject *word_passes(PyObject *module, PyObject *number)
 {
     static struct context context;
@@ -62,8 +62,12 @@ PyObject *word_passes(PyObject *module, PyObject *number)
     (void)module;
     if (!PyLong_CheckExact(number) || !take_word(&word, number))
         return none();
-    if (!context.library && solovay_create(&context.library) != SOLOVAY_OK)
-        return PyErr_NoMemory();
+    if (!context.library) {
+        if (solovay_create(&context.library) != SOLOVAY_OK)
+            return PyErr_NoMemory();
+        if (!check_status(&context, solovay_set_option(context.library, "device", "none")))
+            return NULL;
+    }
     if (!check_status(&context, solovay_test_u64(context.library, &verdict, &word, 1)))
         return NULL;
     return PyBool_FromLong(verdict >= SOLOVAY_PROBABLE_PRIME);

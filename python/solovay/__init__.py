@@ -11,7 +11,7 @@ quicker than passing them one at a time.
 Options are keywords with the command's names.  They last for one call, and None is the default.
 
     backend     "auto", "cuda", "avx512", "avx2", "portable" or "gmp".
-    device      The number of the GPU to use, or a list of them.
+    device      The number of the GPU to use, a list of them, or "none".
     threads     How many threads compute; by default, one for each core.
     verify      What GMP computes again: "sample" (the default), "primes", "all" or "none".
 
@@ -31,6 +31,7 @@ Options are keywords with the command's names.  They last for one call, and None
 
 from . import _core
 from ._calls import devices, generate, is_prime, jacobi, powmod, primes, prove, test
+from ._contexts import close
 from ._errors import ArgumentError, BackendError, Error, MismatchError
 from ._options import MachineOptions, Options
 from ._records import Device, Result
@@ -46,6 +47,7 @@ __all__ = [
     "MismatchError",
     "Options",
     "Result",
+    "close",
     "devices",
     "generate",
     "is_prime",

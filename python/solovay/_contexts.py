@@ -29,6 +29,24 @@ _WATCHED_COST = 32.0**3
 _idle: dict[tuple[str | None, ...], list[_core.Context]] = {}
 
 
+# How often close() has been called.  A context that was lent out at such a call is not kept.
+_closings = 0
+
+
+def close() -> None:
+    """Lets go of the GPUs, and of all the memory that earlier calls have kept.
+
+    A GPU stays open after a call, so that the next need not start it again.  Call this to leave it
+    to other code, such as PyTorch.  A later call starts it anew.  A call that another thread is
+    making lets go when it ends.
+    """
+    global _closings
+    _closings += 1
+    for machine in list(_idle):
+        for context in _idle.pop(machine, []):
+            _core.release(context)
+
+
 def _watched_cost(texts: Mapping[str, str]) -> float:
     if threading.current_thread() is not threading.main_thread():
         return math.inf  # signals go only to the main thread
@@ -43,6 +61,7 @@ def context_for(
     """Lends a context with these options."""
     texts = option_texts(options, allowed)
     machine = tuple(texts.pop(name, None) for name in _MACHINE)
+    closings = _closings
     try:
         context = _idle[machine].pop()
     except LookupError:
@@ -59,8 +78,10 @@ def context_for(
         is_sound = False
         raise
     finally:
-        if is_sound:
+        if is_sound and closings == _closings:
             # Setting the seed frees the call's results, and makes the next call draw another.
             for name in (*texts, "seed"):
                 _core.set_option(context, name, None)
             _idle.setdefault(machine, []).append(context)
+        else:
+            _core.release(context)  # now, since a traceback may hold the context for long

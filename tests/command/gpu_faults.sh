@@ -45,6 +45,41 @@ for fault in 'lost:*:12' 'launch:*:12' 'old-ptx:*'; do
     identical out expected
     says "the CPU"
 done
+
+# warns_once FAULT CAUSE: under `auto`, the job ends right, with one warning that names GPU 0.
+warns_once() {
+    GPUSIM_FAULT=$1 SOLOVAY_GPU_AFTER=0 run 0 "${job[@]}" --backend auto
+    identical out expected
+    same "$(wc -l <err) $(grep -c "warning: .*GPU 0 (simulated GPU 0).*$2" err)" "1 1"
+}
+for GPUSIM_DEVICES in 2x64 2x64,2x64; do
+    for fault in pass fail idle; do
+        warns_once "$fault:0:0" "failed a known answer"
+    done
+    for fault in hang:0:0 hang:0:20 hang:0:work; do
+        SOLOVAY_GPU_TIMEOUT=0.2 warns_once $fault "it hangs"
+    done
+    warns_once old-card "compute capability is 6.1, and solovay needs 7.5"
+    ! grep -q ARCHITECTURES err || fail "no build can help an old card: $(<err)"
+done
+SOLOVAY_GPU_TIMEOUT=0.2 GPUSIM_FAULT='hang:*:work' run 3 "${job[@]}"
+says "it hangs"
+SOLOVAY_GPU_TIMEOUT=soon run 3 "${job[@]}"
+says "SOLOVAY_GPU_TIMEOUT must be a number"
+
+# A newer driver is advised only for a card that it would help.
+warns_once old-driver "update the driver"
+GPUSIM_DEVICES=2x64 warns_once old-driver,old-card "compute capability is 6.1"
+! grep -q "update the driver" err || fail "no driver can help an old card: $(<err)"
+GPUSIM_DEVICES=none GPUSIM_FAULT=old-driver SOLOVAY_GPU_AFTER=0 run 0 "${job[@]}" --backend auto
+silent
+
+# --device none does not even load the driver.
+GPUSIM_FAULT=stub SOLOVAY_GPU_AFTER=0 run 0 "${job[@]}" --backend auto --device none
+identical out expected
+silent
+run 2 "${job[@]}" --device none
+
 GPUSIM_FAULT=old-driver run 3 "${job[@]}"
 says "too old"
 GPUSIM_DEVICES=none run 3 "${job[@]}"
@@ -67,6 +102,36 @@ for sieve in 0 500; do
     done
 done
 
+# A GPU starts to lie, or hangs, at each launch in turn, and only the known answers can show a lie.  If
+# one of them fails after the GPU has given wrong results, the run must stop.  It may go on with a
+# warning only if its output is right.
+printf '%s\n' 2^89-1 2^107-1 '(2^61-1)*(2^31-1)' 2^300+157 '401*(2^300+157)' >small
+small=(filter small --show all --seed 9 --sieve 0 --verify none --rounds 3 --threads 1 --backend auto)
+"$program" "${small[@]}" >small.expected
+export SOLOVAY_GPU_AFTER=0
+rm report
+GPUSIM_REPORT=report run 0 "${small[@]}"
+: >endings
+for ((launch = $(reported all_launches 0) - 1; launch >= 0; launch--)); do
+    for fault in fail glitch; do
+        status=0
+        GPUSIM_FAULT=$fault:0:$launch "$program" "${small[@]}" >out 2>err || status=$?
+        [[ -s err ]] || continue
+        echo "$fault $status" >>endings
+        if ((status == 0)); then
+            identical out small.expected
+        else
+            says "GPU 0 (simulated GPU 0) failed"
+            says "its earlier results are in doubt"
+        fi
+    done
+    SOLOVAY_GPU_TIMEOUT=0.02 GPUSIM_FAULT=hang:0:$launch run 0 "${small[@]}"
+    identical out small.expected
+    says "it hangs"
+done
+same "$(sort -u endings | paste -sd,)" "fail 0,fail 3,glitch 0,glitch 3"
+unset SOLOVAY_GPU_AFTER
+
 # Wrong results in each direction.
 export GPUSIM_DEVICES=2x64
 GPUSIM_FAULT=pass:0:work run 3 check '(2^61-1)*(2^31-1)' --seed 77
@@ -82,6 +147,6 @@ printed ''
 GPUSIM_FAULT=fail:0:work run 3 filter list --verify all
 for fault in pass fail; do
     GPUSIM_FAULT=$fault:0:0 run 3 check 2^89-1 --verify none
-    says "known answer"
+    says "GPU 0 (simulated GPU 0) failed: the cuda back end failed a known answer"
     GPUSIM_FAULT=$fault:0:0 run 3 selftest --bits 64
 done

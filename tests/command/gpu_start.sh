@@ -79,6 +79,12 @@ for fault in 'old-driver:cudaErrorInsufficientDriver.*update the driver' 'stub:e
     same "$(grep -c warning err) $(grep -c "${fault#*:}.*staying on the CPU" err)" "1 1"
 done
 
+# So does a GPU that fails its first known answer, or hangs.
+for fault in 'idle:known answer' 'hang:it hangs'; do
+    GPUSIM_FAULT=${fault%%:*} feed_until grep -q warning err
+    same "$(grep -c warning err) $(grep -c "GPU 0 (simulated GPU 0).*${fault#*:}.*goes to the CPU" err)" "1 1"
+done
+
 # With no GPU, or no driver, there is nothing to mend.
 GPUSIM_DEVICES=none SOLOVAY_GPU_AFTER=0 run 0 filter list
 identical out primes

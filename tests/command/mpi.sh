@@ -2,15 +2,8 @@
 # solovay-mpi under a real launcher, on this machine alone.
 # shellcheck source-path=SCRIPTDIR
 source "$(dirname "$0")/common.sh"
-
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_btl=^tcp,openib OMPI_MCA_hwloc_base_binding_policy=none
-
-launch() {
-    local status=0
-    "$MPIEXEC" -n "$2" "$BUILD/solovay-mpi" "${@:3}" >out 2>err || status=$?
-    [[ $status == "$1" ]] || fail "status $status, not $1, from '${*:2}': $(<err)"
-}
+# shellcheck source=mpi_common.sh
+source "$SOURCE/tests/command/mpi_common.sh"
 
 if ldd "$program" | grep -q libmpi; then
     fail "solovay links MPI"
@@ -32,6 +25,16 @@ SOURCE_DATE_EPOCH=1 launch 0 3 "${job[@]}"
 identical out <(SOURCE_DATE_EPOCH=1 "$program" "${job[@]}")
 launch 0 2 filter --first 1 --prove <<<'2^127-1 10^1999+7321' # whose proof would take an hour
 printed 2^127-1
+silent
+
+# --first ends every rank in good order, though each is deep in work that takes hours.  A launcher
+# that sees an abort says so.
+{ echo 2^127-1 && printf '10^1999+7321\n%.0s' {1..40}; } >long
+for ranks in 1 3; do
+    launch 0 $ranks filter long --first 1 --prove --sieve 0 --threads 1
+    printed 2^127-1
+    silent
+done
 launch 0 2 filter --count <list
 printed "$("$program" filter --count list)"
 launch 2 3 filter list missing.txt --count

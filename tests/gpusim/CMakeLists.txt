@@ -1,11 +1,12 @@
 # A libcuda.so.1 for the tests.  It is never installed.
 add_library(gpusim SHARED arithmetic.c costs.c decode.c devices.c exchange.c execute.c faults.c joins.c
-                          memory.c model.c module.c outcomes.c parse.c report.c resources.c streams.c
+                          memory.c model.c module.c nvml.c outcomes.c parse.c report.c resources.c streams.c
                           support.c timeline.c)
 target_include_directories(gpusim PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(gpusim SYSTEM PUBLIC ${cuda_headers})
 target_link_libraries(gpusim PRIVATE Threads::Threads solovay::gmp m)
 set_target_properties(gpusim PROPERTIES OUTPUT_NAME cuda SOVERSION 1)
+add_custom_command(TARGET gpusim POST_BUILD COMMAND "${CMAKE_COMMAND}" -E create_symlink libcuda.so.1 libnvidia-ml.so.1)
 
 # The interpreter runs under one lock, and checks its own addresses.  Sanitizing it would make the
 # tests of the host several times slower.

@@ -18,20 +18,24 @@ struct kind {
 static struct kind kinds[MAX_KINDS];
 static size_t kind_count;
 
+struct warp_cost cost_between(const struct counts *before, const struct counts *after, double warps)
+{
+    const double multiplies = (double)(after->multiplies - before->multiplies) / WARP;
+    const double instructions = (double)(after->instructions - before->instructions);
+    return (struct warp_cost){fmax(CYCLES_A_MULTIPLY * multiplies, instructions) / warps,
+                              (double)(after->global_bytes - before->global_bytes) / warps};
+}
+
 /* Runs the launch's first warp with another argument; for the compaction, its first block. */
 static struct warp_cost count_sample(const struct launch *launch, const void *argument, size_t size)
 {
     struct launch sample = *launch;
-    const struct counts before = launch->kernel->counts, *after = &launch->kernel->counts;
+    const struct counts before = launch->kernel->counts;
     memcpy(sample.parameters, argument, size);
     sample.blocks = 1;
     sample.threads = launch->threads == COMPACT_THREADS ? COMPACT_THREADS : WARP;
     run_launch(&sample);
-    const double warps = (double)sample.threads / WARP;
-    const double multiplies = (double)(after->multiplies - before.multiplies) / WARP;
-    const double instructions = (double)(after->instructions - before.instructions);
-    return (struct warp_cost){fmax(CYCLES_A_MULTIPLY * multiplies, instructions) / warps,
-                              (double)(after->global_bytes - before.global_bytes) / warps};
+    return cost_between(&before, &launch->kernel->counts, (double)sample.threads / WARP);
 }
 
 static struct warp_cost add_times(struct warp_cost sum, struct warp_cost cost, double times)
@@ -75,7 +79,6 @@ static struct warp_cost cost_of_division(const struct launch *launch)
     return add_times(kind->fixed, kind->step, groups);
 }
 
-/* A number is charged for all the bits of its words. */
 static struct warp_cost cost_of_round(const struct launch *launch)
 {
     struct round_launch argument;
@@ -92,6 +95,8 @@ static struct warp_cost cost_of_round(const struct launch *launch)
     const uint32_t bits = argument.high - argument.low;
     const bool begins = argument.begins;
     if (is_new) {
+        if (argument.high < 2 * SAMPLE_BITS)
+            fatal("the model cannot sample an exponent of %u bits", argument.high);
         argument.low = argument.high;
         kind->fixed = count_sample(launch, &argument, sizeof argument);
         argument.begins = false;

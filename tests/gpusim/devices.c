@@ -36,6 +36,12 @@ CUcontext current_context(const char *call, CUcontext owner)
     return context;
 }
 
+void require_idle(const char *call, CUcontext context)
+{
+    if (context->unfinished_launches > 0 && context->references == 1 && !context->sticky_error)
+        fatal("%s would wait for a kernel that may never end", call);
+}
+
 static CUcontext device_at(CUdevice device)
 {
     if (device < 0 || device >= device_count)
@@ -58,6 +64,23 @@ CUresult cuGetErrorName(CUresult error, const char **pStr)
     return *pStr ? CUDA_SUCCESS : CUDA_ERROR_INVALID_VALUE;
 }
 
+int read_devices(struct CUctx_st list[MAX_DEVICES])
+{
+    const char *at = getenv("GPUSIM_DEVICES");
+    int count = 0;
+    for (at = at ? at : "2x256"; *at >= '1' && *at <= '9' && count < MAX_DEVICES; count++) {
+        char *end;
+        CUcontext device = &list[count];
+        device->ordinal = count;
+        device->multiprocessors = (int)strtol(at, &end, 10);
+        if (*end != 'x')
+            fatal("cannot read GPUSIM_DEVICES");
+        device->memory = strtoull(end + 1, &end, 10) << 20;
+        at = end + (*end == ',');
+    }
+    return count;
+}
+
 CUresult cuInit(unsigned int Flags)
 {
     BEGIN;
@@ -65,20 +88,8 @@ CUresult cuInit(unsigned int Flags)
         return CUDA_ERROR_INVALID_VALUE;
     if (has_fault("stub", 0))
         return CUDA_ERROR_STUB_LIBRARY;
-    if (device_count > 0)
-        return CUDA_SUCCESS;
-    const char *at = getenv("GPUSIM_DEVICES");
-    for (at = at ? at : "2x256"; *at >= '1' && *at <= '9' && device_count < MAX_DEVICES;
-         device_count++) {
-        char *end;
-        CUcontext device = &devices[device_count];
-        device->ordinal = device_count;
-        device->multiprocessors = (int)strtol(at, &end, 10);
-        if (*end != 'x')
-            fatal("cannot read GPUSIM_DEVICES");
-        device->memory = strtoull(end + 1, &end, 10) << 20;
-        at = end + (*end == ',');
-    }
+    if (device_count == 0)
+        device_count = read_devices(devices);
     return device_count > 0 ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
 }
 
@@ -94,11 +105,15 @@ CUresult cuDeviceGet(CUdevice *device, int ordinal)
     return CUDA_SUCCESS;
 }
 
+/* `bench --report` knows the simulator by this name. */
+bool name_device(CUcontext device, char *name, size_t size)
+{
+    return snprintf(name, size, "simulated GPU %d", device->ordinal) >= 0;
+}
+
 CUresult cuDeviceGetName(char *name, int len, CUdevice dev)
 {
-    return snprintf(name, (size_t)len, "simulated GPU %d", device_at(dev)->ordinal) < 0
-               ? CUDA_ERROR_INVALID_VALUE
-               : CUDA_SUCCESS;
+    return name_device(device_at(dev), name, (size_t)len) ? CUDA_SUCCESS : CUDA_ERROR_INVALID_VALUE;
 }
 
 CUresult cuDeviceTotalMem(size_t *bytes, CUdevice dev)
@@ -112,9 +127,9 @@ CUresult cuDeviceGetAttribute(int *pi, CUdevice_attribute attrib, CUdevice dev)
     if (attrib == CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)
         *pi = device_at(dev)->multiprocessors;
     else if (attrib == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR)
-        *pi = 8;
+        *pi = has_fault("old-card", dev) ? 6 : 8;
     else if (attrib == CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)
-        *pi = 6;
+        *pi = has_fault("old-card", dev) ? 1 : 6;
     else
         fatal("attribute %d is not simulated", (int)attrib);
     return CUDA_SUCCESS;
@@ -125,7 +140,7 @@ CUresult cuDevicePrimaryCtxRetain(CUcontext *pctx, CUdevice dev)
     BEGIN;
     *pctx = device_at(dev);
     if ((*pctx)->references++ == 0)
-        (*pctx)->model = model_open((*pctx)->multiprocessors);
+        (*pctx)->model = model_open(dev, (*pctx)->multiprocessors);
     return CUDA_SUCCESS;
 }
 
@@ -140,6 +155,14 @@ CUresult cuDevicePrimaryCtxRelease(CUdevice dev)
               context->used, context->objects);
     if (context->references == 0)
         model_close(context->model);
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDevicePrimaryCtxGetState(CUdevice dev, unsigned int *flags, int *active)
+{
+    BEGIN;
+    *flags = 0;
+    *active = device_at(dev)->references > 0;
     return CUDA_SUCCESS;
 }
 

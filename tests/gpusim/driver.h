@@ -1,20 +1,25 @@
 /* The simulated driver's objects.  One lock guards them all.
  *
  * GPUSIM_DEVICES  multiprocessors x MiB for each device, as in 2x256,1x64; or none
- * GPUSIM_FAULT    KIND[:DEVICE[:N]], for device 0 by default, or for all with DEVICE *
+ * GPUSIM_FAULT    KIND[:DEVICE[:N]], for device 0 by default, or for all with DEVICE *.  Commas
+ *                 join several.
  *     old-driver, old-ptx   too old for the API, or for the embedded code
+ *     old-card              a Pascal GPU, of compute capability 6.1
  *     stub                  the toolkit's stub, which cannot even name its error
  *     compiling             loading a module makes ./compiling, and lasts until that is removed
  *     memory                allocations of more than N bytes fail
  *     halt                  after N launches, the process ends with status 98
  *     launch, lost          after N launches: the next is refused, or the device dies in it
  *     pass, fail            after N launches, every round is reported as passed, or as failed
+ *     hang                  after N launches, the next never ends
+ *     glitch                launch N + 1 alone reports every round as passed
  *     idle                  after N launches, kernels do nothing
- * GPUSIM_MODEL    a clock rate in MHz: work is modelled and not interpreted; see model.h
+ * GPUSIM_MODEL    a clock rate in MHz, or one for each device: work is modelled and not
+ *                 interpreted; see model.h
  * GPUSIM_REPORT   a file to which each device's and each kernel's counts are added, as JSON Lines
  *
- * The host waits for its known answers, and polls for everything else, which here is called work.
- * From `lost` down, an N of "work" spares just the known answers. */
+ * The host polls a stream for its known answers, and events for all else, which here is called
+ * work.  From `lost` down, an N of "work" spares just the known answers. */
 #ifndef GPUSIM_DRIVER_H
 #define GPUSIM_DRIVER_H
 
@@ -29,6 +34,7 @@ enum { MAX_DEVICES = 8, HALTED_STATUS = 98 };
 struct CUctx_st {
     int ordinal, multiprocessors, references;
     CUresult sticky_error;
+    uint64_t unfinished_launches;
     size_t memory, used;
     uint64_t launches, work_launches, allocations;
     size_t objects;      /* streams, events, modules and pinned blocks */
@@ -48,6 +54,15 @@ void driver_unlock(const int *unused);
 
 /* The calling thread's context.  With none, or with another than `owner`, the call is fatal. */
 CUcontext current_context(const char *call, CUcontext owner);
+
+/* For a call in which a real driver may wait for every kernel.  It is fatal while one is
+ * unfinished, since the host could then not notice that it hangs.  Where several users share the
+ * context, none can know of the others' kernels, and so nothing is checked. */
+void require_idle(const char *call, CUcontext context);
+
+/* Fills in the devices of GPUSIM_DEVICES, and returns their count. */
+int read_devices(struct CUctx_st list[MAX_DEVICES]);
+bool name_device(CUcontext device, char *name, size_t size);
 
 bool has_fault(const char *kind, int device);
 

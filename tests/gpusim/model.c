@@ -1,22 +1,29 @@
 /* One modelled GPU, and its report. */
 #include "model.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { SCHEDULERS_A_MULTIPROCESSOR = 4 };
 
 struct model {
     struct timeline *timeline;
+    uint32_t schedulers;
     double hertz, global_bytes;
+    /* Of the power kernels' launches, each as if it had the GPU to itself. */
+    double first_power, longest_power, power_seconds, power_launches;
 };
 
-struct model *model_open(int multiprocessors)
+struct model *model_open(int device, int multiprocessors)
 {
     const char *megahertz = getenv("GPUSIM_MODEL");
     if (!megahertz)
         return NULL;
+    for (; device > 0 && strchr(megahertz, ','); device--)
+        megahertz = strchr(megahertz, ',') + 1;
     struct model *model = allocate(sizeof *model);
-    model->timeline = timeline_open(SCHEDULERS_A_MULTIPROCESSOR * (uint32_t)multiprocessors);
+    model->schedulers = SCHEDULERS_A_MULTIPROCESSOR * (uint32_t)multiprocessors;
+    model->timeline = timeline_open(model->schedulers);
     model->hertz = 1e6 * strtod(megahertz, NULL);
     if (!(model->hertz > 0))
         fatal("cannot read GPUSIM_MODEL");
@@ -30,18 +37,49 @@ void model_close(struct model *model)
     free(model);
 }
 
+static double seconds_alone(const struct model *model, uint32_t warps, struct warp_cost cost)
+{
+    return ceil((double)warps / model->schedulers) * cost.cycles / model->hertz;
+}
+
+static void count_power_launch(struct model *model, double seconds)
+{
+    if (model->power_launches == 0)
+        model->first_power = seconds;
+    model->longest_power = fmax(model->longest_power, seconds);
+    model->power_seconds += seconds;
+    model->power_launches++;
+}
+
+double model_seconds(struct model *model, const struct launch *launch, const struct counts *before)
+{
+    const uint32_t warps = launch->blocks * launch->threads / WARP;
+    const double seconds =
+        seconds_alone(model, warps, cost_between(before, &launch->kernel->counts, warps));
+    if (launch_is(launch, "power"))
+        count_power_launch(model, seconds);
+    return seconds;
+}
+
 void model_launch(struct model *model, struct chain *chain, const struct launch *launch)
 {
     const struct warp_cost cost = cost_of_warp(launch);
     const uint32_t warps = (draw_outcomes(launch) + WARP - 1) / WARP;
     model->global_bytes += warps * cost.global_bytes;
+    if (launch_is(launch, "power"))
+        count_power_launch(model, seconds_alone(model, warps, cost));
     timeline_add(model->timeline, chain, read_clock(CLOCK_MONOTONIC), warps,
                  cost.cycles / model->hertz);
 }
 
-bool model_finished(struct model *model, struct chain *chain)
+void model_mark(struct model *model, struct chain *chain, double *reached_at)
 {
-    return timeline_finished(model->timeline, chain, read_clock(CLOCK_MONOTONIC));
+    timeline_mark(model->timeline, chain, read_clock(CLOCK_MONOTONIC), reached_at);
+}
+
+void model_advance(struct model *model)
+{
+    timeline_advance(model->timeline, read_clock(CLOCK_MONOTONIC));
 }
 
 void model_drop(struct model *model, struct chain *chain)
@@ -51,7 +89,10 @@ void model_drop(struct model *model, struct chain *chain)
 
 bool model_report(const struct model *model, FILE *file)
 {
-    return fprintf(file, ",\"busy_seconds\":%g,\"seconds\":%g,\"global_bytes\":%g",
+    return fprintf(file,
+                   ",\"busy_seconds\":%g,\"seconds\":%g,\"global_bytes\":%g,"
+                   "\"first_power\":%g,\"longest_power\":%g,\"mean_power\":%g",
                    timeline_busy_seconds(model->timeline), timeline_span_seconds(model->timeline),
-                   model->global_bytes) > 0;
+                   model->global_bytes, model->first_power, model->longest_power,
+                   model->power_seconds / fmax(model->power_launches, 1)) > 0;
 }

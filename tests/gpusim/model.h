@@ -26,8 +26,11 @@ void timeline_close(struct timeline *timeline);
 void timeline_add(struct timeline *timeline, struct chain *chain, double now, uint32_t warps,
                   double warp_seconds);
 
-/* Whether all of the chain has run by now.  No later call may give an earlier time. */
-bool timeline_finished(struct timeline *timeline, struct chain *chain, double now);
+/* Adds an event: once the launches before it have ended, *reached_at is set to that time. */
+void timeline_mark(struct timeline *timeline, struct chain *chain, double now, double *reached_at);
+
+/* Starts every launch that is ready by now.  No later call may give an earlier time. */
+void timeline_advance(struct timeline *timeline, double now);
 
 /* Takes away the launches of a chain that is about to be freed. */
 void timeline_drop(struct timeline *timeline, struct chain *chain);
@@ -42,6 +45,10 @@ double timeline_span_seconds(const struct timeline *timeline);
 struct warp_cost {
     double cycles, global_bytes;
 };
+
+/* The mean cost of so many warps, which have taken a kernel's counts from `before` to `after`. */
+struct warp_cost cost_between(const struct counts *before, const struct counts *after,
+                              double warps);
 
 /* The interpreter counts a sample of the first launch of each kind, and this scales those counts.
  * So a request's launches must come in their order, and what they write is not to be trusted. */
@@ -62,12 +69,16 @@ uint32_t draw_outcomes(const struct launch *launch);
 struct model;
 
 /* Null unless GPUSIM_MODEL is set. */
-struct model *model_open(int multiprocessors);
+struct model *model_open(int device, int multiprocessors);
 void model_close(struct model *model);
 
 void model_launch(struct model *model, struct chain *chain, const struct launch *launch);
-bool model_finished(struct model *model, struct chain *chain);
+void model_mark(struct model *model, struct chain *chain, double *reached_at);
+void model_advance(struct model *model);
 void model_drop(struct model *model, struct chain *chain);
+
+/* The time of a launch that has been interpreted, and has added to its kernel's counts. */
+double model_seconds(struct model *model, const struct launch *launch, const struct counts *before);
 
 /* Adds members to a JSON object. */
 bool model_report(const struct model *model, FILE *file);

@@ -25,6 +25,7 @@ CUresult cuMemAlloc(CUdeviceptr *dptr, size_t bytesize)
 {
     BEGIN;
     CUcontext context = current_context(__func__, NULL);
+    require_idle(__func__, context);
     if (context->sticky_error || bytesize == 0)
         return bytesize ? context->sticky_error : CUDA_ERROR_INVALID_VALUE;
     if (bytesize > context->memory - context->used || bytesize > UINT32_MAX ||
@@ -38,11 +39,11 @@ CUresult cuMemAlloc(CUdeviceptr *dptr, size_t bytesize)
     return CUDA_SUCCESS;
 }
 
-/* Unlike the real call this does not wait, so work that still needs the memory fails. */
 CUresult cuMemFree(CUdeviceptr dptr)
 {
     BEGIN;
     CUcontext context = current_context(__func__, NULL);
+    require_idle(__func__, context);
     context->used -= global_free(context->ordinal, dptr);
     return context->sticky_error;
 }
@@ -51,6 +52,7 @@ CUresult cuMemAllocHost(void **pp, size_t bytesize)
 {
     BEGIN;
     CUcontext context = current_context(__func__, NULL);
+    require_idle(__func__, context);
     if (context->sticky_error)
         return context->sticky_error;
     struct pinned *block = allocate(sizeof *block);
@@ -65,6 +67,7 @@ CUresult cuMemFreeHost(void *p)
 {
     BEGIN;
     CUcontext context = current_context(__func__, NULL);
+    require_idle(__func__, context);
     struct pinned **link = &pinned_blocks;
     while (*link && (*link)->bytes != p)
         link = &(*link)->next;
@@ -156,6 +159,7 @@ CUresult cuModuleUnload(CUmodule hmod)
 {
     BEGIN;
     CUcontext context = current_context(__func__, hmod->context);
+    require_idle(__func__, context);
     write_report(context, &hmod->module);
     module_free(&hmod->module);
     free(hmod);

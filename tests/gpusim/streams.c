@@ -1,6 +1,7 @@
 /* Driver calls for streams and events.  Nothing runs until something waits for it. */
 #include "driver.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -22,7 +23,8 @@ struct work {
 struct CUstream_st {
     CUcontext context;
     struct work *first, *last;
-    uint64_t clock; /* warp instructions, each counted as a nanosecond: no GPU's time */
+    double clock; /* the seconds of the launches that it has interpreted */
+    bool hung;
     struct chain chain;
 };
 
@@ -30,8 +32,8 @@ struct CUevent_st {
     CUcontext context;
     CUstream stream;
     unsigned flags, pending;
-    bool polled;
-    uint64_t clock;
+    bool polled, modelled;
+    double time; /* on its stream's clock, or the model's; INFINITY until that is known */
 };
 
 static void transfer(CUcontext context, const struct work *work)
@@ -48,37 +50,62 @@ static void transfer(CUcontext context, const struct work *work)
                work->kind == WORK_UPLOAD ? work->host : device, work->size);
 }
 
+/* Without a model, a warp's instruction counts as a nanosecond, which is no GPU's time. */
+static double interpret(CUcontext context, const struct launch *launch)
+{
+    const struct counts before = launch->kernel->counts;
+    run_launch(launch);
+    if (context->model)
+        return model_seconds(context->model, launch, &before);
+    return 1e-9 * (double)(launch->kernel->counts.instructions - before.instructions);
+}
+
 static void launch_now(CUstream stream, const struct work *work, bool polled)
 {
     CUcontext context = stream->context;
     struct launch *launch = work->launch;
     const int device = context->ordinal;
     context->work_launches += polled;
+    context->unfinished_launches--;
     if (fault_is_due("lost", device, work->number, polled))
         context->sticky_error = CUDA_ERROR_LAUNCH_FAILED;
     if (context->sticky_error || fault_is_due("idle", device, work->number, polled))
         return;
-    launch->bits_to_set = fault_is_due("pass", device, work->number, polled);
+    const bool glitches = fault_is_due("glitch", device, work->number, polled) &&
+                          !fault_is_due("glitch", device, work->number - 1, polled);
+    launch->bits_to_set = glitches || fault_is_due("pass", device, work->number, polled);
     launch->bits_to_clear = fault_is_due("fail", device, work->number, polled);
-    stream->clock -= launch->kernel->counts.instructions;
     if (context->model && polled)
         model_launch(context->model, &stream->chain, launch);
     else
-        run_launch(launch);
-    stream->clock += launch->kernel->counts.instructions;
+        stream->clock += interpret(context, launch);
 }
 
-/* Runs the stream up to an event, or to its end if that is null. */
+static void reach_event(CUstream stream, CUevent event, bool polled)
+{
+    event->pending--;
+    event->modelled = stream->context->model && polled;
+    if (event->modelled)
+        model_mark(stream->context->model, &stream->chain, &event->time);
+    else
+        event->time = stream->clock;
+}
+
+/* Runs the stream up to an event, or to its end if that is null.  It stops at a launch that hangs.
+ */
 static CUresult drain(CUstream stream, CUevent until, bool polled)
 {
     CUcontext context = stream->context;
     context->own_seconds -= read_clock(CLOCK_THREAD_CPUTIME_ID);
     while (stream->first && (!until || until->pending > 0)) {
         struct work *work = stream->first;
+        if (work->kind == WORK_LAUNCH)
+            stream->hung |= fault_is_due("hang", context->ordinal, work->number, polled);
+        if (stream->hung)
+            break;
         stream->first = work->next;
         if (work->kind == WORK_EVENT) {
-            work->event->pending--;
-            work->event->clock = stream->clock;
+            reach_event(stream, work->event, polled);
         } else if (work->kind == WORK_LAUNCH) {
             launch_now(stream, work, polled);
         } else if (!context->sticky_error) {
@@ -142,6 +169,7 @@ CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDi
         return CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES;
     if (fault_is_due("halt", context->ordinal, context->launches, false))
         _exit(HALTED_STATUS);
+    context->unfinished_launches++;
     struct launch *launch = allocate(sizeof *launch);
     *launch = (struct launch){kernel, gridDimX, blockDimX, context->ordinal};
     for (uint32_t k = 0; k < kernel->parameter_count; k++)
@@ -165,11 +193,12 @@ CUresult cuStreamCreate(CUstream *phStream, unsigned int Flags)
     return CUDA_SUCCESS;
 }
 
-CUresult cuStreamSynchronize(CUstream hStream)
+CUresult cuStreamQuery(CUstream hStream)
 {
     BEGIN;
     current_context(__func__, hStream->context);
-    return drain(hStream, NULL, false);
+    const CUresult result = drain(hStream, NULL, false);
+    return result == CUDA_SUCCESS && hStream->hung ? CUDA_ERROR_NOT_READY : result;
 }
 
 CUresult cuStreamDestroy(CUstream hStream)
@@ -203,6 +232,8 @@ CUresult cuEventDestroy(CUevent hEvent)
     CUcontext context = current_context(__func__, hEvent->context);
     if (hEvent->pending > 0)
         fatal("an event was destroyed before anything waited for it");
+    if (context->model && isinf(hEvent->time)) /* the model still points at it */
+        model_drop(context->model, &hEvent->stream->chain);
     free(hEvent);
     context->objects--;
     return context->sticky_error;
@@ -215,32 +246,39 @@ CUresult cuEventRecord(CUevent hEvent, CUstream hStream)
     hEvent->stream = hStream;
     hEvent->pending++;
     hEvent->polled = false;
+    hEvent->time = INFINITY;
     return queue(__func__, hStream, (struct work){WORK_EVENT, .event = hEvent});
 }
 
-CUresult cuEventSynchronize(CUevent hEvent)
+/* The model takes all of the stream's work at once, so that it can overlap that of other streams.
+ */
+static CUresult query_model(CUcontext context, CUevent event)
 {
-    BEGIN;
-    CUcontext context = current_context(__func__, hEvent->context);
-    return hEvent->pending > 0 ? drain(hEvent->stream, hEvent, false) : context->sticky_error;
+    if (event->pending == 0 && !event->modelled)
+        return context->sticky_error;
+    const CUresult result = drain(event->stream, NULL, true);
+    context->own_seconds -= read_clock(CLOCK_THREAD_CPUTIME_ID);
+    model_advance(context->model);
+    context->own_seconds += read_clock(CLOCK_THREAD_CPUTIME_ID);
+    if (result != CUDA_SUCCESS || event->time <= read_clock(CLOCK_MONOTONIC))
+        return result;
+    return CUDA_ERROR_NOT_READY;
 }
 
-/* Without a model, the first look finds the work unfinished, and the second waits for it. */
+/* Without a model, the first look finds the work unfinished, and the second runs it. */
 CUresult cuEventQuery(CUevent hEvent)
 {
     BEGIN;
     CUcontext context = current_context(__func__, hEvent->context);
+    if (context->model && hEvent->stream)
+        return query_model(context, hEvent);
+    if (hEvent->pending == 0)
+        return context->sticky_error;
     hEvent->polled = !hEvent->polled;
-    if (hEvent->pending > 0 && hEvent->polled && !context->model)
+    if (hEvent->polled)
         return CUDA_ERROR_NOT_READY;
-    const CUresult result =
-        hEvent->pending > 0 ? drain(hEvent->stream, hEvent, true) : context->sticky_error;
-    if (result != CUDA_SUCCESS || !context->model || !hEvent->stream)
-        return result;
-    context->own_seconds -= read_clock(CLOCK_THREAD_CPUTIME_ID);
-    const bool finished = model_finished(context->model, &hEvent->stream->chain);
-    context->own_seconds += read_clock(CLOCK_THREAD_CPUTIME_ID);
-    return finished ? CUDA_SUCCESS : CUDA_ERROR_NOT_READY;
+    const CUresult result = drain(hEvent->stream, hEvent, true);
+    return result == CUDA_SUCCESS && hEvent->pending > 0 ? CUDA_ERROR_NOT_READY : result;
 }
 
 CUresult cuEventElapsedTime(float *pMilliseconds, CUevent hStart, CUevent hEnd)
@@ -250,6 +288,8 @@ CUresult cuEventElapsedTime(float *pMilliseconds, CUevent hStart, CUevent hEnd)
     if (!hStart->stream || !hEnd->stream ||
         ((hStart->flags | hEnd->flags) & CU_EVENT_DISABLE_TIMING))
         return CUDA_ERROR_INVALID_HANDLE;
-    *pMilliseconds = 1e-6F * (float)(hEnd->clock - hStart->clock);
-    return hStart->pending || hEnd->pending ? CUDA_ERROR_NOT_READY : context->sticky_error;
+    if (isinf(hStart->time) || isinf(hEnd->time))
+        return CUDA_ERROR_NOT_READY;
+    *pMilliseconds = (float)(1e3 * (hEnd->time - hStart->time));
+    return context->sticky_error;
 }

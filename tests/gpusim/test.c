@@ -103,7 +103,7 @@ static const struct example examples[] = {
     {"", 0, 0, "no current context", NO_CONTEXT},
     {"", 0, 0, "past a limit", LARGE_BLOCK},
     {"", 0, 0, "outside pinned memory", PAGEABLE_COPY},
-    {"", 0, 0, "out of bounds", EARLY_FREE}};
+    {"", 0, 0, "would wait for a kernel", EARLY_FREE}};
 
 #define MUST(call) ((call) == CUDA_SUCCESS ? (void)0 : _exit(2))
 
@@ -135,7 +135,7 @@ static _Noreturn void run(const struct example *example)
     if (example->misuse == EARLY_FREE)
         MUST(cuMemFree(results));
     if (example->misuse != NO_WAIT)
-        MUST(cuStreamSynchronize(stream));
+        MUST(cuStreamQuery(stream));
     (void)fprintf(stderr, "gave %#llx", (unsigned long long)pinned[example->thread]);
     _exit(pinned[example->thread] != example->expected);
 }

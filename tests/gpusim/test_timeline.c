@@ -5,6 +5,12 @@
 
 #define EXPECT(condition) ((condition) ? (void)0 : fatal("line %d: %s", __LINE__, #condition))
 
+static bool timeline_finished(struct timeline *timeline, const struct chain *chain, double now)
+{
+    timeline_advance(timeline, now);
+    return !chain->first && chain->ends_at <= now;
+}
+
 /* Five warps on four schedulers take two turns, and the next launch waits for the second. */
 static void test_dependence(void)
 {
@@ -44,10 +50,28 @@ static void test_late_host(void)
     timeline_close(timeline);
 }
 
+/* The time between a launch's events includes its wait for another stream's warps. */
+static void test_events(void)
+{
+    struct timeline *timeline = timeline_open(4);
+    struct chain first = {0}, second = {0};
+    double began = -1, ended = -1;
+    timeline_add(timeline, &first, 0, 4, 3);
+    timeline_mark(timeline, &second, 1, &began);
+    timeline_add(timeline, &second, 1, 4, 2);
+    timeline_mark(timeline, &second, 1, &ended);
+    timeline_advance(timeline, 4);
+    EXPECT(began == 1 && ended == -1);
+    timeline_advance(timeline, 6);
+    EXPECT(ended == 5);
+    timeline_close(timeline);
+}
+
 int main(void)
 {
     test_dependence();
     test_overlap();
     test_late_host();
+    test_events();
     return EXIT_SUCCESS;
 }

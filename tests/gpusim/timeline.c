@@ -8,6 +8,7 @@
 struct timed_launch {
     double queued_at, warp_seconds;
     uint32_t warps;
+    double *reached_at; /* for an event, which has no warps; or null */
     struct timed_launch *next;
 };
 
@@ -42,6 +43,12 @@ void timeline_add(struct timeline *timeline, struct chain *chain, double now, ui
     }
     *(chain->first ? &chain->last->next : &chain->first) = launch;
     chain->last = launch;
+}
+
+void timeline_mark(struct timeline *timeline, struct chain *chain, double now, double *reached_at)
+{
+    timeline_add(timeline, chain, now, 0, 0);
+    chain->last->reached_at = reached_at;
 }
 
 /* Returns when the warp ends. */
@@ -86,7 +93,7 @@ static struct chain *next_to_start(const struct timeline *timeline, double now)
     return next;
 }
 
-bool timeline_finished(struct timeline *timeline, struct chain *chain, double now)
+void timeline_advance(struct timeline *timeline, double now)
 {
     for (struct chain *next; (next = next_to_start(timeline, now)) != NULL;) {
         const struct timed_launch *launch = next->first;
@@ -94,11 +101,14 @@ bool timeline_finished(struct timeline *timeline, struct chain *chain, double no
         for (uint32_t warp = 0; warp < launch->warps; warp++)
             next->ends_at = run_warp(timeline, ready_at, launch->warp_seconds);
         timeline->busy += launch->warps * launch->warp_seconds;
-        timeline->first_start = fmin(timeline->first_start, ready_at);
-        timeline->last_end = fmax(timeline->last_end, next->ends_at);
+        if (launch->reached_at) {
+            *launch->reached_at = ready_at;
+        } else {
+            timeline->first_start = fmin(timeline->first_start, ready_at);
+            timeline->last_end = fmax(timeline->last_end, next->ends_at);
+        }
         remove_first_launch(timeline, next);
     }
-    return !chain->first && chain->ends_at <= now;
 }
 
 void timeline_drop(struct timeline *timeline, struct chain *chain)

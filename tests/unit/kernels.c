@@ -1,61 +1,14 @@
 /* Every test, with every source of bases, at every width: outcome and power must equal GMP's. */
 #include "check.h"
 
+#include "backend/hard_numbers.h"
 #include "backend/reference.h"
 
-enum { LANES = 37, MOST_LANES = 4 * LANES, SHAPES = 12, SHORT_EXPONENT_BITS = 44 };
+enum { LANES = 37, MOST_LANES = 4 * LANES, SHORT_EXPONENT_BITS = 44 };
 
 static struct rig rig;
 static struct request_memory memory;
 static mpz_t moduli[LANES], exponents[LANES], bases[MOST_LANES], power, expected, scratch;
-
-/* Odd and above 3, of up to `high` bits; a width begins at `low` bits. */
-static void make_modulus(mpz_ptr n, unsigned shape, uint32_t low, uint32_t high)
-{
-    const unsigned long bits = shape % 2 ? high : low + random_below(high - low + 1);
-    mpz_set_ui(n, 0);
-    if (shape < 2) {
-        mpz_urandomb(n, random_state, bits);
-    } else if (shape < 4) { /* long runs of ones and zeros */
-        mpz_rrandomb(n, random_state, bits);
-    } else if (shape < 6) { /* 2^k - c */
-        mpz_setbit(n, bits);
-        mpz_sub_ui(n, n, shape == 5 ? 1 : 1 + random_below(2));
-    } else if (shape < 8) { /* 2^k + c, at the width's two edges */
-        mpz_set_ui(n, random_below(2) * random_below(4));
-        mpz_setbit(n, (shape % 2 ? high : low) - 1);
-    } else if (shape == 8) { /* sparse */
-        for (int i = 0; i < 3; i++)
-            mpz_setbit(n, random_below(bits));
-    } else if (shape == 9) { /* leading zero limbs */
-        mpz_urandomb(n, random_state, 3 + random_below(high - 2));
-    } else {
-        mpz_urandomb(n, random_state, bits - 1);
-        mpz_setbit(n, bits - 2);
-        if (bits <= 700)
-            mpz_nextprime(n, n);
-    }
-    if (shape < 2 || shape == 8)
-        mpz_setbit(n, bits - 1);
-    mpz_setbit(n, 0);
-    if (mpz_cmp_ui(n, 5) < 0)
-        mpz_set_ui(n, 5);
-}
-
-static void make_base(mpz_ptr a, mpz_srcptr n)
-{
-    const unsigned long kind = random_below(8);
-    mpz_urandomm(a, random_state, n);
-    if (kind == 0)
-        mpz_set_ui(a, random_below(3));
-    if (kind == 1)
-        mpz_sub_ui(a, n, 1 + random_below(2));
-    if (kind == 2)
-        mpz_rrandomb(a, random_state, mpz_sizeinbase(n, 2) - 1);
-    if (kind == 3) /* likely to share a factor */
-        mpz_mul_ui(a, a, 3UL * 5 * 7 * 11 * 13 * 17);
-    mpz_mod(a, a, n);
-}
 
 static void compare(const struct request *request, uint32_t lane)
 {
@@ -102,16 +55,16 @@ static void try_round(enum lane_test test, enum base_source source, uint32_t low
     const unsigned arrays =
         (whole_exponent ? 0 : WITH_EXPONENTS) | (test == TEST_JACOBI ? 0 : WITH_POWERS);
     CHECK(request_reserve(&request, &memory, arrays, &rig.worker.fault), "out of memory");
-    const unsigned first_shape = (unsigned)random_below(SHAPES);
+    const unsigned first_shape = (unsigned)random_below(MODULUS_SHAPES);
     for (uint32_t i = 0; i < request.count; i++) {
-        make_modulus(moduli[i], (first_shape + i) % SHAPES, low, high);
+        hard_modulus(moduli[i], (first_shape + i) % MODULUS_SHAPES, low, high, random_state);
         array_put(&params->moduli, i, moduli[i]);
         mpz_rrandomb(exponents[i], random_state, random_below(SHORT_EXPONENT_BITS + 1));
         if (!whole_exponent)
             array_put(&params->exponents, i, exponents[i]);
     }
     for (uint32_t lane = 0; source == BASE_GIVEN && lane < params->lanes; lane++) {
-        make_base(bases[lane], moduli[lane / rounds]);
+        hard_base(bases[lane], moduli[lane / rounds], random_state);
         array_put(&params->bases, lane, bases[lane]);
     }
     rig_run(&rig, &request);
@@ -172,7 +125,7 @@ static void run_many_rounds(enum lane_test test, enum base_source source, uint32
         array_put(&params->moduli, lane / rounds, moduli[lane / rounds]);
         if (!whole_exponent)
             array_put(&params->exponents, lane / rounds, exponents[lane / rounds]);
-        make_base(bases[lane], moduli[lane / rounds]);
+        hard_base(bases[lane], moduli[lane / rounds], random_state);
         if (source == BASE_GIVEN)
             array_put(&params->bases, lane, bases[lane]);
     }
@@ -189,7 +142,8 @@ static void try_many_rounds(uint32_t low, uint32_t high)
         if (!narrow && random_below(high / 64) != 0)
             continue;
         for (uint32_t i = 0; i < count; i++) {
-            make_modulus(moduli[i], (unsigned)random_below(SHAPES), low, high);
+            hard_modulus(moduli[i], (unsigned)random_below(MODULUS_SHAPES), low, high,
+                         random_state);
             mpz_rrandomb(exponents[i], random_state, random_below(SHORT_EXPONENT_BITS + 1));
         }
         const uint32_t rounds =
@@ -234,7 +188,7 @@ static void try_width(uint32_t low, uint32_t high)
     const bool narrow = high <= (slow ? 256 : 1100);
     const uint32_t lanes = narrow                                    ? LANES
                            : rig.simulated                           ? 32
-                           : high <= 2100 || high == KERNEL_MAX_BITS ? SHAPES
+                           : high <= 2100 || high == KERNEL_MAX_BITS ? MODULUS_SHAPES
                                                                      : 4;
     for (enum lane_test test = TEST_FERMAT; test <= TEST_JACOBI; test++) {
         for (enum base_source source = test >= TEST_LUCAS ? BASE_RANDOM : BASE_TWO;

@@ -1,22 +1,18 @@
 #include "backend/cuda/driver.h"
 
+#include "backend/cuda/nvml.h"
 #include "backend/device.h"
+#include "base/symbols.h"
 
-#include <dlfcn.h>
 #include <pthread.h>
 #include <unistd.h>
 
-__asm__(".section .rodata\n"
-        ".balign 64\n"
-        ".globl solovay_fatbin\n"
-        ".hidden solovay_fatbin\n"
-        "solovay_fatbin:\n"
-        ".incbin \"" SOLOVAY_FATBIN "\"\n"
-        ".previous");
+/* The kernels' PTX is written for this compute capability, 7.5, and runs on every later one. */
+enum { MIN_MAJOR = 7, MIN_MINOR = 5 };
 
 struct driver driver;
 static struct fault obstacle;
-static int device_count;
+static int device_count, driver_version;
 static bool is_broken;
 static _Atomic pid_t owner; /* the process that has started the driver, or is starting it; or 0 */
 
@@ -55,24 +51,74 @@ bool driver_succeeded(CUresult result, const char *call, struct fault *fault)
 
 #define NAME_TEXT(name) #name
 #define LOOK_UP(name)                                                                              \
-    if (!look_up(library, NAME_TEXT(name), &driver.name))                                          \
+    if (!find_symbol(library, NAME_TEXT(name), &driver.name))                                      \
         missing = NAME_TEXT(name);
 
-static bool look_up(void *library, const char *name, void *pointer)
+bool driver_identify(struct card *card, int number, struct fault *fault)
 {
-    void *symbol = dlsym(library, name);
-    memcpy(pointer, &symbol, sizeof symbol);
-    return symbol != NULL;
+    *card = (struct card){0}; /* a name that is cut short may have no terminator of its own */
+    return DRIVER(fault, cuDeviceGet, &card->handle, number) &&
+           DRIVER(fault, cuDeviceGetName, card->name, sizeof card->name - 1, card->handle) &&
+           DRIVER(fault, cuDeviceGetAttribute, &card->major,
+                  CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, card->handle) &&
+           DRIVER(fault, cuDeviceGetAttribute, &card->minor,
+                  CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, card->handle);
 }
 
-static bool refuse_old_driver(const char *shortfall, struct fault *fault)
+bool card_is_supported(const struct card *card, struct fault *fault)
 {
-    return REFUSE(fault,
-                  "the driver is too old (cudaErrorInsufficientDriver): %s, and this build needs "
-                  "CUDA %d; update the driver, or build with an older toolkit",
-                  shortfall, CUDA_VERSION / 1000);
+    return card->major > MIN_MAJOR || (card->major == MIN_MAJOR && card->minor >= MIN_MINOR) ||
+           FAIL(fault, SOLOVAY_BACKEND_FAILED,
+                "its compute capability is %d.%d, and solovay needs %d.%d or later (use a newer "
+                "GPU, or --device none)",
+                card->major, card->minor, MIN_MAJOR, MIN_MINOR);
 }
 
+/* A newer driver helps only if some GPU is new enough itself.  `missing` is null, or a call that
+ * the driver lacks. */
+static bool refuse_old_driver(const char *missing, struct fault *fault)
+{
+    struct card card;
+    char shortfall[128];
+    if (driver_version / 1000 < CUDA_VERSION / 1000)
+        format_text(shortfall, sizeof shortfall, "it supports CUDA %d.%d", driver_version / 1000,
+                    driver_version % 1000 / 10);
+    else
+        format_text(shortfall, sizeof shortfall, "it lacks %s", missing);
+    for (int number = 0; number < device_count; number++) {
+        if (!driver_identify(&card, number, fault))
+            return false;
+        if (card_is_supported(&card, fault))
+            return REFUSE(fault,
+                          "the driver of GPU %d (%s) is too old (cudaErrorInsufficientDriver): %s, "
+                          "and this build needs CUDA %d; update the driver, or build with an older "
+                          "toolkit",
+                          number, card.name, shortfall, CUDA_VERSION / 1000);
+    }
+    return REFUSE(fault, "GPU %d (%s) is too old: %s", device_count - 1, card.name, fault->message);
+}
+
+/* Every driver has had these calls for many years. */
+static bool can_list_devices(void)
+{
+    return driver.cuDriverGetVersion && driver.cuGetErrorName && driver.cuInit &&
+           driver.cuDeviceGetCount && driver.cuDeviceGet && driver.cuDeviceGetName &&
+           driver.cuDeviceGetAttribute;
+}
+
+static bool count_devices(struct fault *fault)
+{
+    const CUresult started = driver.cuInit(0);
+    if (started == CUDA_ERROR_NO_DEVICE)
+        return true;
+    if (!driver_succeeded(started, "cuInit", fault))
+        return REFUSE(fault, "%s%s", fault->message,
+                      *remedy_for(started) ? "" : " (see what nvidia-smi says of the driver)");
+    return DRIVER(fault, cuDeviceGetCount, &device_count) &&
+           DRIVER(fault, cuDriverGetVersion, &driver_version);
+}
+
+/* The devices are counted first, since an old driver that has none is nothing to warn of. */
 static bool load(struct fault *fault)
 {
     void *library = dlopen("libcuda.so.1", RTLD_NOW | RTLD_LOCAL);
@@ -81,24 +127,12 @@ static bool load(struct fault *fault)
     is_broken = true;
     const char *missing = NULL;
     DRIVER_CALLS(LOOK_UP)
-    int version = 0;
-    char shortfall[128];
-    if (driver.cuDriverGetVersion && driver.cuDriverGetVersion(&version) == CUDA_SUCCESS &&
-        version > 0 && version / 1000 < CUDA_VERSION / 1000) {
-        format_text(shortfall, sizeof shortfall, "it supports CUDA %d.%d", version / 1000,
-                    version % 1000 / 10);
-        return refuse_old_driver(shortfall, fault);
-    }
-    if (missing) {
-        format_text(shortfall, sizeof shortfall, "it lacks %s", missing);
-        return refuse_old_driver(shortfall, fault);
-    }
-    const CUresult started = driver.cuInit(0);
-    if (started != CUDA_ERROR_NO_DEVICE && !driver_succeeded(started, "cuInit", fault))
-        return REFUSE(fault, "%s%s", fault->message,
-                      *remedy_for(started) ? "" : " (see what nvidia-smi says of the driver)");
-    if (started == CUDA_SUCCESS && !DRIVER(fault, cuDeviceGetCount, &device_count))
+    if (!can_list_devices())
+        return REFUSE(fault, "this libcuda.so.1 lacks %s (install NVIDIA's driver again)", missing);
+    if (!count_devices(fault))
         return false;
+    if (device_count > 0 && (missing || driver_version / 1000 < CUDA_VERSION / 1000))
+        return refuse_old_driver(missing, fault);
     is_broken = false;
     return device_count > 0 || REFUSE(fault, "the driver has no device");
 }
@@ -129,7 +163,18 @@ int driver_device_count(void)
     return cuda_obstacle() ? 0 : device_count;
 }
 
-bool driver_is_broken(void)
+bool driver_is_broken(struct fault *warning)
 {
-    return cuda_obstacle() && is_broken;
+    if (!cuda_obstacle() || !is_broken)
+        return false;
+    fault_set(warning, SOLOVAY_BACKEND_FAILED, "no GPU can be used: %s", cuda_obstacle());
+    return true;
+}
+
+void driver_describe(struct buffer *out)
+{
+    const struct installed_gpus gpus = nvml_list_gpus();
+    buffer_printf(out, "%s for CUDA %d.%d (the kernels were built with %d.%d)",
+                  gpus.driver_version[0] ? gpus.driver_version : "one", driver_version / 1000,
+                  driver_version % 1000 / 10, CUDA_VERSION / 1000, CUDA_VERSION % 1000 / 10);
 }

@@ -2,7 +2,7 @@
 #ifndef SOLOVAY_BACKEND_CUDA_DRIVER_H
 #define SOLOVAY_BACKEND_CUDA_DRIVER_H
 
-#include "base/common.h"
+#include "base/buffer.h"
 
 #include <cuda.h>
 
@@ -14,9 +14,9 @@
     X(cuDevicePrimaryCtxRelease) X(cuCtxPushCurrent) X(cuCtxPopCurrent) X(cuModuleLoadData) \
     X(cuModuleUnload) X(cuModuleGetFunction) X(cuMemGetInfo) X(cuMemAlloc) X(cuMemFree) \
     X(cuMemAllocHost) X(cuMemFreeHost) X(cuMemcpyHtoDAsync) X(cuMemcpyDtoHAsync) \
-    X(cuMemsetD8Async) X(cuStreamCreate) X(cuStreamDestroy) X(cuStreamSynchronize) \
-    X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord) X(cuEventQuery) X(cuEventSynchronize) \
-    X(cuEventElapsedTime) X(cuLaunchKernel)
+    X(cuMemsetD8Async) X(cuStreamCreate) X(cuStreamDestroy) X(cuStreamQuery) \
+    X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord) X(cuEventQuery) X(cuEventElapsedTime) \
+    X(cuLaunchKernel)
 // clang-format on
 
 struct driver {
@@ -29,8 +29,24 @@ extern struct driver driver;
 
 int driver_device_count(void);
 
-/* Whether a driver is installed but cannot be used.  One that has no device is not broken. */
-bool driver_is_broken(void);
+/* Whether a driver is installed but cannot be used, and if so a warning that says why.  One that
+ * has no device is not broken. */
+bool driver_is_broken(struct fault *warning);
+
+/* Adds the driver's version, and the versions of CUDA that it and this build have. */
+void driver_describe(struct buffer *out);
+
+/* What even an old driver can say of a GPU. */
+struct card {
+    CUdevice handle;
+    char name[128];
+    int major, minor; /* its compute capability */
+};
+
+bool driver_identify(struct card *card, int number, struct fault *fault);
+
+/* Fails if the GPU is too old for the kernels. */
+bool card_is_supported(const struct card *card, struct fault *fault);
 
 /* Running out of memory becomes SOLOVAY_NO_MEMORY, and all else SOLOVAY_BACKEND_FAILED. */
 bool driver_succeeded(CUresult result, const char *call, struct fault *fault);

@@ -1,6 +1,18 @@
 /* A GPU's resources. */
 #include "backend/cuda/gpu.h"
 
+/* Launches last about 50 ms, so one that is 200 times as late will never end.  SOLOVAY_GPU_TIMEOUT
+ * overrides this, as for a debugger. */
+static const double default_timeout_seconds = 10;
+
+bool gpu_responds(const struct gpu *gpu, struct fault *fault)
+{
+    return !atomic_load(&gpu->hung) ||
+           FAIL(fault, SOLOVAY_BACKEND_FAILED,
+                "it hangs (a launch has not ended after %g s, the limit of SOLOVAY_GPU_TIMEOUT)",
+                gpu->timeout_seconds);
+}
+
 bool gpu_enter(const struct gpu *gpu, struct fault *fault)
 {
     return DRIVER(fault, cuCtxPushCurrent, gpu->context);
@@ -19,9 +31,13 @@ static bool load_kernels(struct gpu *gpu, struct fault *fault)
     const struct {
         CUfunction *function;
         const char *name;
-    } kernels[] = {{&gpu->divide, "divide"},   {&gpu->count_survivors, "count_survivors"},
-                   {&gpu->compact, "compact"}, {&gpu->prepare, "prepare"},
-                   {&gpu->jacobi, "jacobi"},   NAME_POWER(0) REGISTER_WIDTHS(NAME_POWER)};
+    } kernels[] = {{&gpu->divide, "divide"},
+                   {&gpu->count_survivors, "count_survivors"},
+                   {&gpu->compact, "compact"},
+                   {&gpu->prepare, "prepare"},
+                   {&gpu->jacobi, "jacobi"},
+                   {&gpu->multiply_loop, "multiply_loop"},
+                   NAME_POWER(0) REGISTER_WIDTHS(NAME_POWER)};
     bool loaded = DRIVER(fault, cuModuleLoadData, &gpu->module, solovay_fatbin);
     for (size_t i = 0; loaded && i < COUNT_OF(kernels); i++)
         loaded =
@@ -31,28 +47,39 @@ static bool load_kernels(struct gpu *gpu, struct fault *fault)
 
 static bool open_queue(struct queue *queue, struct fault *fault)
 {
-    return DRIVER(fault, cuStreamCreate, &queue->stream, CU_STREAM_NON_BLOCKING) &&
-           DRIVER(fault, cuEventCreate, &queue->started, CU_EVENT_DEFAULT) &&
-           DRIVER(fault, cuEventCreate, &queue->computed, CU_EVENT_DEFAULT) &&
-           DRIVER(fault, cuEventCreate, &queue->done,
-                  CU_EVENT_BLOCKING_SYNC | CU_EVENT_DISABLE_TIMING);
+    if (!DRIVER(fault, cuStreamCreate, &queue->stream, CU_STREAM_NON_BLOCKING))
+        return false;
+    for (size_t i = 0; i < LAUNCHES_AHEAD; i++)
+        if (!DRIVER(fault, cuEventCreate, &queue->launches[i].began, CU_EVENT_DEFAULT) ||
+            !DRIVER(fault, cuEventCreate, &queue->launches[i].ended, CU_EVENT_DEFAULT))
+            return false;
+    return DRIVER(fault, cuEventCreate, &queue->done, CU_EVENT_DISABLE_TIMING);
 }
 
-static bool send_array(CUdeviceptr *to, const void *array, size_t size, CUstream stream,
+bool gpu_finish_launches(struct gpu *gpu, struct fault *fault)
+{
+    for (int i = 0; i < MAX_QUEUES; i++)
+        if (!queue_finish_launches(&gpu->queues[i], fault))
+            return false;
+    return true;
+}
+
+static bool send_array(CUdeviceptr *to, const void *array, size_t size, struct queue *queue,
                        struct fault *fault)
 {
     return (*to || DRIVER(fault, cuMemAlloc, to, size)) &&
-           DRIVER(fault, cuMemcpyHtoDAsync, *to, array, size, stream) &&
-           DRIVER(fault, cuStreamSynchronize, stream);
+           DRIVER(fault, cuMemcpyHtoDAsync, *to, array, size, queue->stream) &&
+           queue_wait(queue, fault);
 }
 
-static bool send_table(struct device_table *table, CUstream stream, struct fault *fault)
+static bool send_table(struct device_table *table, struct queue *queue, struct fault *fault)
 {
     const struct divisor_table *host = &table->host;
-    table->sent = send_array(&table->groups, host->groups, host->group_count * sizeof *host->groups,
-                             stream, fault) &&
+    table->sent = gpu_finish_launches(queue->gpu, fault) &&
+                  send_array(&table->groups, host->groups, host->group_count * sizeof *host->groups,
+                             queue, fault) &&
                   send_array(&table->divisors, host->divisors,
-                             host->divisor_count * sizeof *host->divisors, stream, fault);
+                             host->divisor_count * sizeof *host->divisors, queue, fault);
     return table->sent;
 }
 
@@ -62,57 +89,74 @@ const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, str
     struct device_table *deep = &gpu->deep_table;
     if (depth <= DIVISOR_LIMIT)
         return &gpu->small_table;
-    pthread_mutex_lock(&gpu->table_lock);
     if (!deep->host.divisors && !deep->host.groups)
         deep_divisor_table(&deep->host);
     const bool ready = deep->sent || ((deep->host.group_count > 0 || OUT_OF_MEMORY(fault)) &&
-                                      send_table(deep, queue->stream, fault));
-    pthread_mutex_unlock(&gpu->table_lock);
+                                      send_table(deep, queue, fault));
     return ready ? deep : NULL;
 }
 
 static bool describe(struct gpu *gpu, struct fault *fault)
 {
-    struct device *device = &gpu->device; /* a name that is cut short may have no terminator */
-    return DRIVER(fault, cuDeviceGet, &gpu->handle, device->number) &&
-           DRIVER(fault, cuDeviceGetName, device->name, sizeof device->name - 1, gpu->handle) &&
-           DRIVER(fault, cuDeviceTotalMem, &gpu->memory, gpu->handle) &&
-           DRIVER(fault, cuDeviceGetAttribute, &gpu->major,
-                  CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, gpu->handle) &&
-           DRIVER(fault, cuDeviceGetAttribute, &gpu->minor,
-                  CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, gpu->handle) &&
+    struct card card = {0};
+    const bool identified = driver_identify(&card, gpu->device.number, fault);
+    format_text(gpu->device.name, sizeof gpu->device.name, "%s", card.name);
+    gpu->handle = card.handle;
+    gpu->major = card.major;
+    gpu->minor = card.minor;
+    return identified && DRIVER(fault, cuDeviceTotalMem, &gpu->memory, gpu->handle) &&
            DRIVER(fault, cuDeviceGetAttribute, &gpu->multiprocessors,
-                  CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, gpu->handle);
+                  CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, gpu->handle) &&
+           card_is_supported(&card, fault);
+}
+
+static bool read_timeout(struct gpu *gpu, struct fault *fault)
+{
+    const char *text = getenv("SOLOVAY_GPU_TIMEOUT");
+    char *end;
+    gpu->timeout_seconds = default_timeout_seconds;
+    if (!text || !*text)
+        return true;
+    gpu->timeout_seconds = strtod(text, &end);
+    return (*end == '\0' && gpu->timeout_seconds > 0) ||
+           FAIL(fault, SOLOVAY_BACKEND_FAILED,
+                "SOLOVAY_GPU_TIMEOUT must be a number of seconds above 0, not '%.60s'", text);
 }
 
 bool gpu_open(struct gpu *gpu, struct fault *fault)
 {
-    gpu->table_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    gpu->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     gpu->small_table.host = *divisor_table();
     gpu->device.queues = MAX_QUEUES;
-    if (!describe(gpu, fault) ||
+    for (int i = 0; i < MAX_QUEUES; i++)
+        gpu->queues[i].gpu = gpu;
+    if (!describe(gpu, fault) || !read_timeout(gpu, fault) ||
         !DRIVER(fault, cuDevicePrimaryCtxRetain, &gpu->context, gpu->handle) ||
         !gpu_enter(gpu, fault))
         return false;
     bool opened = load_kernels(gpu, fault);
-    for (int i = 0; i < MAX_QUEUES; i++) {
-        gpu->queues[i].gpu = gpu;
-        opened = opened && open_queue(&gpu->queues[i], fault);
-    }
+    for (int i = 0; opened && i < MAX_QUEUES; i++)
+        opened = open_queue(&gpu->queues[i], fault);
     size_t available = 0, total;
-    opened = opened && send_table(&gpu->small_table, gpu->queues[0].stream, fault) &&
+    opened = opened && send_table(&gpu->small_table, &gpu->queues[0], fault) &&
              DRIVER(fault, cuMemGetInfo, &available, &total);
-    atomic_init(&gpu->budget, available / 2 / MAX_QUEUES);
+    gpu->budget = available / 2 / MAX_QUEUES;
     return gpu_leave(opened, fault);
+}
+
+static void destroy_event(CUevent event, struct fault *ignored)
+{
+    if (event)
+        DRIVER(ignored, cuEventDestroy, event);
 }
 
 static void close_queue(const struct queue *queue, struct fault *ignored)
 {
-    if (queue->stream)
-        DRIVER(ignored, cuStreamSynchronize, queue->stream);
-    const CUevent events[] = {queue->started, queue->computed, queue->done};
-    for (size_t i = 0; i < COUNT_OF(events) && events[i]; i++)
-        DRIVER(ignored, cuEventDestroy, events[i]);
+    for (size_t i = 0; i < LAUNCHES_AHEAD; i++) {
+        destroy_event(queue->launches[i].began, ignored);
+        destroy_event(queue->launches[i].ended, ignored);
+    }
+    destroy_event(queue->done, ignored);
     if (queue->stream)
         DRIVER(ignored, cuStreamDestroy, queue->stream);
     if (queue->memory)
@@ -121,23 +165,43 @@ static void close_queue(const struct queue *queue, struct fault *ignored)
         DRIVER(ignored, cuMemFreeHost, queue->pinned);
 }
 
-/* A lost device fails all of these, and nothing more can be done about it. */
+/* Waits for abandoned work, whether that succeeds or not.  Returns false if the GPU hangs. */
+static bool comes_to_rest(struct gpu *gpu, struct fault *ignored)
+{
+    for (int i = 0; i < MAX_QUEUES && gpu->queues[i].stream; i++) {
+        queue_finish_launches(&gpu->queues[i], ignored);
+        if (!atomic_load(&gpu->hung))
+            queue_wait(&gpu->queues[i], ignored);
+    }
+    return !atomic_load(&gpu->hung);
+}
+
+static void free_resources(struct gpu *gpu, struct fault *ignored)
+{
+    for (int i = 0; i < MAX_QUEUES; i++)
+        close_queue(&gpu->queues[i], ignored);
+    const CUdeviceptr arrays[] = {gpu->small_table.groups, gpu->small_table.divisors,
+                                  gpu->deep_table.groups, gpu->deep_table.divisors};
+    for (size_t i = 0; i < COUNT_OF(arrays); i++)
+        if (arrays[i])
+            DRIVER(ignored, cuMemFree, arrays[i]);
+    if (gpu->module)
+        DRIVER(ignored, cuModuleUnload, gpu->module);
+}
+
+/* A lost GPU fails all of these calls, and nothing more can be done about it.  One that hangs keeps
+ * its resources until the process ends, since freeing them would wait for its kernel. */
 void gpu_close(struct gpu *gpu)
 {
     struct fault ignored;
     if (gpu->context && gpu_enter(gpu, &ignored)) {
-        for (int i = 0; i < MAX_QUEUES; i++)
-            close_queue(&gpu->queues[i], &ignored);
-        const CUdeviceptr arrays[] = {gpu->small_table.groups, gpu->small_table.divisors,
-                                      gpu->deep_table.groups, gpu->deep_table.divisors};
-        for (size_t i = 0; i < COUNT_OF(arrays); i++)
-            if (arrays[i])
-                DRIVER(&ignored, cuMemFree, arrays[i]);
-        if (gpu->module)
-            DRIVER(&ignored, cuModuleUnload, gpu->module);
+        if (comes_to_rest(gpu, &ignored))
+            free_resources(gpu, &ignored);
         gpu_leave(true, &ignored);
     }
-    if (gpu->context)
+    if (atomic_load(&gpu->hung))
+        note_device_left_open();
+    else if (gpu->context)
         DRIVER(&ignored, cuDevicePrimaryCtxRelease, gpu->handle);
     free(gpu->deep_table.host.divisors);
     free(gpu->deep_table.host.groups);
@@ -146,11 +210,15 @@ void gpu_close(struct gpu *gpu)
 /* Allocating stalls the whole device, so memory grows to twice its size where the budget allows. */
 static size_t grown_size(const struct queue *queue, size_t size, size_t needed)
 {
-    return MAX(needed, MIN(2 * size, atomic_load(&queue->gpu->budget)));
+    return MAX(needed, MIN(2 * size, queue->gpu->budget));
 }
 
 bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct fault *fault)
 {
+    if (memory <= queue->memory_size && pinned <= queue->pinned_size)
+        return true;
+    if (!gpu_finish_launches(queue->gpu, fault))
+        return false;
     if (memory > queue->memory_size) {
         const size_t size = grown_size(queue, queue->memory_size, memory);
         const CUdeviceptr old = queue->memory;

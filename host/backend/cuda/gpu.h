@@ -4,6 +4,7 @@
 
 #include "backend/cuda/driver.h"
 #include "backend/device.h"
+#include "backend/speed.h"
 #include "base/primes.h"
 #include "kernels/cuda/launch.h"
 
@@ -17,23 +18,55 @@ struct layout {
 
 /* As many of a submission's lanes as fit on the device at once: nearly always all of them. */
 struct transfer {
-    const struct request *request;
+    const struct request *request; /* gone once the submission has been abandoned */
     uint32_t first_lane, lanes;
     uint32_t first_number, numbers;
     uint32_t skipped; /* rounds of the first number that are not in this transfer */
+    uint32_t limbs;   /* of its width */
+    bool divides;
     struct layout layout;
+
+    /* How far its launches have been queued. */
+    union {
+        struct round_launch rounds;
+        struct divide_launch division;
+    } argument;
+    uint32_t launches, all_groups;
+    bool all_launched, download_queued;
+    double kernel_seconds; /* of those that have ended */
 };
+
+/* A launch between two events.  Short launches that belong together are timed as one. */
+struct timed_launch {
+    CUevent began, ended;
+    double queued_at;
+    double multiplies; /* for each lane; 0 if they are not counted */
+};
+
+/* How long polls have found a piece of work unfinished.  All zeros is before the first. */
+struct stall {
+    double seconds, polled_at;
+};
+
+/* The launches that a queue may hold.  They keep the GPU busy for over a second between polls, and
+ * are far too few to fill the driver's own queue, which would make a launch wait. */
+enum { LAUNCHES_AHEAD = 32 };
 
 /* A stream with its own memory.  Queues overlap one another's copies and launches. */
 struct queue {
     struct gpu *gpu;
     CUstream stream;
-    CUevent started, computed, done;
+    CUevent done; /* follows the download of a transfer's results */
     CUdeviceptr memory;
     void *pinned;
     size_t memory_size, pinned_size;
     bool in_flight; /* work has been queued, and has not been seen to end */
     struct transfer transfer;
+
+    struct timed_launch launches[LAUNCHES_AHEAD]; /* a ring of those not yet seen to end */
+    uint32_t oldest_launch, launch_count;
+    double last_end;
+    struct stall stall;
 };
 
 /* A divisor table whose arrays are on the device too. */
@@ -50,18 +83,49 @@ struct gpu {
     CUdevice handle;
     CUcontext context;
     CUmodule module;
-    CUfunction divide, count_survivors, compact, prepare, jacobi;
+    CUfunction divide, count_survivors, compact, prepare, jacobi, multiply_loop;
     CUfunction power[MAX_REGISTER_LIMBS + 1]; /* entry 0 is for tiles */
-    pthread_mutex_t table_lock;
+    size_t budget;                            /* bytes of device memory for each queue */
+
+    double timeout_seconds; /* a launch that takes longer has hung */
+    atomic_bool hung;
+    struct speed round_speeds[KERNEL_MAX_BITS / 32 + 1]; /* by limbs */
+    struct speed overall_speed;                          /* of the rounds, at any width */
+    struct speed division_speed;
+
+    /* It is held to allocate, and to queue or retire launches.  Copying between a request and
+     * pinned memory needs only the queue's reservation. */
+    pthread_mutex_t lock;
     struct device_table small_table, deep_table; /* the second is sent when first needed */
-    atomic_size_t budget;                        /* bytes of device memory for each queue */
     struct queue queues[MAX_QUEUES];
 };
+
+/* The kernels' arguments hold device addresses in pointers that the host never follows. */
+static inline void *device_pointer(CUdeviceptr address)
+{
+    void *pointer;
+    memcpy(&pointer, &address, sizeof pointer);
+    return pointer;
+}
+
+/* The wide multiplies in a Montgomery square, and in a product of two different numbers. */
+static inline double multiplies_a_square(uint32_t limbs)
+{
+    return (3.0 * limbs * limbs + limbs) / 2;
+}
+
+static inline double multiplies_a_product(uint32_t limbs)
+{
+    return 2.0 * limbs * limbs;
+}
 
 /* gpu.c */
 
 bool gpu_open(struct gpu *gpu, struct fault *fault);
 void gpu_close(struct gpu *gpu);
+
+/* Fails if the GPU has hung. */
+bool gpu_responds(const struct gpu *gpu, struct fault *fault);
 
 /* Every call below needs the GPU's context to be current. */
 bool gpu_enter(const struct gpu *gpu, struct fault *fault);
@@ -69,10 +133,29 @@ bool gpu_enter(const struct gpu *gpu, struct fault *fault);
 /* Restores the caller's context.  Returns `succeeded`, unless this fails. */
 bool gpu_leave(bool succeeded, struct fault *fault);
 
+/* These three need the lock.  The first waits for the launches in every queue.  The others call it
+ * before they allocate or free, since the driver may then wait for all kernels with no limit. */
+bool gpu_finish_launches(struct gpu *gpu, struct fault *fault);
+bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct fault *fault);
+
 /* The table that reaches this depth, or null after a failure. */
 const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, struct fault *fault);
 
-bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct fault *fault);
+/* queue.c: all but the first need the lock */
+
+/* Waits for all that is in the queue's stream, which must be little. */
+bool queue_wait(struct queue *queue, struct fault *fault);
+
+/* Waits for the launches that are queued, and adds no more. */
+bool queue_finish_launches(struct queue *queue, struct fault *fault);
+
+/* Queues the transfer's next launches, as many as there is room for, and after the last of them the
+ * download of its results. */
+bool queue_fill(struct queue *queue, struct fault *fault);
+
+/* Retires the launches that have ended, and fills their places.  The transfer is done once its
+ * results are in pinned memory. */
+enum progress queue_poll(struct queue *queue, struct fault *fault);
 
 /* transfer.c */
 
@@ -81,16 +164,38 @@ uint32_t cuda_width(uint32_t bits);
 /* Sets params->shape.  Returns the workspace's bytes for each lane. */
 size_t plan_lanes(struct round_params *params, uint32_t bits);
 
-/* Queues all that lanes `first` on need, or as many before `end` as fit, ending in queue->done. */
+/* Starts on lanes `first` to `end` - 1, or on as many of them as fit.  It takes the lock. */
 bool transfer_start(struct queue *queue, const struct request *request, uint32_t first,
                     uint32_t end, struct fault *fault);
 
 /* Copies the results into the request. */
 void transfer_finish(const struct queue *queue);
 
-/* launches.c */
+/* launches.c: both need the lock */
 
-bool launch_rounds(struct queue *queue, struct fault *fault);
-bool launch_division(struct queue *queue, struct fault *fault);
+/* Prepares the argument of the transfer's launches. */
+bool launches_begin(struct queue *queue, struct fault *fault);
+
+/* Queues the next launch, and sets *multiplies as in struct timed_launch. */
+bool launch_next(struct queue *queue, double *multiplies, struct fault *fault);
+
+/* timing.c: the two that take a queue need the lock */
+
+/* A wave is a warp for each scheduler. */
+size_t gpu_wave_lanes(const struct gpu *gpu);
+
+/* Takes in the time of one of the transfer's launches, which had so many multiplies a lane. */
+void gpu_learn_speed(struct queue *queue, double multiplies, double seconds);
+
+/* How many steps, of so many multiplies a lane, the transfer's next launch should have. */
+double gpu_steps_a_launch(const struct queue *queue, double multiplies_a_step);
+
+/* The time of a request for rounds that has the GPU to itself. */
+double gpu_round_seconds(const struct gpu *gpu, uint32_t bits, size_t lanes);
+
+/* multiply_rate.c */
+
+/* Sets *rate to the GPU's wide multiplies a second.  No request may be under way. */
+bool gpu_multiply_rate(struct gpu *gpu, double allowed_seconds, double *rate, struct fault *fault);
 
 #endif

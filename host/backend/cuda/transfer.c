@@ -29,11 +29,16 @@ static void cut(struct transfer *transfer, const struct request *request, uint32
                 uint32_t lanes)
 {
     struct round_params params = request->params;
-    *transfer = (struct transfer){request, first, lanes, .first_number = first / params.rounds,
-                                  .skipped = first % params.rounds};
+    const bool divides = request->kind == REQUEST_DIVISION;
+    *transfer = (struct transfer){.request = request,
+                                  .first_lane = first,
+                                  .lanes = lanes,
+                                  .first_number = first / params.rounds,
+                                  .skipped = first % params.rounds,
+                                  .limbs = cuda_width(request->bits) / 32,
+                                  .divides = divides};
     transfer->numbers = (first + lanes - 1) / params.rounds + 1 - transfer->first_number;
 
-    const bool divides = request->kind == REQUEST_DIVISION;
     const size_t number = sizeof(uint64_t) * params.moduli.words;
     struct layout *at = &transfer->layout;
     at->moduli = place(&at->end, number * transfer->numbers);
@@ -61,13 +66,13 @@ static bool cut_to_fit(struct queue *queue, const struct request *request, uint3
     for (;; lanes = (uint32_t)round_up(lanes / 2, WARP_LANES)) {
         cut(&queue->transfer, request, first, lanes);
         const bool smallest = lanes <= WARP_LANES;
-        if (at->end > atomic_load(&queue->gpu->budget) && !smallest)
+        if (at->end > queue->gpu->budget && !smallest)
             continue;
         if (queue_reserve(queue, at->end, at->scratch, fault))
             return true;
         if (fault->status != SOLOVAY_NO_MEMORY || smallest)
             return false;
-        atomic_store(&queue->gpu->budget, at->end - 1);
+        queue->gpu->budget = at->end - 1;
     }
 }
 
@@ -82,30 +87,55 @@ static void copy_rows(const struct number_array *array, size_t first, size_t cou
     }
 }
 
-bool transfer_start(struct queue *queue, const struct request *request, uint32_t first,
-                    uint32_t end, struct fault *fault)
+/* Work that was abandoned on the queue still uses its memory, so it must end first. */
+static bool make_room(struct queue *queue, const struct request *request, uint32_t first,
+                      uint32_t lanes, struct fault *fault)
 {
-    if (!cut_to_fit(queue, request, first, end - first, fault))
+    if (queue->in_flight && (!queue_finish_launches(queue, fault) || !queue_wait(queue, fault)))
         return false;
+    return cut_to_fit(queue, request, first, lanes, fault);
+}
+
+static void copy_to_pinned(const struct queue *queue)
+{
     const struct transfer *transfer = &queue->transfer;
     const struct layout *at = &transfer->layout;
-    const struct round_params *params = &request->params;
+    const struct round_params *params = &transfer->request->params;
     const uint32_t number = transfer->first_number;
     char *pinned = queue->pinned;
     copy_rows(&params->moduli, number, transfer->numbers, pinned + at->moduli, true);
     copy_rows(&params->exponents, number, transfer->numbers, pinned + at->exponents, true);
-    copy_rows(&params->bases, first, transfer->lanes, pinned + at->bases, true);
-    const bool timed = request->kernel_seconds != NULL;
+    copy_rows(&params->bases, transfer->first_lane, transfer->lanes, pinned + at->bases, true);
+}
+
+static bool upload_and_launch(struct queue *queue, struct fault *fault)
+{
+    const struct layout *at = &queue->transfer.layout;
     queue->in_flight = true;
-    return DRIVER(fault, cuMemcpyHtoDAsync, queue->memory, pinned, at->results, queue->stream) &&
+    queue->stall = (struct stall){0};
+    return gpu_responds(queue->gpu, fault) && launches_begin(queue, fault) &&
+           DRIVER(fault, cuMemcpyHtoDAsync, queue->memory, queue->pinned, at->results,
+                  queue->stream) &&
            DRIVER(fault, cuMemsetD8Async, queue->memory + at->results, 0, at->powers - at->results,
                   queue->stream) &&
-           (!timed || DRIVER(fault, cuEventRecord, queue->started, queue->stream)) &&
-           (request->kind == REQUEST_DIVISION ? launch_division : launch_rounds)(queue, fault) &&
-           (!timed || DRIVER(fault, cuEventRecord, queue->computed, queue->stream)) &&
-           DRIVER(fault, cuMemcpyDtoHAsync, pinned + at->results, queue->memory + at->results,
-                  at->scratch - at->results, queue->stream) &&
-           DRIVER(fault, cuEventRecord, queue->done, queue->stream);
+           queue_fill(queue, fault);
+}
+
+/* The copy takes most of the time, so other threads may use the GPU's other queues during it. */
+bool transfer_start(struct queue *queue, const struct request *request, uint32_t first,
+                    uint32_t end, struct fault *fault)
+{
+    pthread_mutex_t *lock = &queue->gpu->lock;
+    pthread_mutex_lock(lock);
+    const bool has_room = make_room(queue, request, first, end - first, fault);
+    pthread_mutex_unlock(lock);
+    if (!has_room)
+        return false;
+    copy_to_pinned(queue);
+    pthread_mutex_lock(lock);
+    const bool started = upload_and_launch(queue, fault);
+    pthread_mutex_unlock(lock);
+    return started;
 }
 
 /* Past 2^16 the CPU starts exactly at `divided`, but a flight may start up to a few primes sooner.
@@ -128,6 +158,8 @@ void transfer_finish(const struct queue *queue)
     const struct request *request = transfer->request;
     const uint32_t first = transfer->first_lane;
     char *pinned = queue->pinned;
+    if (request->kernel_seconds)
+        *request->kernel_seconds += transfer->kernel_seconds;
     if (request->kind == REQUEST_ROUNDS) {
         memcpy(request->params.outcomes + first, pinned + transfer->layout.results,
                transfer->lanes);

@@ -1,0 +1,133 @@
+/* Keeping a queue supplied with launches, timing each of them, and noticing a GPU that hangs.
+ *
+ * Nothing here calls the driver in a way that waits for a kernel, since a kernel may never end.
+ * Every wait is a loop of polls. */
+#include "backend/cuda/gpu.h"
+
+/* Counts one more poll that found the work unfinished.  Returns false once the GPU has hung.
+ *
+ * A long gap between two polls counts for little.  The process may have been stopped or busy, and
+ * that says nothing about the GPU. */
+static bool may_still_end(struct gpu *gpu, struct stall *stall, struct fault *fault)
+{
+    enum { MIN_POLLS = 8 };
+    const double now = now_seconds();
+    if (stall->polled_at > 0)
+        stall->seconds += MIN(now - stall->polled_at, gpu->timeout_seconds / MIN_POLLS);
+    stall->polled_at = now;
+    if (stall->seconds > gpu->timeout_seconds)
+        atomic_store(&gpu->hung, true);
+    return gpu_responds(gpu, fault);
+}
+
+static enum progress progress_of(CUresult state, const char *call, struct gpu *gpu,
+                                 struct stall *stall, struct fault *fault)
+{
+    if (state == CUDA_ERROR_NOT_READY)
+        return may_still_end(gpu, stall, fault) ? PROGRESS_PENDING : PROGRESS_FAILED;
+    *stall = (struct stall){0};
+    return driver_succeeded(state, call, fault) ? PROGRESS_DONE : PROGRESS_FAILED;
+}
+
+static enum progress poll_event(struct queue *queue, CUevent event, struct fault *fault)
+{
+    return progress_of(driver.cuEventQuery(event), "cuEventQuery", queue->gpu, &queue->stall,
+                       fault);
+}
+
+bool queue_wait(struct queue *queue, struct fault *fault)
+{
+    for (struct stall stall = {0};; sleep_seconds(polling_seconds(stall.seconds))) {
+        const enum progress progress = progress_of(driver.cuStreamQuery(queue->stream),
+                                                   "cuStreamQuery", queue->gpu, &stall, fault);
+        if (progress != PROGRESS_PENDING)
+            return progress == PROGRESS_DONE;
+    }
+}
+
+static struct timed_launch *launch_at(struct queue *queue, uint32_t index)
+{
+    return &queue->launches[(queue->oldest_launch + index) % LAUNCHES_AHEAD];
+}
+
+/* Events give a launch's length but not its time of day.  It began when the host queued it, or when
+ * the launch before it ended, whichever was later. */
+static void record_time(struct queue *queue, const struct timed_launch *launch, double seconds)
+{
+    const double start = MAX(launch->queued_at, queue->last_end);
+    queue->last_end = start + seconds;
+    queue->transfer.kernel_seconds += seconds;
+    if (launch->multiplies > 0)
+        gpu_learn_speed(queue, launch->multiplies, seconds);
+    device_log_launch(&queue->gpu->device,
+                      &(struct logged_launch){start, queue->last_end,
+                                              launch->multiplies * queue->transfer.lanes});
+}
+
+/* Times the launches that have ended, and takes them off the queue.  It is done when none is left.
+ */
+static enum progress retire_launches(struct queue *queue, struct fault *fault)
+{
+    while (queue->launch_count > 0) {
+        const struct timed_launch *launch = launch_at(queue, 0);
+        const enum progress progress = poll_event(queue, launch->ended, fault);
+        float milliseconds = 0;
+        if (progress != PROGRESS_DONE)
+            return progress;
+        if (!DRIVER(fault, cuEventElapsedTime, &milliseconds, launch->began, launch->ended))
+            return PROGRESS_FAILED;
+        record_time(queue, launch, 1e-3 * (double)MAX(milliseconds, 0));
+        queue->oldest_launch = (queue->oldest_launch + 1) % LAUNCHES_AHEAD;
+        queue->launch_count--;
+    }
+    return PROGRESS_DONE;
+}
+
+bool queue_finish_launches(struct queue *queue, struct fault *fault)
+{
+    if (!gpu_responds(queue->gpu, fault))
+        return false;
+    enum progress progress;
+    while ((progress = retire_launches(queue, fault)) == PROGRESS_PENDING)
+        sleep_seconds(polling_seconds(queue->stall.seconds));
+    return progress == PROGRESS_DONE;
+}
+
+/* A step of several launches can fail part way.  It stays on the queue even so, since those that
+ * were accepted must still be waited for. */
+static bool add_launch(struct queue *queue, struct fault *fault)
+{
+    struct timed_launch *launch = launch_at(queue, queue->launch_count);
+    struct fault later;
+    launch->queued_at = now_seconds();
+    if (!DRIVER(fault, cuEventRecord, launch->began, queue->stream))
+        return false;
+    const bool launched = launch_next(queue, &launch->multiplies, fault);
+    if (!DRIVER(launched ? fault : &later, cuEventRecord, launch->ended, queue->stream))
+        return false;
+    queue->launch_count++;
+    return launched;
+}
+
+bool queue_fill(struct queue *queue, struct fault *fault)
+{
+    struct transfer *transfer = &queue->transfer;
+    while (!transfer->all_launched && queue->launch_count < LAUNCHES_AHEAD)
+        if (!add_launch(queue, fault))
+            return false;
+    if (!transfer->all_launched || transfer->download_queued)
+        return true;
+    transfer->download_queued = true;
+    const struct layout *at = &transfer->layout;
+    return DRIVER(fault, cuMemcpyDtoHAsync, (char *)queue->pinned + at->results,
+                  queue->memory + at->results, at->scratch - at->results, queue->stream) &&
+           DRIVER(fault, cuEventRecord, queue->done, queue->stream);
+}
+
+enum progress queue_poll(struct queue *queue, struct fault *fault)
+{
+    if (!gpu_responds(queue->gpu, fault) || retire_launches(queue, fault) == PROGRESS_FAILED ||
+        !queue_fill(queue, fault))
+        return PROGRESS_FAILED;
+    return queue->launch_count > 0 ? PROGRESS_PENDING : poll_event(queue, queue->done, fault);
+}

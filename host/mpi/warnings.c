@@ -1,0 +1,73 @@
+/* Warnings about GPUs.  Rank 0 prints them for every rank, each with the name of its node, and only
+ * once for a GPU that several ranks share. */
+#include "mpi/ranks.h"
+
+#include "output/console.h"
+
+#include <mpi.h>
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static char node[MPI_MAX_PROCESSOR_NAME + 1];
+static bool prints;
+
+/* Warnings that each end with a zero: on rank 0 those printed, and elsewhere those not yet sent. */
+static struct buffer kept;
+
+bool warnings_begin(int rank, struct fault *fault)
+{
+    int length;
+    prints = rank == 0;
+    return CALL_MPI(fault, MPI_Get_processor_name, node, &length);
+}
+
+/* A warning has the form "on NODE, GPU 0 (NAME) failed: CAUSE".  Ranks that share a GPU can meet
+ * different symptoms of one fault, so only the part before the cause is compared. */
+static bool was_printed(const char *warning)
+{
+    const char *cause = strstr(warning, ": ");
+    const size_t length = cause ? (size_t)(cause - warning) + 1 : strlen(warning) + 1;
+    for (size_t at = 0; at < kept.size; at += strlen(kept.data + at) + 1)
+        if (strncmp(kept.data + at, warning, length) == 0)
+            return true;
+    return false;
+}
+
+/* A warning that there is no memory to keep is printed here, so that none is lost. */
+static void take(const char *warning)
+{
+    pthread_mutex_lock(&lock);
+    if (!was_printed(warning)) {
+        buffer_add(&kept, warning, strlen(warning) + 1);
+        if (prints || kept.failed)
+            console_warning(NULL, warning);
+    }
+    pthread_mutex_unlock(&lock);
+}
+
+void warn_from_node(void *unused, const char *message)
+{
+    char warning[2048];
+    (void)unused;
+    format_text(warning, sizeof warning, "on %s, %s", node, message);
+    take(warning);
+}
+
+bool send_warnings(struct fault *fault)
+{
+    pthread_mutex_lock(&lock);
+    struct buffer unsent = kept;
+    kept = (struct buffer){0};
+    pthread_mutex_unlock(&lock);
+    const bool sent =
+        unsent.size == 0 ||
+        link_send(0, TAG_WARNINGS, &(struct letter){unsent.data, unsent.size, {NULL}}, fault);
+    buffer_free(&unsent);
+    return sent;
+}
+
+void print_warnings(struct buffer *message)
+{
+    const char *warnings = buffer_string(message);
+    for (size_t at = 0; at < message->size; at += strlen(warnings + at) + 1)
+        take(warnings + at);
+}

@@ -1,0 +1,209 @@
+#include "report/workloads.h"
+
+#include "base/primes.h"
+#include "output/output.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <sys/mman.h>
+
+/* A file has at most this many times the first size: some megabytes, which are quick to make. */
+enum { FILE_GROWTH = 64, SIEVED_FILE_GROWTH = 512 };
+
+enum { SIEVE_DEPTH = 1 << 20 };
+
+/* A sieve file's k starts here, so that each k 2^m + 1 has m + K_BITS bits. */
+enum { K_BITS = 32 };
+static const uint64_t first_k = ((uint64_t)1 << (K_BITS - 1)) + 1;
+
+/* An integer of b bits is prime with chance 1 / (0.69 b), and one with no factor up to SIEVE_DEPTH
+ * about 25 times as often. */
+static uint64_t odd_numbers_for_primes(uint32_t bits)
+{
+    return bits;
+}
+
+static uint64_t integers_for_primes(uint32_t bits)
+{
+    return 2 * (uint64_t)bits;
+}
+
+static uint64_t survivors_for_primes(uint32_t bits)
+{
+    return bits / 16;
+}
+
+static uint64_t one_prime(uint32_t bits)
+{
+    (void)bits;
+    return 1;
+}
+
+/* Makes the job `filter` of a file in memory with this text, named `copies` times. */
+static bool filter_text(struct job_input *input, struct buffer *text, uint64_t copies,
+                        struct fault *fault)
+{
+    struct output file = {memfd_create("input", MFD_CLOEXEC), "an input in memory"};
+    if (file.descriptor < 0)
+        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot make %s: %s", file.name, strerror(errno));
+    format_text(input->texts[0], sizeof *input->texts, "/proc/self/fd/%d", file.descriptor);
+    for (size_t i = 0; i < copies; i++)
+        input->operands[i] = input->texts[0];
+    input->options.kind = JOB_FILTER;
+    input->options.operand_count = copies;
+    return output_flush(&file, text, fault);
+}
+
+static void add_line(struct buffer *text, mpz_srcptr n)
+{
+    char *room = buffer_room(text, mpz_sizeinbase(n, 10) + 2);
+    if (room)
+        text->size += strlen(mpz_get_str(room, 10, n));
+    buffer_add_char(text, '\n');
+}
+
+static void set_random_odd(mpz_ptr n, uint32_t bits, gmp_randstate_t random)
+{
+    mpz_urandomb(n, random, bits);
+    mpz_setbit(n, bits - 1);
+    mpz_setbit(n, 0);
+}
+
+static bool make_random_list(struct job_input *input, uint32_t bits, uint64_t size,
+                             struct fault *fault)
+{
+    const uint64_t count = MIN(size, FILE_GROWTH * odd_numbers_for_primes(bits));
+    struct buffer text = {0};
+    gmp_randstate_t random;
+    mpz_t n;
+    gmp_randinit_lc_2exp_size(random, 128);
+    mpz_init(n);
+    for (uint64_t i = 0; i < count; i++) {
+        set_random_odd(n, bits, random);
+        add_line(&text, n);
+    }
+    mpz_clear(n);
+    gmp_randclear(random);
+    const bool made = filter_text(input, &text, size / count, fault);
+    buffer_free(&text);
+    return made;
+}
+
+/* Sets struck[i] for each i below `length` where start + i step has an odd prime factor up to
+ * SIEVE_DEPTH.  The step is a power of 2.  Returns false when out of memory. */
+static bool sieve_progression(bool *struck, size_t length, mpz_srcptr start, mpz_srcptr step)
+{
+    struct buffer primes = {0};
+    mpz_t prime, inverse;
+    mpz_inits(prime, inverse, NULL);
+    const bool listed = primes_between(&primes, 2, SIEVE_DEPTH);
+    for (size_t k = 0; listed && k < BUFFER_COUNT(&primes, uint32_t); k++) {
+        const uint64_t p = BUFFER_ITEMS(&primes, uint32_t)[k];
+        mpz_set_ui(prime, p);
+        mpz_set_ui(inverse, mpz_fdiv_ui(step, p));
+        mpz_invert(inverse, inverse, prime);
+        for (size_t i = (p - mpz_fdiv_ui(start, p)) * mpz_get_ui(inverse) % p; i < length; i += p)
+            struck[i] = true;
+    }
+    mpz_clears(prime, inverse, NULL);
+    buffer_free(&primes);
+    return listed;
+}
+
+/* Adds a line of first + 2 i for each of the first `count` survivors start + i step of the sieve.
+ * One term in 12.4 survives, so the length has plenty to spare. */
+static void add_survivors(struct buffer *text, uint64_t count, mpz_srcptr first, mpz_srcptr start,
+                          mpz_srcptr step)
+{
+    const size_t length = 16 * count + 4096;
+    bool *struck = calloc(length, sizeof *struck);
+    mpz_t shown;
+    mpz_init(shown);
+    text->failed |= !struck || !sieve_progression(struck, length, start, step);
+    for (size_t i = 0; struck && i < length && count > 0; i++) {
+        if (struck[i])
+            continue;
+        mpz_add_ui(shown, first, 2 * i);
+        add_line(text, shown);
+        count--;
+    }
+    mpz_clear(shown);
+    free(struck);
+}
+
+static uint64_t survivors_in_a_file(uint32_t bits, uint64_t size)
+{
+    return MIN(size, SIEVED_FILE_GROWTH * survivors_for_primes(bits));
+}
+
+static bool make_sieved_list(struct job_input *input, uint32_t bits, uint64_t size,
+                             struct fault *fault)
+{
+    const uint64_t count = survivors_in_a_file(bits, size);
+    struct buffer text = {0};
+    gmp_randstate_t random;
+    mpz_t start, two;
+    gmp_randinit_lc_2exp_size(random, 128);
+    mpz_init(start);
+    mpz_init_set_ui(two, 2);
+    set_random_odd(start, bits, random);
+    add_survivors(&text, count, start, start, two);
+    mpz_clears(start, two, NULL);
+    gmp_randclear(random);
+    const bool made = filter_text(input, &text, size / count, fault);
+    buffer_free(&text);
+    return made;
+}
+
+/* k 2^m + 1 for odd k, in PFGW's ABC format. */
+static bool make_sieve_file(struct job_input *input, uint32_t bits, uint64_t size,
+                            struct fault *fault)
+{
+    const uint64_t count = survivors_in_a_file(bits, size);
+    const uint32_t m = bits - K_BITS;
+    struct buffer text = {0};
+    mpz_t k, start, step;
+    mpz_init_set_ui(k, first_k);
+    mpz_inits(start, step, NULL);
+    mpz_mul_2exp(start, k, m);
+    mpz_add_ui(start, start, 1);
+    mpz_setbit(step, m + 1);
+    buffer_printf(&text, "ABC $a*2^%u+1 // Sieved to %d\n", m, SIEVE_DEPTH);
+    add_survivors(&text, count, k, start, step);
+    mpz_clears(k, start, step, NULL);
+    const bool made = filter_text(input, &text, size / count, fault);
+    buffer_free(&text);
+    return made;
+}
+
+/* It starts at a power of 3, so that its numbers have no form that a back end could make use of. */
+static bool make_range(struct job_input *input, uint32_t bits, uint64_t size, struct fault *fault)
+{
+    const double log2_of_3 = 1.5849625007211563;
+    const unsigned power = (unsigned)(bits / log2_of_3);
+    (void)fault;
+    format_text(input->texts[0], sizeof *input->texts, "3^%u+1", power);
+    format_text(input->texts[1], sizeof *input->texts, "3^%u+%" PRIu64, power, size);
+    input->operands[0] = input->texts[0];
+    input->operands[1] = input->texts[1];
+    input->options.kind = JOB_RANGE;
+    input->options.operand_count = 2;
+    return true;
+}
+
+static bool make_draws(struct job_input *input, uint32_t bits, uint64_t size, struct fault *fault)
+{
+    (void)fault;
+    input->options.kind = JOB_GENERATE;
+    input->options.length = bits;
+    input->options.first = size;
+    return true;
+}
+
+/* The limits on growth keep an output, which is held in memory, to about a million primes. */
+const struct workload workloads[WORKLOADS] = {
+    {"random list", "numbers", 512, odd_numbers_for_primes, 1 << 18, make_random_list},
+    {"sieved list", "numbers", 1024, survivors_for_primes, 1 << 18, make_sieved_list},
+    {"range", "integers", 256, integers_for_primes, 1 << 19, make_range},
+    {"sieve file", "rows", 2048, survivors_for_primes, 1 << 18, make_sieve_file},
+    {"generate", "primes", 1024, one_prime, 1 << 19, make_draws}};
