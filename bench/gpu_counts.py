@@ -165,7 +165,7 @@ def column(
 
 
 def loop_ratio(functions: dict[str, sass.Function]) -> float:
-    kernel = functions["multiply_loop"]
+    kernel = functions[".text.multiply_loop"]
     body = kernel.loops()[-1]
     return len(body) / kernel.count(body, "IMAD.WIDE")
 
