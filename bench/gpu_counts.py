@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """What can be counted without a GPU, from the cubins and the simulator.  None is a time.
 
-Fails if a kernel spills, if a product saves carry flags or is too long, or if the loop that measures
-a GPU does more than multiply.
+Fails if a kernel spills, if a product saves carry flags or is too long, or if the loop that
+measures a GPU does more than multiply.
 """
 
 import argparse

@@ -25,7 +25,7 @@ bool warnings_begin(int rank, struct fault *fault)
 static bool was_printed(const char *warning)
 {
     const char *cause = strstr(warning, ": ");
-    const size_t length = cause ? (size_t)(cause - warning) + 1 : strlen(warning) + 1;
+    const size_t length = cause ? (size_t)(cause - warning) + 1 : SIZE_MAX;
     for (size_t at = 0; at < kept.size; at += strlen(kept.data + at) + 1)
         if (strncmp(kept.data + at, warning, length) == 0)
             return true;

@@ -39,10 +39,12 @@ static uint64_t one_prime(uint32_t bits)
     return 1;
 }
 
-/* Makes the job `filter` of a file in memory with this text, named `copies` times. */
-static bool filter_text(struct job_input *input, struct buffer *text, uint64_t copies,
+/* Makes the job `filter` of a file in memory, whose text has `count` rows.  The file is named as
+ * often as it takes to make `size` rows. */
+static bool filter_text(struct job_input *input, struct buffer *text, uint64_t count, uint64_t size,
                         struct fault *fault)
 {
+    const uint64_t copies = count < size && count > 0 ? size / count : 1;
     struct output file = {memfd_create("input", MFD_CLOEXEC), "an input in memory"};
     if (file.descriptor < 0)
         return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot make %s: %s", file.name, strerror(errno));
@@ -84,7 +86,7 @@ static bool make_random_list(struct job_input *input, uint32_t bits, uint64_t si
     }
     mpz_clear(n);
     gmp_randclear(random);
-    const bool made = filter_text(input, &text, size / count, fault);
+    const bool made = filter_text(input, &text, count, size, fault);
     buffer_free(&text);
     return made;
 }
@@ -150,7 +152,7 @@ static bool make_sieved_list(struct job_input *input, uint32_t bits, uint64_t si
     add_survivors(&text, count, start, start, two);
     mpz_clears(start, two, NULL);
     gmp_randclear(random);
-    const bool made = filter_text(input, &text, size / count, fault);
+    const bool made = filter_text(input, &text, count, size, fault);
     buffer_free(&text);
     return made;
 }
@@ -171,7 +173,7 @@ static bool make_sieve_file(struct job_input *input, uint32_t bits, uint64_t siz
     buffer_printf(&text, "ABC $a*2^%u+1 // Sieved to %d\n", m, SIEVE_DEPTH);
     add_survivors(&text, count, k, start, step);
     mpz_clears(k, start, step, NULL);
-    const bool made = filter_text(input, &text, size / count, fault);
+    const bool made = filter_text(input, &text, count, size, fault);
     buffer_free(&text);
     return made;
 }

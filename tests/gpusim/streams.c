@@ -270,7 +270,9 @@ CUresult cuEventQuery(CUevent hEvent)
 {
     BEGIN;
     CUcontext context = current_context(__func__, hEvent->context);
-    if (context->model && hEvent->stream)
+    if (!hEvent->stream)
+        return context->sticky_error;
+    if (context->model)
         return query_model(context, hEvent);
     if (hEvent->pending == 0)
         return context->sticky_error;
