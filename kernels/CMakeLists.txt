@@ -48,3 +48,4 @@ add_custom_command(
     VERBATIM)
 add_custom_target(cuda_kernels DEPENDS "${output}")
 set(fatbin "${output}" PARENT_SCOPE)
+set(cuda_code "${code}" PARENT_SCOPE)

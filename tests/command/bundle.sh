@@ -12,15 +12,20 @@ make_bundle() {
 }
 
 # It replaces only its own files.
-mkdir other
-echo mine >other/solovay
-! make_bundle other || fail "a folder of the user's was taken for a bundle"
-says "neither empty nor a bundle"
-same "$(cat other/*)" mine
+for other in other 'job[1]' 'job[1]/a;b' 'what?*'; do
+    mkdir -p "$other"
+    for name in solovay 0 .hidden; do
+        echo mine >"$other/$name"
+        ! make_bundle "$other" || fail "the user's folder $other was taken for a bundle"
+        tr -s ' \n' ' ' <err | grep -q "neither empty nor a bundle" || fail "$(<err)"
+        same "$(ls -A "$other") $(<"$other/$name")" "$name mine"
+        rm "$other/$name"
+    done
+done
 make_bundle made || fail "$(<err)"
 echo mine >made/report.md
 make_bundle made || fail "$(<err)"
-same "$(<made/report.md)" mine
+same "$(<made/report.md) $(grep -c "machine code for: sm_" made/README.md)" "mine 1"
 
 bundle="$PWD/on a node"
 mv made "$bundle"
