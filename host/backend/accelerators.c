@@ -1,4 +1,5 @@
 /* A machine's accelerators: starting them, at once or in the background, and losing them. */
+#include "backend/hangs.h"
 #include "backend/machine_state.h"
 
 /* A library call shorter than this is too small for a GPU, however many such calls there are. */
@@ -6,7 +7,10 @@ static const double burst_seconds = 0.01;
 
 static void name_failed_gpu(struct fault *fault, int number, const char *name)
 {
-    fault_set(fault, fault->status, "GPU %d (%s) failed: %s", number, name, fault->message);
+    if (*name)
+        fault_set(fault, fault->status, "GPU %d (%s) failed: %s", number, name, fault->message);
+    else
+        fault_set(fault, fault->status, "GPU %d failed: %s", number, fault->message);
 }
 
 void name_failed_device(struct fault *fault, const struct device *device)
@@ -33,33 +37,57 @@ static uint64_t gpus_to_open(const struct machine_options *options, int count)
     return gpus;
 }
 
-/* A GPU that does not open is left out with a warning, unless the user chose it.  If none opens,
- * the last one's failure is the start-up's. */
+/* The GPUs open at the same time.  One that does not is left out with a warning, unless the user
+ * chose it.  If none opens, the last one's failure is the start-up's. */
 static bool open_each(struct start_up *start_up, const struct backend *backend)
 {
     const int count = backend_device_count(backend);
-    uint64_t left = gpus_to_open(&start_up->options, count);
-    if (count < MAX_DEVICES && left >> count)
+    const uint64_t wanted = gpus_to_open(&start_up->options, count);
+    struct opening *openings[MAX_DEVICES] = {NULL};
+    double waited = 0;
+    bool chosen_one_failed = false;
+    if (count < MAX_DEVICES && wanted >> count)
         return FAIL(&start_up->fault, SOLOVAY_BACKEND_FAILED,
-                    "there is no GPU %d; the driver has %d", 63 - __builtin_clzll(left), count);
-    while (left != 0) {
-        const int number = __builtin_ctzll(left);
-        struct device *device = NULL;
-        left &= left - 1;
-        if (backend->calls->open(&device, backend, number, &start_up->fault)) {
+                    "there is no GPU %d; the driver has %d", 63 - __builtin_clzll(wanted), count);
+    for (int number = 0; number < count; number++)
+        if (wanted >> number & 1)
+            openings[number] = opening_begin(backend, number);
+    for (int number = 0; number < count; number++) {
+        struct device *device;
+        struct fault fault;
+        if (!(wanted >> number & 1))
+            continue;
+        if (opening_end(openings[number], &waited, &device, &fault)) {
             start_up->devices[start_up->count++] = device;
             continue;
         }
-        start_up->fault.status = SOLOVAY_BACKEND_FAILED;
-        name_failed_gpu(&start_up->fault, number, device ? device->name : "");
+        fault.status = SOLOVAY_BACKEND_FAILED;
+        name_failed_gpu(&fault, number, device ? device->name : "");
         if (device)
             backend->calls->close(device);
+        if (!chosen_one_failed)
+            start_up->fault = fault;
         if (start_up->options.devices)
-            return false;
-        if (start_up->count > 0 || left != 0)
-            add_warning(start_up, start_up->fault.message, "leaving it out");
+            chosen_one_failed = true;
+        else if (start_up->count > 0 || wanted >> number > 1)
+            add_warning(start_up, fault.message, "leaving it out");
     }
-    return start_up->count > 0;
+    return start_up->count > 0 && !chosen_one_failed;
+}
+
+/* After the driver has failed to load: whether the user is to be told, by the start-up's fault.
+ * Having no driver or no GPU is worth no word, unless one was asked for. */
+static bool explain_driver(struct start_up *start_up, const struct backend *backend, bool hangs)
+{
+    struct fault *fault = &start_up->fault;
+    if (start_up->required)
+        fault_set(fault, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s", backend->name,
+                  fault->message);
+    else if (hangs)
+        fault_set(fault, SOLOVAY_BACKEND_FAILED, "no GPU can be used: %s", fault->message);
+    else
+        return backend_is_broken(backend, fault);
+    return true;
 }
 
 /* It touches nothing of the machine's but the start-up, so it may run on any thread. */
@@ -67,8 +95,11 @@ static void *start(void *argument)
 {
     struct start_up *start_up = argument;
     const struct backend *backend = accelerator_backend();
-    start_up->failed = backend->obstacle() ? backend_is_broken(backend, &start_up->fault)
-                                           : !open_each(start_up, backend);
+    bool hangs;
+    if (load_driver(backend, &hangs, &start_up->fault))
+        start_up->failed = !open_each(start_up, backend);
+    else
+        start_up->failed = explain_driver(start_up, backend, hangs);
     atomic_store(&start_up->finished, true);
     return NULL;
 }
@@ -79,28 +110,28 @@ static void warn(struct machine *machine, const char *message)
         machine->warn(machine->user, message);
 }
 
-static bool take_into_use(struct machine *machine, bool required)
+static bool take_into_use(struct machine *machine)
 {
     struct start_up *start_up = &machine->start_up;
     const struct buffer *warnings = &start_up->warnings;
-    if (start_up->failed && !required)
+    if (start_up->failed && !start_up->required)
         add_warning(start_up, start_up->fault.message, "staying on the CPU");
     for (size_t at = 0; !warnings->failed && at < warnings->size;
          at += strlen(warnings->data + at) + 1)
         warn(machine, warnings->data + at);
     machine->start_state = START_OVER;
     if (start_up->failed)
-        return !required;
+        return !start_up->required;
     atomic_store(&machine->device_count, start_up->count);
     atomic_store(&machine->working, start_up->count);
     return true;
 }
 
-bool accelerators_open(struct machine *machine, bool required, struct fault *fault)
+bool accelerators_open(struct machine *machine, struct fault *fault)
 {
     start(&machine->start_up);
     *fault = machine->start_up.fault;
-    return take_into_use(machine, required);
+    return take_into_use(machine);
 }
 
 void machine_tend(struct machine *machine)
@@ -115,11 +146,11 @@ void machine_tend(struct machine *machine)
             pthread_detach(starter); /* the process may end first */
         } else {
             start(&machine->start_up);
-            take_into_use(machine, false);
+            take_into_use(machine);
         }
     } else if (machine->start_state == START_UNDER_WAY &&
                atomic_load(&machine->start_up.finished)) {
-        take_into_use(machine, false);
+        take_into_use(machine);
     }
     pthread_mutex_unlock(&machine->lock);
 }

@@ -49,8 +49,8 @@ static void put_modulus(struct comparison *c, const struct request *request, uin
 /* On a GPU the numbers reach into a second warp, unless that would give GMP long work. */
 static uint32_t number_count(const struct comparison *c)
 {
-    return c->device->queues > 0 && !c->check->whole_exponents ? 3 * MODULUS_SHAPES
-                                                               : MODULUS_SHAPES;
+    const bool is_gpu = c->device->backend == accelerator_backend();
+    return is_gpu && !c->check->whole_exponents ? 3 * MODULUS_SHAPES : MODULUS_SHAPES;
 }
 
 static bool compare_rounds(struct comparison *c, const struct round_kind *kind)

@@ -1,4 +1,5 @@
 /* Opening a machine as its options ask. */
+#include "backend/hangs.h"
 #include "backend/machine_state.h"
 
 /* Starting a GPU takes about this long, so a shorter job would gain nothing. */
@@ -51,7 +52,7 @@ bool machine_options_check(const struct machine_options *options, struct fault *
         return REFUSE(fault, "--device applies only to the cuda and auto back ends");
     if (options->no_gpus && options->backend == accelerator_backend())
         return REFUSE(fault, "--device none leaves the cuda back end nothing to run on");
-    return true;
+    return options->no_gpus || !allows_accelerators(options) || gpu_timeouts_check(fault);
 }
 
 bool machine_options_narrow(struct machine_options *options, const struct backend *backend)
@@ -70,12 +71,12 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     const struct backend *named = options->backend, *accelerator = accelerator_backend();
     const bool required = named == accelerator || options->devices;
     const struct backend *cpu = allows_accelerators(options) ? best_cpu_backend() : named;
-    const struct backend *needed = required ? accelerator : cpu, *reference = reference_backend();
+    const struct backend *reference = reference_backend();
     if (!machine_options_check(options, fault))
         return false;
-    if (needed->obstacle())
-        return FAIL(fault, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s",
-                    needed->name, needed->obstacle());
+    if (cpu->obstacle())
+        return FAIL(fault, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s", cpu->name,
+                    cpu->obstacle());
     if (!cpu->calls->open(&machine->vector, cpu, -1, fault) ||
         !reference->calls->open(&machine->reference, reference, -1, fault))
         return false;
@@ -88,9 +89,9 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     machine->seconds_before_start = after ? strtod(after, NULL) : gpu_start_seconds;
     machine->accelerators_only = named == accelerator || machine->seconds_before_start <= 0;
     machine->start_up.options = *options;
+    machine->start_up.required = required;
     machine->start_state = starts_later ? START_NOT_YET : START_OVER;
-    return (!required && !machine->accelerators_only) ||
-           accelerators_open(machine, required, fault);
+    return (!required && !machine->accelerators_only) || accelerators_open(machine, fault);
 }
 
 bool machine_open(struct machine **opened, const struct machine_options *options,

@@ -8,6 +8,7 @@
 /* The accelerators being opened.  Nothing else looks at this until `finished` is set. */
 struct start_up {
     struct machine_options options;
+    bool required; /* the user asked for them; otherwise failing is only worth a warning */
     struct device *devices[MAX_DEVICES];
     uint32_t count;
     struct buffer warnings; /* each ends with a zero */
@@ -54,8 +55,8 @@ struct device *machine_device_at(struct machine *machine, size_t index);
 
 /* accelerators.c */
 
-/* Opens them now.  Unless they are `required`, failing is only worth a warning. */
-bool accelerators_open(struct machine *machine, bool required, struct fault *fault);
+/* Opens them now. */
+bool accelerators_open(struct machine *machine, struct fault *fault);
 void accelerators_close(struct machine *machine);
 
 /* Puts the device's number and name before a fault's message. */

@@ -1,4 +1,5 @@
 /* Looking at devices one by one: whether they open, and whether they compute right. */
+#include "backend/hangs.h"
 #include "backend/machine_state.h"
 
 /* Past this width one tiled kernel serves, so a few widths stand for the rest. */
@@ -30,7 +31,10 @@ bool backend_try_device(const struct backend *backend, int number, struct buffer
     struct device *device = NULL;
     if (backend->obstacle())
         return FAIL(fault, SOLOVAY_BACKEND_FAILED, "%s", backend->obstacle());
-    const bool opened = backend->calls->open(&device, backend, number, fault);
+    double waited = 0;
+    const bool opened = number < 0
+                            ? backend->calls->open(&device, backend, number, fault)
+                            : opening_end(opening_begin(backend, number), &waited, &device, fault);
     if (start_seconds)
         *start_seconds = now_seconds() - since;
     if (device) {

@@ -1,6 +1,7 @@
 #include "cli/survey.h"
 
 #include "expression/expression.h"
+#include "output/console.h"
 
 bool read_widths(struct report *report, struct widths *widths)
 {
@@ -20,9 +21,19 @@ bool read_widths(struct report *report, struct widths *widths)
                   MOST_WIDTHS, (unsigned)NUMBER_MAX_BITS, text);
 }
 
+/* GPUs that cannot be used fail the command, but do not stop it unless they were asked for. */
 bool open_backend(struct report *report, const struct backend *backend, bool always, bool *opened)
 {
+    const struct machine_options *asked = &report->options->settings.machine;
     struct settings settings = report->options->settings;
     *opened = machine_options_narrow(&settings.machine, backend) || always;
-    return !*opened || report_open_runtime(report, &settings);
+    if (!*opened || report_open_runtime(report, &settings))
+        return true;
+    if (backend != accelerator_backend() || asked->backend || asked->devices ||
+        report->fault.status != SOLOVAY_BACKEND_FAILED)
+        return false;
+    console_line("solovay: %s", report->fault.message);
+    report->status = EXIT_BACKEND;
+    *opened = false;
+    return true;
 }

@@ -22,7 +22,7 @@ bool warnings_begin(int rank, struct fault *fault)
 
 /* A warning has the form "on NODE, GPU 0 (NAME) failed: CAUSE".  Ranks that share a GPU can meet
  * different symptoms of one fault, so only the part before the cause is compared. */
-static bool was_printed(const char *warning)
+static bool is_kept(const char *warning)
 {
     const char *cause = strstr(warning, ": ");
     const size_t length = cause ? (size_t)(cause - warning) + 1 : SIZE_MAX;
@@ -33,10 +33,10 @@ static bool was_printed(const char *warning)
 }
 
 /* A warning that there is no memory to keep is printed here, so that none is lost. */
-static void take(const char *warning)
+static void print_or_keep(const char *warning)
 {
     pthread_mutex_lock(&lock);
-    if (!was_printed(warning)) {
+    if (!is_kept(warning)) {
         buffer_add(&kept, warning, strlen(warning) + 1);
         if (prints || kept.failed)
             console_warning(NULL, warning);
@@ -49,7 +49,7 @@ void warn_from_node(void *unused, const char *message)
     char warning[2048];
     (void)unused;
     format_text(warning, sizeof warning, "on %s, %s", node, message);
-    take(warning);
+    print_or_keep(warning);
 }
 
 bool send_warnings(struct fault *fault)
@@ -69,5 +69,5 @@ void print_warnings(struct buffer *message)
 {
     const char *warnings = buffer_string(message);
     for (size_t at = 0; at < message->size; at += strlen(warnings + at) + 1)
-        take(warnings + at);
+        print_or_keep(warnings + at);
 }

@@ -45,7 +45,8 @@ enum result report_known_answers(struct machine_report *report, double deadline)
     static const struct device_part part = {NULL, sizeof(uint32_t), ask_known_answers,
                                             add_known_answers};
     document_say(&report->document, "## Known answers");
-    document_say(&report->document, "Fixed numbers through every kernel, as in `selftest`.");
+    document_say(&report->document, "Fixed numbers through every kernel, as in `selftest`. Where "
+                                    "one kernel serves many widths, only some are tried.");
     return run_on_devices(report, &part, deadline);
 }
 
@@ -57,6 +58,16 @@ struct cross_findings {
     struct fault first_failure;
 };
 
+/* Whether whole rounds on so many bits should end well before the deadline, by the time that the
+ * width before took.  A round's time grows with the cube of its size. */
+static bool has_time_for(const struct device_work *work, uint32_t bits, uint32_t bits_before,
+                         double seconds_before)
+{
+    const double safety = 2, closing_seconds = 0.5; /* for the driver to let go of a GPU */
+    const double seconds = bits_before ? seconds_before * pow((double)bits / bits_before, 3) : 0;
+    return now_seconds() + safety * seconds + closing_seconds < work->deadline;
+}
+
 /* A wrong result is noted, and the other widths are still tried, since the pattern of failures says
  * much about their cause.  Returns false after any other failure. */
 static bool try_every_width(struct device_work *work)
@@ -64,8 +75,16 @@ static bool try_every_width(struct device_work *work)
     struct cross_findings *findings = work->findings;
     struct cross_check *check = &findings->check;
     char *list = findings->failed_widths;
+    uint32_t bits_before = 0;
+    double seconds_before = 0;
     for (check->bits = 0; (check->bits = next_width(work->report, work->backend, check->bits));) {
-        if (machine_cross_check(work->machine, &work->worker, 0, check)) {
+        if (check->whole_exponents && !has_time_for(work, check->bits, bits_before, seconds_before))
+            break;
+        const double since = now_seconds();
+        const bool agreed = machine_cross_check(work->machine, &work->worker, 0, check);
+        bits_before = check->bits;
+        seconds_before = now_seconds() - since;
+        if (agreed) {
             if (check->whole_exponents)
                 findings->whole_exponent_bits = check->bits;
             else
@@ -102,8 +121,6 @@ static void add_cross_check(struct machine_report *report, const struct tested_d
         all_widths++;
     if (findings->failed_widths[0])
         outcome_set(outcome, RESULT_FAILED, "%s", findings->first_failure.message);
-    else if (outcome->result == RESULT_UNFINISHED && findings->widths == all_widths)
-        *outcome = (struct outcome){RESULT_PASSED};
     report->gpu_computed |= device->number >= 0 && findings->widths > 0;
     document_add_row(
         &report->document, &cross_check_table,

@@ -1,10 +1,12 @@
 #include "report/child.h"
 
+#include "backend/hangs.h"
 #include "output/console.h"
 #include "output/output.h"
 #include "threads/team.h"
 
 #include <errno.h>
+#include <math.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -13,8 +15,15 @@
 
 const char *const result_names[] = {"passed", "unfinished", "failed"};
 
-/* A killed child is waited for only this long.  One that is stuck in the driver may never die. */
-static const double dying_seconds = 0.02;
+/* The driver takes a while to let go of a killed child's GPU, and in exclusive mode no other child
+ * can open it until then.  But a child that is stuck in the driver may never die. */
+static const double dying_seconds = 2;
+static double last_moment = HUGE_VAL;
+
+void children_end_by(double moment)
+{
+    last_moment = moment;
+}
 
 void outcome_set(struct outcome *outcome, enum result result, const char *format, ...)
 {
@@ -26,23 +35,15 @@ void outcome_set(struct outcome *outcome, enum result result, const char *format
     outcome->result = result;
 }
 
-/* A GPU that hangs must be noticed before the deadline, or it would only seem to be slow.  Half a
- * second is still ten times the length of a launch. */
-static bool shorten_gpu_timeout(double deadline)
-{
-    char seconds[32];
-    format_text(seconds, sizeof seconds, "%.1f", MIN(MAX((deadline - now_seconds()) / 2, 0.5), 10));
-    return setenv("SOLOVAY_GPU_TIMEOUT", seconds, /* overwrite */ 0) == 0;
-}
-
 /* It leaves the devices open, since ending the process is quicker, and cannot wait for a GPU. */
 static _Noreturn void be_child(const struct child *child, child_work *work, const void *argument,
                                double deadline, pid_t parent)
 {
     struct fault fault;
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent ||
-        dup2(child->messages, STDERR_FILENO) < 0 || !shorten_gpu_timeout(deadline))
+        dup2(child->messages, STDERR_FILENO) < 0)
         _exit(EXIT_TROUBLE);
+    gpu_set_deadline(deadline);
     _exit(work(child->findings, argument, &fault) ? EXIT_DONE : report_fault(NULL, &fault));
 }
 
@@ -76,15 +77,18 @@ static bool ends_by(const struct child *child, double deadline, int *status)
     return true;
 }
 
-/* The first line that the child printed, without the program's name; or an empty string. */
-static void read_message(const struct child *child, char *message, size_t size)
+/* Gives the first error or warning that the child printed, without the program's name, and returns
+ * true.  If there is none, it gives the first line of anything else, such as a driver's remark. */
+static bool read_message(const struct child *child, char *message, size_t size)
 {
-    static const char prefix[] = "solovay: ";
-    const ssize_t length = pread(child->messages, message, size - 1, 0);
-    message[MAX(length, 0)] = '\0';
-    message[strcspn(message, "\n")] = '\0';
-    if (strncmp(message, prefix, strlen(prefix)) == 0)
-        memmove(message, message + strlen(prefix), strlen(message) - strlen(prefix) + 1);
+    static const char prefix[] = "\nsolovay: ";
+    char printed[16384] = "\n";
+    const ssize_t length = pread(child->messages, printed + 1, sizeof printed - 2, 0);
+    printed[1 + MAX(length, 0)] = '\0';
+    const char *ours = strstr(printed, prefix);
+    const char *line = ours ? ours + strlen(prefix) : printed + 1;
+    format_text(message, size, "%.*s", (int)strcspn(line, "\n"), line);
+    return ours != NULL;
 }
 
 void child_wait(struct child *child, double deadline)
@@ -96,17 +100,17 @@ void child_wait(struct child *child, double deadline)
         return;
     const bool in_time = ends_by(child, deadline, &status);
     if (!in_time && kill(child->id, SIGKILL) == 0)
-        ends_by(child, now_seconds() + dying_seconds, &status);
-    read_message(child, message, sizeof message);
-    if (message[0])
+        ends_by(child, MIN(now_seconds() + dying_seconds, last_moment), &status);
+    if (read_message(child, message, sizeof message))
         outcome_set(outcome, RESULT_FAILED, "%s", message);
     else if (!in_time)
         outcome_set(outcome, RESULT_UNFINISHED, "out of time");
     else if (WIFSIGNALED(status))
-        outcome_set(outcome, RESULT_FAILED, "its process died: %s", strsignal(WTERMSIG(status)));
+        outcome_set(outcome, RESULT_FAILED, "its process died: %s%s%s", strsignal(WTERMSIG(status)),
+                    message[0] ? ": " : "", message);
     else if (WEXITSTATUS(status) != EXIT_DONE)
-        outcome_set(outcome, RESULT_FAILED, "its process ended with status %d",
-                    WEXITSTATUS(status));
+        outcome_set(outcome, RESULT_FAILED, "its process ended with status %d%s%s",
+                    WEXITSTATUS(status), message[0] ? ": " : "", message);
 }
 
 /* Nothing was written through either, so a failure to release them loses nothing. */

@@ -28,13 +28,16 @@ struct child {
     struct outcome outcome;
 };
 
-/* A child's work.  It fails by returning false, by dying, or by printing any message. */
+/* A child's work.  It fails by returning false, by dying, or by printing a warning. */
 typedef bool child_work(void *findings, const void *argument, struct fault *fault);
 
 /* The parent must have only one thread, and must not have started the CUDA driver.  A child that
  * cannot be started has a failed outcome. */
 void child_start(struct child *child, size_t findings_size, child_work *work, const void *argument,
                  double deadline);
+
+/* No killed child is waited for past this time of now_seconds. */
+void children_end_by(double moment);
 
 /* Waits for the child until the deadline, kills it if need be, and sets its outcome. */
 void child_wait(struct child *child, double deadline);

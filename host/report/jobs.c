@@ -1,4 +1,4 @@
-/* The part of a report that runs whole jobs on GMP, on the cores and on the GPUs.
+/* The part of a report that runs whole jobs on GMP, on the cores, on the GPUs and on both.
  *
  * Their speeds can differ a thousand times, so each is timed at a size of its own.  All of them
  * also run at the least of those sizes, where their outputs must be the same. */
@@ -15,7 +15,7 @@ static double enough_seconds(void)
 
 /* A job's time is shared out by these weights.  A GPU's runs each pay for starting it, and so may
  * the runs at the common size. */
-static const double cpu_weight = 1, gpu_weight = 3, comparing_weight = 1.5;
+static const double cpu_weight = 1, gpu_weight = 3, both_weight = 2, comparing_weight = 2;
 
 static const struct report_table job_table = {"job",
                                               {{"job", "Job", AS_TEXT},
@@ -43,13 +43,15 @@ struct contender {
     const char *name;
     struct job_order order;
     double weight;
-    struct timed_run largest,
-        common; /* the second is no run where the first is at the common size */
+    struct timed_run largest;
+    struct timed_run common; /* at the size that all share; none if `largest` is at that size */
     struct outcome outcome;
+    bool compared;
     size_t primes_compared;
 };
 
-enum { MAX_CONTENDERS = 3 };
+/* Their places in the list, if there are GPUs. */
+enum { ON_GMP, ON_CORES, ON_GPUS, ON_BOTH, MAX_CONTENDERS };
 
 /* The GPUs that have not failed so far.  If all have, they are tried again, for what it may show.
  */
@@ -72,7 +74,8 @@ static uint32_t job_bits(const struct machine_report *report, const struct workl
     return bits;
 }
 
-/* GMP is first, and any GPUs are last.  Returns the count. */
+/* Returns the count.  For `both`, the GPUs are chosen as by --device, so that they start at once.
+ */
 static size_t list_contenders(struct contender *list, const struct machine_report *report,
                               const struct workload *workload)
 {
@@ -86,9 +89,12 @@ static size_t list_contenders(struct contender *list, const struct machine_repor
         (struct machine_options){asked == accelerator_backend() ? NULL : asked, .no_gpus = true};
     if (asked != reference_backend())
         list[count++] = (struct contender){"cores", order, cpu_weight};
+    if (report->gpu_count == 0)
+        return count;
     order.machine = (struct machine_options){accelerator_backend(), gpus_for_jobs(report)};
-    if (report->gpu_count > 0)
-        list[count++] = (struct contender){"GPU", order, gpu_weight};
+    list[count++] = (struct contender){"GPU", order, gpu_weight};
+    order.machine.backend = NULL;
+    list[count++] = (struct contender){"both", order, both_weight};
     return count;
 }
 
@@ -115,11 +121,12 @@ static uint64_t next_size(const struct contender *contender, uint64_t size_befor
     return size > run->size ? size : 0;
 }
 
-/* Runs the job at growing sizes.  It has passed if one of them finished, and none failed. */
-static void find_rate(struct contender *contender, double deadline)
+/* Runs the job at growing sizes, from `size`, or from the smallest if that is 0.  It has passed if
+ * one of them finished, and none failed. */
+static void find_rate(struct contender *contender, uint64_t size, double deadline)
 {
     const struct job_order *order = &contender->order;
-    for (uint64_t size = order->workload->first_size(order->bits); size > 0;) {
+    for (size = size > 0 ? size : order->workload->first_size(order->bits); size > 0;) {
         const struct timed_run before = contender->largest;
         const struct outcome outcome = run_timed_job(&contender->largest, order, size, deadline);
         if (outcome.result == RESULT_FAILED || before.size == 0)
@@ -163,6 +170,7 @@ static void compare_pair(struct contender *earlier, struct contender *later)
                     earlier->name);
         return;
     }
+    earlier->compared = later->compared = true;
     earlier->primes_compared = MAX(earlier->primes_compared, lines);
     later->primes_compared = MAX(later->primes_compared, lines);
 }
@@ -191,6 +199,9 @@ static void compare_outputs(struct contender *list, size_t count, double deadlin
         for (size_t earlier = 0; earlier < later; earlier++)
             if (has_passed(&list[earlier]) && has_passed(&list[later]))
                 compare_pair(&list[earlier], &list[later]);
+    for (size_t i = 0; count > 1 && i < count; i++)
+        if (has_passed(&list[i]) && !list[i].compared)
+            outcome_set(&list[i].outcome, RESULT_UNFINISHED, "no other output agreed with it");
 }
 
 /* It is not a number if no run finished. */
@@ -229,12 +240,14 @@ static enum result run_workload(struct machine_report *report, const struct work
         weight_left += list[i].weight;
     for (size_t i = 0; i < count; i++) {
         const double now = now_seconds();
-        find_rate(&list[i], now + (deadline - now) * list[i].weight / weight_left);
+        /* The cores should only add to the GPUs' speed, so `both` needs no smaller runs. */
+        const uint64_t size = i == ON_BOTH ? list[ON_GPUS].largest.size : 0;
+        find_rate(&list[i], size, now + (deadline - now) * list[i].weight / weight_left);
         weight_left -= list[i].weight;
     }
     compare_outputs(list, count, deadline);
     if (report->gpu_count > 0)
-        *on_gpus = list[count - 1].largest.times;
+        *on_gpus = list[ON_GPUS].largest.times;
     enum result worst = RESULT_PASSED;
     for (size_t i = 0; i < count; i++) {
         add_row(&report->document, &list[i], &list[0]);
@@ -257,7 +270,7 @@ static void add_gpu_use(struct machine_report *report, const struct job_times *o
             continue;
         report->gpu_computed = true;
         if (document->table != &use_table)
-            document_say(document, "## The GPUs and the host during those jobs");
+            document_say(document, "## The GPUs and the host during the `GPU` runs");
         document_add_row(
             document, &use_table,
             (struct value[]){
@@ -275,7 +288,8 @@ enum result report_jobs(struct machine_report *report, double deadline)
     document_say(&report->document, "## Whole jobs");
     document_say(
         &report->document,
-        "Default options, with all threads. The time leaves out starting the GPUs. Each "
+        "Default options, with all threads. `GPU` is `--backend cuda`, and `both` is the default "
+        "back end with its GPUs started at once. The time leaves out starting the GPUs. Each "
         "runs at a size that suits it, and all of them at one size to compare their outputs.");
     for (size_t i = 0; i < WORKLOADS && document_flush(&report->document); i++) {
         const double now = now_seconds();

@@ -7,17 +7,18 @@
 /* Kept back from the allowed time, to stop the last child and to write the verdict. */
 static const double closing_seconds = 0.1;
 
-/* A part may take this share of the time that is left when it begins.  The first usually takes a
- * second, but a driver that must compile the kernels takes far longer. */
+/* A part may take a share of the time that is left when it begins.  The first usually takes a
+ * second, but a driver that must compile the kernels takes far longer.  With no GPU, the later
+ * parts have less to do. */
 static const struct {
     const char *name;
     enum result (*run)(struct machine_report *report, double deadline);
-    double share;
-} parts[] = {{"the machine", report_machine, 0.5},
-             {"known answers", report_known_answers, 0.15},
-             {"random and hard numbers", report_cross_checks, 0.2},
-             {"multiplies", report_multiplies, 0.2},
-             {"whole jobs", report_jobs, 1}};
+    double share_with_gpus, share_without;
+} parts[] = {{"the machine", report_machine, 0.5, 0.5},
+             {"known answers", report_known_answers, 0.15, 0.25},
+             {"random and hard numbers", report_cross_checks, 0.2, 0.5},
+             {"multiplies", report_multiplies, 0.2, 0},
+             {"whole jobs", report_jobs, 1, 1}};
 
 static const struct report_table verdict_table = {"verdict",
                                                   {{"result", "Result", AS_TEXT},
@@ -86,9 +87,12 @@ bool write_machine_report(const struct options *options, const uint32_t *bits, s
                                     .document = {output, .json = options->format == OUTPUT_JSONL}};
     const double start = now_seconds(), end = start + report.allowed_seconds - closing_seconds;
     enum result results[COUNT_OF(parts)] = {0};
+    children_end_by(end + closing_seconds / 4);
     for (size_t i = 0; i < COUNT_OF(parts) && document_flush(&report.document); i++) {
         const double now = now_seconds();
-        results[i] = parts[i].run(&report, now + parts[i].share * (end - now));
+        const double share =
+            report.gpu_count > 0 ? parts[i].share_with_gpus : parts[i].share_without;
+        results[i] = parts[i].run(&report, now + share * (end - now));
     }
     if (!report.document.failed && add_verdict(&report, results, now_seconds() - start))
         *status = EXIT_BACKEND;

@@ -112,8 +112,9 @@ static bool sieve_progression(bool *struck, size_t length, mpz_srcptr start, mpz
     return listed;
 }
 
-/* Adds a line of first + 2 i for each of the first `count` survivors start + i step of the sieve.
- * One term in 12.4 survives, so the length has plenty to spare. */
+/* Sieves the terms start + i step, and adds a line for each of the first `count` that survive.  The
+ * line for term i holds first + 2 i: the term itself in a list, or its k in a sieve file.  One term
+ * in 12.4 survives, so `length` has plenty to spare. */
 static void add_survivors(struct buffer *text, uint64_t count, mpz_srcptr first, mpz_srcptr start,
                           mpz_srcptr step)
 {

@@ -81,6 +81,9 @@ bool parallel_for(struct worker *worker, size_t count, loop_body *body, void *sh
 
 /* waiting.c */
 
+/* The time of day so many seconds from now, as the timed waits of pthreads take it. */
+struct timespec wall_time_after(double seconds);
+
 /* Like pthread_cond_wait, for at most so long. */
 void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds);
 void sleep_seconds(double seconds);

@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds)
+struct timespec wall_time_after(double seconds)
 {
     const long second = 1000000000;
     struct timespec deadline = {0};
@@ -10,6 +10,12 @@ void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double secon
     deadline.tv_nsec += (long)(seconds * (double)second);
     deadline.tv_sec += deadline.tv_nsec / second;
     deadline.tv_nsec %= second;
+    return deadline;
+}
+
+void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds)
+{
+    const struct timespec deadline = wall_time_after(seconds);
     pthread_cond_timedwait(condition, lock, &deadline);
 }
 

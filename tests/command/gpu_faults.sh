@@ -60,15 +60,34 @@ for GPUSIM_DEVICES in 2x64 2x64,2x64; do
         SOLOVAY_GPU_TIMEOUT=0.2 warns_once $fault "it hangs"
     done
     warns_once old-card "compute capability is 6.1, and solovay needs 7.5"
-    ! grep -q ARCHITECTURES err || fail "no build can help an old card: $(<err)"
+    ! grep -q CUDAARCHS err || fail "no build can help an old card: $(<err)"
 done
 SOLOVAY_GPU_TIMEOUT=0.2 GPUSIM_FAULT='hang:*:work' run 3 "${job[@]}"
 says "it hangs"
-SOLOVAY_GPU_TIMEOUT=soon run 3 "${job[@]}"
+SOLOVAY_GPU_TIMEOUT=soon run 2 "${job[@]}"
 says "SOLOVAY_GPU_TIMEOUT must be a number"
 
-# A newer driver is advised only for a card that it would help.
-warns_once old-driver "update the driver"
+# A start that hangs is given up too, and does not keep another GPU from working.
+for fault in compiling starting; do
+    export GPUSIM_FAULT=$fault SOLOVAY_GPU_START_TIMEOUT=0.1
+    SOLOVAY_GPU_AFTER=0 GPUSIM_DEVICES=2x64 run 0 "${job[@]}" --backend auto
+    identical out expected
+    same "$(wc -l <err) $(grep -c "warning: .*it hangs.*staying on the CPU" err)" "1 1"
+    run 3 "${job[@]}" --device 0
+    says "it hangs"
+done
+GPUSIM_FAULT=compiling SOLOVAY_GPU_START_TIMEOUT=4 run 0 check 2^89-1
+says "GPU 0 failed: it hangs"
+says "leaving it out"
+unset GPUSIM_FAULT SOLOVAY_GPU_START_TIMEOUT
+
+# A GPU that cannot be used fails `selftest`, which still goes on to the CPU.
+GPUSIM_DEVICES=2x64 GPUSIM_FAULT=old-card run 3 selftest --bits 64 --backend auto
+says "compute capability is 6.1"
+shows "portable"
+
+# A newer driver is advised only for a card that it would help, and no toolkit that cannot be used.
+warns_once old-driver "update the driver;"
 GPUSIM_DEVICES=2x64 warns_once old-driver,old-card "compute capability is 6.1"
 ! grep -q "update the driver" err || fail "no driver can help an old card: $(<err)"
 GPUSIM_DEVICES=none GPUSIM_FAULT=old-driver SOLOVAY_GPU_AFTER=0 run 0 "${job[@]}" --backend auto

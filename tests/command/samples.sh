@@ -27,7 +27,7 @@ count list srsieve_base5.out 2133
 count list srsieve_base35.abcd 16370
 count list llr_phi3.abc 3
 count list primorial_offsets.txt 70
-if ! light && [[ $backend == avx* ]]; then
+if ! light && [[ $backend == avx* || $backend == cuda ]]; then
     count filter llr_triplets.npg 63 --whole-rows
     run 0 filter "$samples/pfgw_1200primorial.abc"
     same "$(sed 's/\*1200#+1//' out | paste -sd' ')" "31 223 295 308 317 387 457"

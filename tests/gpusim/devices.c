@@ -1,6 +1,8 @@
 /* Driver calls for devices and contexts. */
 #include "driver.h"
 
+#include <unistd.h>
+
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -83,6 +85,8 @@ int read_devices(struct CUctx_st list[MAX_DEVICES])
 
 CUresult cuInit(unsigned int Flags)
 {
+    while (has_fault("starting", 0))
+        pause();
     BEGIN;
     if (Flags != 0)
         return CUDA_ERROR_INVALID_VALUE;

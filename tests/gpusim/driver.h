@@ -6,6 +6,7 @@
  *     old-driver, old-ptx   too old for the API, or for the embedded code
  *     old-card              a Pascal GPU, of compute capability 6.1
  *     stub                  the toolkit's stub, which cannot even name its error
+ *     starting              cuInit never returns
  *     compiling             loading a module makes ./compiling, and lasts until that is removed
  *     memory                allocations of more than N bytes fail
  *     halt                  after N launches, the process ends with status 98

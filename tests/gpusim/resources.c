@@ -120,6 +120,12 @@ static const char *find_ptx(const char *image, size_t *length)
     fatal("the fatbin holds no uncompressed PTX");
 }
 
+static int current_device(const char *call)
+{
+    BEGIN;
+    return current_context(call, NULL)->ordinal;
+}
+
 static void compile_slowly(void)
 {
     FILE *sign = fopen("compiling", "we");
@@ -131,7 +137,7 @@ static void compile_slowly(void)
 
 CUresult cuModuleLoadData(CUmodule *module, const void *image)
 {
-    if (has_fault("compiling", 0))
+    if (has_fault("compiling", current_device(__func__)))
         compile_slowly();
     BEGIN;
     CUcontext context = current_context(__func__, NULL);

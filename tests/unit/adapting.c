@@ -1,6 +1,7 @@
 /* The engine learns a card's speed.  The card is the simulator's model, at the clock rate that the
  * engine's estimates assume, at a tenth of it and at ten times it.  The clock is virtual, so the
  * speed of this machine plays no part. */
+#include "backend/hangs.h"
 #include "check.h"
 #include "wrap.h"
 
@@ -180,6 +181,24 @@ static void test_unequal_cards(void)
     CHECK(together < 1.2 * alone, "a slow card made a call of %g s take %g s", alone, together);
 }
 
+/* A process of a report is killed at its deadline, and a hang that begins long after the process
+ * did must still be found before then. */
+static void test_hang_before_deadline(void)
+{
+    const struct backend *used;
+    open_card(1, "cuda", "0");
+    const struct request request = make_request(1024, WAVE);
+    const double deadline = now_seconds() + 30;
+    gpu_set_deadline(deadline);
+    while (now_seconds() < deadline - 2)
+        rig_run(&rig, &request);
+    CHECK(setenv("GPUSIM_FAULT", "hang", 1) == 0, "cannot set up");
+    CHECK(!machine_run(rig.runtime.machine, &rig.worker, &request, &used) &&
+              strstr(rig.worker.fault.message, "it hangs") && now_seconds() < deadline - 0.5,
+          "%g s before the deadline: %s", deadline - now_seconds(), rig.worker.fault.message);
+    rig_close(&rig);
+}
+
 int main(void)
 {
     char devices[32];
@@ -195,7 +214,8 @@ int main(void)
         test_routing(speeds[i], 2);
     }
     test_unequal_cards();
+    test_hang_before_deadline();
     request_memory_free(&memory);
     CHECK(unlink(report) == 0, "cannot remove %s", report);
-    return EXIT_SUCCESS;
+    _exit(EXIT_SUCCESS); /* as the command does after a hang */
 }

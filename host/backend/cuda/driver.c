@@ -10,6 +10,9 @@
 /* The kernels' PTX is written for this compute capability, 7.5, and runs on every later one. */
 enum { MIN_MAJOR = 7, MIN_MINOR = 5 };
 
+/* The oldest major version of CUDA that kernels/cuda/find-nvcc.cmake accepts. */
+enum { MIN_TOOLKIT = 12 };
+
 struct driver driver;
 static struct fault obstacle;
 static int device_count, driver_version;
@@ -21,10 +24,10 @@ static const char *remedy_for(CUresult result)
     switch (result) {
     case CUDA_ERROR_UNSUPPORTED_PTX_VERSION:
         return " (the driver is too old for this build's code: update it, or build for this GPU "
-               "with CMAKE_CUDA_ARCHITECTURES)";
+               "with CUDAARCHS=native)";
     case CUDA_ERROR_NO_BINARY_FOR_GPU:
         return " (this build has no code for that GPU: build for it with "
-               "CMAKE_CUDA_ARCHITECTURES)";
+               "CUDAARCHS=native)";
     case CUDA_ERROR_STUB_LIBRARY:
         return " (this libcuda.so.1 is the toolkit's stub: take its folder off LD_LIBRARY_PATH, "
                "and install the NVIDIA driver)";
@@ -80,6 +83,8 @@ static bool refuse_old_driver(const char *missing, struct fault *fault)
 {
     struct card card;
     char shortfall[128];
+    const bool has_toolkit = /* that suits this driver, and can build the kernels */
+        driver_version / 1000 >= MIN_TOOLKIT && driver_version / 1000 < CUDA_VERSION / 1000;
     if (driver_version / 1000 < CUDA_VERSION / 1000)
         format_text(shortfall, sizeof shortfall, "it supports CUDA %d.%d", driver_version / 1000,
                     driver_version % 1000 / 10);
@@ -91,9 +96,9 @@ static bool refuse_old_driver(const char *missing, struct fault *fault)
         if (card_is_supported(&card, fault))
             return REFUSE(fault,
                           "the driver of GPU %d (%s) is too old (cudaErrorInsufficientDriver): %s, "
-                          "and this build needs CUDA %d; update the driver, or build with an older "
-                          "toolkit",
-                          number, card.name, shortfall, CUDA_VERSION / 1000);
+                          "and this build needs CUDA %d; update the driver%s",
+                          number, card.name, shortfall, CUDA_VERSION / 1000,
+                          has_toolkit ? ", or build with an older toolkit" : "");
     }
     return REFUSE(fault, "GPU %d (%s) is too old: %s", device_count - 1, card.name, fault->message);
 }

@@ -1,16 +1,14 @@
 /* A GPU's resources. */
 #include "backend/cuda/gpu.h"
 
-/* Launches last about 50 ms, so one that is 200 times as late will never end.  SOLOVAY_GPU_TIMEOUT
- * overrides this, as for a debugger. */
-static const double default_timeout_seconds = 10;
-
 bool gpu_responds(const struct gpu *gpu, struct fault *fault)
 {
-    return !atomic_load(&gpu->hung) ||
-           FAIL(fault, SOLOVAY_BACKEND_FAILED,
-                "it hangs (a launch has not ended after %g s, the limit of SOLOVAY_GPU_TIMEOUT)",
-                gpu->timeout_seconds);
+    if (!atomic_load(&gpu->hung))
+        return true;
+    return FAIL(
+        fault, SOLOVAY_BACKEND_FAILED,
+        "it hangs (a launch has not ended after %.2g s; SOLOVAY_GPU_TIMEOUT can allow more)",
+        atomic_load(&gpu->hung_after));
 }
 
 bool gpu_enter(const struct gpu *gpu, struct fault *fault)
@@ -110,27 +108,15 @@ static bool describe(struct gpu *gpu, struct fault *fault)
            card_is_supported(&card, fault);
 }
 
-static bool read_timeout(struct gpu *gpu, struct fault *fault)
-{
-    const char *text = getenv("SOLOVAY_GPU_TIMEOUT");
-    char *end;
-    gpu->timeout_seconds = default_timeout_seconds;
-    if (!text || !*text)
-        return true;
-    gpu->timeout_seconds = strtod(text, &end);
-    return (*end == '\0' && gpu->timeout_seconds > 0) ||
-           FAIL(fault, SOLOVAY_BACKEND_FAILED,
-                "SOLOVAY_GPU_TIMEOUT must be a number of seconds above 0, not '%.60s'", text);
-}
-
 bool gpu_open(struct gpu *gpu, struct fault *fault)
 {
     gpu->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     gpu->small_table.host = *divisor_table();
     gpu->device.queues = MAX_QUEUES;
+    gpu->timeout_seconds = gpu_timeout_seconds();
     for (int i = 0; i < MAX_QUEUES; i++)
         gpu->queues[i].gpu = gpu;
-    if (!describe(gpu, fault) || !read_timeout(gpu, fault) ||
+    if (!describe(gpu, fault) ||
         !DRIVER(fault, cuDevicePrimaryCtxRetain, &gpu->context, gpu->handle) ||
         !gpu_enter(gpu, fault))
         return false;

@@ -4,6 +4,7 @@
 
 #include "backend/cuda/driver.h"
 #include "backend/device.h"
+#include "backend/hangs.h"
 #include "backend/speed.h"
 #include "base/primes.h"
 #include "kernels/cuda/launch.h"
@@ -89,6 +90,7 @@ struct gpu {
 
     double timeout_seconds; /* a launch that takes longer has hung */
     atomic_bool hung;
+    _Atomic double hung_after;                           /* how long that launch was waited for */
     struct speed round_speeds[KERNEL_MAX_BITS / 32 + 1]; /* by limbs */
     struct speed overall_speed;                          /* of the rounds, at any width */
     struct speed division_speed;

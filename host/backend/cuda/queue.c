@@ -4,19 +4,23 @@
  * Every wait is a loop of polls. */
 #include "backend/cuda/gpu.h"
 
-/* Counts one more poll that found the work unfinished.  Returns false once the GPU has hung.
+/* Counts one more poll that found the work unfinished.  Marks the GPU as hung, and fails, once the
+ * wait has been too long.
  *
  * A long gap between two polls counts for little.  The process may have been stopped or busy, and
  * that says nothing about the GPU. */
-static bool may_still_end(struct gpu *gpu, struct stall *stall, struct fault *fault)
+static bool count_unfinished_poll(struct gpu *gpu, struct stall *stall, struct fault *fault)
 {
     enum { MIN_POLLS = 8 };
-    const double now = now_seconds();
+    const double now = now_seconds(), longest_gap = 0.1;
     if (stall->polled_at > 0)
-        stall->seconds += MIN(now - stall->polled_at, gpu->timeout_seconds / MIN_POLLS);
+        stall->seconds +=
+            MIN(now - stall->polled_at, MIN(gpu->timeout_seconds / MIN_POLLS, longest_gap));
     stall->polled_at = now;
-    if (stall->seconds > gpu->timeout_seconds)
+    if (launch_has_hung(stall->seconds, gpu->timeout_seconds)) {
+        atomic_store(&gpu->hung_after, stall->seconds);
         atomic_store(&gpu->hung, true);
+    }
     return gpu_responds(gpu, fault);
 }
 
@@ -24,7 +28,7 @@ static enum progress progress_of(CUresult state, const char *call, struct gpu *g
                                  struct stall *stall, struct fault *fault)
 {
     if (state == CUDA_ERROR_NOT_READY)
-        return may_still_end(gpu, stall, fault) ? PROGRESS_PENDING : PROGRESS_FAILED;
+        return count_unfinished_poll(gpu, stall, fault) ? PROGRESS_PENDING : PROGRESS_FAILED;
     *stall = (struct stall){0};
     return driver_succeeded(state, call, fault) ? PROGRESS_DONE : PROGRESS_FAILED;
 }

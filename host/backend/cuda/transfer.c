@@ -87,7 +87,8 @@ static void copy_rows(const struct number_array *array, size_t first, size_t cou
     }
 }
 
-/* Work that was abandoned on the queue still uses its memory, so it must end first. */
+/* Work that was abandoned on the queue still uses its memory, so it must end first.  This
+ * waits for it with the lock held, as it does for every queue's launches if memory must grow. */
 static bool make_room(struct queue *queue, const struct request *request, uint32_t first,
                       uint32_t lanes, struct fault *fault)
 {

@@ -1,0 +1,163 @@
+#include "backend/hangs.h"
+
+#include "backend/device.h"
+
+#include <math.h>
+
+struct timeout {
+    const char *variable; /* of the environment, which overrides the default */
+    double default_seconds;
+};
+
+/* Launches last about 50 ms, so one that is 200 times as late will never end.  A start may be long,
+ * since the driver compiles the kernels for a GPU that the build has no machine code for. */
+static const struct timeout launch_timeout = {"SOLOVAY_GPU_TIMEOUT", 10},
+                            start_timeout = {"SOLOVAY_GPU_START_TIMEOUT", 300};
+
+/* Near a deadline the timeout shrinks, but only to ten times the length of a launch. */
+static const double min_timeout_seconds = 0.5;
+static double process_deadline = HUGE_VAL;
+
+/* A start is waited for in spells of at most this.  A spell counts for no more than its intended
+ * length, even if the process is stopped or the clock is set during it. */
+static const double spell_seconds = 1;
+
+static const char *users_text(const struct timeout *timeout)
+{
+    const char *text = getenv(timeout->variable);
+    return text && *text ? text : NULL;
+}
+
+/* Returns 0 unless the text is a number above 0. */
+static double parse_seconds(const char *text)
+{
+    char *end;
+    const double seconds = strtod(text, &end);
+    return *end == '\0' && seconds > 0 ? seconds : 0;
+}
+
+static bool check_timeout(const struct timeout *timeout, struct fault *fault)
+{
+    const char *text = users_text(timeout);
+    if (text && parse_seconds(text) == 0)
+        return REFUSE(fault, "%s must be a number of seconds above 0, not '%.60s'",
+                      timeout->variable, text);
+    return true;
+}
+
+bool gpu_timeouts_check(struct fault *fault)
+{
+    return check_timeout(&launch_timeout, fault) && check_timeout(&start_timeout, fault);
+}
+
+static double seconds_of(const struct timeout *timeout)
+{
+    const char *text = users_text(timeout);
+    const double seconds = text ? parse_seconds(text) : 0;
+    return seconds > 0 ? seconds : timeout->default_seconds;
+}
+
+double gpu_timeout_seconds(void)
+{
+    return seconds_of(&launch_timeout);
+}
+
+void gpu_set_deadline(double deadline)
+{
+    if (!users_text(&launch_timeout))
+        process_deadline = deadline;
+}
+
+/* Before a deadline, a launch has hung once it has taken half of the time that it had. */
+bool launch_has_hung(double waited_seconds, double timeout_seconds)
+{
+    const double time_left = process_deadline - now_seconds();
+    return waited_seconds > fmin(timeout_seconds, fmax(time_left, min_timeout_seconds));
+}
+
+enum { ONLY_THE_DRIVER = -1 };
+
+struct opening {
+    const struct backend *backend;
+    int number; /* of a GPU, or ONLY_THE_DRIVER */
+    pthread_t thread;
+    bool has_thread;
+
+    struct device *device;
+    bool opened;
+    struct fault fault;
+};
+
+static void *open_device(void *argument)
+{
+    struct opening *opening = argument;
+    const struct backend *backend = opening->backend;
+    if (opening->number == ONLY_THE_DRIVER) {
+        backend->obstacle(); /* later calls return at once */
+        opening->opened = true;
+    } else {
+        opening->opened =
+            backend->calls->open(&opening->device, backend, opening->number, &opening->fault);
+    }
+    return NULL;
+}
+
+struct opening *opening_begin(const struct backend *backend, int number)
+{
+    struct opening *opening = calloc(1, sizeof *opening);
+    if (!opening)
+        return NULL;
+    opening->backend = backend;
+    opening->number = number;
+    opening->has_thread = pthread_create(&opening->thread, NULL, open_device, opening) == 0;
+    if (!opening->has_thread)
+        open_device(opening);
+    return opening;
+}
+
+static bool joins_in_time(pthread_t thread, double *waited, double limit)
+{
+    for (;;) {
+        const double spell = fmin(fmax(limit - *waited, 0), spell_seconds);
+        const struct timespec until = wall_time_after(spell);
+        if (pthread_timedjoin_np(thread, NULL, &until) == 0)
+            return true;
+        *waited += spell;
+        if (spell < spell_seconds)
+            return false;
+    }
+}
+
+bool opening_end(struct opening *opening, double *waited, struct device **device,
+                 struct fault *fault)
+{
+    const double limit = seconds_of(&start_timeout);
+    *device = NULL;
+    if (!opening)
+        return OUT_OF_MEMORY(fault);
+    if (opening->has_thread && !joins_in_time(opening->thread, waited, limit)) {
+        pthread_detach(opening->thread);
+        note_device_left_open();
+        return FAIL(fault, SOLOVAY_BACKEND_FAILED,
+                    "it hangs (it has not started after %g s; %s can allow more)", limit,
+                    start_timeout.variable);
+    }
+    const bool opened = opening->opened;
+    *device = opening->device;
+    if (!opened)
+        *fault = opening->fault;
+    free(opening);
+    return opened;
+}
+
+bool load_driver(const struct backend *backend, bool *hangs, struct fault *fault)
+{
+    struct device *none;
+    double waited = 0;
+    *hangs = !opening_end(opening_begin(backend, ONLY_THE_DRIVER), &waited, &none, fault);
+    if (*hangs)
+        return FAIL(fault, fault->status, "the driver failed: %s", fault->message);
+    if (backend->obstacle())
+        return FAIL(fault, SOLOVAY_BACKEND_FAILED, "%s", backend->obstacle());
+    return true;
+}
