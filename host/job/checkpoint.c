@@ -2,10 +2,10 @@
  * that takes its name. */
 #include "job/checkpoint.h"
 
+#include "output/new_file.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
-#include <limits.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -42,51 +42,45 @@ static bool refuse_in_use(const char *path, struct fault *fault)
     return REFUSE(fault, "%s is in use by another run", path);
 }
 
-static bool sync_folder_of(const char *path, struct fault *fault)
+static bool sync_folder(const char *path, struct fault *fault)
 {
-    char copy[PATH_MAX];
-    format_text(copy, sizeof copy, "%s", path);
-    const int folder = open(dirname(copy), O_RDONLY | O_CLOEXEC);
-    const bool synced = folder < 0 || fsync(folder) == 0 || errno == EINVAL ||
-                        fail_on(path, "sync the folder of", fault);
-    if (folder >= 0)
-        close(folder);
-    return synced;
+    return sync_folder_of(path) || fail_on(path, "sync the folder of", fault);
+}
+
+/* Only the file that this run holds may be replaced.  Any other at that name is another run's, or
+ * the user's. */
+static bool write_and_publish(const struct checkpoint *checkpoint, struct new_file *file,
+                              struct fault *fault)
+{
+    const struct buffer *text = &checkpoint->text;
+    if (!new_file_open(file, checkpoint->path) || !take_lock(file->descriptor) ||
+        write_all(file->descriptor, text->data, text->size) != text->size)
+        return fail_on(checkpoint->path, "write", fault);
+    if (new_file_publish(file, is_at(checkpoint->descriptor, checkpoint->path)))
+        return true;
+    if (errno != EEXIST)
+        return fail_on(checkpoint->path, "write", fault);
+    if (checkpoint->descriptor < 0)
+        return refuse_in_use(checkpoint->path, fault);
+    return REFUSE(fault, "cannot save %s: another file has taken its name", checkpoint->path);
 }
 
 static bool replace(struct checkpoint *checkpoint, struct fault *fault)
 {
-    const struct buffer *text = &checkpoint->text;
-    char temporary[PATH_MAX + 16];
-    format_text(temporary, sizeof temporary, "%s.replacement", checkpoint->path);
-    if (text->failed)
+    struct new_file file;
+    if (checkpoint->text.failed)
         return OUT_OF_MEMORY(fault);
-    const int fresh = open(temporary, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (fresh < 0)
-        return fail_on(checkpoint->path, "write", fault);
-    /* Of two runs that start together, the second finds the first one's file. */
-    bool replaced =
-        (take_lock(fresh) && is_at(fresh, temporary)) || refuse_in_use(checkpoint->path, fault);
-    if (replaced) {
-        replaced =
-            (checkpoint->descriptor >= 0 || access(checkpoint->path, F_OK) != 0 ||
-             refuse_in_use(checkpoint->path, fault)) &&
-            ((ftruncate(fresh, 0) == 0 && write_all(fresh, text->data, text->size) == text->size &&
-              fsync(fresh) == 0 && rename(temporary, checkpoint->path) == 0) ||
-             fail_on(checkpoint->path, "write", fault));
-        if (!replaced)
-            unlink(temporary);
-    }
-    const int unwanted = replaced ? checkpoint->descriptor : fresh;
-    if (unwanted >= 0)
-        close(unwanted);
-    if (!replaced)
+    if (!write_and_publish(checkpoint, &file, fault)) {
+        new_file_discard(&file);
         return false;
-    checkpoint->descriptor = fresh;
+    }
+    if (checkpoint->descriptor >= 0)
+        close(checkpoint->descriptor);
+    checkpoint->descriptor = file.descriptor;
     const struct buffer old = checkpoint->saved;
     checkpoint->saved = checkpoint->text;
     checkpoint->text = old;
-    return sync_folder_of(checkpoint->path, fault);
+    return sync_folder(checkpoint->path, fault);
 }
 
 bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output,
@@ -179,7 +173,7 @@ bool checkpoint_open(struct checkpoint *checkpoint, const struct options *option
         return false;
     if (fresh && checkpoint_compose(checkpoint, plan, &sink->ledger) && !replace(checkpoint, fault))
         return false;
-    return sync_folder_of(options->output, fault);
+    return sync_folder(options->output, fault);
 }
 
 void checkpoint_close(struct checkpoint *checkpoint)

@@ -115,8 +115,6 @@ cp whole result
 for file in state result; do
     { flock 8 && refused "$file is in use" filter list; } 8<$file
 done
-{ flock 8 && run 2 filter list --checkpoint fresh -o other; } 8>fresh.replacement
-says "fresh is in use"
 
 # Files that cannot serve.
 mkfifo pipe

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -21,7 +22,7 @@ static struct run {
     struct fault fault;
 } run;
 
-/* The calls so far: o syncs the output, f a file and d a folder, and r renames. */
+/* The calls so far: o syncs the output, f a file and d a folder, and r gives a file its name. */
 static char calls[16];
 static char failing_call;
 
@@ -29,9 +30,14 @@ static char failing_call;
 static const char *rival_name;
 static int rival_lock;
 
+/* A file system with neither hard links nor files without a name, as on a memory stick. */
+static bool is_primitive;
+
 WRAP(fdatasync);
 WRAP(fsync);
 WRAP(rename);
+WRAP(link);
+WRAP(access);
 WRAP(flock);
 
 static bool goes_through(char call)
@@ -59,6 +65,19 @@ int wrapped_fsync(int descriptor)
 int wrapped_rename(const char *from, const char *to)
 {
     return goes_through('r') ? real_rename(from, to) : -1;
+}
+
+int wrapped_link(const char *from, const char *to)
+{
+    if (!is_primitive)
+        return goes_through('r') ? real_link(from, to) : -1;
+    errno = EPERM;
+    return -1;
+}
+
+int wrapped_access(const char *path, int mode)
+{
+    return is_primitive && strncmp(path, "/proc", 5) == 0 ? -1 : real_access(path, mode);
 }
 
 int wrapped_flock(int descriptor, int operation)
@@ -99,7 +118,6 @@ static void stop(void)
 static void remove_files(void)
 {
     unlink("state");
-    unlink("state.replacement");
     unlink("result");
 }
 
@@ -152,7 +170,8 @@ static void test_order(void)
         failing_call = *call;
         CHECK(!save() && run.fault.status == SOLOVAY_SYSTEM_ERROR, "%c failed unnoticed", *call);
         failing_call = 0;
-        CHECK(access("state.replacement", F_OK) != 0, "%c left a file behind", *call);
+        glob_t found;
+        CHECK(glob(".solovay*", 0, NULL, &found) == GLOB_NOMATCH, "%c left a file behind", *call);
         stop();
         CHECK(start() && run.sink.ledger.next_row == (*call == 'd' ? 2U : 1U), "after %c", *call);
     }
@@ -160,15 +179,18 @@ static void test_order(void)
     remove_files();
 }
 
-/* A killed run may leave a replacement that is longer than the next. */
-static void test_leftover(void)
+/* While a job runs, its checkpoint is deleted, and then the user puts another file in its place. */
+static void test_name_taken(void)
 {
-    const int leftover = open("state.replacement", O_WRONLY | O_CREAT, 0600);
-    CHECK(ftruncate(leftover, 10000) == 0 && close(leftover) == 0, "%s", strerror(errno));
-    for (int i = 0; i < 2; i++) {
-        CHECK(start(), "%s", run.fault.message);
-        stop();
-    }
+    struct stat status;
+    CHECK(start() && unlink("state") == 0, "%s", run.fault.message);
+    run.sink.ledger.next_row = 1;
+    CHECK(save() && unlink("state") == 0, "%s", run.fault.message);
+    CHECK(close(open("state", O_WRONLY | O_CREAT, 0600)) == 0, "%s", strerror(errno));
+    run.sink.ledger.next_row = 2;
+    CHECK(!save() && strstr(run.fault.message, "has taken its name"), "it was not noticed");
+    CHECK(stat("state", &status) == 0 && status.st_size == 0, "the user's file was replaced");
+    stop();
     remove_files();
 }
 
@@ -191,12 +213,14 @@ int main(void)
 {
     char folder[] = "checkpoint-XXXXXX";
     CHECK(mkdtemp(folder) && chdir(folder) == 0, "%s", strerror(errno));
-    test_fields();
-    test_order();
-    test_leftover();
-    test_rival(true, 1, "state");
-    test_rival(false, 2, "state");
-    test_rival(false, 2, "state.replacement");
+    for (int kind = 0; kind < 2; kind++) {
+        is_primitive = kind == 1;
+        test_fields();
+        test_order();
+        test_name_taken();
+        test_rival(true, 1, "state");
+        test_rival(false, 2, "state");
+    }
     CHECK(chdir("..") == 0 && rmdir(folder) == 0, "%s", strerror(errno));
     return 0;
 }
