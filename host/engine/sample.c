@@ -8,10 +8,6 @@
  * round. */
 enum { LANES_A_REPEAT = 50 };
 
-/* Checking a factor costs about what finding it did.  Up to NARROW_BITS that would slow a run, so
- * there only one in FACTOR_STEP is checked. */
-enum { NARROW_BITS = 1024, FACTOR_STEP = 64 };
-
 /* With the repeats and the factors, these keep the cost near 5% of a run or below; `bench/host.py
  * verifying` measures it.  Near misses cost an ordinary list nothing, since it has next to none. */
 static const double time_shares[KIND_COUNT] = {
@@ -66,14 +62,6 @@ bool plan_favours_small_runs(const struct plan *plan)
 {
     return plan->verify == VERIFY_SAMPLE && plan_screens(plan) &&
            plan->rounds * methods[plan->method].bits_a_round < DEFAULT_ROUNDS;
-}
-
-struct stride sample_factors(struct sampler *sampler, uint32_t bits)
-{
-    if (sampler->verifier.plan->verify == VERIFY_NONE)
-        return (struct stride){UINT32_MAX, 1};
-    const uint32_t step = bits <= NARROW_BITS ? FACTOR_STEP : 1;
-    return (struct stride){verifier_random(&sampler->verifier) % step, step};
 }
 
 /* A kind stays wanted until one has been seen, and then for as long as it has credit. */

@@ -1,8 +1,8 @@
 /* Which results are verified, when not all of them are.  Private to the engine.
  *
- * A fault loses a prime by giving it a false factor or a false witness.  Few candidates are prime,
- * so the sample looks for any wrong value, and not just for a wrong verdict:
- *   - a factor must divide its number;
+ * A fault loses a prime by giving it a false factor or a false witness.  Every factor is confirmed
+ * (factors.h), but witnesses cost too much.  Few candidates are prime, so the sample looks
+ * for any wrong value, and not just for a wrong verdict:
  *   - a first round must give the same residue when it is run again, and when GMP replays it;
  *   - a near miss, which is a witness in a later round or a first one whose power may be 1 or -1,
  *     is so rare that GMP can nearly always replay it. */
@@ -40,13 +40,6 @@ bool verifies_all(const struct plan *plan, const struct batch *batch);
 
 /* The same for a whole run of so many numbers of one word. */
 bool verifies_all_words(const struct plan *plan, size_t count);
-
-/* Of the numbers just divided, those to verify are first, first + step, and so on. */
-struct stride {
-    uint32_t first, step;
-};
-
-struct stride sample_factors(struct sampler *sampler, uint32_t bits);
 
 /* How many first rounds to pass by before the next that is run again. */
 uint32_t gap_to_repeat(struct sampler *sampler, uint32_t width);

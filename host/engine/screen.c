@@ -3,6 +3,7 @@
 #include "engine/state.h"
 
 #include "base/primes.h"
+#include "engine/factors.h"
 #include "engine/safe.h"
 
 /* Up to these, all of the division is estimated to be that cheap.  The last holds where an
@@ -17,13 +18,13 @@ struct group {
     uint32_t count, bits;
 };
 
-static bool verify_some_factors(struct runner *runner, const struct group *group)
+static bool confirm_factors(struct runner *runner, const struct group *group)
 {
-    const struct stride stride = sample_factors(&runner->sampler, group->bits);
-    for (uint32_t k = stride.first; k < group->count; k += stride.step) {
+    const uint64_t *inverses = small_inverses();
+    for (uint32_t k = 0; k < group->count; k++) {
         struct candidate *c = batch_at(group->batch, group->members[k]);
-        if (candidate_is_final(c) &&
-            !verify_factor(c, batch_words(group->batch, c), &runner->thread.worker->fault))
+        if (!confirm_factor(inverses, c, batch_words(group->batch, c),
+                            &runner->thread.worker->fault))
             return false;
     }
     return true;
@@ -59,7 +60,8 @@ static bool divide_halves(struct runner *runner, const struct group *group, stru
     const struct backend *used;
     if (!machine_run_here(runner->engine->context.machine, worker, &request, &used))
         return false;
-    const struct stride stride = sample_factors(&runner->sampler, group->bits);
+    const bool confirms = runner->engine->plan.verify != VERIFY_NONE;
+    const uint64_t *inverses = small_inverses();
     for (uint32_t k = 0; k < request.count; k++) {
         struct candidate *c = batch_at(batch, members[k]), of_half = {.bits = c->bits - 1};
         halve_words(half, batch_words(batch, c), c->bits);
@@ -69,8 +71,9 @@ static bool divide_halves(struct runner *runner, const struct group *group, stru
             c->safe_step = c->next == STAGE_FIRST_ROUND ? SAFE_FIRST_ROUND : SAFE_SIEVE;
             continue;
         }
-        if ((batch->verify_all || k % stride.step == stride.first) &&
-            !verify_factor(&of_half, half, &worker->fault))
+        if (confirms && !confirm_factor(inverses, &of_half, half, &worker->fault))
+            return false;
+        if (batch->verify_all && !verify_factor(&of_half, half, &worker->fault))
             return false;
         record_half_failure(c, batch, STAGE_SIEVE);
         batch->open -= candidate_is_final(c);
@@ -117,8 +120,9 @@ static bool divide_group(struct runner *runner, const struct group *group)
         settled += candidate_is_final(c);
     }
     batch->open -= settled;
-    return (batch->verify_all || verify_some_factors(runner, group)) &&
-           (!runner->engine->plan.safe || divide_halves(runner, group, request));
+    if (runner->engine->plan.verify != VERIFY_NONE && !confirm_factors(runner, group))
+        return false;
+    return !runner->engine->plan.safe || divide_halves(runner, group, request);
 }
 
 /* `members` are those to divide, whose longest of each class is given. */

@@ -3,6 +3,7 @@
 
 #include "base/primes.h"
 #include "engine/bases.h"
+#include "engine/factors.h"
 #include "engine/safe.h"
 
 /* Rounds go in growing blocks, so that few are spent after a witness.  The other two bound the
@@ -253,21 +254,22 @@ static bool must_be_verified(const struct stage_context *context, const struct t
 }
 
 static bool finish_division(const struct stage_context *context, const struct task *task,
-                            struct sampler *sampler, struct fault *fault)
+                            struct fault *fault)
 {
     const struct backend *backend = submission_backend(&task->submission);
     const bool has_kernels = backend_has_kernels(backend);
     const size_t index = backend_index(backend);
-    struct stride stride = sample_factors(sampler, task->key.width);
+    const bool confirms = context->plan->verify != VERIFY_NONE;
+    const uint64_t *inverses = small_inverses();
     for (uint32_t k = 0; k < task->count; k++) {
         struct ticket *ticket = task_ticket(task, k);
         struct candidate *c = &ticket->candidate;
-        const bool chosen = k == stride.first;
-        stride.first += chosen ? stride.step : 0;
         record_backend(c, has_kernels, index);
         record_factor(c, ticket->words, task->request.factors[k], STAGE_FIRST_ROUND);
         record_family(c, context->machine, ticket->words, ticket_radix(ticket));
-        if ((chosen || ticket->batch->verify_all) && candidate_is_final(c) &&
+        if (confirms && !confirm_factor(inverses, c, ticket->words, fault))
+            return false;
+        if (ticket->batch->verify_all && candidate_is_final(c) &&
             !verify_factor(c, ticket->words, fault))
             return false;
     }
@@ -380,7 +382,7 @@ bool task_finish(const struct stage_context *context, struct task *task, struct 
 {
     struct fault *fault = &worker->fault;
     if (task->key.stage == STAGE_SIEVE)
-        return finish_division(context, task, sampler, fault);
+        return finish_division(context, task, fault);
     if (task->key.stage < STAGE_VERIFIER)
         return record_outcomes(context, task, sampler, fault) &&
                sample_outcomes(context, task, sampler, fault);

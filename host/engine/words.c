@@ -1,6 +1,7 @@
 #include "engine/state.h"
 
 #include "engine/bases.h"
+#include "engine/factors.h"
 
 /* The numbers that are still open, side by side. */
 struct path {
@@ -60,12 +61,33 @@ static struct ticket *make_ticket(union word_ticket *memory, const struct path *
     return ticket;
 }
 
+static bool verify_reported_factor(const struct path *path, uint64_t n, uint32_t factor)
+{
+    struct candidate c = {.bits = bit_length(&n, 1)};
+    record_backend(&c, true, backend_index(path->backend));
+    record_factor(&c, &n, factor, STAGE_FIRST_ROUND);
+    return verify_factor(&c, &n, &path->worker->fault);
+}
+
+/* The findings must still be the kernel's, in which no value has a special meaning.  What it says
+ * of an even number is not used, and so need not be right. */
+static bool confirm_factors(const struct path *path)
+{
+    const uint64_t *const inverses = small_inverses(), *const numbers = path->test->numbers;
+    const uint32_t *const factors = path->test->findings;
+    for (uint32_t i = 0, count = path->test->count; i < count; i++) {
+        if (is_none_or_odd_factor(inverses, &numbers[i], 1, factors[i]) || numbers[i] % 2 == 0)
+            continue;
+        if (!verify_reported_factor(path, numbers[i], factors[i]))
+            return false;
+    }
+    return true;
+}
+
 static bool verify_factors(struct path *path)
 {
     const struct word_test *test = path->test;
-    const struct stride stride =
-        path->verifies_all ? (struct stride){0, 1} : sample_factors(&path->runner->sampler, 64);
-    for (uint32_t i = stride.first; i < test->count; i += stride.step) {
+    for (uint32_t i = 0; i < test->count; i++) {
         union word_ticket memory;
         if (test->findings[i] == 0 && test->numbers[i] > 3)
             continue;
@@ -110,8 +132,10 @@ static bool divide(struct path *path)
         memset(test->findings, 0, test->count * sizeof *test->findings);
     else if (!run(path, &request, test->numbers, test->count))
         return false;
+    if (request.depth >= 3 && path->verifies && !confirm_factors(path))
+        return false;
     keep_undivided(path);
-    return !path->verifies || verify_factors(path);
+    return !path->verifies || !path->verifies_all || verify_factors(path);
 }
 
 /* Base 2 goes as a given base, and so through the lanes and their own arithmetic. */

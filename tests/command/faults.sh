@@ -121,6 +121,20 @@ caught two:skew:1 "GMP disagrees" "${large[@]}"
 caught lucas:pass:1 "is probable-prime" filter <(yes 2^67-1 | head -n 2000) --method bpsw
 unset TEST_FROZEN_CLOCK
 
+# No false factor loses a prime, however rare it is, wherever the division is done.  Each list is one
+# prime over and over.
+for prime_and_options in 2^61-1 '2^61-1 --res64' 2^89-1 '2^89-1 --sieve 70000' 2^521-1 '2^1279-1 --rounds 0' \
+    '2^64+3103 --safe'; do
+    read -r prime options <<<"$prime_and_options"
+    yes "$prime" | head -n 5000 >primes || true
+    for fault in divide:fail:1000 divide:hide:1000; do
+        # shellcheck disable=SC2086 # the options are several words
+        caught $fault "with the factor" filter primes --count --threads 1 $options
+    done
+done
+yes 2^521-1 | head -n 5000 >primes || true
+caught deep:fail:1000 "with the factor 7" filter primes --count --threads 1
+
 # GMP has its share of the time too.  Only it can see a fault that repeats itself on another ladder.
 caught random:skew:10 "GMP disagrees" "${large[@]}" --literal --rounds 1 --method fermat
 
