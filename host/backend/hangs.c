@@ -119,7 +119,7 @@ static bool joins_in_time(pthread_t thread, double *waited, double limit)
 {
     for (;;) {
         const double spell = fmin(fmax(limit - *waited, 0), spell_seconds);
-        const struct timespec until = wall_time_after(spell);
+        const struct timespec until = time_after(CLOCK_REALTIME, spell);
         if (pthread_timedjoin_np(thread, NULL, &until) == 0)
             return true;
         *waited += spell;

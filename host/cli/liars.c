@@ -47,8 +47,9 @@ static void *show_factoring(void *argument)
 static bool find_factors(struct report *report, struct buffer *factors, mpz_srcptr n)
 {
     const struct options *options = report->options;
-    struct factoring factoring = {.lock = PTHREAD_MUTEX_INITIALIZER,
-                                  .ended = PTHREAD_COND_INITIALIZER};
+    struct factoring factoring = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    if (!timed_condition_init(&factoring.ended))
+        return OUT_OF_MEMORY(&report->fault);
     pthread_t thread;
     const bool shown =
         shows_progress(options) && pthread_create(&thread, NULL, show_factoring, &factoring) == 0;

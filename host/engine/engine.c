@@ -11,7 +11,7 @@ bool engine_open(struct engine **opened, const struct plan *plan, struct machine
 {
     struct engine *engine = calloc(1, sizeof *engine);
     struct runner **runners = calloc(team->size, sizeof(void *));
-    if (!engine || !runners) {
+    if (!engine || !runners || !timed_condition_init(&engine->work_came)) {
         free(engine);
         free(runners);
         return OUT_OF_MEMORY(fault);
@@ -21,7 +21,7 @@ bool engine_open(struct engine **opened, const struct plan *plan, struct machine
     engine->team = team;
     engine->runners = runners;
     engine->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    engine->work_came = engine->thread_ended = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    engine->thread_ended = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     *opened = engine;
     return true;
 }

@@ -65,7 +65,7 @@ static struct slice take_line(struct slice *text)
 
 static bool take_number(struct slice *line, uint64_t *value)
 {
-    int64_t parsed;
+    int64_t parsed = 0;
     const bool valid = slice_to_integer(slice_word(line), &parsed) && parsed >= 0;
     *value = (uint64_t)parsed;
     return valid;

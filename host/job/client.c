@@ -234,14 +234,24 @@ static bool is_worth_writing(const struct numbered_rows *numbered, const struct 
            (!quick || now_seconds() - numbered->made_at > young_seconds);
 }
 
-static void settle_in_journal(struct journal *journal, const struct rows *rows)
+/* Tells the journal which numbers have their verdicts, so that it can drop their saved powers.
+ * Under --safe, (n-1)/2 may have some too. */
+static void settle_in_journal(struct journal *journal, const struct rows *rows, bool safe)
 {
-    mpz_t view;
+    mpz_t view, half;
+    mpz_init(half);
     for (uint32_t i = rows->written; i < rows->batch.count; i++) {
         const struct candidate *c = batch_at(&rows->batch, i);
-        if (c->bits >= TRANSFORM_MIN_BITS && candidate_is_final(c) && c->stage > STAGE_SIEVE)
-            journal_settle(journal, batch_number(view, &rows->batch, c), entry_at(rows, i)->row);
+        if (c->bits < TRANSFORM_MIN_BITS || !candidate_is_final(c) || c->stage <= STAGE_SIEVE)
+            continue;
+        mpz_srcptr n = batch_number(view, &rows->batch, c);
+        journal_settle(journal, n, entry_at(rows, i)->row);
+        if (safe) {
+            mpz_tdiv_q_2exp(half, n, 1);
+            journal_settle(journal, half, entry_at(rows, i)->row);
+        }
     }
+    mpz_clear(half);
 }
 
 static bool deliver(void *user, struct engine_thread *thread, struct batch *batch)
@@ -254,7 +264,7 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     struct fault *fault = &thread->worker->fault;
     bool going = true;
     if (job->options->checkpoint && journal_count(&job->journal) > 0)
-        settle_in_journal(&job->journal, rows);
+        settle_in_journal(&job->journal, rows, job->runtime.plan.safe);
     if (is_worth_writing(numbered, &job->runtime.plan)) {
         const uint32_t first = rows->written;
         part_clear(&bench->part);

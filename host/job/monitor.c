@@ -19,6 +19,9 @@ static const double save_seconds = 1, first_report_seconds = 0.3;
 /* A large journal is saved less often, so that saving takes no more than this share of the time. */
 static const double saving_share = 0.05, longest_save_seconds = 10;
 
+/* A save waits this long for a write to the output, which may be on a slow network. */
+static const double longest_write_seconds = 60;
+
 static int wake_pipe[2] = {-1, -1};
 static atomic_int caught_signal;
 
@@ -127,9 +130,16 @@ static bool save(struct job *job, bool closing, struct fault *fault)
     struct sink *sink = &job->sink;
     if (!job->writes)
         return !job->options->checkpoint || job->io.hand_over(job, fault);
-    if ((!closing && !job->options->checkpoint) ||
-        !lock_sink(sink, job->options->checkpoint ? 60 : 0.5))
+    if (!closing && !job->options->checkpoint)
         return true;
+    const double wait_seconds = job->options->checkpoint ? longest_write_seconds : 0.5;
+    if (!lock_sink(sink, wait_seconds)) {
+        if (!closing || !job->options->checkpoint) /* a later save, or none, will do */
+            return true;
+        return FAIL(fault, SOLOVAY_SYSTEM_ERROR,
+                    "cannot save %s: a write to %s has not ended after %g s",
+                    job->options->checkpoint, sink->output.name, wait_seconds);
+    }
     sink->closed |= closing;
     const bool changed = job->options->checkpoint && !sink->inconsistent &&
                          checkpoint_compose(&job->checkpoint, &job->runtime.plan, &sink->ledger);

@@ -31,11 +31,10 @@ static double seconds_for_open(struct estimator *estimator, const struct forecas
     return forecast->ahead / (lately > 0 ? lately : forecast->done / seconds);
 }
 
-/* By cost where that is known. */
-static double share_at(const struct estimator *estimator, struct place place)
+/* `costs` is null unless they are known. */
+static double share_at(const struct row_costs *costs, struct place place)
 {
-    return estimator->costs.state == COSTS_KNOWN ? row_costs_share(&estimator->costs, place.row)
-                                                 : place.share;
+    return costs ? row_costs_share(costs, place.row) : place.share;
 }
 
 /* What is not loaded yet is taken to go as the loaded part does, with its share of survivors. Other
@@ -49,15 +48,17 @@ struct outlook estimate_outlook(struct estimator *estimator, double seconds, str
                        amount = estimator->loaded;
     pthread_mutex_unlock(&estimator->lock);
     if (!forecast->input_ended)
-        row_costs_read_on(&estimator->costs, estimator->options, &estimator->runtime->plan,
-                          machine_cpu(estimator->runtime->machine),
-                          MAX(amount.row, written.row - first.row));
+        row_costs_update(&estimator->costs, estimator->options, &estimator->runtime->plan,
+                         machine_cpu(estimator->runtime->machine),
+                         MAX(amount.row, written.row - first.row));
+    const struct row_costs *costs =
+        estimator->costs.state == COSTS_KNOWN ? &estimator->costs : NULL;
     const struct place loaded = {MAX(first.row + amount.row, written.row),
                                  MAX(first.share + amount.share, written.share)};
-    const double at_start = share_at(estimator, first),
-                 at_loaded = forecast->input_ended ? 1 : share_at(estimator, loaded);
+    const double at_start = share_at(costs, first),
+                 at_loaded = forecast->input_ended ? 1 : share_at(costs, loaded);
     const double for_open = seconds_for_open(estimator, forecast, seconds);
-    outlook.share = MAX(share_at(estimator, written), at_start);
+    outlook.share = MAX(share_at(costs, written), at_start);
     if (for_open < 0 || at_loaded <= MAX(at_start, 0))
         return outlook;
     const double start = MAX(at_start, 0),

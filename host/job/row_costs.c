@@ -5,8 +5,10 @@
 #include <math.h>
 #include <sys/stat.h>
 
-/* A tenth of the monitor's tick; and in all. */
-static const double moment_seconds = 0.01, most_seconds = 10;
+/* The reading works in short spells, and rests for nine of them after each, so that it takes only a
+ * tenth of a core from the job.  It works for at most `max_seconds` in all. */
+static const double spell_seconds = 0.01, max_seconds = 10;
+enum { RESTING_SPELLS = 9 };
 
 /* Where the rows go by faster than this allows, they are narrow, and their bytes are a fair
  * measure. */
@@ -57,7 +59,7 @@ static uint32_t sample_bits(const struct chunk *chunk)
     return bits;
 }
 
-static void read_chunk(struct row_costs *costs, struct chunk *chunk, const struct backend *cpu)
+static enum costs_state read_chunk(struct row_costs *costs, struct chunk *chunk)
 {
     struct point point = last_point(costs);
     const size_t rows = MIN(1 + point.row / CHUNKS_BEHIND, MOST_CHUNK_ROWS);
@@ -66,37 +68,60 @@ static void read_chunk(struct row_costs *costs, struct chunk *chunk, const struc
         costs->reader, chunk, &(struct chunk_limits){rows, 0, rows, MOST_CHUNK_BYTES}, 0);
     const bool failed = chunk->items.failed || chunk->text.failed;
     const uint32_t bits = chunk->items.size > 0 && !failed ? sample_bits(chunk) : 0;
-    point.cost += (double)(chunk->header.end_row - point.row) * lane_seconds(cpu, MAX(bits, 1));
+    point.cost +=
+        (double)(chunk->header.end_row - point.row) * lane_seconds(costs->cpu, MAX(bits, 1));
     point.row = chunk->header.end_row;
     buffer_add(&costs->points, &point, sizeof point);
-    if (failed || costs->points.failed || result != FILL_FULL)
-        costs->state = failed || costs->points.failed || result != FILL_ENDED || point.row == 0
-                           ? COSTS_UNKNOWN
-                           : COSTS_KNOWN;
+    if (failed || costs->points.failed)
+        return COSTS_UNKNOWN;
+    if (result == FILL_FULL)
+        return COSTS_READING;
+    return result == FILL_ENDED && point.row > 0 ? COSTS_KNOWN : COSTS_UNKNOWN;
 }
 
-void row_costs_read_on(struct row_costs *costs, const struct options *options,
-                       const struct plan *plan, const struct backend *cpu, uint64_t rows_loaded)
+static bool is_worth_going_on(const struct row_costs *costs, double seconds_spent)
 {
-    if (costs->state == COSTS_NOT_BEGUN) {
-        const struct input_options input = reading_of(options, plan);
-        if (can_read_twice(options))
-            costs->reader = reader_open(&input, options->operands, options->operand_count, 0);
-        costs->state = costs->reader ? COSTS_READING : COSTS_UNKNOWN;
-    }
-    if (costs->state != COSTS_READING)
-        return;
-    struct chunk chunk = {0};
-    const double since = now_seconds();
-    while (costs->state == COSTS_READING && now_seconds() - since < moment_seconds)
-        read_chunk(costs, &chunk, cpu);
-    buffer_free(&chunk.items);
-    buffer_free(&chunk.text);
-    costs->seconds += now_seconds() - since;
+    const uint64_t rows_loaded = costs->rows_loaded;
     const bool lagging = rows_loaded > MOST_CHUNK_ROWS &&
                          last_point(costs).row < LEAST_LEAD * rows_loaded &&
-                         costs->seconds > most_seconds / 100;
-    if (costs->state == COSTS_READING && (lagging || costs->seconds > most_seconds))
+                         seconds_spent > max_seconds / 100;
+    return !costs->unwanted && !lagging && seconds_spent <= max_seconds;
+}
+
+static void *read_rows(void *argument)
+{
+    struct row_costs *costs = argument;
+    struct chunk chunk = {0};
+    enum costs_state state = COSTS_READING;
+    for (double spent = 0; state == COSTS_READING && is_worth_going_on(costs, spent);) {
+        const double since = now_seconds();
+        while (state == COSTS_READING && now_seconds() - since < spell_seconds)
+            state = read_chunk(costs, &chunk);
+        spent += now_seconds() - since;
+        for (int i = 0; i < RESTING_SPELLS && state == COSTS_READING && !costs->unwanted; i++)
+            sleep_seconds(spell_seconds);
+    }
+    buffer_free(&chunk.items);
+    buffer_free(&chunk.text);
+    costs->state = state == COSTS_KNOWN ? COSTS_KNOWN : COSTS_UNKNOWN;
+    return NULL;
+}
+
+void row_costs_update(struct row_costs *costs, const struct options *options,
+                      const struct plan *plan, const struct backend *cpu, uint64_t rows_loaded)
+{
+    costs->rows_loaded = rows_loaded;
+    if (costs->state != COSTS_NOT_BEGUN)
+        return;
+    const struct input_options input = reading_of(options, plan);
+    pthread_t thread;
+    costs->cpu = cpu;
+    if (can_read_twice(options))
+        costs->reader = reader_open(&input, options->operands, options->operand_count, 0);
+    costs->state = COSTS_READING;
+    if (costs->reader && pthread_create(&thread, NULL, read_rows, costs) == 0)
+        pthread_detach(thread); /* the process may end first */
+    else
         costs->state = COSTS_UNKNOWN;
 }
 
@@ -114,6 +139,9 @@ double row_costs_share(const struct row_costs *costs, uint64_t row)
 
 void row_costs_free(struct row_costs *costs)
 {
+    costs->unwanted = true;
+    while (costs->state == COSTS_READING)
+        sleep_seconds(spell_seconds / 10);
     reader_close(costs->reader);
     buffer_free(&costs->points);
 }

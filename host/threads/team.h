@@ -81,10 +81,13 @@ bool parallel_for(struct worker *worker, size_t count, loop_body *body, void *sh
 
 /* waiting.c */
 
-/* The time of day so many seconds from now, as the timed waits of pthreads take it. */
-struct timespec wall_time_after(double seconds);
+/* What the clock will read so many seconds from now, as the timed waits of pthreads take it. */
+struct timespec time_after(clockid_t clock, double seconds);
 
-/* Like pthread_cond_wait, for at most so long. */
+/* Makes a condition whose timed waits do not change when the time of day is set. */
+bool timed_condition_init(pthread_cond_t *condition);
+
+/* Like pthread_cond_wait, for at most so long.  It needs a condition from timed_condition_init. */
 void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds);
 void sleep_seconds(double seconds);
 

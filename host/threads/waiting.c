@@ -2,20 +2,31 @@
 
 #include <unistd.h>
 
-struct timespec wall_time_after(double seconds)
+struct timespec time_after(clockid_t clock, double seconds)
 {
     const long second = 1000000000;
     struct timespec deadline = {0};
-    (void)clock_gettime(CLOCK_REALTIME, &deadline); /* this clock always exists */
+    (void)clock_gettime(clock, &deadline); /* both of the clocks in use always exist */
     deadline.tv_nsec += (long)(seconds * (double)second);
     deadline.tv_sec += deadline.tv_nsec / second;
     deadline.tv_nsec %= second;
     return deadline;
 }
 
+bool timed_condition_init(pthread_cond_t *condition)
+{
+    pthread_condattr_t attributes;
+    if (pthread_condattr_init(&attributes) != 0)
+        return false;
+    const bool made = pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC) == 0 &&
+                      pthread_cond_init(condition, &attributes) == 0;
+    pthread_condattr_destroy(&attributes);
+    return made;
+}
+
 void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds)
 {
-    const struct timespec deadline = wall_time_after(seconds);
+    const struct timespec deadline = time_after(CLOCK_MONOTONIC, seconds);
     pthread_cond_timedwait(condition, lock, &deadline);
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/decimal.h"
 
+#include <fenv.h>
 #include <math.h>
 
 /* The estimates flatter short transforms by up to this much, so a near tie goes to GMP. */
@@ -189,13 +190,18 @@ static bool compute_all(struct attempts *attempts, struct power **powers, size_t
     return true;
 }
 
+/* The transforms need rounding to nearest, and a program that calls the library may have chosen
+ * another mode.  Its own is put back afterwards. */
 bool compute_powers(struct power **powers, size_t count, const struct power_options *options,
                     struct worker *worker)
 {
     struct attempts attempts = {options, worker};
     for (size_t i = 0; i < (size_t)2 * TRANSFORM_MAX_LANES; i++)
         trace_init(&attempts.traces[i % 2][i / 2]);
+    const int callers_rounding = fegetround();
+    (void)fesetround(FE_TONEAREST); /* neither call can fail, since both modes exist */
     const bool done = compute_all(&attempts, powers, count);
+    (void)fesetround(callers_rounding);
     for (size_t i = 0; i < (size_t)2 * TRANSFORM_MAX_LANES; i++)
         trace_clear(&attempts.traces[i % 2][i / 2]);
     return done;

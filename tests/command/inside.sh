@@ -73,3 +73,10 @@ until grep -qs '^finished 1' state; do
     interrupt "${job[@]}"
 done
 same "$(<result)" $'2^44497-1\tprime'
+
+# Once a row is written, none of its finished powers is kept.  Under --safe, (n-1)/2 has one too.
+printf '%s\n' 2^19937-1 2^2000003-1 >list
+rm state
+"$program" filter list --safe --sieve 0 --backend gmp --threads 1 --checkpoint state -o result &
+eventually grep -qs '^next-row 1' state
+same "$(awk '$1 == "power" && $7 == "0"' state | cut -c1-100)" ""

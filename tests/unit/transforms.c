@@ -5,6 +5,7 @@
 #include "bench/widest.h"
 #include "transform/ladder.h"
 
+#include <fenv.h>
 #include <math.h>
 
 enum { SHAPES = 8, DIGIT_PATTERNS = 6, LANES = TRANSFORM_MAX_LANES };
@@ -283,6 +284,26 @@ static void try_mixed(enum kind kind)
     }
 }
 
+/* In another rounding mode the digits would be too far off, and the power would be run again. */
+static void try_rounding_mode(int mode)
+{
+    const struct power_options options = options_for(SMALL_BASE_POWER);
+    struct power *power = &powers[0];
+    mpz_t n;
+    mpz_init(n);
+    evaluate(n, "999*2^20000+1");
+    power->modulus = (struct modulus){n, find_form(n, 0)};
+    mpz_set_ui(power->base, 3);
+    mpz_urandomb(power->exponent, random_state, 200);
+    CHECK(fesetround(mode) == 0 && compute_powers(&power, 1, &options, &rig.worker), "%s",
+          rig.worker.fault.message);
+    CHECK(fegetround() == mode && fesetround(FE_TONEAREST) == 0, "the caller's mode was lost");
+    expect(power, SMALL_BASE_POWER);
+    CHECK(power->route == BY_TRANSFORM && mpz_cmp(power->value, expected) == 0,
+          "in mode %d the route was %d", mode, power->route);
+    mpz_clear(n);
+}
+
 int main(int argc, char **argv)
 {
     rig_open(&rig, argc, argv);
@@ -304,6 +325,9 @@ int main(int argc, char **argv)
     CHECK(unsafe_lanes > 0, "no pattern was bad enough to test the noticing");
     for (unsigned i = 0; i < (light ? 1 : 8) * KINDS; i++)
         try_mixed((enum kind)(i % KINDS));
+    try_rounding_mode(FE_UPWARD);
+    try_rounding_mode(FE_DOWNWARD);
+    try_rounding_mode(FE_TOWARDZERO);
     rig_close(&rig);
     return 0;
 }
