@@ -35,6 +35,10 @@ static inline bool is_none_or_odd_factor(const uint64_t *inverses, const uint64_
     return (factor == 0) | (divides & proper);
 }
 
+/* For numbers of one word, each with its reported factor: returns the index of the first odd one
+ * that fails is_none_or_odd_factor, or `count`.  It needs fewer instructions than that function. */
+uint32_t first_false_factor(const uint64_t *numbers, const uint32_t *factors, uint32_t count);
+
 /* For a candidate that record_factor has just seen.  GMP has the last word on any doubt. */
 static inline bool confirm_factor(const uint64_t *inverses, struct candidate *c,
                                   const uint64_t *words, struct fault *fault)

@@ -20,11 +20,13 @@ struct group {
 
 static bool confirm_factors(struct runner *runner, const struct group *group)
 {
-    const uint64_t *inverses = small_inverses();
-    for (uint32_t k = 0; k < group->count; k++) {
-        struct candidate *c = batch_at(group->batch, group->members[k]);
-        if (!confirm_factor(inverses, c, batch_words(group->batch, c),
-                            &runner->thread.worker->fault))
+    const uint64_t *const inverses = small_inverses();
+    const uint64_t *const words = BUFFER_ITEMS(&group->batch->words, uint64_t);
+    struct candidate *const candidates = batch_at(group->batch, 0);
+    const uint32_t *const members = group->members;
+    for (uint32_t k = 0, count = group->count; k < count; k++) {
+        struct candidate *c = &candidates[members[k]];
+        if (!confirm_factor(inverses, c, words + c->offset, &runner->thread.worker->fault))
             return false;
     }
     return true;

@@ -119,6 +119,14 @@ static bool disagree(const struct candidate *c, mpz_srcptr n, const char *reason
                 solovay_verdict_name((solovay_verdict)c->verdict), reason);
 }
 
+bool refuse_factor(const struct candidate *c, const uint64_t *words, struct fault *fault)
+{
+    mpz_t view;
+    char reason[32];
+    format_text(reason, sizeof reason, ", with the factor %u", c->detail);
+    return disagree(c, mpz_roinit_n(view, words, (c->bits + 63) / 64), reason, fault);
+}
+
 bool verify_factor(struct candidate *c, const uint64_t *words, struct fault *fault)
 {
     const mp_size_t size = (c->bits + 63) / 64;
@@ -130,11 +138,7 @@ bool verify_factor(struct candidate *c, const uint64_t *words, struct fault *fau
     if (factor > 1 && (size > 1 ? mpn_mod_1(words, size, factor) == 0
                                 : words[0] > factor && words[0] % factor == 0))
         return true;
-    mpz_t view;
-    mpz_srcptr n = mpz_roinit_n(view, words, size);
-    char reason[32];
-    format_text(reason, sizeof reason, ", with the factor %u", factor);
-    return disagree(c, n, reason, fault);
+    return refuse_factor(c, words, fault);
 }
 
 bool verify_rounds(struct verifier *verifier, struct ticket *ticket, struct fault *fault)

@@ -24,6 +24,9 @@ uint64_t witness_residue(const struct plan *plan, enum lane_test test, mpz_ptr p
 /* For a candidate that was decided before any round: its factor, if it has one, must divide it. */
 bool verify_factor(struct candidate *c, const uint64_t *words, struct fault *fault);
 
+/* Fails, with the message for a candidate whose factor does not divide it. */
+bool refuse_factor(const struct candidate *c, const uint64_t *words, struct fault *fault);
+
 /* For one that its rounds decided.  A composite that truly passed them gets FLAG_PSEUDOPRIME. */
 bool verify_rounds(struct verifier *verifier, struct ticket *ticket, struct fault *fault);
 

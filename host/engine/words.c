@@ -61,27 +61,18 @@ static struct ticket *make_ticket(union word_ticket *memory, const struct path *
     return ticket;
 }
 
-static bool verify_reported_factor(const struct path *path, uint64_t n, uint32_t factor)
-{
-    struct candidate c = {.bits = bit_length(&n, 1)};
-    record_backend(&c, true, backend_index(path->backend));
-    record_factor(&c, &n, factor, STAGE_FIRST_ROUND);
-    return verify_factor(&c, &n, &path->worker->fault);
-}
-
 /* The findings must still be the kernel's, in which no value has a special meaning.  What it says
  * of an even number is not used, and so need not be right. */
 static bool confirm_factors(const struct path *path)
 {
-    const uint64_t *const inverses = small_inverses(), *const numbers = path->test->numbers;
-    const uint32_t *const factors = path->test->findings;
-    for (uint32_t i = 0, count = path->test->count; i < count; i++) {
-        if (is_none_or_odd_factor(inverses, &numbers[i], 1, factors[i]) || numbers[i] % 2 == 0)
-            continue;
-        if (!verify_reported_factor(path, numbers[i], factors[i]))
-            return false;
-    }
-    return true;
+    const struct word_test *test = path->test;
+    const uint32_t i = first_false_factor(test->numbers, test->findings, test->count);
+    if (i == test->count)
+        return true;
+    struct candidate c = {.bits = bit_length(&test->numbers[i], 1)};
+    record_backend(&c, true, backend_index(path->backend));
+    record_factor(&c, &test->numbers[i], test->findings[i], STAGE_FIRST_ROUND);
+    return refuse_factor(&c, &test->numbers[i], &path->worker->fault);
 }
 
 static bool verify_factors(struct path *path)

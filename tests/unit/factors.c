@@ -10,6 +10,9 @@ static void try_factor(mpz_srcptr n, uint32_t factor)
     CHECK(is_none_or_odd_factor(small_inverses(), mpz_limbs_read(n), mpz_size(n), factor) ==
               expected,
           "%u, of a number of %zu words", factor, mpz_size(n));
+    if (mpz_size(n) == 1)
+        CHECK(first_false_factor(mpz_limbs_read(n), &factor, 1) == (expected || mpz_even_p(n)),
+              "%u, of one word", factor);
 }
 
 /* A multiple of the factor and its neighbours, with long runs of zeros and ones to make borrows. */
