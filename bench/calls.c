@@ -6,11 +6,11 @@
 
 #include <math.h>
 
-enum { MOST_NUMBERS = 1000000, REPEATS = 7 };
+enum { MAX_NUMBERS = 1000000, REPEATS = 7 };
 
-static uint64_t numbers[MOST_NUMBERS];
-static solovay_verdict ours[MOST_NUMBERS];
-static bool theirs[MOST_NUMBERS];
+static uint64_t numbers[MAX_NUMBERS];
+static solovay_verdict ours[MAX_NUMBERS];
+static bool theirs[MAX_NUMBERS];
 static solovay_context *context;
 
 static void give_up(const char *reason)
@@ -62,14 +62,14 @@ int main(void)
         give_up("there is no context");
     gmp_randstate_t state;
     gmp_randinit_default(state);
-    for (size_t i = 0; i < MOST_NUMBERS; i++)
+    for (size_t i = 0; i < MAX_NUMBERS; i++)
         numbers[i] = gmp_urandomb_ui(state, 64) | UINT64_C(1) << 63 | 1;
-    race("random odd, in an array", MOST_NUMBERS, false);
-    race("random odd, one a call", MOST_NUMBERS / 5, true);
-    for (size_t i = 0; i < MOST_NUMBERS / 10; i++)
+    race("random odd, in an array", MAX_NUMBERS, false);
+    race("random odd, one a call", MAX_NUMBERS / 5, true);
+    for (size_t i = 0; i < MAX_NUMBERS / 10; i++)
         while (!n_is_prime(numbers[i]))
             numbers[i] -= 2;
-    race("primes, in an array", MOST_NUMBERS / 10, false);
+    race("primes, in an array", MAX_NUMBERS / 10, false);
     gmp_randclear(state);
     solovay_destroy(context);
     return EXIT_SUCCESS;

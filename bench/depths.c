@@ -11,8 +11,8 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { TRIES = 3, MOST_NUMBERS = 64, NARROWEST = 4096, WIDEST = 1 << 19 };
-enum { LEAST_DEPTH_BITS = 16, MOST_DEPTH_BITS = 26 };
+enum { TRIES = 3, MAX_NUMBERS = 64, NARROWEST = 4096, WIDEST = 1 << 19 };
+enum { MIN_DEPTH_BITS = 16, MAX_DEPTH_BITS = 26 };
 enum { SPECIAL_FORM, ANY_NUMBER, ON_GMP, ROUND_KINDS };
 
 struct bench {
@@ -27,16 +27,16 @@ struct bench {
 /* A number's share of one octave, in a tree of them.  The first try also multiplies the primes. */
 static double time_octave(struct bench *bench, uint32_t bits, uint32_t depth)
 {
-    const uint32_t count = (uint32_t)MIN(remainder_tree_leaves(bits, depth), MOST_NUMBERS);
+    const uint32_t count = (uint32_t)MIN(remainder_tree_leaves(bits, depth), MAX_NUMBERS);
     struct request request = {REQUEST_DIVISION, .params.rounds = 1,   .count = count,
                               .bits = bits,     .divided = depth / 2, .depth = depth};
-    if (!request_reserve(&request, &bench->memory, 0, &bench->worker.fault))
-        errx(EXIT_FAILURE, "%s", bench->worker.fault.message);
+    if (!request_reserve(&request, &bench->memory, 0, &bench->worker.error))
+        errx(EXIT_FAILURE, "%s", bench->worker.error.message);
     const struct divide_params params = {request.params.moduli, .factors = request.factors,
                                          .lanes = count};
     double best = INFINITY;
     for (int try = 0; try < TRIES; try++) {
-        uint32_t selected[MOST_NUMBERS];
+        uint32_t selected[MAX_NUMBERS];
         for (uint32_t i = 0; i < count; i++) {
             mpz_urandomb(bench->n, bench->random, bits);
             mpz_setbit(bench->n, bits - 1);
@@ -45,7 +45,7 @@ static double time_octave(struct bench *bench, uint32_t bits, uint32_t depth)
         }
         const double start = now_seconds();
         if (!remainder_tree_divide(&bench->products, &params, selected, &request, &bench->worker))
-            errx(EXIT_FAILURE, "%s", bench->worker.fault.message);
+            errx(EXIT_FAILURE, "%s", bench->worker.error.message);
         best = fmin(best, (now_seconds() - start) / count);
     }
     return best;
@@ -54,7 +54,7 @@ static double time_octave(struct bench *bench, uint32_t bits, uint32_t depth)
 /* The planner's estimates, which `lengths` compares with the clock. */
 static void estimate_rounds(struct bench *bench, uint32_t bits, double *seconds)
 {
-    const size_t lanes = most_lanes(bench->transforms, bits);
+    const size_t lanes = max_lanes(bench->transforms, bits);
     struct modulus modulus = {bench->n, {999, 1, 2, bits - 10}};
     form_value(bench->n, &modulus.form);
     seconds[SPECIAL_FORM] =
@@ -74,12 +74,12 @@ int main(int argc, char **argv)
     mpz_init(bench.n);
     printf(
         "log2 of the last depth that pays, from %d to %d\n   bits  k*2^m+1  any number  on GMP\n",
-        LEAST_DEPTH_BITS, MOST_DEPTH_BITS);
+        MIN_DEPTH_BITS, MAX_DEPTH_BITS);
     for (uint32_t bits = NARROWEST; bits <= WIDEST; bits *= 2) {
         double rounds[ROUND_KINDS];
-        int best[ROUND_KINDS] = {LEAST_DEPTH_BITS, LEAST_DEPTH_BITS, LEAST_DEPTH_BITS};
+        int best[ROUND_KINDS] = {MIN_DEPTH_BITS, MIN_DEPTH_BITS, MIN_DEPTH_BITS};
         estimate_rounds(&bench, bits, rounds);
-        for (int d = LEAST_DEPTH_BITS + 1; d <= MOST_DEPTH_BITS && best[ON_GMP] == d - 1; d++) {
+        for (int d = MIN_DEPTH_BITS + 1; d <= MAX_DEPTH_BITS && best[ON_GMP] == d - 1; d++) {
             const double seconds = time_octave(&bench, bits, 1U << d);
             for (size_t kind = 0; kind < ROUND_KINDS; kind++)
                 best[kind] = seconds * d < rounds[kind] ? d : best[kind];

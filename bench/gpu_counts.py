@@ -24,12 +24,12 @@ ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
 WARP, INSTRUCTION_BYTES = 32, 16
 KERNEL_LIMBS = (*sass.REGISTER_LIMBS, *range(3 * sass.TILE_LIMBS, 8192 // 32 + 1, sass.TILE_LIMBS))
 # The general product's limit in instructions a multiply, and the width from which it holds.
-MOST_INSTRUCTIONS, LIMITED_LIMBS = 1.4, 16
+MAX_INSTRUCTIONS, LIMITED_LIMBS = 1.4, 16
 
 SPILLS, FLAG_MOVES = "Bytes of spills", "Saves and restores of carry flags"
 
 # `bench --report` takes this loop's rate for the most that a GPU can do.
-LOOP_RATIO, MOST_LOOP_RATIO = "Instructions a multiply, the measuring loop", 1.1
+LOOP_RATIO, MAX_LOOP_RATIO = "Instructions a multiply, the measuring loop", 1.1
 
 Counts = dict[str, Counter[str]]
 
@@ -231,11 +231,11 @@ def main() -> None:
     )
     if arguments.bits:
         print_table("Bits", {str(b): column(b, code[86], resources[86]) for b in arguments.bits})
-    limits = {ratio_name(n): MOST_INSTRUCTIONS for n in KERNEL_LIMBS if n >= LIMITED_LIMBS}
+    limits = {ratio_name(n): MAX_INSTRUCTIONS for n in KERNEL_LIMBS if n >= LIMITED_LIMBS}
     faults = [
         f"{a}: {name}: {c[name]:g}, above {limit:g}"
         for a, c in checked.items()
-        for name, limit in {SPILLS: 0, FLAG_MOVES: 0, LOOP_RATIO: MOST_LOOP_RATIO, **limits}.items()
+        for name, limit in {SPILLS: 0, FLAG_MOVES: 0, LOOP_RATIO: MAX_LOOP_RATIO, **limits}.items()
         if c[name] > limit
     ]
     if faults:

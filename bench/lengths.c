@@ -81,7 +81,7 @@ static void report_length(struct bench *bench, size_t trial, uint32_t points)
 
 static bool is_length(unsigned long points)
 {
-    return points > 0 && points <= MOST_POINTS && next_length((uint32_t)points - 1) == points;
+    return points > 0 && points <= MAX_POINTS && next_length((uint32_t)points - 1) == points;
 }
 
 int main(int argc, char **argv)

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { DIGITS_A_TRIAL = 30000000, MOST_LENGTHS = 256 };
+enum { DIGITS_A_TRIAL = 30000000, MAX_LENGTHS = 256 };
 static const double wanted_error = 0.25;
 
 static const char *const scheme_names[SCHEME_COUNT] = {"weighted", "padded", "general"};
@@ -70,7 +70,7 @@ static int compare_doubles(const void *left, const void *right)
  */
 static void print_line(const char *name, const double *logs, const double *capacities, size_t count)
 {
-    double mean = 0, spread = 0, slope = 0, intercepts[MOST_LENGTHS] = {0};
+    double mean = 0, spread = 0, slope = 0, intercepts[MAX_LENGTHS] = {0};
     for (size_t i = 0; i < count; i++)
         mean += logs[i] / (double)count;
     for (size_t i = 0; i < count; i++)
@@ -85,7 +85,7 @@ static void print_line(const char *name, const double *logs, const double *capac
 
 static void survey(struct bench *bench, enum scheme scheme, uint32_t longest)
 {
-    double logs[MOST_LENGTHS], capacities[MOST_LENGTHS];
+    double logs[MAX_LENGTHS], capacities[MAX_LENGTHS];
     size_t count = 0;
     for (uint32_t points = next_length(0); points && points <= longest;
          points = next_length(points)) {

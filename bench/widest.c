@@ -6,18 +6,18 @@
 #include <math.h>
 
 /* No length takes more bits than this for each of its points. */
-enum { MOST_POINT_BITS = 52 };
+enum { MAX_POINT_BITS = 52 };
 
 uint32_t next_length(uint32_t points)
 {
     uint32_t next = UINT32_MAX;
     for (size_t i = 0; i < ODD_PARTS; i++) {
         uint32_t length = 4 * odd_parts[i];
-        while (length <= points || length < LEAST_POINTS)
+        while (length <= points || length < MIN_POINTS)
             length *= 2;
         next = MIN(next, length);
     }
-    return next <= MOST_POINTS ? next : 0;
+    return next <= MAX_POINTS ? next : 0;
 }
 
 void widest_init(struct widest *widest)
@@ -54,7 +54,7 @@ bool widest_find(struct widest *widest, struct power_form form, gmp_randstate_t 
     const uint32_t least = MAX(layout->points / 64, TRANSFORM_MAX_LANES) + 1;
     uint32_t size = least;
     /* The load rises with the size, but for dips where the digits' bases repeat. */
-    for (uint32_t step = (uint32_t)(layout->points * MOST_POINT_BITS / log2(MAX(form.base, 2)));
+    for (uint32_t step = (uint32_t)(layout->points * MAX_POINT_BITS / log2(MAX(form.base, 2)));
          step > 1;) {
         step = (step + 1) / 2;
         set_sizes(widest, form, size + step);
@@ -89,7 +89,7 @@ void widest_open(struct lanes *lanes, const struct widest *widest,
     mpz_t residues[TRANSFORM_MAX_LANES];
     mpz_srcptr loaded[TRANSFORM_MAX_LANES];
     if (!lanes_open(lanes, target, &widest->layout, &widest->group, 2, worker))
-        errx(EXIT_FAILURE, "%s", worker->fault.message);
+        errx(EXIT_FAILURE, "%s", worker->error.message);
     for (uint32_t lane = 0; lane < lanes->count; lane++) {
         mpz_init(residues[lane]);
         mpz_urandomm(residues[lane], random, widest->values[lane]);
@@ -104,7 +104,7 @@ const struct transforms *transforms_named(const char *name)
 {
     for (size_t i = 0; backend_at(i); i++) {
         const struct backend *backend = backend_at(i);
-        if (backend->transforms && !backend->obstacle() &&
+        if (backend->transforms && !backend->why_unusable() &&
             (!name || strcmp(backend->name, name) == 0))
             return backend->transforms();
     }

@@ -36,11 +36,11 @@ LANE_FN void divide_vector(const struct divide_params *params, uint32_t first_la
     }
     word factor = splat(0);
     /* Largest primes first, so that the least one is written last. */
-    for (uint32_t end = params->end_group; end > params->first_group; end -= GROUPS_IN_FLIGHT) {
-        const struct divisor_group *groups = params->groups + (end - GROUPS_IN_FLIGHT);
-        word r[GROUPS_IN_FLIGHT], product[GROUPS_IN_FLIGHT], inverse[GROUPS_IN_FLIGHT];
+    for (uint32_t end = params->end_group; end > params->first_group; end -= DIVISOR_SET_GROUPS) {
+        const struct divisor_group *groups = params->groups + (end - DIVISOR_SET_GROUPS);
+        word r[DIVISOR_SET_GROUPS], product[DIVISOR_SET_GROUPS], inverse[DIVISOR_SET_GROUPS];
         UNROLLED
-        for (int g = 0; g < GROUPS_IN_FLIGHT; g++) {
+        for (int g = 0; g < DIVISOR_SET_GROUPS; g++) {
             r[g] = splat(0);
             product[g] = splat_32(groups[g].product);
             inverse[g] = splat_32(groups[g].negated_inverse);
@@ -49,12 +49,12 @@ LANE_FN void divide_vector(const struct divide_params *params, uint32_t first_la
             const wide pair = pairs ? pairs[w] : gather_word(&params->moduli, number, w);
             const word low = narrow(pair) & low_bits(32), high = narrow(pair >> 32);
             UNROLLED
-            for (int g = 0; g < GROUPS_IN_FLIGHT; g++)
+            for (int g = 0; g < DIVISOR_SET_GROUPS; g++)
                 r[g] = divide_step(divide_step(r[g], low, product[g], inverse[g]), high, product[g],
                                    inverse[g]);
         }
         UNROLLED
-        for (int g = GROUPS_IN_FLIGHT - 1; g >= 0; g--) {
+        for (int g = DIVISOR_SET_GROUPS - 1; g >= 0; g--) {
             ROLLED
             for (uint32_t k = groups[g].count; k-- > 0;) {
                 const struct divisor *divisor = params->divisors + groups[g].first + k;

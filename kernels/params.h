@@ -85,7 +85,7 @@ struct divisor_group {
 
 /* Each group is one chain of dependent multiplications.  That four hide their latency is an
  * estimate. */
-enum { GROUPS_IN_FLIGHT = 4, DIVIDE_MAX_WORDS = KERNEL_MAX_BITS / 64 };
+enum { DIVISOR_SET_GROUPS = 4, DIVIDE_MAX_WORDS = KERNEL_MAX_BITS / 64 };
 
 /* Sets factors[i] to the least of the groups' primes that divides number i, or to 0. */
 struct divide_params {
@@ -95,7 +95,7 @@ struct divide_params {
     const struct divisor *divisors;
     uint32_t *factors;
     uint32_t lanes;
-    uint32_t first_group, end_group; /* multiples of GROUPS_IN_FLIGHT */
+    uint32_t first_group, end_group; /* multiples of DIVISOR_SET_GROUPS */
 };
 
 /* Whether round_symbol follows round_prepare.  (2/n) is only a look-up. */

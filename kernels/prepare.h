@@ -81,7 +81,7 @@ LANE_FN void prepare_exponent(const struct space *space, uint32_t v,
     }
     STATE(space, v, STATE_TWOS) = twos;
     STATE(space, v, STATE_TOP) = splat(largest_lane(lengths));
-    STATE(space, v, STATE_MOST_TWOS) = splat(largest_lane(twos));
+    STATE(space, v, STATE_MAX_TWOS) = splat(largest_lane(twos));
 }
 
 /* What the bases have no part in.  Leaves n in SLOT_TEMP as digits, and returns its length. */

@@ -48,7 +48,7 @@ LANE_FN void round_advance(const struct space *space, const struct round_params 
                            uint32_t high, uint32_t low)
 {
     const bool strong = params->test == TEST_STRONG || params->test == TEST_LUCAS;
-    const uint32_t most_twos = shared_state(space, STATE_MOST_TWOS);
+    const uint32_t max_twos = shared_state(space, STATE_MAX_TWOS);
     const uint32_t stride = params->test == TEST_LUCAS   ? 1
                             : params->source == BASE_TWO ? 32
                                                          : space->shape.window;
@@ -57,7 +57,7 @@ LANE_FN void round_advance(const struct space *space, const struct round_params 
     uint32_t position = lesser(high, shared_state(space, STATE_TOP));
     while (position > low) {
         /* Whole strides down to most_twos, then single bits, so that each can be observed. */
-        const uint32_t stop = greater(low, lesser(position - 1, most_twos));
+        const uint32_t stop = greater(low, lesser(position - 1, max_twos));
         const uint32_t count = lesser(stride, position - stop);
         position -= count;
         if (params->test == TEST_LUCAS)
@@ -66,7 +66,7 @@ LANE_FN void round_advance(const struct space *space, const struct round_params 
             ladder_step_two(space, position, count);
         else
             ladder_step_window(space, position, count);
-        if (strong && position <= most_twos) {
+        if (strong && position <= max_twos) {
             FOR_VECTORS (v, space)
                 round_observe(space, v, params->test, position);
         }

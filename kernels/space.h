@@ -29,9 +29,9 @@ enum lane_state {
     STATE_TWOS,     /* trailing zeros of the exponent */
     STATE_DOUBLING, /* from bit 31 down: whether each coming square is then doubled */
     STATE_SWAPPED,
-    STATE_TOP,       /* alike in all lanes: the longest exponent, */
-    STATE_MOST_TWOS, /* the most trailing zeros, */
-    STATE_SLACK      /* and the most leading zeros of a modulus */
+    STATE_TOP,      /* alike in all lanes: the longest exponent, */
+    STATE_MAX_TWOS, /* the most trailing zeros, */
+    STATE_SLACK     /* and the most leading zeros of a modulus */
 };
 
 struct space {

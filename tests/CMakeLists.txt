@@ -163,7 +163,7 @@ unit_test(targets VARIANTS avx512 avx2 portable auto SOURCES ../bench/widest.c W
 unit_test(transform_faults VARIANTS avx512 avx2 portable SOURCES unit/faulty_transforms.c)
 unit_test(wide_rounds VARIANTS ${transform_variants})
 unit_test(wide_engine VARIANTS avx512 avx2 portable WRAP reference_round run_vector __gmpz_probab_prime_p)
-unit_test(legs VARIANTS avx512 avx2 portable SOURCES unit/faulty_transforms.c
+unit_test(intervals VARIANTS avx512 avx2 portable SOURCES unit/faulty_transforms.c
           WRAP now_seconds gmp_step_seconds journal_note is_worth_noting)
 unit_test(bases VARIANTS ${variants})
 unit_test(res64 VARIANTS ${variants})

@@ -5,17 +5,17 @@
 /* A library call shorter than this is too small for a GPU, however many such calls there are. */
 static const double burst_seconds = 0.01;
 
-static void name_failed_gpu(struct fault *fault, int number, const char *name)
+static void name_failed_gpu(struct error *error, int number, const char *name)
 {
     if (*name)
-        fault_set(fault, fault->status, "GPU %d (%s) failed: %s", number, name, fault->message);
+        error_set(error, error->status, "GPU %d (%s) failed: %s", number, name, error->message);
     else
-        fault_set(fault, fault->status, "GPU %d failed: %s", number, fault->message);
+        error_set(error, error->status, "GPU %d failed: %s", number, error->message);
 }
 
-void name_failed_device(struct fault *fault, const struct device *device)
+void name_failed_device(struct error *error, const struct device *device)
 {
-    name_failed_gpu(fault, device->number, device->name);
+    name_failed_gpu(error, device->number, device->name);
 }
 
 static void add_warning(struct start_up *start_up, const char *cause, const char *remedy)
@@ -47,30 +47,30 @@ static bool open_each(struct start_up *start_up, const struct backend *backend)
     double waited = 0;
     bool chosen_one_failed = false;
     if (count < MAX_DEVICES && wanted >> count)
-        return FAIL(&start_up->fault, SOLOVAY_BACKEND_FAILED,
+        return FAIL(&start_up->error, SOLOVAY_BACKEND_FAILED,
                     "there is no GPU %d; the driver has %d", 63 - __builtin_clzll(wanted), count);
     for (int number = 0; number < count; number++)
         if (wanted >> number & 1)
             openings[number] = opening_begin(backend, number);
     for (int number = 0; number < count; number++) {
         struct device *device;
-        struct fault fault;
+        struct error error;
         if (!(wanted >> number & 1))
             continue;
-        if (opening_end(openings[number], &waited, &device, &fault)) {
+        if (opening_end(openings[number], &waited, &device, &error)) {
             start_up->devices[start_up->count++] = device;
             continue;
         }
-        fault.status = SOLOVAY_BACKEND_FAILED;
-        name_failed_gpu(&fault, number, device ? device->name : "");
+        error.status = SOLOVAY_BACKEND_FAILED;
+        name_failed_gpu(&error, number, device ? device->name : "");
         if (device)
             backend->calls->close(device);
         if (!chosen_one_failed)
-            start_up->fault = fault;
+            start_up->error = error;
         if (start_up->options.devices)
             chosen_one_failed = true;
         else if (start_up->count > 0 || wanted >> number > 1)
-            add_warning(start_up, fault.message, "leaving it out");
+            add_warning(start_up, error.message, "leaving it out");
     }
     return start_up->count > 0 && !chosen_one_failed;
 }
@@ -79,14 +79,14 @@ static bool open_each(struct start_up *start_up, const struct backend *backend)
  * Having no driver or no GPU is worth no word, unless one was asked for. */
 static bool explain_driver(struct start_up *start_up, const struct backend *backend, bool hangs)
 {
-    struct fault *fault = &start_up->fault;
+    struct error *error = &start_up->error;
     if (start_up->required)
-        fault_set(fault, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s", backend->name,
-                  fault->message);
+        error_set(error, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s", backend->name,
+                  error->message);
     else if (hangs)
-        fault_set(fault, SOLOVAY_BACKEND_FAILED, "no GPU can be used: %s", fault->message);
+        error_set(error, SOLOVAY_BACKEND_FAILED, "no GPU can be used: %s", error->message);
     else
-        return backend_is_broken(backend, fault);
+        return backend_is_broken(backend, error);
     return true;
 }
 
@@ -96,7 +96,7 @@ static void *start(void *argument)
     struct start_up *start_up = argument;
     const struct backend *backend = accelerator_backend();
     bool hangs;
-    if (load_driver(backend, &hangs, &start_up->fault))
+    if (load_driver(backend, &hangs, &start_up->error))
         start_up->failed = !open_each(start_up, backend);
     else
         start_up->failed = explain_driver(start_up, backend, hangs);
@@ -115,7 +115,7 @@ static bool take_into_use(struct machine *machine)
     struct start_up *start_up = &machine->start_up;
     const struct buffer *warnings = &start_up->warnings;
     if (start_up->failed && !start_up->required)
-        add_warning(start_up, start_up->fault.message, "staying on the CPU");
+        add_warning(start_up, start_up->error.message, "staying on the CPU");
     for (size_t at = 0; !warnings->failed && at < warnings->size;
          at += strlen(warnings->data + at) + 1)
         warn(machine, warnings->data + at);
@@ -127,10 +127,10 @@ static bool take_into_use(struct machine *machine)
     return true;
 }
 
-bool accelerators_open(struct machine *machine, struct fault *fault)
+bool accelerators_open(struct machine *machine, struct error *error)
 {
     start(&machine->start_up);
-    *fault = machine->start_up.fault;
+    *error = machine->start_up.error;
     return take_into_use(machine);
 }
 
@@ -187,13 +187,13 @@ void machine_forget_burst(struct machine *machine, double since)
     pthread_mutex_unlock(&machine->lock);
 }
 
-bool accelerator_lost(struct machine *machine, struct device *device, struct fault *fault)
+bool accelerator_lost(struct machine *machine, struct device *device, struct error *error)
 {
     pthread_mutex_lock(&machine->lock);
     if (!atomic_exchange(&device->lost, true)) {
         const bool others = atomic_fetch_sub(&machine->working, 1) > 1;
         char message[1024];
-        machine->last_loss = *fault;
+        machine->last_loss = *error;
         machine->last_loss.status = SOLOVAY_BACKEND_FAILED;
         name_failed_device(&machine->last_loss, device);
         format_text(message, sizeof message,
@@ -202,7 +202,7 @@ bool accelerator_lost(struct machine *machine, struct device *device, struct fau
         if (others || !machine->named)
             warn(machine, message);
     }
-    *fault = machine->last_loss;
+    *error = machine->last_loss;
     pthread_mutex_unlock(&machine->lock);
     return !machine->named || machine_accelerators(machine) > 0;
 }

@@ -56,7 +56,7 @@ static void add_activity(struct activity *activity, struct buffer *log)
     activity->multiplying_seconds += covered_seconds(log, true);
 }
 
-bool machine_read_log(struct machine *machine, struct activity *activity, struct fault *fault)
+bool machine_read_log(struct machine *machine, struct activity *activity, struct error *error)
 {
     bool whole = true;
     *activity = (struct activity){.devices = atomic_load(&machine->device_count)};
@@ -67,5 +67,5 @@ bool machine_read_log(struct machine *machine, struct activity *activity, struct
         whole &= !device->log.failed;
         pthread_mutex_unlock(&device->log_lock);
     }
-    return whole || OUT_OF_MEMORY(fault);
+    return whole || OUT_OF_MEMORY(error);
 }

@@ -16,12 +16,12 @@ static inline uint32_t width_class(uint32_t bits)
 
 struct backend {
     const char *name;
-    const char *(*obstacle)(void);    /* returns null, or why this machine cannot use it */
-    const struct device_calls *calls; /* see device.h */
-    const struct cpu_target *target;  /* its kernels, if they run on a CPU */
-    uint32_t max_bits, max_depth;     /* of a number in those kernels, and of trial division */
-    float speed[KERNEL_CLASSES];      /* one core's rounds, with full vectors, over GMP's */
-    uint8_t depth[KERNEL_CLASSES];    /* log2 of the default trial-division depth */
+    const char *(*why_unusable)(void); /* returns null, or why this machine cannot use it */
+    const struct device_calls *calls;  /* see device.h */
+    const struct cpu_target *target;   /* its kernels, if they run on a CPU */
+    uint32_t max_bits, max_depth;      /* of a number in those kernels, and of trial division */
+    float speed[KERNEL_CLASSES];       /* one core's rounds, with full vectors, over GMP's */
+    uint8_t depth[KERNEL_CLASSES];     /* log2 of the default trial-division depth */
     const struct transforms *(*transforms)(void); /* for wide numbers of any size; may be null */
 };
 
@@ -79,7 +79,7 @@ int backend_device_count(const struct backend *backend);
 
 /* Whether it is unusable for a cause that the user would want to mend, such as an old driver.  If
  * so, *warning says what that is. */
-bool backend_is_broken(const struct backend *backend, struct fault *warning);
+bool backend_is_broken(const struct backend *backend, struct error *warning);
 
 /* Adds the versions of a usable back end's driver, if it has one. */
 void backend_describe_driver(const struct backend *backend, struct buffer *out);
@@ -87,6 +87,6 @@ void backend_describe_driver(const struct backend *backend, struct buffer *out);
 /* Describes a numbered device, or with -1 a back end that has none, and says whether it opens.
  * If so it sets *start_seconds to the time that took, unless that is null. */
 bool backend_try_device(const struct backend *backend, int number, struct buffer *description,
-                        double *start_seconds, struct fault *fault);
+                        double *start_seconds, struct error *error);
 
 #endif

@@ -15,15 +15,15 @@ enum { VECTORS_IN_FLIGHT = 4, NARROW_BITS = 600 };
 struct cpu {
     struct device device;
     struct prime_products products;
-    struct transform_exams exams;
+    struct transform_selftests selftests;
 };
 
 static bool cpu_open(struct device **device, const struct backend *backend, int number,
-                     struct fault *fault)
+                     struct error *error)
 {
     *device = device_allocate(sizeof(struct cpu), backend, number);
     if (!*device)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     prime_products_init(&((struct cpu *)*device)->products);
     return true;
 }
@@ -90,7 +90,7 @@ static struct wide_rounds wide_share(const struct shared_rounds *rounds, size_t 
     return (struct wide_rounds){submission->request, first,
                                 (uint32_t)MIN(first + rounds->lanes_each, submission->end),
                                 backend_transforms(submission->device->backend),
-                                &((struct cpu *)submission->device)->exams};
+                                &((struct cpu *)submission->device)->selftests};
 }
 
 /* The wide rounds also take a vector so empty that GMP is quicker, and give it to GMP. */
@@ -125,9 +125,9 @@ static bool run_lanes(const struct submission *submission, uint32_t first, uint3
     void *memory =
         target ? buffer_aligned_room(&worker->scratch, target->plan(&params, request->bits)) : NULL;
     if (target && !memory)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     if (!(target ? target->run(&params, first, memory, stop) : reference_run(&params, first, stop)))
-        return CANCELLED(&worker->fault);
+        return CANCELLED(&worker->error);
     effort_add(worker, request_effort(request, end - first));
     return true;
 }
@@ -161,7 +161,7 @@ static bool divide(const struct submission *submission, struct worker *worker)
     const uint32_t all_groups = divisor_groups_to(table, depth);
     uint32_t *selected = buffer_room(&worker->scratch, count * sizeof *selected);
     if (!selected)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     struct divide_params params = {.moduli = request->params.moduli,
                                    .groups = table->groups,
                                    .divisors = table->divisors,
@@ -178,7 +178,7 @@ static bool divide(const struct submission *submission, struct worker *worker)
             params.selected = selected;
         }
     } while (params.end_group < all_groups && params.lanes > 0);
-    for (uint32_t i = 0; i < count; i++) /* the last flight may reach past the depth */
+    for (uint32_t i = 0; i < count; i++) /* the last divisor set may reach past the depth */
         params.factors[i] = params.factors[i] <= depth ? params.factors[i] : 0;
     return depth <= DIVISOR_LIMIT ||
            remainder_tree_divide(&((struct cpu *)submission->device)->products, &params, selected,
@@ -206,7 +206,7 @@ static bool cpu_submit(const struct submission *submission, struct worker *worke
         const struct wide_rounds first = wide_share(&rounds, 0);
         if (prefers_wide_rounds(submission->device->backend, &first))
             return parallel_for(worker, shares, run_wide_share, &rounds);
-        if (!examine_once(submission, worker))
+        if (!selftest_once(submission, worker))
             return false;
     }
     return parallel_for(worker, shares,
@@ -222,9 +222,9 @@ bool cpu_run_alone(const struct submission *submission, struct worker *worker)
 }
 
 static enum progress cpu_collect(const struct submission *submission, bool wait,
-                                 struct fault *fault)
+                                 struct error *error)
 {
-    (void)submission, (void)wait, (void)fault;
+    (void)submission, (void)wait, (void)error;
     return PROGRESS_DONE;
 }
 
@@ -236,5 +236,5 @@ const struct device_calls cpu_calls = {.open = cpu_open,
                                        .seconds = cpu_seconds,
                                        .submit = cpu_submit,
                                        .collect = cpu_collect,
-                                       .exam_lanes = 8,
-                                       .exam_divisions = 72};
+                                       .selftest_lanes = 8,
+                                       .selftest_divisions = 72};

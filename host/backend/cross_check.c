@@ -35,7 +35,7 @@ static bool differs(struct comparison *c, const char *what, const struct request
                     uint32_t number)
 {
     array_get(c->n, &request->params.moduli, number);
-    return FAIL(&c->worker->fault, SOLOVAY_MISMATCH, "GMP disagrees on %s at %u bits, for %s", what,
+    return FAIL(&c->worker->error, SOLOVAY_MISMATCH, "GMP disagrees on %s at %u bits, for %s", what,
                 c->high, short_number(c->n).text);
 }
 
@@ -66,7 +66,7 @@ static bool compare_rounds(struct comparison *c, const struct round_kind *kind)
     const struct round_params *params = &request.params;
     const unsigned arrays = (c->check->whole_exponents ? 0 : WITH_EXPONENTS) |
                             (kind->test == TEST_JACOBI ? 0 : WITH_POWERS);
-    if (!request_reserve(&request, &c->memory, arrays, &c->worker->fault))
+    if (!request_reserve(&request, &c->memory, arrays, &c->worker->error))
         return false;
     for (uint32_t i = 0; i < request.count; i++) {
         put_modulus(c, &request, i);
@@ -90,7 +90,7 @@ static bool compare_division(struct comparison *c)
 {
     struct request request = {REQUEST_DIVISION, .count = 8 * MODULUS_SHAPES, .bits = c->high,
                               .depth = DEPTH};
-    if (!request_reserve(&request, &c->memory, 0, &c->worker->fault))
+    if (!request_reserve(&request, &c->memory, 0, &c->worker->error))
         return false;
     for (uint32_t i = 0; i < request.count; i++)
         put_modulus(c, &request, i);

@@ -25,10 +25,10 @@ struct device {
     bool keeps_log;
     struct buffer log; /* of struct logged_launch */
 
-    pthread_mutex_t exam_lock;
+    pthread_mutex_t selftest_lock;
     /* By width, a bit for each route, test and source of bases.  Entry 0 has the widths of
      * division. */
-    atomic_uint examined[KERNEL_MAX_BITS + 1];
+    atomic_uint selftested[KERNEL_MAX_BITS + 1];
 };
 
 /* In lanes: a request should have a multiple of `fill`, and no more than `most`. */
@@ -41,17 +41,17 @@ struct device_calls {
     int (*count)(void);
     /* Whether the obstacle is one that the user would want to mend, and if so a warning that says
      * what it is.  It may be null. */
-    bool (*is_broken)(struct fault *warning);
+    bool (*is_broken)(struct error *warning);
     /* Sets *device, to be closed, even when it fails, unless it is out of memory. */
     bool (*open)(struct device **device, const struct backend *backend, int number,
-                 struct fault *fault);
+                 struct error *error);
     void (*close)(struct device *device);
     void (*describe)(const struct device *device, struct buffer *out);
 
     /* These two are null for a back end on the CPU.  See machine_multiply_rate. */
     void (*describe_driver)(struct buffer *out);
     bool (*multiply_rate)(struct device *device, double allowed_seconds, double *rate,
-                          struct fault *fault);
+                          struct error *error);
 
     uint32_t (*width)(const struct backend *backend, uint32_t bits);
     struct sizes (*sizes)(const struct device *device, const struct demand *demand);
@@ -61,14 +61,14 @@ struct device_calls {
 
     /* A failure is in the worker's fault. */
     bool (*submit)(const struct submission *submission, struct worker *worker);
-    enum progress (*collect)(const struct submission *submission, bool wait, struct fault *fault);
+    enum progress (*collect)(const struct submission *submission, bool wait, struct error *error);
 
     /* Lanes that take known answers down every path of the rounds, and of division. */
-    uint32_t exam_lanes, exam_divisions;
+    uint32_t selftest_lanes, selftest_divisions;
 };
 
 extern const struct device_calls cpu_calls, cuda_calls;
-const char *cuda_obstacle(void);
+const char *why_no_cuda(void);
 
 /* For a device on the CPU: as its submit, by the schoolbook, with no other thread's help. */
 bool cpu_run_alone(const struct submission *submission, struct worker *worker);
@@ -96,14 +96,14 @@ bool device_run(struct device *device, uint32_t queue, const struct request *req
 /* known_answers.c */
 
 /* Compares the kernels that this submission needs with GMP, unless that has been done. */
-bool examine_once(const struct submission *submission, struct worker *worker);
+bool selftest_once(const struct submission *submission, struct worker *worker);
 
-/* After examine_once has found a wrong answer: whether the results that the device gave earlier can
- * still be trusted.  They can if there were none, or if the fault is one of the new kernel alone:
- * that fails again, and every kernel that passed before still does. */
+/* After selftest_once has found a wrong answer: whether the results that the device gave earlier
+ * can still be trusted.  They can if there were none, or if the fault is one of the new kernel
+ * alone: that fails again, and every kernel that passed before still does. */
 bool earlier_results_stand(const struct submission *submission, struct worker *worker);
 
-/* If so the device chooses, and calls examine_once itself if it takes the schoolbook. */
+/* If so the device chooses, and calls selftest_once itself if it takes the schoolbook. */
 static inline bool may_go_by_transforms(const struct submission *submission)
 {
     const struct request *request = submission->request;
@@ -112,9 +112,9 @@ static inline bool may_go_by_transforms(const struct submission *submission)
 }
 
 /* Compares every kernel for one width with GMP.  `thorough` adds every test's logic. */
-bool examine_width(struct device *device, uint32_t width, bool thorough, struct worker *worker);
+bool selftest_width(struct device *device, uint32_t width, bool thorough, struct worker *worker);
 
 /* GMP itself answers to published values. */
-bool examine_reference(struct fault *fault);
+bool selftest_reference(struct error *error);
 
 #endif

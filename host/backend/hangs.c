@@ -36,18 +36,18 @@ static double parse_seconds(const char *text)
     return *end == '\0' && seconds > 0 ? seconds : 0;
 }
 
-static bool check_timeout(const struct timeout *timeout, struct fault *fault)
+static bool check_timeout(const struct timeout *timeout, struct error *error)
 {
     const char *text = users_text(timeout);
     if (text && parse_seconds(text) == 0)
-        return REFUSE(fault, "%s must be a number of seconds above 0, not '%.60s'",
+        return REFUSE(error, "%s must be a number of seconds above 0, not '%.60s'",
                       timeout->variable, text);
     return true;
 }
 
-bool gpu_timeouts_check(struct fault *fault)
+bool gpu_timeouts_check(struct error *error)
 {
-    return check_timeout(&launch_timeout, fault) && check_timeout(&start_timeout, fault);
+    return check_timeout(&launch_timeout, error) && check_timeout(&start_timeout, error);
 }
 
 static double seconds_of(const struct timeout *timeout)
@@ -85,7 +85,7 @@ struct opening {
 
     struct device *device;
     bool opened;
-    struct fault fault;
+    struct error error;
 };
 
 static void *open_device(void *argument)
@@ -93,11 +93,11 @@ static void *open_device(void *argument)
     struct opening *opening = argument;
     const struct backend *backend = opening->backend;
     if (opening->number == ONLY_THE_DRIVER) {
-        backend->obstacle(); /* later calls return at once */
+        backend->why_unusable(); /* later calls return at once */
         opening->opened = true;
     } else {
         opening->opened =
-            backend->calls->open(&opening->device, backend, opening->number, &opening->fault);
+            backend->calls->open(&opening->device, backend, opening->number, &opening->error);
     }
     return NULL;
 }
@@ -129,35 +129,35 @@ static bool joins_in_time(pthread_t thread, double *waited, double limit)
 }
 
 bool opening_end(struct opening *opening, double *waited, struct device **device,
-                 struct fault *fault)
+                 struct error *error)
 {
     const double limit = seconds_of(&start_timeout);
     *device = NULL;
     if (!opening)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     if (opening->has_thread && !joins_in_time(opening->thread, waited, limit)) {
         pthread_detach(opening->thread);
         note_device_left_open();
-        return FAIL(fault, SOLOVAY_BACKEND_FAILED,
+        return FAIL(error, SOLOVAY_BACKEND_FAILED,
                     "it hangs (it has not started after %g s; %s can allow more)", limit,
                     start_timeout.variable);
     }
     const bool opened = opening->opened;
     *device = opening->device;
     if (!opened)
-        *fault = opening->fault;
+        *error = opening->error;
     free(opening);
     return opened;
 }
 
-bool load_driver(const struct backend *backend, bool *hangs, struct fault *fault)
+bool load_driver(const struct backend *backend, bool *hangs, struct error *error)
 {
     struct device *none;
     double waited = 0;
-    *hangs = !opening_end(opening_begin(backend, ONLY_THE_DRIVER), &waited, &none, fault);
+    *hangs = !opening_end(opening_begin(backend, ONLY_THE_DRIVER), &waited, &none, error);
     if (*hangs)
-        return FAIL(fault, fault->status, "the driver failed: %s", fault->message);
-    if (backend->obstacle())
-        return FAIL(fault, SOLOVAY_BACKEND_FAILED, "%s", backend->obstacle());
+        return FAIL(error, error->status, "the driver failed: %s", error->message);
+    if (backend->why_unusable())
+        return FAIL(error, SOLOVAY_BACKEND_FAILED, "%s", backend->why_unusable());
     return true;
 }

@@ -5,7 +5,7 @@
 #include "backend/backend.h"
 
 /* Refuses a value of SOLOVAY_GPU_TIMEOUT or SOLOVAY_GPU_START_TIMEOUT that is not a time. */
-bool gpu_timeouts_check(struct fault *fault);
+bool gpu_timeouts_check(struct error *error);
 
 /* How long a launch may take: SOLOVAY_GPU_TIMEOUT, or the default. */
 double gpu_timeout_seconds(void);
@@ -18,7 +18,7 @@ void gpu_set_deadline(double deadline);
 bool launch_has_hung(double waited_seconds, double timeout_seconds);
 
 /* Fails if the back end has an obstacle, or if finding that out hangs, which sets *hangs. */
-bool load_driver(const struct backend *backend, bool *hangs, struct fault *fault);
+bool load_driver(const struct backend *backend, bool *hangs, struct error *error);
 
 struct device;
 
@@ -32,6 +32,6 @@ struct opening *opening_begin(const struct backend *backend, int number);
  * is set, even after a failure.  Openings that began together share *waited, which starts at 0.
  * One that is given up keeps its thread and its memory until the process ends. */
 bool opening_end(struct opening *opening, double *waited, struct device **device,
-                 struct fault *fault);
+                 struct error *error);
 
 #endif

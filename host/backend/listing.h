@@ -9,7 +9,7 @@ struct listed_device {
     char number[12];      /* a GPU's, in decimal; or empty, for a back end as a whole */
     char name[512];       /* it may be empty */
     bool usable;          /* for a GPU, the kernels load on it */
-    struct fault refusal; /* why not */
+    struct error refusal; /* why not */
 };
 
 /* Adds a struct listed_device for each.  It opens every GPU, and closes it again. */

@@ -7,20 +7,20 @@ static const double gpu_start_seconds = 0.5;
 
 static atomic_bool some_were_left;
 
-bool machine_set_backend(struct machine_options *options, const char *value, struct fault *fault)
+bool machine_set_backend(struct machine_options *options, const char *value, struct error *error)
 {
     const struct backend *found = NULL;
     for (size_t i = 0; value && backend_at(i); i++)
         if (strcmp(backend_at(i)->name, value) == 0)
             found = backend_at(i);
     if (value && !found && strcmp(value, "auto") != 0)
-        return REFUSE(fault, "--backend is auto, cuda, avx512, avx2, portable or gmp, not '%.60s'",
+        return REFUSE(error, "--backend is auto, cuda, avx512, avx2, portable or gmp, not '%.60s'",
                       value);
     options->backend = found;
     return true;
 }
 
-bool machine_set_devices(struct machine_options *options, const char *value, struct fault *fault)
+bool machine_set_devices(struct machine_options *options, const char *value, struct error *error)
 {
     uint64_t devices = 0;
     const bool none = value && strcmp(value, "none") == 0;
@@ -30,7 +30,7 @@ bool machine_set_devices(struct machine_options *options, const char *value, str
         const unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
         if (!is_digit(*at) || !is_digit(end[-1]) || (*end && *end != ',') || first > last ||
             last >= MAX_DEVICES)
-            return REFUSE(fault,
+            return REFUSE(error,
                           "--device needs GPU numbers such as 0,2 or 0-3, or none, not '%.60s'",
                           value);
         devices |= (((uint64_t)2 << (last - first)) - 1) << first;
@@ -46,43 +46,43 @@ static bool allows_accelerators(const struct machine_options *options)
     return !options->backend || options->backend == accelerator_backend();
 }
 
-bool machine_options_check(const struct machine_options *options, struct fault *fault)
+bool machine_options_check(const struct machine_options *options, struct error *error)
 {
     if (options->devices && !allows_accelerators(options))
-        return REFUSE(fault, "--device applies only to the cuda and auto back ends");
+        return REFUSE(error, "--device applies only to the cuda and auto back ends");
     if (options->no_gpus && options->backend == accelerator_backend())
-        return REFUSE(fault, "--device none leaves the cuda back end nothing to run on");
-    return options->no_gpus || !allows_accelerators(options) || gpu_timeouts_check(fault);
+        return REFUSE(error, "--device none leaves the cuda back end nothing to run on");
+    return options->no_gpus || !allows_accelerators(options) || gpu_timeouts_check(error);
 }
 
 bool machine_options_narrow(struct machine_options *options, const struct backend *backend)
 {
     const bool left_out = options->no_gpus && backend == accelerator_backend();
     const bool wanted =
-        options->backend ? options->backend == backend : !left_out && !backend->obstacle();
+        options->backend ? options->backend == backend : !left_out && !backend->why_unusable();
     options->backend = backend;
     options->devices = allows_accelerators(options) ? options->devices : 0;
     return wanted;
 }
 
 static bool open_devices(struct machine *machine, const struct machine_options *options,
-                         struct fault *fault)
+                         struct error *error)
 {
     const struct backend *named = options->backend, *accelerator = accelerator_backend();
     const bool required = named == accelerator || options->devices;
     const struct backend *cpu = allows_accelerators(options) ? best_cpu_backend() : named;
     const struct backend *reference = reference_backend();
-    if (!machine_options_check(options, fault))
+    if (!machine_options_check(options, error))
         return false;
-    if (cpu->obstacle())
-        return FAIL(fault, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s", cpu->name,
-                    cpu->obstacle());
-    if (!cpu->calls->open(&machine->vector, cpu, -1, fault) ||
-        !reference->calls->open(&machine->reference, reference, -1, fault))
+    if (cpu->why_unusable())
+        return FAIL(error, SOLOVAY_BACKEND_FAILED, "the %s back end is not usable: %s", cpu->name,
+                    cpu->why_unusable());
+    if (!cpu->calls->open(&machine->vector, cpu, -1, error) ||
+        !reference->calls->open(&machine->reference, reference, -1, error))
         return false;
     const struct backend *portable = portable_backend();
     if (allows_accelerators(options) &&
-        !portable->calls->open(&machine->portable, portable, -1, fault))
+        !portable->calls->open(&machine->portable, portable, -1, error))
         return false;
     const bool starts_later = !named && !options->no_gpus;
     const char *after = !starts_later ? NULL : getenv("SOLOVAY_GPU_AFTER");
@@ -91,20 +91,20 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     machine->start_up.options = *options;
     machine->start_up.required = required;
     machine->start_state = starts_later ? START_NOT_YET : START_OVER;
-    return (!required && !machine->accelerators_only) || accelerators_open(machine, fault);
+    return (!required && !machine->accelerators_only) || accelerators_open(machine, error);
 }
 
 bool machine_open(struct machine **opened, const struct machine_options *options,
-                  warning_function *warn, void *user, struct fault *fault)
+                  warning_function *warn, void *user, struct error *error)
 {
     struct machine *machine = calloc(1, sizeof *machine);
     if (!machine)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     machine->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     machine->named = options->backend;
     machine->warn = warn;
     machine->user = user;
-    if (!open_devices(machine, options, fault)) {
+    if (!open_devices(machine, options, error)) {
         machine_close(machine);
         return false;
     }

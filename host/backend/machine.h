@@ -20,11 +20,11 @@ struct machine_options {
 };
 
 /* A null value restores the default.  A refused one changes nothing. */
-bool machine_set_backend(struct machine_options *options, const char *value, struct fault *fault);
-bool machine_set_devices(struct machine_options *options, const char *value, struct fault *fault);
+bool machine_set_backend(struct machine_options *options, const char *value, struct error *error);
+bool machine_set_devices(struct machine_options *options, const char *value, struct error *error);
 
 /* Refuses options that do not go together. */
-bool machine_options_check(const struct machine_options *options, struct fault *fault);
+bool machine_options_check(const struct machine_options *options, struct error *error);
 
 /* Names this back end, and keeps only the options that apply to it.  Returns whether they asked for
  * it, or else asked for none and it is usable. */
@@ -34,7 +34,7 @@ bool machine_options_narrow(struct machine_options *options, const struct backen
 typedef void warning_function(void *user, const char *message);
 
 bool machine_open(struct machine **machine, const struct machine_options *options,
-                  warning_function *warn, void *user, struct fault *fault);
+                  warning_function *warn, void *user, struct error *error);
 
 /* Waits for GPUs that are still starting. */
 void machine_close(struct machine *machine);
@@ -170,7 +170,7 @@ struct activity {
 
 /* The first starts a fresh log on each accelerator that is open, and the second sums them up. */
 void machine_start_log(struct machine *machine);
-bool machine_read_log(struct machine *machine, struct activity *activity, struct fault *fault);
+bool machine_read_log(struct machine *machine, struct activity *activity, struct error *error);
 
 /* survey.c: for a machine whose back end is named */
 
@@ -178,17 +178,18 @@ bool machine_read_log(struct machine *machine, struct activity *activity, struct
 bool machine_device_number(struct machine *machine, size_t index, int *number);
 
 /* Has the known answers for such a request asked now, and not in the middle of a timing. */
-bool machine_examine(struct machine *machine, struct worker *worker, const struct request *request);
+bool machine_selftest_request(struct machine *machine, struct worker *worker,
+                              const struct request *request);
 
 /* Sets *rate to the most 32 x 32 -> 64-bit multiplies that an accelerator does in a second, from a
  * loop that does nothing else.  It starts no trial after `allowed_seconds`. */
 bool machine_multiply_rate(struct machine *machine, size_t index, double allowed_seconds,
-                           double *rate, struct fault *fault);
+                           double *rate, struct error *error);
 
 /* Runs known answers through one device, at these widths or, with none, at all that matter.
  * Sets *examined to the number of widths that passed. */
 bool machine_selftest(struct machine *machine, struct worker *worker, size_t index,
-                      const uint32_t *bits, size_t count, uint32_t *examined);
+                      const uint32_t *bits, size_t count, uint32_t *selftested);
 
 /* cross_check.c: for a machine whose back end is named */
 

@@ -12,7 +12,7 @@ struct start_up {
     struct device *devices[MAX_DEVICES];
     uint32_t count;
     struct buffer warnings; /* each ends with a zero */
-    struct fault fault;     /* if it failed as a whole */
+    struct error error;     /* if it failed as a whole */
     bool failed;
     atomic_bool finished;
 };
@@ -37,7 +37,7 @@ struct machine {
     _Atomic enum start_state start_state;
     double seconds_before_start, counted_until;
     struct start_up start_up;
-    struct fault last_loss;
+    struct error last_loss;
 };
 
 /* The CPU's best device that has kernels and transforms, unless `gmp` is named. */
@@ -56,14 +56,14 @@ struct device *machine_device_at(struct machine *machine, size_t index);
 /* accelerators.c */
 
 /* Opens them now. */
-bool accelerators_open(struct machine *machine, struct fault *fault);
+bool accelerators_open(struct machine *machine, struct error *error);
 void accelerators_close(struct machine *machine);
 
 /* Puts the device's number and name before a fault's message. */
-void name_failed_device(struct fault *fault, const struct device *device);
+void name_failed_device(struct error *error, const struct device *device);
 
 /* Drops a device.  Returns false, with the fault changed, if the work has nowhere left to go. */
-bool accelerator_lost(struct machine *machine, struct device *device, struct fault *fault);
+bool accelerator_lost(struct machine *machine, struct device *device, struct error *error);
 
 static inline bool backend_takes(const struct backend *backend, const struct demand *demand)
 {

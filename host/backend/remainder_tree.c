@@ -131,7 +131,7 @@ bool remainder_tree_divide(struct prime_products *products, const struct divide_
     const uint32_t bits = request->bits, depth = request->depth;
     struct tree tree = {params, selected, params->lanes, bits, .high = DIVISOR_LIMIT};
     /* Where primes are left out on a header's word, the least of the rest may be past the root. */
-    const bool ends_at_root = bits < 63 && request->divided <= first_flight_depth();
+    const bool ends_at_root = bits < 63 && request->divided <= first_divisor_set_depth();
     const uint32_t root = ends_at_root ? 1U << (bits + 1) / 2 : UINT32_MAX;
     mpz_t own;
     mpz_inits(own, tree.number, NULL);
@@ -143,7 +143,7 @@ bool remainder_tree_divide(struct prime_products *products, const struct divide_
             continue;
         mpz_srcptr product = interval_product(products, own, tree.low, tree.high);
         going =
-            ((product && divide_by_interval(&tree, product)) || OUT_OF_MEMORY(&worker->fault)) &&
+            ((product && divide_by_interval(&tree, product)) || OUT_OF_MEMORY(&worker->error)) &&
             worker_goes_on(worker);
     }
     mpz_clears(own, tree.number, NULL);

@@ -29,7 +29,7 @@ static bool notes_reserve(struct request *request, struct buffer *memory)
 }
 
 bool request_reserve(struct request *request, struct request_memory *memory, unsigned arrays,
-                     struct fault *fault)
+                     struct error *error)
 {
     struct round_params *params = &request->params;
     const bool divides = request->kind == REQUEST_DIVISION;
@@ -48,7 +48,7 @@ bool request_reserve(struct request *request, struct request_memory *memory, uns
                           (!(arrays & (WITH_POWERS | WITH_RESIDUES)) ||
                            array_reserve(&params->powers, &memory->powers, params->lanes,
                                          arrays & WITH_POWERS ? bits : 64));
-    return reserved || OUT_OF_MEMORY(fault);
+    return reserved || OUT_OF_MEMORY(error);
 }
 
 void request_memory_free(struct request_memory *memory)

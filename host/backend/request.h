@@ -20,8 +20,8 @@ struct request {
     uint32_t bits; /* of the longest modulus; an exponent fits in the moduli's words */
 
     /* factors[i] becomes the least prime up to `depth` that divides number i, or 0.  Primes up to
-     * `divided` are left out, except that below 2^16 a flight is never split.  So that back ends
-     * agree on a number that has such a factor, `divided` is at most 2^15, or a power of 2. */
+     * `divided` are left out, except that below 2^16 a divisor set is never split.  So that back
+     * ends agree on a number that has such a factor, `divided` is at most 2^15, or a power of 2. */
     uint32_t *factors, divided, depth;
 
     /* These two are there for rounds from TRANSFORM_MIN_BITS up, and start as zeros. */
@@ -56,7 +56,7 @@ enum request_array { WITH_EXPONENTS = 1, WITH_POWERS = 2, WITH_RESIDUES = 4 };
 /* Sets the lanes, and lays out the moduli, the outcomes or the factors, any given bases, and the
  * `arrays`.  The kind, count and bits are set already, and for rounds their number and source. */
 bool request_reserve(struct request *request, struct request_memory *memory, unsigned arrays,
-                     struct fault *fault);
+                     struct error *error);
 void request_memory_free(struct request_memory *memory);
 
 /* Stores a number of `size` words: with zeros above it, or without the words that do not fit. */

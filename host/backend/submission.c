@@ -10,7 +10,7 @@ struct device *device_allocate(size_t size, const struct backend *backend, int n
     if (device) {
         device->backend = backend;
         device->number = number;
-        device->exam_lock = device->log_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+        device->selftest_lock = device->log_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     }
     return device;
 }
@@ -27,7 +27,7 @@ bool device_run(struct device *device, uint32_t queue, const struct request *req
     const struct submission submission = {device, queue, request, 0, request->params.lanes};
     const struct device_calls *calls = device->backend->calls;
     return calls->submit(&submission, worker) &&
-           calls->collect(&submission, true, &worker->fault) == PROGRESS_DONE;
+           calls->collect(&submission, true, &worker->error) == PROGRESS_DONE;
 }
 
 bool submission_reserve(struct submission *submission, const struct placement *placement)
@@ -57,14 +57,14 @@ const struct backend *submission_backend(const struct submission *submission)
 
 /* An accelerator that fails is dropped.  One that gives a wrong answer stops the run. */
 static enum progress conclude(struct machine *machine, const struct submission *submission,
-                              enum progress progress, struct fault *fault)
+                              enum progress progress, struct error *error)
 {
     struct device *device = submission->device;
     if (progress == PROGRESS_PENDING)
         return progress;
     if (progress == PROGRESS_FAILED && device->queues > 0 &&
-        (fault->status == SOLOVAY_BACKEND_FAILED || fault->status == SOLOVAY_NO_MEMORY) &&
-        accelerator_lost(machine, device, fault))
+        (error->status == SOLOVAY_BACKEND_FAILED || error->status == SOLOVAY_NO_MEMORY) &&
+        accelerator_lost(machine, device, error))
         progress = PROGRESS_LOST;
     if (progress == PROGRESS_DONE && (device->queues > 0 || submission->request->params.outcomes))
         atomic_fetch_or(&machine->used, 1U << backend_index(device->backend));
@@ -74,10 +74,10 @@ static enum progress conclude(struct machine *machine, const struct submission *
 
 /* Another thread has dropped the device, so none of its work counts, even if that has ended. */
 static enum progress conclude_lost(struct machine *machine, const struct submission *submission,
-                                   struct fault *fault)
+                                   struct error *error)
 {
-    fault->status = SOLOVAY_BACKEND_FAILED;
-    return conclude(machine, submission, PROGRESS_FAILED, fault);
+    error->status = SOLOVAY_BACKEND_FAILED;
+    return conclude(machine, submission, PROGRESS_FAILED, error);
 }
 
 /* Under `auto`, an accelerator that fails a known answer counts as one that has failed, and is only
@@ -85,20 +85,20 @@ static enum progress conclude_lost(struct machine *machine, const struct submiss
 static bool passes_known_answers(struct machine *machine, const struct submission *submission,
                                  struct worker *worker)
 {
-    struct fault *fault = &worker->fault;
-    if (may_go_by_transforms(submission) || examine_once(submission, worker))
+    struct error *error = &worker->error;
+    if (may_go_by_transforms(submission) || selftest_once(submission, worker))
         return true;
-    if (submission->device->queues == 0 || fault->status != SOLOVAY_MISMATCH)
+    if (submission->device->queues == 0 || error->status != SOLOVAY_MISMATCH)
         return false;
     if (machine->named) {
-        name_failed_device(fault, submission->device);
+        name_failed_device(error, submission->device);
     } else if (earlier_results_stand(submission, worker)) {
-        fault->status = SOLOVAY_BACKEND_FAILED;
+        error->status = SOLOVAY_BACKEND_FAILED;
     } else {
-        name_failed_device(fault, submission->device);
-        fault_set(fault, SOLOVAY_MISMATCH,
+        name_failed_device(error, submission->device);
+        error_set(error, SOLOVAY_MISMATCH,
                   "%s; it went wrong during the run, so its earlier results are in doubt",
-                  fault->message);
+                  error->message);
     }
     return false;
 }
@@ -151,7 +151,7 @@ enum progress machine_submit(struct machine *machine, const struct submission *s
 {
     const struct device *device = submission->device;
     if (atomic_load(&device->lost))
-        return conclude_lost(machine, submission, &worker->fault);
+        return conclude_lost(machine, submission, &worker->error);
     enum progress progress;
     if (!passes_known_answers(machine, submission, worker))
         progress = PROGRESS_FAILED;
@@ -160,7 +160,7 @@ enum progress machine_submit(struct machine *machine, const struct submission *s
     else
         progress =
             device->backend->calls->submit(submission, worker) ? PROGRESS_PENDING : PROGRESS_FAILED;
-    return conclude(machine, submission, progress, &worker->fault);
+    return conclude(machine, submission, progress, &worker->error);
 }
 
 enum progress machine_collect(struct machine *machine, const struct submission *submission,
@@ -168,9 +168,9 @@ enum progress machine_collect(struct machine *machine, const struct submission *
 {
     const struct device_calls *calls = submission->device->backend->calls;
     if (atomic_load(&submission->device->lost))
-        return conclude_lost(machine, submission, &worker->fault);
-    return conclude(machine, submission, calls->collect(submission, false, &worker->fault),
-                    &worker->fault);
+        return conclude_lost(machine, submission, &worker->error);
+    return conclude(machine, submission, calls->collect(submission, false, &worker->error),
+                    &worker->error);
 }
 
 static struct demand demand_of(const struct request *request, size_t lanes,
@@ -204,7 +204,7 @@ bool machine_run_words(struct machine *machine, struct worker *worker,
     const struct submission submission = {lone ? machine->portable : kernel_device(machine), 0,
                                           request, 0, request->params.lanes};
     *used = submission_backend(&submission);
-    if (!examine_once(&submission, worker) || !cpu_run_alone(&submission, worker))
+    if (!selftest_once(&submission, worker) || !cpu_run_alone(&submission, worker))
         return false;
     const unsigned bit = 1U << backend_index(*used);
     if (request->params.outcomes && !(machine_used(machine) & bit))

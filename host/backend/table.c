@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-static const char *no_obstacle(void)
+static const char *always_usable(void)
 {
     return NULL;
 }
@@ -33,12 +33,12 @@ static bool has_ifma(void)
     return HAS_AVX512("avx512ifma") && HAS_AVX512("avx512dq") && HAS_AVX512("avx512vl");
 }
 
-static const char *avx512_obstacle(void)
+static const char *why_no_avx512(void)
 {
     return HAS_AVX512("avx512f") ? NULL : "this CPU has no AVX-512";
 }
 
-static const char *avx2_obstacle(void)
+static const char *why_no_avx2(void)
 {
     return CPU_HAS("avx2") && CPU_HAS("bmi2") ? NULL : "this CPU has no AVX2";
 }
@@ -95,23 +95,23 @@ _Static_assert((int)BACKENDS <= MAX_BACKENDS, "other tables have an entry for ea
 
 /* docs/performance.md says where the speeds and depths come from. */
 static const struct backend backends[BACKENDS] = {
-    [CUDA] = {"cuda", cuda_obstacle, &cuda_calls, NULL, KERNEL_MAX_BITS, DEEP_DIVISOR_LIMIT,
+    [CUDA] = {"cuda", why_no_cuda, &cuda_calls, NULL, KERNEL_MAX_BITS, DEEP_DIVISOR_LIMIT,
               .depth = {7, 8, 10, 12, 14, 16, 16, 16}},
-    [AVX512] = {"avx512", avx512_obstacle, AVX512_KERNELS,
+    [AVX512] = {"avx512", why_no_avx512, AVX512_KERNELS,
                 .speed = {6.5F, 12, 9.5F, 9, 6.5F, 6.5F, 6.5F, 4.5F}},
-    [AVX2] = {"avx2", avx2_obstacle, AVX2_KERNELS, avx2_or_narrower},
-    [PORTABLE] = {"portable", no_obstacle, &cpu_calls, &portable_target, KERNEL_MAX_BITS,
+    [AVX2] = {"avx2", why_no_avx2, AVX2_KERNELS, avx2_or_narrower},
+    [PORTABLE] = {"portable", always_usable, &cpu_calls, &portable_target, KERNEL_MAX_BITS,
                   UINT32_MAX, .speed = {0.7F, 1, 1, 1, 0.9F, 0.9F, 0.9F, 0.7F},
                   .depth = {7, 9, 11, 13, 15, 18, 20, 22}, neon_or_portable},
-    [GMP] = {"gmp", no_obstacle, &cpu_calls, NULL, NUMBER_MAX_BITS, UINT32_MAX,
+    [GMP] = {"gmp", always_usable, &cpu_calls, NULL, NUMBER_MAX_BITS, UINT32_MAX,
              .speed = {1, 1, 1, 1, 1, 1, 1, 1}, .depth = {7, 9, 11, 13, 15, 18, 20, 22}}};
 
 /* The transforms need only AVX-512F.  Without IFMA the schoolbook is AVX2's. */
-static const struct backend avx512_without_ifma = {"avx512", avx512_obstacle, AVX2_KERNELS,
+static const struct backend avx512_without_ifma = {"avx512", why_no_avx512, AVX2_KERNELS,
                                                    avx512_or_narrower};
 
 /* AMD's IFMA gains much more over GMP than Intel's, so the transforms take over later. */
-static const struct backend avx512_on_amd = {"avx512", avx512_obstacle, AVX512_KERNELS,
+static const struct backend avx512_on_amd = {"avx512", why_no_avx512, AVX512_KERNELS,
                                              .speed = {14, 18, 16, 12, 10, 10.5F, 10, 7}};
 
 const struct backend *backend_at(size_t index)
@@ -140,7 +140,7 @@ const struct backend *accelerator_backend(void)
 const struct backend *best_cpu_backend(void)
 {
     for (size_t i = AVX512; i < PORTABLE; i++)
-        if (!backends[i].obstacle())
+        if (!backends[i].why_unusable())
             return backend_at(i);
     return &backends[GMP]; /* whose assembly beats the portable schoolbook */
 }
@@ -198,6 +198,6 @@ uint32_t backend_round_lanes(const struct backend *backend, uint32_t bits)
     const uint32_t schoolbook = bits <= backend->max_bits ? backend_lanes(backend) : 1;
     if (!backend->transforms || bits < TRANSFORM_MIN_BITS)
         return schoolbook;
-    const uint32_t transforms = most_lanes(backend->transforms(), bits);
+    const uint32_t transforms = max_lanes(backend->transforms(), bits);
     return MAX(schoolbook, transforms);
 }

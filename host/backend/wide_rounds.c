@@ -78,7 +78,7 @@ static bool is_minus_small(mpz_srcptr x, mp_limb_t small, mpz_srcptr n)
 }
 
 /* Whether every later value is 1, or in a Lucas sequence 2. */
-static bool has_settled(mpz_srcptr x, mpz_srcptr n, bool lucas)
+static bool is_at_fixed_point(mpz_srcptr x, mpz_srcptr n, bool lucas)
 {
     return lucas ? mpz_cmp_ui(x, 2) == 0 || is_minus_small(x, 2, n) : mpz_cmp_ui(x, 1) == 0;
 }
@@ -128,7 +128,7 @@ static bool search_back(const struct context *context, struct round *round, bool
     if (!compute_one(context, power))
         return false;
     *passed = passes_at_odd_part(round, lucas);
-    if (has_settled(power->value, power->modulus.n, lucas))
+    if (is_at_fixed_point(power->value, power->modulus.n, lucas))
         return true;
     mpz_swap(power->base, power->value);
     size_t gap = round->twos - round->position;
@@ -136,9 +136,9 @@ static bool search_back(const struct context *context, struct round *round, bool
         mpz_ui_pow_ui(power->exponent, 2, step);
         if (!compute_one(context, power))
             return false;
-        const bool settled = has_settled(power->value, power->modulus.n, lucas);
-        gap = settled ? step : gap - step;
-        if (!settled)
+        const bool is_fixed = is_at_fixed_point(power->value, power->modulus.n, lucas);
+        gap = is_fixed ? step : gap - step;
+        if (!is_fixed)
             mpz_swap(power->base, power->value);
     }
     *passed = passes_while_squaring(power->base, &power->modulus, gap, lucas);
@@ -150,7 +150,7 @@ static bool finish_strong(const struct context *context, struct round *round, bo
 {
     struct power *power = &round->power;
     const bool lucas = context->params->test == TEST_LUCAS;
-    if (round->position < round->twos && has_settled(power->value, power->modulus.n, lucas)) {
+    if (round->position < round->twos && is_at_fixed_point(power->value, power->modulus.n, lucas)) {
         const bool searched = search_back(context, round, passed);
         mpz_set_ui(power->value, lucas ? 2 : 1);
         return searched;
@@ -194,7 +194,7 @@ static bool run_rounds(const struct context *context, struct round *rounds, stru
             return false;
         if (only_failures && outcome != outcomes[i])
             return FAIL(
-                &context->worker->fault, SOLOVAY_MISMATCH,
+                &context->worker->error, SOLOVAY_MISMATCH,
                 "Lucas's test of %s gave one result on the %s back end, and another when it "
                 "was run again",
                 short_number(rounds[i].power.modulus.n).text, context->options.transforms->name);
@@ -212,15 +212,16 @@ bool wide_rounds_run(const struct wide_rounds *wide, struct worker *worker)
     const uint32_t count = wide->end - wide->first;
     const bool lucas = params->test == TEST_LUCAS;
     const struct context context = {params,
-                                    {wide->transforms, wide->exams, lucas ? LUCAS_PAIRS : POWERS,
-                                     request->unchecked, request->arithmetic == BY_TRANSFORMS},
+                                    {wide->transforms, wide->selftests,
+                                     lucas ? LUCAS_PAIRS : POWERS, request->unchecked,
+                                     request->arithmetic == BY_TRANSFORMS},
                                     worker};
     struct round *rounds = malloc(count * sizeof *rounds);
     struct power **list = malloc(count * sizeof(void *));
     if (!rounds || !list) {
         free(rounds);
         free(list);
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     }
     for (uint32_t i = 0; i < count; i++) {
         round_init(&rounds[i]);

@@ -10,7 +10,7 @@ struct wide_rounds {
     const struct request *request;
     uint32_t first, end;
     const struct transforms *transforms;
-    struct transform_exams *exams;
+    struct transform_selftests *selftests;
 };
 
 /* Estimates, taking every lane to be like the first. */

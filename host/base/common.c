@@ -2,17 +2,17 @@
 
 #include "base/text.h"
 
-void fault_set(struct fault *fault, solovay_status status, const char *format, ...)
+void error_set(struct error *error, solovay_status status, const char *format, ...)
 {
-    char message[sizeof fault->message]; /* an argument may be the old message */
+    char message[sizeof error->message]; /* an argument may be the old message */
     va_list arguments;
     va_start(arguments, format);
     if (vsnprintf(message, sizeof message, format, arguments) < 0)
         message[0] = '\0';
     va_end(arguments);
     /* It may quote a user's text, and the library's callers print it as it is. */
-    copy_escaped(fault->message, sizeof fault->message, message);
-    fault->status = status;
+    copy_escaped(error->message, sizeof error->message, message);
+    error->status = status;
 }
 
 void format_text(char *out, size_t size, const char *format, ...)

@@ -23,18 +23,18 @@ _Static_assert(GMP_NUMB_BITS == 64 && _Generic((mp_limb_t)0, uint64_t : 1, defau
 enum { NUMBER_MAX_BITS = 1 << 24 };
 
 /* Why a function returned false. */
-struct fault {
+struct error {
     solovay_status status;
     char message[768];
 };
 
-PRINTF_LIKE(3) void fault_set(struct fault *fault, solovay_status status, const char *format, ...);
+PRINTF_LIKE(3) void error_set(struct error *error, solovay_status status, const char *format, ...);
 
 /* Each is false, to be returned. */
-#define FAIL(fault, ...) (fault_set(fault, __VA_ARGS__), false)
-#define REFUSE(fault, ...) FAIL(fault, SOLOVAY_BAD_ARGUMENT, __VA_ARGS__)
-#define OUT_OF_MEMORY(fault) FAIL(fault, SOLOVAY_NO_MEMORY, "out of memory")
-#define CANCELLED(fault) FAIL(fault, SOLOVAY_CANCELLED, "cancelled")
+#define FAIL(error, ...) (error_set(error, __VA_ARGS__), false)
+#define REFUSE(error, ...) FAIL(error, SOLOVAY_BAD_ARGUMENT, __VA_ARGS__)
+#define OUT_OF_MEMORY(error) FAIL(error, SOLOVAY_NO_MEMORY, "out of memory")
+#define CANCELLED(error) FAIL(error, SOLOVAY_CANCELLED, "cancelled")
 
 /* Like snprintf, for text that may be cut short. */
 PRINTF_LIKE(3) void format_text(char *out, size_t size, const char *format, ...);

@@ -2,12 +2,13 @@
 
 #include <inttypes.h>
 
-/* A leg ends with a check, so long ones are cheaper; and with its check and the next save, the
- * longest must stay within the minute that a kill may lose.  A young run has little to lose. */
-static const double shortest_leg_seconds = 1, longest_leg_seconds = 30, leg_share_of_run = 0.5;
+/* An interval ends with a check, so long ones are cheaper; and with its check and the next save,
+ * the longest must stay within the minute that a kill may lose.  A young run has little to lose. */
+static const double min_interval_seconds = 1, max_interval_seconds = 30,
+                    interval_share_of_run = 0.5;
 
 /* Past this, no entry is made for a power that is finished already. */
-enum { MOST_BYTES = 64 << 20 };
+enum { MAX_BYTES = 64 << 20 };
 
 static const uint64_t no_row = UINT64_MAX;
 
@@ -15,7 +16,7 @@ static const uint64_t no_row = UINT64_MAX;
 static const char line_start[] = "power ";
 enum { FIELDS = 6 };
 
-struct entry {
+struct journal_entry {
     struct journal_key key;
     uint64_t row, position;
     char *values; /* in hexadecimal, with a blank between */
@@ -27,14 +28,14 @@ void journal_init(struct journal *journal)
     *journal = (struct journal){PTHREAD_MUTEX_INITIALIZER, .begun_at = now_seconds()};
 }
 
-static struct entry *entry_at(const struct journal *journal, size_t index)
+static struct journal_entry *entry_at(const struct journal *journal, size_t index)
 {
-    return BUFFER_ITEMS(&journal->entries, struct entry) + index;
+    return BUFFER_ITEMS(&journal->entries, struct journal_entry) + index;
 }
 
 static size_t entry_count(const struct journal *journal)
 {
-    return BUFFER_COUNT(&journal->entries, struct entry);
+    return BUFFER_COUNT(&journal->entries, struct journal_entry);
 }
 
 void journal_free(struct journal *journal)
@@ -64,7 +65,8 @@ struct journal_key journal_key_of(mpz_srcptr n, mpz_srcptr base, mpz_srcptr expo
     return key;
 }
 
-static struct entry *find_entry(const struct journal *journal, const struct journal_key *key)
+static struct journal_entry *find_entry(const struct journal *journal,
+                                        const struct journal_key *key)
 {
     for (size_t i = 0; i < entry_count(journal); i++)
         if (memcmp(&entry_at(journal, i)->key, key, sizeof *key) == 0)
@@ -76,7 +78,7 @@ bool journal_find(struct journal *journal, const struct journal_key *key,
                   struct journal_state state)
 {
     pthread_mutex_lock(&journal->lock);
-    const struct entry *entry = find_entry(journal, key);
+    const struct journal_entry *entry = find_entry(journal, key);
     const bool found = entry && gmp_sscanf(entry->values, "%Zx %Zx", state.value, state.next) == 2;
     if (found)
         *state.position = entry->position;
@@ -85,14 +87,14 @@ bool journal_find(struct journal *journal, const struct journal_key *key,
 }
 
 /* Takes over the fresh entry's text, which may be null for want of memory. */
-static bool merge(struct journal *journal, struct entry fresh)
+static bool merge(struct journal *journal, struct journal_entry fresh)
 {
     if (!fresh.values)
         return false;
     pthread_mutex_lock(&journal->lock);
-    struct entry *entry = find_entry(journal, &fresh.key);
+    struct journal_entry *entry = find_entry(journal, &fresh.key);
     char *unwanted = fresh.values;
-    if (!entry && (fresh.position > 0 || journal->bytes < MOST_BYTES)) {
+    if (!entry && (fresh.position > 0 || journal->bytes < MAX_BYTES)) {
         buffer_add(&journal->entries, &fresh, sizeof fresh);
         unwanted = journal->entries.failed ? fresh.values : NULL;
     } else if (entry && fresh.position <= entry->position) {
@@ -115,13 +117,13 @@ bool journal_note(struct journal *journal, const struct journal_key *key,
         *blank = ' ';
         mpz_get_str(blank + 1, 16, state.next);
     }
-    return merge(journal, (struct entry){*key, no_row, *state.position, values, true});
+    return merge(journal, (struct journal_entry){*key, no_row, *state.position, values, true});
 }
 
-double journal_leg_seconds(const struct journal *journal)
+double journal_interval_seconds(const struct journal *journal)
 {
-    const double seconds = leg_share_of_run * (now_seconds() - journal->begun_at);
-    return MIN(MAX(seconds, shortest_leg_seconds), longest_leg_seconds);
+    const double seconds = interval_share_of_run * (now_seconds() - journal->begun_at);
+    return MIN(MAX(seconds, min_interval_seconds), max_interval_seconds);
 }
 
 size_t journal_count(struct journal *journal)
@@ -132,13 +134,13 @@ size_t journal_count(struct journal *journal)
     return count;
 }
 
-void journal_settle(struct journal *journal, mpz_srcptr n, uint64_t row)
+void journal_mark_decided(struct journal *journal, mpz_srcptr n, uint64_t row)
 {
     uint64_t number[2];
     take_fingerprint(number, n);
     pthread_mutex_lock(&journal->lock);
     for (size_t i = 0; i < entry_count(journal); i++) {
-        struct entry *entry = entry_at(journal, i);
+        struct journal_entry *entry = entry_at(journal, i);
         if (memcmp(entry->key.number, number, sizeof number) == 0 && entry->row == no_row) {
             entry->row = row;
             entry->changed = true;
@@ -151,7 +153,7 @@ static void drop_before(struct journal *journal, uint64_t row)
 {
     size_t kept = 0;
     for (size_t i = 0; i < entry_count(journal); i++) {
-        const struct entry entry = *entry_at(journal, i);
+        const struct journal_entry entry = *entry_at(journal, i);
         if (entry.row >= row) {
             *entry_at(journal, kept++) = entry;
             continue;
@@ -159,7 +161,7 @@ static void drop_before(struct journal *journal, uint64_t row)
         journal->bytes -= strlen(entry.values);
         free(entry.values);
     }
-    journal->entries.size = kept * sizeof(struct entry);
+    journal->entries.size = kept * sizeof(struct journal_entry);
 }
 
 void journal_drop_before(struct journal *journal, uint64_t row)
@@ -169,7 +171,7 @@ void journal_drop_before(struct journal *journal, uint64_t row)
     pthread_mutex_unlock(&journal->lock);
 }
 
-static void write_entry(struct buffer *text, const struct entry *entry)
+static void write_entry(struct buffer *text, const struct journal_entry *entry)
 {
     const uint64_t fields[FIELDS] = {entry->key.number[0], entry->key.number[1],
                                      entry->key.power[0],  entry->key.power[1],
@@ -210,7 +212,7 @@ static bool skip_hex(const char **at, const char *end, char ending)
     return *at > start && *at < end && *(*at)++ == ending;
 }
 
-bool journal_read(struct journal *journal, const char *text, const char *end, struct fault *fault)
+bool journal_read(struct journal *journal, const char *text, const char *end, struct error *error)
 {
     const size_t start = strlen(line_start);
     while (text < end) {
@@ -224,12 +226,12 @@ bool journal_read(struct journal *journal, const char *text, const char *end, st
         }
         const char *values = text;
         if (!valid || !skip_hex(&text, end, ' ') || !skip_hex(&text, end, '\n'))
-            return REFUSE(fault, "a saved power cannot be read");
-        if (!merge(journal, (struct entry){{{fields[0], fields[1]}, {fields[2], fields[3]}},
-                                           fields[4],
-                                           fields[5],
-                                           strndup(values, (size_t)(text - 1 - values))}))
-            return OUT_OF_MEMORY(fault);
+            return REFUSE(error, "a saved power cannot be read");
+        if (!merge(journal, (struct journal_entry){{{fields[0], fields[1]}, {fields[2], fields[3]}},
+                                                   fields[4],
+                                                   fields[5],
+                                                   strndup(values, (size_t)(text - 1 - values))}))
+            return OUT_OF_MEMORY(error);
     }
     return true;
 }

@@ -41,12 +41,12 @@ bool journal_note(struct journal *journal, const struct journal_key *key,
                   struct journal_state state);
 
 /* How long a power should run before it is noted again. */
-double journal_leg_seconds(const struct journal *journal);
+double journal_interval_seconds(const struct journal *journal);
 
 size_t journal_count(struct journal *journal);
 
 /* n has its verdict, so its entries are needed only until its row has been written. */
-void journal_settle(struct journal *journal, mpz_srcptr n, uint64_t row);
+void journal_mark_decided(struct journal *journal, mpz_srcptr n, uint64_t row);
 void journal_drop_before(struct journal *journal, uint64_t row);
 
 /* Adds a line for each entry. */
@@ -57,6 +57,6 @@ void journal_write(struct journal *journal, struct buffer *text);
 void journal_hand_over(struct journal *journal, struct buffer *text);
 
 /* Takes in such lines, which end at `end`.  Of two entries for one power, the further is kept. */
-bool journal_read(struct journal *journal, const char *text, const char *end, struct fault *fault);
+bool journal_read(struct journal *journal, const char *text, const char *end, struct error *error);
 
 #endif

@@ -5,7 +5,7 @@
 enum { SEGMENT_ODDS = 1 << 15, DIVISOR_COUNT = 6541 };
 
 static struct divisor small_divisors[DIVISOR_COUNT];
-static struct divisor_group small_groups[DIVISOR_COUNT / 2 + GROUPS_IN_FLIGHT];
+static struct divisor_group small_groups[DIVISOR_COUNT / 2 + DIVISOR_SET_GROUPS];
 static struct divisor_table small_table = {small_divisors, small_groups};
 
 static uint32_t inverse_32(uint32_t odd)
@@ -25,7 +25,7 @@ static void add_divisor(struct divisor_table *table, uint32_t prime)
 static void group_divisors(struct divisor_table *table)
 {
     const uint32_t count = table->divisor_count;
-    for (uint32_t next = 0; next < count || table->group_count % GROUPS_IN_FLIGHT != 0;) {
+    for (uint32_t next = 0; next < count || table->group_count % DIVISOR_SET_GROUPS != 0;) {
         struct divisor_group group = {.product = 1, .first = next};
         while (next < count &&
                (uint64_t)group.product * table->divisors[next].prime < UINT32_MAX - 4)
@@ -60,7 +60,7 @@ bool deep_divisor_table(struct divisor_table *table)
 {
     struct buffer primes = {0};
     const bool listed = primes_between(&primes, 2, DEEP_DIVISOR_LIMIT);
-    const size_t count = BUFFER_COUNT(&primes, uint32_t), room = count + GROUPS_IN_FLIGHT;
+    const size_t count = BUFFER_COUNT(&primes, uint32_t), room = count + DIVISOR_SET_GROUPS;
     *table = (struct divisor_table){malloc(room * sizeof *table->divisors),
                                     malloc(room * sizeof *table->groups)};
     const bool built = listed && table->divisors && table->groups;
@@ -74,15 +74,16 @@ bool deep_divisor_table(struct divisor_table *table)
 
 uint32_t divisor_groups_to(const struct divisor_table *table, uint32_t depth)
 {
-    uint32_t low = 0, high = table->group_count / GROUPS_IN_FLIGHT; /* flights */
+    uint32_t low = 0, high = table->group_count / DIVISOR_SET_GROUPS; /* divisor sets */
     while (low < high) {
         const uint32_t middle = (low + high) / 2;
-        if (table->divisors[table->groups[(size_t)middle * GROUPS_IN_FLIGHT].first].prime <= depth)
+        if (table->divisors[table->groups[(size_t)middle * DIVISOR_SET_GROUPS].first].prime <=
+            depth)
             low = middle + 1;
         else
             high = middle;
     }
-    return low * GROUPS_IN_FLIGHT;
+    return low * DIVISOR_SET_GROUPS;
 }
 
 uint32_t first_group_after(const struct divisor_table *table, uint32_t divided)
@@ -92,13 +93,13 @@ uint32_t first_group_after(const struct divisor_table *table, uint32_t divided)
         return 0;
     const struct divisor_group *last = &table->groups[end - 1];
     const bool whole = table->divisors[last->first + last->count - 1].prime <= divided;
-    return whole ? end : end - GROUPS_IN_FLIGHT;
+    return whole ? end : end - DIVISOR_SET_GROUPS;
 }
 
-uint32_t first_flight_depth(void)
+uint32_t first_divisor_set_depth(void)
 {
     const struct divisor_table *table = divisor_table();
-    return table->divisors[table->groups[GROUPS_IN_FLIGHT].first - 1].prime;
+    return table->divisors[table->groups[DIVISOR_SET_GROUPS].first - 1].prime;
 }
 
 bool primes_between(struct buffer *out, uint32_t low, uint32_t high)

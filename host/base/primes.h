@@ -20,7 +20,7 @@ bool is_small_prime(uint64_t n);
 enum { DIVISOR_LIMIT = 1 << 16, DEEP_DIVISOR_LIMIT = 1 << 22 };
 
 /* The odd primes below a limit, arranged for trial division in lanes.  The groups come in whole
- * flights. */
+ * divisor sets. */
 struct divisor_table {
     struct divisor *divisors;
     struct divisor_group *groups;
@@ -33,20 +33,20 @@ const struct divisor_table *divisor_table(void);
 /* To DEEP_DIVISOR_LIMIT.  Returns false when out of memory.  The caller frees both arrays. */
 bool deep_divisor_table(struct divisor_table *table);
 
-/* The fewest groups, in whole flights, that hold every prime up to `depth`. */
+/* The fewest groups, in whole divisor sets, that hold every prime up to `depth`. */
 uint32_t divisor_groups_to(const struct divisor_table *table, uint32_t depth);
 
-/* The first group of the flight that holds the next prime after `divided`. */
+/* The first group of the divisor set that holds the next prime after `divided`. */
 uint32_t first_group_after(const struct divisor_table *table, uint32_t divided);
 
-/* The largest prime of the first flight. */
-uint32_t first_flight_depth(void);
+/* The largest prime of the first divisor set. */
+uint32_t first_divisor_set_depth(void);
 
 /* Division goes in passes, with the survivors compacted between them, since most numbers fall to
  * the first few primes.  This is the group at which a pass ends, if not before. */
 static inline uint32_t division_pass_end(uint32_t first_group)
 {
-    return MAX(8 * first_group, GROUPS_IN_FLIGHT);
+    return MAX(8 * first_group, DIVISOR_SET_GROUPS);
 }
 
 #endif

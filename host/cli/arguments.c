@@ -115,37 +115,37 @@ void add_option_help(struct buffer *out, unsigned groups)
 }
 
 static bool choose(unsigned *choice, const char *const *names, const char *option,
-                   const char *value, struct fault *fault)
+                   const char *value, struct error *error)
 {
     const int found = find_name(names, value);
     if (found >= 0) {
         *choice = (unsigned)found;
         return true;
     }
-    fault_set(fault, SOLOVAY_BAD_ARGUMENT, "--%s is %s", option, *names);
+    error_set(error, SOLOVAY_BAD_ARGUMENT, "--%s is %s", option, *names);
     for (names++; *names; names++)
-        fault_set(fault, SOLOVAY_BAD_ARGUMENT, "%s%s %s", fault->message, names[1] ? "," : " or",
+        error_set(error, SOLOVAY_BAD_ARGUMENT, "%s%s %s", error->message, names[1] ? "," : " or",
                   *names);
-    return REFUSE(fault, "%s, not '%.60s'", fault->message, value);
+    return REFUSE(error, "%s, not '%.60s'", error->message, value);
 }
 
 #define CHOOSE(choice, ...)                                                                        \
-    choose(choice, (const char *const[]){__VA_ARGS__, NULL}, option->name, value, fault)
+    choose(choice, (const char *const[]){__VA_ARGS__, NULL}, option->name, value, error)
 
 static bool set_input_format(struct input_options *input, const struct option *option,
-                             const char *value, struct fault *fault)
+                             const char *value, struct error *error)
 {
     uint64_t bytes = 0;
     const bool raw = strncmp(value, "raw:", 4) == 0;
     if (raw && !expression_option(&bytes, "input-format raw:BYTES", value + 4, 1,
-                                  NUMBER_MAX_BITS / 8, fault))
+                                  NUMBER_MAX_BITS / 8, error))
         return false;
     input->format = FORMAT_RAW;
     input->record_bytes = bytes;
-    return raw || choose(&input->format, input_format_names, option->name, value, fault);
+    return raw || choose(&input->format, input_format_names, option->name, value, error);
 }
 
-static bool set_shard(struct shard *shard, const char *value, struct fault *fault)
+static bool set_shard(struct shard *shard, const char *value, struct error *error)
 {
     const struct slice text = slice_of(value);
     const char *slash = slice_find(text, "/");
@@ -153,23 +153,23 @@ static bool set_shard(struct shard *shard, const char *value, struct fault *faul
     if (slash == text.end || !slice_to_integer((struct slice){text.at, slash}, &index) ||
         !slice_to_integer((struct slice){slash + 1, text.end}, &count) || index < 1 ||
         index > count || count > UINT32_MAX)
-        return REFUSE(fault, "--shard is I/N, with I from 1 to N, not '%.60s'", value);
+        return REFUSE(error, "--shard is I/N, with I from 1 to N, not '%.60s'", value);
     *shard = (struct shard){(uint64_t)index - 1, (uint64_t)count};
     return true;
 }
 
-static bool set_length(struct options *options, const char *value, struct fault *fault)
+static bool set_length(struct options *options, const char *value, struct error *error)
 {
     uint64_t bits;
-    if (!expression_option(&bits, "bits", value, 2, NUMBER_MAX_BITS, fault))
-        return FAIL(fault, fault->status, "%s%s", fault->message,
+    if (!expression_option(&bits, "bits", value, 2, NUMBER_MAX_BITS, error))
+        return FAIL(error, error->status, "%s%s", error->message,
                     strcmp(value, "1") == 0 ? "; no prime has fewer than 2 bits" : "");
     options->length = (uint32_t)bits;
     return true;
 }
 
 static bool apply(struct options *options, const struct option *option, const char *value,
-                  struct fault *fault)
+                  struct error *error)
 {
     bool *const flags[OF_HELP + 1] = {[OF_LITERAL] = &options->settings.literal,
                                       [OF_PROVE] = &options->settings.prove,
@@ -193,21 +193,21 @@ static bool apply(struct options *options, const struct option *option, const ch
     unsigned reading = 0;
     switch (option->id) {
     case OF_ENGINE:
-        return settings_set(&options->settings, option->name, value, fault);
+        return settings_set(&options->settings, option->name, value, error);
     case OF_SHOW:
         return CHOOSE(&options->show, "primes", "composites", "all");
     case OF_FORMAT:
         return CHOOSE(&options->format, "text", "csv", "jsonl", "hex", "moduli");
     case OF_FIRST:
-        return expression_option(&options->first, "first", value, 1, INT64_MAX, fault);
+        return expression_option(&options->first, "first", value, 1, INT64_MAX, error);
     case OF_SECONDS:
-        return expression_option(&options->seconds, "seconds", value, 1, 1000000, fault);
+        return expression_option(&options->seconds, "seconds", value, 1, 1000000, error);
     case OF_LENGTH:
-        return set_length(options, value, fault);
+        return set_length(options, value, error);
     case OF_INPUT_FORMAT:
-        return set_input_format(&options->input, option, value, fault);
+        return set_input_format(&options->input, option, value, error);
     case OF_SHARD:
-        return set_shard(&options->input.shard, value, fault);
+        return set_shard(&options->input.shard, value, error);
     case OF_COMMAS:
         if (!CHOOSE(&reading, "separate", "group"))
             return false;
@@ -238,70 +238,70 @@ static const struct option *find_option(const char *argument, unsigned groups, c
     return found;
 }
 
-static bool check_generating(struct options *options, struct fault *fault)
+static bool check_generating(struct options *options, struct error *error)
 {
     const struct settings *settings = &options->settings;
     options->first = MAX(options->first, 1);
     if (settings->prove && options->length > APRCL_MAX_BITS)
-        return REFUSE(fault, "a random prime can be proved only up to %d bits", APRCL_MAX_BITS);
+        return REFUSE(error, "a random prime can be proved only up to %d bits", APRCL_MAX_BITS);
     if (settings->method == METHOD_LEHMANN && settings->bases.size > 0)
-        return REFUSE(fault,
+        return REFUSE(error,
                       "generate takes no --bases with lehmann, since then no number may ever pass");
     return (options->length > 0 ||
-            REFUSE(fault, "generate needs --bits N, the length of the primes")) &&
-           drawing_check(options->length, options->settings.safe, fault);
+            REFUSE(error, "generate needs --bits N, the length of the primes")) &&
+           drawing_check(options->length, options->settings.safe, error);
 }
 
 static bool check_format(const struct options *options, const struct command *command,
-                         struct fault *fault)
+                         struct error *error)
 {
     if (options->report && options->format != OUTPUT_TEXT && options->format != OUTPUT_JSONL)
-        return REFUSE(fault, "--report writes only Markdown, or with --format jsonl, JSON Lines");
+        return REFUSE(error, "--report writes only Markdown, or with --format jsonl, JSON Lines");
     if (options->format >= OUTPUT_HEX && command->run)
-        return REFUSE(fault, "%s writes only text, csv or jsonl", command->name);
+        return REFUSE(error, "%s writes only text, csv or jsonl", command->name);
     if (options->format == OUTPUT_HEX && options->decimal)
-        return REFUSE(fault, "give only one of --decimal and --format hex");
+        return REFUSE(error, "give only one of --decimal and --format hex");
     if (options->format != OUTPUT_MODULI)
         return true;
     if (!(command->groups & TAKES_FIRST) || options->show != SHOW_PRIMES)
         return REFUSE(
-            fault,
+            error,
             "--format moduli lists only the safe primes that generate, filter or range finds");
     if (!options->settings.safe)
-        return REFUSE(fault,
+        return REFUSE(error,
                       "--format moduli needs --safe, since OpenSSH's moduli are safe primes");
-    return moduli_check_method(options->settings.method, fault) &&
-           (options->kind != JOB_GENERATE || moduli_check_bits(options->length, fault));
+    return moduli_check_method(options->settings.method, error) &&
+           (options->kind != JOB_GENERATE || moduli_check_bits(options->length, error));
 }
 
-static bool check_whole(struct options *options, const struct command *command, struct fault *fault)
+static bool check_whole(struct options *options, const struct command *command, struct error *error)
 {
     static char dash[] = "-", *standard_input[] = {dash};
     const struct input_options *input = &options->input;
     if (options->operand_count < command->least_operands ||
-        options->operand_count > command->most_operands)
-        return REFUSE(fault, "%s takes %s", command->name,
-                      command->most_operands ? command->operands : "only options");
+        options->operand_count > command->max_operands)
+        return REFUSE(error, "%s takes %s", command->name,
+                      command->max_operands ? command->operands : "only options");
     if (options->operand_count == 0) {
         options->operands = standard_input;
         options->operand_count = 1;
     }
-    if ((options->kind == JOB_GENERATE && !check_generating(options, fault)) ||
-        !check_format(options, command, fault))
+    if ((options->kind == JOB_GENERATE && !check_generating(options, error)) ||
+        !check_format(options, command, error))
         return false;
     if (options->seconds && !options->report)
-        return REFUSE(fault, "--seconds applies only to --report");
+        return REFUSE(error, "--seconds applies only to --report");
     if (input->format == FORMAT_RAW && input->record_bytes == 0)
-        return REFUSE(fault, "raw:BYTES needs the size of a record, as in raw:32");
+        return REFUSE(error, "raw:BYTES needs the size of a record, as in raw:32");
     if (input->column && input->format == FORMAT_LIST && !input->join)
-        return REFUSE(fault, "--column applies only to input with columns, and a list has none");
+        return REFUSE(error, "--column applies only to input with columns, and a list has none");
     return !options->checkpoint || (options->output && strcmp(options->output, "-") != 0) ||
-           REFUSE(fault,
+           REFUSE(error,
                   "--checkpoint needs -o FILE, since it must cut the output back when it resumes");
 }
 
 bool parse_arguments(struct options *options, const struct command *command, int count,
-                     char **arguments, struct fault *fault)
+                     char **arguments, struct error *error)
 {
     options->kind = command->kind;
     options->show =
@@ -322,15 +322,15 @@ bool parse_arguments(struct options *options, const struct command *command, int
         const char *value;
         const struct option *option = find_option(argument, command->groups, &value);
         if (!option)
-            return REFUSE(fault, "there is no option '%.60s'", argument);
+            return REFUSE(error, "there is no option '%.60s'", argument);
         if (!(option->group & (command->groups | TAKES_COMMON)))
-            return REFUSE(fault, "--%s does not apply to %s", option->name, command->name);
+            return REFUSE(error, "--%s does not apply to %s", option->name, command->name);
         if (option->has_value && !value && i + 1 < count)
             value = arguments[++i];
         if (option->has_value != (value != NULL))
-            return REFUSE(fault, "--%s %s value", option->name, value ? "takes no" : "needs a");
-        if (!apply(options, option, value ? value : "", fault))
+            return REFUSE(error, "--%s %s value", option->name, value ? "takes no" : "needs a");
+        if (!apply(options, option, value ? value : "", error))
             return false;
     }
-    return options->help || check_whole(options, command, fault);
+    return options->help || check_whole(options, command, error);
 }

@@ -5,7 +5,7 @@
 #include "output/console.h"
 #include "report/report.h"
 
-enum { MOST_LANES = 1 << 21, MOST_WORDS = 1 << 23 };
+enum { MAX_LANES = 1 << 21, MAX_WORDS = 1 << 23 };
 static const double trial_seconds = 0.08;
 
 /* A round that would take longer than this is timed on part of its exponent. */
@@ -39,7 +39,7 @@ static bool run_trial(struct report *report, struct trial trial, struct rate *ra
                               .arithmetic = trial.steps ? BY_TRANSFORMS : BY_QUICKEST,
                               .kernel_seconds = &kernel_seconds};
     if (!request_reserve(&request, &report->memory, trial.steps ? WITH_EXPONENTS : 0,
-                         &report->worker.fault))
+                         &report->worker.error))
         return false;
     gmp_randstate_t random;
     mpz_t n;
@@ -70,10 +70,10 @@ static bool run_trial(struct report *report, struct trial trial, struct rate *ra
  * run before them has the known answers asked. */
 static bool measure_in_part(struct report *report, struct trial trial, struct rate *rate)
 {
-    struct rate examined, shorter, longer;
+    struct rate selftested, shorter, longer;
     struct trial first = trial;
     first.steps = 2;
-    if (!run_trial(report, first, &examined) || !run_trial(report, first, &shorter) ||
+    if (!run_trial(report, first, &selftested) || !run_trial(report, first, &shorter) ||
         !run_trial(report, trial, &longer))
         return false;
     const double step = MAX(1 / longer.whole - 1 / shorter.whole, 0) / (trial.steps - first.steps);
@@ -96,11 +96,11 @@ static bool measure(struct report *report, uint32_t bits, enum base_source sourc
                                (struct trial){bits, source, (uint32_t)step,
                                               (uint32_t)MAX(bits * share / 2, FEWEST_STEPS)},
                                rate);
-    if (!machine_examine(
+    if (!machine_selftest_request(
             report->runtime.machine, &report->worker,
             &(struct request){.params = {.test = TEST_EULER, .source = source}, .bits = bits}))
         return false;
-    const size_t most = MAX(MIN(MOST_LANES, MOST_WORDS / (bits / 64 + 1)), step);
+    const size_t most = MAX(MIN(MAX_LANES, MAX_WORDS / (bits / 64 + 1)), step);
     for (size_t lanes = step;;
          lanes = MIN(round_up(MAX((size_t)(rate->whole * trial_seconds * 1.3), 2 * lanes), step),
                      most)) {
@@ -162,13 +162,13 @@ bool run_bench(struct report *report)
         return false;
     if (report->options->report)
         return write_machine_report(report->options, widths.bits, widths.count, &report->output,
-                                    &report->status, &report->fault);
+                                    &report->status, &report->error);
     if (asked && !open_backend(report, asked, true, &opened))
         return false;
     if (widths.count == 0)
         for (uint32_t bits = 64; bits <= widest_kernel(); bits *= 2)
             widths.bits[widths.count++] = bits;
-    double gmp_rates[MOST_WIDTHS] = {0};
+    double gmp_rates[MAX_WIDTHS] = {0};
     /* The table ends with the reference, which the others are set beside. */
     for (size_t index = backend_index(reference_backend()) + 1; index-- > 0;) {
         const struct backend *backend = backend_at(index);
@@ -179,7 +179,7 @@ bool run_bench(struct report *report)
             struct rate rates[2];
             if (!measure(report, widths.bits[i], BASE_TWO, &rates[0]) ||
                 !measure(report, widths.bits[i], BASE_RANDOM, &rates[1]))
-                return report_worker_fault(report);
+                return report_worker_error(report);
             gmp_rates[i] = is_gmp ? rates[0].whole : gmp_rates[i];
             add_row(report, backend->name, widths.bits[i], rates, gmp_rates[i], is_gmp && i == 0);
             if (!report_flush(report))

@@ -30,7 +30,7 @@ struct report {
     struct options *options;
     struct output output;
     struct buffer text;
-    struct fault fault;
+    struct error error;
     enum exit_status status;
     struct runtime runtime;
     struct worker worker;
@@ -39,7 +39,7 @@ struct report {
 
 struct command {
     const char *name, *operands, *summary, *example;
-    size_t least_operands, most_operands;
+    size_t least_operands, max_operands;
     bool (*run)(struct report *report); /* null for a job */
     enum job_kind kind;
     unsigned groups;
@@ -57,7 +57,7 @@ bool report_open_runtime(struct report *report, const struct settings *settings)
 bool report_flush(struct report *report);
 
 /* Takes over the worker's fault.  Returns false. */
-bool report_worker_fault(struct report *report);
+bool report_worker_error(struct report *report);
 bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const char *argument);
 
 /* Whether GMP should compute a lane's result again, and the failure if it then differs. */
@@ -69,7 +69,7 @@ bool report_mismatch(struct report *report, mpz_srcptr n, const struct backend *
 
 /* Moves the operands to the front of `arguments`. */
 bool parse_arguments(struct options *options, const struct command *command, int count,
-                     char **arguments, struct fault *fault);
+                     char **arguments, struct error *error);
 void add_option_help(struct buffer *out, unsigned groups);
 
 /* A file each */

@@ -84,7 +84,7 @@ static void close_runtime(struct report *report)
 bool report_open_runtime(struct report *report, const struct settings *settings)
 {
     close_runtime(report);
-    if (!runtime_open(&report->runtime, settings, console_warning, NULL, &report->fault))
+    if (!runtime_open(&report->runtime, settings, console_warning, NULL, &report->error))
         return false;
     worker_begin(&report->worker, &report->runtime.team);
     return true;
@@ -92,12 +92,12 @@ bool report_open_runtime(struct report *report, const struct settings *settings)
 
 bool report_flush(struct report *report)
 {
-    return output_flush(&report->output, &report->text, &report->fault);
+    return output_flush(&report->output, &report->text, &report->error);
 }
 
-bool report_worker_fault(struct report *report)
+bool report_worker_error(struct report *report)
 {
-    report->fault = report->worker.fault;
+    report->error = report->worker.error;
     return false;
 }
 
@@ -111,7 +111,7 @@ bool report_replays(const struct report *report, const struct request *request, 
 
 bool report_mismatch(struct report *report, mpz_srcptr n, const struct backend *used)
 {
-    return FAIL(&report->fault, SOLOVAY_MISMATCH,
+    return FAIL(&report->error, SOLOVAY_MISMATCH,
                 "GMP disagrees with the %s back end on a round of %s (seed %s)", used->name,
                 short_number(n).text, seed_text(report->runtime.plan.seed).text);
 }
@@ -119,24 +119,24 @@ bool report_mismatch(struct report *report, mpz_srcptr n, const struct backend *
 bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const char *argument)
 {
     struct buffer text = {0};
-    struct fault *fault = &report->fault;
-    const bool read = plain_argument(&text, argument, fault) &&
-                      expression_evaluate_with_radix(n, radix, text.data, text.size, 0, fault);
+    struct error *error = &report->error;
+    const bool read = plain_argument(&text, argument, error) &&
+                      expression_evaluate_with_radix(n, radix, text.data, text.size, 0, error);
     buffer_free(&text);
-    return read || FAIL(fault, fault->status, "'%.60s': %s", argument, fault->message);
+    return read || FAIL(error, error->status, "'%.60s': %s", argument, error->message);
 }
 
 /* With no `run`, the report's text is already complete. */
 static int run_report(struct report *report, bool (*run)(struct report *report))
 {
     const bool done =
-        output_open(&report->output, run ? report->options->output : NULL, false, &report->fault) &&
-        (!run || run(report)) && output_begin(&report->output, 0, &report->fault) &&
-        report_flush(report) && output_close(&report->output, &report->fault);
+        output_open(&report->output, run ? report->options->output : NULL, false, &report->error) &&
+        (!run || run(report)) && output_begin(&report->output, 0, &report->error) &&
+        report_flush(report) && output_close(&report->output, &report->error);
     close_runtime(report);
     request_memory_free(&report->memory);
     buffer_free(&report->text);
-    return done ? (int)report->status : report_fault(&report->output, &report->fault);
+    return done ? (int)report->status : report_error(&report->output, &report->error);
 }
 
 /* Each batch frees about a megabyte that the next takes again.  By default glibc would hand it back
@@ -174,7 +174,7 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
     } else if (only_jobs) {
         const bool is_job =
             command && !command->run &&
-            parse_arguments(&options, command, count - 1, arguments + 1, &report.fault) &&
+            parse_arguments(&options, command, count - 1, arguments + 1, &report.error) &&
             !options.help;
         status = is_job ? run_job(&options) : EXIT_DONE;
     } else if (find_name((const char *const[]){"--version", "-V", "version", NULL}, first) >= 0) {
@@ -189,8 +189,8 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
                 ? "solovay: '%.60s' is not a command; see 'solovay --help'"
                 : "solovay: a command is needed%s, such as filter or check; see 'solovay --help'",
             first);
-    } else if (!parse_arguments(&options, command, count - 1, arguments + 1, &report.fault)) {
-        console_line("solovay: %s; see 'solovay %s --help'", report.fault.message, command->name);
+    } else if (!parse_arguments(&options, command, count - 1, arguments + 1, &report.error)) {
+        console_line("solovay: %s; see 'solovay %s --help'", report.error.message, command->name);
     } else if (options.help) {
         add_help(&report.text, command);
         status = run_report(&report, NULL);

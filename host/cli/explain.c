@@ -84,7 +84,7 @@ static bool run_block(struct explanation *e)
         .count = 1,
         .bits = (uint32_t)mpz_sizeinbase(e->n, 2),
         .unchecked = e->plan->verify == VERIFY_NONE};
-    if (!request_reserve(&euler, &e->report->memory, WITH_POWERS, &e->report->fault))
+    if (!request_reserve(&euler, &e->report->memory, WITH_POWERS, &e->report->error))
         return false;
     array_put(&euler.params.moduli, 0, e->n);
     if (euler.radices)
@@ -100,7 +100,7 @@ static bool run_block(struct explanation *e)
     const struct backend *used;
     if (!machine_run(machine, worker, &euler, &used) ||
         (differs && !machine_run(machine, worker, &own, &used)))
-        return report_worker_fault(e->report);
+        return report_worker_error(e->report);
     for (uint32_t lane = 0; lane < e->count && !e->refuted; lane++) {
         array_get(e->power, &euler.params.powers, lane);
         if (!agrees(e, &euler, lane, used) || (differs && !agrees(e, &own, lane, used)))
@@ -181,14 +181,14 @@ bool run_explain(struct report *report)
     for (size_t i = 0; i < BLOCK; i++)
         mpz_init(e.bases[i]);
     bool done = report_read_number(report, e.n, &e.radix, argument) &&
-                plain_argument(&input, argument, &report->fault) &&
+                plain_argument(&input, argument, &report->error) &&
                 report_open_runtime(report, &report->options->settings);
     if (done) {
         e.plan = &report->runtime.plan;
         done = (mpz_cmp_ui(e.n, 3) <= 0 || mpz_even_p(e.n) || explain_rounds(&e)) &&
-               (batch_add_with_radix(&batch, e.n, e.radix) || OUT_OF_MEMORY(&report->fault)) &&
+               (batch_add_with_radix(&batch, e.n, e.radix) || OUT_OF_MEMORY(&report->error)) &&
                (engine_run_batch(report->runtime.engine, &report->worker, &batch, false) ||
-                report_worker_fault(report));
+                report_worker_error(report));
     }
     if (done)
         add_verdict(&e, &batch, &input);

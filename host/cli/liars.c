@@ -49,14 +49,14 @@ static bool find_factors(struct report *report, struct buffer *factors, mpz_srcp
     const struct options *options = report->options;
     struct factoring factoring = {.lock = PTHREAD_MUTEX_INITIALIZER};
     if (!timed_condition_init(&factoring.ended))
-        return OUT_OF_MEMORY(&report->fault);
+        return OUT_OF_MEMORY(&report->error);
     pthread_t thread;
     const bool shown =
         shows_progress(options) && pthread_create(&thread, NULL, show_factoring, &factoring) == 0;
     report->worker.effort = &factoring.effort;
     const bool found = options->factors
-                           ? factors_from_list(factors, n, options->factors, &report->fault)
-                           : factorise(&report->worker, factors, n) || report_worker_fault(report);
+                           ? factors_from_list(factors, n, options->factors, &report->error)
+                           : factorise(&report->worker, factors, n) || report_worker_error(report);
     report->worker.effort = NULL;
     pthread_mutex_lock(&factoring.lock);
     factoring.over = true;
@@ -79,7 +79,7 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
                                   machine_capacity(report->runtime.machine, 64)));
         if (!count_by_kernels(report->runtime.machine, &report->worker, liars, n, base,
                               (uint32_t)count))
-            return report_worker_fault(report);
+            return report_worker_error(report);
         const double done = (double)(base + count - 1), seconds = now_seconds() - start;
         char details[128];
         format_text(details, sizeof details, "%s bases, %s/s, %s left", brief_count(done).text,
@@ -94,7 +94,7 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
     bool agreed = true;
     for (int kind = 0; agreed && kind < LIAR_KINDS; kind++)
         agreed = mpz_cmp_ui(counts->liars[kind], liars[kind]) == 0 ||
-                 FAIL(&report->fault, SOLOVAY_MISMATCH,
+                 FAIL(&report->error, SOLOVAY_MISMATCH,
                       "the %s back end counts %lu %s liar%s for %lu, and Monier's formula %s",
                       buffer_string(&used), liars[kind], kind_names[kind], plural(liars[kind]), n,
                       short_number(counts->liars[kind]).text);
@@ -185,9 +185,9 @@ static void add_record(struct report *report, mpz_srcptr n, const struct liar_co
 static bool check_number(struct report *report, mpz_srcptr n)
 {
     if (mpz_cmp_ui(n, 3) < 0 || mpz_even_p(n))
-        return REFUSE(&report->fault, "liars needs an odd number of at least 3");
+        return REFUSE(&report->error, "liars needs an odd number of at least 3");
     return !report->options->enumerate || mpz_fits_ulong_p(n) ||
-           REFUSE(&report->fault, "--enumerate is limited to numbers below 2^64");
+           REFUSE(&report->error, "--enumerate is limited to numbers below 2^64");
 }
 
 bool run_liars(struct report *report)

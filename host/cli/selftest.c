@@ -11,7 +11,7 @@ static bool check_device(struct report *report, const struct backend *backend, s
     char number[16], widths[16];
     format_text(number, sizeof number, "%d", device);
     format_text(widths, sizeof widths, "%u", count);
-    const char *reason = passed ? NULL : report->worker.fault.message;
+    const char *reason = passed ? NULL : report->worker.error.message;
     const struct cell cells[] = {{"backend", backend->name, false},
                                  {"device", device >= 0 ? number : NULL, true},
                                  {"passed", passed ? "true" : "false", true},

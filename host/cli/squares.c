@@ -5,9 +5,9 @@
 #include "base/decimal.h"
 
 /* A chain of up to so many links is shown whole.  Of a longer one, the middle is left out. */
-enum { MOST_LINKS = 10, FIRST_LINKS = 3 };
+enum { MAX_LINKS = 10, FIRST_LINKS = 3 };
 
-struct chain {
+struct square_chain {
     struct buffer *out;
     mpz_srcptr n;
     mpz_t odd_part, link, before; /* d; the present link, and the one whose square it is */
@@ -15,7 +15,7 @@ struct chain {
 };
 
 /* The first link is a long power, so it comes from the back end, as the table's do. */
-static bool find_first_link(struct report *report, struct chain *chain, uint32_t radix,
+static bool find_first_link(struct report *report, struct square_chain *chain, uint32_t radix,
                             mpz_srcptr base)
 {
     struct request request = {.params = {.rounds = 1, .test = TEST_FERMAT, .source = BASE_GIVEN},
@@ -24,7 +24,7 @@ static bool find_first_link(struct report *report, struct chain *chain, uint32_t
                               .unchecked = report->runtime.plan.verify == VERIFY_NONE};
     struct request_memory memory = {0};
     const struct backend *used;
-    bool found = request_reserve(&request, &memory, WITH_EXPONENTS | WITH_POWERS, &report->fault);
+    bool found = request_reserve(&request, &memory, WITH_EXPONENTS | WITH_POWERS, &report->error);
     if (found) {
         array_put(&request.params.moduli, 0, chain->n);
         array_put(&request.params.bases, 0, base);
@@ -32,7 +32,7 @@ static bool find_first_link(struct report *report, struct chain *chain, uint32_t
         if (request.radices)
             request.radices[0] = radix;
         found = machine_run(report->runtime.machine, &report->worker, &request, &used) ||
-                report_worker_fault(report);
+                report_worker_error(report);
     }
     if (found)
         array_get(chain->link, &request.params.powers, 0);
@@ -44,7 +44,7 @@ static bool find_first_link(struct report *report, struct chain *chain, uint32_t
     return found;
 }
 
-static void square(struct chain *chain)
+static void square(struct square_chain *chain)
 {
     mpz_swap(chain->before, chain->link);
     mpz_mul(chain->link, chain->before, chain->before);
@@ -56,7 +56,7 @@ static bool is_one(mpz_srcptr value)
     return mpz_cmp_ui(value, 1) == 0;
 }
 
-static void add_link(struct chain *chain, mp_bitcnt_t index, mpz_srcptr value)
+static void add_link(struct square_chain *chain, mp_bitcnt_t index, mpz_srcptr value)
 {
     buffer_add_text(chain->out, index == 0   ? "        a^d"
                                 : index == 1 ? "        a^(2d)"
@@ -70,9 +70,9 @@ static void add_link(struct chain *chain, mp_bitcnt_t index, mpz_srcptr value)
 
 /* Shows the links up to the first 1, or to the end.  If there is no 1, the table's power is the
  * last link but one, and the links before it need not be computed. */
-static void add_links(struct chain *chain, mpz_srcptr half_power, bool ends_in_one)
+static void add_links(struct square_chain *chain, mpz_srcptr half_power, bool ends_in_one)
 {
-    const mp_bitcnt_t shown = chain->twos < MOST_LINKS ? MOST_LINKS : FIRST_LINKS;
+    const mp_bitcnt_t shown = chain->twos < MAX_LINKS ? MAX_LINKS : FIRST_LINKS;
     mp_bitcnt_t index = 0;
     add_link(chain, index, chain->link);
     while (index < chain->twos && !is_one(chain->link)) {
@@ -95,7 +95,7 @@ static void add_links(struct chain *chain, mpz_srcptr half_power, bool ends_in_o
 bool add_chain_of_squares(struct report *report, mpz_srcptr n, uint32_t radix, mpz_srcptr base,
                           mpz_srcptr half_power)
 {
-    struct chain chain = {&report->text, n};
+    struct square_chain chain = {&report->text, n};
     mpz_inits(chain.odd_part, chain.link, chain.before, NULL);
     mpz_sub_ui(chain.odd_part, n, 1);
     chain.twos = mpz_scan1(chain.odd_part, 0);

@@ -7,9 +7,9 @@ bool read_widths(struct report *report, struct widths *widths)
 {
     struct buffer list = {0};
     const char *text = report->options->bits;
-    bool valid = !text || expression_list(&list, text, &report->fault);
+    bool valid = !text || expression_list(&list, text, &report->error);
     widths->count = BUFFER_COUNT(&list, mpz_t);
-    valid = valid && widths->count <= MOST_WIDTHS;
+    valid = valid && widths->count <= MAX_WIDTHS;
     for (size_t i = 0; valid && i < widths->count; i++) {
         mpz_srcptr bits = BUFFER_ITEMS(&list, mpz_t)[i];
         valid = mpz_cmp_ui(bits, 16) >= 0 && mpz_cmp_ui(bits, NUMBER_MAX_BITS) <= 0;
@@ -17,8 +17,8 @@ bool read_widths(struct report *report, struct widths *widths)
     }
     expression_list_free(&list);
     return valid ||
-           REFUSE(&report->fault, "--bits is a list of up to %d widths from 16 to %u, not '%.60s'",
-                  MOST_WIDTHS, (unsigned)NUMBER_MAX_BITS, text);
+           REFUSE(&report->error, "--bits is a list of up to %d widths from 16 to %u, not '%.60s'",
+                  MAX_WIDTHS, (unsigned)NUMBER_MAX_BITS, text);
 }
 
 /* GPUs that cannot be used fail the command, but do not stop it unless they were asked for. */
@@ -30,9 +30,9 @@ bool open_backend(struct report *report, const struct backend *backend, bool alw
     if (!*opened || report_open_runtime(report, &settings))
         return true;
     if (backend != accelerator_backend() || asked->backend || asked->devices ||
-        report->fault.status != SOLOVAY_BACKEND_FAILED)
+        report->error.status != SOLOVAY_BACKEND_FAILED)
         return false;
-    console_line("solovay: %s", report->fault.message);
+    console_line("solovay: %s", report->error.message);
     report->status = EXIT_BACKEND;
     *opened = false;
     return true;

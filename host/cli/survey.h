@@ -4,10 +4,10 @@
 
 #include "cli/cli.h"
 
-enum { MOST_WIDTHS = 64 };
+enum { MAX_WIDTHS = 64 };
 
 struct widths {
-    uint32_t bits[MOST_WIDTHS];
+    uint32_t bits[MAX_WIDTHS];
     size_t count; /* 0 if --bits was not given */
 };
 

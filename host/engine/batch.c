@@ -21,13 +21,13 @@ bool batch_add_with_radix(struct batch *batch, mpz_srcptr n, uint32_t radix)
 }
 
 /* Rounding down to a power of 2 keeps the pools few, and is where a remainder tree's interval
- * starts.  A depth within the first flight saves nothing. */
+ * starts.  A depth within the first divisor set saves nothing. */
 void candidate_was_sieved(const struct plan *plan, struct candidate *c, uint32_t depth)
 {
     const uint32_t rounded = 1U << (31 - __builtin_clz(depth | 1));
     if (depth >= plan->depths[width_class(c->bits)])
         c->flags |= FLAG_SIEVED;
-    else if (rounded > first_flight_depth())
+    else if (rounded > first_divisor_set_depth())
         c->detail = rounded;
 }
 

@@ -34,7 +34,8 @@ enum candidate_flag {
     FLAG_VERIFIED = 32,
     FLAG_TOO_LARGE_TO_PROVE = 64,
     FLAG_PROOF_GAVE_UP = 128,
-    FLAG_SETTLED = 256, /* it comes as a prime, from a range's sieve that reached its square root */
+    FLAG_PRIME_BY_SIEVE =
+        256, /* it comes as a prime, from a range's sieve that reached its square root */
     FLAG_REPEATING = 512,    /* its first round, whose outcome was `detail`, is being run again */
     FLAG_PSEUDOPRIME = 1024, /* it passed its rounds, and failed the verifier's own test */
     FLAG_CHECKED = 2048,     /* GMP has checked the power of each of its rounds, without a replay */
@@ -46,12 +47,12 @@ enum { FAMILY_SHIFT = 14 };
 
 struct candidate {
     union {
-        uint32_t offset;          /* of its magnitude, among the batch's words */
-        uint32_t radix_in_ticket; /* a ticket has its own words; see ticket_radix */
+        uint32_t offset;        /* of its magnitude, among the batch's words */
+        uint32_t radix_in_item; /* a work item has its own words; see work_item_radix */
     };
     uint32_t bits;
     union {
-        uint32_t radix_in_batch; /* until it has a ticket, which it does before any round */
+        uint32_t radix_in_batch; /* until it has a work item, which it does before any round */
         uint32_t rounds;
     };
     uint32_t detail; /* of its evidence; before that, see candidate_was_sieved */

@@ -7,14 +7,14 @@ static const struct lookahead cpu_lookahead = {(size_t)32 << 20, 2},
                               accelerator_lookahead = {(size_t)256 << 20, 50};
 
 bool engine_open(struct engine **opened, const struct plan *plan, struct machine *machine,
-                 struct team *team, struct fault *fault)
+                 struct team *team, struct error *error)
 {
     struct engine *engine = calloc(1, sizeof *engine);
     struct runner **runners = calloc(team->size, sizeof(void *));
     if (!engine || !runners || !timed_condition_init(&engine->work_came)) {
         free(engine);
         free(runners);
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     }
     engine->plan = *plan;
     engine->context = (struct stage_context){&engine->plan, machine, &engine->sampled};
@@ -48,7 +48,7 @@ void engine_close(struct engine *engine)
         for (size_t k = 0; k < COUNT_OF(buffers); k++)
             buffer_free(buffers[k]);
         task_free(&runner->task);
-        request_memory_free(&runner->screen);
+        request_memory_free(&runner->presieve_memory);
         free(runner);
     }
     free_tasks(engine->spare_tasks);
@@ -109,10 +109,10 @@ void end_run(struct engine *engine)
     pthread_cond_broadcast(&engine->work_came);
 }
 
-static void add_seed(const struct engine *engine, struct fault *fault)
+static void add_seed(const struct engine *engine, struct error *error)
 {
-    if (fault->status == SOLOVAY_MISMATCH)
-        fault_set(fault, SOLOVAY_MISMATCH, "%s (seed %s)", fault->message,
+    if (error->status == SOLOVAY_MISMATCH)
+        error_set(error, SOLOVAY_MISMATCH, "%s (seed %s)", error->message,
                   seed_text(engine->plan.seed).text);
 }
 
@@ -121,12 +121,12 @@ void fail_run(struct runner *runner)
 {
     struct engine *engine = runner->engine;
     struct run *run = &engine->run;
-    struct fault *fault = &runner->thread.worker->fault;
-    add_seed(engine, fault);
-    if (!run->failed || run->fault.status == SOLOVAY_CANCELLED) {
-        run->fault = *fault;
+    struct error *error = &runner->thread.worker->error;
+    add_seed(engine, error);
+    if (!run->failed || run->error.status == SOLOVAY_CANCELLED) {
+        run->error = *error;
         if (run->client->on_failure)
-            run->client->on_failure(run->client->user, fault);
+            run->client->on_failure(run->client->user, error);
     }
     run->failed = true;
     atomic_store(&engine->team->cancelled, true);
@@ -139,7 +139,7 @@ bool engine_run(struct engine *engine, struct worker *worker, const struct engin
     struct run *run = &engine->run;
     const double since = now_seconds();
     if (!runner)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     runner->thread.worker = worker;
     engine->context.prove = client->prove;
     pthread_mutex_lock(&engine->lock);
@@ -158,7 +158,7 @@ bool engine_run(struct engine *engine, struct worker *worker, const struct engin
     pthread_mutex_unlock(&engine->lock);
     machine_forget_burst(engine->context.machine, since);
     if (run->failed)
-        worker->fault = run->fault;
+        worker->error = run->error;
     return !run->failed;
 }
 
@@ -168,14 +168,14 @@ struct single_batch {
 };
 
 /* No second thread calls this, since the first call ends the input. */
-static bool produce_single(void *user, struct engine_thread *thread, double patience,
+static bool produce_single(void *user, struct engine_thread *thread, double max_wait,
                            struct batch **batch, enum input_state *state)
 {
     const struct single_batch *single = user;
-    (void)patience;
+    (void)max_wait;
     *batch = single->batch;
     *state = INPUT_ENDED;
-    return engine_screen(single->engine, thread, single->batch);
+    return engine_presieve(single->engine, thread, single->batch);
 }
 
 static bool deliver_nothing(void *user, struct engine_thread *thread, struct batch *batch)
@@ -196,12 +196,12 @@ bool engine_run_words(struct engine *engine, struct worker *worker, struct word_
 {
     struct runner *runner = runner_numbered(engine, 0);
     if (!runner)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     runner->thread.worker = worker;
     test->verify_all = verifies_all_words(&engine->plan, test->count);
     if (engine_test_words(engine, &runner->thread, test))
         return true;
-    add_seed(engine, &worker->fault);
+    add_seed(engine, &worker->error);
     return false;
 }
 

@@ -9,7 +9,7 @@ struct engine;
 
 /* The plan is copied.  Its bases, the machine and the team must outlive the engine. */
 bool engine_open(struct engine **engine, const struct plan *plan, struct machine *machine,
-                 struct team *team, struct fault *fault);
+                 struct team *team, struct error *error);
 void engine_close(struct engine *engine);
 
 /* The thread that a client is called on. */
@@ -26,15 +26,15 @@ enum input_state {
 
 /* Any number of threads call these at once, but never two for one batch. */
 struct engine_client {
-    /* Sets *batch to one that engine_screen has seen, or leaves it null.  With none to give and
-     * more to come, it first waits `patience` seconds for one. */
-    bool (*produce)(void *user, struct engine_thread *thread, double patience, struct batch **batch,
+    /* Sets *batch to one that engine_presieve has seen, or leaves it null.  With none to give and
+     * more to come, it first waits `max_wait` seconds for one. */
+    bool (*produce)(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state);
     /* More of the batch's candidates may be final.  Once none is open, the engine is done with it.
      */
     bool (*deliver)(void *user, struct engine_thread *thread, struct batch *batch);
     /* If not null, hears of a failure at once, while other threads may still be computing. */
-    void (*on_failure)(void *user, const struct fault *fault);
+    void (*on_failure)(void *user, const struct error *error);
     void *user;
     bool prove;
     bool hurries; /* it wants only a few hits, so no survivor should wait for others to fill a
@@ -54,7 +54,7 @@ bool engine_run_batch(struct engine *engine, struct worker *worker, struct batch
 
 /* Settles what needs no pool: numbers below 4, and those with a very small factor.  A client calls
  * it inside `produce`, while the batch is still in its core's cache. */
-bool engine_screen(struct engine *engine, struct engine_thread *thread, struct batch *batch);
+bool engine_presieve(struct engine *engine, struct engine_thread *thread, struct batch *batch);
 
 /* How far finished work may run ahead of the oldest open candidate, if the devices are to be kept
  * busy. */

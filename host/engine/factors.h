@@ -41,12 +41,12 @@ uint32_t first_false_factor(const uint64_t *numbers, const uint32_t *factors, ui
 
 /* For a candidate that record_factor has just seen.  GMP has the last word on any doubt. */
 static inline bool confirm_factor(const uint64_t *inverses, struct candidate *c,
-                                  const uint64_t *words, struct fault *fault)
+                                  const uint64_t *words, struct error *error)
 {
     if (c->bits <= MAX_QUICK_CHECK_BITS &&
         is_none_or_odd_factor(inverses, words, (c->bits + 63) / 64, c->detail))
         return true;
-    return !candidate_is_final(c) || verify_factor(c, words, fault);
+    return !candidate_is_final(c) || verify_factor(c, words, error);
 }
 
 #endif

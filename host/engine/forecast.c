@@ -26,47 +26,47 @@ static double proof_work(const struct engine *engine, const struct candidate *c)
     return quick ? typical_proof_rounds * rounds_work(engine, c->bits, 1) : proof_seconds(c->bits);
 }
 
-/* For a ticket at the rounds, once it has had so many. */
-static double rounds_left(const struct plan *plan, const struct ticket *ticket, uint32_t had)
+/* For a work item at the rounds, once it has had so many. */
+static double rounds_left(const struct plan *plan, const struct work_item *item, uint32_t had)
 {
     mpz_t view;
-    if (ends_with_lucas(plan, &ticket->candidate))
-        return had > ticket->next_round ? 0 : lucas_rounds;
+    if (ends_with_lucas(plan, &item->candidate))
+        return had > item->next_round ? 0 : lucas_rounds;
     const double bound =
-        plan->method == METHOD_GRH ? (double)grh_bound(ticket_number(view, ticket)) : 0;
+        plan->method == METHOD_GRH ? (double)grh_bound(work_item_number(view, item)) : 0;
     return MAX((bound > 0 ? bound / (log(bound) - 1) : plan->rounds) - had, 0);
 }
 
 /* What a survivor still needs after the rounds up to `had`, or else after its present stage. */
-static double work_after(const struct engine *engine, const struct ticket *ticket, uint32_t had)
+static double work_after(const struct engine *engine, const struct work_item *item, uint32_t had)
 {
-    const struct candidate *c = &ticket->candidate;
+    const struct candidate *c = &item->candidate;
     double work = engine->context.prove && c->next >= STAGE_ROUNDS && c->next < STAGE_PROOF
                       ? proof_work(engine, c)
                       : 0;
     if (c->next == STAGE_ROUNDS) {
-        const double left = rounds_left(&engine->plan, ticket, had);
+        const double left = rounds_left(&engine->plan, item, had);
         work += left > 0 ? rounds_work(engine, c->bits, left) : 0;
-        work += ticket->batch->verify_all && plan_screens(&engine->plan)
+        work += item->batch->verify_all && plan_starts_with_base_two(&engine->plan)
                     ? verifier_work(engine, c->bits)
                     : 0;
     }
     return work;
 }
 
-/* For each ticket of a pool like this one.  By Mertens, division keeps log a / log b of them. */
-static double work_from(const struct engine *engine, const struct ticket *ticket,
+/* For each work item of a pool like this one.  By Mertens, division keeps log a / log b of them. */
+static double work_from(const struct engine *engine, const struct work_item *item,
                         struct pool_key key)
 {
-    const struct candidate *c = &ticket->candidate;
+    const struct candidate *c = &item->candidate;
     const double first_round = lane_seconds(machine_cpu(engine->context.machine), c->bits);
     if (key.stage == STAGE_SIEVE)
-        return first_round * log(MAX(key.divided, first_flight_depth())) /
+        return first_round * log(MAX(key.divided, first_divisor_set_depth())) /
                log(engine->plan.depths[width_class(key.width)]);
     return key.stage == STAGE_FIRST_ROUND ? first_round
            : key.stage == STAGE_PROOF
                ? proof_work(engine, c)
-               : work_after(engine, ticket, key.next_round) +
+               : work_after(engine, item, key.next_round) +
                      (key.stage == STAGE_VERIFIER ? verifier_work(engine, c->bits) : 0);
 }
 
@@ -75,20 +75,21 @@ void forecast_task_begins(struct runner *runner, const struct task *task, uint32
                           bool accelerated)
 {
     struct engine *engine = runner->engine;
-    const struct ticket *ticket = page_ticket(task->pages, 0);
-    const struct pool_key key = task->pages->key;
+    const struct work_item *item = slab_item(task->slabs, 0);
+    const struct pool_key key = task->slabs->key;
     const bool lucas =
-        key.stage == STAGE_ROUNDS && ends_with_lucas(&engine->plan, &ticket->candidate);
-    struct running running = {key, pages_count(task->pages), lucas ? 0 : rounds, now_seconds()};
+        key.stage == STAGE_ROUNDS && ends_with_lucas(&engine->plan, &item->candidate);
+    struct running running = {key, slabs_item_count(task->slabs), lucas ? 0 : rounds,
+                              now_seconds()};
     const double count = (double)running.count;
     running.work_after =
-        count * (key.stage == STAGE_SIEVE ? work_from(engine, ticket, key)
-                                          : work_after(engine, ticket, key.next_round + rounds));
+        count * (key.stage == STAGE_SIEVE ? work_from(engine, item, key)
+                                          : work_after(engine, item, key.next_round + rounds));
     if (key.stage >= STAGE_VERIFIER)
-        running.work = count * work_from(engine, ticket, key) - running.work_after;
+        running.work = count * work_from(engine, item, key) - running.work_after;
     else if (key.stage != STAGE_SIEVE)
-        running.work = rounds_work(engine, ticket->candidate.bits, count * rounds) *
-                       (lucas ? lucas_rounds : 1);
+        running.work =
+            rounds_work(engine, item->candidate.bits, count * rounds) * (lucas ? lucas_rounds : 1);
     effort_begin(runner->thread.worker, 0);
     if (accelerated)
         engine->run.work_done += running.work;
@@ -143,7 +144,7 @@ struct forecast engine_forecast(struct engine *engine)
     for (size_t i = 0; i < BUFFER_COUNT(&run->pools, struct pool); i++) {
         const struct pool *pool = BUFFER_ITEMS(&run->pools, struct pool) + i;
         forecast.ahead +=
-            (double)pool->count * work_from(engine, page_ticket(pool->first, 0), pool->key);
+            (double)pool->count * work_from(engine, slab_item(pool->first, 0), pool->key);
     }
     for (uint32_t i = 0; run->client && i <= run->threads; i++)
         if (engine->runners[i]->running.count > 0)

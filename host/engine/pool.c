@@ -1,17 +1,17 @@
 #include "engine/pool.h"
 
-struct page *page_allocate(struct pool_key key, uint32_t count)
+struct slab *slab_allocate(struct pool_key key, uint32_t count)
 {
-    struct page *page = malloc(sizeof *page + count * ticket_size(key.width));
-    if (page)
-        *page = (struct page){.key = key, .count = count};
-    return page;
+    struct slab *slab = malloc(sizeof *slab + count * work_item_size(key.width));
+    if (slab)
+        *slab = (struct slab){.key = key, .count = count};
+    return slab;
 }
 
-void pages_free(struct page *first)
+void slabs_free(struct slab *first)
 {
     while (first) {
-        struct page *next = first->next;
+        struct slab *next = first->next;
         free(first);
         first = next;
     }
@@ -31,73 +31,73 @@ static struct pool *pool_for(struct buffer *pools, struct pool_key key, double n
     return pool;
 }
 
-bool pools_add(struct buffer *pools, struct page *pages, double now)
+bool pools_add(struct buffer *pools, struct slab *slabs, double now)
 {
-    while (pages) {
-        struct page *page = pages;
-        struct pool *pool = pool_for(pools, page->key, now);
+    while (slabs) {
+        struct slab *slab = slabs;
+        struct pool *pool = pool_for(pools, slab->key, now);
         if (!pool)
             break;
-        pages = page->next;
-        page->next = NULL;
-        *(pool->first ? &pool->last->next : &pool->first) = page;
-        pool->last = page;
-        pool->count += page->count;
+        slabs = slab->next;
+        slab->next = NULL;
+        *(pool->first ? &pool->last->next : &pool->first) = slab;
+        pool->last = slab;
+        pool->count += slab->count;
     }
-    const bool added = !pages;
-    pages_free(pages);
+    const bool added = !slabs;
+    slabs_free(slabs);
     return added;
 }
 
-/* These pages came from one pool. */
-bool pools_put_back(struct buffer *pools, struct page *pages, double now)
+/* These slabs came from one pool. */
+bool pools_put_back(struct buffer *pools, struct slab *slabs, double now)
 {
-    struct pool *pool = pool_for(pools, pages->key, now);
+    struct pool *pool = pool_for(pools, slabs->key, now);
     if (!pool) {
-        pages_free(pages);
+        slabs_free(slabs);
         return false;
     }
-    struct page *last = pages;
+    struct slab *last = slabs;
     for (pool->count += last->count; last->next; pool->count += last->count)
         last = last->next;
     last->next = pool->first;
     pool->last = pool->first ? pool->last : last;
-    pool->first = pages;
+    pool->first = slabs;
     return true;
 }
 
-/* Makes the first `count` tickets of *link a page of their own, by copying the smaller side. */
-static bool split(struct pool *pool, struct page **link, uint32_t count)
+/* Makes the first `count` work items of *link a slab of their own, by copying the smaller side. */
+static bool split(struct pool *pool, struct slab **link, uint32_t count)
 {
-    struct page *page = *link;
-    const bool copies_front = count <= page->count / 2;
-    struct page *copy = page_allocate(page->key, copies_front ? count : page->count - count);
+    struct slab *slab = *link;
+    const bool copies_front = count <= slab->count / 2;
+    struct slab *copy = slab_allocate(slab->key, copies_front ? count : slab->count - count);
     if (!copy)
         return false;
-    memcpy(copy->memory, page_ticket(page, copies_front ? 0 : count),
-           copy->count * ticket_size(page->key.width));
-    page->count -= copy->count;
+    memcpy(copy->memory, slab_item(slab, copies_front ? 0 : count),
+           copy->count * work_item_size(slab->key.width));
+    slab->count -= copy->count;
     if (copies_front) {
-        page->first += count;
-        copy->next = page;
+        slab->first += count;
+        copy->next = slab;
         *link = copy;
     } else {
-        copy->next = page->next;
-        page->next = copy;
-        pool->last = pool->last == page ? copy : pool->last;
+        copy->next = slab->next;
+        slab->next = copy;
+        pool->last = pool->last == slab ? copy : pool->last;
     }
     return true;
 }
 
-struct page *pools_take(struct buffer *pools, struct pool *pool, size_t count, double now)
+struct slab *pools_take(struct buffer *pools, struct pool *pool, size_t count, double now)
 {
-    struct page **link = &pool->first;
+    struct slab **link = &pool->first;
     for (size_t left = count; left > 0; link = &(*link)->next) {
         if ((*link)->count > left && !split(pool, link, (uint32_t)left))
             return NULL;
         left -= (*link)->count;
     }
-    struct page *taken = pool->first, *rest = *link;
+    struct slab *taken = pool->first, *rest = *link;
     *link = NULL;
     pool->first = rest;
     pool->count -= count;
@@ -128,7 +128,7 @@ struct pool *pools_neighbour(const struct buffer *pools, struct pool_key key)
 
 bool pool_is_older(const struct pool *a, const struct pool *b)
 {
-    const struct ticket *x = page_ticket(a->first, 0), *y = page_ticket(b->first, 0);
+    const struct work_item *x = slab_item(a->first, 0), *y = slab_item(b->first, 0);
     return x->batch == y->batch ? x->serial < y->serial
                                 : x->batch->link.sequence < y->batch->link.sequence;
 }
@@ -136,6 +136,6 @@ bool pool_is_older(const struct pool *a, const struct pool *b)
 void pools_free(struct buffer *pools)
 {
     for (size_t i = 0; i < BUFFER_COUNT(pools, struct pool); i++)
-        pages_free(BUFFER_ITEMS(pools, struct pool)[i].first);
+        slabs_free(BUFFER_ITEMS(pools, struct pool)[i].first);
     buffer_free(pools);
 }

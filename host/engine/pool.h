@@ -7,7 +7,7 @@
 
 /* The engine's own copy of an open candidate, so that the batch's owner may move or drop its rows
  * meanwhile. */
-struct ticket {
+struct work_item {
     struct batch *batch;
     uint32_t serial; /* its position when the batch was taken */
     uint32_t width;  /* the most bits that `words` has room for */
@@ -24,29 +24,29 @@ struct ticket {
     uint64_t words[];
 };
 
-static inline size_t ticket_size(uint32_t width)
+static inline size_t work_item_size(uint32_t width)
 {
-    return sizeof(struct ticket) + sizeof(uint64_t) * ((width + 63) / 64);
+    return sizeof(struct work_item) + sizeof(uint64_t) * ((width + 63) / 64);
 }
 
-static inline mpz_srcptr ticket_number(mpz_ptr view, const struct ticket *ticket)
+static inline mpz_srcptr work_item_number(mpz_ptr view, const struct work_item *item)
 {
-    return mpz_roinit_n(view, ticket->words, (ticket->candidate.bits + 63) / 64);
+    return mpz_roinit_n(view, item->words, (item->candidate.bits + 63) / 64);
 }
 
 /* The base of the largest power in the number's expression, or 0.  It is only a hint. */
-static inline uint32_t ticket_radix(const struct ticket *ticket)
+static inline uint32_t work_item_radix(const struct work_item *item)
 {
-    return ticket->candidate.radix_in_ticket;
+    return item->candidate.radix_in_item;
 }
 
-/* Tickets with one key can share a request. */
+/* Work items with one key can share a request. */
 struct pool_key {
     enum stage stage;
     uint32_t width;
     union {
         uint32_t next_round;
-        uint32_t divided; /* under STAGE_SIEVE: how far before they came, or 0 if by the screen */
+        uint32_t divided; /* under STAGE_SIEVE: how far before they came, or 0 if by the presieve */
     };
     bool other_ladder; /* for first rounds that are being repeated; see below */
     uint8_t family;    /* for rounds */
@@ -57,17 +57,17 @@ struct pool_key {
  * come too slowly to fill one, and are repeated as they were. */
 enum { OTHER_LADDER_BITS = 1024 };
 
-/* For a ticket that has been through a task, and so is past the sieve. */
-static inline struct pool_key ticket_key(const struct ticket *ticket)
+/* For a work item that has been through a task, and so is past the sieve. */
+static inline struct pool_key work_item_key(const struct work_item *item)
 {
-    const enum stage stage = (enum stage)ticket->candidate.next;
+    const enum stage stage = (enum stage)item->candidate.next;
     return (struct pool_key){stage,
-                             ticket->width,
-                             {stage == STAGE_ROUNDS ? ticket->next_round : 0},
+                             item->width,
+                             {stage == STAGE_ROUNDS ? item->next_round : 0},
                              stage == STAGE_FIRST_ROUND &&
-                                 (ticket->candidate.flags & FLAG_REPEATING) &&
-                                 ticket->width <= OTHER_LADDER_BITS,
-                             stage <= STAGE_ROUNDS ? candidate_family(&ticket->candidate) : 0};
+                                 (item->candidate.flags & FLAG_REPEATING) &&
+                                 item->width <= OTHER_LADDER_BITS,
+                             stage <= STAGE_ROUNDS ? candidate_family(&item->candidate) : 0};
 }
 
 static inline bool same_key(struct pool_key a, struct pool_key b)
@@ -76,54 +76,54 @@ static inline bool same_key(struct pool_key a, struct pool_key b)
            (a.other_ladder == b.other_ladder) & (a.family == b.family);
 }
 
-/* Tickets with one key, in one allocation.  They enter and leave pools a page at a time, so that a
- * lock is held only to link them. */
-struct page {
-    struct page *next;
+/* Work items with one key, in one allocation.  They enter and leave pools a slab at a time, so that
+ * a lock is held only to link them. */
+struct slab {
+    struct slab *next;
     struct pool_key key;
-    uint32_t first, count; /* of the tickets still in it */
+    uint32_t first, count; /* of the work items still in it */
     uint64_t memory[];
 };
 
 /* Returns null when out of memory. */
-struct page *page_allocate(struct pool_key key, uint32_t count);
-void pages_free(struct page *first);
+struct slab *slab_allocate(struct pool_key key, uint32_t count);
+void slabs_free(struct slab *first);
 
-static inline size_t pages_count(const struct page *page)
+static inline size_t slabs_item_count(const struct slab *slab)
 {
     size_t count = 0;
-    for (; page; page = page->next)
-        count += page->count;
+    for (; slab; slab = slab->next)
+        count += slab->count;
     return count;
 }
 
-static inline struct ticket *page_ticket(struct page *page, size_t index)
+static inline struct work_item *slab_item(struct slab *slab, size_t index)
 {
-    return (struct ticket *)(void *)(page->memory +
-                                     (page->first + index) * (ticket_size(page->key.width) / 8));
+    return (struct work_item *)(void *)(slab->memory + (slab->first + index) *
+                                                           (work_item_size(slab->key.width) / 8));
 }
 
 /* It is never empty. */
 struct pool {
     struct pool_key key;
-    struct page *first, *last;
+    struct slab *first, *last;
     size_t count;
     double waiting_since; /* when it began, or was last drawn on */
 };
 
-/* A buffer of struct pool.  These two take over a list of pages, and return false, with the pages
+/* A buffer of struct pool.  These two take over a list of slabs, and return false, with the slabs
  * freed, when out of memory.  The first adds at the back, and the second at the front. */
-bool pools_add(struct buffer *pools, struct page *pages, double now);
-bool pools_put_back(struct buffer *pools, struct page *pages, double now);
+bool pools_add(struct buffer *pools, struct slab *slabs, double now);
+bool pools_put_back(struct buffer *pools, struct slab *slabs, double now);
 
-/* Takes the first `count` tickets of a pool, which may then be gone.  Returns null when out of
+/* Takes the first `count` work items of a pool, which may then be gone.  Returns null when out of
  * memory. */
-struct page *pools_take(struct buffer *pools, struct pool *pool, size_t count, double now);
+struct slab *pools_take(struct buffer *pools, struct pool *pool, size_t count, double now);
 
 /* The pool whose key differs only in its width, and by least, if that is at most a quarter. */
 struct pool *pools_neighbour(const struct buffer *pools, struct pool_key key);
 
-/* Whether a's first ticket comes before b's in the input. */
+/* Whether a's first work item comes before b's in the input. */
 bool pool_is_older(const struct pool *a, const struct pool *b);
 
 void pools_free(struct buffer *pools);

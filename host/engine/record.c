@@ -28,43 +28,43 @@ static void record_lucas(const struct plan *plan, struct candidate *c, bool pass
         decide(c, SOLOVAY_COMPOSITE, STAGE_ROUNDS, EVIDENCE_LUCAS, 0);
 }
 
-/* For a ticket that has met no witness: its next block, or its verdict if there is none. */
-static void move_on(const struct plan *plan, bool prove, struct ticket *ticket,
+/* For a work item that has met no witness: its next block, or its verdict if there is none. */
+static void move_on(const struct plan *plan, bool prove, struct work_item *item,
                     const struct round_block *block)
 {
-    struct candidate *c = &ticket->candidate;
-    const bool screened = c->next == STAGE_FIRST_ROUND && plan_screens(plan);
+    struct candidate *c = &item->candidate;
+    const bool passed_base_two = c->next == STAGE_FIRST_ROUND && plan_starts_with_base_two(plan);
     mpz_t view;
     c->next = STAGE_ROUNDS;
-    ticket->next_round = screened ? 0 : block->first + block->count;
+    item->next_round = passed_base_two ? 0 : block->first + block->count;
     if (ends_with_lucas(plan, c))
         return;
-    if (screened && prove && proof_replaces_rounds(ticket_number(view, ticket))) {
+    if (passed_base_two && prove && proof_replaces_rounds(work_item_number(view, item))) {
         decide(c, SOLOVAY_PROBABLE_PRIME, STAGE_FIRST_ROUND, EVIDENCE_NONE, 0);
     } else if (plan->method == METHOD_GRH) {
-        ticket->next_prime = block->primes ? block->primes[block->count] : 3;
-        if (ticket->next_prime > grh_bound(ticket_number(view, ticket)))
+        item->next_prime = block->primes ? block->primes[block->count] : 3;
+        if (item->next_prime > grh_bound(work_item_number(view, item)))
             decide(c, SOLOVAY_PRIME_IF_GRH, STAGE_ROUNDS, EVIDENCE_NONE, 0);
-    } else if (ticket->next_round >= plan->rounds) {
+    } else if (item->next_round >= plan->rounds) {
         const bool unconvinced = plan->method == METHOD_LEHMANN && !(c->flags & FLAG_SAW_MINUS_ONE);
         decide(c, unconvinced ? SOLOVAY_PROBABLY_COMPOSITE : SOLOVAY_PROBABLE_PRIME, STAGE_ROUNDS,
                EVIDENCE_NONE, 0);
-    } else if (screened && prove && tries_quick_proof(plan, c->bits)) {
+    } else if (passed_base_two && prove && tries_quick_proof(plan, c->bits)) {
         c->next = STAGE_PROOF;
     }
 }
 
-int record_rounds(const struct plan *plan, bool prove, struct ticket *ticket,
+int record_rounds(const struct plan *plan, bool prove, struct work_item *item,
                   const struct round_block *block, const uint8_t *outcomes,
                   const uint8_t *void_lanes)
 {
-    struct candidate *c = &ticket->candidate;
+    struct candidate *c = &item->candidate;
     if (block->test == TEST_LUCAS) {
         record_lucas(plan, c, (outcomes[0] & OUTCOME_PASSED) && !void_lanes[0]);
         return NO_WITNESS;
     }
     /* The round to base 2 that goes before random ones counts for nothing. */
-    const bool counts = c->next != STAGE_FIRST_ROUND || !plan_screens(plan);
+    const bool counts = c->next != STAGE_FIRST_ROUND || !plan_starts_with_base_two(plan);
     for (uint32_t round = 0; round < block->count; round++) {
         if (void_lanes && void_lanes[round])
             continue;
@@ -75,7 +75,7 @@ int record_rounds(const struct plan *plan, bool prove, struct ticket *ticket,
         c->flags |= outcomes[round] & OUTCOME_POWER_MINUS_ONE ? FLAG_SAW_MINUS_ONE : 0;
         c->rounds += counts;
     }
-    move_on(plan, prove, ticket, block);
+    move_on(plan, prove, item, block);
     return NO_WITNESS;
 }
 

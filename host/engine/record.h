@@ -33,14 +33,14 @@ static inline void decide(struct candidate *c, solovay_verdict verdict, enum sta
 static inline void record_arrival(const struct plan *plan, struct candidate *c,
                                   const uint64_t *words)
 {
-    if (c->bits > 2 && !(c->flags & (FLAG_NEGATIVE | FLAG_SETTLED)) && words[0] % 2 != 0) {
+    if (c->bits > 2 && !(c->flags & (FLAG_NEGATIVE | FLAG_PRIME_BY_SIEVE)) && words[0] % 2 != 0) {
         const bool sieved = (c->flags & FLAG_SIEVED) || plan->depths[width_class(c->bits)] < 3;
         c->next = sieved ? STAGE_FIRST_ROUND : STAGE_SIEVE;
         return;
     }
     if (c->bits < 2 || (c->flags & FLAG_NEGATIVE))
         decide(c, SOLOVAY_NOT_PRIME, STAGE_NONE, EVIDENCE_NONE, 0);
-    else if (c->bits == 2 || (c->flags & FLAG_SETTLED))
+    else if (c->bits == 2 || (c->flags & FLAG_PRIME_BY_SIEVE))
         decide(c, SOLOVAY_PRIME, STAGE_SIEVE, EVIDENCE_NONE, 0);
     else
         decide(c, SOLOVAY_COMPOSITE, STAGE_SIEVE, EVIDENCE_FACTOR, 2);
@@ -98,20 +98,20 @@ static inline bool ends_with_lucas(const struct plan *plan, const struct candida
     return candidate_is_exact(plan, c) || plan->method == METHOD_BPSW;
 }
 
-/* One ticket's outcomes of a block, of the first round or of later ones.  Where `void_lanes` is not
- * null, it marks the lanes that had no base to run.  Returns which round of the block had a
+/* One work item's outcomes of a block, of the first round or of later ones.  Where `void_lanes` is
+ * not null, it marks the lanes that had no base to run.  Returns which round of the block had a
  * witness, or NO_WITNESS. */
 enum { NO_WITNESS = -1 };
-int record_rounds(const struct plan *plan, bool prove, struct ticket *ticket,
+int record_rounds(const struct plan *plan, bool prove, struct work_item *item,
                   const struct round_block *block, const uint8_t *outcomes,
                   const uint8_t *void_lanes);
 
-/* In place of record_rounds: the ticket stays at its first round, to meet this result again. */
-static inline void record_repeat(struct ticket *ticket, uint8_t outcome, uint64_t residue)
+/* In place of record_rounds: the work item stays at its first round, to meet this result again. */
+static inline void record_repeat(struct work_item *item, uint8_t outcome, uint64_t residue)
 {
-    ticket->candidate.flags |= FLAG_REPEATING;
-    ticket->candidate.detail = outcome;
-    ticket->residue = residue;
+    item->candidate.flags |= FLAG_REPEATING;
+    item->candidate.detail = outcome;
+    item->residue = residue;
 }
 
 /* Only where the verifier sees every survivor, so that timing cannot change a verdict. */

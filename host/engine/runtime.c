@@ -1,25 +1,25 @@
 #include "engine/runtime.h"
 
 bool runtime_prepare(struct runtime *runtime, const struct settings *settings,
-                     warning_function *warn, void *user, struct fault *fault)
+                     warning_function *warn, void *user, struct error *error)
 {
     *runtime = (struct runtime){0};
     team_init(&runtime->team, settings->threads);
-    return settings_check(settings, fault) &&
-           machine_open(&runtime->machine, &settings->machine, warn, user, fault) &&
-           plan_make(&runtime->plan, settings, runtime->machine, fault);
+    return settings_check(settings, error) &&
+           machine_open(&runtime->machine, &settings->machine, warn, user, error) &&
+           plan_make(&runtime->plan, settings, runtime->machine, error);
 }
 
-bool runtime_open_engine(struct runtime *runtime, struct fault *fault)
+bool runtime_open_engine(struct runtime *runtime, struct error *error)
 {
-    return engine_open(&runtime->engine, &runtime->plan, runtime->machine, &runtime->team, fault);
+    return engine_open(&runtime->engine, &runtime->plan, runtime->machine, &runtime->team, error);
 }
 
 bool runtime_open(struct runtime *runtime, const struct settings *settings, warning_function *warn,
-                  void *user, struct fault *fault)
+                  void *user, struct error *error)
 {
-    if (runtime_prepare(runtime, settings, warn, user, fault) &&
-        runtime_open_engine(runtime, fault))
+    if (runtime_prepare(runtime, settings, warn, user, error) &&
+        runtime_open_engine(runtime, error))
         return true;
     runtime_close(runtime);
     return false;
@@ -31,11 +31,11 @@ void runtime_close_engine(struct runtime *runtime)
     runtime->engine = NULL;
 }
 
-bool runtime_replan(struct runtime *runtime, const struct settings *settings, struct fault *fault)
+bool runtime_replan(struct runtime *runtime, const struct settings *settings, struct error *error)
 {
-    return settings_check(settings, fault) &&
-           plan_make(&runtime->plan, settings, runtime->machine, fault) &&
-           runtime_open_engine(runtime, fault);
+    return settings_check(settings, error) &&
+           plan_make(&runtime->plan, settings, runtime->machine, error) &&
+           runtime_open_engine(runtime, error);
 }
 
 static void close_by(struct runtime *runtime, void (*close_machine)(struct machine *machine))

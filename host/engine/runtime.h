@@ -14,17 +14,17 @@ struct runtime {
 
 /* All but the engine.  `settings` must outlive the runtime. */
 bool runtime_prepare(struct runtime *runtime, const struct settings *settings,
-                     warning_function *warn, void *user, struct fault *fault);
-bool runtime_open_engine(struct runtime *runtime, struct fault *fault);
+                     warning_function *warn, void *user, struct error *error);
+bool runtime_open_engine(struct runtime *runtime, struct error *error);
 
 /* Both of those.  A failure leaves it closed. */
 bool runtime_open(struct runtime *runtime, const struct settings *settings, warning_function *warn,
-                  void *user, struct fault *fault);
+                  void *user, struct error *error);
 /* Closes the engine alone, so that runtime_replan can open another on the same team and machine. */
 void runtime_close_engine(struct runtime *runtime);
 
 /* The settings may differ from those that opened the machine, except in its options and threads. */
-bool runtime_replan(struct runtime *runtime, const struct settings *settings, struct fault *fault);
+bool runtime_replan(struct runtime *runtime, const struct settings *settings, struct error *error);
 
 void runtime_close(struct runtime *runtime);
 

@@ -40,36 +40,36 @@ void safe_arrival(const struct plan *plan, const struct batch *batch, struct can
     }
 }
 
-static void begin_step(struct ticket *ticket, struct machine *machine, enum safe_step step)
+static void begin_step(struct work_item *item, struct machine *machine, enum safe_step step)
 {
-    struct candidate *c = &ticket->candidate;
-    const bool was_half = holds_half(ticket);
+    struct candidate *c = &item->candidate;
+    const bool was_half = holds_half(item);
     const uint32_t bits = c->bits + was_half; /* of the whole */
-    *c = (struct candidate){.radix_in_ticket = c->radix_in_ticket,
+    *c = (struct candidate){.radix_in_item = c->radix_in_item,
                             .flags = c->flags & (FLAG_BY_KERNEL | UNPROVED_FLAGS),
                             .safe_step = step & 7,
                             .next = step == SAFE_HALF_SIEVE ? STAGE_SIEVE : STAGE_FIRST_ROUND,
                             .backend = c->backend};
-    c->bits = bits - holds_half(ticket);
-    ticket->residue = 0;
+    c->bits = bits - holds_half(item);
+    item->residue = 0;
     if (was_half) {
-        mpn_lshift(ticket->words, ticket->words, (bits + 63) / 64, 1);
-        ticket->words[0] |= 1;
+        mpn_lshift(item->words, item->words, (bits + 63) / 64, 1);
+        item->words[0] |= 1;
     } else {
-        halve_words(ticket->words, ticket->words, bits);
+        halve_words(item->words, item->words, bits);
     }
-    record_family(c, machine, ticket->words, ticket_radix(ticket));
+    record_family(c, machine, item->words, work_item_radix(item));
 }
 
 /* The steps take the whole and the half by turns. */
-void safe_move_on(struct ticket *ticket, struct machine *machine)
+void safe_move_on(struct work_item *item, struct machine *machine)
 {
-    struct candidate *c = &ticket->candidate;
+    struct candidate *c = &item->candidate;
     const enum stage stage = (enum stage)c->stage;
-    if (holds_half(ticket) && candidate_is_final(c) && !candidate_passed(c)) {
-        begin_step(ticket, machine, SAFE_TEST);
+    if (holds_half(item) && candidate_is_final(c) && !candidate_passed(c)) {
+        begin_step(item, machine, SAFE_TEST);
         c->flags &= (uint16_t)~UNPROVED_FLAGS;
-        record_half_failure(c, ticket->batch, stage);
+        record_half_failure(c, item->batch, stage);
         return;
     }
     const bool has_ended = c->safe_step <= SAFE_HALF_SIEVE ? c->next == STAGE_FIRST_ROUND
@@ -77,7 +77,7 @@ void safe_move_on(struct ticket *ticket, struct machine *machine)
                                ? c->next != STAGE_FIRST_ROUND && c->verdict != SOLOVAY_COMPOSITE
                                : c->safe_step == SAFE_HALF_TEST && candidate_is_final(c);
     if (has_ended)
-        begin_step(ticket, machine, c->safe_step + 1);
+        begin_step(item, machine, c->safe_step + 1);
     else if (c->verdict == SOLOVAY_COMPOSITE) /* so it is no matter that its half is unproved */
         c->flags &= (uint16_t)~UNPROVED_FLAGS;
 }

@@ -1,6 +1,6 @@
-/* Safe primes: a number n and its half, (n - 1) / 2, share one ticket.  Private to the engine.
+/* Safe primes: a number n and its half, (n - 1) / 2, share one work item.  Private to the engine.
  *
- * The ticket's words are shifted to be now the one and now the other, so that no stage knows the
+ * The work item's words are shifted to be now the one and now the other, so that no stage knows the
  * difference.  Each is divided, and each has its first round, before either has any further one. */
 #ifndef SOLOVAY_ENGINE_SAFE_H
 #define SOLOVAY_ENGINE_SAFE_H
@@ -25,14 +25,14 @@ void record_half_failure(struct candidate *c, const struct batch *batch, enum st
 /* Settles the halves that no pool can take, for a candidate that has just arrived. */
 void safe_arrival(const struct plan *plan, const struct batch *batch, struct candidate *c);
 
-/* After each task: starts the ticket's next step, if it has ended one. */
-void safe_move_on(struct ticket *ticket, struct machine *machine);
+/* After each task: starts the work item's next step, if it has ended one. */
+void safe_move_on(struct work_item *item, struct machine *machine);
 
-/* Whether the ticket's words are the half's. */
-static inline bool holds_half(const struct ticket *ticket)
+/* Whether the work item's words are the half's. */
+static inline bool holds_half(const struct work_item *item)
 {
-    return ticket->candidate.safe_step == SAFE_HALF_SIEVE ||
-           ticket->candidate.safe_step == SAFE_HALF_TEST;
+    return item->candidate.safe_step == SAFE_HALF_SIEVE ||
+           item->candidate.safe_step == SAFE_HALF_TEST;
 }
 
 #endif

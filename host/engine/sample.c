@@ -60,7 +60,7 @@ bool verifies_all_words(const struct plan *plan, size_t count)
 
 bool plan_favours_small_runs(const struct plan *plan)
 {
-    return plan->verify == VERIFY_SAMPLE && plan_screens(plan) &&
+    return plan->verify == VERIFY_SAMPLE && plan_starts_with_base_two(plan) &&
            plan->rounds * methods[plan->method].bits_a_round < DEFAULT_ROUNDS;
 }
 
@@ -92,11 +92,11 @@ uint32_t sample_begin(struct sampler *sampler, struct sampled_widths *sampled,
     return verifier_random(&sampler->verifier) % count;
 }
 
-bool sample_verify(struct sampler *sampler, struct ticket *ticket, struct fault *fault)
+bool sample_verify(struct sampler *sampler, struct work_item *item, struct error *error)
 {
-    const enum result_kind kind = kind_of(ticket);
+    const enum result_kind kind = kind_of(item);
     const double before = now_seconds();
-    if (!verify_rounds(&sampler->verifier, ticket, fault))
+    if (!verify_rounds(&sampler->verifier, item, error))
         return false;
     atomic_fetch_or(sampler->seen, (unsigned char)(1 << kind));
     sampler->credit[kind] -= now_seconds() - before;

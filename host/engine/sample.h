@@ -60,22 +60,22 @@ uint32_t sample_begin(struct sampler *sampler, struct sampled_widths *sampled,
                       const struct backend *backend, uint32_t width, uint32_t count);
 
 /* A prime's power is 1 or -1, and a composite's hardly ever is, or passes a first round. */
-static inline enum result_kind kind_of(const struct ticket *ticket)
+static inline enum result_kind kind_of(const struct work_item *item)
 {
-    const struct candidate *c = &ticket->candidate;
+    const struct candidate *c = &item->candidate;
     if (c->verdict != SOLOVAY_COMPOSITE)
         return KIND_PASSED;
-    const bool is_clear = c->stage == STAGE_FIRST_ROUND && ticket->residue != 1 &&
-                          ticket->residue != ticket->words[0] - 1;
+    const bool is_clear =
+        c->stage == STAGE_FIRST_ROUND && item->residue != 1 && item->residue != item->words[0] - 1;
     return is_clear ? KIND_WITNESS : KIND_NEAR_MISS;
 }
 
-static inline bool sample_wants(const struct sampler *sampler, const struct ticket *ticket)
+static inline bool sample_wants(const struct sampler *sampler, const struct work_item *item)
 {
-    return sampler->wanted & 1U << kind_of(ticket);
+    return sampler->wanted & 1U << kind_of(item);
 }
 
 /* Timing decides what this verifies, so it never changes a verdict. */
-bool sample_verify(struct sampler *sampler, struct ticket *ticket, struct fault *fault);
+bool sample_verify(struct sampler *sampler, struct work_item *item, struct error *error);
 
 #endif

@@ -17,13 +17,13 @@ static const double cpu_pool_seconds = 0.5, accelerator_pool_seconds = 15;
 static const double vectors_to_wait = 2;
 
 /* How often a thread with nothing to do looks at the clock, or at input that has stalled. */
-static const double idle_seconds = 0.02, least_patience_seconds = 0.001;
+static const double idle_seconds = 0.02, min_input_wait_seconds = 0.001;
 
 /* A task this long is worth waking or starting another thread for the work that it leaves. */
 static const double long_task_seconds = 0.001;
 
-/* The memory of open batches and their tickets, past which no more input is taken. */
-static const size_t least_bytes = (size_t)48 << 20, bytes_a_thread = (size_t)4 << 20,
+/* The memory of open batches and their work items, past which no more input is taken. */
+static const size_t min_bytes = (size_t)48 << 20, bytes_a_thread = (size_t)4 << 20,
                     bytes_an_accelerator = (size_t)800 << 20;
 
 static void lock(struct engine *engine)
@@ -44,26 +44,26 @@ static void add_busy_time(struct engine *engine, double since)
 static bool has_room(struct engine *engine)
 {
     return engine->run.bytes <
-           MAX(least_bytes, bytes_a_thread * engine->team->size) +
+           MAX(min_bytes, bytes_a_thread * engine->team->size) +
                bytes_an_accelerator * machine_accelerators(engine->context.machine);
 }
 
-/* Pages enter and leave the run's totals when they are made and when they are used up. */
-static void count_pages(struct run *run, const struct page *page, bool entering)
+/* Slabs enter and leave the run's totals when they are made and when they are used up. */
+static void count_slabs(struct run *run, const struct slab *slab, bool entering)
 {
-    for (; page; page = page->next) {
-        const size_t count = entering ? page->count : 0 - (size_t)page->count;
-        run->at_stage[page->key.stage] += count;
-        run->bytes += count * ticket_size(page->key.width);
+    for (; slab; slab = slab->next) {
+        const size_t count = entering ? slab->count : 0 - (size_t)slab->count;
+        run->at_stage[slab->key.stage] += count;
+        run->bytes += count * work_item_size(slab->key.width);
     }
 }
 
-static bool add_pages(struct runner *runner, struct page *pages)
+static bool add_slabs(struct runner *runner, struct slab *slabs)
 {
     struct run *run = &runner->engine->run;
-    count_pages(run, pages, true);
-    return pools_add(&run->pools, pages, now_seconds()) ||
-           OUT_OF_MEMORY(&runner->thread.worker->fault);
+    count_slabs(run, slabs, true);
+    return pools_add(&run->pools, slabs, now_seconds()) ||
+           OUT_OF_MEMORY(&runner->thread.worker->error);
 }
 
 /* Takes over from a device that has answered, or runs a host's stage.  It is entered unlocked. */
@@ -71,12 +71,12 @@ static bool conclude_task(struct runner *runner, struct task *task, enum progres
 {
     struct engine *engine = runner->engine;
     struct worker *worker = runner->thread.worker;
-    struct page *onward = NULL;
+    struct slab *onward = NULL;
     const bool finished = progress == PROGRESS_DONE &&
                           task_finish(&engine->context, task, &runner->sampler, worker) &&
-                          sort_tickets(runner, task, &onward);
-    struct page *pages = task->pages;
-    task->pages = NULL;
+                          sort_work_items(runner, task, &onward);
+    struct slab *slabs = task->slabs;
+    task->slabs = NULL;
     lock(engine);
     if (engine->team->watched)
         forecast_task_ends(runner);
@@ -85,13 +85,13 @@ static bool conclude_task(struct runner *runner, struct task *task, enum progres
         engine->spare_tasks = task;
     }
     if (progress == PROGRESS_LOST)
-        return pools_put_back(&engine->run.pools, pages, now_seconds()) ||
-               OUT_OF_MEMORY(&worker->fault);
-    count_pages(&engine->run, pages, false);
-    pages_free(pages);
+        return pools_put_back(&engine->run.pools, slabs, now_seconds()) ||
+               OUT_OF_MEMORY(&worker->error);
+    count_slabs(&engine->run, slabs, false);
+    slabs_free(slabs);
     if (!finished)
-        pages_free(onward);
-    return finished && add_pages(runner, onward) && post_results(runner);
+        slabs_free(onward);
+    return finished && add_slabs(runner, onward) && post_results(runner);
 }
 
 static void add_pending(struct run *run, struct task *tasks)
@@ -201,11 +201,11 @@ static struct task *spare_task(struct engine *engine)
 }
 
 /* Returns null when out of memory. */
-static struct page *take_tickets(struct run *run, const struct choice *choice, double now)
+static struct slab *take_work_items(struct run *run, const struct choice *choice, double now)
 {
     const struct pool_key key = choice->pool->key;
-    struct page *pages = pools_take(&run->pools, choice->pool, choice->plan.count, now),
-                *last = pages;
+    struct slab *slabs = pools_take(&run->pools, choice->pool, choice->plan.count, now),
+                *last = slabs;
     size_t spare = spare_places(&choice->plan, key);
     for (struct pool *pool; last && spare > 0 && (pool = pools_neighbour(&run->pools, key));) {
         const size_t count = MIN(spare, pool->count);
@@ -215,8 +215,8 @@ static struct page *take_tickets(struct run *run, const struct choice *choice, d
         spare -= count;
     }
     if (!last)
-        pages_free(pages);
-    return last ? pages : NULL;
+        slabs_free(slabs);
+    return last ? slabs : NULL;
 }
 
 static bool run_task(struct runner *runner, const struct choice *choice)
@@ -232,16 +232,16 @@ static bool run_task(struct runner *runner, const struct choice *choice)
     struct task *task = placement->accelerated ? spare_task(engine) : &runner->task;
     if (task) {
         task->submission = submission;
-        task->pages = take_tickets(run, choice, since);
+        task->slabs = take_work_items(run, choice, since);
     }
-    if (engine->team->watched && task && task->pages)
+    if (engine->team->watched && task && task->slabs)
         forecast_task_begins(runner, task, choice->plan.rounds, placement->accelerated);
     if (choice->plan.seconds >= long_task_seconds &&
         (run->pools.size > 0 || run->input != INPUT_ENDED || run->pending || run->first_ready))
         call_for_help(engine);
     unlock(engine);
-    const bool prepared = ((task && task->pages) || OUT_OF_MEMORY(&worker->fault)) &&
-                          task_prepare(&engine->context, task, choice->plan.rounds, &worker->fault);
+    const bool prepared = ((task && task->slabs) || OUT_OF_MEMORY(&worker->error)) &&
+                          task_prepare(&engine->context, task, choice->plan.rounds, &worker->error);
     enum progress progress = prepared ? PROGRESS_DONE : PROGRESS_FAILED;
     if (prepared && placement->device && task->request.kind == REQUEST_ROUNDS)
         effort_begin(worker, request_effort(&task->request, task->request.params.lanes));
@@ -280,8 +280,8 @@ static bool deliver(struct runner *runner)
     const double since = now_seconds();
     apply_results(batch, &arrived);
     buffer_free(&arrived);
-    struct page *pages = NULL;
-    const bool issued = !batch->has_chains || issue_tickets(runner, batch, &pages);
+    struct slab *slabs = NULL;
+    const bool issued = !batch->has_chains || make_work_items(runner, batch, &slabs);
     const bool final = batch->open == 0; /* and so the client may free it */
     const bool delivered =
         issued && run->client->deliver(run->client->user, &runner->thread, batch);
@@ -296,24 +296,24 @@ static bool deliver(struct runner *runner)
             list_as_ready(run, batch);
     }
     if (!delivered)
-        pages_free(pages);
-    return delivered && (!pages || add_pages(runner, pages));
+        slabs_free(slabs);
+    return delivered && (!slabs || add_slabs(runner, slabs));
 }
 
-static bool has_kernel_work(const struct page *page)
+static bool has_kernel_work(const struct slab *slab)
 {
-    while (page && page->key.width > widest_kernel())
-        page = page->next;
-    return page != NULL;
+    while (slab && slab->key.width > widest_kernel())
+        slab = slab->next;
+    return slab != NULL;
 }
 
-static bool take_input(struct runner *runner, double patience, bool *worked)
+static bool take_input(struct runner *runner, double max_wait, bool *worked)
 {
     struct engine *engine = runner->engine;
     struct run *run = &engine->run;
     const uint64_t supplies = run->supplies;
     struct batch *batch = NULL;
-    struct page *pages = NULL;
+    struct slab *slabs = NULL;
     enum input_state state = INPUT_FLOWING;
     run->producing++;
     if (run->input == INPUT_FLOWING && supplies > 0) /* so that a small job pays for one thread */
@@ -322,23 +322,23 @@ static bool take_input(struct runner *runner, double patience, bool *worked)
     const double since = now_seconds();
     runner->took_short_path = false;
     const bool produced =
-        run->client->produce(run->client->user, &runner->thread, patience, &batch, &state) &&
-        (!batch || issue_tickets(runner, batch, &pages));
+        run->client->produce(run->client->user, &runner->thread, max_wait, &batch, &state) &&
+        (!batch || make_work_items(runner, batch, &slabs));
     if (batch && state != INPUT_STALLED)
         add_busy_time(engine, since);
-    if (state != INPUT_STALLED && (has_kernel_work(pages) || runner->took_short_path))
+    if (state != INPUT_STALLED && (has_kernel_work(slabs) || runner->took_short_path))
         machine_count_time(engine->context.machine, since);
     if (runner->took_short_path && state != INPUT_ENDED)
         machine_tend(engine->context.machine);
     lock(engine);
     run->producing--;
-    *worked = batch || patience > 0 || state != run->input;
+    *worked = batch || max_wait > 0 || state != run->input;
     /* An end is out of date if another thread has left some input since this call began. */
     if (state != INPUT_ENDED || supplies == run->supplies)
         run->input = state;
     run->supplies += state != INPUT_ENDED;
     if (!produced) {
-        pages_free(pages);
+        slabs_free(slabs);
         return false;
     }
     if (!batch)
@@ -348,7 +348,7 @@ static bool take_input(struct runner *runner, double patience, bool *worked)
     run->bytes += batch->link.bytes = batch_bytes(batch);
     run->batches++;
     list_as_ready(run, batch);
-    return add_pages(runner, pages);
+    return add_slabs(runner, slabs);
 }
 
 /* Of the idle threads, one polls for all of the accelerators' queues, one wakes by the clock for
@@ -389,11 +389,11 @@ static bool wants_input(struct engine *engine, const struct choices *choices)
 }
 
 /* Input that is known to have stalled is waited for, unless there is other work. */
-static double patience_for(const struct run *run, const struct choices *choices)
+static double input_wait_seconds(const struct run *run, const struct choices *choices)
 {
     if (run->input == INPUT_FLOWING || choices->optional.pool)
         return 0;
-    return run->pending || run->polling ? least_patience_seconds : idle_seconds;
+    return run->pending || run->polling ? min_input_wait_seconds : idle_seconds;
 }
 
 static bool step(struct runner *runner)
@@ -413,7 +413,7 @@ static bool step(struct runner *runner)
     if (choices.required.pool)
         return run_task(runner, &choices.required);
     if (wants_input(engine, &choices)) {
-        if (!take_input(runner, patience_for(run, &choices), &worked))
+        if (!take_input(runner, input_wait_seconds(run, &choices), &worked))
             return false;
         if (worked || run->over)
             return true;

@@ -14,34 +14,34 @@ const struct method methods[METHOD_COUNT] = {{"solovay-strassen", TEST_EULER, 1,
 
 const char *const verify_names[] = {"sample", "primes", "all", "none", NULL};
 
-typedef bool setter(struct settings *settings, const char *value, struct fault *fault);
+typedef bool setter(struct settings *settings, const char *value, struct error *error);
 
 static bool set_number(uint32_t *number, const char *name, const char *value, uint32_t least,
-                       uint32_t most, struct fault *fault)
+                       uint32_t most, struct error *error)
 {
     uint64_t parsed = 0;
-    if (value && !expression_option(&parsed, name, value, least, most, fault))
+    if (value && !expression_option(&parsed, name, value, least, most, error))
         return false;
     *number = (uint32_t)parsed;
     return true;
 }
 
-static bool set_backend(struct settings *settings, const char *value, struct fault *fault)
+static bool set_backend(struct settings *settings, const char *value, struct error *error)
 {
-    return machine_set_backend(&settings->machine, value, fault);
+    return machine_set_backend(&settings->machine, value, error);
 }
 
-static bool set_device(struct settings *settings, const char *value, struct fault *fault)
+static bool set_device(struct settings *settings, const char *value, struct error *error)
 {
-    return machine_set_devices(&settings->machine, value, fault);
+    return machine_set_devices(&settings->machine, value, error);
 }
 
-static bool set_threads(struct settings *settings, const char *value, struct fault *fault)
+static bool set_threads(struct settings *settings, const char *value, struct error *error)
 {
-    return set_number(&settings->threads, "threads", value, 1, MAX_THREADS, fault);
+    return set_number(&settings->threads, "threads", value, 1, MAX_THREADS, error);
 }
 
-static bool set_method(struct settings *settings, const char *value, struct fault *fault)
+static bool set_method(struct settings *settings, const char *value, struct error *error)
 {
     for (enum method_id id = 0; id < METHOD_COUNT; id++) {
         if (!value || strcmp(methods[id].name, value) == 0) {
@@ -49,78 +49,78 @@ static bool set_method(struct settings *settings, const char *value, struct faul
             return true;
         }
     }
-    return REFUSE(fault,
+    return REFUSE(error,
                   "--method is solovay-strassen, miller-rabin, bpsw, fermat, lehmann or grh, "
                   "not '%.60s'",
                   value);
 }
 
-static bool set_rounds(struct settings *settings, const char *value, struct fault *fault)
+static bool set_rounds(struct settings *settings, const char *value, struct error *error)
 {
-    if (!set_number(&settings->rounds, "rounds", value, 0, MAX_ROUNDS, fault))
+    if (!set_number(&settings->rounds, "rounds", value, 0, MAX_ROUNDS, error))
         return false;
     settings->has_rounds = value != NULL;
     return true;
 }
 
-static bool set_error_bits(struct settings *settings, const char *value, struct fault *fault)
+static bool set_error_bits(struct settings *settings, const char *value, struct error *error)
 {
-    return set_number(&settings->error_bits, "error-bits", value, 1, MAX_ROUNDS, fault);
+    return set_number(&settings->error_bits, "error-bits", value, 1, MAX_ROUNDS, error);
 }
 
-static bool set_bases(struct settings *settings, const char *value, struct fault *fault)
+static bool set_bases(struct settings *settings, const char *value, struct error *error)
 {
     struct buffer bases = {0};
-    struct fault doubt = {0};
-    if (value && !expression_list_with_runs(&bases, value, &doubt, fault))
-        return FAIL(fault, fault->status, "--bases: %s", fault->message);
+    struct error doubt = {0};
+    if (value && !expression_list_with_runs(&bases, value, &doubt, error))
+        return FAIL(error, error->status, "--bases: %s", error->message);
     expression_list_free(&settings->bases);
     settings->bases = bases;
     if (doubt.message[0])
-        fault_set(&doubt, SOLOVAY_OK, "--bases: %s", doubt.message);
+        error_set(&doubt, SOLOVAY_OK, "--bases: %s", doubt.message);
     settings->bases_doubt = doubt;
     return true;
 }
 
-static bool set_flag(bool *flag, const char *name, const char *value, struct fault *fault)
+static bool set_flag(bool *flag, const char *name, const char *value, struct error *error)
 {
     uint32_t number;
-    if (!set_number(&number, name, value, 0, 1, fault))
+    if (!set_number(&number, name, value, 0, 1, error))
         return false;
     *flag = number;
     return true;
 }
 
-static bool set_literal(struct settings *settings, const char *value, struct fault *fault)
+static bool set_literal(struct settings *settings, const char *value, struct error *error)
 {
-    return set_flag(&settings->literal, "literal", value, fault);
+    return set_flag(&settings->literal, "literal", value, error);
 }
 
-static bool set_res64(struct settings *settings, const char *value, struct fault *fault)
+static bool set_res64(struct settings *settings, const char *value, struct error *error)
 {
-    return set_flag(&settings->res64, "res64", value, fault);
+    return set_flag(&settings->res64, "res64", value, error);
 }
 
-static bool set_safe(struct settings *settings, const char *value, struct fault *fault)
+static bool set_safe(struct settings *settings, const char *value, struct error *error)
 {
-    return set_flag(&settings->safe, "safe", value, fault);
+    return set_flag(&settings->safe, "safe", value, error);
 }
 
-static bool set_sieve(struct settings *settings, const char *value, struct fault *fault)
+static bool set_sieve(struct settings *settings, const char *value, struct error *error)
 {
     uint64_t limit = 0;
-    if (value && !expression_option(&limit, "sieve", value, 0, (uint64_t)1 << 32, fault))
+    if (value && !expression_option(&limit, "sieve", value, 0, (uint64_t)1 << 32, error))
         return false;
     settings->sieve = (uint32_t)MIN(limit, UINT32_MAX);
     settings->has_sieve = value != NULL;
     return true;
 }
 
-static bool set_seed(struct settings *settings, const char *value, struct fault *fault)
+static bool set_seed(struct settings *settings, const char *value, struct error *error)
 {
     mpz_t seed;
     mpz_init(seed);
-    const bool valid = !value || (expression_evaluate(seed, value, strlen(value), 0, fault) &&
+    const bool valid = !value || (expression_evaluate(seed, value, strlen(value), 0, error) &&
                                   mpz_sgn(seed) >= 0 && mpz_sizeinbase(seed, 2) <= 256);
     if (valid) {
         for (int i = 0; i < 8; i++)
@@ -128,14 +128,14 @@ static bool set_seed(struct settings *settings, const char *value, struct fault 
         settings->has_seed = value != NULL;
     }
     mpz_clear(seed);
-    return valid || REFUSE(fault, "--seed needs a whole number below 2^256, not '%.80s'", value);
+    return valid || REFUSE(error, "--seed needs a whole number below 2^256, not '%.80s'", value);
 }
 
-static bool set_verify(struct settings *settings, const char *value, struct fault *fault)
+static bool set_verify(struct settings *settings, const char *value, struct error *error)
 {
     const int mode = value ? find_name(verify_names, value) : VERIFY_SAMPLE;
     if (mode < 0)
-        return REFUSE(fault, "--verify is sample, primes, all or none, not '%.60s'", value);
+        return REFUSE(error, "--verify is sample, primes, all or none, not '%.60s'", value);
     settings->verify = (enum verify_mode)mode;
     return true;
 }
@@ -158,10 +158,10 @@ static setter *setter_named(const char *name)
 }
 
 bool settings_set(struct settings *settings, const char *name, const char *value,
-                  struct fault *fault)
+                  struct error *error)
 {
     setter *set = setter_named(name);
-    return set ? set(settings, value, fault) : REFUSE(fault, "there is no option '%.60s'", name);
+    return set ? set(settings, value, error) : REFUSE(error, "there is no option '%.60s'", name);
 }
 
 void settings_free(struct settings *settings)
@@ -169,28 +169,28 @@ void settings_free(struct settings *settings)
     expression_list_free(&settings->bases);
 }
 
-bool settings_check(const struct settings *settings, struct fault *fault)
+bool settings_check(const struct settings *settings, struct error *error)
 {
     const struct method *method = &methods[settings->method];
     const int asked =
         settings->has_rounds + (settings->error_bits > 0) + (settings->bases.size > 0);
     if (settings->error_bits && !method->bits_a_round)
-        return REFUSE(fault, "--error-bits does not apply: %s has no error bound", method->name);
+        return REFUSE(error, "--error-bits does not apply: %s has no error bound", method->name);
     if (asked && method->chooses_bases)
-        return REFUSE(fault, "%s chooses its own bases, so it takes neither --rounds nor --bases",
+        return REFUSE(error, "%s chooses its own bases, so it takes neither --rounds nor --bases",
                       method->name);
     if (asked > 1)
-        return REFUSE(fault, "give only one of --rounds, --error-bits and --bases");
+        return REFUSE(error, "give only one of --rounds, --error-bits and --bases");
     if (settings->has_rounds && !settings->rounds &&
         (settings->literal || settings->method == METHOD_LEHMANN))
-        return REFUSE(fault, "--rounds must be at least 1 with --literal or lehmann");
+        return REFUSE(error, "--rounds must be at least 1 with --literal or lehmann");
     if (settings->literal && settings->sieve)
-        return REFUSE(fault, "--literal does no trial division, so it takes no --sieve");
+        return REFUSE(error, "--literal does no trial division, so it takes no --sieve");
     return true;
 }
 
 bool plan_make(struct plan *plan, const struct settings *settings, const struct machine *machine,
-               struct fault *fault)
+               struct error *error)
 {
     const struct method *method = &methods[settings->method];
     *plan = (struct plan){.version = LATEST_VERSION,
@@ -210,7 +210,7 @@ bool plan_make(struct plan *plan, const struct settings *settings, const struct 
         plan->depths[c] = settings->has_sieve ? settings->sieve : machine_default_depth(machine, c);
     memcpy(plan->seed, settings->seed, sizeof plan->seed);
     if (!settings->has_seed && getentropy(plan->seed, sizeof plan->seed) != 0)
-        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "the system gave no random seed (%s); use --seed",
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "the system gave no random seed (%s); use --seed",
                     strerror(errno));
     return true;
 }

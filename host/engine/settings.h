@@ -38,12 +38,12 @@ struct settings {
     uint32_t rounds, error_bits, sieve, seed[8];
     bool has_rounds, has_sieve, has_seed, literal, prove, res64, safe;
     struct buffer bases;      /* of mpz_t */
-    struct fault bases_doubt; /* a warning for whoever gave them, if its message is not empty */
+    struct error bases_doubt; /* a warning for whoever gave them, if its message is not empty */
 };
 
 /* A null value restores the default.  A refused one changes nothing. */
 bool settings_set(struct settings *settings, const char *name, const char *value,
-                  struct fault *fault);
+                  struct error *error);
 void settings_free(struct settings *settings);
 
 /* Of the rules that shape the output.  A checkpoint has the version of the run that began it, and
@@ -52,7 +52,7 @@ enum {
     FIRST_VERSION = 1,
     VERSION_TRUSTING_HEADERS = 2,
     VERSION_PROVING_FROM_NEIGHBOURS = 2,
-    VERSION_SETTLING_RANGES = 2,
+    VERSION_FULLY_SIEVED_RANGES = 2,
     VERSION_READING_BY_SHAPE = 2,
     LATEST_VERSION = 2
 };
@@ -73,14 +73,14 @@ struct plan {
 };
 
 /* Refuses options that do not go together. */
-bool settings_check(const struct settings *settings, struct fault *fault);
+bool settings_check(const struct settings *settings, struct error *error);
 
 /* The machine's costs choose the default depths. */
 bool plan_make(struct plan *plan, const struct settings *settings, const struct machine *machine,
-               struct fault *fault);
+               struct error *error);
 
 /* Whether a round to base 2 goes before the rounds that count. */
-static inline bool plan_screens(const struct plan *plan)
+static inline bool plan_starts_with_base_two(const struct plan *plan)
 {
     return !plan->literal && !plan->bases && !methods[plan->method].chooses_bases;
 }

@@ -22,14 +22,14 @@ struct runner {
     struct task task;       /* for work that holds the thread */
     struct running running; /* under the lock */
     struct effort effort;
-    struct request_memory screen;
+    struct request_memory presieve_memory;
     struct buffer members, group, results, deliveries;
     struct buffer gathered, words, verified; /* for the short path */
     bool took_short_path;                    /* in its latest call of `produce` */
 };
 
 /* A final candidate on its way back to its batch. */
-struct result {
+struct item_result {
     uint64_t residue;
     uint32_t serial;
     struct candidate candidate;
@@ -50,20 +50,20 @@ struct run {
     uint32_t producing; /* threads inside `produce` */
 
     struct buffer pools;
-    size_t at_stage[STAGE_COUNT]; /* tickets, in pools and in tasks */
+    size_t at_stage[STAGE_COUNT]; /* work items, in pools and in tasks */
     struct task *pending;         /* on accelerators, the longest unpolled first */
     bool polling;
     double started_at, collected_at;
     double work_done; /* as in struct forecast */
 
     struct batch *first_ready, *last_ready; /* those with results to deliver */
-    size_t batches, bytes;                  /* taken and not yet final; their memory and tickets' */
+    size_t batches, bytes; /* taken and not yet final; their memory and work items' */
 
     uint32_t threads, living; /* started beside the caller's; not yet ended */
     uint32_t sleepers;
     bool has_poller, has_timekeeper; /* among the idle threads */
     bool over, failed;
-    struct fault fault;
+    struct error error;
 };
 
 struct engine {
@@ -80,15 +80,16 @@ struct engine {
     struct run run;
 };
 
-/* tickets.c: none of these needs the lock, except where it says so */
+/* work_items.c: none of these needs the lock, except where it says so */
 
-/* Copies the open candidates of a new batch into pages, but for those that wait for another.  Once
+/* Copies the open candidates of a new batch into slabs, but for those that wait for another.  Once
  * the batch is taken, it copies those whose wait is over. */
-bool issue_tickets(struct runner *runner, struct batch *batch, struct page **pages);
+bool make_work_items(struct runner *runner, struct batch *batch, struct slab **slabs);
 
-/* Copies a finished task's tickets into pages for their next stages, or into the runner's results.
+/* Copies a finished task's work items into slabs for their next stages, or into the runner's
+ * results.
  */
-bool sort_tickets(struct runner *runner, struct task *task, struct page **pages);
+bool sort_work_items(struct runner *runner, struct task *task, struct slab **slabs);
 
 /* Under the lock: hands the runner's results to their batches, and lists those as ready. */
 bool post_results(struct runner *runner);

@@ -1,4 +1,5 @@
-/* What each stage asks of a device or does on the host, and how its results reach the tickets. */
+/* What each stage asks of a device or does on the host, and how its results reach the work items.
+ */
 #include "engine/task.h"
 
 #include "base/primes.h"
@@ -22,9 +23,9 @@ static const double host_task_seconds = 0.002;
 /* GMP's Baillie-PSW test and one replayed round cost about this many rounds. */
 enum { ROUNDS_TO_VERIFY = 4 };
 
-static const struct candidate *first_candidate(struct page *pages)
+static const struct candidate *first_candidate(struct slab *slabs)
 {
-    return &page_ticket(pages, 0)->candidate;
+    return &slab_item(slabs, 0)->candidate;
 }
 
 static uint32_t block_length(const struct plan *plan, const struct pool *pool)
@@ -86,23 +87,23 @@ size_t spare_places(const struct task_plan *task, struct pool_key key)
     return shares ? (placement->fill - lanes) / task->rounds : 0;
 }
 
-static bool list_tickets(struct task *task, struct fault *fault)
+static bool list_work_items(struct task *task, struct error *error)
 {
-    task->key = task->pages->key;
-    task->count = (uint32_t)pages_count(task->pages);
-    struct ticket **tickets = buffer_room(&task->tickets, task->count * sizeof(void *));
-    if (!tickets)
-        return OUT_OF_MEMORY(fault);
-    for (struct page *page = task->pages; page; page = page->next)
-        for (uint32_t k = 0; k < page->count; k++)
-            *tickets++ = page_ticket(page, k);
+    task->key = task->slabs->key;
+    task->count = (uint32_t)slabs_item_count(task->slabs);
+    struct work_item **items = buffer_room(&task->items, task->count * sizeof(void *));
+    if (!items)
+        return OUT_OF_MEMORY(error);
+    for (struct slab *slab = task->slabs; slab; slab = slab->next)
+        for (uint32_t k = 0; k < slab->count; k++)
+            *items++ = slab_item(slab, k);
     return true;
 }
 
 static struct round_block choose_block(const struct plan *plan, const struct task *task,
                                        uint32_t rounds)
 {
-    const struct candidate *c = first_candidate(task->pages);
+    const struct candidate *c = first_candidate(task->slabs);
     struct round_block block = {methods[plan->method].test, BASE_TWO, task->key.next_round, rounds};
     if (task->key.stage == STAGE_ROUNDS) {
         block.test = ends_with_lucas(plan, c) ? TEST_LUCAS : block.test;
@@ -119,23 +120,24 @@ static struct round_block choose_block(const struct plan *plan, const struct tas
     return block;
 }
 
-/* Lists the block's primes and one more, and ends the block at the highest bound of any ticket. */
-static bool list_grh_bases(struct task *task, struct fault *fault)
+/* Lists the block's primes and one more, and ends the block at the highest bound of any work item.
+ */
+static bool list_grh_bases(struct task *task, struct error *error)
 {
     mpz_t view;
     uint64_t highest = 0;
     for (uint32_t k = 0; k < task->count; k++)
-        highest = MAX(highest, grh_bound(ticket_number(view, task_ticket(task, k))));
+        highest = MAX(highest, grh_bound(work_item_number(view, task_item(task, k))));
     struct buffer *primes = &task->primes;
     primes->size = 0;
     /* Below 2^32 the primes are on average at most 23 apart. */
     const uint64_t span = 23 * ((uint64_t)task->block.count + 1);
-    for (uint64_t low = task_ticket(task, 0)->next_prime - 1;
+    for (uint64_t low = task_item(task, 0)->next_prime - 1;
          BUFFER_COUNT(primes, uint32_t) <= task->block.count; low += span) {
         if (low + span > UINT32_MAX)
-            return REFUSE(fault, "grh is limited to bases below 2^32");
+            return REFUSE(error, "grh is limited to bases below 2^32");
         if (!primes_between(primes, (uint32_t)low, (uint32_t)(low + span)))
-            return OUT_OF_MEMORY(fault);
+            return OUT_OF_MEMORY(error);
     }
     task->block.primes = BUFFER_ITEMS(primes, uint32_t);
     while (task->block.primes[task->block.count - 1] > highest)
@@ -151,7 +153,7 @@ static void give_bases(const struct plan *plan, const struct task *task, uint8_t
     mpz_t view, base, exponent;
     mpz_inits(base, exponent, NULL);
     for (uint32_t k = 0, lane = 0; k < task->count; k++) {
-        mpz_srcptr n = ticket_number(view, task_ticket(task, k));
+        mpz_srcptr n = work_item_number(view, task_item(task, k));
         const uint64_t bound = block->primes ? grh_bound(n) : 0;
         for (uint32_t r = 0; r < block->count; r++, lane++) {
             if (block->test == TEST_LUCAS) {
@@ -172,21 +174,21 @@ static void give_bases(const struct plan *plan, const struct task *task, uint8_t
     mpz_clears(base, exponent, NULL);
 }
 
-static bool pack(struct task *task, unsigned arrays, struct fault *fault)
+static bool pack(struct task *task, unsigned arrays, struct error *error)
 {
     struct request *request = &task->request;
     request->count = task->count;
     for (uint32_t k = 0; k < task->count; k++)
-        request->bits = MAX(request->bits, task_ticket(task, k)->candidate.bits);
-    if (!request_reserve(request, &task->memory, arrays, fault))
+        request->bits = MAX(request->bits, task_item(task, k)->candidate.bits);
+    if (!request_reserve(request, &task->memory, arrays, error))
         return false;
     const struct number_array moduli = request->params.moduli;
     for (uint32_t k = 0; k < task->count; k++) {
-        const struct ticket *ticket = task_ticket(task, k);
-        array_put_words(&moduli, k, ticket->words, (ticket->candidate.bits + 63) / 64);
+        const struct work_item *item = task_item(task, k);
+        array_put_words(&moduli, k, item->words, (item->candidate.bits + 63) / 64);
     }
     for (uint32_t k = 0; request->radices && k < task->count; k++)
-        request->radices[k] = ticket_radix(task_ticket(task, k));
+        request->radices[k] = work_item_radix(task_item(task, k));
     task->submission.request = request;
     task->submission.end = request->params.lanes;
     return true;
@@ -206,23 +208,23 @@ static unsigned arrays_for(const struct plan *plan, const struct task *task)
 }
 
 bool task_prepare(const struct stage_context *context, struct task *task, uint32_t rounds,
-                  struct fault *fault)
+                  struct error *error)
 {
     const struct plan *plan = context->plan;
-    if (!list_tickets(task, fault))
+    if (!list_work_items(task, error))
         return false;
     if (task->key.stage >= STAGE_VERIFIER)
         return true;
     if (task->key.stage == STAGE_SIEVE) {
-        task->request = (struct request){REQUEST_DIVISION,
-                                         .divided = MAX(task->key.divided, first_flight_depth()),
-                                         .depth = plan->depths[width_class(task->key.width)]};
-        return pack(task, 0, fault);
+        task->request = (struct request){
+            REQUEST_DIVISION, .divided = MAX(task->key.divided, first_divisor_set_depth()),
+            .depth = plan->depths[width_class(task->key.width)]};
+        return pack(task, 0, error);
     }
     task->block = choose_block(plan, task, rounds);
     const struct round_block *block = &task->block;
     if (plan->method == METHOD_GRH && block->source == BASE_GIVEN && block->test != TEST_LUCAS &&
-        !list_grh_bases(task, fault))
+        !list_grh_bases(task, error))
         return false;
     const bool gives_two = task->key.other_ladder && block->source == BASE_TWO;
     task->request = (struct request){.params = {.rounds = block->count,
@@ -231,7 +233,7 @@ bool task_prepare(const struct stage_context *context, struct task *task, uint32
                                                 .source = gives_two ? BASE_GIVEN : block->source},
                                      .unchecked = plan->verify == VERIFY_NONE};
     memcpy(task->request.params.seed, plan->seed, sizeof plan->seed);
-    if (!pack(task, arrays_for(plan, task), fault))
+    if (!pack(task, arrays_for(plan, task), error))
         return false;
     for (uint32_t k = 0; gives_two && k < task->count; k++)
         array_put_words(&task->request.params.bases, k, &(uint64_t){2}, 1);
@@ -239,22 +241,22 @@ bool task_prepare(const struct stage_context *context, struct task *task, uint32
         return true;
     uint8_t *void_lanes = buffer_room(&task->void_lanes, task->request.params.lanes);
     if (!void_lanes)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     give_bases(plan, task, void_lanes);
     return true;
 }
 
 /* Results that must be verified wait in the verifier's pool.  Below 2^64 that is also the proof. */
-static bool must_be_verified(const struct stage_context *context, const struct ticket *ticket)
+static bool must_be_verified(const struct stage_context *context, const struct work_item *item)
 {
-    const struct candidate *c = &ticket->candidate;
-    return ticket->batch->verify_all ||
+    const struct candidate *c = &item->candidate;
+    return item->batch->verify_all ||
            (context->plan->verify == VERIFY_PRIMES && candidate_passed(c)) ||
            (context->prove && c->verdict == SOLOVAY_PRIME);
 }
 
 static bool finish_division(const struct stage_context *context, const struct task *task,
-                            struct fault *fault)
+                            struct error *error)
 {
     const struct backend *backend = submission_backend(&task->submission);
     const bool has_kernels = backend_has_kernels(backend);
@@ -262,15 +264,15 @@ static bool finish_division(const struct stage_context *context, const struct ta
     const bool confirms = context->plan->verify != VERIFY_NONE;
     const uint64_t *inverses = small_inverses();
     for (uint32_t k = 0; k < task->count; k++) {
-        struct ticket *ticket = task_ticket(task, k);
-        struct candidate *c = &ticket->candidate;
+        struct work_item *item = task_item(task, k);
+        struct candidate *c = &item->candidate;
         record_backend(c, has_kernels, index);
-        record_factor(c, ticket->words, task->request.factors[k], STAGE_FIRST_ROUND);
-        record_family(c, context->machine, ticket->words, ticket_radix(ticket));
-        if (confirms && !confirm_factor(inverses, c, ticket->words, fault))
+        record_factor(c, item->words, task->request.factors[k], STAGE_FIRST_ROUND);
+        record_family(c, context->machine, item->words, work_item_radix(item));
+        if (confirms && !confirm_factor(inverses, c, item->words, error))
             return false;
-        if (ticket->batch->verify_all && candidate_is_final(c) &&
-            !verify_factor(c, ticket->words, fault))
+        if (item->batch->verify_all && candidate_is_final(c) &&
+            !verify_factor(c, item->words, error))
             return false;
     }
     return true;
@@ -285,20 +287,20 @@ static bool all_checked(const struct request *request, size_t first_lane)
 }
 
 static uint64_t res64_of_lane(const struct plan *plan, const struct task *task,
-                              const struct ticket *ticket, size_t lane)
+                              const struct work_item *item, size_t lane)
 {
     mpz_t view, power;
     mpz_init(power);
     array_get(power, &task->request.params.powers, lane);
     const uint64_t residue =
-        witness_residue(plan, task->block.test, power, ticket_number(view, ticket));
+        witness_residue(plan, task->block.test, power, work_item_number(view, item));
     mpz_clear(power);
     return residue;
 }
 
-/* Where residues are compared the round is a first one, with one lane for each ticket. */
+/* Where residues are compared the round is a first one, with one lane for each work item. */
 static bool record_outcomes(const struct stage_context *context, const struct task *task,
-                            struct sampler *sampler, struct fault *fault)
+                            struct sampler *sampler, struct error *error)
 {
     const struct backend *backend = submission_backend(&task->submission);
     const struct round_params *params = &task->request.params;
@@ -307,59 +309,59 @@ static bool record_outcomes(const struct stage_context *context, const struct ta
     const uint8_t *void_lanes = BUFFER_ITEMS(&task->void_lanes, uint8_t);
     const uint64_t *residues = compares_residues(context->plan, task) ? params->powers.at : NULL;
     for (size_t k = 0; k < task->count; k++) {
-        struct ticket *ticket = task_ticket(task, k);
-        struct candidate *c = &ticket->candidate;
+        struct work_item *item = task_item(task, k);
+        struct candidate *c = &item->candidate;
         const size_t lane = k * params->rounds;
         const bool repeated = residues && (c->flags & FLAG_REPEATING);
-        if (repeated && !verify_repeat(ticket, params->outcomes[k], residues[k], backend, fault))
+        if (repeated && !verify_repeat(item, params->outcomes[k], residues[k], backend, error))
             return false;
         record_backend(c, has_kernels, index);
         if (task->key.width >= TRANSFORM_MIN_BITS)
             record_checking(c, all_checked(&task->request, lane));
         if (residues && has_kernels && !repeated && !(c->flags & FLAG_CHECKED) &&
-            sample_repeats(sampler, task->key.width) && !ticket->batch->verify_all) {
-            record_repeat(ticket, params->outcomes[k], residues[k]);
+            sample_repeats(sampler, task->key.width) && !item->batch->verify_all) {
+            record_repeat(item, params->outcomes[k], residues[k]);
             continue;
         }
         const int witness = record_rounds(
-            context->plan, context->prove, ticket, &task->block, params->outcomes + lane,
+            context->plan, context->prove, item, &task->block, params->outcomes + lane,
             task->block.source == BASE_GIVEN ? void_lanes + lane : NULL);
         if (witness != NO_WITNESS && context->plan->res64)
-            ticket->residue = res64_of_lane(context->plan, task, ticket, lane + (size_t)witness);
+            item->residue = res64_of_lane(context->plan, task, item, lane + (size_t)witness);
         else if (witness != NO_WITNESS && residues)
-            ticket->residue = residues[k];
+            item->residue = residues[k];
     }
     return true;
 }
 
 /* The sample is verified here, before any of the task's results can be delivered. */
 static bool sample_outcomes(const struct stage_context *context, const struct task *task,
-                            struct sampler *sampler, struct fault *fault)
+                            struct sampler *sampler, struct error *error)
 {
     const uint32_t start =
         sample_begin(sampler, context->sampled, submission_backend(&task->submission),
                      task->key.width, task->count);
     for (uint32_t k = start; k < start + task->count; k++) {
-        struct ticket *ticket = task_ticket(task, k < task->count ? k : k - task->count);
-        if (ticket->candidate.next != STAGE_VERIFIER || must_be_verified(context, ticket))
+        struct work_item *item = task_item(task, k < task->count ? k : k - task->count);
+        if (item->candidate.next != STAGE_VERIFIER || must_be_verified(context, item))
             continue;
-        if (ticket->candidate.flags & FLAG_CHECKED)
-            ticket->candidate.flags |= FLAG_VERIFIED;
-        else if (sample_wants(sampler, ticket) && !sample_verify(sampler, ticket, fault))
+        if (item->candidate.flags & FLAG_CHECKED)
+            item->candidate.flags |= FLAG_VERIFIED;
+        else if (sample_wants(sampler, item) && !sample_verify(sampler, item, error))
             return false;
-        record_verified(&ticket->candidate, context->prove);
+        record_verified(&item->candidate, context->prove);
     }
     return true;
 }
 
-static bool run_on_host(const struct stage_context *context, struct ticket *ticket,
+static bool run_on_host(const struct stage_context *context, struct work_item *item,
                         struct verifier *verifier, struct worker *worker)
 {
-    struct candidate *c = &ticket->candidate;
+    struct candidate *c = &item->candidate;
     if (c->next == STAGE_VERIFIER) {
         if (!(checks_suffice(context->plan, c)
-                  ? verify_checked(context->plan, context->machine, ticket, worker)
-                  : verify_rounds(verifier, ticket, &worker->fault)))
+                  ? verify_checked(context->plan, context->machine, item, worker)
+                  : verify_rounds(verifier, item, &worker->error)))
             return false;
         record_overruling(c);
         record_verified(c, context->prove);
@@ -368,34 +370,34 @@ static bool run_on_host(const struct stage_context *context, struct ticket *tick
     mpz_t view;
     enum proof_id proof;
     struct prover prover = prover_for(context->plan, context->machine);
-    prover.radix = ticket_radix(ticket);
-    prover.expression = batch_text(ticket->batch, ticket->serial, &prover.length);
-    prover.length = holds_half(ticket) ? 0 : prover.length;
+    prover.radix = work_item_radix(item);
+    prover.expression = batch_text(item->batch, item->serial, &prover.length);
+    prover.length = holds_half(item) ? 0 : prover.length;
     const enum proof_result result = (awaits_rounds(c) ? prove_quickly : prove)(
-        worker, &prover, ticket_number(view, ticket), &proof);
+        worker, &prover, work_item_number(view, item), &proof);
     record_proof(c, result, proof);
-    return result != PROOF_FAULT;
+    return result != PROOF_ERROR;
 }
 
 bool task_finish(const struct stage_context *context, struct task *task, struct sampler *sampler,
                  struct worker *worker)
 {
-    struct fault *fault = &worker->fault;
+    struct error *error = &worker->error;
     if (task->key.stage == STAGE_SIEVE)
-        return finish_division(context, task, fault);
+        return finish_division(context, task, error);
     if (task->key.stage < STAGE_VERIFIER)
-        return record_outcomes(context, task, sampler, fault) &&
-               sample_outcomes(context, task, sampler, fault);
+        return record_outcomes(context, task, sampler, error) &&
+               sample_outcomes(context, task, sampler, error);
     for (uint32_t k = 0; k < task->count; k++)
-        if (!run_on_host(context, task_ticket(task, k), &sampler->verifier, worker))
+        if (!run_on_host(context, task_item(task, k), &sampler->verifier, worker))
             return false;
     return true;
 }
 
 void task_free(struct task *task)
 {
-    pages_free(task->pages);
-    buffer_free(&task->tickets);
+    slabs_free(task->slabs);
+    buffer_free(&task->items);
     buffer_free(&task->primes);
     buffer_free(&task->void_lanes);
     request_memory_free(&task->memory);

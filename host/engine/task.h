@@ -1,4 +1,4 @@
-/* A task: tickets on their way through a stage together.  Private to the engine. */
+/* A task: work items on their way through a stage together.  Private to the engine. */
 #ifndef SOLOVAY_ENGINE_TASK_H
 #define SOLOVAY_ENGINE_TASK_H
 
@@ -15,10 +15,10 @@ struct stage_context {
 
 /* Its buffers serve one task after another.  All zeros is an idle one. */
 struct task {
-    struct page *pages;
+    struct slab *slabs;
     struct pool_key key;
     uint32_t count;
-    struct buffer tickets; /* pointers into the pages */
+    struct buffer items; /* pointers into the slabs */
     struct round_block block;
     struct buffer primes, void_lanes;
     struct request request;
@@ -27,9 +27,9 @@ struct task {
     struct task *next;
 };
 
-static inline struct ticket *task_ticket(const struct task *task, size_t index)
+static inline struct work_item *task_item(const struct task *task, size_t index)
 {
-    return BUFFER_ITEMS(&task->tickets, struct ticket *)[index];
+    return BUFFER_ITEMS(&task->items, struct work_item *)[index];
 }
 
 /* How much of a pool to take, and where to. */
@@ -44,15 +44,16 @@ struct task_plan {
 struct task_plan plan_task(const struct stage_context *context, const struct pool *pool,
                            bool urgent, double slack_seconds, struct team *team);
 
-/* The tickets from pools of nearby widths that could fill a task's empty lanes. */
+/* The work items from pools of nearby widths that could fill a task's empty lanes. */
 size_t spare_places(const struct task_plan *task, struct pool_key key);
 
-/* Lists the pages' tickets, and for a device makes the request.  It changes no ticket, so that they
- * can go back to their pool if the device is lost. */
+/* Lists the slabs' work items, and for a device makes the request.  It changes no work item, so
+ * that they can go back to their pool if the device is lost. */
 bool task_prepare(const struct stage_context *context, struct task *task, uint32_t rounds,
-                  struct fault *fault);
+                  struct error *error);
 
-/* Records the device's results, or runs a host's stage.  Every ticket then has its next stage. */
+/* Records the device's results, or runs a host's stage.  Every work item then has its next stage.
+ */
 bool task_finish(const struct stage_context *context, struct task *task, struct sampler *sampler,
                  struct worker *worker);
 

@@ -69,7 +69,7 @@ static bool all_rounds_pass(struct replay *replay)
             passed = !is_small_prime(base) || small_base_passes(replay, base);
         return passed;
     }
-    passed = !plan_screens(plan) || small_base_passes(replay, 2);
+    passed = !plan_starts_with_base_two(plan) || small_base_passes(replay, 2);
     for (uint32_t round = 0; passed && round < plan->rounds; round++)
         passed = round_passes(replay, round);
     return passed && (plan->method != METHOD_LEHMANN ||
@@ -111,23 +111,23 @@ static const char *name_of_backend(const struct candidate *c)
 }
 
 static bool disagree(const struct candidate *c, mpz_srcptr n, const char *reason,
-                     struct fault *fault)
+                     struct error *error)
 {
-    return FAIL(fault, SOLOVAY_MISMATCH,
+    return FAIL(error, SOLOVAY_MISMATCH,
                 "GMP disagrees with the %s back end, which says that %s is %s%s",
                 name_of_backend(c), short_number(n).text,
                 solovay_verdict_name((solovay_verdict)c->verdict), reason);
 }
 
-bool refuse_factor(const struct candidate *c, const uint64_t *words, struct fault *fault)
+bool refuse_factor(const struct candidate *c, const uint64_t *words, struct error *error)
 {
     mpz_t view;
     char reason[32];
     format_text(reason, sizeof reason, ", with the factor %u", c->detail);
-    return disagree(c, mpz_roinit_n(view, words, (c->bits + 63) / 64), reason, fault);
+    return disagree(c, mpz_roinit_n(view, words, (c->bits + 63) / 64), reason, error);
 }
 
-bool verify_factor(struct candidate *c, const uint64_t *words, struct fault *fault)
+bool verify_factor(struct candidate *c, const uint64_t *words, struct error *error)
 {
     const mp_size_t size = (c->bits + 63) / 64;
     const uint32_t factor = c->detail;
@@ -138,16 +138,16 @@ bool verify_factor(struct candidate *c, const uint64_t *words, struct fault *fau
     if (factor > 1 && (size > 1 ? mpn_mod_1(words, size, factor) == 0
                                 : words[0] > factor && words[0] % factor == 0))
         return true;
-    return refuse_factor(c, words, fault);
+    return refuse_factor(c, words, error);
 }
 
-bool verify_rounds(struct verifier *verifier, struct ticket *ticket, struct fault *fault)
+bool verify_rounds(struct verifier *verifier, struct work_item *item, struct error *error)
 {
     const struct plan *plan = verifier->plan;
-    struct candidate *c = &ticket->candidate;
+    struct candidate *c = &item->candidate;
     mpz_t view;
     struct replay replay = {.plan = plan,
-                            .n = ticket_number(view, ticket),
+                            .n = work_item_number(view, item),
                             .c = c,
                             .choice = verifier_random(verifier)};
     replay.test = candidate_is_exact(plan, c) ? TEST_STRONG : methods[plan->method].test;
@@ -155,14 +155,14 @@ bool verify_rounds(struct verifier *verifier, struct ticket *ticket, struct faul
     bool holds = true;
     mpz_inits(replay.base, replay.power, NULL);
     if (c->verdict == SOLOVAY_COMPOSITE && (c->flags & FLAG_BY_KERNEL))
-        holds = witness_holds(&replay, ticket->residue);
+        holds = witness_holds(&replay, item->residue);
     else if (c->verdict != SOLOVAY_COMPOSITE && c->stage == STAGE_ROUNDS)
         holds = survivor_holds(&replay, replays_in_full(plan, c));
     mpz_clears(replay.base, replay.power, NULL);
     c->flags |= FLAG_VERIFIED;
     return holds ||
            disagree(c, replay.n, c->stage == STAGE_FIRST_ROUND ? ", by a power that is wrong" : "",
-                    fault);
+                    error);
 }
 
 /* The check of a Lucas sequence is the weaker one, so GMP repeats that test where it is quick. */
@@ -174,24 +174,24 @@ bool checks_suffice(const struct plan *plan, const struct candidate *c)
 }
 
 /* One half of the Baillie-PSW test. */
-static bool run_half_of_bpsw(struct machine *machine, const struct ticket *ticket,
+static bool run_half_of_bpsw(struct machine *machine, const struct work_item *item,
                              enum lane_test test, bool *passed, struct worker *worker)
 {
     const bool lucas = test == TEST_LUCAS;
     struct request request = {
         .params = {.rounds = 1, .test = test, .source = lucas ? BASE_GIVEN : BASE_TWO},
         .count = 1,
-        .bits = ticket->candidate.bits};
+        .bits = item->candidate.bits};
     struct request_memory memory = {0};
     const struct backend *used;
     mpz_t view, base, exponent;
-    mpz_srcptr n = ticket_number(view, ticket);
+    mpz_srcptr n = work_item_number(view, item);
     mpz_inits(base, exponent, NULL);
     *passed = !lucas || lucas_parameters(base, exponent, n);
-    bool done = request_reserve(&request, &memory, lucas ? WITH_EXPONENTS : 0, &worker->fault);
+    bool done = request_reserve(&request, &memory, lucas ? WITH_EXPONENTS : 0, &worker->error);
     if (done && *passed) {
         array_put(&request.params.moduli, 0, n);
-        request.radices[0] = ticket_radix(ticket);
+        request.radices[0] = work_item_radix(item);
         if (lucas) {
             array_put(&request.params.bases, 0, base);
             array_put(&request.params.exponents, 0, exponent);
@@ -204,10 +204,10 @@ static bool run_half_of_bpsw(struct machine *machine, const struct ticket *ticke
     return done;
 }
 
-bool verify_checked(const struct plan *plan, struct machine *machine, struct ticket *ticket,
+bool verify_checked(const struct plan *plan, struct machine *machine, struct work_item *item,
                     struct worker *worker)
 {
-    struct candidate *c = &ticket->candidate;
+    struct candidate *c = &item->candidate;
     mpz_t view;
     bool prime = true;
     c->flags |= FLAG_VERIFIED;
@@ -217,22 +217,22 @@ bool verify_checked(const struct plan *plan, struct machine *machine, struct tic
                              ? c->bits * (products_a_step(POWERS) + products_a_step(LUCAS_PAIRS))
                              : 0);
     if (c->bits <= widest_kernel())
-        prime = reference_bpsw(ticket_number(view, ticket));
-    else if (!run_half_of_bpsw(machine, ticket, TEST_STRONG, &prime, worker) ||
-             (prime && !run_half_of_bpsw(machine, ticket, TEST_LUCAS, &prime, worker)))
+        prime = reference_bpsw(work_item_number(view, item));
+    else if (!run_half_of_bpsw(machine, item, TEST_STRONG, &prime, worker) ||
+             (prime && !run_half_of_bpsw(machine, item, TEST_LUCAS, &prime, worker)))
         return false;
     c->flags |= prime ? 0 : FLAG_PSEUDOPRIME;
     return true;
 }
 
-bool verify_repeat(const struct ticket *ticket, uint8_t outcome, uint64_t residue,
-                   const struct backend *backend, struct fault *fault)
+bool verify_repeat(const struct work_item *item, uint8_t outcome, uint64_t residue,
+                   const struct backend *backend, struct error *error)
 {
-    const struct candidate *c = &ticket->candidate;
+    const struct candidate *c = &item->candidate;
     mpz_t view;
-    return (outcome == c->detail && residue == ticket->residue) ||
+    return (outcome == c->detail && residue == item->residue) ||
            FAIL(
-               fault, SOLOVAY_MISMATCH,
+               error, SOLOVAY_MISMATCH,
                "a round on %s gave one result on the %s back end, and another when %s ran it again",
-               short_number(ticket_number(view, ticket)).text, name_of_backend(c), backend->name);
+               short_number(work_item_number(view, item)).text, name_of_backend(c), backend->name);
 }

@@ -22,24 +22,24 @@ static inline uint32_t verifier_random(struct verifier *verifier)
 uint64_t witness_residue(const struct plan *plan, enum lane_test test, mpz_ptr power, mpz_srcptr n);
 
 /* For a candidate that was decided before any round: its factor, if it has one, must divide it. */
-bool verify_factor(struct candidate *c, const uint64_t *words, struct fault *fault);
+bool verify_factor(struct candidate *c, const uint64_t *words, struct error *error);
 
 /* Fails, with the message for a candidate whose factor does not divide it. */
-bool refuse_factor(const struct candidate *c, const uint64_t *words, struct fault *fault);
+bool refuse_factor(const struct candidate *c, const uint64_t *words, struct error *error);
 
 /* For one that its rounds decided.  A composite that truly passed them gets FLAG_PSEUDOPRIME. */
-bool verify_rounds(struct verifier *verifier, struct ticket *ticket, struct fault *fault);
+bool verify_rounds(struct verifier *verifier, struct work_item *item, struct error *error);
 
 /* Whether GMP's checks of a candidate's powers stand in for a replay of its rounds. */
 bool checks_suffice(const struct plan *plan, const struct candidate *c);
 
 /* In place of verify_rounds where they do.  A survivor that can be overruled still gets the
  * Baillie-PSW test: from GMP within the kernels' widths, and from the machine past them. */
-bool verify_checked(const struct plan *plan, struct machine *machine, struct ticket *ticket,
+bool verify_checked(const struct plan *plan, struct machine *machine, struct work_item *item,
                     struct worker *worker);
 
 /* For a first round that has been run twice: the second result, and the back end that gave it. */
-bool verify_repeat(const struct ticket *ticket, uint8_t outcome, uint64_t residue,
-                   const struct backend *backend, struct fault *fault);
+bool verify_repeat(const struct work_item *item, uint8_t outcome, uint64_t residue,
+                   const struct backend *backend, struct error *error);
 
 #endif

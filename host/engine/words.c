@@ -42,23 +42,23 @@ static void count_verified(struct path *path, uint32_t position)
     buffer_add(&path->runner->verified, &position, sizeof position);
 }
 
-/* The verifier takes tickets. */
-union word_ticket {
-    struct ticket ticket;
-    uint64_t room[sizeof(struct ticket) / sizeof(uint64_t) + 1];
+/* The verifier takes work items. */
+union word_item {
+    struct work_item item;
+    uint64_t room[sizeof(struct work_item) / sizeof(uint64_t) + 1];
 };
 
-static struct ticket *make_ticket(union word_ticket *memory, const struct path *path,
-                                  uint32_t position, uint64_t residue)
+static struct work_item *make_work_item(union word_item *memory, const struct path *path,
+                                        uint32_t position, uint64_t residue)
 {
-    struct ticket *ticket = &memory->ticket;
+    struct work_item *item = &memory->item;
     const uint64_t n = path->test->numbers[position];
-    *ticket = (struct ticket){.residue = residue, .candidate.bits = bit_length(&n, 1)};
-    ticket->words[0] = n;
-    record_word(&ticket->candidate, n, path->test->findings[position]);
+    *item = (struct work_item){.residue = residue, .candidate.bits = bit_length(&n, 1)};
+    item->words[0] = n;
+    record_word(&item->candidate, n, path->test->findings[position]);
     if (path->backend)
-        record_backend(&ticket->candidate, true, backend_index(path->backend));
-    return ticket;
+        record_backend(&item->candidate, true, backend_index(path->backend));
+    return item;
 }
 
 /* The findings must still be the kernel's, in which no value has a special meaning.  What it says
@@ -72,18 +72,18 @@ static bool confirm_factors(const struct path *path)
     struct candidate c = {.bits = bit_length(&test->numbers[i], 1)};
     record_backend(&c, true, backend_index(path->backend));
     record_factor(&c, &test->numbers[i], test->findings[i], STAGE_FIRST_ROUND);
-    return refuse_factor(&c, &test->numbers[i], &path->worker->fault);
+    return refuse_factor(&c, &test->numbers[i], &path->worker->error);
 }
 
 static bool verify_factors(struct path *path)
 {
     const struct word_test *test = path->test;
     for (uint32_t i = 0; i < test->count; i++) {
-        union word_ticket memory;
+        union word_item memory;
         if (test->findings[i] == 0 && test->numbers[i] > 3)
             continue;
-        struct ticket *ticket = make_ticket(&memory, path, i, 0);
-        if (!verify_factor(&ticket->candidate, ticket->words, &path->worker->fault))
+        struct work_item *item = make_work_item(&memory, path, i, 0);
+        if (!verify_factor(&item->candidate, item->words, &path->worker->error))
             return false;
         count_verified(path, i);
     }
@@ -132,14 +132,14 @@ static bool divide(struct path *path)
 /* Base 2 goes as a given base, and so through the lanes and their own arithmetic. */
 static bool repeat_some(struct path *path)
 {
-    enum { MOST_REPEATS = 64 };
+    enum { MAX_REPEATS = 64 };
     struct sampler *sampler = &path->runner->sampler;
-    uint64_t moduli[MOST_REPEATS], twos[MOST_REPEATS], residues[MOST_REPEATS];
-    uint32_t chosen[MOST_REPEATS], next = sampler->until_repeat;
-    uint8_t outcomes[MOST_REPEATS];
+    uint64_t moduli[MAX_REPEATS], twos[MAX_REPEATS], residues[MAX_REPEATS];
+    uint32_t chosen[MAX_REPEATS], next = sampler->until_repeat;
+    uint8_t outcomes[MAX_REPEATS];
     while (next < path->open) {
         uint32_t count = 0;
-        for (; next < path->open && count < MOST_REPEATS; next += 1 + gap_to_repeat(sampler, 64)) {
+        for (; next < path->open && count < MAX_REPEATS; next += 1 + gap_to_repeat(sampler, 64)) {
             moduli[count] = path->moduli[next];
             twos[count] = 2;
             chosen[count++] = next;
@@ -152,11 +152,10 @@ static bool repeat_some(struct path *path)
         if (!run(path, &request, moduli, count))
             return false;
         for (uint32_t k = 0; k < count; k++) {
-            union word_ticket memory;
-            struct ticket *ticket = make_ticket(&memory, path, path->positions[chosen[k]], 0);
-            record_repeat(ticket, path->outcomes[chosen[k]], path->residues[chosen[k]]);
-            if (!verify_repeat(ticket, outcomes[k], residues[k], path->backend,
-                               &path->worker->fault))
+            union word_item memory;
+            struct work_item *item = make_work_item(&memory, path, path->positions[chosen[k]], 0);
+            record_repeat(item, path->outcomes[chosen[k]], path->residues[chosen[k]]);
+            if (!verify_repeat(item, outcomes[k], residues[k], path->backend, &path->worker->error))
                 return false;
         }
     }
@@ -168,13 +167,13 @@ static bool repeat_some(struct path *path)
 static bool verify_open(struct path *path, uint32_t k, bool must)
 {
     struct sampler *sampler = &path->runner->sampler;
-    union word_ticket memory;
-    struct ticket *ticket = make_ticket(&memory, path, path->positions[k], path->residues[k]);
-    if (ticket->candidate.stage <= STAGE_SIEVE || (!must && !sample_wants(sampler, ticket)))
+    union word_item memory;
+    struct work_item *item = make_work_item(&memory, path, path->positions[k], path->residues[k]);
+    if (item->candidate.stage <= STAGE_SIEVE || (!must && !sample_wants(sampler, item)))
         return true;
     count_verified(path, path->positions[k]);
-    return must ? verify_rounds(&sampler->verifier, ticket, &path->worker->fault)
-                : sample_verify(sampler, ticket, &path->worker->fault);
+    return must ? verify_rounds(&sampler->verifier, item, &path->worker->error)
+                : sample_verify(sampler, item, &path->worker->error);
 }
 
 static bool run_base_two(struct path *path)
@@ -293,7 +292,7 @@ static bool reserve(struct path *path)
         buffer_room(&path->runner->words,
                     count * ((2 + LUCAS_ARRAYS) * sizeof(uint64_t) + 2 * sizeof(uint32_t) + 1));
     if (!path->moduli)
-        return OUT_OF_MEMORY(&path->worker->fault);
+        return OUT_OF_MEMORY(&path->worker->error);
     path->residues = path->moduli + count;
     path->bases = path->residues + count;
     path->positions = (uint32_t *)(path->bases + LUCAS_ARRAYS * count);
@@ -320,5 +319,5 @@ bool engine_test_words(struct engine *engine, struct engine_thread *thread, stru
     test->primes = path.passers;
     test->verified = BUFFER_ITEMS(&runner->verified, uint32_t);
     test->verified_count = (uint32_t)BUFFER_COUNT(&runner->verified, uint32_t);
-    return !runner->verified.failed || OUT_OF_MEMORY(&thread->worker->fault);
+    return !runner->verified.failed || OUT_OF_MEMORY(&thread->worker->error);
 }

@@ -1,5 +1,6 @@
 /* The short path: numbers of one word go through division and Baillie-PSW on the spot, as plain
- * arrays, with no tickets or pools.  Their results, and the checks on them, are as by the pools. */
+ * arrays, with no work items or pools.  Their results, and the checks on them, are as by the pools.
+ */
 #ifndef SOLOVAY_ENGINE_WORDS_H
 #define SOLOVAY_ENGINE_WORDS_H
 

@@ -1,7 +1,7 @@
 /* Braces and square brackets as grouping. */
 #include "expression/expression.h"
 
-struct opening {
+struct open_bracket {
     char *at;
     bool after_operator;
 };
@@ -20,16 +20,16 @@ static bool operator_follows(const char *at, const char *end)
 
 void expression_round_brackets(char *text, size_t length)
 {
-    struct opening open[EXPRESSION_MAX_DEPTH];
+    struct open_bracket open[EXPRESSION_MAX_DEPTH];
     size_t depth = 0;
     char previous = ' '; /* the last that is no blank */
     for (char *at = text, *end = text + length; at < end; at++) {
         if (*at == '[' || *at == '{') {
             if (depth == EXPRESSION_MAX_DEPTH)
                 return;
-            open[depth++] = (struct opening){at, is_among(previous, "+-*/%^")};
+            open[depth++] = (struct open_bracket){at, is_among(previous, "+-*/%^")};
         } else if ((*at == ']' || *at == '}') && depth > 0) {
-            const struct opening *opening = &open[--depth];
+            const struct open_bracket *opening = &open[--depth];
             if (*opening->at == (*at == ']' ? '[' : '{') &&
                 (opening->after_operator || operator_follows(at + 1, end))) {
                 *opening->at = '(';

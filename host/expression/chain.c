@@ -3,8 +3,8 @@
 #include <math.h>
 
 enum {
-    LEAST_LIMBS = 256, /* below this, a pass over x costs about what it does to keep a step */
-    SHARE = 4 /* steps wait until they have a quarter of x's limbs, to bound their memory */
+    MIN_LIMBS = 256, /* below this, a pass over x costs about what it does to keep a step */
+    SHARE = 4        /* steps wait until they have a quarter of x's limbs, to bound their memory */
 };
 
 struct step {
@@ -105,8 +105,8 @@ static bool take_steps(struct evaluation *state, struct operand *x, const struct
            take_steps(state, x, steps + count / 2, count - count / 2, place);
 }
 
-bool chain_settle(struct evaluation *state, struct chain *chain, struct operand *x,
-                  const char **place)
+bool chain_evaluate(struct evaluation *state, struct chain *chain, struct operand *x,
+                    const char **place)
 {
     struct step *steps = BUFFER_ITEMS(&chain->steps, struct step);
     const size_t count = BUFFER_COUNT(&chain->steps, struct step);
@@ -129,13 +129,13 @@ bool chain_apply(struct evaluation *state, struct chain *chain, struct operand *
     if (state->pass == PASS_EXACT && limbs == 0 && (op == '+' || op == '-'))
         return true;
     const bool waits = state->pass == PASS_EXACT && op != '%' && limbs > 0 &&
-                       mpz_size(x->value) >= LEAST_LIMBS &&
+                       mpz_size(x->value) >= MIN_LIMBS &&
                        chain->limbs + limbs <= mpz_size(x->value) / SHARE;
     if (!waits)
-        return chain_settle(state, chain, x, place) && operand_apply(state, x, op, y);
+        return chain_evaluate(state, chain, x, place) && operand_apply(state, x, op, y);
     struct step *step = buffer_room(&chain->steps, sizeof *step);
     if (!step)
-        return OUT_OF_MEMORY(state->fault);
+        return OUT_OF_MEMORY(state->error);
     *step = (struct step){.place = *place, .op = op};
     mpz_init(step->y.value);
     mpz_swap(step->y.value, y->value);

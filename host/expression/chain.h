@@ -13,13 +13,13 @@ struct chain {
     size_t limbs; /* of their operands */
 };
 
-/* x = x OP y, now or by chain_settle.  It may take y's value.  *place is where the operator
+/* x = x OP y, now or by chain_evaluate.  It may take y's value.  *place is where the operator
  * stands, and after a failure is that of the step that failed. */
 bool chain_apply(struct evaluation *state, struct chain *chain, struct operand *x, char op,
                  struct operand *y, const char **place);
 
 /* Takes the steps that wait, and frees them even if one fails.  Only a failure sets *place. */
-bool chain_settle(struct evaluation *state, struct chain *chain, struct operand *x,
-                  const char **place);
+bool chain_evaluate(struct evaluation *state, struct chain *chain, struct operand *x,
+                    const char **place);
 
 #endif

@@ -17,7 +17,7 @@ struct parser {
     const char *place; /* of a fault */
     unsigned flags, depth;
     size_t waiting_limbs;
-    struct clues *clues; /* null unless they are wanted */
+    struct factor_hints *hints; /* null unless they are wanted */
 };
 
 typedef bool rule(struct parser *parser, struct operand *x);
@@ -44,20 +44,20 @@ static bool unexpected(struct parser *parser, const char *wanted)
 {
     const char c = peek(parser);
     if (parser->at == parser->end)
-        return REFUSE(parser->state.fault, "%s is missing", wanted);
+        return REFUSE(parser->state.error, "%s is missing", wanted);
     if (parser->end - parser->at > 1 && c == '.' && parser->at[1] == '.' &&
         (parser->end - parser->at == 2 || parser->at[2] == '.'))
-        return REFUSE(parser->state.fault,
+        return REFUSE(parser->state.error,
                       "the dots stand for digits or numbers that are left out");
     if (c < ' ' || c > '~')
-        return REFUSE(parser->state.fault, "unexpected byte 0x%02x", (unsigned char)c);
-    return REFUSE(parser->state.fault, "unexpected '%c'", c);
+        return REFUSE(parser->state.error, "unexpected byte 0x%02x", (unsigned char)c);
+    return REFUSE(parser->state.error, "unexpected '%c'", c);
 }
 
 static bool nested(struct parser *parser, rule *inner, struct operand *x)
 {
     if (parser->depth == EXPRESSION_MAX_DEPTH)
-        return REFUSE(parser->state.fault, "past the limit of %d levels of nesting",
+        return REFUSE(parser->state.error, "past the limit of %d levels of nesting",
                       EXPRESSION_MAX_DEPTH);
     parser->depth++;
     const bool parsed = inner(parser, x);
@@ -73,7 +73,7 @@ static bool combine(struct parser *parser, struct chain *chain, struct operand *
     const char *place = parser->place;
     const size_t limbs = x->estimated ? (size_t)(x->bits / 64) : mpz_size(x->value);
     if (parser->waiting_limbs + limbs > MAX_WAITING_LIMBS)
-        return REFUSE(parser->state.fault, "past the limit of 64 MB of intermediate values");
+        return REFUSE(parser->state.error, "past the limit of 64 MB of intermediate values");
     struct operand y = {0};
     mpz_init(y.value);
     if (!right)
@@ -107,8 +107,8 @@ static bool parse_arguments(struct parser *parser, const struct function *functi
     if (!accept(parser, ')'))
         return unexpected(parser, "a closing bracket");
     parser->place = name;
-    if (1 + two < function->least_arguments || 1 + two > function->most_arguments)
-        return REFUSE(parser->state.fault, "%s() takes %s", function->name,
+    if (1 + two < function->least_arguments || 1 + two > function->max_arguments)
+        return REFUSE(parser->state.error, "%s() takes %s", function->name,
                       two ? "one argument" : "two arguments");
     if (parser->state.pass == PASS_FORM)
         return true;
@@ -128,13 +128,13 @@ static bool parse_call(struct parser *parser, struct operand *x)
     const struct function *function = function_named(name, length);
     parser->place = name;
     if (!called)
-        return REFUSE(parser->state.fault, "'%.*s' is not a number", (int)MIN(length, 40), name);
+        return REFUSE(parser->state.error, "'%.*s' is not a number", (int)MIN(length, 40), name);
     if (!function && length == 1 && ((*name | 32) == 'u' || (*name | 32) == 'v'))
-        return REFUSE(parser->state.fault,
+        return REFUSE(parser->state.error,
                       "U and V are not supported, since PFGW means primitive parts by them; F(n) "
                       "and L(n) are the whole Fibonacci and Lucas numbers");
     if (!function)
-        return REFUSE(parser->state.fault,
+        return REFUSE(parser->state.error,
                       "the function '%.*s' is not supported (R, F, L, Phi, p, gcd and C are)",
                       (int)MIN(length, 40), name);
     struct operand y = {0};
@@ -169,8 +169,8 @@ static bool parse_postfix(struct parser *parser, struct operand *x, bool *has_op
             marks++;
         const bool given = marks == 1 && parser->at < parser->end && is_digit(*parser->at);
         *has_operand |= given;
-        if (parser->clues)
-            parser->clues->smooth_to = MAX(parser->clues->smooth_to, operand_as_base(x));
+        if (parser->hints)
+            parser->hints->smooth_to = MAX(parser->hints->smooth_to, operand_as_base(x));
         if (!combine(parser, NULL, x, op, given ? parse_literal : NULL, marks))
             return false;
     }
@@ -180,15 +180,15 @@ static bool parse_postfix(struct parser *parser, struct operand *x, bool *has_op
 /* Clues past the limit on waiting values are left out. */
 static bool note_part(struct parser *parser, const struct operand *x)
 {
-    struct clues *clues = parser->clues;
-    if (!clues || clues->limbs + mpz_size(x->value) > MAX_WAITING_LIMBS)
+    struct factor_hints *hints = parser->hints;
+    if (!hints || hints->limbs + mpz_size(x->value) > MAX_WAITING_LIMBS)
         return true;
-    mpz_ptr part = buffer_room(&clues->parts, sizeof(mpz_t));
+    mpz_ptr part = buffer_room(&hints->parts, sizeof(mpz_t));
     if (!part)
-        return OUT_OF_MEMORY(parser->state.fault);
+        return OUT_OF_MEMORY(parser->state.error);
     mpz_init_set(part, x->value);
-    clues->parts.size += sizeof(mpz_t);
-    clues->limbs += mpz_size(part);
+    hints->parts.size += sizeof(mpz_t);
+    hints->limbs += mpz_size(part);
     return true;
 }
 
@@ -204,7 +204,7 @@ static bool parse_power(struct parser *parser, struct operand *x, bool in_expone
     const bool stars = peek(parser) == '*' && parser->end - parser->at > 1 && parser->at[1] == '*';
     const bool raised = stars || peek(parser) == '^';
     if (in_exponent && (raised || has_operand) && (parser->flags & EXPRESSION_TEMPLATE))
-        return REFUSE(parser->state.fault,
+        return REFUSE(parser->state.error,
                       "a chain of powers needs brackets here, since PFGW groups it leftwards");
     parser->at += raised + stars;
     if (raised && !combine(parser, NULL, x, '^', parse_exponent, 0))
@@ -240,7 +240,7 @@ static bool parse_chain(struct parser *parser, struct operand *x, const char *op
         parsed = combine(parser, &chain, x, op, term, 0);
     }
     /* Even after a fault, since one in a step that waits comes earlier in the text. */
-    return chain_settle(&parser->state, &chain, x, &parser->place) && parsed;
+    return chain_evaluate(&parser->state, &chain, x, &parser->place) && parsed;
 }
 
 static bool parse_product(struct parser *parser, struct operand *x)
@@ -262,19 +262,19 @@ static bool run_pass(struct parser *parser, struct operand *x, const char *text,
     if (parse_sum(parser, x) &&
         ((peek(parser) == '\0' && parser->at == parser->end) || unexpected(parser, "")))
         return true;
-    struct fault *fault = parser->state.fault;
+    struct error *error = parser->state.error;
     if (parser->place == parser->end && parser->place > text)
-        return FAIL(fault, fault->status, "%s at the end", fault->message);
+        return FAIL(error, error->status, "%s at the end", error->message);
     if (parser->place > text)
-        return FAIL(fault, fault->status, "%s, at character %td", fault->message,
+        return FAIL(error, error->status, "%s, at character %td", error->message,
                     parser->place - text + 1);
     return false;
 }
 
 bool expression_evaluate_with_radix(mpz_ptr value, uint32_t *radix, const char *text, size_t length,
-                                    unsigned flags, struct fault *fault)
+                                    unsigned flags, struct error *error)
 {
-    struct parser parser = {.state.fault = fault, .end = text + length, .flags = flags};
+    struct parser parser = {.state.error = error, .end = text + length, .flags = flags};
     struct operand x = {.value = {*value}}; /* borrows the caller's limbs */
     bool done = run_pass(&parser, &x, text, PASS_ESTIMATE);
     if (done && (parser.state.unsure || (x.estimated && !(flags & EXPRESSION_CHECK_ONLY))))
@@ -285,15 +285,16 @@ bool expression_evaluate_with_radix(mpz_ptr value, uint32_t *radix, const char *
 }
 
 bool expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
-                         struct fault *fault)
+                         struct error *error)
 {
     uint32_t radix;
-    return expression_evaluate_with_radix(value, &radix, text, length, flags, fault);
+    return expression_evaluate_with_radix(value, &radix, text, length, flags, error);
 }
 
-bool expression_clues(struct clues *clues, const char *text, size_t length, struct fault *fault)
+bool expression_factor_hints(struct factor_hints *hints, const char *text, size_t length,
+                             struct error *error)
 {
-    struct parser parser = {.state.fault = fault, .end = text + length, .clues = clues};
+    struct parser parser = {.state.error = error, .end = text + length, .hints = hints};
     struct operand x = {0};
     mpz_init(x.value);
     const bool done = run_pass(&parser, &x, text, PASS_EXACT);
@@ -302,9 +303,9 @@ bool expression_clues(struct clues *clues, const char *text, size_t length, stru
 }
 
 bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t length,
-                         unsigned flags, struct fault *fault)
+                         unsigned flags, struct error *error)
 {
-    struct parser parser = {.state.fault = fault, .end = text + length, .flags = flags};
+    struct parser parser = {.state.error = error, .end = text + length, .flags = flags};
     struct operand x = {.value = {*value}}; /* borrows the caller's limbs */
     const bool done = run_pass(&parser, &x, text, PASS_ESTIMATE);
     *bits = done ? operand_bits(&x) : 0;
@@ -314,9 +315,9 @@ bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t l
     return done;
 }
 
-bool expression_check_form(const char *text, size_t length, struct fault *fault)
+bool expression_check_form(const char *text, size_t length, struct error *error)
 {
-    struct parser parser = {.state.fault = fault, .end = text + length};
+    struct parser parser = {.state.error = error, .end = text + length};
     struct operand x = {0};
     mpz_init(x.value);
     const bool formed = run_pass(&parser, &x, text, PASS_FORM);
@@ -326,6 +327,6 @@ bool expression_check_form(const char *text, size_t length, struct fault *fault)
 
 bool expression_is_well_formed(const char *text, size_t length)
 {
-    struct fault fault;
-    return expression_check_form(text, length, &fault);
+    struct error error;
+    return expression_check_form(text, length, &error);
 }

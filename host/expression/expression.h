@@ -12,32 +12,34 @@ enum expression_flags {
 };
 
 bool expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
-                         struct fault *fault);
+                         struct error *error);
 
 /* Also gives the base of the largest power in the text, without its sign, if that is from 3 to
  * 2^32 - 1, or else 0.  R() and 1e9 count as powers of 10, and Phi(n, x) as x^n.  It is a hint: the
  * value need not be near a multiple of that power. */
 bool expression_evaluate_with_radix(mpz_ptr value, uint32_t *radix, const char *text, size_t length,
-                                    unsigned flags, struct fault *fault);
+                                    unsigned flags, struct error *error);
 
-/* What a text suggests about the factors of numbers near its value.  All zeros is no clue. */
-struct clues {
+/* What a text suggests about the factors of numbers near its value.  All zeros is no factor hint.
+ */
+struct factor_hints {
     struct buffer parts; /* of mpz_t: each number, bracket, call and factorial, before any ^ */
     size_t limbs;
     uint64_t smooth_to; /* the largest argument of a factorial or a primorial */
 };
 
 /* For a text that has a value.  The caller frees the parts with expression_list_free. */
-bool expression_clues(struct clues *clues, const char *text, size_t length, struct fault *fault);
+bool expression_factor_hints(struct factor_hints *hints, const char *text, size_t length,
+                             struct error *error);
 
 /* Whether the text has the form of an expression.  Computes nothing, so `1/0` and `3.5` have. */
 bool expression_is_well_formed(const char *text, size_t length);
-bool expression_check_form(const char *text, size_t length, struct fault *fault);
+bool expression_check_form(const char *text, size_t length, struct error *error);
 
 /* Like expression_evaluate, but never slow: past 2^14 bits it gives 0 for the value.  *bits is
  * about log2 of the magnitude, or 0 if that cannot be told cheaply. */
 bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t length,
-                         unsigned flags, struct fault *fault);
+                         unsigned flags, struct error *error);
 
 /* Makes round the pairs of braces and square brackets that have an operator beside them, as in
  * 2^{61}-1.  Others are left, since they may hold a list. */
@@ -45,15 +47,15 @@ void expression_round_brackets(char *text, size_t length);
 
 /* An option's value, in least..most.  The message names the option. */
 bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t least,
-                       uint64_t most, struct fault *fault);
+                       uint64_t most, struct error *error);
 
 /* Expressions between commas, as an array of mpz_t.  The list is left empty on failure. */
-bool expression_list(struct buffer *list, const char *text, struct fault *fault);
+bool expression_list(struct buffer *list, const char *text, struct error *error);
 
 /* The same, where A..B is the integers from A to B.  The doubt's message is empty unless some
  * plain A-B, which stays a subtraction, looks as if it were meant for a run. */
-bool expression_list_with_runs(struct buffer *list, const char *text, struct fault *doubt,
-                               struct fault *fault);
+bool expression_list_with_runs(struct buffer *list, const char *text, struct error *doubt,
+                               struct error *error);
 void expression_list_free(struct buffer *list);
 
 #endif

@@ -10,7 +10,7 @@ static bool natural(struct evaluation *state, const struct operand *x, unsigned 
 {
     *value = mpz_get_ui(x->value);
     return mpz_fits_uint_p(x->value) ||
-           REFUSE(state->fault, "the argument is outside the limits of 0 and 2^32 - 1");
+           REFUSE(state->error, "the argument is outside the limits of 0 and 2^32 - 1");
 }
 
 /* R(n) is n ones; R(n, d) is the digits of d, n times. */
@@ -20,7 +20,7 @@ static bool repunit(struct evaluation *state, struct operand *x, const struct op
     if (!natural(state, x, &count))
         return false;
     if (y && mpz_sgn(y->value) < 0)
-        return REFUSE(state->fault, "the digits to repeat are negative");
+        return REFUSE(state->error, "the digits to repeat are negative");
     mpz_t radix;
     mpz_init_set_ui(radix, 10);
     while (y && mpz_cmp(radix, y->value) <= 0)
@@ -107,7 +107,7 @@ static bool cyclotomic(struct evaluation *state, struct operand *x, const struct
     if (!natural(state, x, &n))
         return false;
     if (n == 0)
-        return REFUSE(state->fault, "Phi needs an index of at least 1");
+        return REFUSE(state->error, "Phi needs an index of at least 1");
     const double bits = (double)n * operand_bits(y); /* y^n is formed */
     note_power(state, operand_as_base(y), bits);
     if (!operand_expect(state, x, bits))
@@ -122,10 +122,10 @@ static bool indexed_prime(struct evaluation *state, struct operand *x, const str
 {
     (void)y;
     if (mpz_sgn(x->value) <= 0 || mpz_cmp_ui(x->value, MAX_PRIME_INDEX) > 0)
-        return REFUSE(state->fault, "p() is limited to the first %d primes", MAX_PRIME_INDEX);
+        return REFUSE(state->error, "p() is limited to the first %d primes", MAX_PRIME_INDEX);
     const uint32_t prime = nth_prime((uint32_t)mpz_get_ui(x->value));
     mpz_set_ui(x->value, prime);
-    return prime != 0 || OUT_OF_MEMORY(state->fault);
+    return prime != 0 || OUT_OF_MEMORY(state->error);
 }
 
 static bool gcd(struct evaluation *state, struct operand *x, const struct operand *y)

@@ -33,7 +33,7 @@ static bool read_digits(struct evaluation *state, struct operand *x, const char 
     }
     char *digits = strndup(at, count);
     if (!digits)
-        return OUT_OF_MEMORY(state->fault);
+        return OUT_OF_MEMORY(state->error);
     mpz_set_str(x->value, digits, radix);
     free(digits);
     return operand_check_size(state, x);
@@ -41,7 +41,7 @@ static bool read_digits(struct evaluation *state, struct operand *x, const char 
 
 static bool refuse_rounded(struct evaluation *state)
 {
-    return REFUSE(state->fault, "a spreadsheet or a float has probably rounded this number; "
+    return REFUSE(state->error, "a spreadsheet or a float has probably rounded this number; "
                                 "export it as text, with every digit");
 }
 
@@ -77,7 +77,7 @@ bool operand_literal(struct evaluation *state, struct operand *x, const char **a
     if (state->pass == PASS_FORM)
         return true;
     if (has_exponent && mark[1] == '-')
-        return REFUSE(state->fault, "the exponent is negative, so this is not a whole number");
+        return REFUSE(state->error, "the exponent is negative, so this is not a whole number");
     if (has_exponent && (has_sign || mark != point))
         return refuse_rounded(state);
     if (!read_digits(state, x, first, point, 10))
@@ -86,9 +86,9 @@ bool operand_literal(struct evaluation *state, struct operand *x, const char **a
         return scale(state, x, exponent, last);
     for (const char *digit = point + 1; digit < mark; digit++)
         if (*digit != '0')
-            return REFUSE(state->fault, "this is not a whole number");
+            return REFUSE(state->error, "this is not a whole number");
     if (mark - point == 4)
-        return REFUSE(state->fault, "the point may group thousands; leave it out");
+        return REFUSE(state->error, "the point may group thousands; leave it out");
     return mark == point || (!x->estimated && mpz_sizeinbase(x->value, 2) <= 53) ||
            refuse_rounded(state);
 }

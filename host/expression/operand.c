@@ -9,7 +9,7 @@ static const double estimate_error = 0.002; /* relative, at the limit; worst for
 
 static bool refuse_size(struct evaluation *state)
 {
-    return REFUSE(state->fault, "the value is past the limit of 2^24 bits");
+    return REFUSE(state->error, "the value is past the limit of 2^24 bits");
 }
 
 double operand_bits(const struct operand *x)
@@ -88,20 +88,20 @@ static bool multiply(struct evaluation *state, struct operand *x, const struct o
 static bool divide(struct evaluation *state, struct operand *x, char op, const struct operand *y)
 {
     if (mpz_sgn(y->value) == 0)
-        return REFUSE(state->fault, "division by zero");
+        return REFUSE(state->error, "division by zero");
     if (op == '%')
         mpz_tdiv_r(x->value, x->value, y->value);
     else if (mpz_divisible_p(x->value, y->value))
         mpz_divexact(x->value, x->value, y->value);
     else
-        return REFUSE(state->fault, "the division leaves a remainder");
+        return REFUSE(state->error, "the division leaves a remainder");
     return true;
 }
 
 static bool power(struct evaluation *state, struct operand *x, const struct operand *y)
 {
     if (mpz_sgn(y->value) < 0)
-        return REFUSE(state->fault, "the exponent is negative");
+        return REFUSE(state->error, "the exponent is negative");
     const bool vast = mpz_sizeinbase(y->value, 2) > 32;
     const double bits = operand_bits(x) * (vast ? 0x1p32 : mpz_get_d(y->value));
     note_power(state, operand_as_base(x), bits);
@@ -115,9 +115,9 @@ static bool power(struct evaluation *state, struct operand *x, const struct oper
 static bool factorial(struct evaluation *state, struct operand *x, const struct operand *step)
 {
     if (mpz_sgn(x->value) < 0)
-        return REFUSE(state->fault, "a negative number has no factorial");
+        return REFUSE(state->error, "a negative number has no factorial");
     if (mpz_sgn(step->value) == 0 || !mpz_fits_uint_p(step->value))
-        return REFUSE(state->fault, "a factorial's step must be from 1 to 2^32 - 1");
+        return REFUSE(state->error, "a factorial's step must be from 1 to 2^32 - 1");
     if (!mpz_fits_ulong_p(x->value))
         return refuse_size(state);
     const double terms = mpz_get_d(x->value) / mpz_get_d(step->value);
@@ -131,7 +131,7 @@ static bool factorial(struct evaluation *state, struct operand *x, const struct 
 static bool primorial(struct evaluation *state, struct operand *x, const struct operand *least)
 {
     if (mpz_sgn(x->value) < 0)
-        return REFUSE(state->fault, "a negative number has no primorial");
+        return REFUSE(state->error, "a negative number has no primorial");
     if (!mpz_fits_uint_p(x->value))
         return refuse_size(state);
     const uint32_t high = (uint32_t)mpz_get_ui(x->value);
@@ -145,7 +145,7 @@ static bool primorial(struct evaluation *state, struct operand *x, const struct 
     const bool listed = primes_between(&primes, low, high);
     product_of(x->value, BUFFER_ITEMS(&primes, uint32_t), BUFFER_COUNT(&primes, uint32_t));
     buffer_free(&primes);
-    return listed || OUT_OF_MEMORY(state->fault);
+    return listed || OUT_OF_MEMORY(state->error);
 }
 
 static bool compute(struct evaluation *state, struct operand *x, char op, const struct operand *y)

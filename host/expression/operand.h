@@ -10,7 +10,7 @@ enum pass { PASS_FORM, PASS_ESTIMATE, PASS_EXACT };
 struct evaluation {
     enum pass pass;
     bool unsure; /* an estimate could not settle whether the expression has a value */
-    struct fault *fault;
+    struct error *error;
     double power_bits; /* log2 of the largest power so far, */
     uint32_t radix;    /* and its base if that is from 3 to 2^32 - 1, or else 0 */
 };
@@ -45,7 +45,7 @@ bool operand_apply(struct evaluation *state, struct operand *x, char op, const s
 
 struct function {
     const char *name;
-    int least_arguments, most_arguments;
+    int least_arguments, max_arguments;
     /* The result replaces x.  y is null when there is one argument. */
     bool (*apply)(struct evaluation *state, struct operand *x, const struct operand *y);
 };

@@ -4,17 +4,17 @@
 #include <inttypes.h>
 
 bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t least,
-                       uint64_t most, struct fault *fault)
+                       uint64_t most, struct error *error)
 {
     mpz_t n;
     mpz_init(n);
-    const bool valid = expression_evaluate(n, text, strlen(text), 0, fault) &&
+    const bool valid = expression_evaluate(n, text, strlen(text), 0, error) &&
                        mpz_cmp_ui(n, least) >= 0 && mpz_cmp_ui(n, most) <= 0;
     if (valid)
         *value = mpz_get_ui(n);
     mpz_clear(n);
     return valid ||
-           REFUSE(fault, "--%s needs a whole number from %" PRIu64 " to %" PRIu64 ", not '%.60s'",
+           REFUSE(error, "--%s needs a whole number from %" PRIu64 " to %" PRIu64 ", not '%.60s'",
                   name, least, most, text);
 }
 
@@ -41,19 +41,19 @@ static mpz_ptr add_entry(struct buffer *list)
     return value;
 }
 
-static bool add_value(struct buffer *list, const char *at, const char *end, struct fault *fault)
+static bool add_value(struct buffer *list, const char *at, const char *end, struct error *error)
 {
     mpz_ptr value = add_entry(list);
-    return value ? expression_evaluate(value, at, (size_t)(end - at), 0, fault)
-                 : OUT_OF_MEMORY(fault);
+    return value ? expression_evaluate(value, at, (size_t)(end - at), 0, error)
+                 : OUT_OF_MEMORY(error);
 }
 
 /* *room is the words that runs may still take. */
 static bool expand_run(struct buffer *list, mpz_srcptr first, mpz_srcptr last, size_t *room,
-                       struct fault *fault)
+                       struct error *error)
 {
     if (mpz_cmp(first, last) > 0)
-        return REFUSE(fault, "the run is empty; write its lower end first");
+        return REFUSE(error, "the run is empty; write its lower end first");
     const size_t words = MAX(MAX(mpz_size(first), mpz_size(last)), 1);
     mpz_t span;
     mpz_init(span);
@@ -62,28 +62,28 @@ static bool expand_run(struct buffer *list, mpz_srcptr first, mpz_srcptr last, s
     const size_t count = mpz_get_ui(span) + 1;
     mpz_clear(span);
     if (!fits)
-        return REFUSE(fault,
+        return REFUSE(error,
                       "runs are limited to 2^20 numbers in all, or as many words of 64 bits");
     *room -= count * words;
     for (size_t i = 0; i < count; i++) {
         mpz_ptr value = add_entry(list);
         if (!value)
-            return OUT_OF_MEMORY(fault);
+            return OUT_OF_MEMORY(error);
         mpz_add_ui(value, first, i);
     }
     return true;
 }
 
 static bool add_run(struct buffer *list, const char *at, const char *dots, const char *end,
-                    size_t *room, struct fault *fault)
+                    size_t *room, struct error *error)
 {
     mpz_t first, last;
     mpz_inits(first, last, NULL);
-    const bool added = (expression_evaluate(first, at, (size_t)(dots - at), 0, fault) ||
-                        FAIL(fault, fault->status, "before the dots, %s", fault->message)) &&
-                       (expression_evaluate(last, dots + 2, (size_t)(end - dots - 2), 0, fault) ||
-                        FAIL(fault, fault->status, "after the dots, %s", fault->message)) &&
-                       expand_run(list, first, last, room, fault);
+    const bool added = (expression_evaluate(first, at, (size_t)(dots - at), 0, error) ||
+                        FAIL(error, error->status, "before the dots, %s", error->message)) &&
+                       (expression_evaluate(last, dots + 2, (size_t)(end - dots - 2), 0, error) ||
+                        FAIL(error, error->status, "after the dots, %s", error->message)) &&
+                       expand_run(list, first, last, room, error);
     mpz_clears(first, last, NULL);
     return added;
 }
@@ -102,10 +102,10 @@ static bool is_plain_difference(const char *at, const char *end)
     return minuses == 1;
 }
 
-static void doubt_difference(struct fault *doubt, const char *at, const char *end)
+static void doubt_difference(struct error *doubt, const char *at, const char *end)
 {
     const char *minus = find_outside_brackets(at, end, "-");
-    fault_set(
+    error_set(
         doubt, SOLOVAY_OK,
         "'%.*s' is a subtraction, and gives one negative number; for the run, write %.*s..%.*s",
         (int)MIN(end - at, 60), at, (int)MIN(minus - at, 60), at, (int)MIN(end - minus - 1, 60),
@@ -113,19 +113,19 @@ static void doubt_difference(struct fault *doubt, const char *at, const char *en
 }
 
 /* Runs are allowed if there is a place for a doubt. */
-static bool read_list(struct buffer *list, const char *text, struct fault *doubt,
-                      struct fault *fault)
+static bool read_list(struct buffer *list, const char *text, struct error *doubt,
+                      struct error *error)
 {
     const char *const text_end = text + strlen(text);
     size_t room = EXPRESSION_MAX_RUN_WORDS;
     for (const char *at = text, *end;; at = end + 1) {
         end = find_outside_brackets(at, text_end, ",");
         const char *dots = doubt ? find_outside_brackets(at, end, "..") : end;
-        if (!(dots < end ? add_run(list, at, dots, end, &room, fault)
-                         : add_value(list, at, end, fault))) {
+        if (!(dots < end ? add_run(list, at, dots, end, &room, error)
+                         : add_value(list, at, end, error))) {
             expression_list_free(list);
-            return FAIL(fault, fault->status, "'%.*s': %s", (int)MIN(end - at, 60), at,
-                        fault->message);
+            return FAIL(error, error->status, "'%.*s': %s", (int)MIN(end - at, 60), at,
+                        error->message);
         }
         mpz_srcptr newest = BUFFER_ITEMS(list, mpz_t)[BUFFER_COUNT(list, mpz_t) - 1];
         if (doubt && !doubt->message[0] && mpz_sgn(newest) < 0 && is_plain_difference(at, end))
@@ -135,16 +135,16 @@ static bool read_list(struct buffer *list, const char *text, struct fault *doubt
     }
 }
 
-bool expression_list(struct buffer *list, const char *text, struct fault *fault)
+bool expression_list(struct buffer *list, const char *text, struct error *error)
 {
-    return read_list(list, text, NULL, fault);
+    return read_list(list, text, NULL, error);
 }
 
-bool expression_list_with_runs(struct buffer *list, const char *text, struct fault *doubt,
-                               struct fault *fault)
+bool expression_list_with_runs(struct buffer *list, const char *text, struct error *doubt,
+                               struct error *error)
 {
-    *doubt = (struct fault){0};
-    return read_list(list, text, doubt, fault);
+    *doubt = (struct error){0};
+    return read_list(list, text, doubt, error);
 }
 
 void expression_list_free(struct buffer *list)

@@ -1,16 +1,16 @@
 #include "input/attempt.h"
 
 /* A row of the sample is joined with so many lines after it, while a quote is open. */
-enum { MOST_JOINED_LINES = 20 };
+enum { MAX_JOINED_LINES = 20 };
 
 /* Splits the row that starts at line *next, and moves on. */
-static size_t split_next(struct file *file, const struct attempt *attempt, size_t *next)
+static size_t split_next(struct file *file, const struct table_attempt *attempt, size_t *next)
 {
     const struct sample *sample = attempt->sample;
     struct slice row = sample->lines[*next].text;
     size_t count = split_row(file, attempt->layout, row);
-    for (size_t last = *next + 1;
-         count == 0 && last < MIN(sample->count, *next + MOST_JOINED_LINES); last++) {
+    for (size_t last = *next + 1; count == 0 && last < MIN(sample->count, *next + MAX_JOINED_LINES);
+         last++) {
         row.end = sample->lines[last].text.end;
         count = split_row(file, attempt->layout, row);
         *next = count > 0 ? last : *next;
@@ -37,7 +37,7 @@ static bool is_numbering(const struct slice *cells, size_t count)
     return count > 0;
 }
 
-static bool is_header(struct file *file, const struct attempt *attempt)
+static bool is_header(struct file *file, const struct table_attempt *attempt)
 {
     const size_t count = split_next(file, attempt, &(size_t){0});
     const struct slice *cells = cells_of(file), line = attempt->first.content;
@@ -67,7 +67,8 @@ static bool is_data(struct slice content)
            !is_closing(content) && !is_footer(content) && !slice_has(content, "  Page ");
 }
 
-static struct outline outline_of(struct file *file, const struct attempt *attempt, size_t *next)
+static struct outline outline_of(struct file *file, const struct table_attempt *attempt,
+                                 size_t *next)
 {
     struct outline outline = {attempt->sample->lines[*next].content,
                               slice_length(attempt->sample->lines[*next].text)};
@@ -80,8 +81,8 @@ static struct outline outline_of(struct file *file, const struct attempt *attemp
 
 /* Under a delimited header, a row has the header's cells.  Otherwise it has two or more, and is no
  * tuple. */
-static bool is_row(const struct file *file, const struct attempt *attempt, struct slice content,
-                   size_t count)
+static bool is_row(const struct file *file, const struct table_attempt *attempt,
+                   struct slice content, size_t count)
 {
     if (!attempt->is_expected && *content.at == '(' && opens_tuple(content))
         return false;
@@ -95,17 +96,17 @@ static bool is_row(const struct file *file, const struct attempt *attempt, struc
     return filled > 1;
 }
 
-static void survey_row(struct file *file, struct attempt *attempt, size_t count)
+static void survey_row(struct file *file, struct table_attempt *attempt, size_t count)
 {
     struct survey *survey = &attempt->survey;
     for (size_t i = 0; i < count; i++)
         survey_add_cell(survey, examine_cell(file, cells_of(file)[i]));
     survey_end_row(survey);
     attempt->least_count = survey->rows == 1 ? count : MIN(attempt->least_count, count);
-    attempt->most_count = MAX(attempt->most_count, count);
+    attempt->max_count = MAX(attempt->max_count, count);
 }
 
-static void survey_rows(struct file *file, struct attempt *attempt)
+static void survey_rows(struct file *file, struct table_attempt *attempt)
 {
     const struct sample *sample = attempt->sample;
     const char delimiter = attempt->layout.delimiter;
@@ -131,7 +132,8 @@ static void survey_rows(struct file *file, struct attempt *attempt)
 }
 
 /* R and pandas give the column of row labels no name, and set the other names flush right. */
-static bool names_fit(const struct attempt *attempt, struct slice line, size_t count, size_t *shift)
+static bool names_fit(const struct table_attempt *attempt, struct slice line, size_t count,
+                      size_t *shift)
 {
     const struct column *first = columns_of(&attempt->survey);
     const bool is_flush =
@@ -141,11 +143,11 @@ static bool names_fit(const struct attempt *attempt, struct slice line, size_t c
               (first->rises + 1 == first->numbers && first->below_next == first->numbers &&
                first->unlike_next == first->numbers));
     columns_of(&attempt->survey)->labels_rows |= *shift && is_flush;
-    return *shift || (count >= attempt->least_count && count <= attempt->most_count);
+    return *shift || (count >= attempt->least_count && count <= attempt->max_count);
 }
 
 /* Names the columns by a line, if its cells fit them. */
-static bool take_names(struct file *file, struct attempt *attempt, struct layout layout,
+static bool take_names(struct file *file, struct table_attempt *attempt, struct table_layout layout,
                        struct slice line)
 {
     size_t shift = 0;
@@ -163,12 +165,12 @@ static bool take_names(struct file *file, struct attempt *attempt, struct layout
 }
 
 /* Names of several words may stand over rows that single blanks part. */
-static bool take_header(struct file *file, struct attempt *attempt)
+static bool take_header(struct file *file, struct table_attempt *attempt)
 {
     const struct sample *sample = attempt->sample;
     const struct slice line = {sample->lines[0].text.at,
                                sample->lines[attempt->first_lines - 1].text.end};
-    const struct layout wide = {BY_WIDE_GAPS};
+    const struct table_layout wide = {BY_WIDE_GAPS};
     if (attempt->layout.delimiter != BY_WIDE_GAPS &&
         take_names(file, attempt, attempt->layout, line))
         return true;
@@ -176,7 +178,7 @@ static bool take_header(struct file *file, struct attempt *attempt)
            take_names(file, attempt, wide, line);
 }
 
-void attempt_read(struct file *file, struct attempt *attempt)
+void attempt_read(struct file *file, struct table_attempt *attempt)
 {
     const struct sample *sample = attempt->sample;
     const struct slice top = sample->lines[0].content;
@@ -202,10 +204,10 @@ void attempt_read(struct file *file, struct attempt *attempt)
                                    !columns[0].name[0] && columns[1].name[0]);
 }
 
-bool attempt_take_comment(struct file *file, struct attempt *attempt)
+bool attempt_take_comment(struct file *file, struct table_attempt *attempt)
 {
     const struct slice comment = slice_trim(slice_of(file->comment));
-    const struct layout layout = {attempt->layout.delimiter};
+    const struct table_layout layout = {attempt->layout.delimiter};
     const size_t count = split_row(file, layout, comment);
     for (size_t i = 0; i < count; i++)
         if (!is_name(file, cells_of(file)[i]))

@@ -12,9 +12,9 @@ struct outline {
     size_t first_number; /* the count, if no cell is one */
 };
 
-struct attempt {
+struct table_attempt {
     const struct sample *sample;
-    struct layout layout;
+    struct table_layout layout;
     bool is_expected; /* an option says that this is a table */
 
     struct outline first, second; /* the second's count is 0 if there is none */
@@ -22,7 +22,7 @@ struct attempt {
     bool has_header, names_fit;
     bool is_series; /* of pandas, by its last line */
     struct survey survey;
-    size_t least_count, most_count, usual_count; /* of the cells in the rows surveyed */
+    size_t least_count, max_count, usual_count; /* of the cells in the rows surveyed */
     /* Rows left out of the survey: with one cell, with more than the header, and lists. */
     size_t single_rows, longer_rows, bare_rows;
     enum reading reading; /* of the delimiter between digits */
@@ -30,9 +30,9 @@ struct attempt {
 };
 
 /* Fills in all but the first three fields.  The caller frees the survey. */
-void attempt_read(struct file *file, struct attempt *attempt);
+void attempt_read(struct file *file, struct table_attempt *attempt);
 
 /* Names the columns by the last comment above them, if it fits: NumPy writes its headers so. */
-bool attempt_take_comment(struct file *file, struct attempt *attempt);
+bool attempt_take_comment(struct file *file, struct table_attempt *attempt);
 
 #endif

@@ -2,7 +2,7 @@
 #include "input/formats.h"
 
 /* A list's numbers may well be of one length, so it takes this much to suggest pieces. */
-enum { LEAST_WRAPPED_DIGITS = 30, LEAST_BLOCK_DIGITS = 4, LEAST_BLOCKS = 4 };
+enum { MIN_WRAPPED_DIGITS = 30, MIN_BLOCK_DIGITS = 4, MIN_BLOCKS = 4 };
 
 void extend_block(struct file *file, struct slice digits, bool hexadecimal)
 {
@@ -68,8 +68,8 @@ static enum wrapping judge_pieces(const struct pieces *pieces, size_t lines, boo
     const bool is_in_blocks = pieces->count > lines;
     if (pieces->is_uneven || pieces->last > pieces->usual ||
         (pieces->first < pieces->usual && (pieces->last < pieces->usual || !is_in_blocks)) ||
-        pieces->count < (is_in_blocks ? LEAST_BLOCKS : 2) ||
-        pieces->usual < (is_in_blocks ? LEAST_BLOCK_DIGITS : LEAST_WRAPPED_DIGITS))
+        pieces->count < (is_in_blocks ? MIN_BLOCKS : 2) ||
+        pieces->usual < (is_in_blocks ? MIN_BLOCK_DIGITS : MIN_WRAPPED_DIGITS))
         return NOT_WRAPPED;
     const size_t shortest = MIN(pieces->first, is_complete ? pieces->last : pieces->usual);
     /* A list that is padded with zeros has one length, and any other has no leading zeros. */

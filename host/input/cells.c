@@ -72,7 +72,7 @@ static bool is_span_or_month(struct slice text)
            (left < right || (left >= 1700 && left < 2100 && text.end - dash == 3 && right <= 12));
 }
 
-static void measure_digits(struct cell *cell, struct slice text)
+static void measure_digits(struct table_cell *cell, struct slice text)
 {
     double leading = 0;
     size_t dropped = 0;
@@ -91,13 +91,13 @@ static void measure_digits(struct cell *cell, struct slice text)
     cell->is_small = slice_to_integer(text, &cell->value);
 }
 
-static void measure_expression(struct cell *cell, struct slice text)
+static void measure_expression(struct table_cell *cell, struct slice text)
 {
-    struct fault fault;
+    struct error error;
     mpz_t value;
     mpz_init(value);
     cell->has_value =
-        expression_estimate(value, &cell->bits, text.at, slice_length(text), 0, &fault);
+        expression_estimate(value, &cell->bits, text.at, slice_length(text), 0, &error);
     if (cell->has_value) {
         cell->residue = mpz_fdiv_ui(value, CELL_MODULUS);
         cell->is_exact = mpz_sgn(value) > 0;
@@ -109,9 +109,9 @@ static void measure_expression(struct cell *cell, struct slice text)
     mpz_clear(value);
 }
 
-struct cell examine_cell(struct file *file, struct slice text)
+struct table_cell examine_cell(struct file *file, struct slice text)
 {
-    struct cell cell = {CELL_NUMBER, text, .is_label = is_label(text)};
+    struct table_cell cell = {CELL_NUMBER, text, .is_label = is_label(text)};
     const struct slice plain = plain_cell(file, text);
     const char *mark = skip_digits(plain.at, plain.end);
     const bool has_two_parts =

@@ -45,8 +45,8 @@ struct chunk {
 
 /* A chunk is full with both least amounts, or with either greatest. */
 struct chunk_limits {
-    size_t least_numbers, least_bytes, most_numbers, most_bytes;
-    double linger; /* the seconds that its first item waits for more from a slow pipe */
+    size_t min_numbers, min_bytes, max_numbers, max_bytes;
+    double fill_seconds; /* the seconds that its first item waits for more from a slow pipe */
 };
 
 static inline void chunk_add(struct chunk *chunk, struct item item, const char *text, size_t length)

@@ -64,24 +64,24 @@ struct contest {
     size_t open, last_open; /* those that nothing explains away */
     double open_bits;       /* of the largest of those */
     double index_bits;      /* and of the largest index */
-    uint32_t most_numbers;  /* in an open one */
+    uint32_t max_numbers;   /* in an open one */
     bool has_hexadecimal;
 };
 
 /* Numbers of that size would be candidates too, so it takes much larger ones beside them. */
-static bool holds_years(const struct column *column, double most_bits)
+static bool holds_years(const struct column *column, double max_bits)
 {
-    return column->small == column->numbers && column->least_bits > log2(1700) &&
-           column->most_bits < log2(2100) && most_bits > 32;
+    return column->small == column->numbers && column->min_bits > log2(1700) &&
+           column->max_bits < log2(2100) && max_bits > 32;
 }
 
 static struct contest examine(const struct survey *survey)
 {
     struct contest contest = {columns_of(survey), column_count(survey)};
     bool holds_factors = false;
-    double most_bits = 0;
+    double max_bits = 0;
     for (size_t i = 0; i < contest.count; i++)
-        most_bits = MAX(most_bits, contest.columns[i].most_bits);
+        max_bits = MAX(max_bits, contest.columns[i].max_bits);
     for (size_t i = 0; i < contest.count; i++) {
         const struct column *column = &contest.columns[i];
         contest.has_hexadecimal |= holds_bare_hex(column);
@@ -93,14 +93,14 @@ static struct contest examine(const struct survey *survey)
         if (column->labels_rows)
             continue;
         if (counts)
-            contest.index_bits = MAX(contest.index_bits, column->most_bits);
-        if (counts || holds_factors || names_an_aside(own_name(column)) || gives_sizes(column) ||
-            holds_years(column, most_bits) || !column->exceeds_one || holds_fractions(column))
+            contest.index_bits = MAX(contest.index_bits, column->max_bits);
+        if (counts || holds_factors || names_metadata(own_name(column)) || gives_sizes(column) ||
+            holds_years(column, max_bits) || !column->exceeds_one || holds_fractions(column))
             continue;
         contest.open++;
-        contest.most_numbers = MAX(contest.most_numbers, column->numbers);
+        contest.max_numbers = MAX(contest.max_numbers, column->numbers);
         contest.last_open = i;
-        contest.open_bits = MAX(contest.open_bits, column->most_bits);
+        contest.open_bits = MAX(contest.open_bits, column->max_bits);
         holds_factors = is_product(column);
     }
     return contest;
@@ -118,8 +118,8 @@ static size_t find_named(const struct contest *contest)
     for (size_t i = 0; i < contest->count; i++) {
         const struct column *column = &contest->columns[i];
         if (!holds_numbers(column) || !is_plainly_named(contest->columns, contest->count, i) ||
-            (may_number_rows(column) && is_index(column) &&
-             contest->open_bits > column->most_bits && !is_own_output(contest->columns, i)))
+            (may_number_rows(column) && is_index(column) && contest->open_bits > column->max_bits &&
+             !is_own_output(contest->columns, i)))
             continue;
         found = found == contest->count ? i : contest->count + 1;
     }
@@ -135,9 +135,9 @@ static const char *choose_unasked(const struct contest *contest, struct heading 
     if (*chosen < contest->count) {
         const struct column *named = &contest->columns[*chosen];
         /* In {"n": 3, "data": [...]}, n is a count. */
-        const bool may_count = named->is_path && named->numbers == 1 && contest->most_numbers > 1 &&
+        const bool may_count = named->is_path && named->numbers == 1 && contest->max_numbers > 1 &&
                                may_number_rows(named);
-        return may_count || (heading.may_be_title && contest->open_bits > named->most_bits + 2)
+        return may_count || (heading.may_be_title && contest->open_bits > named->max_bits + 2)
                    ? several
                    : NULL;
     }
@@ -158,7 +158,7 @@ static const char *choose_unasked(const struct contest *contest, struct heading 
     if (is_index(only) &&
         (only->counts_up || contest->has_hexadecimal || (only->first <= 1 && only->numbers > 5)))
         return "the only %s of numbers counts up like an index";
-    return names_an_aside(own_name(only)) ? "the only %s of numbers is named for something else"
+    return names_metadata(own_name(only)) ? "the only %s of numbers is named for something else"
                                           : NULL;
 }
 

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "input/slice.h"
 
-static bool refuse_binary(const char *bytes, size_t size, struct fault *fault)
+static bool refuse_binary(const char *bytes, size_t size, struct error *error)
 {
 #define SIGNATURE(text) text, sizeof(text) - 1
     static const struct {
@@ -31,19 +31,19 @@ static bool refuse_binary(const char *bytes, size_t size, struct fault *fault)
          "pipe it in with 'gzip -dc FILE | solovay ...'"}};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (size >= kinds[i].length && memcmp(bytes, kinds[i].magic, kinds[i].length) == 0)
-            return REFUSE(fault, "this is %s; %s", kinds[i].kind, kinds[i].remedy);
+            return REFUSE(error, "this is %s; %s", kinds[i].kind, kinds[i].remedy);
     return true;
 }
 
 /* Text may have a stray control character, which spoils only its own line. */
-static bool refuse_control_characters(const char *text, size_t size, struct fault *fault)
+static bool refuse_control_characters(const char *text, size_t size, struct error *error)
 {
     size_t controls = 0;
     size = MIN(size, 1024);
     for (size_t i = 0; i < size; i++)
         controls += (unsigned char)text[i] < ' ' && !is_one_of(text[i], "\n\t\x1b");
     return controls < 2 || controls < size / 32 ||
-           REFUSE(fault, "this is binary data, not text; for fixed-width records, use "
+           REFUSE(error, "this is binary data, not text; for fixed-width records, use "
                          "--input-format raw:BYTES");
 }
 
@@ -197,11 +197,11 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
 }
 
 bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last,
-            struct fault *fault)
+            struct error *error)
 {
     struct buffer *held = &decoder->held;
     if (!buffer_room(text, held->size))
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     if (decoder->unit <= 1 && held->size > 0) {
         memmove(text->data + from + held->size, text->data + from, text->size - from);
         memcpy(text->data + from, held->data, held->size);
@@ -214,7 +214,7 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
     if (first && !last && size < 6 && !memchr(text->data + from, '\n', size)) {
         buffer_add(held, text->data + from, size);
         text->size = from;
-        return !held->failed || OUT_OF_MEMORY(fault);
+        return !held->failed || OUT_OF_MEMORY(error);
     }
     decoder->is_npy |= first && size >= 6 && memcmp(text->data + from, "\x93NUMPY", 6) == 0 &&
                        !decoder->as_first_release;
@@ -222,7 +222,7 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
         decoder->unit = 1;
         return true;
     }
-    if (first && !refuse_binary(text->data + from, size, fault))
+    if (first && !refuse_binary(text->data + from, size, error))
         return false;
     if (first)
         choose_encoding(decoder, (const unsigned char *)text->data + from, size);
@@ -232,6 +232,6 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
         !is_plain(text->data + from, text->size - from))
         simplify(decoder, text, from, last || decoder->unit > 1);
     if (text->failed || held->failed)
-        return OUT_OF_MEMORY(fault);
-    return !first || refuse_control_characters(text->data + from, text->size - from, fault);
+        return OUT_OF_MEMORY(error);
+    return !first || refuse_control_characters(text->data + from, text->size - from, error);
 }

@@ -16,6 +16,6 @@ struct decoder {
 
 /* Decodes text->data[from..size) in place.  Refuses data that is not text. */
 bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last,
-            struct fault *fault);
+            struct error *error);
 
 #endif

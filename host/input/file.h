@@ -24,14 +24,14 @@ struct list_state {
 enum { BY_BLANKS = ' ', BY_WIDE_GAPS = '_', UNPARTED = '\n' };
 
 /* How a table's lines are cut into cells. */
-struct layout {
+struct table_layout {
     char delimiter;
     bool is_bare;        /* comments and brackets mean what they do in a list */
     bool has_outer_bars; /* as in Markdown */
 };
 
 struct table_state {
-    struct layout layout;
+    struct table_layout layout;
     size_t column, columns, least_columns;
     bool is_ragged;        /* its rows differ in length */
     bool is_open_ended;    /* any number of numbers may follow the chosen one */
@@ -202,11 +202,11 @@ bool is_footer(struct slice line);
 bool is_array(struct slice line); /* with strings in it, as a row of JSON Lines may be */
 
 /* Whether a name is that of something about numbers, such as their count or their size. */
-bool names_an_aside(struct slice name);
+bool names_metadata(struct slice name);
 
 /* The same of a label, which may be a phrase: "Prime count" is one, but "Primes in range" is not.
  */
-bool is_aside_label(struct slice label);
+bool is_metadata_label(struct slice label);
 
 /* A title that is not also data, by today's rules. */
 bool is_prose(struct file *file, struct slice line);
@@ -220,12 +220,12 @@ void skip_other_line(struct file *file, struct slice line);
 /* results.c */
 
 /* A line that says what some program found about a number. */
-struct result {
+struct result_line {
     struct slice subject;
     bool from_pfgw;
 };
 
-bool find_result(struct slice line, struct result *result);
+bool find_result(struct slice line, struct result_line *result);
 
 /* Reads the line if it is a result, or in a log, passes over it if it only tells of progress. */
 bool read_result(struct file *file, struct slice line);
@@ -244,7 +244,7 @@ struct slice without_prompt(struct slice line);
 struct slice without_call(struct file *file, struct slice line);
 
 /* Drops those, and the file's bullets or R's indices.  A line with none is left as it is. */
-struct slice undressed(struct file *file, struct slice line);
+struct slice without_margins(struct file *file, struct slice line);
 
 /* labels.c */
 
@@ -300,7 +300,7 @@ enum supply ungroup_line(struct file *file, struct buffer *out, struct slice lin
 enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed);
 
 /* Takes whatever evidence the start of a long line has. */
-void settle_readings(struct file *file, struct slice start);
+void decide_readings(struct file *file, struct slice start);
 
 /* Whether all of the text is one number in groups of three, split by `separator`. */
 bool is_grouped(struct slice text, char separator);

@@ -3,7 +3,7 @@
 #include "input/formats.h"
 #include "input/table.h"
 
-enum { MOST_COLUMNS = 256, SAMPLED_RECORDS = 20, NAME_LENGTH = 47 };
+enum { MAX_COLUMNS = 256, SAMPLED_RECORDS = 20, NAME_LENGTH = 47 };
 
 static void tally_cells(struct column *columns, const struct slice *cells, size_t count)
 {
@@ -21,7 +21,7 @@ static void tally_cells(struct column *columns, const struct slice *cells, size_
 }
 
 /* Sets *rows to how many of the lines after `offset` have `count` cells. */
-static enum supply sample_rows(struct file *file, size_t offset, struct layout layout,
+static enum supply sample_rows(struct file *file, size_t offset, struct table_layout layout,
                                struct column *columns, size_t count, size_t *rows)
 {
     struct line record = {.end = offset};
@@ -56,13 +56,13 @@ static size_t pick_column(const char *asked, const struct column *columns, size_
 
 static enum supply try_delimiter(struct file *file, char delimiter, bool expected)
 {
-    const struct layout layout = {delimiter};
-    struct column columns[MOST_COLUMNS];
+    const struct table_layout layout = {delimiter};
+    struct column columns[MAX_COLUMNS];
     struct line first, next;
     size_t count = 0, rows, numeric = 0;
     bool has_header = true, padded = false;
     enum supply supply = peek_record(file, 0, layout, &first, &count);
-    if (supply != SUPPLY_MORE || count < (delimiter == UNPARTED ? 1 : 2) || count > MOST_COLUMNS)
+    if (supply != SUPPLY_MORE || count < (delimiter == UNPARTED ? 1 : 2) || count > MAX_COLUMNS)
         return supply;
     for (size_t i = 0; i < count; i++)
         has_header &= !is_numeric(cells_of(file)[i]);

@@ -14,7 +14,7 @@ enum shape {
 };
 
 /* Digits, with the separator between them at least once. */
-struct run {
+struct digit_run {
     struct slice text;
     enum shape shape;
 };
@@ -77,7 +77,7 @@ static enum shape shape_in_context(const struct scan *scan, struct slice text)
     return in_term || scan->brackets > 0 || scan->rounds > 0 ? SHAPE_IN_TERM : SHAPE_EITHER;
 }
 
-static bool next_run(struct scan *scan, struct run *run)
+static bool next_run(struct scan *scan, struct digit_run *run)
 {
     while (scan->at < scan->line.end) {
         const char *first = scan->at++, c = *first;
@@ -100,15 +100,15 @@ static bool next_run(struct scan *scan, struct run *run)
 enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed)
 {
     struct scan scan = {line, line.at, separator, brackets, 0};
-    for (struct run run; next_run(&scan, &run);) {
+    for (struct digit_run run; next_run(&scan, &run);) {
         if (run.shape == SHAPE_SEPARATE || run.shape == SHAPE_GROUP)
             return run.shape == SHAPE_GROUP ? READING_GROUP : READING_SEPARATE;
         *needed |= run.shape == SHAPE_EITHER;
     }
-    return READING_UNSETTLED;
+    return READING_UNDECIDED;
 }
 
-void settle_readings(struct file *file, struct slice start)
+void decide_readings(struct file *file, struct slice start)
 {
     bool needed = false;
     while (start.end > start.at && is_digit(*--start.end)) /* its last digits may be a part */
@@ -127,7 +127,7 @@ static enum supply look_ahead(struct file *file, size_t offset, int kind)
         const enum supply supply = peek_line(file, line.end, MAX_LINE_BYTES, &line);
         if (supply != SUPPLY_MORE)
             return supply;
-        const struct slice content = undressed(file, without_comment(line.text));
+        const struct slice content = without_margins(file, without_comment(line.text));
         if (!line.cut && !is_title(content))
             file->list.readings[kind] = evidence_in(content, separators[kind], 0, &needed);
     }
@@ -137,7 +137,7 @@ static enum supply look_ahead(struct file *file, size_t offset, int kind)
 static void report_doubt(struct file *file, struct slice line, int kind)
 {
     struct scan scan = {line, line.at, separators[kind], file->list.brackets, 0};
-    struct run run = {line, SHAPE_SEPARATE};
+    struct digit_run run = {line, SHAPE_SEPARATE};
     while (next_run(&scan, &run) && run.shape != SHAPE_EITHER)
         continue;
     size_t parts = 1;
@@ -162,7 +162,7 @@ static bool join_groups(struct file *file, struct buffer *text, int kind)
     struct scan scan = {slice_of_buffer(text), text->data, separators[kind], file->list.brackets,
                         0};
     bool marked = false;
-    for (struct run run; !told_separate && next_run(&scan, &run);) {
+    for (struct digit_run run; !told_separate && next_run(&scan, &run);) {
         /* Blanks part numbers in a file that is told only that its commas group. */
         if (kind == 1 && run.shape == SHAPE_SEPARATE && file->options->commas)
             continue;

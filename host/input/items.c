@@ -4,7 +4,7 @@
 
 #include "expression/expression.h"
 
-enum { MAX_TUPLE_DEPTH = 8, MAX_ROW_LENGTH = 4096, MOST_TUPLE_BYTES = 1 << 17 };
+enum { MAX_TUPLE_DEPTH = 8, MAX_ROW_LENGTH = 4096, MAX_TUPLE_BYTES = 1 << 17 };
 
 void finish_row(struct file *file)
 {
@@ -71,7 +71,7 @@ bool is_one_item(struct slice text)
 bool opens_tuple(struct slice rest)
 {
     int depth = 0;
-    for (const char *at = rest.at; at < rest.end && at < rest.at + MOST_TUPLE_BYTES; at++) {
+    for (const char *at = rest.at; at < rest.end && at < rest.at + MAX_TUPLE_BYTES; at++) {
         depth += (*at == '(') - (*at == ')');
         if (depth == 0 || (depth == 1 && *at == ','))
             return depth == 1;
@@ -134,19 +134,19 @@ size_t count_items(struct slice text)
 static bool refuse_mixture(struct file *file, struct slice field)
 {
     const char *doubt = NULL;
-    struct fault fault;
+    struct error error;
     for (struct slice rest = field; rest.at < rest.end;) {
         const struct slice token = take_token(&rest, &doubt);
         const bool is_suspect =
             slice_length(token) < slice_length(field) &&
             (is_letter(*token.at) || (!as_first_release(file) && slice_has(token, " ")));
-        if (!is_suspect || expression_check_form(token.at, slice_length(token), &fault))
+        if (!is_suspect || expression_check_form(token.at, slice_length(token), &error))
             continue;
         refuse_item(file, field,
                     is_bare_hex(token) ? objection_to(token)
                     : is_letter(*token.at)
                         ? "words are mixed with the numbers here; start a comment with #"
-                        : fault.message);
+                        : error.message);
         return true;
     }
     return false;
@@ -173,7 +173,7 @@ static void read_field(struct file *file, struct slice field)
 }
 
 /* Why the numbers after this field, on its line, cannot be trusted to stand alone; or null. */
-static const char *spoiler_in(struct slice field)
+static const char *ambiguity_in(struct slice field)
 {
     bool has_letter = false, has_blank = false;
     for (const char *at = field.at; at < field.end; at++) {
@@ -247,9 +247,9 @@ bool read_items(struct file *file, struct slice line, bool is_simple)
              is_glued = true)
             end = end_of_field(line, past, list->tuples);
         const struct slice field = slice_trim((struct slice){start, end});
-        const char *spoiler = is_careful && !is_simple ? spoiler_in(field) : NULL;
-        if (spoiler) {
-            refuse_item(file, (struct slice){field.at, line.end}, spoiler);
+        const char *ambiguity = is_careful && !is_simple ? ambiguity_in(field) : NULL;
+        if (ambiguity) {
+            refuse_item(file, (struct slice){field.at, line.end}, ambiguity);
             return false;
         }
         if (is_glued)

@@ -29,7 +29,7 @@ static void read_line(struct file *file, struct slice line)
         split_label(line, &parts)) {
         close_block(file);
         file->outside_choice = asked && !slice_is(parts.label, asked);
-        if (!asked && is_aside_label(parts.label) && parts.value.at < parts.value.end) {
+        if (!asked && is_metadata_label(parts.label) && parts.value.at < parts.value.end) {
             skip_other_line(file, line);
             return;
         }

@@ -4,7 +4,7 @@
 
 #include <zlib.h>
 
-enum { MOST_KEYS = 1024 };
+enum { MAX_KEYS = 1024 };
 
 struct json_sample {
     struct survey keys;   /* a column for each path, and no rows */
@@ -37,7 +37,7 @@ static struct column *column_named(struct survey *survey, const char *name)
     size_t i = 0;
     while (i < column_count(survey) && strcmp(columns_of(survey)[i].name, name) != 0)
         i++;
-    struct column *column = i < MOST_KEYS ? survey_column(survey, i) : NULL;
+    struct column *column = i < MAX_KEYS ? survey_column(survey, i) : NULL;
     if (column) {
         format_text(column->name, sizeof column->name, "%s", name);
         column->is_path = true;
@@ -74,7 +74,7 @@ static void survey_values(struct file *file, const struct sample *sample, struct
             continue;
         if (!path && parser.depth == 2 && strcmp(name, "columns") == 0)
             add_name(&found->header, event.text);
-        const struct cell cell = examine_cell(file, event.text);
+        const struct table_cell cell = examine_cell(file, event.text);
         struct column *column = path ? NULL : column_named(&found->keys, name);
         /* The words beside the numbers in a row say nothing against its key. */
         if (column && (position == 0 || cell.kind == CELL_NUMBER))

@@ -102,7 +102,7 @@ static bool is_unlike_next(const struct survey *survey, const struct column *col
     if (survey->rows > 2)
         return count <= 4 || survey->rows >= 3 + log2((double)count);
     const struct column *smaller = column + (column->above_next > 0);
-    return count <= 3 && smaller->most_bits <= smaller->least_bits + 2;
+    return count <= 3 && smaller->max_bits <= smaller->min_bits + 2;
 }
 
 bool columns_differ(const struct survey *survey, bool is_whole)

@@ -1,14 +1,14 @@
 /* Numbers after a label: "p = 1009", "Found so far: 1009 1013". */
 #include "input/formats.h"
 
-enum { MOST_LABEL_BYTES = 200 };
+enum { MAX_LABEL_BYTES = 200 };
 
 bool split_label(struct slice line, struct labelled *parts)
 {
     line = slice_trim(line);
     if (line.at == line.end || !(is_letter(*line.at) || is_one_of(*line.at, "_$*")))
         return false;
-    const char *mark = line.at, *end = line.at + MIN(slice_length(line), MOST_LABEL_BYTES);
+    const char *mark = line.at, *end = line.at + MIN(slice_length(line), MAX_LABEL_BYTES);
     for (int depth = 0; mark < end && (depth > 0 || !is_one_of(*mark, ":=<")); mark++) {
         depth += is_one_of(*mark, "([") - is_one_of(*mark, ")]");
         if (depth == 0 && is_one_of(*mark, "\t;|") &&
@@ -54,8 +54,9 @@ static struct slice past_name(struct file *file, struct slice line)
     const bool has_label = split_label(line, &parts);
     if (has_label) {
         parts.value = without_call(file, parts.value);
-        file->outside_choice = asked ? !slice_is(parts.label, asked)
-                                     : is_aside_label(parts.label) && count_items(parts.value) <= 2;
+        file->outside_choice =
+            asked ? !slice_is(parts.label, asked)
+                  : is_metadata_label(parts.label) && count_items(parts.value) <= 2;
     }
     const struct slice value = has_label ? parts.value : line;
     const bool is_words = !slice_has_digit(value) && is_title(value) && !is_bare_hex(value) &&
@@ -81,7 +82,7 @@ struct slice past_label(struct file *file, struct slice line)
         file->options->format == FORMAT_AUTO ? count_labelled(file, line, &parts) : 0;
     if (count == 0)
         return line;
-    if (count <= 2 && is_aside_label(parts.label)) {
+    if (count <= 2 && is_metadata_label(parts.label)) {
         skip_other_line(file, line);
         return nothing(line);
     }
@@ -106,9 +107,9 @@ enum finding recognise_named(struct file *file, const struct sample *sample)
         const struct slice line = sample->lines[i].content;
         const bool is_named = count_labelled(file, line, &parts) > 0;
         has_asked |= is_named && asked && slice_is(parts.label, asked);
-        named += is_named && !is_aside_label(parts.label);
+        named += is_named && !is_metadata_label(parts.label);
         may_wrap |= was_single && slice_is_digits(line) && !sample->lines[i].after_gap;
-        was_single = is_named && slice_is_digits(parts.value) && !is_aside_label(parts.label) &&
+        was_single = is_named && slice_is_digits(parts.value) && !is_metadata_label(parts.label) &&
                      parts.assigns;
         others += !is_named && !is_section(line) && slice_has_digit(line) &&
                   !split_label(line, &parts) &&

@@ -28,9 +28,9 @@ static bool has_known_name(const struct column *column)
     return has_plain_name(column) || slice_is(slice_of(column->name), "n");
 }
 
-static bool has_aside_name(const struct column *column)
+static bool has_metadata_name(const struct column *column)
 {
-    return names_an_aside(slice_of(column->name));
+    return names_metadata(slice_of(column->name));
 }
 
 static bool has_letter_name(const struct column *column)
@@ -44,7 +44,7 @@ static bool holds_lists(const struct column *column)
 }
 
 /* A header between delimiters makes a table, whatever numbers are below it. */
-static enum outcome judge_delimited(struct file *file, const struct attempt *attempt)
+static enum outcome judge_delimited(struct file *file, const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     const char *asked = file->options->column;
@@ -71,7 +71,7 @@ static enum outcome judge_delimited(struct file *file, const struct attempt *att
 }
 
 /* Whether a first line that could be a title is this table's header, or a row like the next. */
-static bool words_belong(struct file *file, const struct attempt *attempt)
+static bool words_belong(struct file *file, const struct table_attempt *attempt)
 {
     const struct outline *first = &attempt->first, *second = &attempt->second;
     struct labelled parts;
@@ -90,7 +90,7 @@ static bool words_belong(struct file *file, const struct attempt *attempt)
            count_items(second->content) == 0 && count_labelled(file, first->content, &parts) == 0;
 }
 
-static bool only_groups_digits(const struct attempt *attempt)
+static bool only_groups_digits(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     if (attempt->is_expected)
@@ -102,35 +102,36 @@ static bool only_groups_digits(const struct attempt *attempt)
 
 /* Words above rows that blanks part may be only a title.  Unless they are names that we know, the
  * rows must speak for themselves. */
-static bool header_tells(const struct attempt *attempt)
+static bool header_tells(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     const struct column *first = columns_of(survey);
     if (first->labels_rows)
         return true;
     return attempt->names_fit &&
-           (names_parameters(first, column_count(survey)) || any_column(survey, has_aside_name) ||
+           (names_parameters(first, column_count(survey)) ||
+            any_column(survey, has_metadata_name) ||
             (any_column(survey, has_plain_name) && any_column(survey, has_letter_name)) ||
             (survey->rows == 1 && has_words(survey)) ||
             (is_nameless(first) && first->counts_up && first->first == 0));
 }
 
-static bool is_titled_bfile(const struct attempt *attempt)
+static bool is_titled_bfile(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     const struct column *index = columns_of(survey), *value = index + 1;
-    return attempt->has_header && is_title(attempt->first.content) && attempt->most_count == 2 &&
+    return attempt->has_header && is_title(attempt->first.content) && attempt->max_count == 2 &&
            survey->rows > 1 && index->steps_up + 1 == survey->rows && holds_numbers(value) &&
-           !names_parameters(index, 2) && !has_aside_name(value) &&
+           !names_parameters(index, 2) && !has_metadata_name(value) &&
            !(has_plain_name(index) && index->first > 1 && !value->exceeds_one);
 }
 
-static enum outcome judge_rows(struct file *file, const struct attempt *attempt,
+static enum outcome judge_rows(struct file *file, const struct table_attempt *attempt,
                                bool needs_even_rows)
 {
     const struct survey *survey = &attempt->survey;
     const bool is_even =
-        attempt->least_count == attempt->most_count && attempt->names_fit == attempt->has_header;
+        attempt->least_count == attempt->max_count && attempt->names_fit == attempt->has_header;
     if (survey->rows <= attempt->single_rows || only_groups_digits(attempt) ||
         (needs_even_rows && !is_even))
         return TRY_ANOTHER;
@@ -154,7 +155,7 @@ static enum outcome judge_rows(struct file *file, const struct attempt *attempt,
                                                                                       : NO_TABLE;
 }
 
-static void begin_table(struct file *file, struct attempt *attempt)
+static void begin_table(struct file *file, struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     attempt->has_header = attempt->names_fit; /* a line that fits nothing is left to be refused */
@@ -167,7 +168,7 @@ static void begin_table(struct file *file, struct attempt *attempt)
     const char *asked = file->options->column;
     const size_t count = survey->rows > 0 ? attempt->usual_count : attempt->first.count;
     *table = (struct table_state){attempt->layout, 0, count, count,
-                                  attempt->least_count != attempt->most_count};
+                                  attempt->least_count != attempt->max_count};
     if (survey->rows > 0 || asked)
         table->column = choose_column(file, survey, asked, heading);
     if (file->abandoned || survey->columns.failed)
@@ -191,7 +192,7 @@ static void begin_table(struct file *file, struct attempt *attempt)
 }
 
 /* One or two rows of unlike numbers say little, and a slow pipe may send more. */
-static bool is_too_short(const struct sample *sample, const struct attempt *attempt)
+static bool is_too_short(const struct sample *sample, const struct table_attempt *attempt)
 {
     if (!sample->is_stalled || attempt->survey.rows == 0 || attempt->survey.rows >= 3 ||
         (attempt->has_header && !is_by_blanks(attempt->layout)))
@@ -243,7 +244,7 @@ enum finding recognise_table(struct file *file, const struct sample *sample)
     for (size_t i = 0; i < COUNT_OF(ways) && outcome == TRY_ANOTHER; i++) {
         if (!is_worth_trying(sample, ways[i].delimiter, is_expected))
             continue;
-        struct attempt attempt = {sample, {ways[i].delimiter}, is_expected};
+        struct table_attempt attempt = {sample, {ways[i].delimiter}, is_expected};
         attempt_read(file, &attempt);
         if (!attempt.survey.columns.failed)
             outcome = attempt.has_header && !is_by_blanks(attempt.layout)

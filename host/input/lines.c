@@ -16,7 +16,7 @@ enum supply file_read_more(struct file *file)
     if (supply == SUPPLY_IDLE)
         return supply;
     if (supply != SUPPLY_FAILED && file->format != FORMAT_RAW &&
-        !decode(&file->decoder, &file->text, before, supply == SUPPLY_END, &file->source.fault))
+        !decode(&file->decoder, &file->text, before, supply == SUPPLY_END, &file->source.error))
         supply = SUPPLY_FAILED;
     if (supply == SUPPLY_FAILED)
         file->text.size = before;

@@ -69,7 +69,7 @@ static enum supply peek_fragment(struct file *file, struct line *line)
         if (supply != SUPPLY_MORE || !line->cut || line->breaks || file->list.dropping_line ||
             without_comment(line->text).end < slice_trim(line->text).end)
             return supply;
-        settle_readings(file, line->text);
+        decide_readings(file, line->text);
         const char *cut = find_cut(file, line->text);
         if (cut > line->text.at) {
             line->text.end = cut;
@@ -114,14 +114,14 @@ static struct slice numbers_in(struct file *file, struct slice text, struct slic
     if (!as_first_release(file) && !file->list.in_line) {
         const bool may_be_header =
             file->options->format == FORMAT_AUTO && !slice_is_integer(content);
-        if (read_result(file, undressed(file, text)) ||
+        if (read_result(file, without_margins(file, text)) ||
             (may_be_header && refuse_late_header(file, content)))
             return (struct slice){content.end, content.end};
         if (file->margin == MARGIN_BULLETS && is_letter(*content.at) && is_prose(file, content)) {
             skip_other_line(file, content);
             return (struct slice){content.end, content.end};
         }
-        content = undressed(file, content);
+        content = without_margins(file, content);
         if (content.at < content.end)
             content = past_label(file, content);
     }

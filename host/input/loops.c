@@ -8,11 +8,11 @@
 static bool read_bound(struct slice *rest, int64_t *bound)
 {
     const struct slice word = slice_word(rest);
-    struct fault fault;
+    struct error error;
     mpz_t value;
     mpz_init(value);
     const bool valid =
-        expression_evaluate(value, word.at, slice_length(word), EXPRESSION_TEMPLATE, &fault) &&
+        expression_evaluate(value, word.at, slice_length(word), EXPRESSION_TEMPLATE, &error) &&
         mpz_sizeinbase(value, 2) < 63;
     *bound = valid ? mpz_get_si(value) : 0;
     mpz_clear(value);

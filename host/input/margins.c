@@ -77,7 +77,7 @@ static bool take_r_index(struct slice *line)
     return true;
 }
 
-struct slice undressed(struct file *file, struct slice line)
+struct slice without_margins(struct file *file, struct slice line)
 {
     if (as_first_release(file) || file->options->format != FORMAT_AUTO)
         return line;

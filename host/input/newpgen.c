@@ -61,7 +61,7 @@ static int64_t mask_of_letter(char letter)
 }
 
 /* Null if the header has one meaning. */
-static const char *obstacle(const struct header *header, int64_t mask)
+static const char *why_unusable(const struct header *header, int64_t mask)
 {
     const int64_t usual = mask_of_letter(header->letter), given = header->mask & OF_LETTER;
     const bool single = usual == PLUS || usual == MINUS;
@@ -118,7 +118,7 @@ static void write_terms(struct buffer *terms, const struct header *header, int64
 static void read_header(struct file *file, const struct header *header)
 {
     const int64_t mask = (header->mask & ~(int64_t)OF_LETTER) | mask_of_letter(header->letter);
-    const char *reason = obstacle(header, mask);
+    const char *reason = why_unusable(header, mask);
     if (reason) {
         template_refuse(file, "NewPGen type %c %s", header->letter, reason);
         return;

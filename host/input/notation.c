@@ -4,13 +4,13 @@
 #include "expression/expression.h"
 
 /* Shorter runs of A to F with no digit are words, such as "decade". */
-enum { LEAST_HEX_LETTERS = 8 };
+enum { MIN_HEX_LETTERS = 8 };
 
 bool is_bare_hex(struct slice text)
 {
     const struct slice lettered = {skip_digits(text.at, text.end), text.end};
     return slice_is_hex_digits(lettered) &&
-           (slice_length(text) >= LEAST_HEX_LETTERS || slice_has_digit(text)) &&
+           (slice_length(text) >= MIN_HEX_LETTERS || slice_has_digit(text)) &&
            !expression_is_well_formed(text.at, slice_length(text));
 }
 
@@ -80,7 +80,7 @@ static const char *add_wrapped(struct buffer *out, struct slice text)
 static const char *add_whole_float(struct buffer *out, struct slice text)
 {
     static const char limit[] = "9007199254740992"; /* 2^53 */
-    enum { MOST_DIGITS = sizeof limit - 1 };
+    enum { MAX_DIGITS = sizeof limit - 1 };
     const bool has_point = text.end - text.at > 1 && text.at[1] == '.';
     const char *fraction = text.at + 1 + has_point, *mark = skip_digits(fraction, text.end);
     if ((!has_point && mark > fraction) || text.end - mark < 2 || (*mark | 32) != 'e' ||
@@ -88,13 +88,13 @@ static const char *add_whole_float(struct buffer *out, struct slice text)
         return NULL;
     const char *first = mark + 1 + (mark[1] == '+'), *end = skip_digits(first, text.end);
     int64_t exponent;
-    if (!slice_to_integer((struct slice){first, end}, &exponent) || exponent >= MOST_DIGITS ||
+    if (!slice_to_integer((struct slice){first, end}, &exponent) || exponent >= MAX_DIGITS ||
         exponent > mark - fraction || (end < text.end && is_in_word(*end)) ||
         slice_length(slice_trim_of((struct slice){fraction + exponent, mark}, "0")) > 0)
         return NULL;
-    char digits[MOST_DIGITS] = {*text.at};
+    char digits[MAX_DIGITS] = {*text.at};
     memcpy(digits + 1, fraction, (size_t)exponent);
-    if (exponent + 1 == MOST_DIGITS && memcmp(digits, limit, MOST_DIGITS) >= 0)
+    if (exponent + 1 == MAX_DIGITS && memcmp(digits, limit, MAX_DIGITS) >= 0)
         return NULL;
     buffer_add(out, digits, (size_t)exponent + 1);
     return end;

@@ -7,7 +7,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-enum { VERSION_AT = 6, LENGTH_AT = 8, MOST_HEADER_BYTES = 1 << 16 };
+enum { VERSION_AT = 6, LENGTH_AT = 8, MAX_HEADER_BYTES = 1 << 16 };
 
 static uint64_t read_unsigned(const char *bytes, size_t size, bool big_endian)
 {
@@ -81,7 +81,7 @@ enum finding recognise_npy(struct file *file, const struct sample *sample)
                            ? SIZE_MAX
                            : start + read_unsigned(text.at + LENGTH_AT, length_bytes, false);
     if (end > slice_length(text) && file->supply == SUPPLY_MORE &&
-        slice_length(text) < MOST_HEADER_BYTES)
+        slice_length(text) < MAX_HEADER_BYTES)
         return UNDECIDED;
     if (end > slice_length(text)) {
         abandon(file, "this is a NumPy array whose header is damaged");

@@ -64,9 +64,9 @@ static struct slice last_word(struct slice text)
     return (struct slice){start, text.end};
 }
 
-bool names_an_aside(struct slice name)
+bool names_metadata(struct slice name)
 {
-    static const char *const asides[] = {
+    static const char *const metadata_words[] = {
         "rank",    "index",   "idx",   "row",    "rows",      "line",      "page",    "digits",
         "bits",    "bytes",   "size",  "length", "len",       "year",      "date",    "time",
         "seconds", "secs",    "ms",    "ns",     "elapsed",   "timestamp", "count",   "total",
@@ -74,15 +74,15 @@ bool names_an_aside(struct slice name)
         "rounds",  "threads", "merit", "gap",    "copyright", NULL};
     struct slice rest = name = slice_trim(name);
     return slice_take(&rest, "number of ") || slice_take(&rest, "total ") ||
-           (!slice_has_digit(name) && slice_is_among(last_word(name), asides));
+           (!slice_has_digit(name) && slice_is_among(last_word(name), metadata_words));
 }
 
 static const char *const candidate_words[] = {"prime", "candidate", "prp", NULL};
 
-bool is_aside_label(struct slice label)
+bool is_metadata_label(struct slice label)
 {
     static const char *const amounts[] = {"count", "total", "number of", "limit", NULL};
-    return names_an_aside(label) &&
+    return names_metadata(label) &&
            (!slice_mentions(label, candidate_words) || slice_mentions(label, amounts));
 }
 
@@ -102,8 +102,8 @@ static bool is_words_then_numbers(struct slice line)
     const struct slice numbers = slice_trim_of((struct slice){words.end, line.end}, " .");
     const size_t count =
         is_grouped(numbers, ',') || is_grouped(numbers, ' ') ? 1 : count_items(numbers);
-    return count > !slice_is_among(last_word(words), candidate_words) && !is_aside_label(words) &&
-           !slice_is_among(last_word(words), leads);
+    return count > !slice_is_among(last_word(words), candidate_words) &&
+           !is_metadata_label(words) && !slice_is_among(last_word(words), leads);
 }
 
 bool is_array(struct slice line)
@@ -115,7 +115,7 @@ bool is_array(struct slice line)
 
 bool is_prose(struct file *file, struct slice line)
 {
-    struct result result;
+    struct result_line result;
     struct labelled parts;
     struct slice rest = line;
     const struct slice first = slice_word(&rest);
@@ -129,7 +129,7 @@ bool is_prose(struct file *file, struct slice line)
     if (file->options->format != FORMAT_AUTO)
         return true;
     const size_t labelled = count_labelled(file, line, &parts);
-    return labelled > 0 ? labelled <= 2 && is_aside_label(parts.label)
+    return labelled > 0 ? labelled <= 2 && is_metadata_label(parts.label)
                         : !is_words_then_numbers(line);
 }
 

@@ -157,7 +157,7 @@ static bool read_some(struct reader *reader)
         abandon(file, "out of memory");
     if (supply == SUPPLY_FAILED) {
         file->line = file->has_numbers ? file->line : 0;
-        abandon(file, "%s", file->source.fault.message);
+        abandon(file, "%s", file->source.error.message);
     }
     if (supply == SUPPLY_END && file->titles > 0 && !file->has_numbers && !file->abandoned)
         refuse_as_empty(file);
@@ -170,7 +170,7 @@ static bool read_some(struct reader *reader)
 }
 
 enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
-                             const struct chunk_limits *limits, double patience)
+                             const struct chunk_limits *limits, double max_wait)
 {
     struct file *file = &reader->file;
     const size_t shards = MAX(file->options->shard.count, 1);
@@ -183,21 +183,21 @@ enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
             chunk->header.progress[0] = progress(reader);
         const size_t bytes = chunk->text.size + chunk->items.size;
         const bool full =
-            chunk->numbers >= limits->most_numbers || bytes >= limits->most_bytes ||
-            (chunk->numbers / shards >= limits->least_numbers && bytes >= limits->least_bytes);
+            chunk->numbers >= limits->max_numbers || bytes >= limits->max_bytes ||
+            (chunk->numbers / shards >= limits->min_numbers && bytes >= limits->min_bytes);
         if ((full && file->list.row_length == 0) || chunk->text.failed || chunk->items.failed)
             break;
         if (!reader->is_open)
             open_next(reader);
-        file->source.patience = -1;
+        file->source.max_wait = -1;
         if (!file->source.size && file->list.row_length == 0) {
             const double now = now_seconds();
             if (chunk->items.size > 0 && deadline == 0)
-                deadline = now + limits->linger;
-            file->source.patience =
-                (int)(1000 * (deadline > 0 ? MAX(deadline - now, 0) : patience));
+                deadline = now + limits->fill_seconds;
+            file->source.max_wait =
+                (int)(1000 * (deadline > 0 ? MAX(deadline - now, 0) : max_wait));
         }
-        file->room = limits->most_numbers - MIN(chunk->numbers, limits->most_numbers - 1);
+        file->room = limits->max_numbers - MIN(chunk->numbers, limits->max_numbers - 1);
         stalled = !read_some(reader);
     }
     chunk->header.end_row = MAX(file->row, file->first_row);

@@ -26,7 +26,7 @@ enum input_format {
 /* What --input-format calls each, in that order, and then null. */
 extern const char *const input_format_names[];
 
-enum reading { READING_UNSETTLED, READING_SEPARATE, READING_GROUP };
+enum reading { READING_UNDECIDED, READING_SEPARATE, READING_GROUP };
 
 struct input_options {
     enum input_format format;
@@ -52,8 +52,8 @@ bool reader_found_sound_file(const struct reader *reader);
 enum fill_result { FILL_FULL, FILL_STALLED, FILL_ENDED };
 
 /* Fills an empty chunk.  It stops early for a slow pipe: soon after the first item, or with none
- * after `patience` seconds.  What cannot be read becomes an item of the chunk. */
+ * after `max_wait` seconds.  What cannot be read becomes an item of the chunk. */
 enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
-                             const struct chunk_limits *limits, double patience);
+                             const struct chunk_limits *limits, double max_wait);
 
 #endif

@@ -79,7 +79,7 @@ static bool is_verdict_clause(struct slice phrase)
            !slice_is(slice_word(&rest), "the") && slice_mentions(phrase, verdicts);
 }
 
-bool find_result(struct slice line, struct result *result)
+bool find_result(struct slice line, struct result_line *result)
 {
     static const char *const pfgw_marks[] = {"-PRP! (",   "RES64: [",     "has factors",
                                              "trivially", "small number", NULL};
@@ -106,14 +106,14 @@ bool find_result(struct slice line, struct result *result)
     subject.end -= is_ours;
     subject.end = slice_find(subject, " = "); /* LLR gives a small number's value too */
     const struct slice times = {slice_find(phrase, "s+"), phrase.end};
-    *result = (struct result){slice_trim(subject),
-                              slice_mentions(phrase, pfgw_marks) || slice_has(times, "s)")};
+    *result = (struct result_line){slice_trim(subject),
+                                   slice_mentions(phrase, pfgw_marks) || slice_has(times, "s)")};
     return !slice_has(subject, "//") && *subject.at != '#' &&
            (subject.end[-1] != '#' || without_comment(subject).end == subject.end);
 }
 
 /* In PFGW's lines, a point multiplies. */
-static struct slice plain_subject(struct file *file, const struct result *result)
+static struct slice plain_subject(struct file *file, const struct result_line *result)
 {
     struct buffer *text = &file->scratch;
     const bool multiplies =
@@ -146,7 +146,7 @@ static bool tells_of_progress(struct slice line)
 
 bool read_result(struct file *file, struct slice line)
 {
-    struct result result;
+    struct result_line result;
     const struct slice content = without_comment(line);
     if (find_result(line, &result)) {
         const struct slice subject = plain_subject(file, &result);
@@ -176,7 +176,7 @@ enum finding recognise_log(struct file *file, const struct sample *sample)
     size_t results = 0, lists = 0;
     for (const struct sample_line *line = sample->lines; line < sample->lines + sample->count;
          line++) {
-        struct result result;
+        struct result_line result;
         if (find_result(line->text, &result))
             results += is_formed(plain_subject(file, &result));
         else

@@ -3,7 +3,7 @@
 
 /* Past its least lines, a sample ends at so many bytes.  A line is cut at the second size, unless
  * it may be a wide table's. */
-enum { LEAST_LINES = 5, SAMPLE_BYTES = 1 << 18, LINE_BYTES = 1 << 20 };
+enum { MIN_LINES = 5, SAMPLE_BYTES = 1 << 18, LINE_BYTES = 1 << 20 };
 
 /* How long a slow pipe has to fill the sample.  Lines of one number hardly need one. */
 static const double short_wait_seconds = 0.02, long_wait_seconds = 0.5;
@@ -32,7 +32,7 @@ static enum supply peek_first(struct file *file, struct line *line, size_t *limi
 static bool is_full(const struct sample *sample)
 {
     return sample->count == SAMPLE_LINES || sample->is_cut ||
-           sample->text.size > (sample->count < LEAST_LINES ? MAX_LINE_BYTES : SAMPLE_BYTES);
+           sample->text.size > (sample->count < MIN_LINES ? MAX_LINE_BYTES : SAMPLE_BYTES);
 }
 
 enum supply take_sample(struct file *file, struct sample *sample)
@@ -42,7 +42,7 @@ enum supply take_sample(struct file *file, struct sample *sample)
     enum supply supply = peek_first(file, &line, &limit);
     if (supply != SUPPLY_MORE)
         return supply;
-    const int patience = file->source.patience;
+    const int max_wait = file->source.max_wait;
     for (bool after_gap = false; supply == SUPPLY_MORE;) {
         if (sample->count == 0 || slice_length(without_comment(line.text)) > 0) {
             starts[sample->count] = sample->text.size;
@@ -59,16 +59,16 @@ enum supply take_sample(struct file *file, struct sample *sample)
             buffer_add_char(&sample->text, '\n');
         if (sample->text.failed || is_full(sample))
             break;
-        const double least = sample->count > 1 && sample->count < LEAST_LINES ? burst_seconds : 0;
+        const double least = sample->count > 1 && sample->count < MIN_LINES ? burst_seconds : 0;
         if (!file->source.size)
-            file->source.patience = (int)(1000 * MAX(file->sample_deadline - now_seconds(), least));
+            file->source.max_wait = (int)(1000 * MAX(file->sample_deadline - now_seconds(), least));
         supply = peek_line(file, line.end, limit, &line);
         if (supply == SUPPLY_MORE && is_fence(line.text))
             supply = SUPPLY_END;
     }
-    file->source.patience = patience;
+    file->source.max_wait = max_wait;
     if (sample->text.failed) {
-        fault_set(&file->source.fault, SOLOVAY_NO_MEMORY, "out of memory");
+        error_set(&file->source.error, SOLOVAY_NO_MEMORY, "out of memory");
         return SUPPLY_FAILED;
     }
     sample->bytes_taken = file->source.taken;
@@ -85,5 +85,5 @@ enum supply take_sample(struct file *file, struct sample *sample)
 void find_contents(struct file *file, struct sample *sample)
 {
     for (struct sample_line *line = sample->lines; line < sample->lines + sample->count; line++)
-        line->content = slice_trim(undressed(file, without_comment(line->text)));
+        line->content = slice_trim(without_margins(file, without_comment(line->text)));
 }

@@ -10,15 +10,15 @@ enum { BLOCK_BYTES = 1 << 16 };
 
 bool source_open(struct source *source, const char *path, bool may_be_gzip)
 {
-    *source = (struct source){.may_be_gzip = may_be_gzip, .patience = -1};
+    *source = (struct source){.may_be_gzip = may_be_gzip, .max_wait = -1};
     /* Opening a named pipe must not wait for its writer. */
     source->descriptor = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3)
                                                 : open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     struct stat status;
     if (source->descriptor < 0 || fstat(source->descriptor, &status) != 0)
-        return REFUSE(&source->fault, "%s", strerror(errno));
+        return REFUSE(&source->error, "%s", strerror(errno));
     if (S_ISDIR(status.st_mode))
-        return REFUSE(&source->fault,
+        return REFUSE(&source->error,
                       "this is a folder (a directory); name the files in it, as "
                       "in '%.200s/*'",
                       path);
@@ -37,7 +37,7 @@ void source_close(struct source *source)
 
 static enum supply failed(struct source *source, const char *what, const char *cause)
 {
-    fault_set(&source->fault, SOLOVAY_SYSTEM_ERROR, "%s%s", what, cause);
+    error_set(&source->error, SOLOVAY_SYSTEM_ERROR, "%s%s", what, cause);
     return SUPPLY_FAILED;
 }
 
@@ -48,7 +48,7 @@ static enum supply read_block(struct source *source, struct buffer *out)
         return failed(source, "out of memory", "");
     for (;;) {
         struct pollfd wanted = {source->descriptor, POLLIN, 0};
-        if (!source->size && poll(&wanted, 1, source->patience) == 0)
+        if (!source->size && poll(&wanted, 1, source->max_wait) == 0)
             return SUPPLY_IDLE;
         const ssize_t count = read(source->descriptor, room, BLOCK_BYTES);
         if (count >= 0) {

@@ -10,12 +10,12 @@ enum supply { SUPPLY_MORE, SUPPLY_IDLE, SUPPLY_END, SUPPLY_FAILED };
 
 struct source {
     int descriptor;
-    int patience;         /* milliseconds to wait for a slow pipe, or -1 for as long as it takes */
+    int max_wait;         /* milliseconds to wait for a slow pipe, or -1 for as long as it takes */
     uint64_t size, taken; /* bytes of the file; the size is 0 if unknown */
     bool may_be_gzip, sniffed, inflating, in_member;
     z_stream stream;
     struct buffer packed;
-    struct fault fault;
+    struct error error;
 };
 
 /* "-" is standard input. */

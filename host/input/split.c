@@ -1,7 +1,7 @@
 /* Cutting a table's rows into cells. */
 #include "input/table.h"
 
-enum { MOST_RECORD_LINES = 100 };
+enum { MAX_RECORD_LINES = 100 };
 
 /* Drops the brackets of a vector or a matrix, and not those of an expression. */
 static struct slice without_brackets(struct slice cell)
@@ -22,7 +22,7 @@ static struct slice without_brackets(struct slice cell)
     return cell;
 }
 
-static void add_cell(struct file *file, struct layout layout, struct slice cell)
+static void add_cell(struct file *file, struct table_layout layout, struct slice cell)
 {
     const bool by_blanks = is_by_blanks(layout);
     if (by_blanks)
@@ -36,7 +36,7 @@ static void add_cell(struct file *file, struct layout layout, struct slice cell)
 }
 
 /* Returns false if a quote is left open. */
-static bool split_at_delimiter(struct file *file, struct layout layout, struct slice line)
+static bool split_at_delimiter(struct file *file, struct table_layout layout, struct slice line)
 {
     for (const char *at = line.at;; at++) {
         while (at < line.end &&
@@ -101,9 +101,9 @@ static const char *end_of_cell(struct slice rest, bool by_wide_gaps)
     return at;
 }
 
-static struct slice row_without_dress(struct file *file, struct layout layout, struct slice row)
+static struct slice bare_row(struct file *file, struct table_layout layout, struct slice row)
 {
-    row = undressed(file, row);
+    row = without_margins(file, row);
     const struct slice content = without_comment(row);
     if (layout.is_bare && content.end < slice_trim(row).end)
         row.end = content.end;
@@ -118,11 +118,11 @@ static struct slice row_without_dress(struct file *file, struct layout layout, s
     return row;
 }
 
-size_t split_row(struct file *file, struct layout layout, struct slice row)
+size_t split_row(struct file *file, struct table_layout layout, struct slice row)
 {
     file->cells.size = 0;
     if (!as_first_release(file))
-        row = row_without_dress(file, layout, row);
+        row = bare_row(file, layout, row);
     if (!is_by_blanks(layout)) {
         if (!split_at_delimiter(file, layout, row))
             return 0;
@@ -138,14 +138,14 @@ size_t split_row(struct file *file, struct layout layout, struct slice row)
     return BUFFER_COUNT(&file->cells, struct slice);
 }
 
-enum supply peek_record(struct file *file, size_t offset, struct layout layout, struct line *record,
-                        size_t *count)
+enum supply peek_record(struct file *file, size_t offset, struct table_layout layout,
+                        struct line *record, size_t *count)
 {
     enum supply supply = peek_line(file, offset, MAX_LINE_BYTES, record);
     if (supply != SUPPLY_MORE)
         return supply;
     *count = split_row(file, layout, record->text);
-    for (struct line more = *record; *count == 0 && record->breaks < MOST_RECORD_LINES;) {
+    for (struct line more = *record; *count == 0 && record->breaks < MAX_RECORD_LINES;) {
         supply = peek_line(file, more.end, MAX_LINE_BYTES, &more);
         if (supply != SUPPLY_MORE)
             break;

@@ -31,7 +31,7 @@ static void add_step(struct column *column, int64_t value)
     column->last = value;
 }
 
-void column_add(struct column *column, const struct cell *cell)
+void column_add(struct column *column, const struct table_cell *cell)
 {
     if (cell->kind != CELL_EMPTY && !column->example[0])
         format_text(column->example, sizeof column->example, "%.*s%s",
@@ -46,8 +46,8 @@ void column_add(struct column *column, const struct cell *cell)
         return;
     if (cell->is_small)
         add_step(column, cell->value);
-    column->least_bits = column->numbers == 0 ? cell->bits : MIN(column->least_bits, cell->bits);
-    column->most_bits = MAX(column->most_bits, cell->bits);
+    column->min_bits = column->numbers == 0 ? cell->bits : MIN(column->min_bits, cell->bits);
+    column->max_bits = MAX(column->max_bits, cell->bits);
     column->exceeds_one |= !cell->is_small || cell->value > 1 || cell->value < 0;
     column->labels += cell->is_label;
     column->fractions += cell->may_be_fraction;
@@ -57,29 +57,29 @@ void column_add(struct column *column, const struct cell *cell)
                             column->steps_up + 1 == column->numbers;
 }
 
-void survey_add_cell(struct survey *survey, struct cell cell)
+void survey_add_cell(struct survey *survey, struct table_cell cell)
 {
-    const size_t place = BUFFER_COUNT(&survey->row, struct cell);
+    const size_t place = BUFFER_COUNT(&survey->row, struct table_cell);
     struct column *column = survey_column(survey, place);
     if (!column)
         return;
     if (place > 0 && cell.is_label &&
         cell.text.end[-1] == ')') /* the end of a call, cut at its comma */
-        cell = (struct cell){CELL_OTHER, cell.text};
+        cell = (struct table_cell){CELL_OTHER, cell.text};
     column_add(column, &cell);
     buffer_add(&survey->row, &cell, sizeof cell);
 }
 
 /* Large numbers that are too close to tell apart may be in either order. */
-static bool may_precede(const struct cell *a, const struct cell *b)
+static bool may_precede(const struct table_cell *a, const struct table_cell *b)
 {
     return a->is_small && b->is_small ? a->value < b->value : a->bits <= b->bits;
 }
 
-static void note_order(struct survey *survey, const struct cell *cells, size_t count)
+static void note_order(struct survey *survey, const struct table_cell *cells, size_t count)
 {
     bool ascends = true, descends = true;
-    for (const struct cell *cell = cells; cell < cells + count; cell++) {
+    for (const struct table_cell *cell = cells; cell < cells + count; cell++) {
         if (cell->kind != CELL_NUMBER)
             continue;
         if (survey->last.kind == CELL_NUMBER) {
@@ -93,7 +93,7 @@ static void note_order(struct survey *survey, const struct cell *cells, size_t c
 }
 
 /* A size counts from 1 for the first digit, and the logarithm may be a little out. */
-static bool is_size_of(const struct cell *cell, double bits)
+static bool is_size_of(const struct table_cell *cell, double bits)
 {
     const double size = (double)cell->value - 0.5;
     return cell->is_small && cell->bits < bits &&
@@ -102,21 +102,21 @@ static bool is_size_of(const struct cell *cell, double bits)
 
 void survey_end_row(struct survey *survey)
 {
-    const struct cell *cells = BUFFER_ITEMS(&survey->row, struct cell), *next = NULL;
-    const size_t count = BUFFER_COUNT(&survey->row, struct cell);
+    const struct table_cell *cells = BUFFER_ITEMS(&survey->row, struct table_cell), *next = NULL;
+    const size_t count = BUFFER_COUNT(&survey->row, struct table_cell);
     if (count == 0)
         return;
-    double most_bits = 0;
+    double max_bits = 0;
     for (size_t i = 0; i < count; i++)
-        most_bits = MAX(most_bits, cells[i].bits);
+        max_bits = MAX(max_bits, cells[i].bits);
     uint64_t product = 1; /* of the numbers after this one, as a residue; 0 if not known */
     for (size_t i = count; i-- > 0;) {
-        const struct cell *cell = &cells[i];
+        const struct table_cell *cell = &cells[i];
         struct column *column = columns_of(survey) + i;
         if (cell->kind != CELL_NUMBER)
             continue;
-        column->sizes += is_size_of(cell, most_bits);
-        column->sizes_hundreds |= is_size_of(cell, most_bits) && most_bits >= log2(100);
+        column->sizes += is_size_of(cell, max_bits);
+        column->sizes_hundreds |= is_size_of(cell, max_bits) && max_bits >= log2(100);
         if (next) {
             column->below_next += cell->bits < next->bits;
             column->above_next += cell->bits > next->bits;

@@ -44,7 +44,7 @@ static bool is_another_header(const struct table_state *table, const struct slic
 {
     for (size_t i = 0; i < count && !slice_has_digit(row); i++)
         if (is_usually_digit_led(table, i) &&
-            (is_plain_name(cells[i]) || names_an_aside(cells[i]) || slice_is(cells[i], "n")))
+            (is_plain_name(cells[i]) || names_metadata(cells[i]) || slice_is(cells[i], "n")))
             return true;
     return false;
 }
@@ -86,8 +86,9 @@ enum supply table_step(struct file *file)
     if (supply != SUPPLY_MORE)
         return supply;
     const struct slice row = slice_trim(record.text);
-    const bool is_bracket = file->table.layout.is_bare &&
-                            slice_length(slice_trim_of(undressed(file, row), "[]{},; \t")) == 0;
+    const bool is_bracket =
+        file->table.layout.is_bare &&
+        slice_length(slice_trim_of(without_margins(file, row), "[]{},; \t")) == 0;
     if (record.cut)
         abandon(file, "the line is past the limit of 2^24 bits a number");
     else if (row.at < row.end && *row.at == '#' && slice_has(row, " more row") &&

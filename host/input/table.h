@@ -6,13 +6,13 @@
 
 /* split.c */
 
-static inline bool is_by_blanks(struct layout layout)
+static inline bool is_by_blanks(struct table_layout layout)
 {
     return layout.delimiter == BY_BLANKS || layout.delimiter == BY_WIDE_GAPS;
 }
 
 /* Cuts a row into the file's cells.  Returns how many, or 0 if a quote is left open. */
-size_t split_row(struct file *file, struct layout layout, struct slice row);
+size_t split_row(struct file *file, struct table_layout layout, struct slice row);
 
 static inline const struct slice *cells_of(const struct file *file)
 {
@@ -20,8 +20,8 @@ static inline const struct slice *cells_of(const struct file *file)
 }
 
 /* The next row, split.  It goes on over line ends while a quote is open. */
-enum supply peek_record(struct file *file, size_t offset, struct layout layout, struct line *record,
-                        size_t *count);
+enum supply peek_record(struct file *file, size_t offset, struct table_layout layout,
+                        struct line *record, size_t *count);
 bool is_empty_row(struct slice row);
 
 /* cells.c */
@@ -37,7 +37,7 @@ enum cell_kind {
 /* A prime that is near no power of 2 or 10, by which numbers of one form would look alike. */
 #define CELL_MODULUS UINT64_C(3141592661)
 
-struct cell {
+struct table_cell {
     enum cell_kind kind;
     struct slice text;
     bool has_value;
@@ -53,7 +53,7 @@ struct cell {
 
 bool is_numeric(struct slice cell);
 bool is_digit_led(struct slice cell);
-struct cell examine_cell(struct file *file, struct slice text);
+struct table_cell examine_cell(struct file *file, struct slice text);
 
 /* Emits the cell as a row of its own, in a form that reads back in a list. */
 void emit_cell(struct file *file, struct slice cell, bool keeps_blanks);
@@ -73,7 +73,7 @@ struct column {
     uint32_t steps_up, steps_down, rises;
     int64_t first, last;
     uint64_t greatest_rise;
-    double least_bits, most_bits;
+    double min_bits, max_bits;
     bool counts_up; /* by ones, from 1 or below */
     bool exceeds_one;
     bool sizes_hundreds; /* some of its `sizes` are of numbers from 100 up */
@@ -85,7 +85,7 @@ struct column {
 struct survey {
     struct buffer columns, row; /* of struct column, and of struct cell */
     uint32_t rows, ascending_rows, descending_rows;
-    struct cell last; /* of the last row's numbers; its text is not kept */
+    struct table_cell last; /* of the last row's numbers; its text is not kept */
 };
 
 static inline struct column *columns_of(const struct survey *survey)
@@ -116,10 +116,10 @@ static inline bool holds_bare_hex(const struct column *column)
 
 /* Adds columns up to this one.  Returns null when out of memory. */
 struct column *survey_column(struct survey *survey, size_t index);
-void column_add(struct column *column, const struct cell *cell);
+void column_add(struct column *column, const struct table_cell *cell);
 
 /* A row is its cells, one by one, and then its end. */
-void survey_add_cell(struct survey *survey, struct cell cell);
+void survey_add_cell(struct survey *survey, struct table_cell cell);
 void survey_end_row(struct survey *survey);
 
 /* Abandons the file if the survey ran out of memory. */

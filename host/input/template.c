@@ -42,9 +42,9 @@ void template_set(struct file *file, struct slice terms)
     template->addend = 0;
     template->header_line = file->line;
     template->rows = ROWS_VALUES;
-    const char *fault = read_terms(template, terms);
-    if (fault)
-        template_refuse(file, "%s", fault);
+    const char *error = read_terms(template, terms);
+    if (error)
+        template_refuse(file, "%s", error);
 }
 
 uint32_t stated_depth(struct slice text)

@@ -6,7 +6,7 @@
 /* Fewer errors are each given, unless they all have one cause. */
 enum { MANY_ERRORS = 4, CAUSE_BYTES = 20 };
 
-struct trial {
+struct trial_reading {
     size_t errors;
     bool has_candidate, has_one_cause;
     uint64_t first_line;
@@ -19,7 +19,7 @@ static const char *cause_in(const char *message)
     return quote ? quote + 3 : message;
 }
 
-static void add_error(struct trial *trial, uint64_t line, const char *message)
+static void add_error(struct trial_reading *trial, uint64_t line, const char *message)
 {
     if (trial->errors++ == 0) {
         format_text(trial->first, sizeof trial->first, "%s", message);
@@ -28,24 +28,24 @@ static void add_error(struct trial *trial, uint64_t line, const char *message)
     trial->has_one_cause &= strncmp(cause_in(message), cause_in(trial->first), CAUSE_BYTES) == 0;
 }
 
-static void try_item(struct trial *trial, const struct item *item, struct slice text)
+static void try_item(struct trial_reading *trial, const struct item *item, struct slice text)
 {
     char message[sizeof trial->first];
     if (item->kind == ITEM_ERROR) {
         format_text(message, sizeof message, "%.*s", (int)slice_length(text), text.at);
         add_error(trial, item->line, message);
     } else if (item->kind == ITEM_NUMBER && !slice_is_digits(text)) {
-        struct fault fault;
+        struct error error;
         double bits;
         mpz_t value;
         mpz_init(value);
         trial->has_candidate |=
             expression_estimate(value, &bits, text.at, slice_length(text),
-                                item->flags & ITEM_FROM_TEMPLATE ? EXPRESSION_TEMPLATE : 0, &fault);
+                                item->flags & ITEM_FROM_TEMPLATE ? EXPRESSION_TEMPLATE : 0, &error);
         mpz_clear(value);
         if (trial->has_candidate)
             return;
-        format_text(message, sizeof message, "'%.*s': %.300s", SLICE_SHOWN(text), fault.message);
+        format_text(message, sizeof message, "'%.*s': %.300s", SLICE_SHOWN(text), error.message);
         add_error(trial, item->line, message);
     } else {
         trial->has_candidate |= item->kind <= ITEM_LINES;
@@ -68,7 +68,7 @@ static void copy_for_trial(struct file *copy, const struct file *file)
 }
 
 /* Returns whether it read to the end of the copy. */
-static bool run_trial(struct trial *trial, struct file *copy)
+static bool run_trial(struct trial_reading *trial, struct file *copy)
 {
     struct chunk chunk = {0};
     enum supply supply = SUPPLY_MORE;
@@ -94,7 +94,7 @@ static bool run_trial(struct trial *trial, struct file *copy)
 void refuse_if_wrong_throughout(struct file *file)
 {
     struct input_options options = *file->options;
-    struct trial trial = {.has_one_cause = true};
+    struct trial_reading trial = {.has_one_cause = true};
     struct file copy;
     options.shard = (struct shard){0};
     copy_for_trial(&copy, file);

@@ -12,7 +12,7 @@ static bool advise_on(struct job *job, struct worker *worker, const struct rows 
 {
     const struct plan *plan = &job->runtime.plan;
     const struct candidate *c = batch_at(&rows->batch, index);
-    if (c->verdict != SOLOVAY_PROBABLE_PRIME || !plan_screens(plan) ||
+    if (c->verdict != SOLOVAY_PROBABLE_PRIME || !plan_starts_with_base_two(plan) ||
         !tries_quick_proof(plan, c->bits))
         return true;
     struct prover prover = prover_for(plan, job->runtime.machine);

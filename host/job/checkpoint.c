@@ -11,11 +11,11 @@
 #include <unistd.h>
 
 /* Generous bounds, and not tuned: on a file of quotas, and on waiting for a killed run's lock. */
-enum { MOST_CHECKPOINT_BYTES = 1 << 30, LOCK_TRIES = 50 };
+enum { MAX_CHECKPOINT_BYTES = 1 << 30, LOCK_TRIES = 50 };
 
-static bool fail_on(const char *path, const char *action, struct fault *fault)
+static bool fail_on(const char *path, const char *action, struct error *error)
 {
-    return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot %s %s: %s", action, path, strerror(errno));
+    return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot %s %s: %s", action, path, strerror(errno));
 }
 
 /* A run that was just killed may take a moment to let go.  Some cluster file systems have no locks.
@@ -37,40 +37,40 @@ static bool is_at(int descriptor, const char *path)
            held.st_dev == named.st_dev && held.st_ino == named.st_ino;
 }
 
-static bool refuse_in_use(const char *path, struct fault *fault)
+static bool refuse_in_use(const char *path, struct error *error)
 {
-    return REFUSE(fault, "%s is in use by another run", path);
+    return REFUSE(error, "%s is in use by another run", path);
 }
 
-static bool sync_folder(const char *path, struct fault *fault)
+static bool sync_folder(const char *path, struct error *error)
 {
-    return sync_folder_of(path) || fail_on(path, "sync the folder of", fault);
+    return sync_folder_of(path) || fail_on(path, "sync the folder of", error);
 }
 
 /* Only the file that this run holds may be replaced.  Any other at that name is another run's, or
  * the user's. */
 static bool write_and_publish(const struct checkpoint *checkpoint, struct new_file *file,
-                              struct fault *fault)
+                              struct error *error)
 {
     const struct buffer *text = &checkpoint->text;
     if (!new_file_open(file, checkpoint->path) || !take_lock(file->descriptor) ||
         write_all(file->descriptor, text->data, text->size) != text->size)
-        return fail_on(checkpoint->path, "write", fault);
+        return fail_on(checkpoint->path, "write", error);
     if (new_file_publish(file, is_at(checkpoint->descriptor, checkpoint->path)))
         return true;
     if (errno != EEXIST)
-        return fail_on(checkpoint->path, "write", fault);
+        return fail_on(checkpoint->path, "write", error);
     if (checkpoint->descriptor < 0)
-        return refuse_in_use(checkpoint->path, fault);
-    return REFUSE(fault, "cannot save %s: another file has taken its name", checkpoint->path);
+        return refuse_in_use(checkpoint->path, error);
+    return REFUSE(error, "cannot save %s: another file has taken its name", checkpoint->path);
 }
 
-static bool replace(struct checkpoint *checkpoint, struct fault *fault)
+static bool replace(struct checkpoint *checkpoint, struct error *error)
 {
     struct new_file file;
     if (checkpoint->text.failed)
-        return OUT_OF_MEMORY(fault);
-    if (!write_and_publish(checkpoint, &file, fault)) {
+        return OUT_OF_MEMORY(error);
+    if (!write_and_publish(checkpoint, &file, error)) {
         new_file_discard(&file);
         return false;
     }
@@ -80,100 +80,101 @@ static bool replace(struct checkpoint *checkpoint, struct fault *fault)
     const struct buffer old = checkpoint->saved;
     checkpoint->saved = checkpoint->text;
     checkpoint->text = old;
-    return sync_folder(checkpoint->path, fault);
+    return sync_folder(checkpoint->path, error);
 }
 
 bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output,
-                       struct fault *fault)
+                       struct error *error)
 {
-    return (fdatasync(output->descriptor) == 0 || fail_on(output->name, "write", fault)) &&
-           replace(checkpoint, fault);
+    return (fdatasync(output->descriptor) == 0 || fail_on(output->name, "write", error)) &&
+           replace(checkpoint, error);
 }
 
-static bool load(struct checkpoint *checkpoint, struct fault *fault)
+static bool load(struct checkpoint *checkpoint, struct error *error)
 {
     struct stat status;
     if (!take_lock(checkpoint->descriptor) || !is_at(checkpoint->descriptor, checkpoint->path))
-        return refuse_in_use(checkpoint->path, fault);
+        return refuse_in_use(checkpoint->path, error);
     if (fstat(checkpoint->descriptor, &status) != 0 || !S_ISREG(status.st_mode) ||
-        status.st_size > MOST_CHECKPOINT_BYTES)
-        return REFUSE(fault, "%s is not a checkpoint", checkpoint->path);
+        status.st_size > MAX_CHECKPOINT_BYTES)
+        return REFUSE(error, "%s is not a checkpoint", checkpoint->path);
     char *room = buffer_room(&checkpoint->saved, (size_t)status.st_size);
     if (!room)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     checkpoint->saved.size = (size_t)status.st_size;
     return read(checkpoint->descriptor, room, (size_t)status.st_size) == status.st_size ||
-           fail_on(checkpoint->path, "read", fault);
+           fail_on(checkpoint->path, "read", error);
 }
 
-static bool say_how_to_start_again(const struct checkpoint *checkpoint, struct fault *fault)
+static bool say_how_to_start_again(const struct checkpoint *checkpoint, struct error *error)
 {
-    return FAIL(fault, fault->status, "%s; to start again, delete %s or name another checkpoint",
-                fault->message, checkpoint->path);
+    return FAIL(error, error->status, "%s; to start again, delete %s or name another checkpoint",
+                error->message, checkpoint->path);
 }
 
 static bool resume(struct checkpoint *checkpoint, const struct options *options, struct plan *plan,
-                   struct ledger *ledger, struct fault *fault)
+                   struct committed_output *committed, struct error *error)
 {
     checkpoint->resumed = true;
-    if (!checkpoint_parse(checkpoint, plan, ledger, fault))
-        return REFUSE(fault, "the checkpoint %s %s", checkpoint->path, fault->message);
+    if (!checkpoint_parse(checkpoint, plan, committed, error))
+        return REFUSE(error, "the checkpoint %s %s", checkpoint->path, error->message);
     if (options->settings.has_seed &&
         memcmp(options->settings.seed, plan->seed, sizeof plan->seed) != 0)
-        return REFUSE(fault, "the checkpoint %s was made for other options: --seed differs",
+        return REFUSE(error, "the checkpoint %s was made for other options: --seed differs",
                       checkpoint->path);
-    return ledger->output_size == 0 || access(options->output, F_OK) == 0 ||
-           REFUSE(fault, "%s is missing, and it held the results that %s covers", options->output,
+    return committed->output_size == 0 || access(options->output, F_OK) == 0 ||
+           REFUSE(error, "%s is missing, and it held the results that %s covers", options->output,
                   checkpoint->path);
 }
 
 /* Whatever was written after the checkpoint is cut off by sink_begin, and will be written again. */
 static bool open_output(struct checkpoint *checkpoint, const char *path, struct sink *sink,
-                        struct fault *fault)
+                        struct error *error)
 {
-    const struct ledger *ledger = &sink->ledger;
+    const struct committed_output *committed = &sink->committed;
     struct stat status;
     struct fingerprint print;
-    if (!output_open(&sink->output, path, true, fault))
+    if (!output_open(&sink->output, path, true, error))
         return false;
     const int descriptor = sink->output.descriptor;
     if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode))
-        return REFUSE(fault, "--checkpoint needs the output to be a regular file, and %s is not",
+        return REFUSE(error, "--checkpoint needs the output to be a regular file, and %s is not",
                       path);
     if (is_at(descriptor, checkpoint->path))
-        return REFUSE(fault, "the checkpoint and the output are the same file");
+        return REFUSE(error, "the checkpoint and the output are the same file");
     if (!take_lock(descriptor))
-        return refuse_in_use(path, fault);
-    if (!fingerprint_file(&print, descriptor, 0, ledger->output_size))
-        return fail_on(path, "read", fault);
-    if (print.size != ledger->output_size || print.crc != ledger->output_crc)
-        return REFUSE(fault,
+        return refuse_in_use(path, error);
+    if (!fingerprint_file(&print, descriptor, 0, committed->output_size))
+        return fail_on(path, "read", error);
+    if (print.size != committed->output_size || print.crc != committed->output_crc)
+        return REFUSE(error,
                       "%s is not the output that %s covers: it has been changed or cut short", path,
                       checkpoint->path) ||
-               say_how_to_start_again(checkpoint, fault);
+               say_how_to_start_again(checkpoint, error);
     return true;
 }
 
 bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options,
                      struct plan *plan, const struct range *range, struct sink *sink,
-                     struct fault *fault)
+                     struct error *error)
 {
     checkpoint->path = options->checkpoint;
-    if (!describe_job(&checkpoint->identity, options, plan, range, fault))
+    if (!describe_job(&checkpoint->identity, options, plan, range, error))
         return false;
     checkpoint->descriptor = open(checkpoint->path, O_RDWR | O_CLOEXEC);
     const bool fresh = checkpoint->descriptor < 0;
     if (fresh && errno != ENOENT)
-        return fail_on(checkpoint->path, "open", fault);
-    if (!fresh && !load(checkpoint, fault))
+        return fail_on(checkpoint->path, "open", error);
+    if (!fresh && !load(checkpoint, error))
         return false;
-    if (!fresh && !resume(checkpoint, options, plan, &sink->ledger, fault))
-        return say_how_to_start_again(checkpoint, fault);
-    if (!open_output(checkpoint, options->output, sink, fault))
+    if (!fresh && !resume(checkpoint, options, plan, &sink->committed, error))
+        return say_how_to_start_again(checkpoint, error);
+    if (!open_output(checkpoint, options->output, sink, error))
         return false;
-    if (fresh && checkpoint_compose(checkpoint, plan, &sink->ledger) && !replace(checkpoint, fault))
+    if (fresh && checkpoint_compose(checkpoint, plan, &sink->committed) &&
+        !replace(checkpoint, error))
         return false;
-    return sync_folder(options->output, fault);
+    return sync_folder(options->output, error);
 }
 
 void checkpoint_close(struct checkpoint *checkpoint)

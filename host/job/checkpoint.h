@@ -20,25 +20,25 @@ struct checkpoint {
  * output, and changes it only if all is well. */
 bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options,
                      struct plan *plan, const struct range *range, struct sink *sink,
-                     struct fault *fault);
+                     struct error *error);
 
 /* Syncs the output, then replaces the file by the text last composed. */
 bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output,
-                       struct fault *fault);
+                       struct error *error);
 void checkpoint_close(struct checkpoint *checkpoint);
 
 /* checkpoint_text.c */
 
 /* Returns whether the text differs from what is saved. */
 bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
-                        const struct ledger *ledger);
-bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct ledger *ledger,
-                      struct fault *fault);
+                        const struct committed_output *committed);
+bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
+                      struct committed_output *committed, struct error *error);
 
 /* identity.c */
 
 bool describe_job(struct buffer *identity, const struct options *options, const struct plan *plan,
-                  const struct range *range, struct fault *fault);
+                  const struct range *range, struct error *error);
 
 struct fingerprint {
     uint64_t size, crc, adler;

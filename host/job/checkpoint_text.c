@@ -15,13 +15,13 @@ static void add_checksum(char line[32], const char *text, size_t size)
 }
 
 bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
-                        const struct ledger *ledger)
+                        const struct committed_output *committed)
 {
     struct buffer *text = &checkpoint->text;
     text->size = 0;
-    struct journal *journal = ledger->finished ? NULL : checkpoint->journal;
+    struct journal *journal = committed->finished ? NULL : checkpoint->journal;
     if (journal)
-        journal_drop_before(journal, ledger->next_row);
+        journal_drop_before(journal, committed->next_row);
     const bool has_powers = journal && journal_count(journal) > 0;
     const uint32_t version = has_powers ? MAX(plan->version, VERSION_SAVING_POWERS) : plan->version;
     buffer_printf(text, "%s%" PRIu32 "\n", magic, version);
@@ -33,18 +33,18 @@ bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
         buffer_printf(text, " %" PRIu32, plan->depths[c]);
     if (plan->time)
         buffer_printf(text, "\ntime %" PRIu64, plan->time);
-    buffer_printf(text,
-                  "\nnext-row %" PRIu64 "\noutput %" PRIu64 " %" PRIu64 "\nfinished %" PRIu64
-                  "\ncounts",
-                  ledger->next_row, ledger->output_size, ledger->output_crc, ledger->finished);
+    buffer_printf(
+        text,
+        "\nnext-row %" PRIu64 "\noutput %" PRIu64 " %" PRIu64 "\nfinished %" PRIu64 "\ncounts",
+        committed->next_row, committed->output_size, committed->output_crc, committed->finished);
     for (size_t k = 0; k < COUNTERS; k++)
-        buffer_printf(text, " %" PRIu64, ledger->counts[k]);
+        buffer_printf(text, " %" PRIu64, committed->counts[k]);
     buffer_add_char(text, '\n');
-    for (size_t i = 0; i < BUFFER_COUNT(&ledger->quotas.entries, struct quota_entry); i++) {
+    for (size_t i = 0; i < BUFFER_COUNT(&committed->quotas.entries, struct quota_entry); i++) {
         const struct quota_entry *entry =
-            BUFFER_ITEMS(&ledger->quotas.entries, struct quota_entry) + i;
+            BUFFER_ITEMS(&committed->quotas.entries, struct quota_entry) + i;
         buffer_printf(text, "quota %" PRIu64 " ", entry->hits);
-        buffer_add(text, quota_key(&ledger->quotas, entry).at, entry->key_length);
+        buffer_add(text, quota_key(&committed->quotas, entry).at, entry->key_length);
         buffer_add_char(text, '\n');
     }
     if (has_powers)
@@ -80,46 +80,46 @@ static bool take_numbers(struct slice *text, const char *name, uint64_t *values,
     return valid && line.at == line.end;
 }
 
-static bool take_seed(struct slice *text, uint32_t seed[8], struct fault *fault)
+static bool take_seed(struct slice *text, uint32_t seed[8], struct error *error)
 {
     struct slice line = take_line(text);
     struct settings settings = {0};
     char digits[80];
     const bool named = slice_take(&line, "seed ");
     format_text(digits, sizeof digits, "%.*s", (int)slice_length(line), line.at);
-    const bool valid = named && settings_set(&settings, "seed", digits, fault);
+    const bool valid = named && settings_set(&settings, "seed", digits, error);
     memcpy(seed, settings.seed, sizeof settings.seed);
     return valid;
 }
 
-static bool take_state(struct slice text, struct plan *plan, struct ledger *ledger,
-                       struct journal *journal, struct fault *fault)
+static bool take_state(struct slice text, struct plan *plan, struct committed_output *committed,
+                       struct journal *journal, struct error *error)
 {
     uint64_t depths[WIDTH_CLASSES], output[2];
-    if (!take_seed(&text, plan->seed, fault) ||
+    if (!take_seed(&text, plan->seed, error) ||
         !take_numbers(&text, "depths", depths, WIDTH_CLASSES) ||
         (plan->time && !take_numbers(&text, "time", &plan->time, 1)) ||
-        !take_numbers(&text, "next-row", &ledger->next_row, 1) ||
+        !take_numbers(&text, "next-row", &committed->next_row, 1) ||
         !take_numbers(&text, "output", output, 2) ||
-        !take_numbers(&text, "finished", &ledger->finished, 1) ||
-        !take_numbers(&text, "counts", ledger->counts, COUNTERS))
-        return REFUSE(fault, "is damaged: its state cannot be read");
+        !take_numbers(&text, "finished", &committed->finished, 1) ||
+        !take_numbers(&text, "counts", committed->counts, COUNTERS))
+        return REFUSE(error, "is damaged: its state cannot be read");
     for (size_t c = 0; c < WIDTH_CLASSES; c++)
         plan->depths[c] = (uint32_t)depths[c];
-    ledger->output_size = output[0];
-    ledger->output_crc = output[1];
+    committed->output_size = output[0];
+    committed->output_crc = output[1];
     while (slice_take(&text, "quota")) {
         struct slice line = take_line(&text);
         uint64_t hits;
         if (!take_number(&line, &hits) || !slice_take(&line, " "))
-            return REFUSE(fault, "is damaged: a quota cannot be read");
-        if (!quotas_add(&ledger->quotas, line, hits))
-            return REFUSE(fault, "does not fit in memory");
+            return REFUSE(error, "is damaged: a quota cannot be read");
+        if (!quotas_add(&committed->quotas, line, hits))
+            return REFUSE(error, "does not fit in memory");
     }
-    return journal_read(journal, text.at, text.end, fault) ||
-           REFUSE(fault, "%s: %s",
-                  fault->status == SOLOVAY_NO_MEMORY ? "cannot be read" : "is damaged",
-                  fault->message);
+    return journal_read(journal, text.at, text.end, error) ||
+           REFUSE(error, "%s: %s",
+                  error->status == SOLOVAY_NO_MEMORY ? "cannot be read" : "is damaged",
+                  error->message);
 }
 
 static bool has_line_named(struct slice text, struct slice line)
@@ -135,7 +135,7 @@ static bool has_line_named(struct slice text, struct slice line)
     return false;
 }
 
-static bool take_identity(struct slice *text, struct slice wanted, struct fault *fault)
+static bool take_identity(struct slice *text, struct slice wanted, struct error *error)
 {
     const struct slice identity = wanted;
     while (wanted.at < wanted.end) {
@@ -146,18 +146,18 @@ static bool take_identity(struct slice *text, struct slice wanted, struct fault 
         /* Either may have a line for an option that the other was not given. */
         const struct slice name = slice_word(has_line_named(identity, found) ? &line : &found);
         if (slice_is(name, "input") || slice_is(name, "inputs") || slice_is(name, "input-name"))
-            return REFUSE(fault, "was made for other input: a file's %s",
+            return REFUSE(error, "was made for other input: a file's %s",
                           slice_is(name, "input") ? "contents differ"
                                                   : "name differs, or their number");
         if (slice_is(name, "low") || slice_is(name, "high") || slice_is(name, "command"))
-            return REFUSE(fault, "was made for other input: the command or the range differs");
-        return REFUSE(fault, "was made for other options: --%.*s differs", SLICE_SHOWN(name));
+            return REFUSE(error, "was made for other input: the command or the range differs");
+        return REFUSE(error, "was made for other options: --%.*s differs", SLICE_SHOWN(name));
     }
     return true;
 }
 
-bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct ledger *ledger,
-                      struct fault *fault)
+bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
+                      struct committed_output *committed, struct error *error)
 {
     const char *start = buffer_string(&checkpoint->saved);
     struct slice text = {start, start + checkpoint->saved.size};
@@ -167,20 +167,20 @@ bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan, struct l
     struct slice first = take_line(&text);
     if (!slice_take(&first, magic) || !take_number(&first, &version) ||
         slice_length(text) < strlen(checksum))
-        return REFUSE(fault, "is damaged, or is not a checkpoint");
+        return REFUSE(error, "is damaged, or is not a checkpoint");
     if (version < FIRST_VERSION || version > LATEST_VERSION)
-        return REFUSE(fault, "has version %" PRIu64 ", and this program reads versions %d to %d",
+        return REFUSE(error, "has version %" PRIu64 ", and this program reads versions %d to %d",
                       version, FIRST_VERSION, LATEST_VERSION);
     text.end -= strlen(checksum);
     add_checksum(checksum, start, (size_t)(text.end - start));
     if (memcmp(text.end, checksum, strlen(checksum)) != 0)
-        return REFUSE(fault, "is damaged: its checksum is wrong");
+        return REFUSE(error, "is damaged: its checksum is wrong");
     uint64_t rules = version;
     struct slice after = text;
     if (slice_take(&after, "rules") &&
         (!take_numbers(&text, "rules", &rules, 1) || rules < FIRST_VERSION || rules > version))
-        return REFUSE(fault, "is damaged: its rules cannot be read");
+        return REFUSE(error, "is damaged: its rules cannot be read");
     plan->version = (uint32_t)rules;
-    return take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), fault) &&
-           take_state(text, plan, ledger, checkpoint->journal, fault);
+    return take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), error) &&
+           take_state(text, plan, committed, checkpoint->journal, error);
 }

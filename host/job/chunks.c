@@ -7,16 +7,16 @@
 /* How long what a slow pipe has sent waits for more.  Where the output depends on whether the run
  * is small, the first chunk waits longer and has the greatest size, so that neither a writer's
  * pauses nor the number of threads decides that.  Both times are chosen by how a wait feels. */
-static const double prompt_seconds = 0.02, small_run_linger_seconds = 2;
+static const double prompt_seconds = 0.02, small_run_fill_seconds = 2;
 
-enum { MOST_CHUNK_BYTES = 4 << 20 };
+enum { MAX_CHUNK_BYTES = 4 << 20 };
 
-bool plain_argument(struct buffer *text, const char *argument, struct fault *fault)
+bool plain_argument(struct buffer *text, const char *argument, struct error *error)
 {
     struct decoder decoder = {.unit = 1};
     text->size = 0;
     buffer_add_text(text, argument);
-    const bool decoded = decode(&decoder, text, 0, true, fault);
+    const bool decoded = decode(&decoder, text, 0, true, error);
     buffer_free(&decoder.held);
     if (!decoded)
         return false;
@@ -29,12 +29,12 @@ bool plain_argument(struct buffer *text, const char *argument, struct fault *fau
 
 /* Each argument is one expression, whatever blanks it has. */
 static bool fill_from_arguments(const struct options *options, struct chunk *chunk,
-                                struct fault *fault)
+                                struct error *error)
 {
     struct buffer text = {0};
     bool filled = true;
     for (size_t i = 0; filled && i < options->operand_count; i++) {
-        filled = plain_argument(&text, options->operands[i], fault);
+        filled = plain_argument(&text, options->operands[i], error);
         chunk_add(chunk, (struct item){.row = i, .kind = ITEM_NUMBER}, text.data, text.size);
     }
     chunk->header.end_row = options->operand_count;
@@ -45,22 +45,22 @@ static bool fill_from_arguments(const struct options *options, struct chunk *chu
 }
 
 bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                double patience, enum input_state *state, struct fault *fault)
+                double max_wait, enum input_state *state, struct error *error)
 {
     const struct options *options = job->options;
     enum fill_result result = FILL_ENDED;
     struct chunk_limits own = *limits;
     if (job->sequence == 0 && plan_favours_small_runs(&job->runtime.plan)) {
-        own.linger = small_run_linger_seconds;
-        own.most_bytes = MOST_CHUNK_BYTES;
+        own.fill_seconds = small_run_fill_seconds;
+        own.max_bytes = MAX_CHUNK_BYTES;
     }
     if (job->reader)
-        result = reader_fill(job->reader, chunk, &own, patience);
+        result = reader_fill(job->reader, chunk, &own, max_wait);
     else if (options->kind == JOB_RANGE)
         result = fill_from_range(job, chunk);
     else if (options->kind == JOB_GENERATE)
         result = fill_with_draws(job, chunk);
-    else if (!fill_from_arguments(options, chunk, fault))
+    else if (!fill_from_arguments(options, chunk, error))
         return false;
     *state = result == FILL_ENDED     ? INPUT_ENDED
              : result == FILL_STALLED ? INPUT_STALLED
@@ -78,11 +78,11 @@ struct chunk_limits job_chunk_limits(const struct job *job)
 {
     return (struct chunk_limits){
         1024, 1 << 17, MAX(job->options->input.shard.count, 1) << 14,
-        MIN(MAX((32 << 20) / job->runtime.team.size, 1 << 18), MOST_CHUNK_BYTES), prompt_seconds};
+        MIN(MAX((32 << 20) / job->runtime.team.size, 1 << 18), MAX_CHUNK_BYTES), prompt_seconds};
 }
 
 bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                    double patience, enum input_state *state, struct fault *fault)
+                    double max_wait, enum input_state *state, struct error *error)
 {
     chunk->items.size = chunk->text.size = chunk->numbers = 0;
     chunk->header = (struct chunk_header){NO_CHUNK, .progress = {-1, -1}};
@@ -92,10 +92,10 @@ bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_lim
         !job->input_ended && job->writes && !sink_has_room_for(&job->sink, job->sequence);
     *state = crowded ? INPUT_STALLED : INPUT_ENDED;
     const bool read =
-        job->input_ended || crowded || job->io.read(job, chunk, limits, patience, state, fault);
+        job->input_ended || crowded || job->io.read(job, chunk, limits, max_wait, state, error);
     job->input_ended = *state == INPUT_ENDED;
     pthread_mutex_unlock(&job->input_lock);
-    if (crowded && patience > 0)
-        sleep_seconds(patience);
-    return read && ((!chunk->items.failed && !chunk->text.failed) || OUT_OF_MEMORY(fault));
+    if (crowded && max_wait > 0)
+        sleep_seconds(max_wait);
+    return read && ((!chunk->items.failed && !chunk->text.failed) || OUT_OF_MEMORY(error));
 }

@@ -7,12 +7,12 @@ struct numbered_rows {
     struct chunk_header chunk;
     uint32_t number; /* among its chunk's */
     bool ends_chunk;
-    uint32_t open_when_condensed;
+    uint32_t open_when_compacted;
     double made_at;
 };
 
 /* What each of the engine's threads uses again and again, and so finds in its cache. */
-struct workbench {
+struct thread_memory {
     struct cursor *cursor; /* null until it is needed */
     struct rows loaded;
     struct buffer scratch;
@@ -23,7 +23,7 @@ struct workbench {
 struct client {
     struct job *job;
     struct row_style style;
-    struct workbench *workbenches;
+    struct thread_memory *memories;
     pthread_mutex_t lock;
     struct cursor *unfinished; /* chunks with more to load, in the input's order */
 };
@@ -65,31 +65,31 @@ static void leave_unfinished(struct client *client, struct cursor *cursor)
 }
 
 /* Leaves the workbench a cursor with rows to load, or one whose sequence is NO_CHUNK. */
-static bool find_rows(struct client *client, struct workbench *bench, struct worker *worker,
-                      double patience, enum input_state *state)
+static bool find_rows(struct client *client, struct thread_memory *memory, struct worker *worker,
+                      double max_wait, enum input_state *state)
 {
     bool some_left;
     struct cursor *cursor = take_unfinished(client, &some_left);
     if (cursor) {
-        cursor_free(bench->cursor);
-        bench->cursor = cursor;
+        cursor_free(memory->cursor);
+        memory->cursor = cursor;
         *state = INPUT_FLOWING;
         return true;
     }
-    if (!bench->cursor && (bench->cursor = calloc(1, sizeof *bench->cursor)) == NULL)
-        return OUT_OF_MEMORY(&worker->fault);
-    cursor = bench->cursor;
+    if (!memory->cursor && (memory->cursor = calloc(1, sizeof *memory->cursor)) == NULL)
+        return OUT_OF_MEMORY(&worker->error);
+    cursor = memory->cursor;
     cursor->next_item = cursor->next_offset = cursor->batches = 0;
     cursor->chunk.header.sequence = NO_CHUNK;
     const struct chunk_limits limits = job_chunk_limits(client->job);
     bool read = true;
     *state = INPUT_STALLED;
     worker_pause(worker);
-    if (some_left && patience > 0)
-        sleep_seconds(patience);
+    if (some_left && max_wait > 0)
+        sleep_seconds(max_wait);
     if (!some_left)
         read =
-            job_take_chunk(client->job, &cursor->chunk, &limits, patience, state, &worker->fault);
+            job_take_chunk(client->job, &cursor->chunk, &limits, max_wait, state, &worker->error);
     worker_resume(worker);
     cursor->next_row = cursor->chunk.header.first_row;
     return read;
@@ -116,7 +116,7 @@ static struct place place_in(const struct chunk_header *chunk, uint64_t row)
                           chunk->progress[0] + part * (chunk->progress[1] - chunk->progress[0])};
 }
 
-static bool sieve_chunk(struct job *job, struct cursor *cursor, struct fault *fault)
+static bool sieve_chunk(struct job *job, struct cursor *cursor, struct error *error)
 {
     const struct chunk_header *chunk = &cursor->chunk.header;
     cursor->verified = 0;
@@ -124,7 +124,7 @@ static bool sieve_chunk(struct job *job, struct cursor *cursor, struct fault *fa
         return true;
     const bool sifted = sift(&cursor->sifting, &job->range, chunk->first_row,
                              (uint32_t)(chunk->end_row - chunk->first_row), &job->runtime.plan,
-                             job->options->settings.prove, fault);
+                             job->options->settings.prove, error);
     cursor->verified = cursor->sifting.verified;
     return sifted;
 }
@@ -133,41 +133,41 @@ static bool sieve_chunk(struct job *job, struct cursor *cursor, struct fault *fa
 static bool make_rows(struct client *client, struct engine_thread *thread, struct rows *rows)
 {
     struct job *job = client->job;
-    struct workbench *bench = &client->workbenches[thread->number];
-    struct fault *fault = &thread->worker->fault;
-    rows->next_row = bench->cursor->next_row;
-    bench->cursor->awaited = false;
-    if (!sieve_chunk(job, bench->cursor, fault) ||
-        !decide_rows(job, thread, bench->cursor, rows, &bench->scratch))
+    struct thread_memory *memory = &client->memories[thread->number];
+    struct error *error = &thread->worker->error;
+    rows->next_row = memory->cursor->next_row;
+    memory->cursor->awaited = false;
+    if (!sieve_chunk(job, memory->cursor, error) ||
+        !decide_rows(job, thread, memory->cursor, rows, &memory->scratch))
         return false;
     if (rows_are_decided(rows))
         return true;
-    const size_t most_words = job_chunk_limits(job).most_bytes / 2 / sizeof(uint64_t);
-    const bool made = load_rows(job, bench->cursor, &bench->loaded, most_words, thread->worker) &&
+    const size_t max_words = job_chunk_limits(job).max_bytes / 2 / sizeof(uint64_t);
+    const bool made = load_rows(job, memory->cursor, &memory->loaded, max_words, thread->worker) &&
                       (client->style.untested ||
-                       engine_screen(job->runtime.engine, thread, &bench->loaded.batch)) &&
-                      ((rows_condense(rows, &bench->loaded, &client->style, &bench->scratch) &&
+                       engine_presieve(job->runtime.engine, thread, &memory->loaded.batch)) &&
+                      ((rows_compact(rows, &memory->loaded, &client->style, &memory->scratch) &&
                         (!job->options->settings.prove || add_expressions(rows))) ||
-                       OUT_OF_MEMORY(fault));
-    rows_release(&bench->loaded);
+                       OUT_OF_MEMORY(error));
+    rows_release(&memory->loaded);
     return made;
 }
 
-static bool produce(void *user, struct engine_thread *thread, double patience, struct batch **batch,
+static bool produce(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state)
 {
     struct client *client = user;
     struct job *job = client->job;
-    struct workbench *bench = &client->workbenches[thread->number];
-    struct fault *fault = &thread->worker->fault;
-    if (!find_rows(client, bench, thread->worker, patience, state))
+    struct thread_memory *memory = &client->memories[thread->number];
+    struct error *error = &thread->worker->error;
+    if (!find_rows(client, memory, thread->worker, max_wait, state))
         return false;
-    struct cursor *cursor = bench->cursor;
+    struct cursor *cursor = memory->cursor;
     if (cursor->chunk.header.sequence == NO_CHUNK)
         return true;
     struct numbered_rows *numbered = calloc(1, sizeof *numbered);
     if (!numbered)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     if (!make_rows(client, thread, &numbered->rows)) {
         rows_free(&numbered->rows);
         free(numbered);
@@ -177,7 +177,7 @@ static bool produce(void *user, struct engine_thread *thread, double patience, s
     numbered->made_at = now_seconds();
     numbered->number = cursor->batches++;
     numbered->ends_chunk = cursor_at_end(cursor);
-    numbered->open_when_condensed = numbered->rows.batch.open;
+    numbered->open_when_compacted = numbered->rows.batch.open;
     *batch = &numbered->rows.batch;
     if (job->runtime.team.watched)
         estimator_add_loaded(&job->estimator, place_in(&numbered->chunk, numbered->rows.next_row),
@@ -187,7 +187,7 @@ static bool produce(void *user, struct engine_thread *thread, double patience, s
         *state = stalls ? INPUT_STALLED : INPUT_FLOWING;
     }
     if (!numbered->ends_chunk) {
-        bench->cursor = NULL;
+        memory->cursor = NULL;
         leave_unfinished(client, cursor);
     }
     return true;
@@ -209,10 +209,10 @@ static void address_part(struct part_header *part, const struct numbered_rows *n
 
 /* Only with accelerators does a batch stay open long enough for its memory to matter.  Halving it
  * each time keeps the cost of condensing linear. */
-static bool is_worth_condensing(struct client *client, const struct numbered_rows *numbered)
+static bool is_worth_compacting(struct client *client, const struct numbered_rows *numbered)
 {
     return client->style.show == SHOW_PRIMES &&
-           2 * numbered->rows.batch.open < numbered->open_when_condensed &&
+           2 * numbered->rows.batch.open < numbered->open_when_compacted &&
            machine_accelerators(client->job->runtime.machine) > 0;
 }
 
@@ -236,7 +236,7 @@ static bool is_worth_writing(const struct numbered_rows *numbered, const struct 
 
 /* Tells the journal which numbers have their verdicts, so that it can drop their saved powers.
  * Under --safe, (n-1)/2 may have some too. */
-static void settle_in_journal(struct journal *journal, const struct rows *rows, bool safe)
+static void mark_decided_in_journal(struct journal *journal, const struct rows *rows, bool safe)
 {
     mpz_t view, half;
     mpz_init(half);
@@ -245,10 +245,10 @@ static void settle_in_journal(struct journal *journal, const struct rows *rows, 
         if (c->bits < TRANSFORM_MIN_BITS || !candidate_is_final(c) || c->stage <= STAGE_SIEVE)
             continue;
         mpz_srcptr n = batch_number(view, &rows->batch, c);
-        journal_settle(journal, n, entry_at(rows, i)->row);
+        journal_mark_decided(journal, n, entry_at(rows, i)->row);
         if (safe) {
             mpz_tdiv_q_2exp(half, n, 1);
-            journal_settle(journal, half, entry_at(rows, i)->row);
+            journal_mark_decided(journal, half, entry_at(rows, i)->row);
         }
     }
     mpz_clear(half);
@@ -258,20 +258,20 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
 {
     struct client *client = user;
     struct job *job = client->job;
-    struct workbench *bench = &client->workbenches[thread->number];
+    struct thread_memory *memory = &client->memories[thread->number];
     struct numbered_rows *numbered = (struct numbered_rows *)batch;
     struct rows *rows = &numbered->rows;
-    struct fault *fault = &thread->worker->fault;
+    struct error *error = &thread->worker->error;
     bool going = true;
     if (job->options->checkpoint && journal_count(&job->journal) > 0)
-        settle_in_journal(&job->journal, rows, job->runtime.plan.safe);
+        mark_decided_in_journal(&job->journal, rows, job->runtime.plan.safe);
     if (is_worth_writing(numbered, &job->runtime.plan)) {
         const uint32_t first = rows->written;
-        part_clear(&bench->part);
-        write_rows(&bench->part, rows, &client->style, &bench->findings);
-        address_part(&bench->part.header, numbered, &job->runtime);
-        going = part_failed(&bench->part) ? OUT_OF_MEMORY(fault)
-                                          : job->io.write(job, &bench->part, fault);
+        part_clear(&memory->part);
+        write_rows(&memory->part, rows, &client->style, &memory->findings);
+        address_part(&memory->part.header, numbered, &job->runtime);
+        going = part_failed(&memory->part) ? OUT_OF_MEMORY(error)
+                                           : job->io.write(job, &memory->part, error);
         going = going && advise_proving(job, thread->worker, rows, first, rows->written);
     }
     if (batch->open == 0) {
@@ -279,15 +279,15 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
         free(numbered);
         return going;
     }
-    if (!going || !is_worth_condensing(client, numbered))
+    if (!going || !is_worth_compacting(client, numbered))
         return going;
-    numbered->open_when_condensed = batch->open;
-    return rows_condense(rows, rows, &client->style, &bench->scratch) || OUT_OF_MEMORY(fault);
+    numbered->open_when_compacted = batch->open;
+    return rows_compact(rows, rows, &client->style, &memory->scratch) || OUT_OF_MEMORY(error);
 }
 
-static void on_failure(void *user, const struct fault *fault)
+static void on_failure(void *user, const struct error *error)
 {
-    job_fail(((struct client *)user)->job, fault);
+    job_fail(((struct client *)user)->job, error);
 }
 
 static struct row_style style_of(const struct job *job)
@@ -312,7 +312,7 @@ void *job_run_engine(void *argument)
 {
     struct job *job = argument;
     const uint32_t threads = job->runtime.team.size;
-    struct client client = {job, style_of(job), calloc(threads, sizeof(struct workbench)),
+    struct client client = {job, style_of(job), calloc(threads, sizeof(struct thread_memory)),
                             PTHREAD_MUTEX_INITIALIZER};
     const struct engine_client calls = {produce,
                                         deliver,
@@ -322,20 +322,20 @@ void *job_run_engine(void *argument)
                                         job->options->first > 0 && job->options->first <= FEW_HITS};
     struct worker worker;
     worker_begin(&worker, &job->runtime.team);
-    for (uint32_t i = 0; client.workbenches && i < threads; i++)
-        findings_init(&client.workbenches[i].findings);
-    const bool done = (client.workbenches || OUT_OF_MEMORY(&worker.fault)) &&
+    for (uint32_t i = 0; client.memories && i < threads; i++)
+        findings_init(&client.memories[i].findings);
+    const bool done = (client.memories || OUT_OF_MEMORY(&worker.error)) &&
                       engine_run(job->runtime.engine, &worker, &calls);
-    for (uint32_t i = 0; client.workbenches && i < threads; i++) {
-        struct workbench *bench = &client.workbenches[i];
-        cursor_free(bench->cursor);
-        rows_free(&bench->loaded);
-        buffer_free(&bench->scratch);
-        part_free(&bench->part);
-        findings_clear(&bench->findings);
+    for (uint32_t i = 0; client.memories && i < threads; i++) {
+        struct thread_memory *memory = &client.memories[i];
+        cursor_free(memory->cursor);
+        rows_free(&memory->loaded);
+        buffer_free(&memory->scratch);
+        part_free(&memory->part);
+        findings_clear(&memory->findings);
     }
-    free(client.workbenches);
+    free(client.memories);
     worker_end(&worker);
-    job_thread_ends(job, done ? NULL : &worker.fault);
+    job_thread_ends(job, done ? NULL : &worker.error);
     return NULL;
 }

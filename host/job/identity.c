@@ -56,7 +56,7 @@ static void add_numbers(struct buffer *out, const char *name, mpz_srcptr numbers
     add_fingerprint(out, name, &print);
 }
 
-static bool add_input(struct buffer *out, const char *path, struct fault *fault)
+static bool add_input(struct buffer *out, const char *path, struct error *error)
 {
     const bool standard = strcmp(path, "-") == 0;
     const int descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
@@ -70,7 +70,7 @@ static bool add_input(struct buffer *out, const char *path, struct fault *fault)
     if (read)
         add_fingerprint(out, "input", &print);
     else
-        fault_set(fault, SOLOVAY_BAD_ARGUMENT, "%s: %s", path,
+        error_set(error, SOLOVAY_BAD_ARGUMENT, "%s: %s", path,
                   regular ? strerror(errno)
                           : "--checkpoint needs input that can be read again, such as a file, and "
                             "this is not one");
@@ -82,7 +82,7 @@ static bool add_input(struct buffer *out, const char *path, struct fault *fault)
 /* The numbers here are those of the enumerations, so a new value goes at the end of its own.  An
  * option that version 1 lacked has a line only when it is given. */
 bool describe_job(struct buffer *out, const struct options *options, const struct plan *plan,
-                  const struct range *range, struct fault *fault)
+                  const struct range *range, struct error *error)
 {
     const struct input_options *input = &options->input;
     buffer_printf(out, "command %s\nmethod %s\nrounds %" PRIu32 "\n",
@@ -103,12 +103,12 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
         buffer_printf(out, "first %" PRIu64 "\n", options->first);
     if (options->kind == JOB_GENERATE) {
         buffer_printf(out, "bits %" PRIu32 "\n", options->length);
-        return !out->failed || OUT_OF_MEMORY(fault);
+        return !out->failed || OUT_OF_MEMORY(error);
     }
     if (options->kind == JOB_RANGE) {
         add_numbers(out, "low", range->low, 1);
         add_numbers(out, "high", range->high, 1);
-        return !out->failed || OUT_OF_MEMORY(fault);
+        return !out->failed || OUT_OF_MEMORY(error);
     }
     buffer_add_text(out, input->hex ? "hex 1\n" : "");
     buffer_add_text(out, input->join ? "join 1\n" : "");
@@ -117,12 +117,12 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
                   options->operand_count);
     add_text(out, "column", input->column ? input->column : "");
     for (size_t i = 0; i < options->operand_count; i++) {
-        if (!add_input(out, options->operands[i], fault))
+        if (!add_input(out, options->operands[i], error))
             return false;
         /* A name can decide the format, and records show it. */
         const char *slash = strrchr(options->operands[i], '/');
         add_text(out, "input-name",
                  slash && !format_has_records(options->format) ? slash + 1 : options->operands[i]);
     }
-    return !out->failed || OUT_OF_MEMORY(fault);
+    return !out->failed || OUT_OF_MEMORY(error);
 }

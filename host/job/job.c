@@ -10,9 +10,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool write_to_sink(struct job *job, struct part *part, struct fault *fault)
+static bool write_to_sink(struct job *job, struct part *part, struct error *error)
 {
-    const bool taken = sink_offer(&job->sink, part, fault);
+    const bool taken = sink_offer(&job->sink, part, error);
     if (job->options->first && sink_is_satisfied(&job->sink))
         wake_monitor();
     return taken;
@@ -25,18 +25,18 @@ static void exit_now(struct job *job, int status)
     _exit(status);
 }
 
-static void exit_after_fault(struct job *job, int status, const struct fault *fault)
+static void exit_after_error(struct job *job, int status, const struct error *error)
 {
-    (void)fault;
+    (void)error;
     exit_now(job, status);
 }
 
 bool job_plan(struct job *job, const struct options *options, warning_function *warn,
-              struct fault *fault)
+              struct error *error)
 {
     *job = (struct job){
         .options = options,
-        .io = {read_input, write_to_sink, .abort = exit_after_fault, .leave = exit_now},
+        .io = {read_input, write_to_sink, .abort = exit_after_error, .leave = exit_now},
         .ranks = 1,
         .input_lock = PTHREAD_MUTEX_INITIALIZER,
         .checkpoint.descriptor = -1,
@@ -48,12 +48,12 @@ bool job_plan(struct job *job, const struct options *options, warning_function *
     journal_init(&job->journal);
     sink_init(&job->sink, options);
     struct runtime *runtime = &job->runtime;
-    if (!runtime_prepare(runtime, &options->settings, warn, NULL, fault))
+    if (!runtime_prepare(runtime, &options->settings, warn, NULL, error))
         return false;
     if (options->kind == JOB_GENERATE && !options->settings.has_sieve)
         drawing_choose_depth(&runtime->plan, options->length, machine_cpu(runtime->machine));
-    return (options->kind != JOB_RANGE || plan_range(job, fault)) &&
-           (options->format != OUTPUT_MODULI || moduli_choose_time(&runtime->plan.time, fault));
+    return (options->kind != JOB_RANGE || plan_range(job, error)) &&
+           (options->format != OUTPUT_MODULI || moduli_choose_time(&runtime->plan.time, error));
 }
 
 /* `descriptor` stands for "-".  Only regular files can be overwritten. */
@@ -71,114 +71,114 @@ static bool same_file(const char *written, const char *other, int other_descript
     return strcmp(written, "-") != 0 && strcmp(written, other) == 0 && stat(written, &a) != 0;
 }
 
-static bool refuse_overwriting(const struct options *options, struct fault *fault)
+static bool refuse_overwriting(const struct options *options, struct error *error)
 {
     const char *output = options->output ? options->output : "-";
     const size_t inputs = job_reads_files(options) ? options->operand_count : 0;
     for (size_t i = 0; i < inputs; i++) {
         const char *input = options->operands[i];
         if (same_file(output, input, STDIN_FILENO))
-            return REFUSE(fault, "the output is also the input '%s', which it would destroy",
+            return REFUSE(error, "the output is also the input '%s', which it would destroy",
                           input);
         if (options->checkpoint && same_file(options->checkpoint, input, STDIN_FILENO))
-            return REFUSE(fault, "the checkpoint is also the input '%s'", input);
+            return REFUSE(error, "the checkpoint is also the input '%s'", input);
     }
     return !options->checkpoint || !same_file(options->checkpoint, output, STDOUT_FILENO) ||
-           REFUSE(fault, "the checkpoint and the output are the same file");
+           REFUSE(error, "the checkpoint and the output are the same file");
 }
 
 static void say_where_resuming(struct job *job)
 {
-    const struct ledger *ledger = &job->sink.ledger;
+    const struct committed_output *committed = &job->sink.committed;
     const size_t powers = journal_count(&job->journal);
     char inside[80] = "";
     if (powers > 0)
         format_text(inside, sizeof inside, ", with %zu power%s saved for the next", powers,
                     plural(powers));
-    if (ledger->finished)
+    if (committed->finished)
         console_line("solovay: note: %s says that this job is finished; delete it to start again",
                      job->checkpoint.path);
     else
         console_line("solovay: note: resuming from %s after %" PRIu64
                      " candidate%s, of which %" PRIu64 " passed%s",
-                     job->checkpoint.path, ledger->counts[COUNT_CANDIDATES],
-                     plural(ledger->counts[COUNT_CANDIDATES]), ledger->counts[COUNT_PASSED],
+                     job->checkpoint.path, committed->counts[COUNT_CANDIDATES],
+                     plural(committed->counts[COUNT_CANDIDATES]), committed->counts[COUNT_PASSED],
                      inside);
 }
 
-bool job_open_files(struct job *job, struct fault *fault)
+bool job_open_files(struct job *job, struct error *error)
 {
     const struct options *options = job->options;
     struct sink *sink = &job->sink;
     job->writes = true;
-    if (!refuse_overwriting(options, fault) ||
+    if (!refuse_overwriting(options, error) ||
         !(options->checkpoint ? checkpoint_open(&job->checkpoint, options, &job->runtime.plan,
-                                                &job->range, sink, fault)
-                              : output_open(&sink->output, options->output, false, fault)))
+                                                &job->range, sink, error)
+                              : output_open(&sink->output, options->output, false, error)))
         return false;
     if (job->checkpoint.resumed && !options->quiet)
         say_where_resuming(job);
-    job->candidates_before = sink->ledger.counts[COUNT_CANDIDATES];
-    job->next_row = job->estimator.first_row = sink->ledger.next_row;
-    job->input_ended = sink->ledger.finished || sink_is_satisfied(sink);
+    job->candidates_before = sink->committed.counts[COUNT_CANDIDATES];
+    job->next_row = job->estimator.first_row = sink->committed.next_row;
+    job->input_ended = sink->committed.finished || sink_is_satisfied(sink);
     if (job_reads_files(options)) {
         const struct input_options input = reading_of(options, &job->runtime.plan);
         if (input.as_first_release && !job->input_ended && !options->quiet &&
-            !note_old_readings(options, fault))
+            !note_old_readings(options, error))
             return false;
-        job->reader =
-            reader_open(&input, options->operands, options->operand_count, sink->ledger.next_row);
+        job->reader = reader_open(&input, options->operands, options->operand_count,
+                                  sink->committed.next_row);
         if (!job->reader)
-            return OUT_OF_MEMORY(fault);
+            return OUT_OF_MEMORY(error);
     }
     /* An earlier run's results stay until this one has something to put in their place. */
-    return sink->output.untouched || sink->ledger.finished || sink_begin(sink, fault);
+    return sink->output.untouched || sink->committed.finished || sink_begin(sink, error);
 }
 
-bool job_add_thread(struct job *job, void *(*run)(void *job), struct fault *fault)
+bool job_add_thread(struct job *job, void *(*run)(void *job), struct error *error)
 {
     pthread_mutex_lock(&job->thread_lock);
     pthread_t *thread = buffer_room(&job->threads, sizeof *thread);
-    const int error = thread ? pthread_create(thread, NULL, run, job) : ENOMEM;
-    job->threads.size += error ? 0 : sizeof *thread;
-    job->running += !error;
+    const int error_number = thread ? pthread_create(thread, NULL, run, job) : ENOMEM;
+    job->threads.size += error_number ? 0 : sizeof *thread;
+    job->running += !error_number;
     pthread_mutex_unlock(&job->thread_lock);
-    return !error ||
-           FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot start a thread: %s", strerror(error));
+    return !error_number ||
+           FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot start a thread: %s", strerror(error_number));
 }
 
-void job_fail(struct job *job, const struct fault *fault)
+void job_fail(struct job *job, const struct error *error)
 {
     pthread_mutex_lock(&job->thread_lock);
-    if (!job->failed || job->fault.status == SOLOVAY_CANCELLED) {
+    if (!job->failed || job->error.status == SOLOVAY_CANCELLED) {
         job->failed = true;
-        job->fault = *fault;
+        job->error = *error;
     }
     pthread_mutex_unlock(&job->thread_lock);
     wake_monitor();
 }
 
-void job_thread_ends(struct job *job, const struct fault *fault)
+void job_thread_ends(struct job *job, const struct error *error)
 {
-    if (fault)
-        job_fail(job, fault);
+    if (error)
+        job_fail(job, error);
     pthread_mutex_lock(&job->thread_lock);
     job->running--;
     pthread_mutex_unlock(&job->thread_lock);
     wake_monitor();
 }
 
-bool job_start(struct job *job, struct fault *fault)
+bool job_start(struct job *job, struct error *error)
 {
     job->runtime.team.journal = job->options->checkpoint ? &job->journal : NULL;
     job->runtime.team.watched = job_reports(job);
     if (job->options->kind == JOB_GENERATE &&
-        !drawing_prepare(&job->drawing, job->options->length, &job->runtime.plan, fault))
+        !drawing_prepare(&job->drawing, job->options->length, &job->runtime.plan, error))
         return false;
     return (job->options->kind != JOB_RANGE || job->input_ended ||
-            range_prepare(&job->range, &job->runtime.plan, fault)) &&
-           runtime_open_engine(&job->runtime, fault) && catch_signals(fault) &&
-           job_add_thread(job, job_run_engine, fault);
+            range_prepare(&job->range, &job->runtime.plan, error)) &&
+           runtime_open_engine(&job->runtime, error) && catch_signals(error) &&
+           job_add_thread(job, job_run_engine, error);
 }
 
 void job_free(struct job *job)
@@ -197,10 +197,10 @@ void job_free(struct job *job)
 int job_run(const struct options *options)
 {
     struct job job;
-    struct fault fault;
-    const bool started = job_plan(&job, options, console_warning, &fault) &&
-                         job_open_files(&job, &fault) && job_start(&job, &fault);
-    const int status = started ? job_monitor(&job) : report_fault(&job.sink.output, &fault);
+    struct error error;
+    const bool started = job_plan(&job, options, console_warning, &error) &&
+                         job_open_files(&job, &error) && job_start(&job, &error);
+    const int status = started ? job_monitor(&job) : report_error(&job.sink.output, &error);
     job_free(&job);
     return status;
 }

@@ -20,16 +20,16 @@ struct job_io {
     /* Fills an empty chunk and numbers it, or leaves it NO_CHUNK.  One thread calls it at a time.
      */
     bool (*read)(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                 double patience, enum input_state *state, struct fault *fault);
+                 double max_wait, enum input_state *state, struct error *error);
     /* It may take the part's memory, and leave it empty. */
-    bool (*write)(struct job *job, struct part *part, struct fault *fault);
+    bool (*write)(struct job *job, struct part *part, struct error *error);
     /* For a process that does not write: sends what is new in its journal to the one that does. */
-    bool (*hand_over)(struct job *job, struct fault *fault);
+    bool (*hand_over)(struct job *job, struct error *error);
     /* If not null, the first thread calls this ten times a second.  It may end the process. */
-    bool (*attend)(struct job *job, struct fault *fault);
+    bool (*attend)(struct job *job, struct error *error);
     /* Each ends the process at once, while its threads may still be computing: the first after a
      * fault or a signal, and the second when --first has its results and the output is complete. */
-    void (*abort)(struct job *job, int status, const struct fault *fault);
+    void (*abort)(struct job *job, int status, const struct error *error);
     void (*leave)(struct job *job, int status);
 };
 
@@ -58,7 +58,7 @@ struct job {
     struct buffer threads;
     uint32_t running;
     bool failed;
-    struct fault fault;
+    struct error error;
 
     double started_at;
     atomic_bool has_advised;
@@ -73,9 +73,9 @@ static inline bool job_reads_files(const struct options *options)
 /* The steps of job_run, for solovay-mpi to put its own between.  The plan may change until
  * job_start. */
 bool job_plan(struct job *job, const struct options *options, warning_function *warn,
-              struct fault *fault);
-bool job_open_files(struct job *job, struct fault *fault);
-bool job_start(struct job *job, struct fault *fault);
+              struct error *error);
+bool job_open_files(struct job *job, struct error *error);
+bool job_start(struct job *job, struct error *error);
 int job_monitor(struct job *job);
 void job_free(struct job *job);
 
@@ -84,31 +84,31 @@ int job_run(const struct options *options);
 /* What main returns, unless the process has to end here and now: see devices_were_left_open. */
 int end_process(int status);
 
-bool job_add_thread(struct job *job, void *(*run)(void *job), struct fault *fault);
-void job_fail(struct job *job, const struct fault *fault);
+bool job_add_thread(struct job *job, void *(*run)(void *job), struct error *error);
+void job_fail(struct job *job, const struct error *error);
 
 /* A thread's last act.  The fault is null if it succeeded. */
-void job_thread_ends(struct job *job, const struct fault *fault);
+void job_thread_ends(struct job *job, const struct error *error);
 
 /* chunks.c */
 
 struct chunk_limits job_chunk_limits(const struct job *job);
 
 /* Takes the next chunk, for any thread.  Its sequence is NO_CHUNK if the input has ended, or if for
- * `patience` seconds it had nothing or the sink had no room. */
+ * `max_wait` seconds it had nothing or the sink had no room. */
 bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                    double patience, enum input_state *state, struct fault *fault);
+                    double max_wait, enum input_state *state, struct error *error);
 
 bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                double patience, enum input_state *state, struct fault *fault);
+                double max_wait, enum input_state *state, struct error *error);
 
 /* An argument's text, with its Unicode and its brackets made plain, or else a fault. */
-bool plain_argument(struct buffer *text, const char *argument, struct fault *fault);
+bool plain_argument(struct buffer *text, const char *argument, struct error *error);
 
 /* numbered.c */
 
 /* Reads the bounds, and sets the plan's depths unless --sieve has. */
-bool plan_range(struct job *job, struct fault *fault);
+bool plan_range(struct job *job, struct error *error);
 
 /* As reader_fill. */
 enum fill_result fill_from_range(struct job *job, struct chunk *chunk);
@@ -129,12 +129,12 @@ bool advise_proving(struct job *job, struct worker *worker, const struct rows *r
 /* old_reading.c */
 
 /* Says of each file that release 1.0.0 read in another way that this job keeps to that way. */
-bool note_old_readings(const struct options *options, struct fault *fault);
+bool note_old_readings(const struct options *options, struct error *error);
 
 /* monitor.c */
 
 bool job_reports(const struct job *job); /* its progress and its summary */
-bool catch_signals(struct fault *fault);
+bool catch_signals(struct error *error);
 void wake_monitor(void);
 
 #endif

@@ -12,7 +12,7 @@ struct loader {
     struct worker *worker;
     struct cursor *cursor;
     struct rows *rows;
-    size_t most_words;
+    size_t max_words;
     bool shows_most;
     double allowance, work; /* as in pace.h; both are 0 until a row has a quota */
     mpz_t value;
@@ -21,7 +21,7 @@ struct loader {
 
 static bool is_full(const struct loader *loader)
 {
-    return BUFFER_COUNT(&loader->rows->batch.words, uint64_t) >= loader->most_words ||
+    return BUFFER_COUNT(&loader->rows->batch.words, uint64_t) >= loader->max_words ||
            loader->work > loader->allowance;
 }
 
@@ -47,11 +47,11 @@ static void add_expression(struct loader *loader, uint64_t row, struct slice tex
     const struct options *options = loader->job->options;
     const bool unvalued = options->kind == JOB_LIST &&
                           (options->count || (options->format == OUTPUT_TEXT && !options->decimal));
-    struct fault fault;
+    struct error error;
     uint32_t radix;
     const bool valid =
         expression_evaluate_with_radix(loader->value, &radix, text.at, slice_length(text),
-                                       flags | (unvalued ? EXPRESSION_CHECK_ONLY : 0), &fault);
+                                       flags | (unvalued ? EXPRESSION_CHECK_ONLY : 0), &error);
     if (valid && !unvalued)
         batch_add_with_radix(&loader->rows->batch, loader->value, radix);
     else
@@ -62,7 +62,7 @@ static void add_expression(struct loader *loader, uint64_t row, struct slice tex
     }
     const size_t offset = loader->rows->problems.size;
     buffer_printf(&loader->rows->problems, "'%.*s%s': %s", SLICE_SHOWN(text),
-                  slice_length(text) > 60 ? "..." : "", fault.message);
+                  slice_length(text) > 60 ? "..." : "", error.message);
     const struct entry entry = {row, (uint32_t)loader->cursor->next_item, (uint32_t)offset,
                                 (uint32_t)(loader->rows->problems.size - offset), true};
     buffer_add(&loader->rows->entries, &entry, sizeof entry);
@@ -92,11 +92,11 @@ static const char *add_lines(struct loader *loader, const struct item *item, uin
     struct rows *rows = loader->rows;
     const char *const text = loader->cursor->chunk.text.data, *at = text + item->offset;
     const char *const end = at + item->length;
-    const size_t most_words = item->length / DIGITS_IN_WORD + (size_t)2 * item->amount;
+    const size_t max_words = item->length / DIGITS_IN_WORD + (size_t)2 * item->amount;
     struct entry *entries = buffer_room(&rows->entries, item->amount * sizeof *entries);
     struct candidate *candidates =
         buffer_room(&rows->batch.candidates, item->amount * sizeof *candidates);
-    if (!entries || !candidates || !buffer_room(&rows->batch.words, most_words * sizeof(uint64_t)))
+    if (!entries || !candidates || !buffer_room(&rows->batch.words, max_words * sizeof(uint64_t)))
         return at;
     uint64_t *const words = BUFFER_ITEMS(&rows->batch.words, uint64_t);
     const uint64_t first_row = item->row;
@@ -164,9 +164,9 @@ static bool load_interval(struct loader *loader, const struct item *item)
     const struct range *range = &loader->job->range;
     const struct sifting *sifting = &loader->cursor->sifting;
     const uint16_t flags = sifting_flags(sifting, &loader->job->runtime.plan);
-    uint32_t next = (uint32_t)loader->cursor->next_offset, offsets[LEAST_LISTED];
+    uint32_t next = (uint32_t)loader->cursor->next_offset, offsets[MIN_LISTED];
     while (next < item->amount && !is_full(loader)) {
-        const uint32_t count = sifting_list(sifting, &next, offsets, LEAST_LISTED);
+        const uint32_t count = sifting_list(sifting, &next, offsets, MIN_LISTED);
         for (uint32_t k = 0; k < count; k++) {
             if (is_full(loader)) {
                 next = offsets[k];
@@ -279,12 +279,12 @@ static void load_items(struct loader *loader)
     cursor->next_row = cursor->chunk.header.end_row;
 }
 
-bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t most_words,
+bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t max_words,
                struct worker *worker)
 {
     struct loader loader = {
-        job,  worker,     cursor,
-        rows, most_words, job->options->show != SHOW_PRIMES || job->options->kind == JOB_LIST};
+        job,  worker,    cursor,
+        rows, max_words, job->options->show != SHOW_PRIMES || job->options->kind == JOB_LIST};
     batch_clear(&rows->batch);
     rows->entries.size = rows->problems.size = 0;
     rows->has_long_rows = false;
@@ -305,7 +305,7 @@ bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t
         rows->batch.others = rows->end_row - MIN(rows->batch.count, rows->end_row);
     const bool failed = rows->batch.words.failed || rows->batch.candidates.failed ||
                         rows->entries.failed || rows->problems.failed;
-    return !loader.has_failed && (!failed || OUT_OF_MEMORY(&worker->fault));
+    return !loader.has_failed && (!failed || OUT_OF_MEMORY(&worker->error));
 }
 
 void rows_release(struct rows *rows)

@@ -27,7 +27,7 @@ static inline bool cursor_at_end(const struct cursor *cursor)
 
 /* Evaluates whole rows, until they have `most_words` or the chunk is used up.  The rows' items and
  * text are the chunk's own, until rows_release gives them back. */
-bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t most_words,
+bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t max_words,
                struct worker *worker);
 void rows_release(struct rows *rows);
 

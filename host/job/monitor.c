@@ -27,9 +27,9 @@ static atomic_int caught_signal;
 
 void wake_monitor(void)
 {
-    const int error = errno;
+    const int error_number = errno;
     if (write(wake_pipe[1], "", 1) < 0) /* a full pipe wakes it just as well */
-        errno = error;
+        errno = error_number;
 }
 
 static void on_signal(int number)
@@ -38,12 +38,12 @@ static void on_signal(int number)
     wake_monitor();
 }
 
-bool catch_signals(struct fault *fault)
+bool catch_signals(struct error *error)
 {
     const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
     return (pipe2(wake_pipe, O_CLOEXEC | O_NONBLOCK) == 0 &&
             sigaction(SIGINT, &action, NULL) == 0 && sigaction(SIGTERM, &action, NULL) == 0) ||
-           FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot catch signals: %s", strerror(errno));
+           FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot catch signals: %s", strerror(errno));
 }
 
 static void sleep_a_tick(void)
@@ -76,7 +76,7 @@ static struct job_figures figures_of(const struct job *job)
     struct job_figures figures = {.candidates_before = job->candidates_before,
                                   .seconds = now_seconds() - job->started_at};
     figures.for_moduli = job->options->format == OUTPUT_MODULI;
-    memcpy(figures.counts, job->sink.ledger.counts, sizeof figures.counts);
+    memcpy(figures.counts, job->sink.committed.counts, sizeof figures.counts);
     return figures;
 }
 
@@ -104,7 +104,7 @@ static void report_progress(struct job *job)
     if (now_seconds() - job->started_at < first_report_seconds || !lock_sink(sink, 0.01))
         return;
     const struct job_figures figures = figures_of(job);
-    const struct place written = {sink->ledger.next_row, sink->progress};
+    const struct place written = {sink->committed.next_row, sink->progress};
     pthread_mutex_unlock(&sink->lock);
     struct outlook outlook = estimate_outlook(&job->estimator, figures.seconds, written);
     if (job->options->first)
@@ -125,26 +125,26 @@ static void report_summary(struct job *job)
     buffer_free(&names);
 }
 
-static bool save(struct job *job, bool closing, struct fault *fault)
+static bool save(struct job *job, bool closing, struct error *error)
 {
     struct sink *sink = &job->sink;
     if (!job->writes)
-        return !job->options->checkpoint || job->io.hand_over(job, fault);
+        return !job->options->checkpoint || job->io.hand_over(job, error);
     if (!closing && !job->options->checkpoint)
         return true;
     const double wait_seconds = job->options->checkpoint ? longest_write_seconds : 0.5;
     if (!lock_sink(sink, wait_seconds)) {
         if (!closing || !job->options->checkpoint) /* a later save, or none, will do */
             return true;
-        return FAIL(fault, SOLOVAY_SYSTEM_ERROR,
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR,
                     "cannot save %s: a write to %s has not ended after %g s",
                     job->options->checkpoint, sink->output.name, wait_seconds);
     }
     sink->closed |= closing;
     const bool changed = job->options->checkpoint && !sink->inconsistent &&
-                         checkpoint_compose(&job->checkpoint, &job->runtime.plan, &sink->ledger);
+                         checkpoint_compose(&job->checkpoint, &job->runtime.plan, &sink->committed);
     pthread_mutex_unlock(&sink->lock);
-    return !changed || checkpoint_commit(&job->checkpoint, &sink->output, fault);
+    return !changed || checkpoint_commit(&job->checkpoint, &sink->output, error);
 }
 
 static void abandon_threads(struct job *job)
@@ -154,19 +154,19 @@ static void abandon_threads(struct job *job)
         pthread_detach(BUFFER_ITEMS(&job->threads, pthread_t)[i]);
 }
 
-static int stop_early(struct job *job, const struct fault *cause)
+static int stop_early(struct job *job, const struct error *cause)
 {
-    struct fault fault;
+    struct error error;
     /* Faulty hardware may have spoilt a power that has only a weak check. */
     if (cause && cause->status == SOLOVAY_MISMATCH)
         job->checkpoint.journal = NULL;
-    const bool saved = save(job, true, &fault);
+    const bool saved = save(job, true, &error);
     console_clear();
     int status = EXIT_SIGNAL + atomic_load(&caught_signal);
     if (cause)
-        status = job->writes ? report_fault(&job->sink.output, cause) : (int)exit_status_of(cause);
+        status = job->writes ? report_error(&job->sink.output, cause) : (int)exit_status_of(cause);
     if (!saved)
-        report_fault(NULL, &fault);
+        report_error(NULL, &error);
     else if (!cause && job->options->checkpoint && job_reports(job))
         console_line("solovay: stopped; the same command carries on from %s",
                      job->options->checkpoint);
@@ -178,34 +178,34 @@ static int stop_early(struct job *job, const struct fault *cause)
 /* An empty input counts as read: its result is that there are no primes. */
 static bool nothing_was_readable(const struct job *job)
 {
-    const uint64_t *counts = job->sink.ledger.counts;
+    const uint64_t *counts = job->sink.committed.counts;
     return counts[COUNT_CANDIDATES] == 0 && counts[COUNT_ERRORS] > 0 &&
            !(job->reader && reader_found_sound_file(job->reader));
 }
 
-static bool finish_output(struct job *job, struct fault *fault)
+static bool finish_output(struct job *job, struct error *error)
 {
-    struct ledger *ledger = &job->sink.ledger;
+    struct committed_output *committed = &job->sink.committed;
     char count[32];
-    format_text(count, sizeof count, "%" PRIu64 "\n", ledger->counts[COUNT_SHOWN]);
+    format_text(count, sizeof count, "%" PRIu64 "\n", committed->counts[COUNT_SHOWN]);
     const bool left_alone =
-        ledger->finished || (job->sink.output.untouched && nothing_was_readable(job));
+        committed->finished || (job->sink.output.untouched && nothing_was_readable(job));
     if (!left_alone &&
-        !(sink_begin(&job->sink, fault) &&
-          (!job->options->count || sink_write(&job->sink, count, strlen(count), fault))))
+        !(sink_begin(&job->sink, error) &&
+          (!job->options->count || sink_write(&job->sink, count, strlen(count), error))))
         return false;
-    ledger->finished = true;
-    return save(job, true, fault) && output_close(&job->sink.output, fault);
+    committed->finished = true;
+    return save(job, true, error) && output_close(&job->sink.output, error);
 }
 
 /* The threads have ended, or else the sink is satisfied and they can change nothing. */
 static int conclude(struct job *job)
 {
     const struct options *options = job->options;
-    const uint64_t *counts = job->sink.ledger.counts;
-    struct fault fault;
-    if (!finish_output(job, &fault))
-        return report_fault(&job->sink.output, &fault);
+    const uint64_t *counts = job->sink.committed.counts;
+    struct error error;
+    if (!finish_output(job, &error))
+        return report_error(&job->sink.output, &error);
     console_clear();
     sink_report_omitted(&job->sink);
     if (job_reports(job) &&
@@ -245,11 +245,11 @@ int job_monitor(struct job *job)
         pthread_mutex_lock(&job->thread_lock);
         const bool running = job->running > 0;
         /* A thread that was only cancelled has a cause, which another is about to report. */
-        const bool failed = job->failed && (job->fault.status != SOLOVAY_CANCELLED || !running);
-        struct fault fault = job->fault;
+        const bool failed = job->failed && (job->error.status != SOLOVAY_CANCELLED || !running);
+        struct error error = job->error;
         pthread_mutex_unlock(&job->thread_lock);
         if (failed || (running && atomic_load(&caught_signal)))
-            return stop_early(job, failed ? &fault : NULL);
+            return stop_early(job, failed ? &error : NULL);
         if (!running)
             return finish(job);
         if (closes_early(job)) {
@@ -258,12 +258,12 @@ int job_monitor(struct job *job)
             job->io.leave(job, status);
             return status;
         }
-        if (job->io.attend && !job->io.attend(job, &fault))
-            return stop_early(job, &fault);
+        if (job->io.attend && !job->io.attend(job, &error))
+            return stop_early(job, &error);
         const double now = now_seconds();
         if (now >= save_at) {
-            if (!save(job, false, &fault))
-                return stop_early(job, &fault);
+            if (!save(job, false, &error))
+                return stop_early(job, &error);
             const double wait = (now_seconds() - now) / saving_share;
             save_at = now_seconds() + MIN(MAX(wait, save_seconds), longest_save_seconds);
         }

@@ -4,29 +4,29 @@
 #include "expression/expression.h"
 #include "output/moduli.h"
 
-static bool read_bound(mpz_ptr bound, const char *text, struct fault *fault)
+static bool read_bound(mpz_ptr bound, const char *text, struct error *error)
 {
     struct buffer plain = {0};
-    const bool read = plain_argument(&plain, text, fault) &&
-                      expression_evaluate(bound, plain.data, plain.size, 0, fault);
+    const bool read = plain_argument(&plain, text, error) &&
+                      expression_evaluate(bound, plain.data, plain.size, 0, error);
     buffer_free(&plain);
-    return read || FAIL(fault, fault->status, "'%.60s': %s", text, fault->message);
+    return read || FAIL(error, error->status, "'%.60s': %s", text, error->message);
 }
 
-bool plan_range(struct job *job, struct fault *fault)
+bool plan_range(struct job *job, struct error *error)
 {
     const struct options *options = job->options;
     struct range *range = &job->range;
     const char *low = options->operand_count > 1 ? options->operands[0] : "0";
     const char *high = options->operands[options->operand_count - 1];
-    if (!read_bound(range->low, low, fault) || !read_bound(range->high, high, fault))
+    if (!read_bound(range->low, low, error) || !read_bound(range->high, high, error))
         return false;
     if (mpz_cmp(range->low, range->high) > 0)
-        return REFUSE(fault, "the range is empty: '%.60s' is above '%.60s'", low, high);
+        return REFUSE(error, "the range is empty: '%.60s' is above '%.60s'", low, high);
     if (options->format == OUTPUT_MODULI &&
-        !moduli_check_bits(mpz_sgn(range->low) > 0 ? mpz_sizeinbase(range->low, 2) : 0, fault))
+        !moduli_check_bits(mpz_sgn(range->low) > 0 ? mpz_sizeinbase(range->low, 2) : 0, error))
         return REFUSE(
-            fault,
+            error,
             "OpenSSH takes no modulus of under 512 bits, so start the range at 2^511 or above");
     const struct range_terms terms = {options->show == SHOW_PRIMES, options->settings.has_sieve,
                                       MAX(options->input.shard.count, 1), options->first};

@@ -10,7 +10,7 @@
 
 /* Runs of plain digits are one item, so only files of expressions reach the limit.  An ABC2 file
  * may have no end. */
-enum { CHUNK_ROWS = 1024, MOST_ITEMS = 1 << 21 };
+enum { CHUNK_ROWS = 1024, MAX_ITEMS = 1 << 21 };
 
 struct digest {
     uint64_t end_row, first_line;
@@ -35,14 +35,14 @@ static struct digest digest_of(const struct chunk *chunk)
 
 /* Standard input is a regular file here, and is put back where it was. */
 static bool digest_file(struct buffer *digests, const struct input_options *input,
-                        char *const *path, struct fault *fault)
+                        char *const *path, struct error *error)
 {
     const off_t start = strcmp(*path, "-") == 0 ? lseek(STDIN_FILENO, 0, SEEK_CUR) : -1;
     struct reader *reader = reader_open(input, path, 1, 0);
     struct chunk chunk = {0};
     bool failed = !reader;
     enum fill_result result = FILL_FULL;
-    for (size_t items = 0; !failed && result != FILL_ENDED && items < MOST_ITEMS;) {
+    for (size_t items = 0; !failed && result != FILL_ENDED && items < MAX_ITEMS;) {
         chunk.items.size = chunk.text.size = chunk.numbers = 0;
         result = reader_fill(reader, &chunk,
                              &(struct chunk_limits){CHUNK_ROWS, 0, CHUNK_ROWS, 1 << 24}, 0);
@@ -55,9 +55,9 @@ static bool digest_file(struct buffer *digests, const struct input_options *inpu
     buffer_free(&chunk.items);
     buffer_free(&chunk.text);
     if (start >= 0 && lseek(STDIN_FILENO, start, SEEK_SET) < 0)
-        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot read standard input again: %s",
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot read standard input again: %s",
                     strerror(errno));
-    return !failed || OUT_OF_MEMORY(fault);
+    return !failed || OUT_OF_MEMORY(error);
 }
 
 /* The first line of the first chunk that differs, or 0. */
@@ -71,7 +71,7 @@ static uint64_t find_difference(const struct buffer *old, const struct buffer *n
     return 0;
 }
 
-bool note_old_readings(const struct options *options, struct fault *fault)
+bool note_old_readings(const struct options *options, struct error *error)
 {
     struct input_options new = options->input, old;
     new.shard = (struct shard){0};
@@ -80,8 +80,8 @@ bool note_old_readings(const struct options *options, struct fault *fault)
     bool done = true;
     for (size_t i = 0; done && i < options->operand_count && new.format != FORMAT_RAW; i++) {
         struct buffer old_digests = {0}, new_digests = {0};
-        done = digest_file(&old_digests, &old, options->operands + i, fault) &&
-               digest_file(&new_digests, &new, options->operands + i, fault);
+        done = digest_file(&old_digests, &old, options->operands + i, error) &&
+               digest_file(&new_digests, &new, options->operands + i, error);
         const uint64_t line = done ? find_difference(&old_digests, &new_digests) : 0;
         if (line > 0)
             console_line(

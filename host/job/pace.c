@@ -10,8 +10,8 @@ static const double growth = 0.25;
 double pace_allowance(struct pace *pace, struct sink *sink)
 {
     pthread_mutex_lock(&sink->lock);
-    const uint64_t hits = sink->ledger.counts[COUNT_PASSED] +
-                          BUFFER_COUNT(&sink->ledger.quotas.entries, struct quota_entry);
+    const uint64_t hits = sink->committed.counts[COUNT_PASSED] +
+                          BUFFER_COUNT(&sink->committed.quotas.entries, struct quota_entry);
     if (hits != pace->hits)
         *pace = (struct pace){hits};
     const double allowance = MAX(growth * pace->work, least_allowance);

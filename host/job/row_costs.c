@@ -12,10 +12,10 @@ enum { RESTING_SPELLS = 9 };
 
 /* Where the rows go by faster than this allows, they are narrow, and their bytes are a fair
  * measure. */
-enum { LEAST_LEAD = 4 };
+enum { MIN_LEAD = 4 };
 
 /* One row stands for its chunk, which has this share of the rows before it, within bounds. */
-enum { CHUNKS_BEHIND = 128, MOST_CHUNK_ROWS = 1 << 14, MOST_CHUNK_BYTES = 1 << 20 };
+enum { CHUNKS_BEHIND = 128, MAX_CHUNK_ROWS = 1 << 14, MAX_CHUNK_BYTES = 1 << 20 };
 
 struct point {
     uint64_t row;
@@ -49,11 +49,11 @@ static uint32_t sample_bits(const struct chunk *chunk)
             return 0;
     if (item->kind == ITEM_LINES)
         return (uint32_t)MIN(log2(10) * item->length / item->amount, NUMBER_MAX_BITS);
-    struct fault fault;
+    struct error error;
     mpz_t value;
     mpz_init(value);
     const bool valid =
-        expression_evaluate(value, chunk->text.data + item->offset, item->length, 0, &fault);
+        expression_evaluate(value, chunk->text.data + item->offset, item->length, 0, &error);
     const uint32_t bits = valid ? (uint32_t)mpz_sizeinbase(value, 2) : 0;
     mpz_clear(value);
     return bits;
@@ -62,10 +62,10 @@ static uint32_t sample_bits(const struct chunk *chunk)
 static enum costs_state read_chunk(struct row_costs *costs, struct chunk *chunk)
 {
     struct point point = last_point(costs);
-    const size_t rows = MIN(1 + point.row / CHUNKS_BEHIND, MOST_CHUNK_ROWS);
+    const size_t rows = MIN(1 + point.row / CHUNKS_BEHIND, MAX_CHUNK_ROWS);
     chunk->items.size = chunk->text.size = chunk->numbers = 0;
     const enum fill_result result = reader_fill(
-        costs->reader, chunk, &(struct chunk_limits){rows, 0, rows, MOST_CHUNK_BYTES}, 0);
+        costs->reader, chunk, &(struct chunk_limits){rows, 0, rows, MAX_CHUNK_BYTES}, 0);
     const bool failed = chunk->items.failed || chunk->text.failed;
     const uint32_t bits = chunk->items.size > 0 && !failed ? sample_bits(chunk) : 0;
     point.cost +=
@@ -82,8 +82,8 @@ static enum costs_state read_chunk(struct row_costs *costs, struct chunk *chunk)
 static bool is_worth_going_on(const struct row_costs *costs, double seconds_spent)
 {
     const uint64_t rows_loaded = costs->rows_loaded;
-    const bool lagging = rows_loaded > MOST_CHUNK_ROWS &&
-                         last_point(costs).row < LEAST_LEAD * rows_loaded &&
+    const bool lagging = rows_loaded > MAX_CHUNK_ROWS &&
+                         last_point(costs).row < MIN_LEAD * rows_loaded &&
                          seconds_spent > max_seconds / 100;
     return !costs->unwanted && !lagging && seconds_spent <= max_seconds;
 }

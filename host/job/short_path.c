@@ -182,10 +182,10 @@ static bool decide_interval(struct decider *decider, struct cursor *cursor, uint
 {
     const struct segment *segment = &cursor->sifting.segment;
     const struct plan *plan = &decider->job->runtime.plan;
-    const bool settled = segment_is_settled(segment);
+    const bool fully_sieved = segment_is_fully_sieved(segment);
     const uint32_t from = (uint32_t)cursor->next_offset;
     uint32_t next = from, count = 0;
-    if (settled && !prints(decider)) {
+    if (fully_sieved && !prints(decider)) {
         count = segment_kept_count(segment);
         next = segment->count;
     } else {
@@ -194,11 +194,11 @@ static bool decide_interval(struct decider *decider, struct cursor *cursor, uint
             decider->numbers[k] = start + decider->offsets[k];
     }
     struct word_test test = {.count = count, .sieved = segment->range->depth == plan->depths[0]};
-    if (settled)
+    if (fully_sieved)
         count_primes(decider, next - from, count, 0);
     else if (!run_test(decider, &test, next - from))
         return false;
-    print_numbers(decider, test.primes, settled ? count : test.prime_count);
+    print_numbers(decider, test.primes, fully_sieved ? count : test.prime_count);
     decider->rows->decided.counts[COUNT_VERIFIED] += cursor->verified;
     cursor->next_offset = next;
     cursor->next_item = next == segment->count;
@@ -235,13 +235,13 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
     uint64_t last = 0;
     if (options->kind == JOB_LIST) {
         pass_lines_on(options, cursor, rows);
-        return !rows->lines.failed || OUT_OF_MEMORY(&thread->worker->fault);
+        return !rows->lines.failed || OUT_OF_MEMORY(&thread->worker->error);
     }
     if ((options->kind != JOB_FILTER && !is_range) || options->show != SHOW_PRIMES ||
         options->first || (options->format != OUTPUT_TEXT && !options->count) || chunk->whole_run ||
         chunk->end_row == chunk->first_row || (!is_range && cursor->batches > 0) ||
         (is_range && !range_word(&job->range, chunk->end_row - 1, &last)) ||
-        !((is_range && segment_is_settled(&cursor->sifting.segment)) ||
+        !((is_range && segment_is_fully_sieved(&cursor->sifting.segment)) ||
           engine_takes_words(job->runtime.engine)))
         return true;
     const size_t most = is_range ? WORDS_AT_ONCE : count_numbers(options, &cursor->chunk);
@@ -251,7 +251,7 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
         job, thread, rows,
         buffer_room(scratch, most * (sizeof(uint64_t) + sizeof(uint32_t) + sizeof(struct span)))};
     if (!decider.numbers)
-        return OUT_OF_MEMORY(&thread->worker->fault);
+        return OUT_OF_MEMORY(&thread->worker->error);
     decider.findings = (uint32_t *)(decider.numbers + most);
     decider.offsets = decider.findings + most;
     if (!(is_range ? decide_interval(&decider, cursor, last + 1 - cursor->sifting.segment.count)
@@ -259,5 +259,5 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
         return false;
     rows->end_row = cursor->next_row;
     rows->batch.extra_bytes = sizeof *rows + rows->lines.capacity;
-    return !rows->lines.failed || OUT_OF_MEMORY(&thread->worker->fault);
+    return !rows->lines.failed || OUT_OF_MEMORY(&thread->worker->error);
 }

@@ -36,27 +36,27 @@ void sink_free(struct sink *sink)
     for (size_t i = 0; i < held_count(sink); i++)
         part_free(&held_at(sink, i)->part);
     buffer_free(&sink->held);
-    quotas_free(&sink->ledger.quotas);
+    quotas_free(&sink->committed.quotas);
 }
 
-bool sink_write(struct sink *sink, const char *text, size_t size, struct fault *fault)
+bool sink_write(struct sink *sink, const char *text, size_t size, struct error *error)
 {
-    if (!output_write(&sink->output, text, size, fault))
+    if (!output_write(&sink->output, text, size, error))
         return false;
-    sink->ledger.output_size += size;
+    sink->committed.output_size += size;
     if (sink->options->checkpoint && size > 0)
-        sink->ledger.output_crc = crc32_z(sink->ledger.output_crc, (const Bytef *)text, size);
+        sink->committed.output_crc = crc32_z(sink->committed.output_crc, (const Bytef *)text, size);
     return true;
 }
 
-bool sink_begin(struct sink *sink, struct fault *fault)
+bool sink_begin(struct sink *sink, struct error *error)
 {
     const struct options *options = sink->options;
     const bool needs_header =
-        options->format == OUTPUT_CSV && !options->count && sink->ledger.output_size == 0;
+        options->format == OUTPUT_CSV && !options->count && sink->committed.output_size == 0;
     const char *header = record_csv_header(options->settings.res64, options->settings.safe);
-    return output_begin(&sink->output, sink->ledger.output_size, fault) &&
-           (!needs_header || sink_write(sink, header, strlen(header), fault));
+    return output_begin(&sink->output, sink->committed.output_size, error) &&
+           (!needs_header || sink_write(sink, header, strlen(header), error));
 }
 
 static void show_messages(struct sink *sink, const struct buffer *messages)
@@ -71,8 +71,8 @@ static void show_messages(struct sink *sink, const struct buffer *messages)
 
 void sink_report_omitted(const struct sink *sink)
 {
-    const uint64_t errors = sink->ledger.counts[COUNT_ERRORS];
-    const uint64_t unproved = sink->ledger.counts[COUNT_UNPROVED];
+    const uint64_t errors = sink->committed.counts[COUNT_ERRORS];
+    const uint64_t unproved = sink->committed.counts[COUNT_UNPROVED];
     if (errors > MIN(sink->messages[0], MESSAGES_SHOWN))
         console_line("solovay: %" PRIu64 " item%s could not be read, in all", errors,
                      plural(errors));
@@ -85,7 +85,8 @@ void sink_report_omitted(const struct sink *sink)
 
 bool sink_has_enough(const struct sink *sink, uint64_t more)
 {
-    return sink->options->first && sink->ledger.counts[COUNT_SHOWN] + more >= sink->options->first;
+    return sink->options->first &&
+           sink->committed.counts[COUNT_SHOWN] + more >= sink->options->first;
 }
 
 bool sink_is_satisfied(struct sink *sink)
@@ -113,8 +114,8 @@ static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *c
         bool kept = true;
         if (section->quota) {
             const struct slice key = {part->keys.data + key_at, part->keys.data + section->key_end};
-            kept =
-                quotas_hits(&sink->ledger.quotas, key) + quotas_hits(fresh, key) < section->quota;
+            kept = quotas_hits(&sink->committed.quotas, key) + quotas_hits(fresh, key) <
+                   section->quota;
             if (kept && section->hits && !quotas_add(fresh, key, section->hits))
                 return false;
         }
@@ -136,9 +137,9 @@ static void pass_turn(struct sink *sink, const struct part *part)
     sink->head_batch = part->header.ends_chunk ? 0 : sink->head_batch + part->header.ends_batch;
 }
 
-static bool commit(struct sink *sink, struct part *part, struct fault *fault)
+static bool commit(struct sink *sink, struct part *part, struct error *error)
 {
-    struct ledger *ledger = &sink->ledger;
+    struct committed_output *committed = &sink->committed;
     struct quotas fresh = {0};
     uint64_t counts[COUNTERS] = {0};
     if (sink_has_enough(sink, 0)) {
@@ -147,14 +148,14 @@ static bool commit(struct sink *sink, struct part *part, struct fault *fault)
     }
     const bool applied = apply_quotas(sink, part, counts, &fresh);
     show_messages(sink, &part->messages);
-    const bool written = (applied || OUT_OF_MEMORY(fault)) &&
-                         (counts[COUNT_CANDIDATES] == 0 || sink_begin(sink, fault)) &&
-                         sink_write(sink, part->text.data, part->text.size, fault);
+    const bool written = (applied || OUT_OF_MEMORY(error)) &&
+                         (counts[COUNT_CANDIDATES] == 0 || sink_begin(sink, error)) &&
+                         sink_write(sink, part->text.data, part->text.size, error);
     bool recorded = written;
     for (size_t i = 0; recorded && i < BUFFER_COUNT(&fresh.entries, struct quota_entry); i++) {
         const struct quota_entry *entry = BUFFER_ITEMS(&fresh.entries, struct quota_entry) + i;
-        recorded = quotas_add(&ledger->quotas, quota_key(&fresh, entry), entry->hits) ||
-                   OUT_OF_MEMORY(fault);
+        recorded = quotas_add(&committed->quotas, quota_key(&fresh, entry), entry->hits) ||
+                   OUT_OF_MEMORY(error);
     }
     quotas_free(&fresh);
     sink->inconsistent = written && !recorded;
@@ -162,8 +163,8 @@ static bool commit(struct sink *sink, struct part *part, struct fault *fault)
     if (!recorded)
         return false;
     for (int k = 0; k < COUNTERS; k++)
-        ledger->counts[k] += counts[k];
-    ledger->next_row = part->header.next_row;
+        committed->counts[k] += counts[k];
+    committed->next_row = part->header.next_row;
     sink->progress = part->header.progress;
     sink->backends |= part->header.backends;
     pass_turn(sink, part);
@@ -190,12 +191,12 @@ static bool goes_before(const struct held_part *a, const struct held_part *b)
     return x->batch != y->batch ? x->batch < y->batch : a->arrival < b->arrival;
 }
 
-static bool hold(struct sink *sink, struct part *part, struct fault *fault)
+static bool hold(struct sink *sink, struct part *part, struct error *error)
 {
     const struct held_part held = {*part, sink->arrivals++, now_seconds()};
     size_t place = held_count(sink);
     if (!buffer_room(&sink->held, sizeof held))
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     sink->held.size += sizeof held;
     for (; place > 0 && goes_before(&held, held_at(sink, (place - 1) / 2)); place = (place - 1) / 2)
         *held_at(sink, place) = *held_at(sink, (place - 1) / 2);
@@ -223,17 +224,17 @@ static struct part take_earliest(struct sink *sink)
     return earliest;
 }
 
-bool sink_offer(struct sink *sink, struct part *part, struct fault *fault)
+bool sink_offer(struct sink *sink, struct part *part, struct error *error)
 {
     pthread_mutex_lock(&sink->lock);
     sink->lookahead.bytes = MAX(sink->lookahead.bytes, part->header.lookahead.bytes);
     sink->lookahead.seconds = MAX(sink->lookahead.seconds, part->header.lookahead.seconds);
-    bool taken = sink->closed ? sink_has_enough(sink, 0) || CANCELLED(fault)
-                              : (is_next(sink, part) ? commit : hold)(sink, part, fault);
+    bool taken = sink->closed ? sink_has_enough(sink, 0) || CANCELLED(error)
+                              : (is_next(sink, part) ? commit : hold)(sink, part, error);
     while (taken && !sink->closed && held_count(sink) > 0 &&
            is_next(sink, &held_at(sink, 0)->part)) {
         struct part held = take_earliest(sink);
-        taken = commit(sink, &held, fault);
+        taken = commit(sink, &held, error);
         part_free(&held);
     }
     pthread_mutex_unlock(&sink->lock);
@@ -257,7 +258,7 @@ bool sink_has_room_for(struct sink *sink, uint64_t sequence)
 bool sink_quota_met(struct sink *sink, struct slice key, uint32_t quota)
 {
     pthread_mutex_lock(&sink->lock);
-    const bool met = quotas_hits(&sink->ledger.quotas, key) >= quota;
+    const bool met = quotas_hits(&sink->committed.quotas, key) >= quota;
     pthread_mutex_unlock(&sink->lock);
     return met;
 }

@@ -8,7 +8,7 @@
 #include "output/part.h"
 
 /* What has been written: all that a checkpoint needs beside the plan. */
-struct ledger {
+struct committed_output {
     uint64_t next_row, output_size, output_crc, finished;
     uint64_t counts[COUNTERS];
     struct quotas quotas;
@@ -18,7 +18,7 @@ struct sink {
     const struct options *options;
     pthread_mutex_t lock;
     struct output output;
-    struct ledger ledger;
+    struct committed_output committed;
     uint64_t head;       /* the chunk whose turn it is, */
     uint32_t head_batch; /* and which of its batches */
     struct buffer held;  /* a heap of parts whose turn has not come, the earliest on top */
@@ -37,7 +37,7 @@ void sink_init(struct sink *sink, const struct options *options);
 void sink_free(struct sink *sink);
 
 /* Writes the part if its turn has come.  If not, it takes the part's memory and holds it. */
-bool sink_offer(struct sink *sink, struct part *part, struct fault *fault);
+bool sink_offer(struct sink *sink, struct part *part, struct error *error);
 
 /* Whether work on this chunk should go on: it is the one that all others wait for, or else little
  * is waiting. */
@@ -54,10 +54,10 @@ bool sink_quota_met(struct sink *sink, struct slice key, uint32_t quota);
 
 /* Cuts the output back to what the ledger covers, and writes any header that it lacks.  The first
  * part with a candidate does this too, and a second call does nothing. */
-bool sink_begin(struct sink *sink, struct fault *fault);
+bool sink_begin(struct sink *sink, struct error *error);
 
 /* Text that belongs to no row.  The sink must have begun. */
-bool sink_write(struct sink *sink, const char *text, size_t size, struct fault *fault);
+bool sink_write(struct sink *sink, const char *text, size_t size, struct error *error);
 
 /* Says how many messages were left out. */
 void sink_report_omitted(const struct sink *sink);

@@ -8,7 +8,7 @@ bool count_by_kernels(struct machine *machine, struct worker *worker, uint64_t l
                               .bits = 64 - (uint32_t)__builtin_clzll(n)};
     struct round_params *params = &request.params;
     struct request_memory memory = {0};
-    bool going = request_reserve(&request, &memory, 0, &worker->fault);
+    bool going = request_reserve(&request, &memory, 0, &worker->error);
     if (going)
         params->moduli.at[0] = n;
     for (uint32_t lane = 0; going && lane < count; lane++)

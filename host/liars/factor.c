@@ -7,14 +7,14 @@
 
 bool factorise(struct worker *worker, struct buffer *factors, mpz_srcptr n)
 {
-    struct fault *fault = &worker->fault;
+    struct error *error = &worker->error;
     mpz_t rest, part;
     mpz_init_set(rest, n);
     mpz_init(part);
     bool going = true;
     for (size_t k = 0; going && k < divisor_table()->divisor_count; k++) {
         mpz_set_ui(part, divisor_table()->divisors[k].prime);
-        going = take_prime(factors, rest, part, fault);
+        going = take_prime(factors, rest, part, error);
     }
     const uint64_t allowed = rho_steps(rest);
     effort_begin(worker, allowed);
@@ -22,40 +22,40 @@ bool factorise(struct worker *worker, struct buffer *factors, mpz_srcptr n)
         mpz_set(part, rest);
         going =
             (find_prime_factor(worker, part, &steps) ||
-             REFUSE(fault,
+             REFUSE(error,
                     "%s did not split under trial division to 2^16 and %lu steps of Pollard's rho; "
                     "give the prime factors with --factors",
                     short_number(part).text, allowed)) &&
-            take_prime(factors, rest, part, fault);
+            take_prime(factors, rest, part, error);
     }
     mpz_clears(rest, part, NULL);
     return going;
 }
 
-bool factors_from_list(struct buffer *factors, mpz_srcptr n, const char *list, struct fault *fault)
+bool factors_from_list(struct buffer *factors, mpz_srcptr n, const char *list, struct error *error)
 {
     struct buffer given = {0};
     mpz_t rest, unlisted;
     mpz_init_set(rest, n);
     mpz_init_set(unlisted, n);
-    bool valid = expression_list(&given, list, fault);
+    bool valid = expression_list(&given, list, error);
     for (size_t i = 0; valid && i < BUFFER_COUNT(&given, mpz_t); i++) {
         mpz_ptr factor = BUFFER_ITEMS(&given, mpz_t)[i];
         valid = (mpz_cmp_ui(factor, 1) > 0 && mpz_divisible_p(unlisted, factor)) ||
-                REFUSE(fault, "%s is not a prime that divides N, as often as it is listed",
+                REFUSE(error, "%s is not a prime that divides N, as often as it is listed",
                        short_number(factor).text);
         if (!valid)
             break;
         mpz_divexact(unlisted, unlisted, factor);
         take_roots(factor);
         valid = (reference_bpsw(factor) ||
-                 REFUSE(fault, "%s is not prime", short_number(factor).text)) &&
-                take_prime(factors, rest, factor, fault);
+                 REFUSE(error, "%s is not prime", short_number(factor).text)) &&
+                take_prime(factors, rest, factor, error);
     }
     valid = valid && (mpz_cmp_ui(rest, 1) == 0 ||
-                      REFUSE(fault, "the product falls short of N by the factor %s",
+                      REFUSE(error, "the product falls short of N by the factor %s",
                              short_number(rest).text));
     mpz_clears(rest, unlisted, NULL);
     expression_list_free(&given);
-    return valid || FAIL(fault, fault->status, "--factors: %s", fault->message);
+    return valid || FAIL(error, error->status, "--factors: %s", error->message);
 }

@@ -11,7 +11,7 @@
 bool factorise(struct worker *worker, struct buffer *factors, mpz_srcptr n);
 
 /* From a list of primes or prime powers, which is checked. */
-bool factors_from_list(struct buffer *factors, mpz_srcptr n, const char *list, struct fault *fault);
+bool factors_from_list(struct buffer *factors, mpz_srcptr n, const char *list, struct error *error);
 
 /* formulas.c */
 

@@ -5,10 +5,10 @@
 #include "base/decimal.h"
 
 enum { BLOCK = 4096, BLOCKS_IN_FLIGHT = 4 };
-enum { MOST_REQUEST_BITS = 1 << 27 }; /* in each array, for moduli wider than a GPU takes */
+enum { MAX_REQUEST_BITS = 1 << 27 }; /* in each array, for moduli wider than a GPU takes */
 enum { VALUES, MODULI, EXPONENTS };
 
-struct call {
+struct arithmetic_call {
     solovay_context *context;
     struct numbers inputs[3];
     int *symbols; /* the output is one of these three */
@@ -18,13 +18,14 @@ struct call {
     atomic_size_t next; /* the first entry that no block has taken */
 };
 
-struct entry {
+struct arithmetic_entry {
     mpz_srcptr value, modulus, exponent;
     mpz_t views[3];
     uint32_t bits; /* 0 if the kernels cannot take it */
 };
 
-static void entry_at(struct entry *entry, const struct call *call, size_t index)
+static void entry_at(struct arithmetic_entry *entry, const struct arithmetic_call *call,
+                     size_t index)
 {
     entry->value = numbers_at(entry->views[VALUES], &call->inputs[VALUES], index);
     entry->modulus = numbers_at(entry->views[MODULI], &call->inputs[MODULI], index);
@@ -40,12 +41,13 @@ static void entry_at(struct entry *entry, const struct call *call, size_t index)
 }
 
 /* GMP takes so little time over a block of these that it need not stop to be cancelled. */
-static bool is_narrow(const struct entry *entry)
+static bool is_narrow(const struct arithmetic_entry *entry)
 {
     return MAX(mpz_size(entry->modulus), mpz_size(entry->exponent)) <= 4;
 }
 
-static void answer_on_gmp(mpz_ptr answer, const struct call *call, const struct entry *entry)
+static void answer_on_gmp(mpz_ptr answer, const struct arithmetic_call *call,
+                          const struct arithmetic_entry *entry)
 {
     if (call->symbols)
         mpz_set_si(answer, mpz_jacobi(entry->value, entry->modulus));
@@ -53,7 +55,7 @@ static void answer_on_gmp(mpz_ptr answer, const struct call *call, const struct 
         mpz_powm(answer, entry->value, entry->exponent, entry->modulus);
 }
 
-static void deliver(const struct call *call, size_t index, mpz_srcptr answer)
+static void deliver(const struct arithmetic_call *call, size_t index, mpz_srcptr answer)
 {
     const size_t limbs = call->inputs[MODULI].limbs;
     if (call->symbols)
@@ -65,16 +67,16 @@ static void deliver(const struct call *call, size_t index, mpz_srcptr answer)
                   answer);
 }
 
-static bool pack(struct request *request, struct request_memory *memory, const struct call *call,
-                 const size_t *members, struct fault *fault)
+static bool pack(struct request *request, struct request_memory *memory,
+                 const struct arithmetic_call *call, const size_t *members, struct error *error)
 {
     struct round_params *params = &request->params;
-    if (!request_reserve(request, memory, call->symbols ? 0 : WITH_EXPONENTS | WITH_POWERS, fault))
+    if (!request_reserve(request, memory, call->symbols ? 0 : WITH_EXPONENTS | WITH_POWERS, error))
         return false;
     mpz_t reduced;
     mpz_init(reduced);
     for (uint32_t k = 0; k < params->lanes; k++) {
-        struct entry entry;
+        struct arithmetic_entry entry;
         entry_at(&entry, call, members[k]);
         mpz_mod(reduced, entry.value, entry.modulus);
         array_put(&params->bases, k, reduced);
@@ -86,8 +88,8 @@ static bool pack(struct request *request, struct request_memory *memory, const s
     return true;
 }
 
-static bool run_members(struct worker *worker, const struct call *call, const size_t *members,
-                        uint32_t count, uint32_t bits)
+static bool run_members(struct worker *worker, const struct arithmetic_call *call,
+                        const size_t *members, uint32_t count, uint32_t bits)
 {
     enum { SAMPLE_EVERY = 512 };
     const struct plan *plan = &call->context->runtime.plan;
@@ -99,7 +101,7 @@ static bool run_members(struct worker *worker, const struct call *call, const si
                               .unchecked = plan->verify == VERIFY_NONE};
     const struct backend *used;
     struct request_memory memory = {0};
-    bool agreed = pack(&request, &memory, call, members, &worker->fault) &&
+    bool agreed = pack(&request, &memory, call, members, &worker->error) &&
                   machine_run(call->context->runtime.machine, worker, &request, &used);
     mpz_t answer, expected;
     mpz_inits(answer, expected, NULL);
@@ -110,11 +112,11 @@ static bool run_members(struct worker *worker, const struct call *call, const si
         const bool sampled = plan->verify != VERIFY_NONE && k % (SAMPLE_EVERY + 1) == 0 &&
                              !lane_was_checked(&request, k);
         if (backend_has_kernels(used) && (plan->verify == VERIFY_ALL || sampled)) {
-            struct entry entry;
+            struct arithmetic_entry entry;
             entry_at(&entry, call, members[k]);
             answer_on_gmp(expected, call, &entry);
             agreed = mpz_cmp(answer, expected) == 0 ||
-                     FAIL(&worker->fault, SOLOVAY_MISMATCH,
+                     FAIL(&worker->error, SOLOVAY_MISMATCH,
                           "GMP disagrees with the %s back end on entry %zu, modulo %s", used->name,
                           members[k], short_number(entry.modulus).text);
             agreed = agreed && (is_narrow(&entry) || worker_goes_on(worker));
@@ -128,12 +130,12 @@ static bool run_members(struct worker *worker, const struct call *call, const si
 }
 
 /* `waiting` has room for twice the count. */
-static bool run_block(struct worker *worker, const struct call *call, size_t first, size_t count,
-                      size_t *waiting)
+static bool run_block(struct worker *worker, const struct arithmetic_call *call, size_t first,
+                      size_t count, size_t *waiting)
 {
     struct machine *machine = call->context->runtime.machine;
     size_t *members = waiting + count;
-    struct entry entry;
+    struct arithmetic_entry entry;
     size_t left = 0;
     mpz_t answer;
     mpz_init(answer);
@@ -158,7 +160,7 @@ static bool run_block(struct worker *worker, const struct call *call, size_t fir
             const uint32_t own = machine_width(machine, entry.bits);
             width = width ? width : own;
             if (own == width &&
-                (width <= widest_kernel() || (size_t)chosen * width < MOST_REQUEST_BITS)) {
+                (width <= widest_kernel() || (size_t)chosen * width < MAX_REQUEST_BITS)) {
                 members[chosen++] = waiting[k];
                 bits = MAX(bits, entry.bits);
             } else {
@@ -176,7 +178,7 @@ static bool run_block(struct worker *worker, const struct call *call, size_t fir
 /* Blocks grow once there are GPUs to fill, so the last calls may find nothing left. */
 static bool run_next_block(struct worker *worker, void *shared, size_t index)
 {
-    struct call *call = shared;
+    struct arithmetic_call *call = shared;
     const size_t total = call->context->total;
     const size_t block =
         MAX(BLOCK, machine_capacity(call->context->runtime.machine, call->longest) /
@@ -188,34 +190,34 @@ static bool run_next_block(struct worker *worker, void *shared, size_t index)
     const size_t count = MIN(block, total - first);
     size_t *lists = malloc(2 * count * sizeof *lists);
     const bool done =
-        lists ? run_block(worker, call, first, count, lists) : OUT_OF_MEMORY(&worker->fault);
+        lists ? run_block(worker, call, first, count, lists) : OUT_OF_MEMORY(&worker->error);
     free(lists);
     return done;
 }
 
-static bool check_entries(struct call *call, size_t count, struct fault *fault)
+static bool check_entries(struct arithmetic_call *call, size_t count, struct error *error)
 {
     for (size_t i = 0; i < count; i++) {
-        struct entry entry;
+        struct arithmetic_entry entry;
         entry_at(&entry, call, i);
         call->longest = MAX(call->longest, entry.bits <= widest_kernel() ? entry.bits : 0);
         if (mpz_sgn(entry.modulus) <= 0 || (call->symbols && mpz_even_p(entry.modulus)))
-            return REFUSE(fault, "the modulus of entry %zu is not %spositive", i,
+            return REFUSE(error, "the modulus of entry %zu is not %spositive", i,
                           call->symbols ? "odd and " : "");
         if (mpz_sgn(entry.exponent) < 0)
-            return REFUSE(fault, "the exponent of entry %zu is negative", i);
+            return REFUSE(error, "the exponent of entry %zu is negative", i);
     }
     return true;
 }
 
-static solovay_status run(struct call call, const void *out, size_t count)
+static solovay_status run(struct arithmetic_call call, const void *out, size_t count)
 {
     solovay_context *context = call.context;
     if (!context)
         return SOLOVAY_BAD_ARGUMENT;
     if (!call_begin(context, out, call.inputs, call.symbols ? 2 : 3, count))
-        return context->fault.status;
-    if (!check_entries(&call, count, &context->worker.fault))
+        return context->error.status;
+    if (!check_entries(&call, count, &context->worker.error))
         return call_end(context, false);
     const double since = now_seconds();
     const bool done =
@@ -233,20 +235,21 @@ solovay_status solovay_powm_u64(solovay_context *context, uint64_t *out, const u
 solovay_status solovay_powm_mpz(solovay_context *context, mpz_t *out, mpz_t *bases,
                                 mpz_t *exponents, mpz_t *moduli, size_t count)
 {
-    return run((struct call){context,
-                             {numbers_mpz(bases), numbers_mpz(moduli), numbers_mpz(exponents)},
-                             .integers = out},
-               out, count);
+    return run(
+        (struct arithmetic_call){context,
+                                 {numbers_mpz(bases), numbers_mpz(moduli), numbers_mpz(exponents)},
+                                 .integers = out},
+        out, count);
 }
 
 solovay_status solovay_powm_fixed(solovay_context *context, uint64_t *out, const uint64_t *bases,
                                   const uint64_t *exponents, const uint64_t *moduli, size_t limbs,
                                   size_t count)
 {
-    return run((struct call){context,
-                             {numbers_fixed(bases, limbs), numbers_fixed(moduli, limbs),
-                              numbers_fixed(exponents, limbs)},
-                             .words = out},
+    return run((struct arithmetic_call){context,
+                                        {numbers_fixed(bases, limbs), numbers_fixed(moduli, limbs),
+                                         numbers_fixed(exponents, limbs)},
+                                        .words = out},
                out, count);
 }
 
@@ -259,15 +262,17 @@ solovay_status solovay_jacobi_u64(solovay_context *context, int *out, const uint
 solovay_status solovay_jacobi_mpz(solovay_context *context, int *out, mpz_t *values, mpz_t *moduli,
                                   size_t count)
 {
-    return run((struct call){context, {numbers_mpz(values), numbers_mpz(moduli)}, .symbols = out},
+    return run((struct arithmetic_call){context,
+                                        {numbers_mpz(values), numbers_mpz(moduli)},
+                                        .symbols = out},
                out, count);
 }
 
 solovay_status solovay_jacobi_fixed(solovay_context *context, int *out, const uint64_t *values,
                                     const uint64_t *moduli, size_t limbs, size_t count)
 {
-    return run((struct call){context,
-                             {numbers_fixed(values, limbs), numbers_fixed(moduli, limbs)},
-                             .symbols = out},
-               out, count);
+    return run(
+        (struct arithmetic_call){
+            context, {numbers_fixed(values, limbs), numbers_fixed(moduli, limbs)}, .symbols = out},
+        out, count);
 }

@@ -117,7 +117,7 @@ void solovay_destroy(solovay_context *context)
 
 const char *solovay_message(const solovay_context *context)
 {
-    return context ? context->fault.message : "there is no context";
+    return context ? context->error.message : "there is no context";
 }
 
 solovay_status solovay_set_option(solovay_context *context, const char *name, const char *value)
@@ -126,9 +126,9 @@ solovay_status solovay_set_option(solovay_context *context, const char *name, co
         return SOLOVAY_BAD_ARGUMENT;
     claim_for_this_process(context);
     name = name ? name : "";
-    if (!settings_set(&context->settings, name, value, &context->fault))
-        return context->fault.status;
-    context->fault = strcmp(name, "bases") == 0 ? context->settings.bases_doubt : (struct fault){0};
+    if (!settings_set(&context->settings, name, value, &context->error))
+        return context->error.status;
+    context->error = strcmp(name, "bases") == 0 ? context->settings.bases_doubt : (struct error){0};
     context->next_draw = strcmp(name, "seed") == 0 ? 0 : context->next_draw;
     static const char *const of_the_machine[] = {"backend", "device", "threads", NULL};
     (find_name(of_the_machine, name) >= 0 ? close_runtime : close_engine)(context);
@@ -153,8 +153,8 @@ static void keep_warning(void *user, const char *message)
 {
     solovay_context *context = user;
     pthread_mutex_lock(&context->lock);
-    if (!context->fault.message[0])
-        fault_set(&context->fault, SOLOVAY_OK, "%s", message);
+    if (!context->error.message[0])
+        error_set(&context->error, SOLOVAY_OK, "%s", message);
     pthread_mutex_unlock(&context->lock);
 }
 
@@ -173,28 +173,28 @@ static void report_progress(void *user)
     pthread_mutex_unlock(&context->lock);
 }
 
-static bool check_numbers(struct fault *fault, const struct numbers *numbers, size_t count)
+static bool check_numbers(struct error *error, const struct numbers *numbers, size_t count)
 {
     if (!numbers->integers && (!numbers->words || numbers->limbs == 0))
-        return REFUSE(fault, "an input array is null, or has no limbs");
+        return REFUSE(error, "an input array is null, or has no limbs");
     if (numbers->limbs > NUMBER_MAX_BITS / 64)
-        return REFUSE(fault, "%zu limbs are past the limit of 2^24 bits", numbers->limbs);
+        return REFUSE(error, "%zu limbs are past the limit of 2^24 bits", numbers->limbs);
     for (size_t i = 0; numbers->integers && i < count; i++)
         if (mpz_size(numbers->integers[i]) > NUMBER_MAX_BITS / 64)
-            return REFUSE(fault, "entry %zu is past the limit of 2^24 bits", i);
+            return REFUSE(error, "entry %zu is past the limit of 2^24 bits", i);
     return true;
 }
 
 static bool open_runtime(solovay_context *context)
 {
     struct team *team = &context->runtime.team;
-    struct fault fault; /* the context's may be given a warning meanwhile */
+    struct error error; /* the context's may be given a warning meanwhile */
     const bool opened =
         context->runtime.machine
-            ? runtime_replan(&context->runtime, &context->settings, &fault)
-            : runtime_open(&context->runtime, &context->settings, keep_warning, context, &fault);
+            ? runtime_replan(&context->runtime, &context->settings, &error)
+            : runtime_open(&context->runtime, &context->settings, keep_warning, context, &error);
     if (!opened) {
-        context->fault = fault;
+        context->error = error;
         return false;
     }
     team->on_progress = report_progress;
@@ -206,8 +206,8 @@ static bool open_runtime(solovay_context *context)
 void context_enter(solovay_context *context)
 {
     claim_for_this_process(context);
-    context->fault.status = SOLOVAY_OK;
-    context->fault.message[0] = '\0';
+    context->error.status = SOLOVAY_OK;
+    context->error.message[0] = '\0';
 }
 
 bool call_begin(solovay_context *context, const void *out, const struct numbers *inputs,
@@ -215,9 +215,9 @@ bool call_begin(solovay_context *context, const void *out, const struct numbers 
 {
     context_enter(context);
     if (count > 0 && !out)
-        return REFUSE(&context->fault, "the output array is null");
+        return REFUSE(&context->error, "the output array is null");
     for (size_t k = 0; count > 0 && k < input_count; k++)
-        if (!check_numbers(&context->fault, &inputs[k], count))
+        if (!check_numbers(&context->error, &inputs[k], count))
             return false;
     atomic_store(&context->busy, true);
     if (!context->runtime.engine && !open_runtime(context)) {
@@ -237,8 +237,8 @@ solovay_status call_end(solovay_context *context, bool succeeded)
     atomic_store_explicit(&context->computing, false, memory_order_relaxed);
     atomic_store_explicit(&context->busy, false, memory_order_release);
     if (!succeeded)
-        context->fault = context->worker.fault;
+        context->error = context->worker.error;
     else if (context->progress) /* too late to cancel */
         (void)context->progress(context->user, context->total, context->total);
-    return context->fault.status;
+    return context->error.status;
 }

@@ -17,7 +17,7 @@ struct solovay_context {
     struct settings settings;
     struct runtime runtime; /* opened when first needed; an option closes what it affects */
     struct worker worker;   /* the calling thread, while the engine is open */
-    struct fault fault;
+    struct error error;
     struct buffer batches, starts; /* of the last test, for solovay_detail; then its end */
     /* For a test of words: its numbers, their findings, and a bool for each block that went by the
      * short path.  Any other block has a batch. */

@@ -11,17 +11,17 @@ solovay_status solovay_list_devices(solovay_context *context, size_t *count)
         return SOLOVAY_BAD_ARGUMENT;
     context_enter(context);
     if (!count) {
-        (void)REFUSE(&context->fault, "the pointer to the count is null");
-        return context->fault.status;
+        (void)REFUSE(&context->error, "the pointer to the count is null");
+        return context->error.status;
     }
     buffer_free(&context->devices);
     list_devices(&context->devices);
     if (context->devices.failed) {
         buffer_free(&context->devices);
-        (void)OUT_OF_MEMORY(&context->fault);
+        (void)OUT_OF_MEMORY(&context->error);
     }
     *count = BUFFER_COUNT(&context->devices, struct listed_device);
-    return context->fault.status;
+    return context->error.status;
 }
 
 const char *solovay_describe_device(const solovay_context *context, size_t index, const char *key)

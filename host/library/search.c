@@ -57,40 +57,40 @@ static bool add_draws(const struct search *search, struct lined_batch *lined, mp
 }
 
 static bool add_segment(const struct search *search, struct sifting *sifting,
-                        struct lined_batch *lined, mpz_ptr n, struct fault *fault)
+                        struct lined_batch *lined, mpz_ptr n, struct error *error)
 {
     const uint32_t rows = (uint32_t)(lined->end_row - lined->first_row);
     if (rows > 0 &&
-        !sift(sifting, search->range, lined->first_row, rows, &search->plan, false, fault))
+        !sift(sifting, search->range, lined->first_row, rows, &search->plan, false, error))
         return false;
-    for (uint32_t next = 0, offsets[4 * LEAST_LISTED]; next < rows;) {
+    for (uint32_t next = 0, offsets[4 * MIN_LISTED]; next < rows;) {
         const uint32_t count = sifting_list(sifting, &next, offsets, COUNT_OF(offsets));
         for (uint32_t k = 0; k < count; k++) {
             mpz_add_ui(n, search->range->low, lined->first_row + offsets[k]);
             if (!batch_add(&lined->batch, n, sifting_flags(sifting, &search->plan)))
-                return OUT_OF_MEMORY(fault);
+                return OUT_OF_MEMORY(error);
         }
     }
     return true;
 }
 
-static bool produce(void *user, struct engine_thread *thread, double patience, struct batch **batch,
+static bool produce(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state)
 {
     struct search *search = user;
-    struct fault *fault = &thread->worker->fault;
+    struct error *error = &thread->worker->error;
     struct lined_batch *lined = line_up(search, state);
-    (void)patience;
+    (void)max_wait;
     if (!lined)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     mpz_t n;
     mpz_init(n);
     const bool added = search->range
-                           ? add_segment(search, &search->siftings[thread->number], lined, n, fault)
+                           ? add_segment(search, &search->siftings[thread->number], lined, n, error)
                            : add_draws(search, lined, n, thread->worker);
     mpz_clear(n);
     *batch = &lined->batch;
-    return added && engine_screen(search->context->runtime.engine, thread, *batch);
+    return added && engine_presieve(search->context->runtime.engine, thread, *batch);
 }
 
 /* Takes the hits before the batch's first open candidate. */
@@ -143,7 +143,7 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     const size_t found = search->found;
     atomic_store(&search->context->done, found);
     pthread_mutex_unlock(&search->lock);
-    return found < search->wanted || CANCELLED(&thread->worker->fault);
+    return found < search->wanted || CANCELLED(&thread->worker->error);
 }
 
 static bool run_search(struct search *search)
@@ -153,13 +153,13 @@ static bool run_search(struct search *search)
     search->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     search->siftings = calloc(threads, sizeof *search->siftings);
     if (!search->siftings)
-        return OUT_OF_MEMORY(&context->worker.fault);
+        return OUT_OF_MEMORY(&context->worker.error);
     const bool done =
         search->wanted == 0 ||
         engine_run(context->runtime.engine, &context->worker,
                    &(struct engine_client){produce, deliver, NULL, search, false,
                                            search->wanted <= FEW_HITS}) ||
-        (search->found == search->wanted && context->worker.fault.status == SOLOVAY_CANCELLED);
+        (search->found == search->wanted && context->worker.error.status == SOLOVAY_CANCELLED);
     while (search->first)
         drop_first(search);
     for (uint32_t i = 0; i < threads; i++)
@@ -185,16 +185,16 @@ static solovay_status generate(struct search search, size_t bits)
     if (!context)
         return SOLOVAY_BAD_ARGUMENT;
     if (!begin_search(&search))
-        return context->fault.status;
-    struct fault *fault = &context->worker.fault;
-    if (!drawing_check(bits, search.plan.safe, fault) ||
+        return context->error.status;
+    struct error *error = &context->worker.error;
+    if (!drawing_check(bits, search.plan.safe, error) ||
         (search.words && bits > 64 &&
-         !REFUSE(fault, "primes of %zu bits do not fit in uint64_t", bits)))
+         !REFUSE(error, "primes of %zu bits do not fit in uint64_t", bits)))
         return call_end(context, false);
     if (!context->settings.has_sieve)
         drawing_choose_depth(&search.plan, (uint32_t)bits, machine_cpu(context->runtime.machine));
     search.next_row = context->next_draw;
-    const bool done = drawing_prepare(&search.drawing, (uint32_t)bits, &search.plan, fault) &&
+    const bool done = drawing_prepare(&search.drawing, (uint32_t)bits, &search.plan, error) &&
                       run_search(&search);
     drawing_free(&search.drawing);
     return call_end(context, done);
@@ -204,11 +204,11 @@ static bool search_range(struct search *search, struct range *range, mpz_srcptr 
                          mpz_srcptr high)
 {
     solovay_context *context = search->context;
-    struct fault *fault = &context->worker.fault;
+    struct error *error = &context->worker.error;
     if (!low || !high)
-        return REFUSE(fault, "a bound is null");
+        return REFUSE(error, "a bound is null");
     if (MAX(mpz_size(low), mpz_size(high)) > NUMBER_MAX_BITS / 64)
-        return REFUSE(fault, "a bound is past the limit of 2^24 bits");
+        return REFUSE(error, "a bound is past the limit of 2^24 bits");
     if (mpz_cmp(low, high) > 0 || search->wanted == 0)
         return true;
     mpz_set(range->low, low);
@@ -216,7 +216,7 @@ static bool search_range(struct search *search, struct range *range, mpz_srcptr 
     range_plan(range, &(struct range_terms){true, context->settings.has_sieve, 1, search->wanted},
                &search->plan, machine_cpu(context->runtime.machine));
     search->range = range;
-    return range_prepare(range, &search->plan, fault) && run_search(search);
+    return range_prepare(range, &search->plan, error) && run_search(search);
 }
 
 static solovay_status find_in_range(struct search search, size_t *found, mpz_srcptr low,
@@ -228,10 +228,10 @@ static solovay_status find_in_range(struct search search, size_t *found, mpz_src
     if (!context)
         return SOLOVAY_BAD_ARGUMENT;
     if (!begin_search(&search))
-        return context->fault.status;
+        return context->error.status;
     if (!found)
         return call_end(context,
-                        REFUSE(&context->worker.fault, "the pointer to the count is null"));
+                        REFUSE(&context->worker.error, "the pointer to the count is null"));
     struct range range = {.preparer = &context->worker};
     mpz_inits(range.low, range.high, NULL);
     const bool done = search_range(&search, &range, low, high);

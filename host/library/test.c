@@ -5,7 +5,7 @@
 
 enum { BATCH_NUMBERS = WORDS_AT_ONCE, BATCH_WORDS = 1 << 19 };
 
-struct call {
+struct test_call {
     solovay_context *context;
     solovay_verdict *out;
     const struct numbers *numbers;
@@ -20,13 +20,13 @@ static struct batch *batches_of(const solovay_context *context)
     return BUFFER_ITEMS(&context->batches, struct batch);
 }
 
-static bool produce(void *user, struct engine_thread *thread, double patience, struct batch **batch,
+static bool produce(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state)
 {
-    struct call *call = user;
+    struct test_call *call = user;
     const size_t index = atomic_fetch_add(&call->next, 1);
     const size_t count = BUFFER_COUNT(&call->context->batches, struct batch);
-    (void)patience;
+    (void)max_wait;
     *state = index + 1 < count ? INPUT_FLOWING : INPUT_ENDED;
     if (index >= count)
         return true;
@@ -40,14 +40,14 @@ static bool produce(void *user, struct engine_thread *thread, double patience, s
     mpz_t view;
     for (size_t i = call->starts[index]; i < call->starts[index + 1]; i++)
         if (!batch_add(*batch, numbers_at(view, call->numbers, i), 0))
-            return OUT_OF_MEMORY(&thread->worker->fault);
+            return OUT_OF_MEMORY(&thread->worker->error);
     (*batch)->whole_run = count == 1;
-    return engine_screen(call->context->runtime.engine, thread, *batch);
+    return engine_presieve(call->context->runtime.engine, thread, *batch);
 }
 
 static bool deliver(void *user, struct engine_thread *thread, struct batch *batch)
 {
-    const struct call *call = user;
+    const struct test_call *call = user;
     const size_t index = (size_t)(batch - batches_of(call->context));
     uint32_t done = call->delivered[index];
     (void)thread;
@@ -59,7 +59,7 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
 }
 
 /* After a failure, only what was delivered has details. */
-static void forget_undelivered(const struct call *call)
+static void forget_undelivered(const struct test_call *call)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&call->context->batches, struct batch); i++) {
         struct batch *batch = batches_of(call->context) + i;
@@ -90,7 +90,7 @@ static bool plan_batches(solovay_context *context, const struct numbers *numbers
 static bool run_test(solovay_context *context, solovay_verdict *out, const struct numbers *numbers,
                      size_t count, bool prove)
 {
-    struct call call = {context, out, numbers, .prove = prove};
+    struct test_call call = {context, out, numbers, .prove = prove};
     call.words = are_words(numbers, count) && engine_takes_words(context->runtime.engine);
     if (call.words && !reserve_words(context, count))
         return false;
@@ -99,7 +99,7 @@ static bool run_test(solovay_context *context, solovay_verdict *out, const struc
                test_word_block(context, NULL, out, numbers, 0, prove);
     if (!plan_batches(context, numbers, count) ||
         (call.delivered = calloc(BUFFER_COUNT(&context->starts, size_t), sizeof(uint32_t))) == NULL)
-        return OUT_OF_MEMORY(&context->worker.fault);
+        return OUT_OF_MEMORY(&context->worker.error);
     call.starts = BUFFER_ITEMS(&context->starts, size_t);
     const bool done = engine_run(context->runtime.engine, &context->worker,
                                  &(struct engine_client){produce, deliver, NULL, &call, prove});
@@ -119,7 +119,7 @@ static solovay_status test_numbers(solovay_context *context, solovay_verdict *ou
     const bool begun = call_begin(context, out, &numbers, 1, count);
     context_drop_details(context);
     if (!begun)
-        return context->fault.status;
+        return context->error.status;
     return call_end(context, run_test(context, out, &numbers, count, prove));
 }
 

@@ -33,7 +33,7 @@ bool reserve_words(solovay_context *context, size_t count)
     if (!reserve(&context->blocks_done, blocks) ||
         !reserve(&context->findings, count * sizeof(uint32_t)) ||
         !reserve(&context->words, count * sizeof(uint64_t)))
-        return OUT_OF_MEMORY(&context->worker.fault);
+        return OUT_OF_MEMORY(&context->worker.error);
     memset(context->blocks_done.data, 0, blocks);
     return true;
 }

@@ -14,18 +14,18 @@ static bool dismissed;  /* rank 0 has said that the output is complete */
 static pthread_mutex_t part_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                          double patience, enum input_state *state, struct fault *fault)
+                          double max_wait, enum input_state *state, struct error *error)
 {
     (void)job;
     struct chunk_limits wanted = *limits;
     struct envelope envelope;
     if (asked_at == 0) {
         asked_at = now_seconds();
-        if (!link_send(0, TAG_WANT, &(struct letter){&wanted, sizeof wanted, {NULL}}, fault))
+        if (!link_send(0, TAG_WANT, &(struct letter){&wanted, sizeof wanted, {NULL}}, error))
             return false;
     }
-    if (!link_await(&envelope, TAG_CHUNK, MAX(asked_at + answer_seconds, now_seconds() + patience),
-                    fault))
+    if (!link_await(&envelope, TAG_CHUNK, MAX(asked_at + answer_seconds, now_seconds() + max_wait),
+                    error))
         return false;
     *state = INPUT_STALLED;
     if (envelope.tag == TAG_NONE)
@@ -33,81 +33,81 @@ static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct chu
     struct buffer message = {0};
     const struct letter letter = chunk_letter(chunk);
     const bool received =
-        link_receive(&envelope, &message, fault) && link_unpack(&message, &letter, fault);
+        link_receive(&envelope, &message, error) && link_unpack(&message, &letter, error);
     buffer_free(&message);
     asked_at = 0;
     *state = chunk->header.sequence == NO_CHUNK ? INPUT_ENDED : INPUT_FLOWING;
     return received;
 }
 
-static bool send_part(struct job *job, struct part *part, struct fault *fault)
+static bool send_part(struct job *job, struct part *part, struct error *error)
 {
     (void)job;
     const struct letter letter = part_letter(part);
     pthread_mutex_lock(&part_lock);
-    const bool sent = link_send(0, TAG_PART, &letter, fault);
+    const bool sent = link_send(0, TAG_PART, &letter, error);
     pthread_mutex_unlock(&part_lock);
     return sent;
 }
 
-static bool send_journal(struct job *job, struct fault *fault)
+static bool send_journal(struct job *job, struct error *error)
 {
     struct buffer lines = {0};
     journal_hand_over(&job->journal, &lines);
     const bool sent =
         lines.failed
-            ? OUT_OF_MEMORY(fault)
+            ? OUT_OF_MEMORY(error)
             : lines.size == 0 || link_send(0, TAG_JOURNAL,
-                                           &(struct letter){lines.data, lines.size, {NULL}}, fault);
+                                           &(struct letter){lines.data, lines.size, {NULL}}, error);
     buffer_free(&lines);
     return sent;
 }
 
 /* Rank 0 saves the checkpoint and then ends the run, so this one gives it time. */
-static void defer_to_leader(struct job *job, int status, const struct fault *cause)
+static void defer_to_leader(struct job *job, int status, const struct error *cause)
 {
     enum { GRACE_SECONDS = 10 };
     (void)job;
-    struct fault fault;
+    struct error error;
     struct notice notice = {.signal = cause ? 0 : status - EXIT_SIGNAL};
     if (cause)
-        notice.fault = *cause;
-    if (send_warnings(&fault) &&
-        link_send(0, TAG_FAULT, &(struct letter){&notice, sizeof notice, {NULL}}, &fault))
+        notice.error = *cause;
+    if (send_warnings(&error) &&
+        link_send(0, TAG_ERROR, &(struct letter){&notice, sizeof notice, {NULL}}, &error))
         for (unsigned left = GRACE_SECONDS; left > 0;)
             left = sleep(left);
     link_abort(status);
 }
 
-static bool await_dismissal(double deadline, struct fault *fault)
+static bool await_dismissal(double deadline, struct error *error)
 {
     struct envelope envelope;
     struct buffer message = {0};
-    if (!link_await(&envelope, TAG_END, deadline, fault))
+    if (!link_await(&envelope, TAG_END, deadline, error))
         return false;
     if (envelope.tag == TAG_NONE)
         return true;
-    dismissed = link_receive(&envelope, &message, fault);
+    dismissed = link_receive(&envelope, &message, error);
     buffer_free(&message);
     return dismissed;
 }
 
-bool take_leave(struct fault *fault)
+bool take_leave(struct error *error)
 {
-    return send_warnings(fault) && link_send(0, TAG_DONE, &(struct letter){0}, fault) &&
-           (dismissed || await_dismissal(HUGE_VAL, fault));
+    return send_warnings(error) && link_send(0, TAG_DONE, &(struct letter){0}, error) &&
+           (dismissed || await_dismissal(HUGE_VAL, error));
 }
 
 /* Rank 0 answers each rank until it has told it that the input has ended.  This asks until then,
  * and drops any chunk that was already on its way. */
-static bool ask_to_the_end(struct job *job, struct fault *fault)
+static bool ask_to_the_end(struct job *job, struct error *error)
 {
     const struct chunk_limits limits = job_chunk_limits(job);
     struct chunk chunk = {0};
     enum input_state state = job->input_ended ? INPUT_ENDED : INPUT_FLOWING;
     bool asked = true;
     while (asked && state != INPUT_ENDED)
-        asked = ask_for_chunk(job, &chunk, &limits, answer_seconds, &state, fault);
+        asked = ask_for_chunk(job, &chunk, &limits, answer_seconds, &state, error);
     buffer_free(&chunk.items);
     buffer_free(&chunk.text);
     return asked;
@@ -115,16 +115,16 @@ static bool ask_to_the_end(struct job *job, struct fault *fault)
 
 /* Under --first, rank 0 can have all its results while this rank is deep in work that cannot be
  * interrupted.  The rank then leaves that work, and its threads find both locks taken for good. */
-static bool attend_to_leader(struct job *job, struct fault *fault)
+static bool attend_to_leader(struct job *job, struct error *error)
 {
-    if (!send_warnings(fault) || !await_dismissal(0, fault))
+    if (!send_warnings(error) || !await_dismissal(0, error))
         return false;
     if (!dismissed)
         return true;
     pthread_mutex_lock(&job->input_lock);
     pthread_mutex_lock(&part_lock);
-    if (!ask_to_the_end(job, fault) || !take_leave(fault))
-        link_abort(report_fault(NULL, fault));
+    if (!ask_to_the_end(job, error) || !take_leave(error))
+        link_abort(report_error(NULL, error));
     link_exit(EXIT_DONE);
 }
 

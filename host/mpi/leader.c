@@ -25,12 +25,12 @@ static struct {
     double busy_seconds, served_seconds; /* its own, and what the others spent testing */
     atomic_uint threads;                 /* of the two, those that have not ended */
     atomic_bool failed;
-    struct fault fault; /* the first, once `failed` is set */
+    struct error error; /* the first, once `failed` is set */
 } service = {.lock = PTHREAD_MUTEX_INITIALIZER, .asked = PTHREAD_COND_INITIALIZER};
 
 /* Chunks start small, since a number may take hours, and grow as their cost becomes known. */
 static bool read_by_cost(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                         double patience, enum input_state *state, struct fault *fault)
+                         double max_wait, enum input_state *state, struct error *error)
 {
     pthread_mutex_lock(&service.lock);
     const double affordable =
@@ -38,33 +38,33 @@ static bool read_by_cost(struct job *job, struct chunk *chunk, const struct chun
     const size_t most = (size_t)MAX(MIN(affordable, 4 * service.numbers + 8), 1);
     pthread_mutex_unlock(&service.lock);
     struct chunk_limits sized = *limits;
-    sized.least_bytes = sized.most_bytes / 2; /* large, to spare rank 0 */
-    sized.most_numbers = most * MAX(job->options->input.shard.count, 1);
-    return read_input(job, chunk, &sized, patience, state, fault);
+    sized.min_bytes = sized.max_bytes / 2; /* large, to spare rank 0 */
+    sized.max_numbers = most * MAX(job->options->input.shard.count, 1);
+    return read_input(job, chunk, &sized, max_wait, state, error);
 }
 
-static bool write_and_learn(struct job *job, struct part *part, struct fault *fault)
+static bool write_and_learn(struct job *job, struct part *part, struct error *error)
 {
     pthread_mutex_lock(&service.lock);
     const double kept = service.seconds > 20 * chunk_seconds && service.numbers > 100 ? 0.5 : 1;
     service.numbers = kept * service.numbers + part->header.numbers;
     service.seconds = kept * service.seconds + part->header.seconds;
     pthread_mutex_unlock(&service.lock);
-    return sink_offer(&job->sink, part, fault);
+    return sink_offer(&job->sink, part, error);
 }
 
-static void abort_all(struct job *job, int status, const struct fault *fault)
+static void abort_all(struct job *job, int status, const struct error *error)
 {
-    (void)job, (void)fault;
+    (void)job, (void)error;
     link_abort(status);
 }
 
 /* --first has its results, and this rank's threads are still at work that is no longer wanted. */
 static void leave_early(struct job *job, int status)
 {
-    struct fault fault;
-    if (!dismiss_followers(job, &fault))
-        link_abort(report_fault(NULL, &fault));
+    struct error error;
+    if (!dismiss_followers(job, &error))
+        link_abort(report_error(NULL, &error));
     link_exit(status);
 }
 
@@ -86,17 +86,17 @@ static double thread_seconds(void)
 }
 
 /* Polling while no message comes is left out of the cost, since it does not grow with the ranks. */
-static void end_service(struct job *job, double idle_seconds, const struct fault *fault)
+static void end_service(struct job *job, double idle_seconds, const struct error *error)
 {
     pthread_mutex_lock(&service.lock);
     service.busy_seconds += thread_seconds() - idle_seconds;
-    if (fault && !atomic_load(&service.failed)) {
-        service.fault = *fault;
+    if (error && !atomic_load(&service.failed)) {
+        service.error = *error;
         atomic_store(&service.failed, true);
     }
     pthread_mutex_unlock(&service.lock);
     atomic_fetch_sub(&service.threads, 1);
-    job_thread_ends(job, fault);
+    job_thread_ends(job, error);
 }
 
 static struct want next_want(void)
@@ -112,10 +112,10 @@ static struct want next_want(void)
 
 /* Between tries it lets this rank's own threads at the input. */
 static bool await_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
-                        struct fault *fault)
+                        struct error *error)
 {
-    const double patience = 0.02, pause = 0.001;
-    for (enum input_state state; job_take_chunk(job, chunk, limits, patience, &state, fault);
+    const double max_wait = 0.02, pause = 0.001;
+    for (enum input_state state; job_take_chunk(job, chunk, limits, max_wait, &state, error);
          sleep_seconds(pause))
         if (state == INPUT_ENDED || chunk->header.sequence != NO_CHUNK)
             return true;
@@ -126,55 +126,55 @@ static void *answer_wants(void *argument)
 {
     struct job *job = argument;
     struct chunk chunk = {0};
-    struct fault fault;
+    struct error error;
     const struct letter letter = chunk_letter(&chunk);
     bool going = true, taken = false;
     for (uint32_t asking = job->ranks - 1; going && asking > 0; asking -= !taken) {
         const struct want want = next_want();
-        going = await_chunk(job, &chunk, &want.limits, &fault);
+        going = await_chunk(job, &chunk, &want.limits, &error);
         taken = chunk.header.sequence != NO_CHUNK;
-        going = going && link_send(want.rank, TAG_CHUNK, &letter, &fault);
+        going = going && link_send(want.rank, TAG_CHUNK, &letter, &error);
         service.chunks += taken;
         service.bytes += chunk.text.size + chunk.items.size;
     }
     buffer_free(&chunk.items);
     buffer_free(&chunk.text);
-    end_service(job, 0, going ? NULL : &fault);
+    end_service(job, 0, going ? NULL : &error);
     return NULL;
 }
 
-static bool queue_want(int rank, const struct buffer *message, struct fault *fault)
+static bool queue_want(int rank, const struct buffer *message, struct error *error)
 {
     struct want want = {.rank = rank};
-    if (!link_unpack(message, &(struct letter){&want.limits, sizeof want.limits, {NULL}}, fault))
+    if (!link_unpack(message, &(struct letter){&want.limits, sizeof want.limits, {NULL}}, error))
         return false;
     pthread_mutex_lock(&service.lock);
     buffer_add(&service.wants, &want, sizeof want);
     const bool queued = !service.wants.failed;
     pthread_cond_signal(&service.asked);
     pthread_mutex_unlock(&service.lock);
-    return queued || OUT_OF_MEMORY(fault);
+    return queued || OUT_OF_MEMORY(error);
 }
 
-static bool heed_notice(int rank, const struct buffer *message, struct fault *fault)
+static bool heed_notice(int rank, const struct buffer *message, struct error *error)
 {
     struct notice notice;
-    if (!link_unpack(message, &(struct letter){&notice, sizeof notice, {NULL}}, fault))
+    if (!link_unpack(message, &(struct letter){&notice, sizeof notice, {NULL}}, error))
         return false;
     if (notice.signal)
         return raise(notice.signal) == 0 ||
-               FAIL(fault, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
-    return FAIL(fault, notice.fault.status, "rank %d: %s", rank, notice.fault.message);
+               FAIL(error, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
+    return FAIL(error, notice.error.status, "rank %d: %s", rank, notice.error.message);
 }
 
 static bool take_part(struct job *job, struct part *part, const struct buffer *message,
-                      struct fault *fault)
+                      struct error *error)
 {
     const struct letter letter = part_letter(part);
-    if (!link_unpack(message, &letter, fault))
+    if (!link_unpack(message, &letter, error))
         return false;
     service.served_seconds += part->header.seconds;
-    return write_and_learn(job, part, fault);
+    return write_and_learn(job, part, error);
 }
 
 static void *take_messages(void *argument)
@@ -182,36 +182,36 @@ static void *take_messages(void *argument)
     struct job *job = argument;
     struct buffer message = {0};
     struct part part = {0};
-    struct fault fault;
+    struct error error;
     bool going = true;
     double idle_seconds = 0;
     struct envelope from = {0};
     for (uint32_t working = job->ranks - 1; going && working > 0; working -= from.tag == TAG_DONE) {
         idle_seconds -= thread_seconds();
-        going = link_await(&from, TAG_NONE, HUGE_VAL, &fault);
+        going = link_await(&from, TAG_NONE, HUGE_VAL, &error);
         idle_seconds += thread_seconds();
-        going = going && link_receive(&from, &message, &fault);
+        going = going && link_receive(&from, &message, &error);
         if (going && from.tag == TAG_WANT)
-            going = queue_want(from.rank, &message, &fault);
+            going = queue_want(from.rank, &message, &error);
         else if (going && from.tag == TAG_PART)
-            going = take_part(job, &part, &message, &fault);
+            going = take_part(job, &part, &message, &error);
         else if (going && from.tag == TAG_JOURNAL)
-            going = journal_read(&job->journal, message.data, message.data + message.size, &fault);
+            going = journal_read(&job->journal, message.data, message.data + message.size, &error);
         else if (going && from.tag == TAG_WARNINGS)
             print_warnings(&message);
-        else if (going && from.tag == TAG_FAULT)
-            going = heed_notice(from.rank, &message, &fault);
+        else if (going && from.tag == TAG_ERROR)
+            going = heed_notice(from.rank, &message, &error);
     }
     buffer_free(&message);
     part_free(&part);
-    end_service(job, idle_seconds, going ? NULL : &fault);
+    end_service(job, idle_seconds, going ? NULL : &error);
     return NULL;
 }
 
-bool start_serving(struct job *job, struct fault *fault)
+bool start_serving(struct job *job, struct error *error)
 {
     atomic_store(&service.threads, 2);
-    return job_add_thread(job, take_messages, fault) && job_add_thread(job, answer_wants, fault);
+    return job_add_thread(job, take_messages, error) && job_add_thread(job, answer_wants, error);
 }
 
 static void report_service(void)
@@ -222,15 +222,15 @@ static void report_service(void)
                  service.busy_seconds, service.served_seconds);
 }
 
-bool dismiss_followers(struct job *job, struct fault *fault)
+bool dismiss_followers(struct job *job, struct error *error)
 {
     for (int rank = 1; rank < (int)job->ranks; rank++)
-        if (!link_send(rank, TAG_END, &(struct letter){0}, fault))
+        if (!link_send(rank, TAG_END, &(struct letter){0}, error))
             return false;
     while (atomic_load(&service.threads) > 0 && !atomic_load(&service.failed))
         sleep_seconds(0.001);
     if (atomic_load(&service.failed))
-        return FAIL(fault, service.fault.status, "%s", service.fault.message);
+        return FAIL(error, service.error.status, "%s", service.error.message);
     if (job->ranks > 1 && job->options->progress && !job->options->quiet)
         report_service();
     return true;

@@ -11,13 +11,13 @@ enum { SHORTEST_NAP = 10, LONGEST_NAP = 500 }; /* microseconds */
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-bool link_succeeded(int result, const char *call, struct fault *fault)
+bool link_succeeded(int result, const char *call, struct error *error)
 {
     char text[MPI_MAX_ERROR_STRING] = "";
     int length;
     if (result == MPI_SUCCESS)
         return true;
-    return FAIL(fault, SOLOVAY_BACKEND_FAILED, "%s failed: %s", call,
+    return FAIL(error, SOLOVAY_BACKEND_FAILED, "%s failed: %s", call,
                 MPI_Error_string(result, text, &length) == MPI_SUCCESS ? text
                                                                        : "for no known reason");
 }
@@ -32,18 +32,18 @@ static void nap(unsigned *microseconds)
 }
 
 /* A transfer under way moves only while both ends are in MPI, so each look is a few calls. */
-static bool complete(MPI_Request *request, struct fault *fault)
+static bool complete(MPI_Request *request, struct error *error)
 {
     int done = 0;
     for (unsigned looks = 1, wait = SHORTEST_NAP;
-         CALL_MPI(fault, MPI_Test, request, &done, MPI_STATUS_IGNORE) && !done; looks++)
+         CALL_MPI(error, MPI_Test, request, &done, MPI_STATUS_IGNORE) && !done; looks++)
         if (looks % 16 == 0)
             nap(&wait);
     return done;
 }
 
 // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test is what completes the requests
-bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault *fault)
+bool link_send(int rank, enum tag tag, const struct letter *letter, struct error *error)
 {
     struct buffer message = {0};
     buffer_add(&message, letter->header, letter->header_size);
@@ -53,23 +53,23 @@ bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault
     }
     MPI_Request request;
     pthread_mutex_lock(&lock);
-    const bool sent = ((!message.failed && message.size <= INT_MAX) || OUT_OF_MEMORY(fault)) &&
-                      CALL_MPI(fault, MPI_Isend, message.data, (int)message.size, MPI_BYTE, rank,
+    const bool sent = ((!message.failed && message.size <= INT_MAX) || OUT_OF_MEMORY(error)) &&
+                      CALL_MPI(error, MPI_Isend, message.data, (int)message.size, MPI_BYTE, rank,
                                (int)tag, MPI_COMM_WORLD, &request) &&
-                      complete(&request, fault);
+                      complete(&request, error);
     pthread_mutex_unlock(&lock);
     buffer_free(&message);
     return sent;
 }
 
-bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct fault *fault)
+bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct error *error)
 {
     MPI_Status status = {0};
     int arrived = 0;
     bool going = true;
     pthread_mutex_lock(&lock);
     for (unsigned looks = 1, wait = SHORTEST_NAP;; looks++) {
-        going = CALL_MPI(fault, MPI_Iprobe, MPI_ANY_SOURCE,
+        going = CALL_MPI(error, MPI_Iprobe, MPI_ANY_SOURCE,
                          wanted == TAG_NONE ? MPI_ANY_TAG : (int)wanted, MPI_COMM_WORLD, &arrived,
                          &status);
         if (!going || arrived || (looks % 2 == 0 && now_seconds() >= deadline))
@@ -80,21 +80,21 @@ bool link_await(struct envelope *envelope, enum tag wanted, double deadline, str
     *envelope =
         (struct envelope){status.MPI_SOURCE, 0, arrived ? (enum tag)status.MPI_TAG : TAG_NONE};
     if (going && arrived)
-        going = CALL_MPI(fault, MPI_Get_count, &status, MPI_BYTE, &envelope->size);
+        going = CALL_MPI(error, MPI_Get_count, &status, MPI_BYTE, &envelope->size);
     pthread_mutex_unlock(&lock);
     return going;
 }
 
-bool link_receive(const struct envelope *envelope, struct buffer *message, struct fault *fault)
+bool link_receive(const struct envelope *envelope, struct buffer *message, struct error *error)
 {
     MPI_Request request;
     message->size = 0;
     if (!buffer_room(message, (size_t)envelope->size))
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     pthread_mutex_lock(&lock);
-    const bool received = CALL_MPI(fault, MPI_Irecv, message->data, envelope->size, MPI_BYTE,
+    const bool received = CALL_MPI(error, MPI_Irecv, message->data, envelope->size, MPI_BYTE,
                                    envelope->rank, (int)envelope->tag, MPI_COMM_WORLD, &request) &&
-                          complete(&request, fault);
+                          complete(&request, error);
     pthread_mutex_unlock(&lock);
     message->size = received ? (size_t)envelope->size : 0;
     return received;
@@ -110,7 +110,7 @@ static bool take(const struct buffer *message, size_t *at, void *out, size_t siz
     return true;
 }
 
-bool link_unpack(const struct buffer *message, const struct letter *letter, struct fault *fault)
+bool link_unpack(const struct buffer *message, const struct letter *letter, struct error *error)
 {
     size_t at = 0;
     bool whole = take(message, &at, letter->header, letter->header_size);
@@ -119,12 +119,12 @@ bool link_unpack(const struct buffer *message, const struct letter *letter, stru
         size_t size = buffer->size = 0;
         whole = take(message, &at, &size, sizeof size) && size <= message->size - at;
         if (whole && !buffer_room(buffer, size))
-            return OUT_OF_MEMORY(fault);
+            return OUT_OF_MEMORY(error);
         whole = whole && take(message, &at, buffer->data, size);
         buffer->size = whole ? size : 0;
     }
     return (whole && at == message->size) ||
-           FAIL(fault, SOLOVAY_BACKEND_FAILED,
+           FAIL(error, SOLOVAY_BACKEND_FAILED,
                 "a message is malformed; do all ranks run the same program?");
 }
 

@@ -12,7 +12,7 @@ enum tag {
     TAG_PART,
     TAG_JOURNAL,
     TAG_WARNINGS,
-    TAG_FAULT,
+    TAG_ERROR,
     TAG_DONE, /* a rank's last message */
     /* From rank 0 */
     TAG_CHUNK,
@@ -26,10 +26,10 @@ struct letter {
     struct buffer *buffers[4];
 };
 
-bool link_succeeded(int result, const char *call, struct fault *fault);
-#define CALL_MPI(fault, name, ...) link_succeeded(name(__VA_ARGS__), #name, fault)
+bool link_succeeded(int result, const char *call, struct error *error);
+#define CALL_MPI(error, name, ...) link_succeeded(name(__VA_ARGS__), #name, error)
 
-bool link_send(int rank, enum tag tag, const struct letter *letter, struct fault *fault);
+bool link_send(int rank, enum tag tag, const struct letter *letter, struct error *error);
 
 struct envelope {
     int rank, size;
@@ -38,9 +38,9 @@ struct envelope {
 
 /* Waits for a message from any rank, which the same thread then receives.  It must have the tag
  * `wanted`, unless that is TAG_NONE.  If none has come by the deadline, its tag is TAG_NONE. */
-bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct fault *fault);
-bool link_receive(const struct envelope *envelope, struct buffer *message, struct fault *fault);
-bool link_unpack(const struct buffer *message, const struct letter *letter, struct fault *fault);
+bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct error *error);
+bool link_receive(const struct envelope *envelope, struct buffer *message, struct error *error);
+bool link_unpack(const struct buffer *message, const struct letter *letter, struct error *error);
 
 _Noreturn void link_abort(int status);
 

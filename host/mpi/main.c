@@ -9,7 +9,7 @@
 static int rank, ranks;
 
 /* Ranks on one machine share out the cores and GPUs that the launcher has left them in common. */
-static bool share_machine(struct settings *settings, struct fault *fault)
+static bool share_machine(struct settings *settings, struct error *error)
 {
     MPI_Comm machine, sharers;
     cpu_set_t allowed;
@@ -17,13 +17,13 @@ static bool share_machine(struct settings *settings, struct fault *fault)
     const bool bound = sched_getaffinity(0, sizeof allowed, &allowed) == 0;
     while (bound && !CPU_ISSET((size_t)first_cpu, &allowed))
         first_cpu++;
-    if (!CALL_MPI(fault, MPI_Comm_split_type, MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank,
+    if (!CALL_MPI(error, MPI_Comm_split_type, MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank,
                   MPI_INFO_NULL, &machine) ||
-        !CALL_MPI(fault, MPI_Comm_rank, machine, &neighbour) ||
-        !CALL_MPI(fault, MPI_Comm_size, machine, &neighbours) ||
-        !CALL_MPI(fault, MPI_Comm_split, machine, first_cpu, rank, &sharers) ||
-        !CALL_MPI(fault, MPI_Comm_size, sharers, &sharing) ||
-        !CALL_MPI(fault, MPI_Comm_free, &sharers) || !CALL_MPI(fault, MPI_Comm_free, &machine))
+        !CALL_MPI(error, MPI_Comm_rank, machine, &neighbour) ||
+        !CALL_MPI(error, MPI_Comm_size, machine, &neighbours) ||
+        !CALL_MPI(error, MPI_Comm_split, machine, first_cpu, rank, &sharers) ||
+        !CALL_MPI(error, MPI_Comm_size, sharers, &sharing) ||
+        !CALL_MPI(error, MPI_Comm_free, &sharers) || !CALL_MPI(error, MPI_Comm_free, &machine))
         return false;
     if (!settings->threads)
         settings->threads = MAX(usable_cpus() / (uint32_t)sharing, 1);
@@ -33,63 +33,63 @@ static bool share_machine(struct settings *settings, struct fault *fault)
 }
 
 /* Every rank learns the worst status, and the lowest rank that has it says why. */
-static int agree(bool succeeded, const struct job *job, const struct fault *cause)
+static int agree(bool succeeded, const struct job *job, const struct error *cause)
 {
-    struct fault fault;
+    struct error error;
     int own[2] = {succeeded ? EXIT_DONE : (int)exit_status_of(cause), rank}, worst[2];
-    if (!CALL_MPI(&fault, MPI_Allreduce, own, worst, 1, MPI_2INT, MPI_MAXLOC, MPI_COMM_WORLD))
-        link_abort(report_fault(NULL, &fault));
+    if (!CALL_MPI(&error, MPI_Allreduce, own, worst, 1, MPI_2INT, MPI_MAXLOC, MPI_COMM_WORLD))
+        link_abort(report_error(NULL, &error));
     if (!succeeded && worst[1] == rank)
-        report_fault(&job->sink.output, cause);
+        report_error(&job->sink.output, cause);
     return worst[0];
 }
 
 /* Any rank may be given the row that a saved power belongs to. */
-static bool share_journal(struct journal *journal, struct fault *fault)
+static bool share_journal(struct journal *journal, struct error *error)
 {
     struct buffer lines = {0};
     journal_write(journal, &lines);
     int size = (int)lines.size; /* a checkpoint has at most 1 GB */
-    const bool shared = CALL_MPI(fault, MPI_Bcast, &size, 1, MPI_INT, 0, MPI_COMM_WORLD) &&
+    const bool shared = CALL_MPI(error, MPI_Bcast, &size, 1, MPI_INT, 0, MPI_COMM_WORLD) &&
                         ((!lines.failed && buffer_room(&lines, (size_t)size - lines.size)) ||
-                         OUT_OF_MEMORY(fault)) &&
-                        CALL_MPI(fault, MPI_Bcast, lines.data, size, MPI_BYTE, 0, MPI_COMM_WORLD) &&
-                        (rank == 0 || journal_read(journal, lines.data, lines.data + size, fault));
+                         OUT_OF_MEMORY(error)) &&
+                        CALL_MPI(error, MPI_Bcast, lines.data, size, MPI_BYTE, 0, MPI_COMM_WORLD) &&
+                        (rank == 0 || journal_read(journal, lines.data, lines.data + size, error));
     buffer_free(&lines);
     return shared;
 }
 
 /* The version, the seed, the depths and the time are rank 0's, or its checkpoint's. */
-static bool start(struct job *job, struct fault *fault)
+static bool start(struct job *job, struct error *error)
 {
     struct plan *plan = &job->runtime.plan;
     (rank == 0 ? lead : follow)(job);
-    return CALL_MPI(fault, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) &&
-           CALL_MPI(fault, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
+    return CALL_MPI(error, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) &&
+           CALL_MPI(error, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
                     MPI_COMM_WORLD) &&
-           CALL_MPI(fault, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0,
+           CALL_MPI(error, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0,
                     MPI_COMM_WORLD) &&
-           CALL_MPI(fault, MPI_Bcast, &plan->time, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD) &&
-           share_journal(&job->journal, fault) && job_start(job, fault) &&
-           (rank > 0 || ranks == 1 || start_serving(job, fault));
+           CALL_MPI(error, MPI_Bcast, &plan->time, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD) &&
+           share_journal(&job->journal, error) && job_start(job, error) &&
+           (rank > 0 || ranks == 1 || start_serving(job, error));
 }
 
 static int run_job(struct options *options)
 {
     struct job job;
-    struct fault fault;
-    if (!share_machine(&options->settings, &fault) || !warnings_begin(rank, &fault))
-        link_abort(report_fault(NULL, &fault));
-    int status = agree(job_plan(&job, options, warn_from_node, &fault), &job, &fault);
+    struct error error;
+    if (!share_machine(&options->settings, &error) || !warnings_begin(rank, &error))
+        link_abort(report_error(NULL, &error));
+    int status = agree(job_plan(&job, options, warn_from_node, &error), &job, &error);
     job.ranks = (uint32_t)ranks;
     if (status == EXIT_DONE)
-        status = agree(rank > 0 || job_open_files(&job, &fault), &job, &fault);
+        status = agree(rank > 0 || job_open_files(&job, &error), &job, &error);
     if (status == EXIT_DONE) {
-        if (!start(&job, &fault))
-            link_abort(report_fault(NULL, &fault));
+        if (!start(&job, &error))
+            link_abort(report_error(NULL, &error));
         status = job_monitor(&job);
-        if (!(rank == 0 ? dismiss_followers(&job, &fault) : take_leave(&fault)))
-            link_abort(report_fault(NULL, &fault));
+        if (!(rank == 0 ? dismiss_followers(&job, &error) : take_leave(&error)))
+            link_abort(report_error(NULL, &error));
     }
     job_free(&job);
     return status;
@@ -97,15 +97,15 @@ static int run_job(struct options *options)
 
 int main(int argc, char **argv)
 {
-    struct fault fault;
+    struct error error;
     int provided = MPI_THREAD_SINGLE;
-    if (!CALL_MPI(&fault, MPI_Init_thread, &argc, &argv, MPI_THREAD_SERIALIZED, &provided) ||
-        !CALL_MPI(&fault, MPI_Comm_set_errhandler, MPI_COMM_WORLD, MPI_ERRORS_RETURN) ||
-        !CALL_MPI(&fault, MPI_Comm_rank, MPI_COMM_WORLD, &rank) ||
-        !CALL_MPI(&fault, MPI_Comm_size, MPI_COMM_WORLD, &ranks) ||
+    if (!CALL_MPI(&error, MPI_Init_thread, &argc, &argv, MPI_THREAD_SERIALIZED, &provided) ||
+        !CALL_MPI(&error, MPI_Comm_set_errhandler, MPI_COMM_WORLD, MPI_ERRORS_RETURN) ||
+        !CALL_MPI(&error, MPI_Comm_rank, MPI_COMM_WORLD, &rank) ||
+        !CALL_MPI(&error, MPI_Comm_size, MPI_COMM_WORLD, &ranks) ||
         !(provided >= MPI_THREAD_SERIALIZED ||
-          FAIL(&fault, SOLOVAY_BACKEND_FAILED, "this MPI does not support threads")))
-        return report_fault(NULL, &fault);
+          FAIL(&error, SOLOVAY_BACKEND_FAILED, "this MPI does not support threads")))
+        return report_error(NULL, &error);
     const int status = run_command_line(argc - 1, argv + 1, run_job, rank > 0);
     return end_process(MPI_Finalize() == MPI_SUCCESS ? status : EXIT_BACKEND);
 }

@@ -9,7 +9,7 @@
 /* Why a rank is stopping: a signal, or if that is 0, a fault. */
 struct notice {
     int signal;
-    struct fault fault;
+    struct error error;
 };
 
 static inline struct letter chunk_letter(struct chunk *chunk)
@@ -30,10 +30,10 @@ static inline struct letter part_letter(struct part *part)
 void lead(struct job *job);
 
 /* Starts the threads of rank 0 that serve the others. */
-bool start_serving(struct job *job, struct fault *fault);
+bool start_serving(struct job *job, struct error *error);
 
 /* Once the output is complete: tells the other ranks so, and waits for their last messages. */
-bool dismiss_followers(struct job *job, struct fault *fault);
+bool dismiss_followers(struct job *job, struct error *error);
 
 /* follower.c */
 
@@ -41,17 +41,17 @@ bool dismiss_followers(struct job *job, struct fault *fault);
 void follow(struct job *job);
 
 /* Sends this rank's last messages, and waits to be dismissed, if it has not been. */
-bool take_leave(struct fault *fault);
+bool take_leave(struct error *error);
 
 /* warnings.c */
 
-bool warnings_begin(int rank, struct fault *fault);
+bool warnings_begin(int rank, struct error *error);
 
 /* A warning_function for any rank. */
 void warn_from_node(void *unused, const char *message);
 
 /* The first sends a follower's new warnings to rank 0, and the second takes them there. */
-bool send_warnings(struct fault *fault);
+bool send_warnings(struct error *error);
 void print_warnings(struct buffer *message);
 
 #endif

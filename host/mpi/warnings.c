@@ -13,11 +13,11 @@ static bool prints;
 /* Warnings that each end with a zero: on rank 0 those printed, and elsewhere those not yet sent. */
 static struct buffer kept;
 
-bool warnings_begin(int rank, struct fault *fault)
+bool warnings_begin(int rank, struct error *error)
 {
     int length;
     prints = rank == 0;
-    return CALL_MPI(fault, MPI_Get_processor_name, node, &length);
+    return CALL_MPI(error, MPI_Get_processor_name, node, &length);
 }
 
 /* A warning has the form "on NODE, GPU 0 (NAME) failed: CAUSE".  Ranks that share a GPU can meet
@@ -52,7 +52,7 @@ void warn_from_node(void *unused, const char *message)
     print_or_keep(warning);
 }
 
-bool send_warnings(struct fault *fault)
+bool send_warnings(struct error *error)
 {
     pthread_mutex_lock(&lock);
     struct buffer unsent = kept;
@@ -60,7 +60,7 @@ bool send_warnings(struct fault *fault)
     pthread_mutex_unlock(&lock);
     const bool sent =
         unsent.size == 0 ||
-        link_send(0, TAG_WARNINGS, &(struct letter){unsent.data, unsent.size, {NULL}}, fault);
+        link_send(0, TAG_WARNINGS, &(struct letter){unsent.data, unsent.size, {NULL}}, error);
     buffer_free(&unsent);
     return sent;
 }

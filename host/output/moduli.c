@@ -4,16 +4,16 @@
 
 #include <inttypes.h>
 
-enum { LEAST_BITS = 512, TYPE_SAFE = 2 };
+enum { MIN_BITS = 512, TYPE_SAFE = 2 };
 enum { TESTED_BY_SIEVE = 2, TESTED_BY_MILLER_RABIN = 4, TESTED_BY_JACOBI = 8 };
 
 static const int64_t last_second = 253402300799; /* of the year 9999 */
 
-bool moduli_check_bits(uint64_t bits, struct fault *fault)
+bool moduli_check_bits(uint64_t bits, struct error *error)
 {
-    return bits >= LEAST_BITS ||
-           REFUSE(fault, "OpenSSH takes no modulus of under %d bits, and this has %" PRIu64,
-                  LEAST_BITS, bits);
+    return bits >= MIN_BITS ||
+           REFUSE(error, "OpenSSH takes no modulus of under %d bits, and this has %" PRIu64,
+                  MIN_BITS, bits);
 }
 
 static unsigned test_bit_of(enum method_id method)
@@ -22,28 +22,28 @@ static unsigned test_bit_of(enum method_id method)
     return test == TEST_STRONG ? TESTED_BY_MILLER_RABIN : test == TEST_EULER ? TESTED_BY_JACOBI : 0;
 }
 
-bool moduli_check_method(enum method_id method, struct fault *fault)
+bool moduli_check_method(enum method_id method, struct error *error)
 {
     return test_bit_of(method) != 0 ||
-           REFUSE(fault, "--format moduli must name its test, and OpenSSH has no name for %s",
+           REFUSE(error, "--format moduli must name its test, and OpenSSH has no name for %s",
                   methods[method].name);
 }
 
-bool moduli_choose_time(uint64_t *stamp, struct fault *fault)
+bool moduli_choose_time(uint64_t *stamp, struct error *error)
 {
     const char *given = getenv("SOURCE_DATE_EPOCH");
     int64_t seconds = time(NULL);
     if (given && *given &&
         (!slice_to_integer(slice_of(given), &seconds) || seconds < 0 || seconds > last_second))
         return REFUSE(
-            fault,
+            error,
             "SOURCE_DATE_EPOCH is the seconds since 1970, up to the year 9999, and not '%.60s'",
             given);
     struct tm utc;
     char digits[16];
     if (!gmtime_r(&(time_t){seconds}, &utc) ||
         strftime(digits, sizeof digits, "%Y%m%d%H%M%S", &utc) == 0)
-        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "the system's clock gives no date");
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "the system's clock gives no date");
     *stamp = strtoull(digits, NULL, 10);
     return true;
 }

@@ -5,13 +5,13 @@
 #include "engine/batch.h"
 
 /* Refuses a length that OpenSSH would pass over. */
-bool moduli_check_bits(uint64_t bits, struct fault *fault);
+bool moduli_check_bits(uint64_t bits, struct error *error);
 
 /* Refuses a method that the format has no test bit for. */
-bool moduli_check_method(enum method_id method, struct fault *fault);
+bool moduli_check_method(enum method_id method, struct error *error);
 
 /* The present, or SOURCE_DATE_EPOCH, as YYYYMMDDhhmmss in UTC. */
-bool moduli_choose_time(uint64_t *stamp, struct fault *fault);
+bool moduli_choose_time(uint64_t *stamp, struct error *error);
 
 /* The one that OpenSSH gives a safe prime; or 0, for one in six. */
 unsigned moduli_generator(mpz_srcptr p);

@@ -9,12 +9,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool cannot_write(const struct output *output, int error, struct fault *fault)
+static bool cannot_write(const struct output *output, int error_number, struct error *error)
 {
-    return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot write %s: %s", output->name, strerror(error));
+    return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot write %s: %s", output->name,
+                strerror(error_number));
 }
 
-bool output_open(struct output *output, const char *path, bool readable, struct fault *fault)
+bool output_open(struct output *output, const char *path, bool readable, struct error *error)
 {
     *output = (struct output){.descriptor = STDOUT_FILENO, .name = "standard output"};
     struct stat status;
@@ -25,17 +26,17 @@ bool output_open(struct output *output, const char *path, bool readable, struct 
         output->descriptor = open(path, O_CLOEXEC | O_CREAT | mode, 0666);
     }
     if (output->descriptor < 0)
-        return cannot_write(output, errno, fault);
+        return cannot_write(output, errno, error);
     output->is_terminal = isatty(output->descriptor);
     output->is_pipe = fstat(output->descriptor, &status) == 0 && S_ISFIFO(status.st_mode);
     return true;
 }
 
-bool output_begin(struct output *output, uint64_t kept, struct fault *fault)
+bool output_begin(struct output *output, uint64_t kept, struct error *error)
 {
     if (output->untouched && (ftruncate(output->descriptor, (off_t)kept) != 0 ||
                               lseek(output->descriptor, (off_t)kept, SEEK_SET) < 0))
-        return cannot_write(output, errno, fault);
+        return cannot_write(output, errno, error);
     output->untouched = false;
     return true;
 }
@@ -68,48 +69,48 @@ static void drop_partial_line(const struct output *output, const char *bytes, si
         console_line("solovay: the last line of %s is incomplete", output->name);
 }
 
-bool output_write(struct output *output, const char *bytes, size_t size, struct fault *fault)
+bool output_write(struct output *output, const char *bytes, size_t size, struct error *error)
 {
     if (size == 0)
         return true;
-    if (!output_begin(output, 0, fault))
+    if (!output_begin(output, 0, error))
         return false;
     if (output->is_terminal)
         console_hold();
     else if (output->is_pipe)
         console_clear();
     const size_t written = write_all(output->descriptor, bytes, size);
-    const int error = errno;
+    const int error_number = errno;
     if (output->is_terminal)
         console_release();
     if (written == size)
         return true;
-    output->reader_left = error == EPIPE;
+    output->reader_left = error_number == EPIPE;
     drop_partial_line(output, bytes, written);
-    return cannot_write(output, error, fault);
+    return cannot_write(output, error_number, error);
 }
 
-bool output_flush(struct output *output, struct buffer *text, struct fault *fault)
+bool output_flush(struct output *output, struct buffer *text, struct error *error)
 {
     const size_t size = text->size;
     text->size = 0;
-    return text->failed ? OUT_OF_MEMORY(fault) : output_write(output, text->data, size, fault);
+    return text->failed ? OUT_OF_MEMORY(error) : output_write(output, text->data, size, error);
 }
 
 /* A network file system may report a failed write only now. */
-bool output_close(struct output *output, struct fault *fault)
+bool output_close(struct output *output, struct error *error)
 {
     const int descriptor =
         output->descriptor == STDOUT_FILENO ? dup(STDOUT_FILENO) : output->descriptor;
     output->descriptor = -1;
     return descriptor < 0 || close(descriptor) == 0 || errno == EINTR ||
-           cannot_write(output, errno, fault);
+           cannot_write(output, errno, error);
 }
 
-int report_fault(const struct output *output, const struct fault *fault)
+int report_error(const struct output *output, const struct error *error)
 {
     if (output && output->reader_left)
         return EXIT_SIGNAL + SIGPIPE;
-    console_line("solovay: %s", fault->message);
-    return (int)exit_status_of(fault);
+    console_line("solovay: %s", error->message);
+    return (int)exit_status_of(error);
 }

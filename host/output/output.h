@@ -13,9 +13,9 @@ enum exit_status {
     EXIT_SIGNAL = 128
 };
 
-static inline enum exit_status exit_status_of(const struct fault *fault)
+static inline enum exit_status exit_status_of(const struct error *error)
 {
-    return fault->status == SOLOVAY_BACKEND_FAILED || fault->status == SOLOVAY_MISMATCH
+    return error->status == SOLOVAY_BACKEND_FAILED || error->status == SOLOVAY_MISMATCH
                ? EXIT_BACKEND
                : EXIT_TROUBLE;
 }
@@ -30,18 +30,18 @@ struct output {
 
 /* A null path, or "-", is standard output.  An existing file is left as it is until output_begin
  * or the first write, so that a run that comes to nothing destroys nothing. */
-bool output_open(struct output *output, const char *path, bool readable, struct fault *fault);
+bool output_open(struct output *output, const char *path, bool readable, struct error *error);
 
 /* Cuts an untouched file to its first `kept` bytes, which what is written will follow. */
-bool output_begin(struct output *output, uint64_t kept, struct fault *fault);
-bool output_write(struct output *output, const char *bytes, size_t size, struct fault *fault);
-bool output_close(struct output *output, struct fault *fault);
+bool output_begin(struct output *output, uint64_t kept, struct error *error);
+bool output_write(struct output *output, const char *bytes, size_t size, struct error *error);
+bool output_close(struct output *output, struct error *error);
 
 /* Writes the text and empties it. */
-bool output_flush(struct output *output, struct buffer *text, struct fault *fault);
+bool output_flush(struct output *output, struct buffer *text, struct error *error);
 
 /* Reports a fault, unless it is a closed pipe, and gives the exit status. */
-int report_fault(const struct output *output, const struct fault *fault);
+int report_error(const struct output *output, const struct error *error);
 
 /* Returns how many bytes were written.  If not all, errno says why. */
 size_t write_all(int descriptor, const char *bytes, size_t size);

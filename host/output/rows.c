@@ -90,8 +90,8 @@ static struct buffer *buffer_of(struct rows *rows, size_t which)
     return buffers[which];
 }
 
-bool rows_condense(struct rows *to, const struct rows *from, const struct row_style *style,
-                   struct buffer *scratch)
+bool rows_compact(struct rows *to, const struct rows *from, const struct row_style *style,
+                  struct buffer *scratch)
 {
     const size_t most = from->batch.count;
     struct dropped *before = buffer_room(scratch, most * (sizeof *before + sizeof(uint32_t))),

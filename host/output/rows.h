@@ -69,8 +69,8 @@ struct row_style {
 
 /* Makes `to`, which may be `from`, hold what is still to be written, less the settled rows that
  * will not be shown.  `scratch` is any buffer.  Returns false when out of memory. */
-bool rows_condense(struct rows *to, const struct rows *from, const struct row_style *style,
-                   struct buffer *scratch);
+bool rows_compact(struct rows *to, const struct rows *from, const struct row_style *style,
+                  struct buffer *scratch);
 void rows_free(struct rows *rows);
 
 /* write_rows.c */

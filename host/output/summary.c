@@ -44,8 +44,8 @@ void show_progress(const struct job_figures *figures, const struct outlook *outl
         forecast->task.alone && forecast->input_ended && counts[COUNT_CANDIDATES] == 0;
     const bool has_stage = whole || forecast->task.seconds >= noticeable_seconds;
     const bool more_may_follow =
-        forecast->task.attempt > 0 ||
-        (forecast->task.stage == STAGE_FIRST_ROUND && plan->rounds + plan_screens(plan) != 1);
+        forecast->task.attempt > 0 || (forecast->task.stage == STAGE_FIRST_ROUND &&
+                                       plan->rounds + plan_starts_with_base_two(plan) != 1);
     struct buffer details = {0};
     buffer_printf(&details, "%s spent", clock_time(figures->seconds).text);
     if (outlook->seconds_left >= 0 && !(whole && forecast->task.share < 0))

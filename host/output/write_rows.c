@@ -7,7 +7,7 @@
 #include <inttypes.h>
 
 /* More than the sink will show. */
-enum { MOST_MESSAGE_BYTES = 1 << 15 };
+enum { MAX_MESSAGE_BYTES = 1 << 15 };
 
 struct writer {
     struct part *part;
@@ -44,7 +44,7 @@ static void say(const struct writer *writer, size_t index, enum message_kind kin
 {
     struct buffer *messages = &writer->part->messages;
     const struct origin origin = origin_of(writer, index);
-    if (messages->size > MOST_MESSAGE_BYTES)
+    if (messages->size > MAX_MESSAGE_BYTES)
         return;
     buffer_printf(messages, "%c%s", kind, origin.file ? origin.file : "solovay");
     if (origin.file && origin.line > 0)
@@ -140,12 +140,12 @@ static void remark_on(const struct writer *writer, size_t index, struct section 
 static bool has_moduli_line(const struct writer *writer, size_t index, struct section *section)
 {
     const struct candidate *c = batch_at(&writer->rows->batch, index);
-    struct fault fault;
+    struct error error;
     char remark[200];
     mpz_t view;
-    if (moduli_check_bits(c->bits, &fault))
+    if (moduli_check_bits(c->bits, &error))
         return moduli_generator(batch_number(view, &writer->rows->batch, c)) != 0;
-    format_text(remark, sizeof remark, "is a safe prime, but gets no line: %.150s", fault.message);
+    format_text(remark, sizeof remark, "is a safe prime, but gets no line: %.150s", error.message);
     say_about_number(writer, index, MESSAGE_ERROR, remark);
     section->counts[COUNT_ERRORS]++;
     return false;

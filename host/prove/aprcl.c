@@ -13,29 +13,29 @@ struct bundle {
     double seconds;
 };
 
-struct proof {
+struct aprcl_proof {
     mpz_srcptr n;
     const struct backend *cpu;
     struct buffer checks, bundles;
     atomic_bool composite;
 };
 
-static struct check *check_at(const struct proof *proof, size_t index)
+static struct check *check_at(const struct aprcl_proof *proof, size_t index)
 {
     return BUFFER_ITEMS(&proof->checks, struct check) + index;
 }
 
 static bool sum_bundle(struct worker *worker, void *shared, size_t index)
 {
-    const struct proof *proof = shared;
+    const struct aprcl_proof *proof = shared;
     const struct bundle *bundle = BUFFER_ITEMS(&proof->bundles, struct bundle) + index;
-    return jacobi_sums(check_at(proof, bundle->first), bundle->count, &worker->fault);
+    return jacobi_sums(check_at(proof, bundle->first), bundle->count, &worker->error);
 }
 
 /* A fault in the lanes would look like a failed check, so GMP repeats any that fails. */
 static bool check_bundle(struct worker *worker, void *shared, size_t index)
 {
-    struct proof *proof = shared;
+    struct aprcl_proof *proof = shared;
     const struct bundle *bundle = BUFFER_ITEMS(&proof->bundles, struct bundle) + index;
     struct check *checks = check_at(proof, bundle->first);
     if (atomic_load(&proof->composite))
@@ -50,21 +50,21 @@ static bool check_bundle(struct worker *worker, void *shared, size_t index)
             return false;
         atomic_store(&proof->composite, true);
         return check->root == CHECK_FAILED ||
-               FAIL(&worker->fault, SOLOVAY_MISMATCH,
+               FAIL(&worker->error, SOLOVAY_MISMATCH,
                     "GMP disagrees with the %s back end in the proof of %s", proof->cpu->name,
                     short_number(proof->n).text);
     }
     return true;
 }
 
-static bool for_each_bundle(struct worker *worker, struct proof *proof, loop_body *body)
+static bool for_each_bundle(struct worker *worker, struct aprcl_proof *proof, loop_body *body)
 {
     if (proof->checks.failed || proof->bundles.failed)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     return parallel_for(worker, BUFFER_COUNT(&proof->bundles, struct bundle), body, proof);
 }
 
-static void list_checks(struct proof *proof, const struct aprcl_parameters *parameters)
+static void list_checks(struct aprcl_proof *proof, const struct aprcl_parameters *parameters)
 {
     for (uint32_t i = 0; i < parameters->count; i++) {
         const uint32_t q = parameters->primes[i];
@@ -87,7 +87,7 @@ static int largest_order_first(const void *a, const void *b)
 }
 
 /* Returns the estimated seconds. */
-static double bundle_by_order(struct proof *proof)
+static double bundle_by_order(struct aprcl_proof *proof)
 {
     const struct backend *cpu = proof->cpu;
     const uint32_t count = (uint32_t)BUFFER_COUNT(&proof->checks, struct check);
@@ -124,14 +124,14 @@ static uint64_t power_of_n(mpz_srcptr n, uint64_t exponent, uint64_t modulus)
 /* For prime n and a prime q = 1 mod p, whether the check of this order will prove L_p.  Its root is
  * primitive just when n is no p-th power modulo q.  If the order is a multiple of 4, reciprocity
  * then gives q^((n-1)/2) = -1; but order 2 also needs n = 1 mod 4, which no q can change. */
-static bool can_settle(mpz_srcptr n, uint32_t p, uint32_t q, uint32_t order)
+static bool can_prove_condition(mpz_srcptr n, uint32_t p, uint32_t q, uint32_t order)
 {
     if (order == 2 && mpz_fdiv_ui(n, 4) != 1)
         return false;
     return power_of_n(n, (q - 1) / p, q) > 1;
 }
 
-static bool was_checked(const struct proof *proof, uint32_t q)
+static bool was_checked(const struct aprcl_proof *proof, uint32_t q)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&proof->checks, struct check); i++)
         if (check_at(proof, i)->q == q)
@@ -141,8 +141,8 @@ static bool was_checked(const struct proof *proof, uint32_t q)
 
 /* PROVED_PRIME here means that L_p holds.  A try goes only to a q that settles L_p if n is prime,
  * so a prime needs one at most, and the others are chances to show n composite. */
-static enum proof_result settle_condition(struct worker *worker, const struct proof *proof,
-                                          uint32_t p, uint32_t tries)
+static enum proof_result prove_condition(struct worker *worker, const struct aprcl_proof *proof,
+                                         uint32_t p, uint32_t tries)
 {
     mpz_srcptr n = proof->n;
     if (p > 2 && power_of_n(n, p - 1, (uint64_t)p * p) != 1)
@@ -153,11 +153,11 @@ static enum proof_result settle_condition(struct worker *worker, const struct pr
     for (uint32_t q = p + 1; tries > 0 && q < EXTRA_PRIME_LIMIT; q += p) {
         struct check check = {.q = q, .p = p, .order = prime_power_in(q - 1, p)};
         if (check.order > RING_MAX_ORDER || !is_small_prime(q) ||
-            !can_settle(n, p, q, check.order) || was_checked(proof, q))
+            !can_prove_condition(n, p, q, check.order) || was_checked(proof, q))
             continue;
         tries--;
-        if (!jacobi_sums(&check, 1, &worker->fault) || !run_checks(worker, n, &check, 1, NULL))
-            return PROOF_FAULT;
+        if (!jacobi_sums(&check, 1, &worker->error) || !run_checks(worker, n, &check, 1, NULL))
+            return PROOF_ERROR;
         if (check.root == CHECK_FAILED)
             return PROVED_COMPOSITE;
         if (check_proves_condition(&check, n))
@@ -166,34 +166,34 @@ static enum proof_result settle_condition(struct worker *worker, const struct pr
     return PROOF_GAVE_UP;
 }
 
-static enum proof_result run_steps(struct worker *worker, struct proof *proof, mpz_srcptr s,
+static enum proof_result run_steps(struct worker *worker, struct aprcl_proof *proof, mpz_srcptr s,
                                    const struct aprcl_parameters *parameters, uint32_t extra_primes)
 {
     const uint32_t t = parameters->t;
     list_checks(proof, parameters);
     if (!for_each_bundle(worker, proof, sum_bundle))
-        return PROOF_FAULT;
+        return PROOF_ERROR;
     const double seconds =
         bundle_by_order(proof) + t * search_step_seconds((uint32_t)mpz_sizeinbase(proof->n, 2));
     effort_begin(worker, (size_t)(1e6 * seconds));
     if (!for_each_bundle(worker, proof, check_bundle))
-        return PROOF_FAULT;
+        return PROOF_ERROR;
     enum proof_result result = proof->composite ? PROVED_COMPOSITE : PROVED_PRIME;
     for (uint32_t p = 2, rest = t; result == PROVED_PRIME && rest > 1; p++) {
         if (rest % p == 0)
-            result = settle_condition(worker, proof, p, extra_primes);
+            result = prove_condition(worker, proof, p, extra_primes);
         rest /= prime_power_in(rest, p);
     }
     bool found = false;
     if (result == PROVED_PRIME && !search_divisors(worker, &found, proof->n, s, t))
-        return PROOF_FAULT;
+        return PROOF_ERROR;
     return found ? PROVED_COMPOSITE : result;
 }
 
 enum proof_result aprcl_run(struct worker *worker, const struct backend *cpu, mpz_srcptr n,
                             const struct aprcl_parameters *parameters, uint32_t extra_primes)
 {
-    struct proof proof = {.n = n, .cpu = cpu};
+    struct aprcl_proof proof = {.n = n, .cpu = cpu};
     mpz_t s, scratch;
     mpz_inits(s, scratch, NULL);
     aprcl_s(s, parameters);

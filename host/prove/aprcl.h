@@ -49,7 +49,7 @@ struct check {
 };
 
 /* Fills the sums of checks that share one q. */
-bool jacobi_sums(struct check *checks, size_t count, struct fault *fault);
+bool jacobi_sums(struct check *checks, size_t count, struct error *error);
 
 /* checks.c */
 

@@ -3,7 +3,7 @@
 static bool compute(struct attempt *attempt, const struct transforms *transforms,
                     struct power *powers, size_t count, enum sequence sequence)
 {
-    const struct power_options options = {transforms, &attempt->exams, sequence,
+    const struct power_options options = {transforms, &attempt->selftests, sequence,
                                           .forced = attempt->repeats, .repeated = attempt->repeats};
     struct power *list[TRANSFORM_MAX_LANES] = {NULL};
     for (size_t i = 0; i < count; i++) {

@@ -4,7 +4,7 @@
 /* A thread's share: by estimate, enough to repay the modular power that starts it. */
 enum { POWERS_AT_ONCE = 1 << 14 };
 
-struct search {
+struct divisor_search {
     mpz_srcptr n, s;
     mpz_t residue, root; /* n mod s, and the square root of n */
     uint32_t t;
@@ -13,7 +13,7 @@ struct search {
 
 static bool search_some(struct worker *worker, void *shared, size_t index)
 {
-    struct search *search = shared;
+    struct divisor_search *search = shared;
     const size_t first = index * POWERS_AT_ONCE, end = MIN(first + POWERS_AT_ONCE, search->t);
     mpz_t r, product;
     mpz_inits(r, product, NULL);
@@ -33,7 +33,7 @@ static bool search_some(struct worker *worker, void *shared, size_t index)
 
 bool search_divisors(struct worker *worker, bool *found, mpz_srcptr n, mpz_srcptr s, uint32_t t)
 {
-    struct search search = {.n = n, .s = s, .t = t};
+    struct divisor_search search = {.n = n, .s = s, .t = t};
     mpz_inits(search.residue, search.root, NULL);
     mpz_mod(search.residue, n, s);
     mpz_sqrt(search.root, n);

@@ -18,12 +18,12 @@ static uint32_t reduce(uint32_t x, uint64_t reciprocal, uint32_t order)
     return (uint32_t)(((reciprocal * x >> 32) + 1) * order >> 32);
 }
 
-bool jacobi_sums(struct check *checks, size_t count, struct fault *fault)
+bool jacobi_sums(struct check *checks, size_t count, struct error *error)
 {
     const uint32_t q = checks[0].q;
     uint32_t *logs = calloc(q, sizeof *logs);
     if (!logs)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     mpz_t view;
     const mp_limb_t modulus = q;
     for (uint32_t g = 2;; g++)

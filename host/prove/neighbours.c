@@ -5,9 +5,10 @@
 #include "expression/expression.h"
 
 /* No primorial within the size limit goes as far as the second. */
-enum { SMOOTH_BOUND = 1 << 20, MOST_SMOOTH_BOUND = 1 << 24 };
+enum { SMOOTH_BOUND = 1 << 20, MAX_SMOOTH_BOUND = 1 << 24 };
 
-/* A clue gets this share of what rho_steps allows, which is enough to split any number of a word.
+/* A factor hint gets this share of what rho_steps allows, which is enough to split any number of a
+ * word.
  */
 enum { RHO_SHARE = 64 };
 
@@ -42,12 +43,12 @@ static bool is_enough(const struct side *side, mpz_srcptr rest)
 static bool divide_sides(struct worker *worker, struct side sides[2], mpz_srcptr n, uint32_t bound)
 {
     struct buffer list = {0};
-    bool going = primes_between(&list, 1, bound) || OUT_OF_MEMORY(&worker->fault);
+    bool going = primes_between(&list, 1, bound) || OUT_OF_MEMORY(&worker->error);
     const uint32_t *primes = BUFFER_ITEMS(&list, uint32_t);
     const size_t count = BUFFER_COUNT(&list, uint32_t);
     for (size_t first = 0, end = 0; going && first < count; first = end) {
         uint64_t product = 1;
-        for (; end < count && product <= UINT64_MAX / MOST_SMOOTH_BOUND; end++)
+        for (; end < count && product <= UINT64_MAX / MAX_SMOOTH_BOUND; end++)
             product *= primes[end];
         const uint64_t remainder = mpz_fdiv_ui(n, product);
         for (size_t i = first; going && i < end; i++) {
@@ -56,7 +57,7 @@ static bool divide_sides(struct worker *worker, struct side sides[2], mpz_srcptr
             for (size_t k = 0; going && k < 2; k++)
                 if (residue == (sides[k].neighbour.sign > 0 ? 1 : prime - 1))
                     going = take_prime(&sides[k].neighbour.factors, sides[k].rest,
-                                       mpz_roinit_n(view, &prime, 1), &worker->fault) &&
+                                       mpz_roinit_n(view, &prime, 1), &worker->error) &&
                             worker_goes_on(worker);
         }
     }
@@ -64,14 +65,14 @@ static bool divide_sides(struct worker *worker, struct side sides[2], mpz_srcptr
     return going;
 }
 
-/* Whether the side would have enough if every clue were factored. */
-static bool clues_could_suffice(const struct side *side, const struct clues *clues)
+/* Whether the side would have enough if every factor hint were factored. */
+static bool hints_could_suffice(const struct side *side, const struct factor_hints *hints)
 {
     mpz_t rest;
     mpz_init_set(rest, side->rest);
-    for (size_t i = 0; i < BUFFER_COUNT(&clues->parts, mpz_t); i++)
-        if (mpz_sgn(BUFFER_ITEMS(&clues->parts, mpz_t)[i]) != 0)
-            remove_shared_primes(rest, BUFFER_ITEMS(&clues->parts, mpz_t)[i]);
+    for (size_t i = 0; i < BUFFER_COUNT(&hints->parts, mpz_t); i++)
+        if (mpz_sgn(BUFFER_ITEMS(&hints->parts, mpz_t)[i]) != 0)
+            remove_shared_primes(rest, BUFFER_ITEMS(&hints->parts, mpz_t)[i]);
     const bool enough = is_enough(side, rest);
     mpz_clear(rest);
     return enough;
@@ -95,22 +96,22 @@ static enum proof_result find_proved_factor(struct worker *worker, const struct 
                             : PROOF_GAVE_UP;
 }
 
-static bool follow_clue(struct worker *worker, const struct prover *prover, struct side *side,
-                        mpz_srcptr clue, bool proves)
+static bool follow_hint(struct worker *worker, const struct prover *prover, struct side *side,
+                        mpz_srcptr hint, bool proves)
 {
     mpz_t factor;
     mpz_init(factor);
     enum proof_result result = PROVED_PRIME;
-    while (result == PROVED_PRIME && mpz_sgn(clue) != 0 && !is_enough(side, side->rest)) {
-        mpz_gcd(factor, clue, side->rest);
+    while (result == PROVED_PRIME && mpz_sgn(hint) != 0 && !is_enough(side, side->rest)) {
+        mpz_gcd(factor, hint, side->rest);
         result = mpz_cmp_ui(factor, 1) > 0 ? find_proved_factor(worker, prover, factor, proves)
                                            : PROOF_GAVE_UP;
         if (result == PROVED_PRIME &&
-            !take_prime(&side->neighbour.factors, side->rest, factor, &worker->fault))
-            result = PROOF_FAULT;
+            !take_prime(&side->neighbour.factors, side->rest, factor, &worker->error))
+            result = PROOF_ERROR;
     }
     mpz_clear(factor);
-    return result != PROOF_FAULT;
+    return result != PROOF_ERROR;
 }
 
 static int compare_sizes(const void *left, const void *right)
@@ -118,16 +119,16 @@ static int compare_sizes(const void *left, const void *right)
     return mpz_cmpabs(left, right);
 }
 
-/* The smaller clues go first, being cheaper, and often parts of the larger. */
-static bool follow_clues(struct worker *worker, const struct prover *prover, struct side *side,
-                         struct clues *clues, bool proves)
+/* The smaller factor hints go first, being cheaper, and often parts of the larger. */
+static bool follow_hints(struct worker *worker, const struct prover *prover, struct side *side,
+                         struct factor_hints *hints, bool proves)
 {
-    const size_t count = BUFFER_COUNT(&clues->parts, mpz_t);
-    if (count == 0 || !clues_could_suffice(side, clues))
+    const size_t count = BUFFER_COUNT(&hints->parts, mpz_t);
+    if (count == 0 || !hints_could_suffice(side, hints))
         return true;
-    qsort(clues->parts.data, count, sizeof(mpz_t), compare_sizes);
+    qsort(hints->parts.data, count, sizeof(mpz_t), compare_sizes);
     for (size_t i = 0; i < count; i++)
-        if (!follow_clue(worker, prover, side, BUFFER_ITEMS(&clues->parts, mpz_t)[i], proves))
+        if (!follow_hint(worker, prover, side, BUFFER_ITEMS(&hints->parts, mpz_t)[i], proves))
             return false;
     return true;
 }
@@ -135,24 +136,24 @@ static bool follow_clues(struct worker *worker, const struct prover *prover, str
 bool factor_neighbour(struct worker *worker, const struct prover *prover, mpz_srcptr n, bool proves,
                       struct neighbour *neighbour)
 {
-    struct clues clues = {0};
+    struct factor_hints hints = {0};
     struct side sides[2];
     side_init(&sides[0], n, 1);
     side_init(&sides[1], n, -1);
-    bool going = prover->length == 0 ||
-                 expression_clues(&clues, prover->expression, prover->length, &worker->fault);
+    bool going = prover->length == 0 || expression_factor_hints(&hints, prover->expression,
+                                                                prover->length, &worker->error);
     going =
         going && divide_sides(worker, sides, n,
-                              (uint32_t)MIN(MAX(clues.smooth_to, SMOOTH_BOUND), MOST_SMOOTH_BOUND));
+                              (uint32_t)MIN(MAX(hints.smooth_to, SMOOTH_BOUND), MAX_SMOOTH_BOUND));
     for (size_t k = 0; going && k < 2; k++)
         if (!is_enough(&sides[0], sides[0].rest) && !is_enough(&sides[1], sides[1].rest))
-            going = follow_clues(worker, prover, &sides[k], &clues, proves);
+            going = follow_hints(worker, prover, &sides[k], &hints, proves);
     struct side *better = &sides[!is_enough(&sides[0], sides[0].rest)];
     *neighbour = better->neighbour;
     neighbour->sign = is_enough(better, better->rest) ? neighbour->sign : 0;
     better->neighbour.factors = (struct buffer){0};
     side_clear(&sides[0]);
     side_clear(&sides[1]);
-    expression_list_free(&clues.parts);
+    expression_list_free(&hints.parts);
     return going;
 }

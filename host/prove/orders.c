@@ -7,12 +7,12 @@
 
 /* For a prime, a base fails at q with chance 1/q, and never at 2.  So it runs out of bases with
  * chance below 2^-63. */
-enum { MOST_BASES = 40 };
+enum { MAX_BASES = 40 };
 
 /* The tree's nodes that are split together, so that their halves fill a vector. */
 enum { NODES_AT_ONCE = TRANSFORM_MAX_LANES / 2 };
 
-struct proof {
+struct order_proof {
     struct attempt *attempt;
     mpz_srcptr n;
     enum sequence sequence;
@@ -49,15 +49,15 @@ static int heavier_first(const void *left, const void *right)
                                          : mpz_cmp(a->prime, b->prime);
 }
 
-static void proof_init(struct proof *proof, mpz_srcptr n, struct neighbour *neighbour)
+static void proof_init(struct order_proof *proof, mpz_srcptr n, struct neighbour *neighbour)
 {
     const bool lucas = neighbour->sign < 0;
-    *proof = (struct proof){.n = n,
-                            .sequence = lucas ? LUCAS_PAIRS : POWERS,
-                            .unit = lucas ? 2 : 1,
-                            .open = factor_at(&neighbour->factors, 0),
-                            .open_count = factor_count(&neighbour->factors),
-                            .start = 1};
+    *proof = (struct order_proof){.n = n,
+                                  .sequence = lucas ? LUCAS_PAIRS : POWERS,
+                                  .unit = lucas ? 2 : 1,
+                                  .open = factor_at(&neighbour->factors, 0),
+                                  .open_count = factor_count(&neighbour->factors),
+                                  .start = 1};
     qsort(proof->open, proof->open_count, sizeof *proof->open, heavier_first);
     mpz_inits(proof->order, proof->root, proof->product, NULL);
     mpz_init_set_ui(proof->shown, 1);
@@ -65,7 +65,7 @@ static void proof_init(struct proof *proof, mpz_srcptr n, struct neighbour *neig
     mpz_sqrt(proof->root, proof->order);
 }
 
-static void proof_clear(struct proof *proof)
+static void proof_clear(struct order_proof *proof)
 {
     mpz_clears(proof->order, proof->root, proof->shown, proof->product, NULL);
     free(proof->served);
@@ -81,13 +81,13 @@ static void multiply_by_power(mpz_ptr product, const struct prime_power *factor)
 }
 
 /* A part F of N proves n prime if F^2 > N. */
-static bool is_enough(const struct proof *proof, mpz_srcptr part)
+static bool is_enough(const struct order_proof *proof, mpz_srcptr part)
 {
     return mpz_cmp(part, proof->root) > 0;
 }
 
 /* How many of the open factors would be enough; 0 if all of them would not. */
-static size_t factors_needed(const struct proof *proof)
+static size_t factors_needed(const struct order_proof *proof)
 {
     mpz_t part;
     mpz_init_set(part, proof->shown);
@@ -106,7 +106,7 @@ static struct node half_of(struct node node, bool upper)
                  : (struct node){node.first, lower};
 }
 
-static void multiply_primes(mpz_ptr product, const struct proof *proof, struct node node)
+static void multiply_primes(mpz_ptr product, const struct order_proof *proof, struct node node)
 {
     if (node.count == 1) {
         mpz_set(product, proof->open[node.first].prime);
@@ -121,7 +121,7 @@ static void multiply_primes(mpz_ptr product, const struct proof *proof, struct n
 }
 
 /* The root's exponent and the leaves' make up N, and each level of the tree has all the primes. */
-static double products_for(const struct proof *proof, size_t count)
+static double products_for(const struct order_proof *proof, size_t count)
 {
     double bits = 0;
     for (size_t i = 0; i < count; i++)
@@ -148,7 +148,7 @@ static bool next_non_residue(uint64_t *start, mpz_srcptr n)
 
 /* For the sequence with P = 2t and Q = t^2 - D, the ratio of the roots has norm 1, and the trace
  * 4 t^2 / Q - 2.  Modulo a prime it is not a square if Q is not. */
-static bool next_trace(struct proof *proof, mpz_ptr trace)
+static bool next_trace(struct order_proof *proof, mpz_ptr trace)
 {
     do {
         if (!next_start(&proof->start))
@@ -163,7 +163,7 @@ static bool next_trace(struct proof *proof, mpz_ptr trace)
     return true;
 }
 
-static bool next_base(struct proof *proof, mpz_ptr base)
+static bool next_base(struct order_proof *proof, mpz_ptr base)
 {
     if (proof->sequence == LUCAS_PAIRS)
         return next_trace(proof, base);
@@ -173,7 +173,7 @@ static bool next_base(struct proof *proof, mpz_ptr base)
 }
 
 /* Almost any wrong value would pass the gcd, so GMP first takes this one on to N. */
-static bool judge_leaf(struct proof *proof, struct power *power, size_t index)
+static bool judge_leaf(struct order_proof *proof, struct power *power, size_t index)
 {
     mpz_swap(power->base, power->value);
     mpz_set(power->exponent, proof->open[index].prime);
@@ -190,7 +190,7 @@ static bool judge_leaf(struct proof *proof, struct power *power, size_t index)
 }
 
 /* Each node's power is computed.  A half's power is that, to the primes of the other half. */
-static bool descend(struct proof *proof, const struct node *nodes, struct power *powers,
+static bool descend(struct order_proof *proof, const struct node *nodes, struct power *powers,
                     size_t count)
 {
     struct node halves[2 * NODES_AT_ONCE];
@@ -217,7 +217,7 @@ static bool descend(struct proof *proof, const struct node *nodes, struct power 
 }
 
 /* Moves the factors that the base served out of the open ones, which keep their order. */
-static void close_served(struct proof *proof, size_t count)
+static void close_served(struct order_proof *proof, size_t count)
 {
     size_t left = 0;
     for (size_t i = 0; i < proof->open_count; i++) {
@@ -234,7 +234,7 @@ static void close_served(struct proof *proof, size_t count)
 
 /* PROOF_GAVE_UP asks for another base.  No value in the product is 0, so modulo a prime it is a
  * unit. */
-static enum proof_result try_base(struct proof *proof, struct power *power, uint32_t attempt)
+static enum proof_result try_base(struct order_proof *proof, struct power *power, uint32_t attempt)
 {
     const struct node all = {0, factors_needed(proof)};
     effort_begin_attempt(proof->attempt->worker, (uint64_t)products_for(proof, all.count), attempt);
@@ -243,7 +243,7 @@ static enum proof_result try_base(struct proof *proof, struct power *power, uint
     mpz_set_ui(proof->product, 1);
     if (!attempt_powers(proof->attempt, power, 1, proof->sequence) ||
         !descend(proof, &all, power, 1))
-        return PROOF_FAULT;
+        return PROOF_ERROR;
     mpz_gcd(proof->product, proof->product, proof->n);
     if (proof->refuted || mpz_cmp_ui(proof->product, 1) != 0)
         return PROVED_COMPOSITE;
@@ -251,15 +251,15 @@ static enum proof_result try_base(struct proof *proof, struct power *power, uint
     return is_enough(proof, proof->shown) ? PROVED_PRIME : PROOF_GAVE_UP;
 }
 
-static enum proof_result try_bases(struct proof *proof)
+static enum proof_result try_bases(struct order_proof *proof)
 {
     if (factors_needed(proof) == 0)
         return PROOF_DOES_NOT_APPLY;
     if (mpz_perfect_square_p(proof->n)) /* which has no symbol of -1 */
         return PROVED_COMPOSITE;
     if ((proof->served = calloc(proof->open_count, sizeof(bool))) == NULL) {
-        (void)OUT_OF_MEMORY(&proof->attempt->worker->fault);
-        return PROOF_FAULT;
+        (void)OUT_OF_MEMORY(&proof->attempt->worker->error);
+        return PROOF_ERROR;
     }
     proof->discriminant = 1;
     if (!next_non_residue(&proof->discriminant, proof->n))
@@ -268,7 +268,7 @@ static enum proof_result try_bases(struct proof *proof)
     power_init(&power);
     enum proof_result result = PROOF_GAVE_UP;
     for (uint32_t tries = 0;
-         result == PROOF_GAVE_UP && tries < MOST_BASES && next_base(proof, power.base); tries++)
+         result == PROOF_GAVE_UP && tries < MAX_BASES && next_base(proof, power.base); tries++)
         result = try_base(proof, &power, tries + 1);
     power_clear(&power);
     return result;
@@ -276,7 +276,7 @@ static enum proof_result try_bases(struct proof *proof)
 
 enum proof_result prove_from_neighbour(struct attempt *attempt, struct neighbour *neighbour)
 {
-    struct proof proof;
+    struct order_proof proof;
     proof_init(&proof, attempt->modulus.n, neighbour);
     proof.attempt = attempt;
     const enum proof_result result = try_bases(&proof);
@@ -286,7 +286,7 @@ enum proof_result prove_from_neighbour(struct attempt *attempt, struct neighbour
 
 double neighbour_rounds(mpz_srcptr n, struct neighbour *neighbour)
 {
-    struct proof proof;
+    struct order_proof proof;
     proof_init(&proof, n, neighbour);
     const double products = products_for(&proof, factors_needed(&proof));
     proof_clear(&proof);

@@ -14,7 +14,7 @@ static struct {
     uint32_t qs[APRCL_MAX_PRIMES], q_count;
 } choices;
 
-struct offer {
+struct parameter_choice {
     uint32_t q;
     uint64_t orders;      /* bit k - 1 is set if it needs a check of order k */
     double bits, seconds; /* the time is for checks that go in full vectors */
@@ -102,7 +102,7 @@ double search_step_seconds(uint32_t bits)
 
 static int best_value_first(const void *a, const void *b)
 {
-    const struct offer *x = a, *y = b;
+    const struct parameter_choice *x = a, *y = b;
     const double difference = x->seconds * y->bits - y->seconds * x->bits;
     return (difference > 0) - (difference < 0);
 }
@@ -121,13 +121,13 @@ static double checks_seconds(const struct prices *prices, uint32_t order, uint32
     return full * MIN(vector, prices->lanes * alone) + MIN(vector, rest * alone);
 }
 
-static void list_offers(struct offer *offers, struct prices *prices, uint32_t bits,
+static void list_offers(struct parameter_choice *offers, struct prices *prices, uint32_t bits,
                         const struct backend *cpu)
 {
     const uint32_t lanes = prices->lanes = backend_lanes(cpu);
     for (uint32_t i = 0; i < choices.q_count; i++) {
         const uint32_t q = choices.qs[i];
-        offers[i] = (struct offer){.q = q, .bits = log2(q), .seconds = table_seconds(q)};
+        offers[i] = (struct parameter_choice){.q = q, .bits = log2(q), .seconds = table_seconds(q)};
     }
     for (uint32_t p = 2; p <= LARGEST_P; p++) {
         for (uint32_t order = p; is_small_prime(p) && smooth % order == 0; order *= p) {
@@ -149,8 +149,9 @@ static void list_offers(struct offer *offers, struct prices *prices, uint32_t bi
 
 /* Takes the best offers that t allows until s is large enough.  Returns their cost, in which an
  * order with few checks pays for a vector that is nearly empty. */
-static double accept_offers(struct aprcl_parameters *parameters, const struct offer *offers,
-                            const struct prices *prices, uint32_t t, uint32_t bits)
+static double accept_offers(struct aprcl_parameters *parameters,
+                            const struct parameter_choice *offers, const struct prices *prices,
+                            uint32_t t, uint32_t bits)
 {
     double missing = bits / 2.0 + 0.001 - log2(4.0 * prime_power_in(t, 2)), seconds = 0;
     uint32_t checks[RING_MAX_ORDER + 1] = {0};
@@ -178,7 +179,7 @@ bool aprcl_choose(struct aprcl_parameters *parameters, uint32_t bits, const stru
     pthread_once(&once, list_choices);
     if (bits > APRCL_MAX_BITS)
         return false;
-    struct offer offers[APRCL_MAX_PRIMES] = {{0}};
+    struct parameter_choice offers[APRCL_MAX_PRIMES] = {{0}};
     struct prices prices = {0};
     list_offers(offers, &prices, bits, cpu);
     const double step = search_step_seconds(bits);

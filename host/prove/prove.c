@@ -68,13 +68,13 @@ static enum proof_result confirm_composite(const struct attempt *first, enum pro
     struct attempt second = {worker, first->modulus, first->used_transforms ? &no_transforms : own,
                              .repeats = true};
     const enum proof_result result = apply_theorem(&second, proof, neighbour);
-    if (result == PROVED_COMPOSITE || result == PROOF_FAULT)
+    if (result == PROVED_COMPOSITE || result == PROOF_ERROR)
         return result;
-    fault_set(
-        &worker->fault, SOLOVAY_MISMATCH,
+    error_set(
+        &worker->error, SOLOVAY_MISMATCH,
         "a proof for %s gave one result on GMP, and another on the transforms of the %s back end",
         short_number(first->modulus.n).text, own->name);
-    return PROOF_FAULT;
+    return PROOF_ERROR;
 }
 
 static enum proof_result prove_by_theorem(struct worker *worker, const struct prover *prover,
@@ -84,7 +84,7 @@ static enum proof_result prove_by_theorem(struct worker *worker, const struct pr
     struct attempt attempt = {worker, {n, find_form(n, prover->radix)}, prover->transforms};
     enum proof_result result = choose_theorem(worker, prover, n, true, proof, &neighbour)
                                    ? apply_theorem(&attempt, *proof, &neighbour)
-                                   : PROOF_FAULT;
+                                   : PROOF_ERROR;
     if (result == PROVED_COMPOSITE && confirms)
         result = confirm_composite(&attempt, *proof, &neighbour);
     factors_free(&neighbour.factors);

@@ -16,7 +16,7 @@ enum proof_id {
 };
 
 enum proof_result {
-    PROOF_FAULT, /* see the worker's fault */
+    PROOF_ERROR, /* see the worker's fault */
     PROOF_DOES_NOT_APPLY,
     PROOF_GAVE_UP,
     PROVED_COMPOSITE,

@@ -38,7 +38,7 @@ static bool power_on_gmp(struct worker *worker, struct ring *ring, struct elemen
     const size_t entries = (size_t)1 << (params->window - 1);
     struct element *table = malloc(entries * sizeof *table);
     if (!table)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     for (size_t entry = 0; entry < entries; entry++)
         element_init(ring, &table[entry]);
     ring_conjugate(ring, table, x, 1);
@@ -68,7 +68,7 @@ static bool power_in_lanes(struct worker *worker, struct ring *ring, struct elem
     void *memory = buffer_aligned_room(&worker->scratch, bytes);
     if (!numbers || !memory) {
         free(numbers);
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     }
     params->modulus = (struct number_array){numbers, 1, (uint32_t)words};
     params->coefficients =
@@ -89,11 +89,12 @@ static bool power_in_lanes(struct worker *worker, struct ring *ring, struct elem
         mpz_mod(elements[i / ring->degree].at[i % ring->degree], ring->left, ring->n);
     }
     free(numbers);
-    return finished || CANCELLED(&worker->fault);
+    return finished || CANCELLED(&worker->error);
 }
 
-static bool power_unexamined(struct worker *worker, struct ring *ring, struct element *elements,
-                             uint32_t count, mpz_srcptr exponent, const struct backend *backend)
+static bool power_without_selftest(struct worker *worker, struct ring *ring,
+                                   struct element *elements, uint32_t count, mpz_srcptr exponent,
+                                   const struct backend *backend)
 {
     if (mpz_sgn(exponent) == 0) {
         for (uint32_t j = 0; j < count; j++)
@@ -102,7 +103,7 @@ static bool power_unexamined(struct worker *worker, struct ring *ring, struct el
     }
     uint8_t *steps = malloc(mpz_sizeinbase(exponent, 2));
     if (!steps)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     const uint32_t bits = (uint32_t)mpz_sizeinbase(ring->n, 2);
     struct ring_params params = {.count = count, .order = ring->order, .degree = ring->degree};
     params.coefficients.words = (bits + 2 + 63) / 64;
@@ -123,15 +124,15 @@ static bool lanes_match_gmp(struct worker *worker, struct ring *ring,
     static const mp_limb_t exponent = 0x2d7; /* which has windows of several values */
     struct element *copies = malloc((size_t)2 * count * sizeof *copies);
     if (!copies)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     for (uint32_t j = 0; j < 2 * count; j++) {
         element_init(ring, &copies[j]);
         ring_conjugate(ring, &copies[j], &elements[j % count], 1);
     }
     mpz_t view;
     mpz_roinit_n(view, &exponent, 1);
-    const bool done = power_unexamined(worker, ring, copies, count, view, backend) &&
-                      power_unexamined(worker, ring, copies + count, count, view, NULL);
+    const bool done = power_without_selftest(worker, ring, copies, count, view, backend) &&
+                      power_without_selftest(worker, ring, copies + count, count, view, NULL);
     bool same = true;
     for (uint32_t j = 0; done && j < count; j++)
         for (uint32_t i = 0; i < ring->degree; i++)
@@ -139,7 +140,7 @@ static bool lanes_match_gmp(struct worker *worker, struct ring *ring,
     for (uint32_t j = 0; j < 2 * count; j++)
         element_clear(ring, &copies[j]);
     free(copies);
-    return done && (same || FAIL(&worker->fault, SOLOVAY_MISMATCH,
+    return done && (same || FAIL(&worker->error, SOLOVAY_MISMATCH,
                                  "the %s back end failed a known answer (a ring of order %u) on %s",
                                  backend->name, ring->order, short_number(ring->n).text));
 }
@@ -150,18 +151,18 @@ bool ring_power(struct worker *worker, struct ring *ring, struct element *elemen
     /* By back end and by width, a bit for each order that has passed.  Widths differ by a limb or
      * more, so no two share an entry. */
     enum { BITS_STEP = 16 };
-    static atomic_uint_least64_t examined[MAX_BACKENDS][APRCL_MAX_BITS / BITS_STEP + 1];
+    static atomic_uint_least64_t selftested[MAX_BACKENDS][APRCL_MAX_BITS / BITS_STEP + 1];
     if (backend) {
         const uint32_t width = backend_width(backend, (uint32_t)mpz_sizeinbase(ring->n, 2));
         atomic_uint_least64_t *orders =
-            &examined[backend_index(backend)][MIN(width, APRCL_MAX_BITS) / BITS_STEP];
+            &selftested[backend_index(backend)][MIN(width, APRCL_MAX_BITS) / BITS_STEP];
         const uint64_t order = UINT64_C(1) << (ring->order - 1);
         if (!(atomic_load(orders) & order) &&
             !lanes_match_gmp(worker, ring, elements, count, backend))
             return false;
         atomic_fetch_or(orders, order);
     }
-    return power_unexamined(worker, ring, elements, count, exponent, backend);
+    return power_without_selftest(worker, ring, elements, count, exponent, backend);
 }
 
 double ring_power_seconds(const struct backend *backend, uint32_t bits, uint32_t order,

@@ -81,7 +81,7 @@ static enum proof_result prove_form(struct attempt *attempt, int sign)
     if (mpz_sgn(power.base) != 0) {
         effort_begin(attempt->worker, m + mpz_sizeinbase(power.exponent, 2) *
                                               products_a_step(sign > 0 ? POWERS : LUCAS_PAIRS));
-        result = !(sign > 0 ? run_proth : run_riesel)(attempt, &power, m) ? PROOF_FAULT
+        result = !(sign > 0 ? run_proth : run_riesel)(attempt, &power, m) ? PROOF_ERROR
                  : mpz_divisible_p(power.value, n)                        ? PROVED_PRIME
                                                                           : PROVED_COMPOSITE;
     }

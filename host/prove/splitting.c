@@ -11,12 +11,12 @@ void factors_free(struct buffer *factors)
     buffer_free(factors);
 }
 
-bool take_prime(struct buffer *factors, mpz_ptr rest, mpz_srcptr prime, struct fault *fault)
+bool take_prime(struct buffer *factors, mpz_ptr rest, mpz_srcptr prime, struct error *error)
 {
     if (!mpz_divisible_p(rest, prime))
         return true;
     if (!buffer_room(factors, sizeof(struct prime_power)))
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     size_t place = factor_count(factors);
     for (; place > 0 && mpz_cmp(factor_at(factors, place - 1)->prime, prime) > 0; place--)
         *factor_at(factors, place) = *factor_at(factors, place - 1);

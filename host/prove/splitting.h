@@ -23,7 +23,7 @@ static inline size_t factor_count(const struct buffer *factors)
 void factors_free(struct buffer *factors);
 
 /* Moves every power of the prime from `rest` into an ascending factorisation. */
-bool take_prime(struct buffer *factors, mpz_ptr rest, mpz_srcptr prime, struct fault *fault);
+bool take_prime(struct buffer *factors, mpz_ptr rest, mpz_srcptr prime, struct error *error);
 
 /* Replaces x > 1 by its least root. */
 void take_roots(mpz_ptr x);

@@ -13,7 +13,7 @@ struct attempt {
     const struct transforms *transforms;
     bool repeats; /* an earlier attempt, and so uses its transforms even where they are slow */
     bool used_transforms; /* for some power */
-    struct transform_exams exams;
+    struct transform_selftests selftests;
 };
 
 /* attempt.c: these set each power's modulus, and reduce its base.  The first takes up to

@@ -55,7 +55,7 @@ struct cross_findings {
     uint32_t whole_exponent_bits; /* the last width that has passed with whole ones */
     struct cross_check check;
     char failed_widths[256];
-    struct fault first_failure;
+    struct error first_failure;
 };
 
 /* Whether whole rounds on so many bits should end well before the deadline, by the time that the
@@ -91,11 +91,11 @@ static bool try_every_width(struct device_work *work)
                 findings->widths++;
             continue;
         }
-        if (work->worker.fault.status != SOLOVAY_MISMATCH)
+        if (work->worker.error.status != SOLOVAY_MISMATCH)
             return false;
         const size_t used = strlen(list);
         if (used == 0)
-            findings->first_failure = work->worker.fault;
+            findings->first_failure = work->worker.error;
         format_text(list + used, sizeof findings->failed_widths - used, "%s%u", used ? " " : "",
                     check->bits);
     }

@@ -39,12 +39,12 @@ void outcome_set(struct outcome *outcome, enum result result, const char *format
 static _Noreturn void be_child(const struct child *child, child_work *work, const void *argument,
                                double deadline, pid_t parent)
 {
-    struct fault fault;
+    struct error error;
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent ||
         dup2(child->messages, STDERR_FILENO) < 0)
         _exit(EXIT_TROUBLE);
     gpu_set_deadline(deadline);
-    _exit(work(child->findings, argument, &fault) ? EXIT_DONE : report_fault(NULL, &fault));
+    _exit(work(child->findings, argument, &error) ? EXIT_DONE : report_error(NULL, &error));
 }
 
 void child_start(struct child *child, size_t findings_size, child_work *work, const void *argument,

@@ -29,7 +29,7 @@ struct child {
 };
 
 /* A child's work.  It fails by returning false, by dying, or by printing a warning. */
-typedef bool child_work(void *findings, const void *argument, struct fault *fault);
+typedef bool child_work(void *findings, const void *argument, struct error *error);
 
 /* The parent must have only one thread, and must not have started the CUDA driver.  A child that
  * cannot be started has a failed outcome. */

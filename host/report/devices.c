@@ -2,28 +2,28 @@
 #include "output/console.h"
 #include "report/parts.h"
 
-struct assignment {
+struct device_assignment {
     const struct machine_report *report;
     const struct device_part *part;
     const struct tested_device *device;
     double deadline;
 };
 
-static bool work_on_device(void *findings, const void *argument, struct fault *fault)
+static bool work_on_device(void *findings, const void *argument, struct error *error)
 {
-    const struct assignment *assignment = argument;
+    const struct device_assignment *assignment = argument;
     const struct tested_device *device = assignment->device;
     const struct settings settings = {
         .machine = {device->backend, device->number >= 0 ? (uint64_t)1 << device->number : 0},
         .threads = 1};
     struct runtime runtime;
-    if (!runtime_prepare(&runtime, &settings, console_warning, NULL, fault))
+    if (!runtime_prepare(&runtime, &settings, console_warning, NULL, error))
         return false;
     struct device_work work = {assignment->report, device->backend, runtime.machine,
                                .deadline = assignment->deadline, .findings = findings};
     worker_begin(&work.worker, &runtime.team);
     const bool succeeded = assignment->part->work(&work);
-    *fault = work.worker.fault;
+    *error = work.worker.error;
     worker_end(&work.worker);
     return succeeded;
 }
@@ -39,7 +39,7 @@ enum result run_on_devices(struct machine_report *report, const struct device_pa
             devices[count++] = &report->devices[i];
     for (size_t i = 0; i < count; i++)
         child_start(&children[i], part->findings_size, work_on_device,
-                    &(struct assignment){report, part, devices[i], deadline}, deadline);
+                    &(struct device_assignment){report, part, devices[i], deadline}, deadline);
     enum result worst = RESULT_PASSED;
     for (size_t i = 0; i < count; i++) {
         struct child *child = &children[i];

@@ -154,6 +154,6 @@ void document_add_list(struct document *document, const struct report_table *tab
 bool document_flush(struct document *document)
 {
     if (!document->failed)
-        document->failed = !output_flush(document->output, &document->text, &document->fault);
+        document->failed = !output_flush(document->output, &document->text, &document->error);
     return !document->failed;
 }

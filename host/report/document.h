@@ -56,7 +56,7 @@ struct document {
     struct buffer text;
     const struct report_table *table; /* whose row was added last, or null after other text */
     bool begun, failed;               /* after a failed write, nothing more is written */
-    struct fault fault;
+    struct error error;
 };
 
 /* Adds a heading or a paragraph, which JSON Lines leave out. */

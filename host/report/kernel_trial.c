@@ -78,7 +78,7 @@ static bool make_request(struct request *request, struct kernel_trial *trial)
                                 .depth = divides ? DEPTH_A_STEP * trial->steps : 0};
     const struct round_params *params = &request->params;
     if (!request_reserve(request, &trial->memory, has_power ? WITH_EXPONENTS | WITH_RESIDUES : 0,
-                         &trial->worker->fault))
+                         &trial->worker->error))
         return false;
     fill(&params->moduli, request->count, trial, trial->bits);
     if (has_power)
@@ -105,17 +105,17 @@ static bool results_are_right(const struct request *request)
 
 bool kernel_trial_run(struct kernel_trial *trial, struct activity *activity)
 {
-    struct fault *fault = &trial->worker->fault;
+    struct error *error = &trial->worker->error;
     struct request request;
     const struct backend *used;
     if (!make_request(&request, trial))
         return false;
     machine_start_log(trial->machine);
     if (!machine_run(trial->machine, trial->worker, &request, &used) ||
-        !machine_read_log(trial->machine, activity, fault))
+        !machine_read_log(trial->machine, activity, error))
         return false;
     if (!results_are_right(&request))
-        return FAIL(fault, SOLOVAY_MISMATCH, "GMP disagrees on %s at %u bits, with the GPU full",
+        return FAIL(error, SOLOVAY_MISMATCH, "GMP disagrees on %s at %u bits, with the GPU full",
                     kinds[trial->kind].name, trial->bits);
     return true;
 }

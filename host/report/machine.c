@@ -33,7 +33,7 @@ static const struct report_table gpu_table = {"gpu",
 
 struct driver_findings {
     int count;
-    char description[256], why_none[sizeof((struct fault *)NULL)->message];
+    char description[256], why_none[sizeof((struct error *)NULL)->message];
 };
 
 struct gpu_findings {
@@ -49,15 +49,15 @@ struct gpus {
 };
 
 /* It fails if there is a GPU or a driver that the user could make work. */
-static bool ask_driver(void *shared, const void *unused, struct fault *fault)
+static bool ask_driver(void *shared, const void *unused, struct error *error)
 {
     struct driver_findings *findings = shared;
     const struct backend *backend = accelerator_backend();
     struct buffer text = {0};
     (void)unused;
-    if (backend->obstacle()) {
-        format_text(findings->why_none, sizeof findings->why_none, "%s", backend->obstacle());
-        return !backend_is_broken(backend, fault);
+    if (backend->why_unusable()) {
+        format_text(findings->why_none, sizeof findings->why_none, "%s", backend->why_unusable());
+        return !backend_is_broken(backend, error);
     }
     backend_describe_driver(backend, &text);
     format_text(findings->description, sizeof findings->description, "%s", buffer_string(&text));
@@ -67,13 +67,13 @@ static bool ask_driver(void *shared, const void *unused, struct fault *fault)
 }
 
 /* The time includes that of starting the driver, as it does in a job. */
-static bool open_gpu(void *shared, const void *number, struct fault *fault)
+static bool open_gpu(void *shared, const void *number, struct error *error)
 {
     struct gpu_findings *findings = shared;
     struct buffer text = {0};
     double seconds;
     const bool opened =
-        backend_try_device(accelerator_backend(), *(const int *)number, &text, &seconds, fault);
+        backend_try_device(accelerator_backend(), *(const int *)number, &text, &seconds, error);
     format_text(findings->description, sizeof findings->description, "%s", buffer_string(&text));
     findings->start_seconds = opened ? seconds : 0;
     buffer_free(&text);
@@ -138,7 +138,7 @@ static void list_cpu_backends(struct machine_report *report)
     for (size_t i = 0; (backend = backend_at(i)) != NULL; i++) {
         if (backend == accelerator_backend())
             continue;
-        if (asked ? backend == asked : backend_has_kernels(backend) && !backend->obstacle())
+        if (asked ? backend == asked : backend_has_kernels(backend) && !backend->why_unusable())
             report->devices[report->device_count++] = (struct tested_device){backend, -1};
     }
 }

@@ -83,7 +83,7 @@ static bool measure_gpu(struct device_work *work)
     const double peak_seconds = MIN(0.5, 0.1 * (work->deadline - now_seconds()));
     struct multiply_findings *findings = work->findings;
     double peak_rate;
-    if (!machine_multiply_rate(work->machine, 0, peak_seconds, &peak_rate, &work->worker.fault))
+    if (!machine_multiply_rate(work->machine, 0, peak_seconds, &peak_rate, &work->worker.error))
         return false;
     findings->peak_rate = peak_rate;
     for (uint32_t bits = 0; findings->width_count < MAX_WIDTHS &&

@@ -28,13 +28,13 @@ static const struct report_table verdict_table = {"verdict",
                                                    {"seconds", "Time taken", AS_SECONDS}}};
 
 static bool check_options(const struct options *options, const uint32_t *bits, size_t count,
-                          struct fault *fault)
+                          struct error *error)
 {
     for (size_t i = 0; i < count; i++)
         if (bits[i] > widest_kernel())
-            return REFUSE(fault, "--report takes --bits up to %u, not %u", widest_kernel(),
+            return REFUSE(error, "--report takes --bits up to %u, not %u", widest_kernel(),
                           bits[i]);
-    return machine_options_check(&options->settings.machine, fault);
+    return machine_options_check(&options->settings.machine, error);
 }
 
 static void add_to_list(struct buffer *list, const char *name)
@@ -75,9 +75,9 @@ static bool add_verdict(struct machine_report *report, const enum result *result
 }
 
 bool write_machine_report(const struct options *options, const uint32_t *bits, size_t count,
-                          struct output *output, enum exit_status *status, struct fault *fault)
+                          struct output *output, enum exit_status *status, struct error *error)
 {
-    if (!check_options(options, bits, count, fault))
+    if (!check_options(options, bits, count, error))
         return false;
     struct machine_report report = {.options = options,
                                     .bits = bits,
@@ -99,6 +99,6 @@ bool write_machine_report(const struct options *options, const uint32_t *bits, s
     const bool written = document_flush(&report.document);
     buffer_free(&report.document.text);
     if (!written)
-        *fault = report.document.fault;
+        *error = report.document.error;
     return written;
 }

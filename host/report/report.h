@@ -14,6 +14,6 @@ enum { DEFAULT_REPORT_SECONDS = 120 };
  * *status to EXIT_BACKEND if a part failed, or if no GPU computed though one was asked for.  It
  * fails only if the options are wrong, or the page cannot be made or written. */
 bool write_machine_report(const struct options *options, const uint32_t *bits, size_t count,
-                          struct output *output, enum exit_status *status, struct fault *fault);
+                          struct output *output, enum exit_status *status, struct error *error);
 
 #endif

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct assignment {
+struct job_assignment {
     const struct job_order *order;
     uint64_t size;
     int output; /* a file in memory, which the parent reads */
@@ -31,18 +31,18 @@ static double cpu_seconds(void)
 static _Noreturn void note_times(struct job *job, int status)
 {
     const struct timed_job *timed = (const struct timed_job *)job;
-    struct fault fault;
+    struct error error;
     timed->times->seconds = now_seconds() - timed->started_at;
     timed->times->cpu_seconds = cpu_seconds() - timed->cpu_before;
-    if (!machine_read_log(job->runtime.machine, &timed->times->activity, &fault))
-        status = report_fault(NULL, &fault);
+    if (!machine_read_log(job->runtime.machine, &timed->times->activity, &error))
+        status = report_error(NULL, &error);
     _exit(status);
 }
 
 /* The seed is fixed, since the primes of `generate` depend on it. */
-static bool run_in_child(void *findings, const void *argument, struct fault *fault)
+static bool run_in_child(void *findings, const void *argument, struct error *error)
 {
-    const struct assignment *assignment = argument;
+    const struct job_assignment *assignment = argument;
     const struct job_order *order = assignment->order;
     struct job_input input = {.options = {.operands = input.operands,
                                           .settings = {.machine = order->machine,
@@ -53,18 +53,18 @@ static bool run_in_child(void *findings, const void *argument, struct fault *fau
                                           .quiet = true}};
     struct timed_job timed = {.times = findings};
     if (dup2(assignment->output, STDOUT_FILENO) < 0)
-        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot redirect a job: %s", strerror(errno));
-    if (!order->workload->make(&input, order->bits, assignment->size, fault))
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot redirect a job: %s", strerror(errno));
+    if (!order->workload->make(&input, order->bits, assignment->size, error))
         return false;
     const double since = now_seconds();
-    if (!job_plan(&timed.job, &input.options, console_warning, fault))
+    if (!job_plan(&timed.job, &input.options, console_warning, error))
         return false;
     timed.job.io.leave = note_times;
     machine_start_log(timed.job.runtime.machine);
     timed.started_at = now_seconds();
     timed.cpu_before = cpu_seconds();
     timed.times->start_seconds = timed.started_at - since;
-    if (!job_open_files(&timed.job, fault) || !job_start(&timed.job, fault))
+    if (!job_open_files(&timed.job, error) || !job_start(&timed.job, error))
         return false;
     note_times(&timed.job, job_monitor(&timed.job));
 }
@@ -89,7 +89,7 @@ struct outcome run_timed_job(struct timed_run *run, const struct job_order *orde
         outcome_set(&outcome, RESULT_UNFINISHED, "out of time");
         return outcome;
     }
-    const struct assignment assignment = {order, size, memfd_create("output", MFD_CLOEXEC)};
+    const struct job_assignment assignment = {order, size, memfd_create("output", MFD_CLOEXEC)};
     if (assignment.output < 0) {
         outcome_set(&outcome, RESULT_FAILED, "cannot make a file in memory: %s", strerror(errno));
         return outcome;

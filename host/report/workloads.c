@@ -42,18 +42,18 @@ static uint64_t one_prime(uint32_t bits)
 /* Makes the job `filter` of a file in memory, whose text has `count` rows.  The file is named as
  * often as it takes to make `size` rows. */
 static bool filter_text(struct job_input *input, struct buffer *text, uint64_t count, uint64_t size,
-                        struct fault *fault)
+                        struct error *error)
 {
     const uint64_t copies = count < size && count > 0 ? size / count : 1;
     struct output file = {memfd_create("input", MFD_CLOEXEC), "an input in memory"};
     if (file.descriptor < 0)
-        return FAIL(fault, SOLOVAY_SYSTEM_ERROR, "cannot make %s: %s", file.name, strerror(errno));
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot make %s: %s", file.name, strerror(errno));
     format_text(input->texts[0], sizeof *input->texts, "/proc/self/fd/%d", file.descriptor);
     for (size_t i = 0; i < copies; i++)
         input->operands[i] = input->texts[0];
     input->options.kind = JOB_FILTER;
     input->options.operand_count = copies;
-    return output_flush(&file, text, fault);
+    return output_flush(&file, text, error);
 }
 
 static void add_line(struct buffer *text, mpz_srcptr n)
@@ -72,7 +72,7 @@ static void set_random_odd(mpz_ptr n, uint32_t bits, gmp_randstate_t random)
 }
 
 static bool make_random_list(struct job_input *input, uint32_t bits, uint64_t size,
-                             struct fault *fault)
+                             struct error *error)
 {
     const uint64_t count = MIN(size, FILE_GROWTH * odd_numbers_for_primes(bits));
     struct buffer text = {0};
@@ -86,7 +86,7 @@ static bool make_random_list(struct job_input *input, uint32_t bits, uint64_t si
     }
     mpz_clear(n);
     gmp_randclear(random);
-    const bool made = filter_text(input, &text, count, size, fault);
+    const bool made = filter_text(input, &text, count, size, error);
     buffer_free(&text);
     return made;
 }
@@ -140,7 +140,7 @@ static uint64_t survivors_in_a_file(uint32_t bits, uint64_t size)
 }
 
 static bool make_sieved_list(struct job_input *input, uint32_t bits, uint64_t size,
-                             struct fault *fault)
+                             struct error *error)
 {
     const uint64_t count = survivors_in_a_file(bits, size);
     struct buffer text = {0};
@@ -153,14 +153,14 @@ static bool make_sieved_list(struct job_input *input, uint32_t bits, uint64_t si
     add_survivors(&text, count, start, start, two);
     mpz_clears(start, two, NULL);
     gmp_randclear(random);
-    const bool made = filter_text(input, &text, count, size, fault);
+    const bool made = filter_text(input, &text, count, size, error);
     buffer_free(&text);
     return made;
 }
 
 /* k 2^m + 1 for odd k, in PFGW's ABC format. */
 static bool make_sieve_file(struct job_input *input, uint32_t bits, uint64_t size,
-                            struct fault *fault)
+                            struct error *error)
 {
     const uint64_t count = survivors_in_a_file(bits, size);
     const uint32_t m = bits - K_BITS;
@@ -174,17 +174,17 @@ static bool make_sieve_file(struct job_input *input, uint32_t bits, uint64_t siz
     buffer_printf(&text, "ABC $a*2^%u+1 // Sieved to %d\n", m, SIEVE_DEPTH);
     add_survivors(&text, count, k, start, step);
     mpz_clears(k, start, step, NULL);
-    const bool made = filter_text(input, &text, count, size, fault);
+    const bool made = filter_text(input, &text, count, size, error);
     buffer_free(&text);
     return made;
 }
 
 /* It starts at a power of 3, so that its numbers have no form that a back end could make use of. */
-static bool make_range(struct job_input *input, uint32_t bits, uint64_t size, struct fault *fault)
+static bool make_range(struct job_input *input, uint32_t bits, uint64_t size, struct error *error)
 {
     const double log2_of_3 = 1.5849625007211563;
     const unsigned power = (unsigned)(bits / log2_of_3);
-    (void)fault;
+    (void)error;
     format_text(input->texts[0], sizeof *input->texts, "3^%u+1", power);
     format_text(input->texts[1], sizeof *input->texts, "3^%u+%" PRIu64, power, size);
     input->operands[0] = input->texts[0];
@@ -194,9 +194,9 @@ static bool make_range(struct job_input *input, uint32_t bits, uint64_t size, st
     return true;
 }
 
-static bool make_draws(struct job_input *input, uint32_t bits, uint64_t size, struct fault *fault)
+static bool make_draws(struct job_input *input, uint32_t bits, uint64_t size, struct error *error)
 {
-    (void)fault;
+    (void)error;
     input->options.kind = JOB_GENERATE;
     input->options.length = bits;
     input->options.first = size;

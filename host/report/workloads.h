@@ -24,7 +24,7 @@ struct workload {
     uint64_t (*first_size)(uint32_t bits);
     uint64_t max_growth;
     /* Sets the kind of job and its operands.  Any file lasts as long as the process. */
-    bool (*make)(struct job_input *input, uint32_t bits, uint64_t size, struct fault *fault);
+    bool (*make)(struct job_input *input, uint32_t bits, uint64_t size, struct error *error);
 };
 
 enum { WORKLOADS = 5, MIN_WORKLOAD_BITS = 128 };

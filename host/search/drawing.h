@@ -8,7 +8,7 @@
 
 #include "search/window.h"
 
-enum { MOST_WHEEL_FACTORS = 16 };
+enum { MAX_WHEEL_FACTORS = 16 };
 
 /* A row's number is k M + r, where r is a residue modulo the wheel M that a hit can have. */
 struct drawing {
@@ -19,20 +19,20 @@ struct drawing {
     struct wheel_factor {
         uint32_t modulus, least; /* a hit's residue is from `least` up */
         uint64_t unit;           /* 1 by this modulus, and 0 by the others */
-    } factors[MOST_WHEEL_FACTORS];
+    } factors[MAX_WHEEL_FACTORS];
     double rows_a_hit;          /* on average, for single numbers */
     struct window_sieve window; /* its size is 0 if numbers are drawn one by one */
 };
 
 /* Refuses a length that no hit has. */
-bool drawing_check(uint64_t bits, bool safe, struct fault *fault);
+bool drawing_check(uint64_t bits, bool safe, struct error *error);
 
 /* Sets the plan's depths to what suits a window, if there are windows. */
 void drawing_choose_depth(struct plan *plan, uint32_t bits, const struct backend *cpu);
 
 /* The plan must be final. */
 bool drawing_prepare(struct drawing *drawing, uint32_t bits, const struct plan *plan,
-                     struct fault *fault);
+                     struct error *error);
 void drawing_free(struct drawing *drawing);
 
 /* Adds a row's candidates, ascending.  `n` is scratch. */

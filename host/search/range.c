@@ -6,15 +6,15 @@
 #include <math.h>
 
 /* Chosen so that a segment's numbers take at most 32 MB. */
-enum { MOST_SEGMENT_ROWS = 1 << 20, MOST_SEGMENT_BITS = 1 << 28 };
+enum { MAX_SEGMENT_ROWS = 1 << 20, MAX_SEGMENT_BITS = 1 << 28 };
 
 /* Below 2^64 the sieve is much of the work, so without shards a segment's marks fill a core's
  * cache, if that leaves enough of them for the threads. */
-enum { MOST_WORD_SEGMENT_ROWS = 30 << 18, LEAST_SEGMENTS = 16 };
+enum { MAX_WORD_SEGMENT_ROWS = 30 << 18, MIN_SEGMENTS = 16 };
 
 /* A range of up to so many rows is not cut up for the threads, or for --first: it may be a small
  * run. */
-enum { LEAST_SHARE = 1 << 15 };
+enum { MIN_SHARE = 1 << 15 };
 
 /* Estimates, for each prime: to list it and reduce one word of `low`, and to enter it in one
  * segment. */
@@ -43,32 +43,31 @@ static uint32_t choose_depth(const struct range *range, mpz_srcptr top, double r
     const double cost =
         listing_seconds + word_seconds * bits / 64 + entering_seconds * ceil(rows / range->segment);
     uint32_t depth_bits = 4;
-    for (; depth_bits < MIN(MOST_SIEVE_DEPTH_BITS, (bits + 1) / 2); depth_bits++) {
+    for (; depth_bits < MIN(MAX_SIEVE_DEPTH_BITS, (bits + 1) / 2); depth_bits++) {
         const double logarithm = depth_bits * M_LN2;
         const double left = rows * 0.56 / logarithm * (safe ? 0.37 / logarithm : 1);
         if (left * test / ldexp(1.4, (int)depth_bits) <= cost)
             break;
     }
-    if (bits > 2 * MOST_SIEVE_DEPTH_BITS || safe)
+    if (bits > 2 * MAX_SIEVE_DEPTH_BITS || safe)
         return 1U << depth_bits;
     /* Going on to the square root spares the primes their tests too. */
     const double depth = ldexp(1, (int)depth_bits);
     const double root = MAX(ceil(sqrt(fabs(mpz_get_d(top)))), depth);
-    const bool settles =
+    const bool sieves_fully =
         (root / log(root) - depth / log(depth)) * cost <= rows * prime_bit_seconds / M_LN2;
-    return (uint32_t)(settles ? root : depth);
+    return (uint32_t)(sieves_fully ? root : depth);
 }
 
 static uint32_t choose_segment(const struct range *range, uint64_t rows, uint64_t shards,
                                uint64_t bits)
 {
     /* Enough segments for the shards, threads and ranks to share. */
-    const uint64_t share = shards > 1 ? rows / shards / 32 : MAX(rows / 64, LEAST_SHARE);
-    const uint64_t most =
-        range->sieves ? MIN(MOST_SEGMENT_ROWS, MOST_SEGMENT_BITS / bits) : 1 << 14;
+    const uint64_t share = shards > 1 ? rows / shards / 32 : MAX(rows / 64, MIN_SHARE);
+    const uint64_t most = range->sieves ? MIN(MAX_SEGMENT_ROWS, MAX_SEGMENT_BITS / bits) : 1 << 14;
     const uint64_t segment = MAX(MIN(share, most), 1);
     if (range->sieves && shards == 1 && bits <= 64)
-        return (uint32_t)MAX(MIN(rows / LEAST_SEGMENTS, MOST_WORD_SEGMENT_ROWS), segment);
+        return (uint32_t)MAX(MIN(rows / MIN_SEGMENTS, MAX_WORD_SEGMENT_ROWS), segment);
     return (uint32_t)segment;
 }
 
@@ -79,7 +78,7 @@ static uint64_t rows_to_search(const struct range *range, const struct range_ter
     const double bits =
         MAX((double)mpz_sizeinbase(range->low, 2), log2((double)terms->wanted + 1) + 4);
     const double rows = ((double)terms->wanted + 1) * (terms->only_hits ? mean_gap(bits, safe) : 1);
-    return terms->wanted > 0 && range->rows > LEAST_SHARE && rows < (double)range->rows
+    return terms->wanted > 0 && range->rows > MIN_SHARE && rows < (double)range->rows
                ? (uint64_t)rows
                : range->rows;
 }
@@ -105,7 +104,7 @@ void range_plan(struct range *range, const struct range_terms *terms, struct pla
     if (rows < range->rows)
         range->segment = (uint32_t)MIN(range->segment, rows);
     const bool chooses_depth = range->sieves && !terms->has_own_depth;
-    range->may_settle = chooses_depth && !plan->safe;
+    range->may_sieve_fully = chooses_depth && !plan->safe;
     const uint32_t depth =
         chooses_depth
             ? choose_depth(range, top, (double)rows / (double)terms->shards, plan->safe, cpu)
@@ -116,11 +115,11 @@ void range_plan(struct range *range, const struct range_terms *terms, struct pla
 }
 
 /* low is 2 h or 2 h + 1, so h's residues follow from its own. */
-static bool prepare_halves(struct range *range, struct fault *fault)
+static bool prepare_halves(struct range *range, struct error *error)
 {
     struct range *halves = range->halves = malloc(sizeof *halves);
     if (!halves)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     *halves = (struct range){.rows = range->rows / 2 + 1,
                              .segment = range->segment / 2 + 1,
                              .sieves = true,
@@ -130,7 +129,7 @@ static bool prepare_halves(struct range *range, struct fault *fault)
     buffer_add(&halves->primes, range->primes.data, range->primes.size);
     uint32_t *residues = buffer_room(&halves->residues, range->primes.size);
     if (!residues || halves->primes.failed)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     for (size_t i = 0; i < BUFFER_COUNT(&range->primes, uint32_t); i++) {
         const uint32_t p = BUFFER_ITEMS(&range->primes, uint32_t)[i];
         const uint32_t twice =
@@ -140,23 +139,23 @@ static bool prepare_halves(struct range *range, struct fault *fault)
     return true;
 }
 
-bool range_prepare(struct range *range, const struct plan *plan, struct fault *fault)
+bool range_prepare(struct range *range, const struct plan *plan, struct error *error)
 {
-    range->depth = range->sieves ? MIN(plan->depths[0], MOST_SIEVE_DEPTH) : 0;
+    range->depth = range->sieves ? MIN(plan->depths[0], MAX_SIEVE_DEPTH) : 0;
     const uint64_t square = (uint64_t)range->depth * range->depth;
-    if (range->may_settle && plan->version >= VERSION_SETTLING_RANGES &&
+    if (range->may_sieve_fully && plan->version >= VERSION_FULLY_SIEVED_RANGES &&
         mpz_cmp_ui(range->low, square) <= 0)
-        range->settled_rows = square - mpz_get_ui(range->low) + 1;
+        range->fully_sieved_rows = square - mpz_get_ui(range->low) + 1;
     if (!primes_between(&range->primes, 2, range->depth))
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     const uint32_t *primes = BUFFER_ITEMS(&range->primes, uint32_t);
     const size_t count = BUFFER_COUNT(&range->primes, uint32_t);
     uint32_t *residues = buffer_room(&range->residues, range->primes.size);
     if (!residues)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     if (!find_residues(residues, range->low, primes, count, range->preparer))
-        return CANCELLED(fault);
-    return !(plan->safe && range->sieves) || prepare_halves(range, fault);
+        return CANCELLED(error);
+    return !(plan->safe && range->sieves) || prepare_halves(range, error);
 }
 
 void range_free(struct range *range)
@@ -172,7 +171,7 @@ void range_free(struct range *range)
 uint64_t range_segment_end(const struct range *range, uint64_t row)
 {
     const uint64_t end = MIN((row / range->segment + 1) * range->segment, range->rows);
-    return row < range->settled_rows ? MIN(end, range->settled_rows) : end;
+    return row < range->fully_sieved_rows ? MIN(end, range->fully_sieved_rows) : end;
 }
 
 bool range_word(const struct range *range, uint64_t row, uint64_t *n)

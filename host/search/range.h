@@ -9,9 +9,9 @@ struct range {
     uint64_t rows;    /* at most 2^63, which no run reaches */
     uint32_t segment; /* rows; it depends on the job alone, since segments are dealt to shards */
     bool sieves;      /* or else every integer is a candidate, to be shown with its evidence */
-    bool may_settle;  /* the depth is not the user's */
+    bool may_sieve_fully; /* the depth is not the user's */
     uint32_t depth;
-    uint64_t settled_rows;          /* these come first, and the sieve reaches their square roots */
+    uint64_t fully_sieved_rows;     /* these come first, and the sieve reaches their square roots */
     struct buffer primes, residues; /* the odd primes up to the depth, and low modulo each */
     struct range *halves;           /* under --safe, those of its integers, rounded down; or null */
     struct worker *preparer; /* if it is not null, range_prepare stops when it is cancelled */
@@ -33,7 +33,7 @@ void range_plan(struct range *range, const struct range_terms *terms, struct pla
 double mean_gap(double bits, bool safe);
 
 /* Lists the primes, once the plan is final. */
-bool range_prepare(struct range *range, const struct plan *plan, struct fault *fault);
+bool range_prepare(struct range *range, const struct plan *plan, struct error *error);
 void range_free(struct range *range);
 
 /* The end of the segment that holds a row, or of its settled part. */

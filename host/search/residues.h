@@ -5,7 +5,7 @@
 #include "threads/team.h"
 
 /* So that the primes with their residues take at most 32 MB. */
-enum { MOST_SIEVE_DEPTH_BITS = 26, MOST_SIEVE_DEPTH = 1 << MOST_SIEVE_DEPTH_BITS };
+enum { MAX_SIEVE_DEPTH_BITS = 26, MAX_SIEVE_DEPTH = 1 << MAX_SIEVE_DEPTH_BITS };
 
 /* residues[i] = n mod primes[i].  For a wide n this is long work, so with a worker, which may be
  * null, it fails once the team is cancelled. */

@@ -199,13 +199,13 @@ uint32_t segment_list(const struct segment *segment, uint32_t *next, uint32_t *o
         offsets[count] = *next;
         count += segment_keeps(segment, *next);
     }
-    if (*next == segment->count || most - count < LEAST_LISTED)
+    if (*next == segment->count || most - count < MIN_LISTED)
         return count;
     const uint64_t *words = BUFFER_ITEMS(&segment->marks, uint64_t);
     const uint64_t bit = bits_before(segment, *next);
     uint32_t w = (uint32_t)(bit / 64);
     for (uint64_t wanted = UINT64_MAX << bit % 64;
-         w < BUFFER_COUNT(&segment->marks, uint64_t) && most - count >= LEAST_LISTED;
+         w < BUFFER_COUNT(&segment->marks, uint64_t) && most - count >= MIN_LISTED;
          w++, wanted = UINT64_MAX) {
         const uint32_t start = w * WHEEL * SPOKES - segment->skew;
         for (uint64_t kept = le64toh(words[w]) & wanted; kept; kept &= kept - 1)

@@ -16,9 +16,9 @@ struct segment {
 };
 
 /* Whether what it keeps is prime. */
-static inline bool segment_is_settled(const struct segment *segment)
+static inline bool segment_is_fully_sieved(const struct segment *segment)
 {
-    return segment->first < segment->range->settled_rows;
+    return segment->first < segment->range->fully_sieved_rows;
 }
 
 /* Strikes out each integer that is below 2, or has a proper factor within the depth.  Returns false
@@ -30,8 +30,8 @@ bool segment_sieve(struct segment *segment, const struct range *range, uint64_t 
 bool segment_keeps(const struct segment *segment, uint32_t offset);
 uint32_t segment_kept_count(const struct segment *segment);
 
-/* Lists kept offsets from *next on, and moves that past them.  Needs most >= LEAST_LISTED. */
-enum { LEAST_LISTED = 64 };
+/* Lists kept offsets from *next on, and moves that past them.  Needs most >= MIN_LISTED. */
+enum { MIN_LISTED = 64 };
 uint32_t segment_list(const struct segment *segment, uint32_t *next, uint32_t *offsets,
                       uint32_t most);
 
@@ -40,6 +40,6 @@ uint32_t segment_list(const struct segment *segment, uint32_t *next, uint32_t *o
 /* GMP checks as much of the sieve's work as the plan asks, and *verified is how many rows that
  * was.  `again` is memory for a second sieving. */
 bool segment_check(const struct segment *segment, struct segment *again, const struct plan *plan,
-                   bool prove, uint32_t *verified, struct fault *fault);
+                   bool prove, uint32_t *verified, struct error *error);
 
 #endif

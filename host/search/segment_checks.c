@@ -19,7 +19,7 @@ enum { SEGMENTS_A_REPEAT = 10 };
 struct checker {
     const struct segment *segment;
     uint32_t *verified;
-    struct fault *fault;
+    struct error *error;
     mpz_t n;
 };
 
@@ -41,7 +41,7 @@ static bool check_row(struct checker *checker, uint32_t offset)
     const struct segment *segment = checker->segment;
     const uint64_t row = segment->first + offset;
     const bool kept = segment_keeps(segment, offset);
-    if (kept && !segment_is_settled(segment)) /* its test is still to come */
+    if (kept && !segment_is_fully_sieved(segment)) /* its test is still to come */
         return true;
     ++*checker->verified;
     mpz_add_ui(checker->n, segment->range->low, row);
@@ -50,7 +50,7 @@ static bool check_row(struct checker *checker, uint32_t offset)
         kept ? reference_bpsw(checker->n)
              : mpz_cmp_ui(checker->n, 2) < 0 || (factor > 0 && mpz_cmp_ui(checker->n, factor) > 0 &&
                                                  mpz_divisible_ui_p(checker->n, factor));
-    return holds || FAIL(checker->fault, SOLOVAY_MISMATCH,
+    return holds || FAIL(checker->error, SOLOVAY_MISMATCH,
                          "GMP disagrees with the sieve of the range, which %s %s",
                          kept ? "kept" : "struck out", short_number(checker->n).text);
 }
@@ -58,7 +58,7 @@ static bool check_row(struct checker *checker, uint32_t offset)
 /* All that are kept, or only the first. */
 static bool check_kept(struct checker *checker, bool all)
 {
-    uint32_t offsets[4 * LEAST_LISTED];
+    uint32_t offsets[4 * MIN_LISTED];
     for (uint32_t next = 0; next < checker->segment->count;) {
         const uint32_t count = segment_list(checker->segment, &next, offsets, COUNT_OF(offsets));
         if (!all && count > 0)
@@ -74,7 +74,7 @@ static bool check_differences(struct checker *checker, struct segment *again)
 {
     const struct segment *segment = checker->segment;
     if (!segment_sieve(again, segment->range, segment->first, segment->count))
-        return OUT_OF_MEMORY(checker->fault);
+        return OUT_OF_MEMORY(checker->error);
     if (segment->marks.size == 0 ||
         memcmp(segment->marks.data, again->marks.data, segment->marks.size) == 0)
         return true;
@@ -86,16 +86,16 @@ static bool check_differences(struct checker *checker, struct segment *again)
 }
 
 bool segment_check(const struct segment *segment, struct segment *again, const struct plan *plan,
-                   bool prove, uint32_t *verified, struct fault *fault)
+                   bool prove, uint32_t *verified, struct error *error)
 {
     const struct range *range = segment->range;
     const bool samples = plan->verify != VERIFY_NONE && range->sieves;
     const bool all_kept =
-        segment_is_settled(segment) &&
+        segment_is_fully_sieved(segment) &&
         (prove || plan->verify == VERIFY_PRIMES || (samples && range->rows <= SHORT_RANGE_ROWS));
     const uint32_t step =
         plan->verify == VERIFY_ALL || range->rows <= SMALL_RANGE_ROWS ? 1 : SAMPLE_STEP;
-    struct checker checker = {segment, verified, fault};
+    struct checker checker = {segment, verified, error};
     *verified = 0;
     mpz_init(checker.n);
     bool going = (!all_kept && (!samples || step == 1)) || check_kept(&checker, all_kept);

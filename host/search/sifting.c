@@ -11,22 +11,22 @@ static uint64_t row_of_half(uint64_t row)
 
 static bool sieve_and_check(struct sifting *sifting, struct segment *segment,
                             const struct range *range, uint64_t first, uint32_t count,
-                            const struct plan *plan, bool prove, struct fault *fault)
+                            const struct plan *plan, bool prove, struct error *error)
 {
-    return (segment_sieve(segment, range, first, count) || OUT_OF_MEMORY(fault)) &&
-           segment_check(segment, &sifting->again, plan, prove, &sifting->verified, fault);
+    return (segment_sieve(segment, range, first, count) || OUT_OF_MEMORY(error)) &&
+           segment_check(segment, &sifting->again, plan, prove, &sifting->verified, error);
 }
 
 bool sift(struct sifting *sifting, const struct range *range, uint64_t first, uint32_t count,
-          const struct plan *plan, bool prove, struct fault *fault)
+          const struct plan *plan, bool prove, struct error *error)
 {
     if (range->halves && count > 0) {
         const uint64_t start = row_of_half(first), last = row_of_half(first + count - 1);
         if (!sieve_and_check(sifting, &sifting->halves, range->halves, start,
-                             (uint32_t)(last - start + 1), plan, prove, fault))
+                             (uint32_t)(last - start + 1), plan, prove, error))
             return false;
     }
-    return sieve_and_check(sifting, &sifting->segment, range, first, count, plan, prove, fault);
+    return sieve_and_check(sifting, &sifting->segment, range, first, count, plan, prove, error);
 }
 
 uint32_t sifting_list(const struct sifting *sifting, uint32_t *next, uint32_t *offsets,
@@ -48,8 +48,8 @@ uint32_t sifting_list(const struct sifting *sifting, uint32_t *next, uint32_t *o
 uint16_t sifting_flags(const struct sifting *sifting, const struct plan *plan)
 {
     const struct range *range = sifting->segment.range;
-    if (segment_is_settled(&sifting->segment))
-        return FLAG_SETTLED;
+    if (segment_is_fully_sieved(&sifting->segment))
+        return FLAG_PRIME_BY_SIEVE;
     return range->sieves && range->depth == plan->depths[0] ? FLAG_SIEVED : 0;
 }
 

@@ -11,7 +11,7 @@ struct sifting {
 };
 
 bool sift(struct sifting *sifting, const struct range *range, uint64_t first, uint32_t count,
-          const struct plan *plan, bool prove, struct fault *fault);
+          const struct plan *plan, bool prove, struct error *error);
 
 /* As segment_list, but for those whose halves are struck out.  So it may list none before the end.
  */

@@ -6,7 +6,7 @@
 #include <math.h>
 
 /* Below this a round is too cheap for deeper sieving to gain much. */
-enum { LEAST_WINDOW_BITS = 512, STEP = 4 };
+enum { MIN_WINDOW_BITS = 512, STEP = 4 };
 
 /* For each prime: to reduce the start, and for each of its words.  Fitted on a Zen 3. */
 static const double prime_seconds = 12e-9, word_seconds = 0.6e-9;
@@ -16,8 +16,7 @@ static const double prime_seconds = 12e-9, word_seconds = 0.6e-9;
  * hit. */
 uint32_t window_size(uint32_t bits)
 {
-    return bits < LEAST_WINDOW_BITS ? 0
-                                    : (uint32_t)MIN((uint64_t)bits * bits / 6 / STEP, MOST_WINDOW);
+    return bits < MIN_WINDOW_BITS ? 0 : (uint32_t)MIN((uint64_t)bits * bits / 6 / STEP, MAX_WINDOW);
 }
 
 /* After the primes below p, a share 0.83 / ln^2 p of the numbers is left, and p strikes 2 / p of
@@ -27,7 +26,7 @@ uint32_t window_depth(uint32_t bits, const struct backend *cpu)
     const double round = backend_seconds(cpu, bits, 8) / 8,
                  cost = prime_seconds + word_seconds * bits / 64;
     uint32_t depth = 1 << 10;
-    while (depth < MOST_SIEVE_DEPTH &&
+    while (depth < MAX_SIEVE_DEPTH &&
            window_size(bits) * 0.83 / pow(log(depth), 2) * 2 / (1.4 * depth) * round > cost)
         depth *= 2;
     return depth;
@@ -74,7 +73,7 @@ static bool check_strikes(const uint32_t *struck, mpz_srcptr n, const struct win
     const uint32_t step = sieve->verify == VERIFY_ALL ? 1 : SAMPLE_STEP;
     for (uint32_t t = 0; sieve->verify != VERIFY_NONE && t < sieve->size; t += step) {
         if (struck[t] && (mpz_fdiv_ui(n, struck[t]) + (uint64_t)STEP * t) % struck[t] > 1)
-            return FAIL(&worker->fault, SOLOVAY_MISMATCH,
+            return FAIL(&worker->error, SOLOVAY_MISMATCH,
                         "GMP disagrees with the sieve of a window, which struck out %s + %u by %u",
                         short_number(n).text, STEP * t, struck[t]);
     }
@@ -88,14 +87,14 @@ bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve
     uint32_t *struck = calloc(sieve->size, sizeof *struck); /* by which prime, or 0 */
     bool added =
         struck ? sieve_window(struck, n, sieve, worker) && check_strikes(struck, n, sieve, worker)
-               : OUT_OF_MEMORY(&worker->fault);
+               : OUT_OF_MEMORY(&worker->error);
     for (uint32_t t = 0, last = 0; added && t < sieve->size; t++) {
         if (struck[t])
             continue;
         mpz_add_ui(n, n, (unsigned long)STEP * (t - last));
         last = t;
         added = mpz_sizeinbase(n, 2) > bits || batch_add(batch, n, sieve->flags) ||
-                OUT_OF_MEMORY(&worker->fault);
+                OUT_OF_MEMORY(&worker->error);
     }
     free(struck);
     return added;

@@ -5,7 +5,7 @@
 
 #include "engine/batch.h"
 
-enum { MOST_WINDOW = 1 << 16 };
+enum { MAX_WINDOW = 1 << 16 };
 
 struct window_sieve {
     uint32_t size;        /* a window's numbers */

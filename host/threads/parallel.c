@@ -1,23 +1,23 @@
 /* A loop that takes in the team's vacancies as they appear. */
 #include "threads/team.h"
 
-struct loop {
+struct parallel_loop {
     loop_body *body;
     void *shared;
     size_t count;
     atomic_size_t next;
     atomic_bool failed;
-    struct fault fault; /* written by whoever sets `failed` */
+    struct error error; /* written by whoever sets `failed` */
 };
 
 struct helper {
-    struct loop *loop;
+    struct parallel_loop *loop;
     struct worker worker;
     pthread_t thread;
     struct helper *next;
 };
 
-static bool run_next(struct loop *loop, struct worker *worker)
+static bool run_next(struct parallel_loop *loop, struct worker *worker)
 {
     const size_t index = atomic_fetch_add(&loop->next, 1);
     if (index >= loop->count || atomic_load(&loop->failed))
@@ -25,7 +25,7 @@ static bool run_next(struct loop *loop, struct worker *worker)
     if (worker_goes_on(worker) && loop->body(worker, loop->shared, index))
         return true;
     if (!atomic_exchange(&loop->failed, true))
-        loop->fault = worker->fault;
+        loop->error = worker->error;
     return false;
 }
 
@@ -39,7 +39,8 @@ static void *help(void *argument)
 }
 
 /* Help is optional: without memory or a thread for it, the caller does the work. */
-static bool add_helper(struct helper **helpers, struct loop *loop, const struct worker *worker)
+static bool add_helper(struct helper **helpers, struct parallel_loop *loop,
+                       const struct worker *worker)
 {
     struct helper *helper = malloc(sizeof *helper);
     if (helper && worker_try_begin(&helper->worker, worker->team)) {
@@ -58,7 +59,7 @@ static bool add_helper(struct helper **helpers, struct loop *loop, const struct 
 
 bool parallel_for(struct worker *worker, size_t count, loop_body *body, void *shared)
 {
-    struct loop loop = {.body = body, .shared = shared, .count = count};
+    struct parallel_loop loop = {.body = body, .shared = shared, .count = count};
     struct helper *helpers = NULL;
     do {
         size_t spoken_for = atomic_load(&loop.next) + 1;
@@ -73,6 +74,6 @@ bool parallel_for(struct worker *worker, size_t count, loop_body *body, void *sh
         free(helper);
     }
     if (loop.failed)
-        worker->fault = loop.fault;
+        worker->error = loop.error;
     return !loop.failed;
 }

@@ -76,7 +76,7 @@ bool worker_goes_on(struct worker *worker)
     struct team *team = worker->team;
     if (team->on_progress)
         team->on_progress(team->user);
-    return !atomic_load(&team->cancelled) || CANCELLED(&worker->fault);
+    return !atomic_load(&team->cancelled) || CANCELLED(&worker->error);
 }
 
 void effort_begin(struct worker *worker, uint64_t expected)

@@ -33,7 +33,7 @@ struct effort {
 struct worker {
     struct team *team;
     struct effort *effort; /* of the task that it works on; it may be null */
-    struct fault fault;    /* why its last call failed */
+    struct error error;    /* why its last call failed */
     struct buffer scratch; /* the working memory of a CPU kernel */
 };
 

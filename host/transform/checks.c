@@ -1,4 +1,4 @@
-/* GMP's checks of what the lanes made of a leg.  docs/arithmetic.md proves them. */
+/* GMP's checks of what the lanes made of an interval.  docs/arithmetic.md proves them. */
 #include "transform/ladder.h"
 
 #include "base/primes.h"
@@ -63,7 +63,7 @@ static bool identity_has_force(const struct trace *trace, const struct power *po
 static bool power_holds(const struct trace *trace, struct reducer *reducer,
                         const struct power *power, size_t block)
 {
-    mpz_t exponent; /* as far as the leg went */
+    mpz_t exponent; /* as far as the interval went */
     mpz_init(exponent);
     mpz_tdiv_q_2exp(exponent, power->exponent, trace->low);
     const bool holds = identity_holds(trace, reducer, power, exponent, block) &&

@@ -4,7 +4,7 @@
 
 /* The low digits that are looked at: a sixteenth of the number, within these bounds.  By chance
  * they look like a form's once in 2^CHANCE_BITS, which only costs the check that follows. */
-enum { LEAST_WINDOW_BITS = 192, MOST_WINDOW_BITS = 4096, CHANCE_BITS = 30 };
+enum { MIN_WINDOW_BITS = 192, MAX_WINDOW_BITS = 4096, CHANCE_BITS = 30 };
 
 /* From here on, trying the usual bases costs under a thousandth of a round. */
 enum { GUESSING_BITS = 8000 };
@@ -37,7 +37,7 @@ static void reconstruct_fraction(mpz_ptr c, mpz_ptr d, mpz_srcptr n, mpz_srcptr 
 
 static bool has_form(struct power_form *form, mpz_srcptr n, uint32_t base)
 {
-    const size_t bits = MIN(MAX(mpz_sizeinbase(n, 2) / 16, LEAST_WINDOW_BITS), MOST_WINDOW_BITS);
+    const size_t bits = MIN(MAX(mpz_sizeinbase(n, 2) / 16, MIN_WINDOW_BITS), MAX_WINDOW_BITS);
     mpz_t window, c, d, k;
     mpz_inits(window, c, d, k, NULL);
     mpz_ui_pow_ui(window, base, (unsigned long)ceil((double)bits / log2(base)));

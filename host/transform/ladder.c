@@ -9,7 +9,7 @@
  * longer than the modulus's length is, so GMP goes that far. */
 enum { HEAD_BITS = 7 };
 
-enum { MOST_WINDOW = 5, MOST_TABLE_BYTES = 256 << 20 };
+enum { MAX_WINDOW = 5, MAX_TABLE_BYTES = 256 << 20 };
 
 /* Between looks at the rounding errors and at cancelling, about 0.2 ms. */
 enum { POINTS_BETWEEN_LOOKS = 1 << 14 };
@@ -23,8 +23,8 @@ struct ladder {
     struct trace *traces;
     struct worker *worker;
     enum sequence sequence;
-    struct leg *leg;
-    double due_at;   /* the leg ends at the first block after this */
+    struct check_interval *interval;
+    double due_at;   /* the interval ends at the first block after this */
     size_t position; /* the exponents' bits that are left */
     size_t reported; /* the position when the effort was last added to */
     size_t window;   /* bits a step */
@@ -70,16 +70,17 @@ static void report_effort(struct ladder *ladder)
 
 static void watch_the_clock(struct ladder *ladder)
 {
-    struct leg *leg = ladder->leg;
-    if (ladder->vector->noted && !leg->given && leg->low == 0 && now_seconds() > ladder->due_at)
-        leg->low = (ladder->position - 1) / leg->block * leg->block;
+    struct check_interval *interval = ladder->interval;
+    if (ladder->vector->noted && !interval->given && interval->low == 0 &&
+        now_seconds() > ladder->due_at)
+        interval->low = (ladder->position - 1) / interval->block * interval->block;
 }
 
 /* Whether to take another step.  With every lane spoilt there is no point. */
 static bool goes_on(struct ladder *ladder)
 {
-    if (ladder->position == ladder->leg->low || ladder->until_look-- > 0)
-        return ladder->position > ladder->leg->low;
+    if (ladder->position == ladder->interval->low || ladder->until_look-- > 0)
+        return ladder->position > ladder->interval->low;
     ladder->until_look = POINTS_BETWEEN_LOOKS / ladder->lanes.layout.points;
     ladder->cancelled = !worker_goes_on(ladder->worker);
     report_effort(ladder);
@@ -181,7 +182,7 @@ static void run_powers(struct ladder *ladder)
     struct lanes *lanes = &ladder->lanes;
     double *x = lanes_register(lanes, X), *temporary = lanes_register(lanes, TEMPORARY);
     double *product = lanes_register(lanes, PRODUCT), bases[TRANSFORM_MAX_LANES];
-    const size_t block = ladder->leg->block;
+    const size_t block = ladder->interval->block;
     load_simple(ladder, X, false, 1, 1);
     memcpy(product, x, lanes->residue_doubles * sizeof *x);
     if (!ladder->vector->small_bases)
@@ -262,7 +263,7 @@ static void run_doublings(struct ladder *ladder)
 static size_t choose_window(size_t length, size_t entry_bytes)
 {
     size_t window = 1;
-    while (window < MOST_WINDOW && entry_bytes << (window + 1) <= MOST_TABLE_BYTES &&
+    while (window < MAX_WINDOW && entry_bytes << (window + 1) <= MAX_TABLE_BYTES &&
            length / window - length / (window + 1) > (size_t)2 << window)
         window++;
     return window;
@@ -270,7 +271,7 @@ static size_t choose_window(size_t length, size_t entry_bytes)
 
 /* The lanes pay 1.5 steps for each block, and GMP a step in each lane for each bit of one.  The
  * checks of Lucas sequences have no blocks. */
-static size_t choose_block(const struct ladder *ladder, double most_seconds)
+static size_t choose_block(const struct ladder *ladder, double max_seconds)
 {
     const struct vector *vector = ladder->vector;
     if (ladder->sequence != POWERS)
@@ -278,7 +279,7 @@ static size_t choose_block(const struct ladder *ladder, double most_seconds)
     const double gmp_step =
         vector->group.count * (vector->small_bases ? 1 : 1.6) *
         checking_step_seconds(vector->group.moduli[0], vector->plan.layout.scheme);
-    const double seconds = MIN((double)ladder->position * vector->plan.step_seconds, most_seconds);
+    const double seconds = MIN((double)ladder->position * vector->plan.step_seconds, max_seconds);
     return round_up((size_t)sqrt(1.5 * seconds / gmp_step) + 1, ladder->window);
 }
 
@@ -303,12 +304,12 @@ static void start_lanes(struct ladder *ladder)
     ladder->reported = ladder->position;
 }
 
-/* A lane that the leg never reached ends where GMP left it. */
+/* A lane that the interval never reached ends where GMP left it. */
 static enum lane_result judge_lane(struct ladder *ladder, uint32_t lane)
 {
     struct trace *trace = &ladder->traces[lane];
-    const struct leg *leg = ladder->leg;
-    trace->low = MIN(leg->low, trace->length);
+    const struct check_interval *interval = ladder->interval;
+    trace->low = MIN(interval->low, trace->length);
     if (trace->low == trace->length) {
         mpz_set(trace->end[0], trace->start[0]);
         mpz_set(trace->end[1], trace->start[1]);
@@ -316,24 +317,26 @@ static enum lane_result judge_lane(struct ladder *ladder, uint32_t lane)
     }
     if (!lane_is_sound(&ladder->lanes, lane))
         return RESULT_BADLY_ROUNDED;
-    return leg->block == 0 ||
+    return interval->block == 0 ||
                    trace_holds(trace, &ladder->lanes.lane[lane].reducer,
-                               ladder->vector->powers[lane], ladder->sequence, leg->block)
+                               ladder->vector->powers[lane], ladder->sequence, interval->block)
                ? RESULT_GOOD
                : RESULT_WRONG;
 }
 
 /* Whatever goes into the journal is checked. */
-static bool run_leg(struct ladder *ladder, bool unchecked, bool *all_good)
+static bool run_interval(struct ladder *ladder, bool unchecked, bool *all_good)
 {
     static void (*const runs[])(struct ladder * ladder) = {
         [POWERS] = run_powers, [LUCAS_PAIRS] = run_pairs, [LUCAS_DOUBLINGS] = run_doublings};
     const bool noted = ladder->vector->noted;
-    const double seconds = noted ? journal_leg_seconds(ladder->worker->team->journal) : HUGE_VAL;
+    const double seconds =
+        noted ? journal_interval_seconds(ladder->worker->team->journal) : HUGE_VAL;
     ladder->due_at = noted ? now_seconds() + seconds : 0;
     start_lanes(ladder);
-    if (!ladder->leg->given)
-        *ladder->leg = (struct leg){0, unchecked && !noted ? 0 : choose_block(ladder, seconds)};
+    if (!ladder->interval->given)
+        *ladder->interval =
+            (struct check_interval){0, unchecked && !noted ? 0 : choose_block(ladder, seconds)};
     runs[ladder->sequence](ladder);
     report_effort(ladder);
     *all_good = true;
@@ -346,10 +349,10 @@ static bool run_leg(struct ladder *ladder, bool unchecked, bool *all_good)
     return true;
 }
 
-static bool run_legs(struct ladder *ladder, const struct power_options *options)
+static bool run_intervals(struct ladder *ladder, const struct power_options *options)
 {
-    for (bool all_good; run_leg(ladder, options->unchecked, &all_good);) {
-        if (!all_good || ladder->leg->low == 0 || ladder->leg->given)
+    for (bool all_good; run_interval(ladder, options->unchecked, &all_good);) {
+        if (!all_good || ladder->interval->low == 0 || ladder->interval->given)
             return true;
         for (uint32_t l = 0; l < ladder->lanes.count; l++)
             if (!take_trace(ladder->vector, l, &ladder->traces[l], options, ladder->worker))
@@ -358,7 +361,7 @@ static bool run_legs(struct ladder *ladder, const struct power_options *options)
     return false;
 }
 
-bool run_vector(struct trace *traces, struct leg *leg, const struct vector *vector,
+bool run_vector(struct trace *traces, struct check_interval *interval, const struct vector *vector,
                 const struct power_options *options, struct worker *worker)
 {
     const struct transform_target *target =
@@ -368,7 +371,7 @@ bool run_vector(struct trace *traces, struct leg *leg, const struct vector *vect
                             .traces = traces,
                             .worker = worker,
                             .sequence = options->sequence,
-                            .leg = leg,
+                            .interval = interval,
                             .window = 1};
     if (has_table)
         ladder.window = choose_window(mpz_sizeinbase(vector->powers[0]->exponent, 2),
@@ -378,8 +381,8 @@ bool run_vector(struct trace *traces, struct leg *leg, const struct vector *vect
                                    : TABLE + (has_table ? 1U << ladder.window : 0);
     if (!lanes_open(&ladder.lanes, target, &vector->plan.layout, &vector->group, registers, worker))
         return false;
-    const bool done =
-        examine_lanes(&ladder.lanes, vector, options, &worker->fault) && run_legs(&ladder, options);
+    const bool done = selftest_vector(&ladder.lanes, vector, options, &worker->error) &&
+                      run_intervals(&ladder, options);
     lanes_close(&ladder.lanes);
     return done;
 }

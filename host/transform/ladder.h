@@ -7,19 +7,19 @@
 
 /* A base up to this is multiplied in during the carry.  A larger one would shorten the digits by
  * more than a table of its powers costs. */
-enum { MOST_SMALL_BASE = 255 };
+enum { MAX_SMALL_BASE = 255 };
 
 struct vector {
     struct power *powers[TRANSFORM_MAX_LANES];
     struct lane_group group;
     struct vector_plan plan;
     bool small_bases;
-    bool noted; /* in the journal, after each leg */
+    bool noted; /* in the journal, after each interval */
 };
 
 enum lane_result { RESULT_GOOD, RESULT_BADLY_ROUNDED, RESULT_WRONG };
 
-/* What a lane computed in one leg, modulo its reducer's modulus.  GMP took the power on to the
+/* What a lane computed in one interval, modulo its reducer's modulus.  GMP took the power on to the
  * position `length`, which gave `start`, and the lane went from there to the position `low`. */
 struct trace {
     enum lane_result result;
@@ -32,14 +32,14 @@ void trace_init(struct trace *trace);
 void trace_clear(struct trace *trace);
 
 /* A stretch of the ladder that is checked as one.  It ends at a multiple of its block. */
-struct leg {
+struct check_interval {
     size_t low, block; /* with no check the block is 0 */
-    bool given;        /* these are set already, to repeat an earlier leg */
+    bool given;        /* these are set already, to repeat an earlier interval */
 };
 
-/* Takes the vector's powers on, a leg at a time, until they end or a lane fails.  That last leg is
- * left in a trace for each lane, and the powers stand where it began. */
-bool run_vector(struct trace *traces, struct leg *leg, const struct vector *vector,
+/* Takes the vector's powers on, an interval at a time, until they end or a lane fails.  That last
+ * interval is left in a trace for each lane, and the powers stand where it began. */
+bool run_vector(struct trace *traces, struct check_interval *interval, const struct vector *vector,
                 const struct power_options *options, struct worker *worker);
 
 /* position.c */
@@ -73,11 +73,11 @@ bool finish_on_gmp(struct power *power, const struct power_options *options, str
 bool trace_holds(const struct trace *trace, struct reducer *reducer, const struct power *power,
                  enum sequence sequence, size_t block);
 
-/* exam.c */
+/* known_answers.c */
 
 /* Has open lanes give known answers, unless these kernels have already.  It uses three registers.
  */
-bool examine_lanes(struct lanes *lanes, const struct vector *vector,
-                   const struct power_options *options, struct fault *fault);
+bool selftest_vector(struct lanes *lanes, const struct vector *vector,
+                     const struct power_options *options, struct error *error);
 
 #endif

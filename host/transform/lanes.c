@@ -6,7 +6,7 @@
  * falls in a different set of the cache. */
 enum { STAGGER_BYTES = 5 * 128 };
 
-enum { MOST_MASKS_IN_TABLE = 16 };
+enum { MAX_MASKS_IN_TABLE = 16 };
 
 /* Weighted coefficients of this size, as a root mean square, count as an error of error_limit.
  * Random digits reach 2^47.8 in the shortest transforms, and less in all others. */
@@ -52,7 +52,7 @@ static void deal_memory(struct lanes *lanes, struct tables *tables, uint32_t reg
     const size_t residue = lanes->residue_doubles * sizeof(double), special = general ? 0 : residue;
     lanes->moduli.constants = take(arena, LANE_CONSTANTS * vector);
     lanes->multipliers = take(arena, vector);
-    tables->bases = take(arena, general ? 0 : (size_t)2 * MOST_MASKS_IN_TABLE * vector);
+    tables->bases = take(arena, general ? 0 : (size_t)2 * MAX_MASKS_IN_TABLE * vector);
     tables->twiddles[0] = take(arena, points * sizeof(struct twiddle));
     tables->twiddles[1] = take(arena, general ? points * sizeof(struct twiddle) : 0);
     tables->weights.masks = take(arena, general ? 0 : 2 * points);
@@ -197,7 +197,7 @@ static void set_bases(struct lanes *lanes, double *table)
         lanes_constant(lanes, SMALL_INVERSE)[l] = 1 / bases[0];
         lanes_constant(lanes, LARGE_BASE)[l] = bases[1];
         lanes_constant(lanes, LARGE_INVERSE)[l] = 1 / bases[1];
-        for (size_t mask = 0; table && mask < MOST_MASKS_IN_TABLE; mask++) {
+        for (size_t mask = 0; table && mask < MAX_MASKS_IN_TABLE; mask++) {
             table[2 * mask * width + l] = bases[mask >> l & 1];
             table[(2 * mask + 1) * width + l] = 1 / bases[mask >> l & 1];
         }
@@ -220,14 +220,14 @@ bool lanes_open(struct lanes *lanes, const struct transform_target *target,
     *moduli = (struct moduli){layout->scheme,
                               layout->points,
                               array_doubles(layout, target->lanes),
-                              .settle = layout->settle,
+                              .carry_digits = layout->carry_digits,
                               .tail = layout->tail,
                               .top_digits = layout->top_digits,
                               .small_form = layout->small_form};
     deal_memory(lanes, &tables, registers, &arena);
     arena = (struct arena){buffer_aligned_room(&worker->scratch, arena.used)};
     if (!arena.memory)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     deal_memory(lanes, &tables, registers, &arena);
     moduli->weights = tables.weights.weights;
     moduli->inverse_weights = tables.weights.inverse_weights;

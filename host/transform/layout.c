@@ -18,10 +18,10 @@ enum { FREE_MULTIPLIER = 4 };
 enum { PLACE_PARTS = 1024 };
 
 /* A weighted digit has at least this many, so that every carry is below 2^51. */
-enum { LEAST_DIGIT_BITS = 4 };
+enum { MIN_DIGIT_BITS = 4 };
 
 /* A narrow general modulus among wide ones still gets digits this long, so its carries settle. */
-enum { LEAST_GENERAL_RADIX = 1 << 14 };
+enum { MIN_GENERAL_RADIX = 1 << 14 };
 
 void transform_shape(struct transform *transform, uint32_t points, bool cyclic)
 {
@@ -51,7 +51,7 @@ struct places layout_places(const struct layout *layout, const struct modulus *m
     }
     const double bits = (double)mpz_sizeinbase(modulus->n, 2) + 4 + 2 * log2(multiplier);
     const double radix = exp2(MIN(bits / (double)digits, 40)) + 2;
-    return (struct places){(uint64_t)MAX(radix, LEAST_GENERAL_RADIX), 1, 1};
+    return (struct places){(uint64_t)MAX(radix, MIN_GENERAL_RADIX), 1, 1};
 }
 
 static uint64_t common_divisor(uint64_t a, uint64_t b)
@@ -107,9 +107,10 @@ static bool fit_weighted(struct layout *layout, const struct power_form *form,
     const double wrap_bits =
         (double)(top - form->exponent) * base_bits + log2(fabs((double)form->c) / (double)form->k);
     const double last_bits = (double)(top - place_of(places, digits - 1)) * base_bits;
-    layout->settle = MAX(layout->settle, digits_for(places, 53 + MAX(wrap_bits, 0)) - 1);
+    layout->carry_digits =
+        MAX(layout->carry_digits, digits_for(places, 53 + MAX(wrap_bits, 0)) - 1);
     layout->tail = 2;
-    return digits_for(places, LEAST_DIGIT_BITS) == 1 && wrap_bits + 2 <= last_bits &&
+    return digits_for(places, MIN_DIGIT_BITS) == 1 && wrap_bits + 2 <= last_bits &&
            place_of(places, digits - 2) <= form->exponent;
 }
 
@@ -120,8 +121,8 @@ static void fit_padded(struct layout *layout, const struct power_form *form,
     const double k_bits = log2((double)form->k), c_bits = log2(fabs((double)form->c));
     const double factor_bits = log2(multiplier) + MAX(k_bits, c_bits);
     const double top_bits = log2(multiplier) + c_bits + 2 * k_bits + 4;
-    layout->settle = MAX(layout->settle, digits_for(places, 53) - 1);
-    layout->settle = MAX(layout->settle, digits_for(places, factor_bits + 2));
+    layout->carry_digits = MAX(layout->carry_digits, digits_for(places, 53) - 1);
+    layout->carry_digits = MAX(layout->carry_digits, digits_for(places, factor_bits + 2));
     layout->top_digits = MAX(layout->top_digits, digits_for(places, top_bits));
     layout->small_form &= factor_bits + log2(form->base) * (double)place_of(places, 1) <= 50;
 }
@@ -145,7 +146,7 @@ static bool choose_padded_tail(struct layout *layout, const struct lane_group *g
 bool layout_fit(struct layout *layout, const struct lane_group *group)
 {
     const enum scheme scheme = layout->scheme;
-    *layout = (struct layout){scheme, layout->points, .settle = 2, .small_form = true};
+    *layout = (struct layout){scheme, layout->points, .carry_digits = 2, .small_form = true};
     for (uint32_t lane = 0; scheme != SCHEME_GENERAL && lane < group->count; lane++) {
         const struct power_form *form = &group->moduli[lane]->form;
         if (!form->base ||
@@ -166,8 +167,8 @@ bool layout_fit(struct layout *layout, const struct lane_group *group)
         if (scheme == SCHEME_PADDED)
             fit_padded(layout, form, &places, group->multiplier);
         else if (scheme == SCHEME_GENERAL)
-            layout->settle = MAX(layout->settle, digits_for(&places, 53) - 1);
+            layout->carry_digits = MAX(layout->carry_digits, digits_for(&places, 53) - 1);
     }
     return layout->top_digits <= MAX_TOP_DIGITS &&
-           layout->top_digits + layout->settle + layout->tail <= layout->points / 4;
+           layout->top_digits + layout->carry_digits + layout->tail <= layout->points / 4;
 }

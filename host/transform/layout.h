@@ -7,7 +7,7 @@
 #include "transform/powers.h"
 
 /* A length is one of these times a power of two, from 4 up. */
-enum { LEAST_POINTS = 32, MOST_POINTS = 1 << 22 };
+enum { MIN_POINTS = 32, MAX_POINTS = 1 << 22 };
 extern const uint32_t odd_parts[ODD_PARTS];
 
 /* A product whose rounding error reaches this is not trusted.  To go unseen, one would have to pass
@@ -26,7 +26,7 @@ struct lane_group {
 struct layout {
     enum scheme scheme;
     uint32_t points;
-    uint32_t settle, tail, top_digits;
+    uint32_t carry_digits, tail, top_digits;
     bool small_form;
 };
 

@@ -82,7 +82,7 @@ static bool step_to_end(struct power *power, struct reducer *reducer, mpz_t *tab
         power->position = low;
         effort_add(worker, steps * products_a_step(options->sequence));
         if (low > 0 &&
-            !(noted && now_seconds() - noted_at > journal_leg_seconds(worker->team->journal)))
+            !(noted && now_seconds() - noted_at > journal_interval_seconds(worker->team->journal)))
             continue;
         mpz_mod(power->value, power->value, power->modulus.n);
         mpz_mod(power->next, power->next, power->modulus.n);

@@ -17,10 +17,10 @@ static const struct {
 static const double real_node_cost = 0.7;
 
 /* Lanes times bits, so that a thread's memory stays below 1 GB. */
-enum { MOST_VECTOR_BITS = (1 << 26) + (1 << 20) };
+enum { MAX_VECTOR_BITS = (1 << 26) + (1 << 20) };
 
 /* No digit can have more bits than this, so the search for a length starts there. */
-enum { MOST_DIGIT_BITS = 25 };
+enum { MAX_DIGIT_BITS = 25 };
 
 /* Converting to and from digits, and the like, in steps on GMP for each lane. */
 enum { SET_UP_STEPS = 24 };
@@ -50,19 +50,19 @@ static size_t widest_of(const struct lane_group *group)
 /* For each odd part, the shortest length that fits, unless the best so far is cheaper. */
 static void try_scheme(struct vector_plan *best, enum scheme scheme, const struct lane_group *group)
 {
-    const size_t least = widest_of(group) / MOST_DIGIT_BITS / (scheme == SCHEME_PADDED ? 1 : 2);
+    const size_t least = widest_of(group) / MAX_DIGIT_BITS / (scheme == SCHEME_PADDED ? 1 : 2);
     const bool cyclic = scheme == SCHEME_WEIGHTED && group->moduli[0]->form.c < 0;
     for (size_t i = 0; i < ODD_PARTS; i++) {
-        for (uint32_t points = 4 * odd_parts[i]; points <= MOST_POINTS; points *= 2) {
+        for (uint32_t points = 4 * odd_parts[i]; points <= MAX_POINTS; points *= 2) {
             struct layout layout = {scheme, points};
-            if (points < MAX(least, LEAST_POINTS))
+            if (points < MAX(least, MIN_POINTS))
                 continue;
             const double seconds = step_seconds(&layout, cyclic);
             if (seconds >= best->step_seconds)
                 break;
             if (layout_fit(&layout, group))
                 *best = (struct vector_plan){.layout = layout, .step_seconds = seconds};
-            else if (points > 8 * MAX(least, LEAST_POINTS))
+            else if (points > 8 * MAX(least, MIN_POINTS))
                 break;
         }
     }
@@ -77,11 +77,11 @@ static struct vector_plan cheapest_layout(const struct lane_group *group)
     return best;
 }
 
-uint32_t most_lanes(const struct transforms *transforms, size_t bits)
+uint32_t max_lanes(const struct transforms *transforms, size_t bits)
 {
     uint32_t i = 0;
     while (i + 1 < transforms->count &&
-           transforms->targets[i].target->lanes * bits > MOST_VECTOR_BITS)
+           transforms->targets[i].target->lanes * bits > MAX_VECTOR_BITS)
         i++;
     return transforms->targets[i].target->lanes;
 }
@@ -140,7 +140,7 @@ double vector_seconds(const struct vector_plan *plan, const struct lane_group *g
 double transform_seconds(const struct transforms *transforms, const struct modulus *modulus,
                          size_t exponent_bits, size_t lanes)
 {
-    const uint32_t most = most_lanes(transforms, mpz_sizeinbase(modulus->n, 2));
+    const uint32_t most = max_lanes(transforms, mpz_sizeinbase(modulus->n, 2));
     struct lane_group group = {{modulus}, 1, 2};
     struct vector_plan plan = cheapest_layout(&group);
     group.count = (uint32_t)MIN(lanes, most);
@@ -153,7 +153,7 @@ double transform_seconds(const struct transforms *transforms, const struct modul
 /* A point holds about 42 bits, and costs more in longer transforms. */
 double rough_transform_seconds(const struct transforms *transforms, uint32_t bits, size_t lanes)
 {
-    const uint32_t most = most_lanes(transforms, bits);
+    const uint32_t most = max_lanes(transforms, bits);
     const size_t vectors = (lanes + most - 1) / most;
     const double points = bits / 42.0,
                  slowness = transforms->targets[narrowest_target(transforms, lanes)].slowness;

@@ -1,4 +1,4 @@
-/* Where a power stands: at its start, after a leg, and in the journal. */
+/* Where a power stands: at its start, after an interval, and in the journal. */
 #include "transform/ladder.h"
 
 /* Shorter work is simply done again after a kill. */
@@ -43,7 +43,7 @@ bool note_in_journal(struct power *power, const struct power_options *options,
 {
     const struct journal_key key = key_of(power, options);
     return journal_note(worker->team->journal, &key, state_of(power)) ||
-           OUT_OF_MEMORY(&worker->fault);
+           OUT_OF_MEMORY(&worker->error);
 }
 
 bool take_trace(const struct vector *vector, uint32_t lane, const struct trace *trace,

@@ -7,7 +7,7 @@
 #include <math.h>
 
 /* The estimates flatter short transforms by up to this much, so a near tie goes to GMP. */
-static const double least_gain = 1.2;
+static const double min_gain = 1.2;
 
 const struct transforms no_transforms = {"gmp", 0};
 
@@ -39,7 +39,7 @@ static double make_vector(struct vector *vector, const struct attempts *attempts
     for (size_t l = 0; l < count; l++) {
         vector->powers[l] = powers[l];
         vector->group.moduli[l] = &powers[l]->modulus;
-        vector->small_bases &= mpz_cmp_ui(powers[l]->base, MOST_SMALL_BASE) <= 0;
+        vector->small_bases &= mpz_cmp_ui(powers[l]->base, MAX_SMALL_BASE) <= 0;
         exponent_bits = MAX(exponent_bits, powers[l]->position);
     }
     for (size_t l = 0; vector->small_bases && l < count; l++)
@@ -67,20 +67,21 @@ static bool same_trace(const struct trace *a, const struct trace *b, enum sequen
 
 /* Rounding is the same every time, so a wrong lane that comes out differently had another cause. */
 static bool repeat_wrong_lanes(struct attempts *attempts, const struct vector *vector,
-                               struct leg leg)
+                               struct check_interval interval)
 {
     const struct trace *first = attempts->traces[0];
     bool any = false;
     for (uint32_t l = 0; l < vector->group.count; l++)
         any |= first[l].result == RESULT_WRONG;
-    leg.given = true;
-    if (any && !run_vector(attempts->traces[1], &leg, vector, attempts->options, attempts->worker))
+    interval.given = true;
+    if (any &&
+        !run_vector(attempts->traces[1], &interval, vector, attempts->options, attempts->worker))
         return false;
     for (uint32_t l = 0; l < vector->group.count; l++)
         if (first[l].result == RESULT_WRONG &&
             !same_trace(&first[l], &attempts->traces[1][l], attempts->options->sequence))
             return FAIL(
-                &attempts->worker->fault, SOLOVAY_MISMATCH,
+                &attempts->worker->error, SOLOVAY_MISMATCH,
                 "GMP found a wrong power modulo %s on the %s back end, and running it again "
                 "gave another: the hardware is faulty",
                 short_number(vector->powers[l]->modulus.n).text,
@@ -98,25 +99,25 @@ static bool choose_vector(struct vector *vector, const struct attempts *attempts
     const double spare_bits = route == BY_TRANSFORM ? options->spare_bits : second_try_spare_bits;
     const double seconds = make_vector(vector, attempts, powers, count, spare_bits);
     vector->noted = is_worth_noting(attempts->worker->team, seconds);
-    return options->forced ? !isinf(seconds) : seconds * least_gain < gmp_seconds(powers, count);
+    return options->forced ? !isinf(seconds) : seconds * min_gain < gmp_seconds(powers, count);
 }
 
-/* `powers` share a vector.  Those that fail a leg go on from its start, by the next route. */
+/* `powers` share a vector.  Those that fail an interval go on from its start, by the next route. */
 static bool compute_by(struct attempts *attempts, enum route route, struct power *const *powers,
                        size_t count)
 {
     const struct power_options *options = attempts->options;
     struct power *failed[TRANSFORM_MAX_LANES], *unfinished[TRANSFORM_MAX_LANES];
     struct vector vector;
-    struct leg leg = {0};
+    struct check_interval interval = {0};
     if (!choose_vector(&vector, attempts, route, powers, count)) {
         for (size_t l = 0; l < count; l++)
             if (!finish_on_gmp(powers[l], options, attempts->worker))
                 return false;
         return true;
     }
-    if (!run_vector(attempts->traces[0], &leg, &vector, options, attempts->worker) ||
-        !repeat_wrong_lanes(attempts, &vector, leg))
+    if (!run_vector(attempts->traces[0], &interval, &vector, options, attempts->worker) ||
+        !repeat_wrong_lanes(attempts, &vector, interval))
         return false;
     size_t failures = 0, others = 0;
     for (uint32_t l = 0; l < count; l++) {
@@ -149,7 +150,7 @@ static size_t next_vector_size(const struct attempts *attempts, struct power *co
     size_t size = 0, alike = 0;
     for (size_t bits = 0; size < count; size++) {
         bits = MAX(bits, mpz_sizeinbase(powers[size]->modulus.n, 2));
-        if (size >= most_lanes(attempts->options->transforms, bits))
+        if (size >= max_lanes(attempts->options->transforms, bits))
             break;
         alike += powers[size]->family == powers[0]->family;
     }

@@ -24,7 +24,7 @@ extern const struct transforms no_transforms;
 
 /* The kernels that have given known answers: by target, scheme, sign of the wrap and odd part of
  * the length, a bit for each power of two.  All zeros is none. */
-struct transform_exams {
+struct transform_selftests {
     atomic_uint passed[MAX_TRANSFORM_TARGETS][SCHEME_COUNT][2][ODD_PARTS];
 };
 
@@ -70,7 +70,7 @@ static const double second_try_spare_bits = 6;
 
 struct power_options {
     const struct transforms *transforms;
-    struct transform_exams *exams;
+    struct transform_selftests *selftests;
     enum sequence sequence;
     bool unchecked;    /* GMP checks nothing; the rounding error is still watched */
     bool forced;       /* the transforms are used even where GMP would be quicker */
@@ -92,7 +92,7 @@ bool is_stepped_on_gmp(const struct team *team, size_t bits, size_t exponent_bit
 enum family family_of(const struct modulus *modulus);
 
 /* The most moduli of this size that go in one vector. */
-uint32_t most_lanes(const struct transforms *transforms, size_t bits);
+uint32_t max_lanes(const struct transforms *transforms, size_t bits);
 
 /* Estimates of one core's time for `lanes` powers like this one, with a small base.  The first is
  * infinite if no transform takes the modulus.  The last is quick, and for any odd number. */
@@ -104,6 +104,6 @@ double rough_transform_seconds(const struct transforms *transforms, uint32_t bit
 /* selftest.c */
 
 /* Compares every scheme with GMP at this width, with no check that could hide a fault. */
-bool examine_transforms(const struct transforms *transforms, uint32_t bits, struct worker *worker);
+bool selftest_transforms(const struct transforms *transforms, uint32_t bits, struct worker *worker);
 
 #endif

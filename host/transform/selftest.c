@@ -13,51 +13,51 @@ static const struct power_form forms[] = {
 
 enum kind { SMALL_BASE_POWER, WIDE_BASE_POWER, LUCAS_SEQUENCE, DOUBLINGS, KINDS };
 
-struct exam {
+struct transform_selftest {
     struct power powers[TRANSFORM_MAX_LANES];
     mpz_t moduli[TRANSFORM_MAX_LANES], found;
     gmp_randstate_t random;
 };
 
-static void set_question(struct exam *exam, uint32_t lane, struct power_form form, uint32_t bits,
-                         enum kind kind)
+static void set_question(struct transform_selftest *selftest, uint32_t lane, struct power_form form,
+                         uint32_t bits, enum kind kind)
 {
-    struct power *power = &exam->powers[lane];
-    mpz_ptr n = exam->moduli[lane];
+    struct power *power = &selftest->powers[lane];
+    mpz_ptr n = selftest->moduli[lane];
     if (form.base) {
         form.exponent = (uint32_t)((bits - log2((double)form.k)) / log2(form.base)) - lane;
         form_value(n, &form);
     } else {
-        mpz_urandomb(n, exam->random, bits);
+        mpz_urandomb(n, selftest->random, bits);
         mpz_setbit(n, bits - 1);
         mpz_setbit(n, 0);
     }
     power->modulus = (struct modulus){n, form};
-    mpz_urandomb(power->exponent, exam->random, kind == DOUBLINGS ? 0 : EXPONENT_BITS - lane);
+    mpz_urandomb(power->exponent, selftest->random, kind == DOUBLINGS ? 0 : EXPONENT_BITS - lane);
     mpz_setbit(power->exponent, EXPONENT_BITS - lane);
-    mpz_urandomm(power->base, exam->random, n);
+    mpz_urandomm(power->base, selftest->random, n);
     if (kind == SMALL_BASE_POWER)
         mpz_set_ui(power->base, 2 + lane % 2);
 }
 
-static bool ask(struct exam *exam, uint32_t count, const struct power_options *options,
-                struct worker *worker)
+static bool ask(struct transform_selftest *selftest, uint32_t count,
+                const struct power_options *options, struct worker *worker)
 {
     const struct power_options on_gmp = {&no_transforms, .sequence = options->sequence};
     struct power *list[TRANSFORM_MAX_LANES];
     for (uint32_t lane = 0; lane < count; lane++)
-        list[lane] = &exam->powers[lane];
+        list[lane] = &selftest->powers[lane];
     if (!compute_powers(list, count, options, worker))
         return false;
     for (uint32_t lane = 0; lane < count; lane++) {
-        struct power *power = &exam->powers[lane];
+        struct power *power = &selftest->powers[lane];
         const enum route route = power->route;
-        mpz_swap(exam->found, power->value);
+        mpz_swap(selftest->found, power->value);
         power->modulus.form = (struct power_form){0};
         if (!compute_powers(&power, 1, &on_gmp, worker))
             return false;
-        if (route != BY_TRANSFORM || mpz_cmp(power->value, exam->found) != 0)
-            return FAIL(&worker->fault, SOLOVAY_MISMATCH,
+        if (route != BY_TRANSFORM || mpz_cmp(power->value, selftest->found) != 0)
+            return FAIL(&worker->error, SOLOVAY_MISMATCH,
                         "the %s back end failed a known answer (%s by transforms) on %s",
                         options->transforms->name,
                         options->sequence == POWERS ? "a power" : "a Lucas sequence",
@@ -66,33 +66,33 @@ static bool ask(struct exam *exam, uint32_t count, const struct power_options *o
     return true;
 }
 
-bool examine_transforms(const struct transforms *transforms, uint32_t bits, struct worker *worker)
+bool selftest_transforms(const struct transforms *transforms, uint32_t bits, struct worker *worker)
 {
-    struct exam exam;
-    struct transform_exams exams = {0};
-    struct power_options options = {transforms, &exams, .unchecked = true, .forced = true};
-    gmp_randinit_lc_2exp_size(exam.random, 128);
-    mpz_init(exam.found);
+    struct transform_selftest selftest;
+    struct transform_selftests selftests = {0};
+    struct power_options options = {transforms, &selftests, .unchecked = true, .forced = true};
+    gmp_randinit_lc_2exp_size(selftest.random, 128);
+    mpz_init(selftest.found);
     for (uint32_t lane = 0; lane < TRANSFORM_MAX_LANES; lane++) {
-        power_init(&exam.powers[lane]);
-        mpz_init(exam.moduli[lane]);
+        power_init(&selftest.powers[lane]);
+        mpz_init(selftest.moduli[lane]);
     }
     bool passed = true;
     for (size_t i = 0; passed && i < transforms->count * COUNT_OF(forms) * KINDS; i++) {
         const enum kind kind = (enum kind)(i % KINDS);
         const uint32_t count = transforms->targets[i / KINDS / COUNT_OF(forms)].target->lanes;
         for (uint32_t lane = 0; lane < count; lane++)
-            set_question(&exam, lane, forms[i / KINDS % COUNT_OF(forms)], bits, kind);
+            set_question(&selftest, lane, forms[i / KINDS % COUNT_OF(forms)], bits, kind);
         options.sequence = kind == LUCAS_SEQUENCE ? LUCAS_PAIRS
                            : kind == DOUBLINGS    ? LUCAS_DOUBLINGS
                                                   : POWERS;
-        passed = ask(&exam, count, &options, worker);
+        passed = ask(&selftest, count, &options, worker);
     }
     for (uint32_t lane = 0; lane < TRANSFORM_MAX_LANES; lane++) {
-        power_clear(&exam.powers[lane]);
-        mpz_clear(exam.moduli[lane]);
+        power_clear(&selftest.powers[lane]);
+        mpz_clear(selftest.moduli[lane]);
     }
-    mpz_clear(exam.found);
-    gmp_randclear(exam.random);
+    mpz_clear(selftest.found);
+    gmp_randclear(selftest.random);
     return passed;
 }

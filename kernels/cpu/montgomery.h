@@ -19,7 +19,7 @@ enum product_kind { PRODUCT_MULTIPLY, PRODUCT_SQUARE, PRODUCT_SQUARE_DOUBLE, PRO
 #define MAX_TWIN_LIMBS 0
 #endif
 
-enum { MOST_COLUMNS = BAND_COLUMNS > TILE_COLUMNS ? BAND_COLUMNS : TILE_COLUMNS };
+enum { MAX_COLUMNS = BAND_COLUMNS > TILE_COLUMNS ? BAND_COLUMNS : TILE_COLUMNS };
 
 struct term {
     const word *a, *b;
@@ -208,7 +208,7 @@ LANE_FN void finish_column(column *sums, struct product *p, struct band band, in
  * the same shape, which takes turns with this one and so fills those waits. */
 LANE_FN void run_band(struct product *p, struct product *twin, struct band band)
 {
-    column sums[MOST_COLUMNS + 1], twin_sums[MOST_COLUMNS + 1];
+    column sums[MAX_COLUMNS + 1], twin_sums[MAX_COLUMNS + 1];
     sum_band(sums, p, band);
     if (twin)
         sum_band(twin_sums, twin, band);

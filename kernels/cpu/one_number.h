@@ -49,7 +49,7 @@ static void share_number(struct shared_number *shared, const struct space *space
     assign_lanes(&lanes, params, first);
     shared->bits = prepare_numbers(&alone, 0, &strong, lanes.number);
     shared->top = shared_state(&alone, STATE_TOP);
-    shared->twos = shared_state(&alone, STATE_MOST_TWOS);
+    shared->twos = shared_state(&alone, STATE_MAX_TWOS);
     shared->digits = digits;
     shared->radix = radix;
     copy_slot(space, digits, slot(space, 0, SLOT_TEMP));

@@ -198,10 +198,10 @@ LANE_FN void run_word_vectors(const struct round_params *params, uint32_t first,
     }
     if (lucas)
         word_begin_lucas(rounds, vectors, params, first, radix);
-    const uint32_t most_twos = longest_lane(odd_bits) - 1;
+    const uint32_t max_twos = longest_lane(odd_bits) - 1;
     const uint32_t low = params->test == TEST_EULER || params->test == TEST_LEHMANN;
     for (uint32_t position = longest_lane(exponents); position > low;) {
-        const uint32_t stop = strong ? lesser(position - 1, most_twos) : low;
+        const uint32_t stop = strong ? lesser(position - 1, max_twos) : low;
         const uint32_t count = lucas ? 1 : lesser(bit_length_64(radix - 1), position - stop);
         position -= count;
         if (lucas)
@@ -209,7 +209,7 @@ LANE_FN void run_word_vectors(const struct round_params *params, uint32_t first,
         else
             word_step_two(rounds, vectors, position, count, radix);
         ROLLED
-        for (uint32_t v = 0; strong && position <= most_twos && v < vectors; v++)
+        for (uint32_t v = 0; strong && position <= max_twos && v < vectors; v++)
             word_observe(&rounds[v], position, lucas, radix);
     }
     ROLLED

@@ -50,8 +50,8 @@ LANE_FN real wrap_weighted(const struct moduli *moduli, point *x, real carry)
     const struct divisor_pair k = {constant(moduli, FORM_K), constant(moduli, FORM_K_INVERSE)};
     real remainder = splat(0);
     const real quotient = divide_sum(&remainder, carry, constant(moduli, TOP_CARRY_SCALE), k);
-    settle_carry(moduli, &x[moduli->points - 2].im, 2, moduli->points / 4 - 2, CHAINS - 1, 2,
-                 remainder * constant(moduli, TOP_DIGIT_SCALE), true);
+    propagate_carry(moduli, &x[moduli->points - 2].im, 2, moduli->points / 4 - 2, CHAINS - 1, 2,
+                    remainder * constant(moduli, TOP_DIGIT_SCALE), true);
     return quotient * constant(moduli, FORM_MINUS_C);
 }
 
@@ -61,7 +61,7 @@ LANE_FN void carry_sweep(const struct moduli *shared, point *x, const point *fro
                          struct sweep sweep)
 {
     const struct moduli moduli = *shared; /* a copy that stores to x cannot alias */
-    const size_t columns = moduli.points / 4, middle = columns - moduli.settle - moduli.tail;
+    const size_t columns = moduli.points / 4, middle = columns - moduli.carry_digits - moduli.tail;
     const real scale = splat(1.0 / moduli.points);
     real carries[CHAINS];
     struct errors errors[2] = {0};
@@ -84,7 +84,7 @@ LANE_FN void carry_sweep(const struct moduli *shared, point *x, const point *fro
                          : whole + carries[chain];
             carries[chain] = divide(digit, digit_base(&moduli, column, chain, sweep.weighted));
         }
-        if (column - moduli.settle < middle)
+        if (column - moduli.carry_digits < middle)
             put_column(&moduli, x, column, y, sweep);
         else
             store_column(x + column, columns, y, 4);
@@ -96,9 +96,9 @@ LANE_FN void carry_sweep(const struct moduli *shared, point *x, const point *fro
                                              : -last;
     UNROLLED
     for (uint32_t chain = 0; chain < CHAINS; chain++)
-        settle_carry(&moduli, digit_at(x, columns, 0, chain), 2, 0, chain, moduli.settle,
-                     chain == 0 ? wrapped : carries[chain - 1], sweep.weighted);
-    put_columns(&moduli, x, 0, moduli.settle, sweep);
+        propagate_carry(&moduli, digit_at(x, columns, 0, chain), 2, 0, chain, moduli.carry_digits,
+                        chain == 0 ? wrapped : carries[chain - 1], sweep.weighted);
+    put_columns(&moduli, x, 0, moduli.carry_digits, sweep);
     put_columns(&moduli, x, columns - moduli.tail, columns, sweep);
 }
 

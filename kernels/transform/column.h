@@ -92,8 +92,8 @@ LANE_FN void record_errors(const struct moduli *moduli, const struct errors erro
 
 /* Adds a carry to `count` digits of a chain, which are `stride` vectors apart from column `column`
  * on.  The last takes what is left, which the planner has made small. */
-LANE_FN void settle_carry(const struct moduli *moduli, real *digit, size_t stride, size_t column,
-                          uint32_t chain, uint32_t count, real carry, bool weighted)
+LANE_FN void propagate_carry(const struct moduli *moduli, real *digit, size_t stride, size_t column,
+                             uint32_t chain, uint32_t count, real carry, bool weighted)
 {
     for (; count > 1; count--, column++, digit += stride) {
         real sum = *digit + carry;

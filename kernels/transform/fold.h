@@ -38,8 +38,8 @@ static void unpack_product(const struct moduli *shared, const point *x)
     /* The product fits, so the last chain has no carry. */
     UNROLLED
     for (uint32_t chain = 1; chain < CHAINS; chain++)
-        settle_carry(&moduli, digits + chain * columns, 1, 0, chain, moduli.settle,
-                     carries[chain - 1], true);
+        propagate_carry(&moduli, digits + chain * columns, 1, 0, chain, moduli.carry_digits,
+                        carries[chain - 1], true);
 }
 
 /* k and -c, times the multiplier. */
@@ -80,14 +80,14 @@ static void reduce_top(const struct moduli *moduli, point *x, real carry,
     }
     for (uint32_t j = 0; j < moduli->tail; j++)
         x[low_digits + j].re = splat(0);
-    settle_carry(moduli, &x[low_digits].re, 2, 0, 0, moduli->tail, remainder, true);
+    propagate_carry(moduli, &x[low_digits].re, 2, 0, 0, moduli->tail, remainder, true);
     carry = splat(0);
     for (uint32_t j = 0; j < count; j++) {
         x[j].re += carry;
         carry = divide_sum(&x[j].re, top[j], constant(moduli, FORM_MINUS_C),
                            digit_base(moduli, j, 0, true));
     }
-    settle_carry(moduli, &x[count].re, 2, count, 0, moduli->settle, carry, true);
+    propagate_carry(moduli, &x[count].re, 2, count, 0, moduli->carry_digits, carry, true);
 }
 
 /* Takes a column of digits, in the real parts, through the first level. */
@@ -118,7 +118,7 @@ static void put_low_columns(const struct moduli *moduli, point *x, size_t first,
 LANE_FN void fold_product(const struct moduli *shared, point *x, real multiplier, bool small_form)
 {
     const struct moduli moduli = *shared;
-    const size_t columns = moduli.points / 4, head = moduli.top_digits + moduli.settle;
+    const size_t columns = moduli.points / 4, head = moduli.top_digits + moduli.carry_digits;
     const size_t tail_start = columns - moduli.tail;
     const real *const low = vectors(moduli.scratch), *const high =
                                                          low + moduli.points - moduli.tail;
@@ -142,8 +142,8 @@ LANE_FN void fold_product(const struct moduli *shared, point *x, real multiplier
     }
     UNROLLED
     for (uint32_t chain = 1; chain < LOW_CHAINS; chain++)
-        settle_carry(&moduli, &x[chain * columns].re, 2, 0, chain, moduli.settle,
-                     carries[chain - 1], true);
+        propagate_carry(&moduli, &x[chain * columns].re, 2, 0, chain, moduli.carry_digits,
+                        carries[chain - 1], true);
     reduce_top(shared, x, carries[LOW_CHAINS - 1], factors);
     put_low_columns(shared, x, 0, head);
     put_low_columns(shared, x, tail_start, columns);

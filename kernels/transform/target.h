@@ -77,7 +77,7 @@ struct moduli {
     /* Columns at the start of every chain that take in the carry of the chain before, and columns
      * at the end that the reduction changes.  Under SCHEME_PADDED, b^m is the place value of digit
      * M - tail. */
-    uint32_t settle, tail;
+    uint32_t carry_digits, tail;
     uint32_t top_digits; /* padded: those from b^m up, before they are divided by k */
     bool small_form;     /* padded: k and c, times any multiplier and digit, stay below 2^50 */
 

@@ -8,7 +8,7 @@
 
 #include <unistd.h>
 
-enum { MOST_NUMBERS = 200 };
+enum { MAX_NUMBERS = 200 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -28,7 +28,7 @@ static void read_numbers(struct buffer *numbers, const void *bytes, size_t size,
     struct reader *reader = open_text(&file, options, bytes, size);
     struct chunk chunk = {0};
     size_t count = 0;
-    for (bool last = false; !last && count < MOST_NUMBERS; count += chunk.numbers) {
+    for (bool last = false; !last && count < MAX_NUMBERS; count += chunk.numbers) {
         chunk.items.size = chunk.text.size = chunk.numbers = 0;
         last = reader_fill(reader, &chunk, &(struct chunk_limits){at_a_time, 0, at_a_time, 1 << 20},
                            0) == FILL_ENDED;
@@ -62,17 +62,17 @@ static bool is_cheap(const char *text, size_t length)
 
 static void check_reads_back(const char *text, size_t length)
 {
-    struct fault fault;
+    struct error error;
     struct buffer again = {0};
     mpz_t value, other;
     mpz_inits(value, other, NULL);
     const bool is_bullet = length > 1 && strchr("+-", text[0]) && is_blank(text[1]);
     if (!is_bullet && expression_is_well_formed(text, length) && is_cheap(text, length) &&
-        expression_evaluate(value, text, length, EXPRESSION_CHECK_ONLY, &fault)) {
-        read_numbers(&again, text, length, &(struct input_options){0}, MOST_NUMBERS);
+        expression_evaluate(value, text, length, EXPRESSION_CHECK_ONLY, &error)) {
+        read_numbers(&again, text, length, &(struct input_options){0}, MAX_NUMBERS);
         require(again.size > 0 &&
                     expression_evaluate(other, again.data, again.size - 1, EXPRESSION_CHECK_ONLY,
-                                        &fault) &&
+                                        &error) &&
                     mpz_cmp(value, other) == 0,
                 "does not read back", text, length);
     }
@@ -103,7 +103,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         require(read_generated_table(&whole, data, size) != MISREAD, "misread", whole.data,
                 whole.size);
     whole.size = 0;
-    read_numbers(&whole, data + 2, size - 2, &options, MOST_NUMBERS);
+    read_numbers(&whole, data + 2, size - 2, &options, MAX_NUMBERS);
     read_numbers(&by_ones, data + 2, size - 2, &options, 1);
     require(
         !whole.size == !by_ones.size &&

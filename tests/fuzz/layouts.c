@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { LEAST_ROWS = 3, MOST_ROWS = 300, MOST_COLUMNS = 5, CELL_BYTES = 96 };
+enum { MIN_ROWS = 3, MAX_ROWS = 300, MAX_COLUMNS = 5, CELL_BYTES = 96 };
 
 /* The bytes are choices, and after them a generator that they have seeded goes on. */
 struct choices {
@@ -25,11 +25,11 @@ enum kind { VALUE, INDEX, DIGITS, DATE, FRACTION, WORD, YEAR, KINDS };
 struct table {
     struct choices choices;
     unsigned rows, columns, value_column;
-    enum kind kinds[MOST_COLUMNS];
-    const char *names[MOST_COLUMNS];
+    enum kind kinds[MAX_COLUMNS];
+    const char *names[MAX_COLUMNS];
     bool has_header;
-    mpz_t values[MOST_ROWS];
-    char cells[MOST_ROWS][MOST_COLUMNS][CELL_BYTES];
+    mpz_t values[MAX_ROWS];
+    char cells[MAX_ROWS][MAX_COLUMNS][CELL_BYTES];
 };
 
 /* Every value is past 2^20, and so far above any number beside it. */
@@ -89,8 +89,8 @@ static void make_table(struct table *table)
         {"date", "found", "when"},   {"seconds", "merit", "t"}, {"who", "note", "label"},
         {"year", "y", "since"}};
     struct choices *choices = &table->choices;
-    table->rows = LEAST_ROWS + choose(choices, choose(choices, 8) ? 8 : MOST_ROWS - LEAST_ROWS);
-    table->columns = 1 + choose(choices, MOST_COLUMNS);
+    table->rows = MIN_ROWS + choose(choices, choose(choices, 8) ? 8 : MAX_ROWS - MIN_ROWS);
+    table->columns = 1 + choose(choices, MAX_COLUMNS);
     table->value_column = choose(choices, table->columns);
     table->has_header = choose(choices, 2);
     const unsigned bits = 20 + choose(choices, 200), notation = choose(choices, 10);
@@ -257,10 +257,10 @@ struct comparison {
 static void compare(struct comparison *comparison, const char *text, size_t length)
 {
     const struct table *table = comparison->table;
-    struct fault fault;
+    struct error error;
     mpz_t value;
     mpz_init(value);
-    if (expression_evaluate(value, text, length, 0, &fault)) {
+    if (expression_evaluate(value, text, length, 0, &error)) {
         while (comparison->next < table->rows &&
                mpz_cmp(value, table->values[comparison->next]) != 0)
             comparison->next++;

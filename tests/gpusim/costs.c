@@ -69,10 +69,10 @@ static struct warp_cost cost_of_division(const struct launch *launch)
     const uint32_t groups = params->end_group - params->first_group;
     if (is_new) {
         params->selected = argument.selected_count = NULL;
-        params->first_group = params->end_group - GROUPS_IN_FLIGHT;
+        params->first_group = params->end_group - DIVISOR_SET_GROUPS;
         const struct warp_cost sample = count_sample(launch, &argument, sizeof argument);
         if (launch_is(launch, "divide"))
-            kind->step = add_times(kind->step, sample, 1.0 / GROUPS_IN_FLIGHT);
+            kind->step = add_times(kind->step, sample, 1.0 / DIVISOR_SET_GROUPS);
         else
             kind->fixed = sample;
     }

@@ -51,7 +51,7 @@ static struct request make_request(uint32_t bits, uint32_t count)
     mpz_init(n);
     mpz_setbit(n, bits);
     mpz_sub_ui(n, n, 1);
-    CHECK(request_reserve(&request, &memory, 0, &rig.worker.fault), "out of memory");
+    CHECK(request_reserve(&request, &memory, 0, &rig.worker.error), "out of memory");
     for (uint32_t i = 0; i < count; i++, mpz_sub_ui(n, n, 2))
         array_put(&request.params.moduli, i, n);
     mpz_clear(n);
@@ -96,7 +96,7 @@ static void test_sharing(double speed)
     const double start = now_seconds();
     rig_run(&rig, &request);
     const double seconds = now_seconds() - start;
-    CHECK(machine_read_log(rig.runtime.machine, &activity, &rig.worker.fault), "out of memory");
+    CHECK(machine_read_log(rig.runtime.machine, &activity, &rig.worker.error), "out of memory");
     rig_close(&rig);
     CHECK(reported("mean_power") < 0.025 && activity.longest_launch < 0.15,
           "at speed %g the mean launch had %g s of work, and the longest lasted %g s", speed,
@@ -123,7 +123,7 @@ static double time_on_card(const struct request *request)
     enum progress progress = machine_submit(machine, &submission, &rig.worker);
     for (; progress == PROGRESS_PENDING; sleep_seconds(1e-4))
         progress = machine_collect(machine, &submission, &rig.worker);
-    CHECK(progress == PROGRESS_DONE, "%s", rig.worker.fault.message);
+    CHECK(progress == PROGRESS_DONE, "%s", rig.worker.error.message);
     return now_seconds() - start;
 }
 
@@ -151,7 +151,7 @@ static void test_routing(double speed, double cores_over_card)
     on_core = &request;
     for (int i = 0; i < 20; i++)
         CHECK(machine_run_here(rig.runtime.machine, &rig.worker, &request, &used), "%s",
-              rig.worker.fault.message);
+              rig.worker.error.message);
     on_core = NULL;
     CHECK(goes_to_card(BITS, LANES, CORES, 0) == (cores_over_card > 1),
           "at speed %g, with the cores taking %g times the card's time", speed, cores_over_card);
@@ -194,8 +194,8 @@ static void test_hang_before_deadline(void)
         rig_run(&rig, &request);
     CHECK(setenv("GPUSIM_FAULT", "hang", 1) == 0, "cannot set up");
     CHECK(!machine_run(rig.runtime.machine, &rig.worker, &request, &used) &&
-              strstr(rig.worker.fault.message, "it hangs") && now_seconds() < deadline - 0.5,
-          "%g s before the deadline: %s", deadline - now_seconds(), rig.worker.fault.message);
+              strstr(rig.worker.error.message, "it hangs") && now_seconds() < deadline - 0.5,
+          "%g s before the deadline: %s", deadline - now_seconds(), rig.worker.error.message);
     rig_close(&rig);
 }
 

@@ -12,7 +12,7 @@ static mpz_t n, other;
 static void expect(enum proof_result wanted)
 {
     const enum proof_result result = prove_aprcl(&rig.worker, cpu, n);
-    CHECK(result == wanted, "%Zd gave %d; %s", n, result, rig.worker.fault.message);
+    CHECK(result == wanted, "%Zd gave %d; %s", n, result, rig.worker.error.message);
 }
 
 static void test_parameters(void)
@@ -40,7 +40,7 @@ static void test_jacobi_sums(uint32_t q, uint32_t p)
     struct check check = {.q = q, .p = p, .order = prime_power_in(q - 1, p)};
     struct ring ring;
     struct element j, conjugate;
-    CHECK(jacobi_sums(&check, 1, &rig.worker.fault), "out of memory");
+    CHECK(jacobi_sums(&check, 1, &rig.worker.error), "out of memory");
     evaluate(n, "2^89-1");
     ring_init(&ring, n, p, check.order);
     element_init(&ring, &j);
@@ -75,7 +75,7 @@ static void test_frobenius(uint32_t p, uint32_t order, const char *prime)
             mpz_urandomm(powers[k].at[i], random_state, n);
         ring_conjugate(&ring, &conjugates[k], &powers[k], (uint32_t)mpz_fdiv_ui(n, order));
     }
-    CHECK(ring_power(&rig.worker, &ring, powers, count, n, lanes), "%s", rig.worker.fault.message);
+    CHECK(ring_power(&rig.worker, &ring, powers, count, n, lanes), "%s", rig.worker.error.message);
     for (uint32_t k = 0; k < count; k++) {
         for (uint32_t i = 0; i < ring.degree; i++)
             CHECK(mpz_congruent_p(powers[k].at[i], conjugates[k].at[i], n), "order %u modulo %s",
@@ -154,10 +154,10 @@ static void test_check(uint32_t q, uint32_t p)
     const struct backend *lanes = cpu->target ? cpu : NULL;
     mpz_t modulus;
     mpz_init_set_ui(modulus, q);
-    CHECK(jacobi_sums(&check, 1, &rig.worker.fault), "out of memory");
+    CHECK(jacobi_sums(&check, 1, &rig.worker.error), "out of memory");
     for (int i = 0; i < (light ? 2 : 12); i++) {
         random_prime(n, 40);
-        CHECK(run_checks(&rig.worker, n, &check, 1, lanes), "%s", rig.worker.fault.message);
+        CHECK(run_checks(&rig.worker, n, &check, 1, lanes), "%s", rig.worker.error.message);
         mpz_powm_ui(other, n, (q - 1) / p, modulus);
         CHECK(check.root != CHECK_FAILED &&
                   ((uint32_t)check.root % p == 0) == (mpz_cmp_ui(other, 1) == 0),
@@ -208,7 +208,7 @@ static void test_divisor_search(void)
 static bool search_finds(mpz_srcptr s, uint32_t t)
 {
     bool found = false;
-    CHECK(search_divisors(&rig.worker, &found, n, s, t), "%s", rig.worker.fault.message);
+    CHECK(search_divisors(&rig.worker, &found, n, s, t), "%s", rig.worker.error.message);
     return found;
 }
 
@@ -286,9 +286,9 @@ static void test_primes(void)
     evaluate(n, "2309142005181925131615190921130023091911211404090700070514151520190308011600260509"
                 "192000198301080967");
     expect(PROVED_PRIME);
-    const unsigned long most_digits = rig.full ? 300 : light ? 50 : 120;
+    const unsigned long max_digits = rig.full ? 300 : light ? 50 : 120;
     for (unsigned long residue = 1, k = 0; residue < 72; residue += residue % 6 == 1 ? 4 : 2, k++) {
-        const unsigned long digits = 30 + (most_digits - 30) * (k * 7 % 24) / 23;
+        const unsigned long digits = 30 + (max_digits - 30) * (k * 7 % 24) / 23;
         for (random_prime(n, digits * 3322 / 1000); mpz_fdiv_ui(n, 72) != residue;)
             mpz_nextprime(n, n);
         expect(PROVED_PRIME);

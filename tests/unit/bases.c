@@ -36,8 +36,8 @@ static void test_vectors(void)
     mpz_inits(n, base, expected, NULL);
     for (size_t i = 0; i < COUNT_OF(vectors); i++) {
         struct settings settings = {0};
-        struct fault fault;
-        CHECK(settings_set(&settings, "seed", vectors[i].seed, &fault), "%s", fault.message);
+        struct error error;
+        CHECK(settings_set(&settings, "seed", vectors[i].seed, &error), "%s", error.message);
         evaluate(n, vectors[i].n);
         reference_base(base, n, settings.seed, vectors[i].round);
         evaluate(expected, vectors[i].last_digits);
@@ -118,10 +118,10 @@ static void test_carmichael(void)
     rig_set(&rig, "rounds", "1");
     unsigned passes = 0;
     for (uint32_t seed = 0; seed < SEEDS; seed++) {
-        struct fault fault;
+        struct error error;
         engine_close(rig.runtime.engine);
         rig.runtime.plan.seed[0] = seed;
-        CHECK(runtime_open_engine(&rig.runtime, &fault), "%s", fault.message);
+        CHECK(runtime_open_engine(&rig.runtime, &error), "%s", error.message);
         passes += count_passes((const mpz_t *)numbers, NUMBERS);
     }
     CHECK(passes > 250 && passes < 350, "%u passed", passes);

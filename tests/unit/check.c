@@ -44,24 +44,24 @@ static void close_runtime(struct rig *rig)
 
 void rig_set(struct rig *rig, const char *name, const char *value)
 {
-    struct fault fault;
+    struct error error;
     close_runtime(rig);
-    CHECK(settings_set(&rig->settings, name, value, &fault) &&
-              runtime_open(&rig->runtime, &rig->settings, NULL, NULL, &fault),
-          "%s", fault.message);
+    CHECK(settings_set(&rig->settings, name, value, &error) &&
+              runtime_open(&rig->runtime, &rig->settings, NULL, NULL, &error),
+          "%s", error.message);
     worker_begin(&rig->worker, &rig->runtime.team);
 }
 
 void rig_open(struct rig *rig, int argc, char **argv)
 {
-    struct fault fault;
+    struct error error;
     *rig = (struct rig){.simulated = getenv("GPUSIM_DEVICES") != NULL, .full = argc > 2};
-    CHECK(argc > 1 && settings_set(&rig->settings, "backend", argv[1], &fault), "name a back end");
-    const char *obstacle =
-        rig->settings.machine.backend ? rig->settings.machine.backend->obstacle() : NULL;
-    CHECK(!obstacle || !rig->simulated, "%s", obstacle);
-    if (obstacle) {
-        gmp_fprintf(stderr, "skipped: %s\n", obstacle);
+    CHECK(argc > 1 && settings_set(&rig->settings, "backend", argv[1], &error), "name a back end");
+    const char *why_unusable =
+        rig->settings.machine.backend ? rig->settings.machine.backend->why_unusable() : NULL;
+    CHECK(!why_unusable || !rig->simulated, "%s", why_unusable);
+    if (why_unusable) {
+        gmp_fprintf(stderr, "skipped: %s\n", why_unusable);
         _exit(EXIT_SKIPPED);
     }
     rig->settings.verify = VERIFY_NONE;
@@ -78,21 +78,21 @@ void rig_run(struct rig *rig, const struct request *request)
 {
     const struct backend *used;
     CHECK(machine_run(rig->runtime.machine, &rig->worker, request, &used), "%s",
-          rig->worker.fault.message);
+          rig->worker.error.message);
     CHECK(used == rig->settings.machine.backend, "%s did the work", used->name);
 }
 
 void rig_test(struct rig *rig, struct batch *batch)
 {
     CHECK(engine_run_batch(rig->runtime.engine, &rig->worker, batch, rig->settings.prove), "%s",
-          rig->worker.fault.message);
+          rig->worker.error.message);
 }
 
 void evaluate(mpz_ptr value, const char *expression)
 {
-    struct fault fault;
-    CHECK(expression_evaluate(value, expression, strlen(expression), 0, &fault), "%s: %s",
-          expression, fault.message);
+    struct error error;
+    CHECK(expression_evaluate(value, expression, strlen(expression), 0, &error), "%s: %s",
+          expression, error.message);
 }
 
 enum proof_result rig_prove(struct rig *rig, mpz_srcptr n, const char *expression,

@@ -19,7 +19,7 @@ static struct run {
     struct journal journal;
     struct plan plan;
     struct sink sink;
-    struct fault fault;
+    struct error error;
 } run;
 
 /* The calls so far: o syncs the output, f a file and d a folder, and r gives a file its name. */
@@ -96,14 +96,15 @@ static bool start(void)
     memset(calls, 0, sizeof calls);
     journal_init(&run.journal);
     sink_init(&run.sink, &options);
-    return checkpoint_open(&run.checkpoint, &options, &run.plan, NULL, &run.sink, &run.fault);
+    return checkpoint_open(&run.checkpoint, &options, &run.plan, NULL, &run.sink, &run.error);
 }
 
 static bool save(void)
 {
     memset(calls, 0, sizeof calls);
-    CHECK(checkpoint_compose(&run.checkpoint, &run.plan, &run.sink.ledger), "nothing has changed");
-    return checkpoint_commit(&run.checkpoint, &run.sink.output, &run.fault);
+    CHECK(checkpoint_compose(&run.checkpoint, &run.plan, &run.sink.committed),
+          "nothing has changed");
+    return checkpoint_commit(&run.checkpoint, &run.sink.output, &run.error);
 }
 
 static void stop(void)
@@ -125,34 +126,34 @@ static void remove_files(void)
 static void test_fields(void)
 {
     const uint64_t large = UINT64_C(1) << 40;
-    struct ledger *ledger = &run.sink.ledger;
-    CHECK(start() && sink_write(&run.sink, "123456789", 9, &run.fault), "%s", run.fault.message);
+    struct committed_output *committed = &run.sink.committed;
+    CHECK(start() && sink_write(&run.sink, "123456789", 9, &run.error), "%s", run.error.message);
     for (uint32_t i = 0; i < COUNT_OF(run.plan.seed); i++)
         run.plan.seed[i] = 100 + i;
     for (uint32_t c = 0; c < WIDTH_CLASSES; c++)
         run.plan.depths[c] = UINT32_MAX - c;
     for (uint32_t k = 0; k < COUNTERS; k++)
-        ledger->counts[k] = large + k;
+        committed->counts[k] = large + k;
     run.plan.version = FIRST_VERSION;
-    ledger->next_row = 2 * large;
-    ledger->finished = 1;
-    CHECK(quotas_add(&ledger->quotas, slice_of("a"), 3) &&
-              quotas_add(&ledger->quotas, slice_of("b c"), 2) && save(),
-          "%s", run.fault.message);
+    committed->next_row = 2 * large;
+    committed->finished = 1;
+    CHECK(quotas_add(&committed->quotas, slice_of("a"), 3) &&
+              quotas_add(&committed->quotas, slice_of("b c"), 2) && save(),
+          "%s", run.error.message);
     const struct plan plan = run.plan;
     stop();
 
-    CHECK(start(), "%s", run.fault.message);
+    CHECK(start(), "%s", run.error.message);
     CHECK(run.plan.version == FIRST_VERSION, "the version");
     CHECK(memcmp(run.plan.seed, plan.seed, sizeof plan.seed) == 0, "the seed");
     CHECK(memcmp(run.plan.depths, plan.depths, sizeof plan.depths) == 0, "the depths");
     for (uint32_t k = 0; k < COUNTERS; k++)
-        CHECK(ledger->counts[k] == large + k, "count %u", k);
-    CHECK(ledger->next_row == 2 * large && ledger->finished == 1, "the place");
+        CHECK(committed->counts[k] == large + k, "count %u", k);
+    CHECK(committed->next_row == 2 * large && committed->finished == 1, "the place");
     /* The check value that defines CRC-32. */
-    CHECK(ledger->output_size == 9 && ledger->output_crc == 0xcbf43926, "the output");
-    CHECK(quotas_hits(&ledger->quotas, slice_of("a")) == 3 &&
-              quotas_hits(&ledger->quotas, slice_of("b c")) == 2,
+    CHECK(committed->output_size == 9 && committed->output_crc == 0xcbf43926, "the output");
+    CHECK(quotas_hits(&committed->quotas, slice_of("a")) == 3 &&
+              quotas_hits(&committed->quotas, slice_of("b c")) == 2,
           "the quotas");
     stop();
     remove_files();
@@ -163,17 +164,18 @@ static void test_fields(void)
 static void test_order(void)
 {
     CHECK(start() && strcmp(calls, "frdd") == 0, "a new job made the calls %s", calls);
-    run.sink.ledger.next_row = 1;
+    run.sink.committed.next_row = 1;
     CHECK(save() && strcmp(calls, "ofrd") == 0, "saving made the calls %s", calls);
     for (const char *call = "ofrd"; *call; call++) {
-        run.sink.ledger.next_row = 2;
+        run.sink.committed.next_row = 2;
         failing_call = *call;
-        CHECK(!save() && run.fault.status == SOLOVAY_SYSTEM_ERROR, "%c failed unnoticed", *call);
+        CHECK(!save() && run.error.status == SOLOVAY_SYSTEM_ERROR, "%c failed unnoticed", *call);
         failing_call = 0;
         glob_t found;
         CHECK(glob(".solovay*", 0, NULL, &found) == GLOB_NOMATCH, "%c left a file behind", *call);
         stop();
-        CHECK(start() && run.sink.ledger.next_row == (*call == 'd' ? 2U : 1U), "after %c", *call);
+        CHECK(start() && run.sink.committed.next_row == (*call == 'd' ? 2U : 1U), "after %c",
+              *call);
     }
     stop();
     remove_files();
@@ -183,12 +185,12 @@ static void test_order(void)
 static void test_name_taken(void)
 {
     struct stat status;
-    CHECK(start() && unlink("state") == 0, "%s", run.fault.message);
-    run.sink.ledger.next_row = 1;
-    CHECK(save() && unlink("state") == 0, "%s", run.fault.message);
+    CHECK(start() && unlink("state") == 0, "%s", run.error.message);
+    run.sink.committed.next_row = 1;
+    CHECK(save() && unlink("state") == 0, "%s", run.error.message);
     CHECK(close(open("state", O_WRONLY | O_CREAT, 0600)) == 0, "%s", strerror(errno));
-    run.sink.ledger.next_row = 2;
-    CHECK(!save() && strstr(run.fault.message, "has taken its name"), "it was not noticed");
+    run.sink.committed.next_row = 2;
+    CHECK(!save() && strstr(run.error.message, "has taken its name"), "it was not noticed");
     CHECK(stat("state", &status) == 0 && status.st_size == 0, "the user's file was replaced");
     stop();
     remove_files();
@@ -199,12 +201,12 @@ static void test_name_taken(void)
 static void test_rival(bool resumed, int lock, const char *name)
 {
     if (resumed) {
-        CHECK(start(), "%s", run.fault.message);
+        CHECK(start(), "%s", run.error.message);
         stop();
     }
     rival_name = name;
     rival_lock = lock;
-    CHECK(!start() && strstr(run.fault.message, "in use"), "a rival's %s went unnoticed", name);
+    CHECK(!start() && strstr(run.error.message, "in use"), "a rival's %s went unnoticed", name);
     stop();
     remove_files();
 }

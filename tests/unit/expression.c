@@ -117,12 +117,12 @@ static const char *const refusals[][2] = {
 
 static void expect_refusal(const char *text, unsigned flags, const char *cause)
 {
-    struct fault fault = {0};
+    struct error error = {0};
     mpz_t value;
     mpz_init(value);
-    CHECK(!expression_evaluate(value, text, strlen(text), flags, &fault) &&
-              strstr(fault.message, cause),
-          "%.60s: '%s'", text, fault.message);
+    CHECK(!expression_evaluate(value, text, strlen(text), flags, &error) &&
+              strstr(error.message, cause),
+          "%.60s: '%s'", text, error.message);
     mpz_clear(value);
 }
 
@@ -192,11 +192,11 @@ static void test_chain(const char *operators, unsigned long careless)
             format_text(cause, sizeof cause, "the division leaves a remainder, at character %zu",
                         place);
     }
-    struct fault fault = {0};
-    const bool valid = expression_evaluate(found, text.data, text.size, 0, &fault);
-    CHECK(cause[0] ? !valid && strcmp(fault.message, cause) == 0
+    struct error error = {0};
+    const bool valid = expression_evaluate(found, text.data, text.size, 0, &error);
+    CHECK(cause[0] ? !valid && strcmp(error.message, cause) == 0
                    : valid && mpz_cmp(found, expected) == 0,
-          "a chain of %s: '%s', not '%s'", operators, fault.message, cause);
+          "a chain of %s: '%s', not '%s'", operators, error.message, cause);
     mpz_clears(expected, found, NULL);
     buffer_free(&text);
 }

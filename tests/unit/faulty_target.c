@@ -3,7 +3,7 @@
  *
  * TEST_FAULT is KERNEL:WAY:EVERY[:early], and spoils one lane in EVERY, at random.
  *   KERNEL   two, random or given: rounds with such bases, but for these next two
- *            lucas, jacobi, ring, divide; deep, for division past the first flight
+ *            lucas, jacobi, ring, divide; deep, for division past the first divisor set
  *            range, for the host's sieve
  *   WAY      pass     the lane passes, or finds no factor
  *            fail     it fails, or finds a false factor, with nothing else changed
@@ -143,7 +143,7 @@ __attribute__((constructor)) static void read_fault(void)
     fault.frozen = getenv("TEST_FROZEN_CLOCK") != NULL;
     for (size_t i = backend_index(reference_backend()); i-- > 0;)
         if (backend_at(i)->target && backend_at(i)->target != &faulty_target &&
-            !backend_at(i)->obstacle())
+            !backend_at(i)->why_unusable())
             sound = backend_at(i)->target;
     faulty_target = *sound;
     faulty_target.run = faulty_run;

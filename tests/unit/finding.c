@@ -168,7 +168,7 @@ static void test_false_strikes(void)
             const bool added = add_window(&batch, primes[0], &sieve, &worker);
             CHECK(added == (divisor == 7 || verify == VERIFY_NONE), "%u, under %s", divisor,
                   verify_names[verify]);
-            CHECK(added || worker.fault.status == SOLOVAY_MISMATCH, "%s", worker.fault.message);
+            CHECK(added || worker.error.status == SOLOVAY_MISMATCH, "%s", worker.error.message);
             batch_free(&batch);
             buffer_free(&sieve.primes);
         }

@@ -19,7 +19,7 @@ int main(int argc, char **argv)
     rig_open(&rig, argc, argv);
     for (uint32_t call = 1; call <= CALLS; call++) {
         struct request request = {REQUEST_ROUNDS, {.rounds = 1}, .count = STEP * call, .bits = 64};
-        CHECK(request_reserve(&request, &memory, 0, &rig.worker.fault), "out of memory");
+        CHECK(request_reserve(&request, &memory, 0, &rig.worker.error), "out of memory");
         for (uint32_t i = 0; i < request.count; i++)
             request.params.moduli.at[i] = 3;
         rig_run(&rig, &request);

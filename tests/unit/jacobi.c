@@ -23,7 +23,7 @@ static void flush(uint32_t bits)
     struct request request = {.params = {.rounds = 1, .test = TEST_JACOBI, .source = BASE_GIVEN},
                               .count = count,
                               .bits = bits};
-    CHECK(request_reserve(&request, &memory, 0, &rig.worker.fault), "out of memory");
+    CHECK(request_reserve(&request, &memory, 0, &rig.worker.error), "out of memory");
     for (uint32_t i = 0; i < count; i++) {
         array_put(&request.params.bases, i, tops[i]);
         array_put(&request.params.moduli, i, bottoms[i]);

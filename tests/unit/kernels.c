@@ -4,11 +4,11 @@
 #include "backend/hard_numbers.h"
 #include "backend/reference.h"
 
-enum { LANES = 37, MOST_LANES = 4 * LANES, SHORT_EXPONENT_BITS = 44 };
+enum { LANES = 37, MAX_LANES = 4 * LANES, SHORT_EXPONENT_BITS = 44 };
 
 static struct rig rig;
 static struct request_memory memory;
-static mpz_t moduli[LANES], exponents[LANES], bases[MOST_LANES], power, expected, scratch;
+static mpz_t moduli[LANES], exponents[LANES], bases[MAX_LANES], power, expected, scratch;
 
 static void compare(const struct request *request, uint32_t lane)
 {
@@ -54,7 +54,7 @@ static void try_round(enum lane_test test, enum base_source source, uint32_t low
     struct round_params *params = &request.params;
     const unsigned arrays =
         (whole_exponent ? 0 : WITH_EXPONENTS) | (test == TEST_JACOBI ? 0 : WITH_POWERS);
-    CHECK(request_reserve(&request, &memory, arrays, &rig.worker.fault), "out of memory");
+    CHECK(request_reserve(&request, &memory, arrays, &rig.worker.error), "out of memory");
     const unsigned first_shape = (unsigned)random_below(MODULUS_SHAPES);
     for (uint32_t i = 0; i < request.count; i++) {
         hard_modulus(moduli[i], (first_shape + i) % MODULUS_SHAPES, low, high, random_state);
@@ -83,7 +83,7 @@ static void try_extremes(enum lane_test test, uint32_t bits)
                               .bits = bits,
                               .arithmetic = BY_SCHOOLBOOK};
     struct round_params *params = &request.params;
-    CHECK(request_reserve(&request, &memory, WITH_EXPONENTS | WITH_POWERS, &rig.worker.fault),
+    CHECK(request_reserve(&request, &memory, WITH_EXPONENTS | WITH_POWERS, &rig.worker.error),
           "out of memory");
     for (uint32_t i = 0; i < NUMBERS; i++) {
         mpz_ui_pow_ui(moduli[i], 2, i < 2 ? bits : bits - 1);
@@ -119,7 +119,7 @@ static void run_many_rounds(enum lane_test test, enum base_source source, uint32
     for (uint32_t i = 0; i < count; i++)
         request.bits = MAX(request.bits, (uint32_t)mpz_sizeinbase(moduli[i], 2));
     CHECK(request_reserve(&request, &memory, WITH_POWERS | (whole_exponent ? 0 : WITH_EXPONENTS),
-                          &rig.worker.fault),
+                          &rig.worker.error),
           "out of memory");
     for (uint32_t lane = 0; lane < params->lanes; lane++) {
         array_put(&params->moduli, lane / rounds, moduli[lane / rounds]);
@@ -174,9 +174,9 @@ static void try_chains_of_squares(void)
         "(6*100000000000000013755+1)*(12*100000000000000013755+1)*(18*100000000000000013755+1)"};
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         evaluate(moduli[0], numbers[i]);
-        run_many_rounds(TEST_EULER, BASE_RANDOM, 1, MOST_LANES, true);
-        run_many_rounds(TEST_EULER, BASE_GIVEN, 1, MOST_LANES, true);
-        run_many_rounds(TEST_STRONG, BASE_RANDOM, 1, MOST_LANES, true);
+        run_many_rounds(TEST_EULER, BASE_RANDOM, 1, MAX_LANES, true);
+        run_many_rounds(TEST_EULER, BASE_GIVEN, 1, MAX_LANES, true);
+        run_many_rounds(TEST_STRONG, BASE_RANDOM, 1, MAX_LANES, true);
     }
 }
 
@@ -210,7 +210,7 @@ int main(int argc, char **argv)
     mpz_inits(power, expected, scratch, NULL);
     for (size_t i = 0; i < LANES; i++)
         mpz_inits(moduli[i], exponents[i], NULL);
-    for (size_t i = 0; i < MOST_LANES; i++)
+    for (size_t i = 0; i < MAX_LANES; i++)
         mpz_init(bases[i]);
     if (!rig.simulated)
         try_chains_of_squares();

@@ -29,7 +29,7 @@ static void flush(enum lane_test test, uint32_t bits)
     const struct round_params *params = &request.params;
     if (count == 0)
         return;
-    CHECK(request_reserve(&request, &memory, WITH_EXPONENTS | WITH_POWERS, &rig.worker.fault),
+    CHECK(request_reserve(&request, &memory, WITH_EXPONENTS | WITH_POWERS, &rig.worker.error),
           "out of memory");
     for (uint32_t i = 0; i < count; i++) {
         array_put(&params->moduli, i, cases[i].n);
@@ -206,9 +206,10 @@ static void compare_division(const struct cpu_target *target, struct divide_para
               (unsigned long)params.moduli.at[i], params.first_group, found[i], wanted[i]);
 }
 
-/* For every flight: a multiple of its first prime and of 3, which is not its own; one of its last
- * prime; and for its first prime p, the remainder whose product with 1/p is one past the limit. */
-static void test_flights(const struct cpu_target *target)
+/* For every divisor set: a multiple of its first prime and of 3, which is not its own; one of its
+ * last prime; and for its first prime p, the remainder whose product with 1/p is one past the
+ * limit. */
+static void test_divisor_sets(const struct cpu_target *target)
 {
     enum { NUMBERS = 3 };
     const struct divisor_table *table = divisor_table();
@@ -218,7 +219,7 @@ static void test_flights(const struct cpu_target *target)
                                    .factors = before_guard(NUMBERS * sizeof(uint32_t)),
                                    .lanes = NUMBERS};
     for (; params.first_group < table->group_count; params.first_group = params.end_group) {
-        params.end_group = params.first_group + GROUPS_IN_FLIGHT;
+        params.end_group = params.first_group + DIVISOR_SET_GROUPS;
         const struct divisor_group *group = &table->groups[params.first_group];
         const struct divisor_group *last = &table->groups[params.end_group - 1];
         const struct divisor *first = &table->divisors[group->first];
@@ -247,8 +248,8 @@ static void test_largest_group(const struct cpu_target *target)
     }
     const struct divisor divisors[2] = {{odd[0], inverses[0], UINT32_MAX / odd[0]},
                                         {odd[1], inverses[1], UINT32_MAX / odd[1]}};
-    struct divisor_group groups[GROUPS_IN_FLIGHT] = {{odd[2], 0 - inverses[2], 0, 2}};
-    for (size_t g = 1; g < GROUPS_IN_FLIGHT; g++)
+    struct divisor_group groups[DIVISOR_SET_GROUPS] = {{odd[2], 0 - inverses[2], 0, 2}};
+    for (size_t g = 1; g < DIVISOR_SET_GROUPS; g++)
         groups[g] = (struct divisor_group){1, UINT32_MAX, 2, 0};
     uint64_t numbers[NUMBERS];
     for (size_t i = 0; i < NUMBERS; i++)
@@ -258,7 +259,7 @@ static void test_largest_group(const struct cpu_target *target)
                                                     .divisors = divisors,
                                                     .factors = factors,
                                                     .lanes = NUMBERS,
-                                                    .end_group = GROUPS_IN_FLIGHT});
+                                                    .end_group = DIVISOR_SET_GROUPS});
 }
 
 int main(int argc, char **argv)
@@ -287,7 +288,7 @@ int main(int argc, char **argv)
         test_every_count(backend->target, 64);
         test_every_count(backend->target, 128);
         test_every_shape(backend->target);
-        test_flights(backend->target);
+        test_divisor_sets(backend->target);
         test_largest_group(backend->target);
     }
     rig_close(&rig);

@@ -13,13 +13,13 @@ static uint64_t compare(uint64_t number, bool enumerate)
     mpz_t n;
     liar_counts_init(&counts);
     CHECK(factorise(&rig.worker, &factors, mpz_roinit_n(n, &number, 1)), "%s",
-          rig.worker.fault.message);
+          rig.worker.error.message);
     count_by_formulas(&counts, n, &factors);
     uint64_t liars[LIAR_KINDS] = {0};
     for (uint64_t base = 1; enumerate && base < number; base += 1 << 20)
         CHECK(count_by_kernels(rig.runtime.machine, &rig.worker, liars, number, base,
                                (uint32_t)MIN(number - base, 1 << 20)),
-              "%s", rig.worker.fault.message);
+              "%s", rig.worker.error.message);
     for (int kind = 0; kind < LIAR_KINDS; kind++) {
         CHECK(!enumerate || mpz_cmp_ui(counts.liars[kind], liars[kind]) == 0,
               "n %Zd, kind %d: %Zd, and %lu by running", n, kind, counts.liars[kind], liars[kind]);
@@ -40,7 +40,7 @@ static void test_factorisation(const char *number, const char *largest, unsigned
     mpz_t n;
     mpz_init(n);
     evaluate(n, number);
-    CHECK(factorise(&rig.worker, &factors, n), "%s", rig.worker.fault.message);
+    CHECK(factorise(&rig.worker, &factors, n), "%s", rig.worker.error.message);
     evaluate(n, largest);
     const struct prime_power *last = BUFFER_ITEMS(&factors, struct prime_power) + count - 1;
     CHECK(BUFFER_COUNT(&factors, struct prime_power) == count && mpz_cmp(last->prime, n) == 0 &&

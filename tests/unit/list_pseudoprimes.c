@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-enum { EVERY_ONE_BELOW = 1 << 15, MOST_K_BITS = 56 };
+enum { EVERY_ONE_BELOW = 1 << 15, MAX_K_BITS = 56 };
 
 /* The products of times[i] k + plus[i], for the k that make every factor prime. */
 static const struct family {
@@ -123,7 +123,7 @@ static bool has_small_factor(unsigned long m)
                       m % 17 == 0 || m % 19 == 0 || m % 23 == 0);
 }
 
-/* Sets n to the family's member at k < 2^MOST_K_BITS, if there is one. */
+/* Sets n to the family's member at k < 2^MAX_K_BITS, if there is one. */
 static bool take_member(const struct family *family, unsigned long k)
 {
     unsigned long factors[3];
@@ -144,7 +144,7 @@ static bool take_member(const struct family *family, unsigned long k)
 
 static void list_family(const struct family *family, unsigned long count)
 {
-    for (unsigned bits = 1; bits <= MOST_K_BITS; bits++) {
+    for (unsigned bits = 1; bits <= MAX_K_BITS; bits++) {
         unsigned long found = 0;
         for (unsigned long k = 1UL << (bits - 1); k >> bits == 0 && found < count; k++)
             found += take_member(family, k) && offer(family->carmichael);

@@ -18,11 +18,11 @@ WRAP(expression_evaluate);
 WRAP(clock_gettime);
 
 bool wrapped_expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
-                                 struct fault *fault)
+                                 struct error *error)
 {
     CHECK(!pthread_equal(pthread_self(), first_thread), "an expression can take minutes");
     evaluations++;
-    return real_expression_evaluate(value, text, length, flags, fault);
+    return real_expression_evaluate(value, text, length, flags, error);
 }
 
 int wrapped_clock_gettime(clockid_t clock, struct timespec *time)
@@ -78,14 +78,14 @@ int main(void)
                                     .checkpoint = "state",
                                     .settings.machine.no_gpus = true};
     struct job job;
-    struct fault fault;
+    struct error error;
     first_thread = pthread_self();
     CHECK(mkdtemp(folder) && chdir(folder) == 0, "cannot make a folder");
     FILE *list = fopen("list", "we");
     CHECK(list && fputs("ABC 2^$a+1\n100\n200\n300\n", list) >= 0 && fclose(list) == 0, "no list");
-    CHECK(job_plan(&job, &options, console_warning, &fault) && job_open_files(&job, &fault) &&
-              runtime_open_engine(&job.runtime, &fault),
-          "%s", fault.message);
+    CHECK(job_plan(&job, &options, console_warning, &error) && job_open_files(&job, &error) &&
+              runtime_open_engine(&job.runtime, &error),
+          "%s", error.message);
     test_timed_wait();
     test_estimating(&job);
     test_blocked_save(&job);

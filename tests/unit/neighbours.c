@@ -30,7 +30,7 @@ static enum proof_result prove_from(int sign, uint64_t bound, uint64_t part)
     for (mp_limb_t p = 2; p <= bound && mpz_cmp_ui(rest, 1) > 0; p++)
         if (part % p == 0 && is_small_prime(p))
             CHECK(
-                take_prime(&neighbour.factors, rest, mpz_roinit_n(view, &p, 1), &rig.worker.fault),
+                take_prime(&neighbour.factors, rest, mpz_roinit_n(view, &p, 1), &rig.worker.error),
                 "out of memory");
     const enum proof_result result = prove_from_neighbour(&attempt, &neighbour);
     factors_free(&neighbour.factors);
@@ -78,7 +78,7 @@ static void test_carmichael(int sign)
         }
         const enum proof_result result =
             all_prime ? prove_from(sign, 20000, 0) : PROOF_DOES_NOT_APPLY;
-        CHECK(result != PROVED_PRIME && result != PROOF_FAULT, "%Zd", n);
+        CHECK(result != PROVED_PRIME && result != PROOF_ERROR, "%Zd", n);
         count += all_prime;
         refuted += result == PROVED_COMPOSITE;
         unproved += result == PROOF_GAVE_UP;
@@ -142,7 +142,7 @@ static const char *least_prime(const char *factor, int sign)
     }
 }
 
-static void test_clues(void)
+static void test_factor_hints(void)
 {
     static const char *const factors[] = {"1048583^30",
                                           "(1000000007*1000000009)^10",
@@ -157,7 +157,7 @@ static void test_clues(void)
     }
     expect(least_prime(factors[0], 1), false, PROOF_APRCL, PROVED_PRIME);
     expect(least_prime("1050000#1049500", 1), true, PROOF_POCKLINGTON, PROVED_PRIME);
-    /* A clue that does not split is of no use. */
+    /* A factor hint that does not split is of no use. */
     expect(least_prime("(2^256+297)^2*(10^30+57)", 1), true, PROOF_POCKLINGTON, PROVED_PRIME);
     expect(least_prime("(2^1061-1)", 1), true, PROOF_APRCL, PROVED_PRIME);
     /* Nor is a factor that is only a probable prime. */
@@ -178,7 +178,7 @@ int main(int argc, char **argv)
     }
     test_choice();
     if (!light)
-        test_clues();
+        test_factor_hints();
     rig_close(&rig);
     return 0;
 }

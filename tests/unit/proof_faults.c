@@ -41,7 +41,7 @@ static void test_prime(const char *text)
     evaluate(n, text);
     CHECK(prove_spoiling(0) == PROVED_PRIME && repeats == 0, "%s", text);
     for (unsigned call = 1, all = calls; call <= all; call += 1 + all / 6)
-        CHECK(prove_spoiling(call) == PROOF_FAULT && rig.worker.fault.status == SOLOVAY_MISMATCH,
+        CHECK(prove_spoiling(call) == PROOF_ERROR && rig.worker.error.status == SOLOVAY_MISMATCH,
               "%s, with call %u spoilt", text, call);
 }
 

@@ -94,8 +94,8 @@ static void spoil_check(uint32_t q, uint32_t order)
     if (lanes_spoiled == 0)
         return;
     CHECK(run_with((struct script){.q = q, .order = order, .in_lanes_only = true}, 1) ==
-                  PROOF_FAULT &&
-              rig.worker.fault.status == SOLOVAY_MISMATCH,
+                  PROOF_ERROR &&
+              rig.worker.error.status == SOLOVAY_MISMATCH,
           "t %u, q %u, order %u, in lanes", parameters.t, q, order);
 }
 

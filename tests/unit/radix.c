@@ -1,4 +1,4 @@
-/* The base of an expression's largest power, and its way from each command to the tickets. */
+/* The base of an expression's largest power, and its way from each command to the work items. */
 #include "check.h"
 #include "wrap.h"
 
@@ -39,13 +39,13 @@ static void test_evaluator(void)
                  {"1^99999+0^5+5^0", 0},
                  {"1000!+1", 0},
                  {"12345", 0}};
-    struct fault fault;
+    struct error error;
     mpz_t value;
     mpz_init(value);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const char *text = cases[i].text;
         uint32_t radix = 1;
-        CHECK(expression_evaluate_with_radix(value, &radix, text, strlen(text), 0, &fault) &&
+        CHECK(expression_evaluate_with_radix(value, &radix, text, strlen(text), 0, &error) &&
                   radix == cases[i].radix,
               "%s has the radix %u", text, radix);
     }
@@ -61,11 +61,11 @@ bool wrapped_task_finish(const struct stage_context *context, struct task *task,
                          struct sampler *sampler, struct worker *worker)
 {
     for (uint32_t k = 0; k < task->count; k++) {
-        const struct ticket *ticket = task_ticket(task, k);
-        CHECK(ticket_radix(ticket) == expected_radix, "radix %u at stage %d", ticket_radix(ticket),
-              task->key.stage);
-        CHECK(task->key.stage > STAGE_FIRST_ROUND || ticket->candidate.rounds == 0, "%u rounds",
-              ticket->candidate.rounds);
+        const struct work_item *item = task_item(task, k);
+        CHECK(work_item_radix(item) == expected_radix, "radix %u at stage %d",
+              work_item_radix(item), task->key.stage);
+        CHECK(task->key.stage > STAGE_FIRST_ROUND || item->candidate.rounds == 0, "%u rounds",
+              item->candidate.rounds);
     }
     atomic_fetch_or(&stages_seen, 1U << task->key.stage);
     return real_task_finish(context, task, sampler, worker);

@@ -25,7 +25,7 @@ static void add(struct batch *batch, mpz_srcptr n)
 }
 
 /* A safe prime, and the numbers 2 q + 1 before it for each prime q, and a few primes. */
-static void add_search(struct batch *batch, unsigned long bits, uint32_t most_misses)
+static void add_search(struct batch *batch, unsigned long bits, uint32_t max_misses)
 {
     mpz_t q, p;
     mpz_inits(q, p, NULL);
@@ -34,12 +34,12 @@ static void add_search(struct batch *batch, unsigned long bits, uint32_t most_mi
         mpz_mul_2exp(p, q, 1);
         mpz_add_ui(p, p, 1);
         const bool is_safe = is_prime(p);
-        if (is_safe || misses < most_misses)
+        if (is_safe || misses < max_misses)
             add(batch, p);
         if (is_safe)
             break;
     }
-    for (uint32_t i = 0; i < most_misses; i++) {
+    for (uint32_t i = 0; i < max_misses; i++) {
         mpz_nextprime(p, p);
         add(batch, p);
     }

@@ -29,9 +29,9 @@ static void compare(const struct range *range, uint64_t first, uint32_t count, u
         CHECK(segment_keeps(&segment, i) == has_no_small_factor(n, primorial, range->depth),
               "%Zd, at depth %u", n, range->depth);
     }
-    uint32_t offsets[2 * LEAST_LISTED], next = 0, listed = 0, seen = 0;
+    uint32_t offsets[2 * MIN_LISTED], next = 0, listed = 0, seen = 0;
     while (next < count) {
-        const uint32_t most = LEAST_LISTED + (uint32_t)random_below(LEAST_LISTED);
+        const uint32_t most = MIN_LISTED + (uint32_t)random_below(MIN_LISTED);
         const uint32_t length = segment_list(&segment, &next, offsets, most);
         CHECK(length <= most && next > seen && next <= count, "at offset %u", seen);
         uint32_t k = 0;
@@ -48,10 +48,10 @@ static void compare(const struct range *range, uint64_t first, uint32_t count, u
 static void test_range(const char *low, uint32_t depth)
 {
     struct range range = {.sieves = true};
-    struct fault fault;
+    struct error error;
     mpz_inits(range.low, range.high, NULL);
     evaluate(range.low, low);
-    CHECK(range_prepare(&range, &(struct plan){.depths = {depth}}, &fault), "%s", fault.message);
+    CHECK(range_prepare(&range, &(struct plan){.depths = {depth}}, &error), "%s", error.message);
     for (uint32_t first = 0; first < 31; first++)
         compare(&range, first, 1 + (uint32_t)random_below(first % 2 ? 9 : 500), 1);
     compare(&range, (UINT64_C(1) << 63) - 100, 100, 1);

@@ -88,7 +88,8 @@ static void test_small_primes(void)
 
 /* Each number is claimed to be sieved, and is p q: p is the last prime up to 2^k, for the greatest
  * 2^k within the claim, and q is the first past it, or past the depth.  Below 2^16, where p may
- * share a flight with q, it is 3 instead.  Claims alternate, so that one batch needs many pools. */
+ * share a divisor set with q, it is 3 instead.  Claims alternate, so that one batch needs many
+ * pools. */
 static void test_claims(uint32_t bits)
 {
     enum { DEPTH = 300007 };

@@ -43,8 +43,8 @@ static void test_cancelled(const char *prime)
     enum proof_id proof;
     evaluate(n, prime);
     atomic_store(&rig.runtime.team.cancelled, true);
-    CHECK(rig_prove(&rig, n, "", &proof) == PROOF_FAULT &&
-              rig.worker.fault.status == SOLOVAY_CANCELLED,
+    CHECK(rig_prove(&rig, n, "", &proof) == PROOF_ERROR &&
+              rig.worker.error.status == SOLOVAY_CANCELLED,
           "an unfinished proof of %s has a verdict", prime);
     atomic_store(&rig.runtime.team.cancelled, false);
 }

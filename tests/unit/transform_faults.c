@@ -11,36 +11,36 @@ enum { EXPONENT_BITS = 300 };
 static const struct transforms faulty = {"faulty", 1, {{&faulty_transforms, 1}}};
 
 static struct rig rig;
-static struct transform_exams exams;
+static struct transform_selftests selftests;
 static struct power power;
 static mpz_t n, expected;
 
 /* Returns whether it ended without an error. */
-static bool compute(struct power_options options, struct transform_fault fault)
+static bool compute(struct power_options options, struct transform_fault error)
 {
     struct power *list = &power;
-    transform_fault = fault;
+    transform_fault = error;
     options.transforms = options.transforms ? options.transforms : &faulty;
-    options.exams = &exams;
+    options.selftests = &selftests;
     options.forced = true;
     return compute_powers(&list, 1, &options, &rig.worker);
 }
 
-static void expect_right(struct power_options options, struct transform_fault fault,
+static void expect_right(struct power_options options, struct transform_fault error,
                          enum route route)
 {
-    CHECK(compute(options, fault), "%s", rig.worker.fault.message);
+    CHECK(compute(options, error), "%s", rig.worker.error.message);
     CHECK(mpz_cmp(power.value, expected) == 0 && power.route == route,
-          "way %d after %lu, %g spare bits, modulo %.20s: route %d", fault.way, fault.after,
+          "way %d after %lu, %g spare bits, modulo %.20s: route %d", error.way, error.after,
           options.spare_bits, short_number(n).text, power.route);
 }
 
-static void expect_stop(struct power_options options, struct transform_fault fault,
+static void expect_stop(struct power_options options, struct transform_fault error,
                         const char *message)
 {
-    CHECK(!compute(options, fault) && rig.worker.fault.status == SOLOVAY_MISMATCH &&
-              strstr(rig.worker.fault.message, message),
-          "way %d after %lu, modulo %Zd: %s", fault.way, fault.after, n, rig.worker.fault.message);
+    CHECK(!compute(options, error) && rig.worker.error.status == SOLOVAY_MISMATCH &&
+              strstr(rig.worker.error.message, message),
+          "way %d after %lu, modulo %Zd: %s", error.way, error.after, n, rig.worker.error.message);
 }
 
 static void try_faults(bool lucas)
@@ -53,7 +53,7 @@ static void try_faults(bool lucas)
         reference_round(expected, TEST_LUCAS, n, power.base, power.exponent);
     else
         mpz_powm(expected, power.base, power.exponent, n);
-    memset(&exams, 0, sizeof exams);
+    memset(&selftests, 0, sizeof selftests);
     expect_stop(unchecked, (struct transform_fault){SPOIL_DIGIT, 0}, "failed a known answer");
     expect_right(checked, none, BY_TRANSFORM);
 

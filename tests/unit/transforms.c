@@ -17,14 +17,14 @@ static struct rig rig;
 static struct widest widest;
 static struct power powers[LANES];
 static struct trace traces[LANES];
-static struct transform_exams exams;
+static struct transform_selftests selftests;
 static mpz_t expected, term, next_term, scratch;
 static unsigned long unsafe_lanes;
 static uint32_t patterned_points; /* for each form and length: short ones hide errors most easily */
 
 static struct power_options options_for(enum kind kind)
 {
-    return (struct power_options){rig.settings.machine.backend->transforms(), &exams,
+    return (struct power_options){rig.settings.machine.backend->transforms(), &selftests,
                                   kind == LUCAS_SEQUENCE ? LUCAS_PAIRS : POWERS, .unchecked = true,
                                   .forced = true};
 }
@@ -76,8 +76,8 @@ static void try_ladder(enum kind kind, uint32_t target, bool must_be_safe)
     set_powers(kind);
     for (uint32_t lane = 0; lane < widest.group.count; lane++)
         begin_power(vector.powers[lane] = &powers[lane], &options, &rig.worker);
-    CHECK(run_vector(traces, &(struct leg){0}, &vector, &options, &rig.worker), "%s",
-          rig.worker.fault.message);
+    CHECK(run_vector(traces, &(struct check_interval){0}, &vector, &options, &rig.worker), "%s",
+          rig.worker.error.message);
     for (uint32_t lane = 0; lane < widest.group.count; lane++) {
         const struct trace *trace = &traces[lane];
         mpz_srcptr n = powers[lane].modulus.n;
@@ -179,7 +179,7 @@ static bool try_form(enum scheme scheme, uint32_t points, struct power_form form
     const enum kind kind = (enum kind)random_below(KINDS);
     widest.layout = (struct layout){scheme, points};
     widest.group.count = MIN(lanes, transforms->targets[target].target->lanes);
-    widest.group.multiplier = kind != SMALL_BASE_POWER ? 1 : random_below(3) ? 3 : MOST_SMALL_BASE;
+    widest.group.multiplier = kind != SMALL_BASE_POWER ? 1 : random_below(3) ? 3 : MAX_SMALL_BASE;
     if (!widest_find(&widest, form, random_state))
         return false;
     try_ladder(kind, target, true);
@@ -273,7 +273,7 @@ static void try_mixed(enum kind kind)
         mpz_urandomb(mixed[i].base, random_state, kind == SMALL_BASE_POWER ? 3 : 9000);
         mpz_mod(mixed[i].base, mixed[i].base, values[i]);
     }
-    CHECK(compute_powers(list, COUNT, &options, &rig.worker), "%s", rig.worker.fault.message);
+    CHECK(compute_powers(list, COUNT, &options, &rig.worker), "%s", rig.worker.error.message);
     for (size_t i = 0; i < COUNT; i++) {
         expect(&mixed[i], kind);
         CHECK(mpz_cmp(mixed[i].value, expected) == 0 &&
@@ -296,7 +296,7 @@ static void try_rounding_mode(int mode)
     mpz_set_ui(power->base, 3);
     mpz_urandomb(power->exponent, random_state, 200);
     CHECK(fesetround(mode) == 0 && compute_powers(&power, 1, &options, &rig.worker), "%s",
-          rig.worker.fault.message);
+          rig.worker.error.message);
     CHECK(fegetround() == mode && fesetround(FE_TONEAREST) == 0, "the caller's mode was lost");
     expect(power, SMALL_BASE_POWER);
     CHECK(power->route == BY_TRANSFORM && mpz_cmp(power->value, expected) == 0,

@@ -29,15 +29,16 @@ int wrapped___gmpz_probab_prime_p(mpz_srcptr n, int repetitions)
     return real___gmpz_probab_prime_p(n, repetitions);
 }
 
-bool wrapped_run_vector(struct trace *traces, struct leg *leg, const struct vector *vector,
-                        const struct power_options *options, struct worker *worker)
+bool wrapped_run_vector(struct trace *traces, struct check_interval *interval,
+                        const struct vector *vector, const struct power_options *options,
+                        struct worker *worker)
 {
     counts.vectors++;
     counts.lanes += vector->group.count;
     counts.unchecked += options->unchecked;
     counts.lucas += options->sequence == LUCAS_PAIRS;
     counts.by_scheme[vector->plan.layout.scheme]++;
-    return real_run_vector(traces, leg, vector, options, worker);
+    return real_run_vector(traces, interval, vector, options, worker);
 }
 
 static void add(struct batch *batch, const char *text, uint32_t radix)

@@ -45,7 +45,7 @@ static unsigned try_rounds(enum lane_test test, enum base_source source, uint32_
                               .arithmetic = BY_TRANSFORMS};
     const struct round_params *params = &request.params;
     CHECK(request_reserve(&request, &memory, WITH_POWERS | (lucas ? WITH_EXPONENTS : 0),
-                          &rig.worker.fault),
+                          &rig.worker.error),
           "out of memory");
     request.radices[0] = radix;
     array_put(&params->moduli, 0, n);

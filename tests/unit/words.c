@@ -4,11 +4,11 @@
 #include "backend/reference.h"
 #include "engine/words.h"
 
-enum { MOST_NUMBERS = 30000 };
+enum { MAX_NUMBERS = 30000 };
 
 static struct rig rig;
-static uint64_t numbers[MOST_NUMBERS];
-static uint32_t findings[MOST_NUMBERS], count;
+static uint64_t numbers[MAX_NUMBERS];
+static uint32_t findings[MAX_NUMBERS], count;
 
 static uint32_t expected_finding(uint64_t n, uint32_t depth)
 {
@@ -29,7 +29,7 @@ static uint32_t expected_finding(uint64_t n, uint32_t depth)
 static void compare(uint32_t first, uint32_t end)
 {
     struct word_test test = {numbers + first, findings, end - first};
-    CHECK(engine_run_words(rig.runtime.engine, &rig.worker, &test), "%s", rig.worker.fault.message);
+    CHECK(engine_run_words(rig.runtime.engine, &rig.worker, &test), "%s", rig.worker.error.message);
     uint32_t primes = 0, below_two = 0, by_base_two = 0, by_lucas = 0;
     for (uint32_t i = 0; i < test.count; i++) {
         const uint64_t n = test.numbers[i];
@@ -82,7 +82,7 @@ static void test_numbers(void)
                                        2147483647,
                                        (UINT64_C(1) << 61) - 1,
                                        UINT64_C(0xffffffff00000001)};
-    add_run(0, getenv("SOLOVAY_TEST_LIGHTLY") ? 3000 : MOST_NUMBERS);
+    add_run(0, getenv("SOLOVAY_TEST_LIGHTLY") ? 3000 : MAX_NUMBERS);
     compare_all();
     for (uint32_t bits = 8; bits <= 64; bits++) {
         add_run((UINT64_MAX >> (64 - bits)) - 199, 200);

@@ -5,7 +5,7 @@
 #include "backend/cuda/nvml.h"
 #include "backend/device.h"
 
-const char *cuda_obstacle(void)
+const char *why_no_cuda(void)
 {
     return "this build has no CUDA kernels (" SOLOVAY_WHY_NO_CUDA ")";
 }
@@ -18,13 +18,13 @@ static bool all_gpus_are_hidden(void)
 }
 
 /* A GPU goes unused for want of kernels.  pip hides the build's own message about that. */
-static bool is_broken(struct fault *warning)
+static bool is_broken(struct error *warning)
 {
     if (!SOLOVAY_CUDA_WANTED || all_gpus_are_hidden())
         return false;
     const struct installed_gpus gpus = nvml_list_gpus();
-    fault_set(warning, SOLOVAY_BACKEND_FAILED, "no GPU can be used, though this machine has %s: %s",
-              gpus.first_name[0] ? gpus.first_name : "one", cuda_obstacle());
+    error_set(warning, SOLOVAY_BACKEND_FAILED, "no GPU can be used, though this machine has %s: %s",
+              gpus.first_name[0] ? gpus.first_name : "one", why_no_cuda());
     return gpus.count > 0;
 }
 

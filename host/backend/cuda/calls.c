@@ -2,10 +2,10 @@
 #include "backend/cuda/gpu.h"
 
 static bool cuda_open(struct device **device, const struct backend *backend, int number,
-                      struct fault *fault)
+                      struct error *error)
 {
     *device = device_allocate(sizeof(struct gpu), backend, number);
-    return *device ? gpu_open((struct gpu *)*device, fault) : OUT_OF_MEMORY(fault);
+    return *device ? gpu_open((struct gpu *)*device, error) : OUT_OF_MEMORY(error);
 }
 
 static void cuda_close(struct device *device)
@@ -51,30 +51,30 @@ static struct queue *queue_of(const struct submission *submission)
 static bool cuda_submit(const struct submission *submission, struct worker *worker)
 {
     struct queue *queue = queue_of(submission);
-    struct fault *fault = &worker->fault;
-    return gpu_enter(queue->gpu, fault) &&
+    struct error *error = &worker->error;
+    return gpu_enter(queue->gpu, error) &&
            gpu_leave(transfer_start(queue, submission->request, submission->first, submission->end,
-                                    fault),
-                     fault);
+                                    error),
+                     error);
 }
 
 /* Another thread holds the lock while it waits to allocate, and a poll need not wait for that. */
-static enum progress poll_transfer(struct queue *queue, bool wait, struct fault *fault)
+static enum progress poll_transfer(struct queue *queue, bool wait, struct error *error)
 {
     pthread_mutex_t *lock = &queue->gpu->lock;
-    if (wait && !queue_wait(queue, fault))
+    if (wait && !queue_wait(queue, error))
         return PROGRESS_FAILED;
     if ((wait ? pthread_mutex_lock(lock) : pthread_mutex_trylock(lock)) != 0)
         return PROGRESS_PENDING;
-    const enum progress progress = queue_poll(queue, fault);
+    const enum progress progress = queue_poll(queue, error);
     pthread_mutex_unlock(lock);
     return progress;
 }
 
-static enum progress advance(const struct submission *submission, bool wait, struct fault *fault)
+static enum progress advance(const struct submission *submission, bool wait, struct error *error)
 {
     struct queue *queue = queue_of(submission);
-    const enum progress progress = poll_transfer(queue, wait, fault);
+    const enum progress progress = poll_transfer(queue, wait, error);
     if (progress != PROGRESS_DONE)
         return progress;
     queue->in_flight = false;
@@ -82,29 +82,29 @@ static enum progress advance(const struct submission *submission, bool wait, str
     const uint32_t next = queue->transfer.first_lane + queue->transfer.lanes;
     if (next == submission->end)
         return PROGRESS_DONE;
-    return transfer_start(queue, submission->request, next, submission->end, fault)
+    return transfer_start(queue, submission->request, next, submission->end, error)
                ? PROGRESS_PENDING
                : PROGRESS_FAILED;
 }
 
 static enum progress cuda_collect(const struct submission *submission, bool wait,
-                                  struct fault *fault)
+                                  struct error *error)
 {
-    if (!gpu_enter(queue_of(submission)->gpu, fault))
+    if (!gpu_enter(queue_of(submission)->gpu, error))
         return PROGRESS_FAILED;
     enum progress progress;
     do
-        progress = advance(submission, wait, fault);
+        progress = advance(submission, wait, error);
     while (wait && progress == PROGRESS_PENDING);
-    return gpu_leave(progress != PROGRESS_FAILED, fault) ? progress : PROGRESS_FAILED;
+    return gpu_leave(progress != PROGRESS_FAILED, error) ? progress : PROGRESS_FAILED;
 }
 
 static bool cuda_multiply_rate(struct device *device, double allowed_seconds, double *rate,
-                               struct fault *fault)
+                               struct error *error)
 {
     struct gpu *gpu = (struct gpu *)device;
-    return gpu_enter(gpu, fault) &&
-           gpu_leave(gpu_multiply_rate(gpu, allowed_seconds, rate, fault), fault);
+    return gpu_enter(gpu, error) &&
+           gpu_leave(gpu_multiply_rate(gpu, allowed_seconds, rate, error), error);
 }
 
 /* Rounds reach into a second block.  A quarter of the numbers outlast division's first pass, and
@@ -121,5 +121,5 @@ const struct device_calls cuda_calls = {.count = driver_device_count,
                                         .seconds = cuda_seconds,
                                         .submit = cuda_submit,
                                         .collect = cuda_collect,
-                                        .exam_lanes = BLOCK_THREADS + 4,
-                                        .exam_divisions = 5 * COMPACT_THREADS};
+                                        .selftest_lanes = BLOCK_THREADS + 4,
+                                        .selftest_divisions = 5 * COMPACT_THREADS};

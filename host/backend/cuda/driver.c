@@ -14,7 +14,7 @@ enum { MIN_MAJOR = 7, MIN_MINOR = 5 };
 enum { MIN_TOOLKIT = 12 };
 
 struct driver driver;
-static struct fault obstacle;
+static struct error why_unusable;
 static int device_count, driver_version;
 static bool is_broken;
 static _Atomic pid_t owner; /* the process that has started the driver, or is starting it; or 0 */
@@ -38,7 +38,7 @@ static const char *remedy_for(CUresult result)
     }
 }
 
-bool driver_succeeded(CUresult result, const char *call, struct fault *fault)
+bool driver_succeeded(CUresult result, const char *call, struct error *error)
 {
     const char *name = NULL;
     char number[32];
@@ -47,7 +47,7 @@ bool driver_succeeded(CUresult result, const char *call, struct fault *fault)
     format_text(number, sizeof number, "error %d", (int)result);
     if (driver.cuGetErrorName(result, &name) != CUDA_SUCCESS || !name)
         name = number;
-    return FAIL(fault,
+    return FAIL(error,
                 result == CUDA_ERROR_OUT_OF_MEMORY ? SOLOVAY_NO_MEMORY : SOLOVAY_BACKEND_FAILED,
                 "%s gave %s%s", call, name, remedy_for(result));
 }
@@ -57,21 +57,21 @@ bool driver_succeeded(CUresult result, const char *call, struct fault *fault)
     if (!find_symbol(library, NAME_TEXT(name), &driver.name))                                      \
         missing = NAME_TEXT(name);
 
-bool driver_identify(struct card *card, int number, struct fault *fault)
+bool driver_identify(struct card *card, int number, struct error *error)
 {
     *card = (struct card){0}; /* a name that is cut short may have no terminator of its own */
-    return DRIVER(fault, cuDeviceGet, &card->handle, number) &&
-           DRIVER(fault, cuDeviceGetName, card->name, sizeof card->name - 1, card->handle) &&
-           DRIVER(fault, cuDeviceGetAttribute, &card->major,
+    return DRIVER(error, cuDeviceGet, &card->handle, number) &&
+           DRIVER(error, cuDeviceGetName, card->name, sizeof card->name - 1, card->handle) &&
+           DRIVER(error, cuDeviceGetAttribute, &card->major,
                   CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, card->handle) &&
-           DRIVER(fault, cuDeviceGetAttribute, &card->minor,
+           DRIVER(error, cuDeviceGetAttribute, &card->minor,
                   CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, card->handle);
 }
 
-bool card_is_supported(const struct card *card, struct fault *fault)
+bool card_is_supported(const struct card *card, struct error *error)
 {
     return card->major > MIN_MAJOR || (card->major == MIN_MAJOR && card->minor >= MIN_MINOR) ||
-           FAIL(fault, SOLOVAY_BACKEND_FAILED,
+           FAIL(error, SOLOVAY_BACKEND_FAILED,
                 "its compute capability is %d.%d, and solovay needs %d.%d or later (use a newer "
                 "GPU, or --device none)",
                 card->major, card->minor, MIN_MAJOR, MIN_MINOR);
@@ -79,7 +79,7 @@ bool card_is_supported(const struct card *card, struct fault *fault)
 
 /* A newer driver helps only if some GPU is new enough itself.  `missing` is null, or a call that
  * the driver lacks. */
-static bool refuse_old_driver(const char *missing, struct fault *fault)
+static bool refuse_old_driver(const char *missing, struct error *error)
 {
     struct card card;
     char shortfall[128];
@@ -91,16 +91,16 @@ static bool refuse_old_driver(const char *missing, struct fault *fault)
     else
         format_text(shortfall, sizeof shortfall, "it lacks %s", missing);
     for (int number = 0; number < device_count; number++) {
-        if (!driver_identify(&card, number, fault))
+        if (!driver_identify(&card, number, error))
             return false;
-        if (card_is_supported(&card, fault))
-            return REFUSE(fault,
+        if (card_is_supported(&card, error))
+            return REFUSE(error,
                           "the driver of GPU %d (%s) is too old (cudaErrorInsufficientDriver): %s, "
                           "and this build needs CUDA %d; update the driver%s",
                           number, card.name, shortfall, CUDA_VERSION / 1000,
                           has_toolkit ? ", or build with an older toolkit" : "");
     }
-    return REFUSE(fault, "GPU %d (%s) is too old: %s", device_count - 1, card.name, fault->message);
+    return REFUSE(error, "GPU %d (%s) is too old: %s", device_count - 1, card.name, error->message);
 }
 
 /* Every driver has had these calls for many years. */
@@ -111,47 +111,47 @@ static bool can_list_devices(void)
            driver.cuDeviceGetAttribute;
 }
 
-static bool count_devices(struct fault *fault)
+static bool count_devices(struct error *error)
 {
     const CUresult started = driver.cuInit(0);
     if (started == CUDA_ERROR_NO_DEVICE)
         return true;
-    if (!driver_succeeded(started, "cuInit", fault))
-        return REFUSE(fault, "%s%s", fault->message,
+    if (!driver_succeeded(started, "cuInit", error))
+        return REFUSE(error, "%s%s", error->message,
                       *remedy_for(started) ? "" : " (see what nvidia-smi says of the driver)");
-    return DRIVER(fault, cuDeviceGetCount, &device_count) &&
-           DRIVER(fault, cuDriverGetVersion, &driver_version);
+    return DRIVER(error, cuDeviceGetCount, &device_count) &&
+           DRIVER(error, cuDriverGetVersion, &driver_version);
 }
 
 /* The devices are counted first, since an old driver that has none is nothing to warn of. */
-static bool load(struct fault *fault)
+static bool load(struct error *error)
 {
     void *library = dlopen("libcuda.so.1", RTLD_NOW | RTLD_LOCAL);
     if (!library)
-        return REFUSE(fault, "no NVIDIA driver was found (%s)", dlerror());
+        return REFUSE(error, "no NVIDIA driver was found (%s)", dlerror());
     is_broken = true;
     const char *missing = NULL;
     DRIVER_CALLS(LOOK_UP)
     if (!can_list_devices())
-        return REFUSE(fault, "this libcuda.so.1 lacks %s (install NVIDIA's driver again)", missing);
-    if (!count_devices(fault))
+        return REFUSE(error, "this libcuda.so.1 lacks %s (install NVIDIA's driver again)", missing);
+    if (!count_devices(error))
         return false;
     if (device_count > 0 && (missing || driver_version / 1000 < CUDA_VERSION / 1000))
-        return refuse_old_driver(missing, fault);
+        return refuse_old_driver(missing, error);
     is_broken = false;
-    return device_count > 0 || REFUSE(fault, "the driver has no device");
+    return device_count > 0 || REFUSE(error, "the driver has no device");
 }
 
 static void load_once(void)
 {
     owner = getpid();
-    if (!load(&obstacle)) {
+    if (!load(&why_unusable)) {
         device_count = 0;
         owner = 0;
     }
 }
 
-const char *cuda_obstacle(void)
+const char *why_no_cuda(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     /* A child has the driver's locks as they were at the fork, and none of its threads. */
@@ -160,19 +160,19 @@ const char *cuda_obstacle(void)
         return "this process was forked after its parent started the driver (fork earlier, or "
                "exec)";
     pthread_once(&once, load_once);
-    return device_count > 0 ? NULL : obstacle.message;
+    return device_count > 0 ? NULL : why_unusable.message;
 }
 
 int driver_device_count(void)
 {
-    return cuda_obstacle() ? 0 : device_count;
+    return why_no_cuda() ? 0 : device_count;
 }
 
-bool driver_is_broken(struct fault *warning)
+bool driver_is_broken(struct error *warning)
 {
-    if (!cuda_obstacle() || !is_broken)
+    if (!why_no_cuda() || !is_broken)
         return false;
-    fault_set(warning, SOLOVAY_BACKEND_FAILED, "no GPU can be used: %s", cuda_obstacle());
+    error_set(warning, SOLOVAY_BACKEND_FAILED, "no GPU can be used: %s", why_no_cuda());
     return true;
 }
 

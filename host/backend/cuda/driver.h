@@ -24,14 +24,14 @@ struct driver {
     DRIVER_CALLS(DRIVER_POINTER)
 };
 
-/* Filled in once cuda_obstacle() has returned null. */
+/* Filled in once why_no_cuda() has returned null. */
 extern struct driver driver;
 
 int driver_device_count(void);
 
 /* Whether a driver is installed but cannot be used, and if so a warning that says why.  One that
  * has no device is not broken. */
-bool driver_is_broken(struct fault *warning);
+bool driver_is_broken(struct error *warning);
 
 /* Adds the driver's version, and the versions of CUDA that it and this build have. */
 void driver_describe(struct buffer *out);
@@ -43,14 +43,14 @@ struct card {
     int major, minor; /* its compute capability */
 };
 
-bool driver_identify(struct card *card, int number, struct fault *fault);
+bool driver_identify(struct card *card, int number, struct error *error);
 
 /* Fails if the GPU is too old for the kernels. */
-bool card_is_supported(const struct card *card, struct fault *fault);
+bool card_is_supported(const struct card *card, struct error *error);
 
 /* Running out of memory becomes SOLOVAY_NO_MEMORY, and all else SOLOVAY_BACKEND_FAILED. */
-bool driver_succeeded(CUresult result, const char *call, struct fault *fault);
-#define DRIVER(fault, name, ...) driver_succeeded(driver.name(__VA_ARGS__), #name, fault)
+bool driver_succeeded(CUresult result, const char *call, struct error *error);
+#define DRIVER(error, name, ...) driver_succeeded(driver.name(__VA_ARGS__), #name, error)
 
 extern const unsigned char solovay_fatbin[];
 

@@ -1,29 +1,29 @@
 /* A GPU's resources. */
 #include "backend/cuda/gpu.h"
 
-bool gpu_responds(const struct gpu *gpu, struct fault *fault)
+bool gpu_responds(const struct gpu *gpu, struct error *error)
 {
     if (!atomic_load(&gpu->hung))
         return true;
     return FAIL(
-        fault, SOLOVAY_BACKEND_FAILED,
+        error, SOLOVAY_BACKEND_FAILED,
         "it hangs (a launch has not ended after %.2g s; SOLOVAY_GPU_TIMEOUT can allow more)",
         atomic_load(&gpu->hung_after));
 }
 
-bool gpu_enter(const struct gpu *gpu, struct fault *fault)
+bool gpu_enter(const struct gpu *gpu, struct error *error)
 {
-    return DRIVER(fault, cuCtxPushCurrent, gpu->context);
+    return DRIVER(error, cuCtxPushCurrent, gpu->context);
 }
 
-bool gpu_leave(bool succeeded, struct fault *fault)
+bool gpu_leave(bool succeeded, struct error *error)
 {
-    struct fault later;
+    struct error later;
     CUcontext left;
-    return DRIVER(succeeded ? fault : &later, cuCtxPopCurrent, &left) && succeeded;
+    return DRIVER(succeeded ? error : &later, cuCtxPopCurrent, &left) && succeeded;
 }
 
-static bool load_kernels(struct gpu *gpu, struct fault *fault)
+static bool load_kernels(struct gpu *gpu, struct error *error)
 {
 #define NAME_POWER(limbs) {&gpu->power[limbs], "power_" #limbs},
     const struct {
@@ -36,52 +36,52 @@ static bool load_kernels(struct gpu *gpu, struct fault *fault)
                    {&gpu->jacobi, "jacobi"},
                    {&gpu->multiply_loop, "multiply_loop"},
                    NAME_POWER(0) REGISTER_WIDTHS(NAME_POWER)};
-    bool loaded = DRIVER(fault, cuModuleLoadData, &gpu->module, solovay_fatbin);
+    bool loaded = DRIVER(error, cuModuleLoadData, &gpu->module, solovay_fatbin);
     for (size_t i = 0; loaded && i < COUNT_OF(kernels); i++)
         loaded =
-            DRIVER(fault, cuModuleGetFunction, kernels[i].function, gpu->module, kernels[i].name);
+            DRIVER(error, cuModuleGetFunction, kernels[i].function, gpu->module, kernels[i].name);
     return loaded;
 }
 
-static bool open_queue(struct queue *queue, struct fault *fault)
+static bool open_queue(struct queue *queue, struct error *error)
 {
-    if (!DRIVER(fault, cuStreamCreate, &queue->stream, CU_STREAM_NON_BLOCKING))
+    if (!DRIVER(error, cuStreamCreate, &queue->stream, CU_STREAM_NON_BLOCKING))
         return false;
     for (size_t i = 0; i < LAUNCHES_AHEAD; i++)
-        if (!DRIVER(fault, cuEventCreate, &queue->launches[i].began, CU_EVENT_DEFAULT) ||
-            !DRIVER(fault, cuEventCreate, &queue->launches[i].ended, CU_EVENT_DEFAULT))
+        if (!DRIVER(error, cuEventCreate, &queue->launches[i].began, CU_EVENT_DEFAULT) ||
+            !DRIVER(error, cuEventCreate, &queue->launches[i].ended, CU_EVENT_DEFAULT))
             return false;
-    return DRIVER(fault, cuEventCreate, &queue->done, CU_EVENT_DISABLE_TIMING);
+    return DRIVER(error, cuEventCreate, &queue->done, CU_EVENT_DISABLE_TIMING);
 }
 
-bool gpu_finish_launches(struct gpu *gpu, struct fault *fault)
+bool gpu_finish_launches(struct gpu *gpu, struct error *error)
 {
     for (int i = 0; i < MAX_QUEUES; i++)
-        if (!queue_finish_launches(&gpu->queues[i], fault))
+        if (!queue_finish_launches(&gpu->queues[i], error))
             return false;
     return true;
 }
 
 static bool send_array(CUdeviceptr *to, const void *array, size_t size, struct queue *queue,
-                       struct fault *fault)
+                       struct error *error)
 {
-    return (*to || DRIVER(fault, cuMemAlloc, to, size)) &&
-           DRIVER(fault, cuMemcpyHtoDAsync, *to, array, size, queue->stream) &&
-           queue_wait(queue, fault);
+    return (*to || DRIVER(error, cuMemAlloc, to, size)) &&
+           DRIVER(error, cuMemcpyHtoDAsync, *to, array, size, queue->stream) &&
+           queue_wait(queue, error);
 }
 
-static bool send_table(struct device_table *table, struct queue *queue, struct fault *fault)
+static bool send_table(struct device_table *table, struct queue *queue, struct error *error)
 {
     const struct divisor_table *host = &table->host;
-    table->sent = gpu_finish_launches(queue->gpu, fault) &&
+    table->sent = gpu_finish_launches(queue->gpu, error) &&
                   send_array(&table->groups, host->groups, host->group_count * sizeof *host->groups,
-                             queue, fault) &&
+                             queue, error) &&
                   send_array(&table->divisors, host->divisors,
-                             host->divisor_count * sizeof *host->divisors, queue, fault);
+                             host->divisor_count * sizeof *host->divisors, queue, error);
     return table->sent;
 }
 
-const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, struct fault *fault)
+const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, struct error *error)
 {
     struct gpu *gpu = queue->gpu;
     struct device_table *deep = &gpu->deep_table;
@@ -89,26 +89,26 @@ const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, str
         return &gpu->small_table;
     if (!deep->host.divisors && !deep->host.groups)
         deep_divisor_table(&deep->host);
-    const bool ready = deep->sent || ((deep->host.group_count > 0 || OUT_OF_MEMORY(fault)) &&
-                                      send_table(deep, queue, fault));
+    const bool ready = deep->sent || ((deep->host.group_count > 0 || OUT_OF_MEMORY(error)) &&
+                                      send_table(deep, queue, error));
     return ready ? deep : NULL;
 }
 
-static bool describe(struct gpu *gpu, struct fault *fault)
+static bool describe(struct gpu *gpu, struct error *error)
 {
     struct card card = {0};
-    const bool identified = driver_identify(&card, gpu->device.number, fault);
+    const bool identified = driver_identify(&card, gpu->device.number, error);
     format_text(gpu->device.name, sizeof gpu->device.name, "%s", card.name);
     gpu->handle = card.handle;
     gpu->major = card.major;
     gpu->minor = card.minor;
-    return identified && DRIVER(fault, cuDeviceTotalMem, &gpu->memory, gpu->handle) &&
-           DRIVER(fault, cuDeviceGetAttribute, &gpu->multiprocessors,
+    return identified && DRIVER(error, cuDeviceTotalMem, &gpu->memory, gpu->handle) &&
+           DRIVER(error, cuDeviceGetAttribute, &gpu->multiprocessors,
                   CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, gpu->handle) &&
-           card_is_supported(&card, fault);
+           card_is_supported(&card, error);
 }
 
-bool gpu_open(struct gpu *gpu, struct fault *fault)
+bool gpu_open(struct gpu *gpu, struct error *error)
 {
     gpu->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     gpu->small_table.host = *divisor_table();
@@ -116,27 +116,27 @@ bool gpu_open(struct gpu *gpu, struct fault *fault)
     gpu->timeout_seconds = gpu_timeout_seconds();
     for (int i = 0; i < MAX_QUEUES; i++)
         gpu->queues[i].gpu = gpu;
-    if (!describe(gpu, fault) ||
-        !DRIVER(fault, cuDevicePrimaryCtxRetain, &gpu->context, gpu->handle) ||
-        !gpu_enter(gpu, fault))
+    if (!describe(gpu, error) ||
+        !DRIVER(error, cuDevicePrimaryCtxRetain, &gpu->context, gpu->handle) ||
+        !gpu_enter(gpu, error))
         return false;
-    bool opened = load_kernels(gpu, fault);
+    bool opened = load_kernels(gpu, error);
     for (int i = 0; opened && i < MAX_QUEUES; i++)
-        opened = open_queue(&gpu->queues[i], fault);
+        opened = open_queue(&gpu->queues[i], error);
     size_t available = 0, total;
-    opened = opened && send_table(&gpu->small_table, &gpu->queues[0], fault) &&
-             DRIVER(fault, cuMemGetInfo, &available, &total);
+    opened = opened && send_table(&gpu->small_table, &gpu->queues[0], error) &&
+             DRIVER(error, cuMemGetInfo, &available, &total);
     gpu->budget = available / 2 / MAX_QUEUES;
-    return gpu_leave(opened, fault);
+    return gpu_leave(opened, error);
 }
 
-static void destroy_event(CUevent event, struct fault *ignored)
+static void destroy_event(CUevent event, struct error *ignored)
 {
     if (event)
         DRIVER(ignored, cuEventDestroy, event);
 }
 
-static void close_queue(const struct queue *queue, struct fault *ignored)
+static void close_queue(const struct queue *queue, struct error *ignored)
 {
     for (size_t i = 0; i < LAUNCHES_AHEAD; i++) {
         destroy_event(queue->launches[i].began, ignored);
@@ -152,7 +152,7 @@ static void close_queue(const struct queue *queue, struct fault *ignored)
 }
 
 /* Waits for abandoned work, whether that succeeds or not.  Returns false if the GPU hangs. */
-static bool comes_to_rest(struct gpu *gpu, struct fault *ignored)
+static bool comes_to_rest(struct gpu *gpu, struct error *ignored)
 {
     for (int i = 0; i < MAX_QUEUES && gpu->queues[i].stream; i++) {
         queue_finish_launches(&gpu->queues[i], ignored);
@@ -162,7 +162,7 @@ static bool comes_to_rest(struct gpu *gpu, struct fault *ignored)
     return !atomic_load(&gpu->hung);
 }
 
-static void free_resources(struct gpu *gpu, struct fault *ignored)
+static void free_resources(struct gpu *gpu, struct error *ignored)
 {
     for (int i = 0; i < MAX_QUEUES; i++)
         close_queue(&gpu->queues[i], ignored);
@@ -179,7 +179,7 @@ static void free_resources(struct gpu *gpu, struct fault *ignored)
  * its resources until the process ends, since freeing them would wait for its kernel. */
 void gpu_close(struct gpu *gpu)
 {
-    struct fault ignored;
+    struct error ignored;
     if (gpu->context && gpu_enter(gpu, &ignored)) {
         if (comes_to_rest(gpu, &ignored))
             free_resources(gpu, &ignored);
@@ -199,18 +199,18 @@ static size_t grown_size(const struct queue *queue, size_t size, size_t needed)
     return MAX(needed, MIN(2 * size, queue->gpu->budget));
 }
 
-bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct fault *fault)
+bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct error *error)
 {
     if (memory <= queue->memory_size && pinned <= queue->pinned_size)
         return true;
-    if (!gpu_finish_launches(queue->gpu, fault))
+    if (!gpu_finish_launches(queue->gpu, error))
         return false;
     if (memory > queue->memory_size) {
         const size_t size = grown_size(queue, queue->memory_size, memory);
         const CUdeviceptr old = queue->memory;
         CUdeviceptr fresh;
         queue->memory = queue->memory_size = 0;
-        if ((old && !DRIVER(fault, cuMemFree, old)) || !DRIVER(fault, cuMemAlloc, &fresh, size))
+        if ((old && !DRIVER(error, cuMemFree, old)) || !DRIVER(error, cuMemAlloc, &fresh, size))
             return false;
         queue->memory = fresh;
         queue->memory_size = size;
@@ -220,8 +220,8 @@ bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct fau
         void *old = queue->pinned, *fresh;
         queue->pinned = NULL;
         queue->pinned_size = 0;
-        if ((old && !DRIVER(fault, cuMemFreeHost, old)) ||
-            !DRIVER(fault, cuMemAllocHost, &fresh, size))
+        if ((old && !DRIVER(error, cuMemFreeHost, old)) ||
+            !DRIVER(error, cuMemAllocHost, &fresh, size))
             return false;
         queue->pinned = fresh;
         queue->pinned_size = size;

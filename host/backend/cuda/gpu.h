@@ -10,7 +10,7 @@
 #include "kernels/cuda/launch.h"
 
 /* Offsets into a queue's device memory.  Up to `scratch`, its pinned memory matches. */
-struct layout {
+struct memory_layout {
     size_t moduli, exponents, bases; /* go up */
     size_t results, powers;          /* come down; the results are outcomes or factors */
     size_t scratch;                  /* the lanes' workspace, or the first of two selections */
@@ -25,7 +25,7 @@ struct transfer {
     uint32_t skipped; /* rounds of the first number that are not in this transfer */
     uint32_t limbs;   /* of its width */
     bool divides;
-    struct layout layout;
+    struct memory_layout layout;
 
     /* How far its launches have been queued. */
     union {
@@ -123,41 +123,41 @@ static inline double multiplies_a_product(uint32_t limbs)
 
 /* gpu.c */
 
-bool gpu_open(struct gpu *gpu, struct fault *fault);
+bool gpu_open(struct gpu *gpu, struct error *error);
 void gpu_close(struct gpu *gpu);
 
 /* Fails if the GPU has hung. */
-bool gpu_responds(const struct gpu *gpu, struct fault *fault);
+bool gpu_responds(const struct gpu *gpu, struct error *error);
 
 /* Every call below needs the GPU's context to be current. */
-bool gpu_enter(const struct gpu *gpu, struct fault *fault);
+bool gpu_enter(const struct gpu *gpu, struct error *error);
 
 /* Restores the caller's context.  Returns `succeeded`, unless this fails. */
-bool gpu_leave(bool succeeded, struct fault *fault);
+bool gpu_leave(bool succeeded, struct error *error);
 
 /* These three need the lock.  The first waits for the launches in every queue.  The others call it
  * before they allocate or free, since the driver may then wait for all kernels with no limit. */
-bool gpu_finish_launches(struct gpu *gpu, struct fault *fault);
-bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct fault *fault);
+bool gpu_finish_launches(struct gpu *gpu, struct error *error);
+bool queue_reserve(struct queue *queue, size_t memory, size_t pinned, struct error *error);
 
 /* The table that reaches this depth, or null after a failure. */
-const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, struct fault *fault);
+const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, struct error *error);
 
 /* queue.c: all but the first need the lock */
 
 /* Waits for all that is in the queue's stream, which must be little. */
-bool queue_wait(struct queue *queue, struct fault *fault);
+bool queue_wait(struct queue *queue, struct error *error);
 
 /* Waits for the launches that are queued, and adds no more. */
-bool queue_finish_launches(struct queue *queue, struct fault *fault);
+bool queue_finish_launches(struct queue *queue, struct error *error);
 
 /* Queues the transfer's next launches, as many as there is room for, and after the last of them the
  * download of its results. */
-bool queue_fill(struct queue *queue, struct fault *fault);
+bool queue_fill(struct queue *queue, struct error *error);
 
 /* Retires the launches that have ended, and fills their places.  The transfer is done once its
  * results are in pinned memory. */
-enum progress queue_poll(struct queue *queue, struct fault *fault);
+enum progress queue_poll(struct queue *queue, struct error *error);
 
 /* transfer.c */
 
@@ -168,7 +168,7 @@ size_t plan_lanes(struct round_params *params, uint32_t bits);
 
 /* Starts on lanes `first` to `end` - 1, or on as many of them as fit.  It takes the lock. */
 bool transfer_start(struct queue *queue, const struct request *request, uint32_t first,
-                    uint32_t end, struct fault *fault);
+                    uint32_t end, struct error *error);
 
 /* Copies the results into the request. */
 void transfer_finish(const struct queue *queue);
@@ -176,10 +176,10 @@ void transfer_finish(const struct queue *queue);
 /* launches.c: both need the lock */
 
 /* Prepares the argument of the transfer's launches. */
-bool launches_begin(struct queue *queue, struct fault *fault);
+bool launches_begin(struct queue *queue, struct error *error);
 
 /* Queues the next launch, and sets *multiplies as in struct timed_launch. */
-bool launch_next(struct queue *queue, double *multiplies, struct fault *fault);
+bool launch_next(struct queue *queue, double *multiplies, struct error *error);
 
 /* timing.c: the two that take a queue need the lock */
 
@@ -198,6 +198,6 @@ double gpu_round_seconds(const struct gpu *gpu, uint32_t bits, size_t lanes);
 /* multiply_rate.c */
 
 /* Sets *rate to the GPU's wide multiplies a second.  No request may be under way. */
-bool gpu_multiply_rate(struct gpu *gpu, double allowed_seconds, double *rate, struct fault *fault);
+bool gpu_multiply_rate(struct gpu *gpu, double allowed_seconds, double *rate, struct error *error);
 
 #endif

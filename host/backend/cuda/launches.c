@@ -10,10 +10,10 @@ static void *on_device(const struct queue *queue, size_t offset)
 }
 
 static bool launch(struct queue *queue, CUfunction kernel, uint32_t block, void *argument,
-                   struct fault *fault)
+                   struct error *error)
 {
     const uint32_t blocks = (queue->transfer.lanes + block - 1) / block;
-    return DRIVER(fault, cuLaunchKernel, kernel, blocks, 1, 1, block, 1, 1, 0, queue->stream,
+    return DRIVER(error, cuLaunchKernel, kernel, blocks, 1, 1, block, 1, 1, 0, queue->stream,
                   &argument, NULL);
 }
 
@@ -31,12 +31,12 @@ static struct number_array by_lane(const struct queue *queue, size_t offset, uin
                                  transfer->lanes, words};
 }
 
-static bool begin_division(struct queue *queue, struct fault *fault)
+static bool begin_division(struct queue *queue, struct error *error)
 {
     struct transfer *transfer = &queue->transfer;
     const struct request *request = transfer->request;
-    const struct layout *at = &transfer->layout;
-    const struct device_table *table = gpu_divisors(queue, request->depth, fault);
+    const struct memory_layout *at = &transfer->layout;
+    const struct device_table *table = gpu_divisors(queue, request->depth, error);
     if (!table)
         return false;
     transfer->argument.division = (struct divide_launch){
@@ -54,31 +54,31 @@ static bool begin_division(struct queue *queue, struct fault *fault)
 
 /* One pass of trial division, and the compaction of its survivors for the next.  The multiplies are
  * the wide ones of a lane that is still there: one for each group and each 32-bit digit. */
-static bool launch_division_pass(struct queue *queue, double *multiplies, struct fault *fault)
+static bool launch_division_pass(struct queue *queue, double *multiplies, struct error *error)
 {
     const struct gpu *gpu = queue->gpu;
     struct transfer *transfer = &queue->transfer;
-    const struct layout *at = &transfer->layout;
+    const struct memory_layout *at = &transfer->layout;
     struct divide_launch *argument = &transfer->argument.division;
     struct divide_params *params = &argument->params;
     const double multiplies_a_group = 2.0 * params->moduli.words;
     const double affordable = gpu_steps_a_launch(queue, multiplies_a_group);
-    const uint32_t most_groups =
-        (uint32_t)round_up(1 + (size_t)fmin(affordable, transfer->all_groups), GROUPS_IN_FLIGHT);
+    const uint32_t max_groups =
+        (uint32_t)round_up(1 + (size_t)fmin(affordable, transfer->all_groups), DIVISOR_SET_GROUPS);
     params->first_group = params->end_group;
     params->end_group = MIN(division_pass_end(params->first_group),
-                            MIN(params->first_group + most_groups, transfer->all_groups));
+                            MIN(params->first_group + max_groups, transfer->all_groups));
     *multiplies = multiplies_a_group * (params->end_group - params->first_group);
     transfer->all_launched = params->end_group == transfer->all_groups;
 
     const uint32_t selection = transfer->launches % 2; /* the passes write to the two in turn */
     argument->survivors = on_device(queue, selection ? at->second_selection : at->scratch);
     argument->survivor_count = on_device(queue, at->totals + selection * sizeof(uint32_t));
-    if (!launch(queue, gpu->divide, BLOCK_THREADS, argument, fault))
+    if (!launch(queue, gpu->divide, BLOCK_THREADS, argument, error))
         return false;
     if (!transfer->all_launched &&
-        (!launch(queue, gpu->count_survivors, COMPACT_THREADS, argument, fault) ||
-         !launch(queue, gpu->compact, COMPACT_THREADS, argument, fault)))
+        (!launch(queue, gpu->count_survivors, COMPACT_THREADS, argument, error) ||
+         !launch(queue, gpu->compact, COMPACT_THREADS, argument, error)))
         return false;
     params->selected = argument->survivors;
     argument->selected_count = argument->survivor_count;
@@ -88,7 +88,7 @@ static bool launch_division_pass(struct queue *queue, double *multiplies, struct
 static struct round_params device_params(const struct queue *queue)
 {
     const struct transfer *transfer = &queue->transfer;
-    const struct layout *at = &transfer->layout;
+    const struct memory_layout *at = &transfer->layout;
     struct round_params params = transfer->request->params;
     params.moduli = by_number(queue, at->moduli);
     if (params.exponents.at)
@@ -132,15 +132,15 @@ static void begin_rounds(struct queue *queue)
 }
 
 /* The first launches of a round: each lane's set-up, and its Jacobi symbol if it needs one. */
-static bool launch_set_up(struct queue *queue, struct fault *fault)
+static bool launch_set_up(struct queue *queue, struct error *error)
 {
     const struct gpu *gpu = queue->gpu;
     struct round_launch *argument = &queue->transfer.argument.rounds;
     queue->transfer.all_launched = argument->params.test == TEST_JACOBI;
-    if (!launch(queue, gpu->prepare, BLOCK_THREADS, argument, fault))
+    if (!launch(queue, gpu->prepare, BLOCK_THREADS, argument, error))
         return false;
     return !needs_jacobi(&argument->params) ||
-           launch(queue, gpu->jacobi, BLOCK_THREADS, argument, fault);
+           launch(queue, gpu->jacobi, BLOCK_THREADS, argument, error);
 }
 
 /* Each bit of the exponent costs a square.  The Lucas chain adds a product for each bit, and a base
@@ -166,7 +166,7 @@ static double multiplies_to_begin(const struct round_params *params)
 }
 
 /* The next stretch of the exponent, in whole windows. */
-static bool launch_power(struct queue *queue, double *multiplies, struct fault *fault)
+static bool launch_power(struct queue *queue, double *multiplies, struct error *error)
 {
     struct round_launch *argument = &queue->transfer.argument.rounds;
     const struct round_params *params = &argument->params;
@@ -179,32 +179,32 @@ static bool launch_power(struct queue *queue, double *multiplies, struct fault *
     argument->low = argument->high - bits;
     queue->transfer.all_launched = argument->low == 0;
     if (!launch(queue, queue->gpu->power[limbs <= MAX_REGISTER_LIMBS ? limbs : 0], BLOCK_THREADS,
-                argument, fault))
+                argument, error))
         return false;
     argument->high = argument->low;
     argument->begins = false;
     return true;
 }
 
-bool launches_begin(struct queue *queue, struct fault *fault)
+bool launches_begin(struct queue *queue, struct error *error)
 {
     if (queue->transfer.divides)
-        return begin_division(queue, fault);
+        return begin_division(queue, error);
     begin_rounds(queue);
     return true;
 }
 
-bool launch_next(struct queue *queue, double *multiplies, struct fault *fault)
+bool launch_next(struct queue *queue, double *multiplies, struct error *error)
 {
     struct transfer *transfer = &queue->transfer;
     bool launched;
     *multiplies = 0;
     if (transfer->divides)
-        launched = launch_division_pass(queue, multiplies, fault);
+        launched = launch_division_pass(queue, multiplies, error);
     else if (transfer->launches == 0)
-        launched = launch_set_up(queue, fault);
+        launched = launch_set_up(queue, error);
     else
-        launched = launch_power(queue, multiplies, fault);
+        launched = launch_power(queue, multiplies, error);
     transfer->launches++;
     return launched;
 }

@@ -9,7 +9,7 @@
  *
  * A long gap between two polls counts for little.  The process may have been stopped or busy, and
  * that says nothing about the GPU. */
-static bool count_unfinished_poll(struct gpu *gpu, struct stall *stall, struct fault *fault)
+static bool count_unfinished_poll(struct gpu *gpu, struct stall *stall, struct error *error)
 {
     enum { MIN_POLLS = 8 };
     const double now = now_seconds(), longest_gap = 0.1;
@@ -21,29 +21,29 @@ static bool count_unfinished_poll(struct gpu *gpu, struct stall *stall, struct f
         atomic_store(&gpu->hung_after, stall->seconds);
         atomic_store(&gpu->hung, true);
     }
-    return gpu_responds(gpu, fault);
+    return gpu_responds(gpu, error);
 }
 
 static enum progress progress_of(CUresult state, const char *call, struct gpu *gpu,
-                                 struct stall *stall, struct fault *fault)
+                                 struct stall *stall, struct error *error)
 {
     if (state == CUDA_ERROR_NOT_READY)
-        return count_unfinished_poll(gpu, stall, fault) ? PROGRESS_PENDING : PROGRESS_FAILED;
+        return count_unfinished_poll(gpu, stall, error) ? PROGRESS_PENDING : PROGRESS_FAILED;
     *stall = (struct stall){0};
-    return driver_succeeded(state, call, fault) ? PROGRESS_DONE : PROGRESS_FAILED;
+    return driver_succeeded(state, call, error) ? PROGRESS_DONE : PROGRESS_FAILED;
 }
 
-static enum progress poll_event(struct queue *queue, CUevent event, struct fault *fault)
+static enum progress poll_event(struct queue *queue, CUevent event, struct error *error)
 {
     return progress_of(driver.cuEventQuery(event), "cuEventQuery", queue->gpu, &queue->stall,
-                       fault);
+                       error);
 }
 
-bool queue_wait(struct queue *queue, struct fault *fault)
+bool queue_wait(struct queue *queue, struct error *error)
 {
     for (struct stall stall = {0};; sleep_seconds(polling_seconds(stall.seconds))) {
         const enum progress progress = progress_of(driver.cuStreamQuery(queue->stream),
-                                                   "cuStreamQuery", queue->gpu, &stall, fault);
+                                                   "cuStreamQuery", queue->gpu, &stall, error);
         if (progress != PROGRESS_PENDING)
             return progress == PROGRESS_DONE;
     }
@@ -70,15 +70,15 @@ static void record_time(struct queue *queue, const struct timed_launch *launch, 
 
 /* Times the launches that have ended, and takes them off the queue.  It is done when none is left.
  */
-static enum progress retire_launches(struct queue *queue, struct fault *fault)
+static enum progress retire_launches(struct queue *queue, struct error *error)
 {
     while (queue->launch_count > 0) {
         const struct timed_launch *launch = launch_at(queue, 0);
-        const enum progress progress = poll_event(queue, launch->ended, fault);
+        const enum progress progress = poll_event(queue, launch->ended, error);
         float milliseconds = 0;
         if (progress != PROGRESS_DONE)
             return progress;
-        if (!DRIVER(fault, cuEventElapsedTime, &milliseconds, launch->began, launch->ended))
+        if (!DRIVER(error, cuEventElapsedTime, &milliseconds, launch->began, launch->ended))
             return PROGRESS_FAILED;
         record_time(queue, launch, 1e-3 * (double)MAX(milliseconds, 0));
         queue->oldest_launch = (queue->oldest_launch + 1) % LAUNCHES_AHEAD;
@@ -87,51 +87,51 @@ static enum progress retire_launches(struct queue *queue, struct fault *fault)
     return PROGRESS_DONE;
 }
 
-bool queue_finish_launches(struct queue *queue, struct fault *fault)
+bool queue_finish_launches(struct queue *queue, struct error *error)
 {
-    if (!gpu_responds(queue->gpu, fault))
+    if (!gpu_responds(queue->gpu, error))
         return false;
     enum progress progress;
-    while ((progress = retire_launches(queue, fault)) == PROGRESS_PENDING)
+    while ((progress = retire_launches(queue, error)) == PROGRESS_PENDING)
         sleep_seconds(polling_seconds(queue->stall.seconds));
     return progress == PROGRESS_DONE;
 }
 
 /* A step of several launches can fail part way.  It stays on the queue even so, since those that
  * were accepted must still be waited for. */
-static bool add_launch(struct queue *queue, struct fault *fault)
+static bool add_launch(struct queue *queue, struct error *error)
 {
     struct timed_launch *launch = launch_at(queue, queue->launch_count);
-    struct fault later;
+    struct error later;
     launch->queued_at = now_seconds();
-    if (!DRIVER(fault, cuEventRecord, launch->began, queue->stream))
+    if (!DRIVER(error, cuEventRecord, launch->began, queue->stream))
         return false;
-    const bool launched = launch_next(queue, &launch->multiplies, fault);
-    if (!DRIVER(launched ? fault : &later, cuEventRecord, launch->ended, queue->stream))
+    const bool launched = launch_next(queue, &launch->multiplies, error);
+    if (!DRIVER(launched ? error : &later, cuEventRecord, launch->ended, queue->stream))
         return false;
     queue->launch_count++;
     return launched;
 }
 
-bool queue_fill(struct queue *queue, struct fault *fault)
+bool queue_fill(struct queue *queue, struct error *error)
 {
     struct transfer *transfer = &queue->transfer;
     while (!transfer->all_launched && queue->launch_count < LAUNCHES_AHEAD)
-        if (!add_launch(queue, fault))
+        if (!add_launch(queue, error))
             return false;
     if (!transfer->all_launched || transfer->download_queued)
         return true;
     transfer->download_queued = true;
-    const struct layout *at = &transfer->layout;
-    return DRIVER(fault, cuMemcpyDtoHAsync, (char *)queue->pinned + at->results,
+    const struct memory_layout *at = &transfer->layout;
+    return DRIVER(error, cuMemcpyDtoHAsync, (char *)queue->pinned + at->results,
                   queue->memory + at->results, at->scratch - at->results, queue->stream) &&
-           DRIVER(fault, cuEventRecord, queue->done, queue->stream);
+           DRIVER(error, cuEventRecord, queue->done, queue->stream);
 }
 
-enum progress queue_poll(struct queue *queue, struct fault *fault)
+enum progress queue_poll(struct queue *queue, struct error *error)
 {
-    if (!gpu_responds(queue->gpu, fault) || retire_launches(queue, fault) == PROGRESS_FAILED ||
-        !queue_fill(queue, fault))
+    if (!gpu_responds(queue->gpu, error) || retire_launches(queue, error) == PROGRESS_FAILED ||
+        !queue_fill(queue, error))
         return PROGRESS_FAILED;
-    return queue->launch_count > 0 ? PROGRESS_PENDING : poll_event(queue, queue->done, fault);
+    return queue->launch_count > 0 ? PROGRESS_PENDING : poll_event(queue, queue->done, error);
 }

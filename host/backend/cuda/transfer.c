@@ -40,7 +40,7 @@ static void cut(struct transfer *transfer, const struct request *request, uint32
     transfer->numbers = (first + lanes - 1) / params.rounds + 1 - transfer->first_number;
 
     const size_t number = sizeof(uint64_t) * params.moduli.words;
-    struct layout *at = &transfer->layout;
+    struct memory_layout *at = &transfer->layout;
     at->moduli = place(&at->end, number * transfer->numbers);
     at->exponents = place(&at->end, params.exponents.at ? number * transfer->numbers : 0);
     at->bases = place(&at->end, params.bases.at ? number * lanes : 0);
@@ -60,17 +60,17 @@ static void cut(struct transfer *transfer, const struct request *request, uint32
 
 /* Halves the lanes until they fit the budget, and lowers that whenever memory runs out. */
 static bool cut_to_fit(struct queue *queue, const struct request *request, uint32_t first,
-                       uint32_t lanes, struct fault *fault)
+                       uint32_t lanes, struct error *error)
 {
-    const struct layout *at = &queue->transfer.layout;
+    const struct memory_layout *at = &queue->transfer.layout;
     for (;; lanes = (uint32_t)round_up(lanes / 2, WARP_LANES)) {
         cut(&queue->transfer, request, first, lanes);
         const bool smallest = lanes <= WARP_LANES;
         if (at->end > queue->gpu->budget && !smallest)
             continue;
-        if (queue_reserve(queue, at->end, at->scratch, fault))
+        if (queue_reserve(queue, at->end, at->scratch, error))
             return true;
-        if (fault->status != SOLOVAY_NO_MEMORY || smallest)
+        if (error->status != SOLOVAY_NO_MEMORY || smallest)
             return false;
         queue->gpu->budget = at->end - 1;
     }
@@ -90,17 +90,17 @@ static void copy_rows(const struct number_array *array, size_t first, size_t cou
 /* Work that was abandoned on the queue still uses its memory, so it must end first.  This
  * waits for it with the lock held, as it does for every queue's launches if memory must grow. */
 static bool make_room(struct queue *queue, const struct request *request, uint32_t first,
-                      uint32_t lanes, struct fault *fault)
+                      uint32_t lanes, struct error *error)
 {
-    if (queue->in_flight && (!queue_finish_launches(queue, fault) || !queue_wait(queue, fault)))
+    if (queue->in_flight && (!queue_finish_launches(queue, error) || !queue_wait(queue, error)))
         return false;
-    return cut_to_fit(queue, request, first, lanes, fault);
+    return cut_to_fit(queue, request, first, lanes, error);
 }
 
 static void copy_to_pinned(const struct queue *queue)
 {
     const struct transfer *transfer = &queue->transfer;
-    const struct layout *at = &transfer->layout;
+    const struct memory_layout *at = &transfer->layout;
     const struct round_params *params = &transfer->request->params;
     const uint32_t number = transfer->first_number;
     char *pinned = queue->pinned;
@@ -109,38 +109,39 @@ static void copy_to_pinned(const struct queue *queue)
     copy_rows(&params->bases, transfer->first_lane, transfer->lanes, pinned + at->bases, true);
 }
 
-static bool upload_and_launch(struct queue *queue, struct fault *fault)
+static bool upload_and_launch(struct queue *queue, struct error *error)
 {
-    const struct layout *at = &queue->transfer.layout;
+    const struct memory_layout *at = &queue->transfer.layout;
     queue->in_flight = true;
     queue->stall = (struct stall){0};
-    return gpu_responds(queue->gpu, fault) && launches_begin(queue, fault) &&
-           DRIVER(fault, cuMemcpyHtoDAsync, queue->memory, queue->pinned, at->results,
+    return gpu_responds(queue->gpu, error) && launches_begin(queue, error) &&
+           DRIVER(error, cuMemcpyHtoDAsync, queue->memory, queue->pinned, at->results,
                   queue->stream) &&
-           DRIVER(fault, cuMemsetD8Async, queue->memory + at->results, 0, at->powers - at->results,
+           DRIVER(error, cuMemsetD8Async, queue->memory + at->results, 0, at->powers - at->results,
                   queue->stream) &&
-           queue_fill(queue, fault);
+           queue_fill(queue, error);
 }
 
 /* The copy takes most of the time, so other threads may use the GPU's other queues during it. */
 bool transfer_start(struct queue *queue, const struct request *request, uint32_t first,
-                    uint32_t end, struct fault *fault)
+                    uint32_t end, struct error *error)
 {
     pthread_mutex_t *lock = &queue->gpu->lock;
     pthread_mutex_lock(lock);
-    const bool has_room = make_room(queue, request, first, end - first, fault);
+    const bool has_room = make_room(queue, request, first, end - first, error);
     pthread_mutex_unlock(lock);
     if (!has_room)
         return false;
     copy_to_pinned(queue);
     pthread_mutex_lock(lock);
-    const bool started = upload_and_launch(queue, fault);
+    const bool started = upload_and_launch(queue, error);
     pthread_mutex_unlock(lock);
     return started;
 }
 
-/* Past 2^16 the CPU starts exactly at `divided`, but a flight may start up to a few primes sooner.
- * Only a number that was falsely said to be sieved has one of those, which hides any later one. */
+/* Past 2^16 the CPU starts exactly at `divided`, but a divisor set may start up to a few primes
+ * sooner. Only a number that was falsely said to be sieved has one of those, which hides any later
+ * one. */
 static uint32_t factor_past_divided(const struct request *request, uint32_t number)
 {
     mpz_t n;
@@ -168,7 +169,7 @@ void transfer_finish(const struct queue *queue)
                   false);
         return;
     }
-    /* The last flight may reach past the depth. */
+    /* The last divisor set may reach past the depth. */
     const uint32_t *factors = (const uint32_t *)(void *)(pinned + transfer->layout.results);
     for (uint32_t k = 0; k < transfer->lanes; k++)
         request->factors[first + k] = factors[k] <= request->depth ? factors[k] : 0;

@@ -9,7 +9,7 @@
 /* Up to these, all of the division is estimated to be that cheap.  The last holds where an
  * accelerator could do the rest, and the host would only carry the numbers; it comes from a profile
  * of `bench/host.py feed`. */
-enum { WHOLLY_SCREENED_BITS = 256, WHOLLY_SCREENED_DEPTH = 1 << 11, ACCELERATED_DEPTH = 1 << 9 };
+enum { FULL_PRESIEVE_BITS = 256, FULL_PRESIEVE_DEPTH = 1 << 11, ACCELERATED_DEPTH = 1 << 9 };
 
 /* Candidates of one class, by their positions in the batch. */
 struct group {
@@ -26,7 +26,7 @@ static bool confirm_factors(struct runner *runner, const struct group *group)
     const uint32_t *const members = group->members;
     for (uint32_t k = 0, count = group->count; k < count; k++) {
         struct candidate *c = &candidates[members[k]];
-        if (!confirm_factor(inverses, c, words + c->offset, &runner->thread.worker->fault))
+        if (!confirm_factor(inverses, c, words + c->offset, &runner->thread.worker->error))
             return false;
     }
     return true;
@@ -42,7 +42,7 @@ static bool divide_halves(struct runner *runner, const struct group *group, stru
     uint64_t *half =
         buffer_room(&runner->gathered, size * sizeof *half + group->count * sizeof(uint32_t));
     if (!half)
-        return OUT_OF_MEMORY(&worker->fault);
+        return OUT_OF_MEMORY(&worker->error);
     uint32_t *members = (uint32_t *)(half + size);
     request = (struct request){REQUEST_DIVISION, .bits = request.bits, .depth = request.depth};
     for (uint32_t k = 0; k < group->count; k++) {
@@ -52,7 +52,7 @@ static bool divide_halves(struct runner *runner, const struct group *group, stru
     }
     if (request.count == 0)
         return true;
-    if (!request_reserve(&request, &runner->screen, 0, &worker->fault))
+    if (!request_reserve(&request, &runner->presieve_memory, 0, &worker->error))
         return false;
     for (uint32_t k = 0; k < request.count; k++) {
         const struct candidate *c = batch_at(batch, members[k]);
@@ -73,9 +73,9 @@ static bool divide_halves(struct runner *runner, const struct group *group, stru
             c->safe_step = c->next == STAGE_FIRST_ROUND ? SAFE_FIRST_ROUND : SAFE_SIEVE;
             continue;
         }
-        if (confirms && !confirm_factor(inverses, &of_half, half, &worker->fault))
+        if (confirms && !confirm_factor(inverses, &of_half, half, &worker->error))
             return false;
-        if (batch->verify_all && !verify_factor(&of_half, half, &worker->fault))
+        if (batch->verify_all && !verify_factor(&of_half, half, &worker->error))
             return false;
         record_half_failure(c, batch, STAGE_SIEVE);
         batch->open -= candidate_is_final(c);
@@ -90,12 +90,12 @@ static bool divide_group(struct runner *runner, const struct group *group)
     const uint32_t depth = runner->engine->plan.depths[width_class(group->bits)];
     const uint32_t deepest = machine_accelerators(runner->engine->context.machine) > 0
                                  ? ACCELERATED_DEPTH
-                                 : WHOLLY_SCREENED_DEPTH;
-    const bool wholly =
-        depth <= first_flight_depth() || (group->bits <= WHOLLY_SCREENED_BITS && depth <= deepest);
+                                 : FULL_PRESIEVE_DEPTH;
+    const bool wholly = depth <= first_divisor_set_depth() ||
+                        (group->bits <= FULL_PRESIEVE_BITS && depth <= deepest);
     struct request request = {REQUEST_DIVISION, .count = group->count, .bits = group->bits,
-                              .depth = wholly ? depth : first_flight_depth()};
-    if (!request_reserve(&request, &runner->screen, 0, &worker->fault))
+                              .depth = wholly ? depth : first_divisor_set_depth()};
+    if (!request_reserve(&request, &runner->presieve_memory, 0, &worker->error))
         return false;
     struct candidate *const candidates = batch_at(batch, 0);
     const uint64_t *const words = BUFFER_ITEMS(&batch->words, uint64_t);
@@ -114,14 +114,14 @@ static bool divide_group(struct runner *runner, const struct group *group)
     const bool has_kernels = backend_has_kernels(used);
     const size_t index = backend_index(used);
     const uint32_t *const factors = request.factors;
-    uint32_t settled = 0;
+    uint32_t decided = 0;
     for (uint32_t k = 0; k < count; k++) {
         struct candidate *c = &candidates[members[k]];
         record_backend(c, has_kernels, index);
         record_factor(c, &moduli.at[k], factors[k], wholly ? STAGE_FIRST_ROUND : STAGE_SIEVE);
-        settled += candidate_is_final(c);
+        decided += candidate_is_final(c);
     }
-    batch->open -= settled;
+    batch->open -= decided;
     if (runner->engine->plan.verify != VERIFY_NONE && !confirm_factors(runner, group))
         return false;
     return !runner->engine->plan.safe || divide_halves(runner, group, request);
@@ -136,7 +136,7 @@ static bool divide_by_class(struct runner *runner, struct group all,
         classes += longest[class] > 0;
     uint32_t *chosen = buffer_room(&runner->group, all.count * sizeof *chosen);
     if (!chosen)
-        return OUT_OF_MEMORY(&runner->thread.worker->fault);
+        return OUT_OF_MEMORY(&runner->thread.worker->error);
     for (uint32_t class = 0; class < WIDTH_CLASSES; class ++) {
         struct group group = {all.batch, all.members, all.count, longest[class]};
         if (group.bits > 0 && classes > 1) {
@@ -164,7 +164,7 @@ static bool test_words(struct runner *runner, struct batch *batch, enum stage st
     uint64_t *numbers =
         buffer_room(&runner->gathered, (most + 1) * (sizeof *numbers + 2 * sizeof(uint32_t)));
     if (!numbers)
-        return OUT_OF_MEMORY(&runner->thread.worker->fault);
+        return OUT_OF_MEMORY(&runner->thread.worker->error);
     uint32_t *members = (uint32_t *)(numbers + most + 1);
     struct word_test test = {numbers, members + most + 1, .sieved = stage != STAGE_SIEVE,
                              .verify_all = batch->verify_all,
@@ -186,16 +186,16 @@ static bool test_words(struct runner *runner, struct batch *batch, enum stage st
     return true;
 }
 
-bool engine_screen(struct engine *engine, struct engine_thread *thread, struct batch *batch)
+bool engine_presieve(struct engine *engine, struct engine_thread *thread, struct batch *batch)
 {
     struct runner *runner = (struct runner *)thread;
-    struct fault *fault = &thread->worker->fault;
+    struct error *error = &thread->worker->error;
     const struct plan plan = engine->plan; /* a copy that stores to candidates cannot alias */
     struct candidate *const candidates = BUFFER_ITEMS(&batch->candidates, struct candidate);
     const uint64_t *const words = BUFFER_ITEMS(&batch->words, uint64_t);
     uint32_t *members = buffer_room(&runner->members, batch->count * sizeof *members);
     if (!members)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     uint32_t longest[WIDTH_CLASSES] = {0}, count = 0, open = 0, shorts = 0;
     const bool takes_words = engine_takes_words(engine);
     for (uint32_t i = 0, all = batch->count; i < all; i++) {
@@ -218,8 +218,8 @@ bool engine_screen(struct engine *engine, struct engine_thread *thread, struct b
         return false;
     for (uint32_t i = 0; batch->verify_all && i < batch->count; i++) {
         struct candidate *c = &candidates[i];
-        if (candidate_is_final(c) && !(c->flags & FLAG_SETTLED) && c->verdict != SOLOVAY_UNTESTED &&
-            !verify_factor(c, words + c->offset, fault))
+        if (candidate_is_final(c) && !(c->flags & FLAG_PRIME_BY_SIEVE) &&
+            c->verdict != SOLOVAY_UNTESTED && !verify_factor(c, words + c->offset, error))
             return false;
     }
     return shorts == 0 || (test_words(runner, batch, STAGE_SIEVE, shorts) &&

@@ -1,5 +1,5 @@
-/* Powers that are noted in a journal after every short leg, stopped, and taken up again.  Each note
- * is compared with GMP. */
+/* Powers that are noted in a journal after every short interval, stopped, and taken up again.  Each
+ * note is compared with GMP. */
 #include "check.h"
 #include "faulty_transforms.h"
 #include "wrap.h"
@@ -15,7 +15,7 @@ static const struct transforms faulty = {"faulty", 1, {{&faulty_transforms, 1}}}
 static struct rig rig;
 static struct journal journal;
 static struct effort effort;
-static struct transform_exams exams;
+static struct transform_selftests selftests;
 static struct power_options options;
 static struct power powers[LANES];
 static mpz_t moduli[LANES];
@@ -26,7 +26,7 @@ WRAP(gmp_step_seconds);
 WRAP(is_worth_noting);
 WRAP(journal_note);
 
-/* Every look at the clock ends a leg. */
+/* Every look at the clock ends an interval. */
 double wrapped_now_seconds(void)
 {
     static double now;
@@ -93,26 +93,26 @@ static void save_and_load(void)
     struct buffer text = {0};
     journal_write(&journal, &text);
     clear_journal();
-    CHECK(journal_read(&journal, text.data, text.data + text.size, &rig.worker.fault),
+    CHECK(journal_read(&journal, text.data, text.data + text.size, &rig.worker.error),
           "unreadable");
     buffer_free(&text);
 }
 
 /* Modulo a small factor, doubling can come to 2.  That fails the check, and the work goes to GMP.
  */
-static bool settles_modulo_a_factor(const struct power *power)
+static bool is_fixed_modulo_a_factor(const struct power *power)
 {
     mpz_t index, value;
     mpz_init(value);
     mpz_init_set_ui(index, 1 << 20);
     reference_round(value, TEST_LUCAS, power->modulus.n, power->base, index);
     mpz_sub_ui(value, value, 2);
-    const bool settles = mpz_jacobi(value, power->modulus.n) == 0;
+    const bool is_fixed = mpz_jacobi(value, power->modulus.n) == 0;
     mpz_clears(index, value, NULL);
-    return settles;
+    return is_fixed;
 }
 
-/* The lanes' exponents differ in length, so that some join in a later leg.  The least primes,
+/* The lanes' exponents differ in length, so that some join in a later interval.  The least primes,
  * modulo which any doubling settles, are taken out of the moduli. */
 static void set_powers(const char *const texts[LANES], bool wide_base)
 {
@@ -127,7 +127,7 @@ static void set_powers(const char *const texts[LANES], bool wide_base)
         mpz_setbit(powers[l].exponent, bits);
         do
             mpz_urandomm(powers[l].base, random_state, moduli[l]);
-        while (settles_modulo_a_factor(&powers[l]));
+        while (is_fixed_modulo_a_factor(&powers[l]));
         if (!wide_base)
             mpz_set_ui(powers[l].base, 3);
     }
@@ -139,11 +139,11 @@ static void test_resuming(const struct transforms *first, const struct transform
 {
     clear_journal();
     options.transforms = first;
-    CHECK(!compute(LANES, 1) && rig.worker.fault.status == SOLOVAY_CANCELLED, "%s",
-          rig.worker.fault.message);
+    CHECK(!compute(LANES, 1) && rig.worker.error.status == SOLOVAY_CANCELLED, "%s",
+          rig.worker.error.message);
     save_and_load();
     options.transforms = second;
-    CHECK(compute(LANES, 0) && effort.found_done > 0, "%s", rig.worker.fault.message);
+    CHECK(compute(LANES, 0) && effort.found_done > 0, "%s", rig.worker.error.message);
     save_and_load();
     CHECK(compute(LANES, 0) && notes == 0 && effort.found_done == effort.done, "it was finished");
     options.repeated = true;
@@ -158,11 +158,11 @@ static void test_faults(void)
     options.transforms = &faulty;
     options.unchecked = true;
     clear_journal();
-    CHECK(compute(1, 0), "%s", rig.worker.fault.message);
+    CHECK(compute(1, 0), "%s", rig.worker.error.message);
     clear_journal();
     transform_fault = (struct transform_fault){SPOIL_DIGIT, 3, true};
     CHECK(compute(1, 0) && transform_fault.strikes > 1 && powers[0].route == BY_GMP, "%s",
-          rig.worker.fault.message);
+          rig.worker.error.message);
     transform_fault = (struct transform_fault){0};
     options.unchecked = false;
 }
@@ -174,7 +174,7 @@ static void test_doubling_check(void)
     unsigned caught = 0;
     options.transforms = &faulty;
     rig.runtime.team.journal = NULL;
-    CHECK(compute(1, 0), "%s", rig.worker.fault.message);
+    CHECK(compute(1, 0), "%s", rig.worker.error.message);
     for (unsigned long after = 10; after < 10 + TRIES; after++) {
         transform_fault = (struct transform_fault){SPOIL_DIGIT, after};
         caught += !compute_powers(&list, 1, &options, &rig.worker);
@@ -191,10 +191,10 @@ static void test_rows(void)
     journal_init(&leader);
     clear_journal();
     options.transforms = &no_transforms;
-    CHECK(compute(LANES, 0), "%s", rig.worker.fault.message);
-    journal_settle(&journal, moduli[0], 7);
+    CHECK(compute(LANES, 0), "%s", rig.worker.error.message);
+    journal_mark_decided(&journal, moduli[0], 7);
     journal_hand_over(&journal, &text);
-    CHECK(journal_read(&leader, text.data, text.data + text.size, &rig.worker.fault) &&
+    CHECK(journal_read(&leader, text.data, text.data + text.size, &rig.worker.error) &&
               journal_count(&leader) == LANES && journal_count(&journal) == LANES - 1,
           "handing over");
     text.size = 0;
@@ -225,12 +225,12 @@ int main(int argc, char **argv)
     }
     for (size_t i = 0; i < 4 * (getenv("SOLOVAY_TEST_LIGHTLY") ? 1 : COUNT_OF(texts)); i++) {
         static const enum sequence sequences[] = {POWERS, POWERS, LUCAS_PAIRS, LUCAS_DOUBLINGS};
-        options = (struct power_options){own, &exams, sequences[i % 4], .forced = true};
+        options = (struct power_options){own, &selftests, sequences[i % 4], .forced = true};
         set_powers(texts[i / 4], i % 4 > 0);
         test_resuming(own, own);
         test_resuming(own, &no_transforms);
         test_resuming(&no_transforms, own);
-        memset(&exams, 0, sizeof exams);
+        memset(&selftests, 0, sizeof selftests);
         (options.sequence == LUCAS_DOUBLINGS ? test_doubling_check : test_faults)();
     }
     test_rows();

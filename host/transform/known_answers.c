@@ -6,15 +6,15 @@
 
 enum { QUESTIONS = 3 };
 
-static atomic_uint *exam_record(const struct lanes *lanes, const struct vector *vector,
-                                struct transform_exams *exams)
+static atomic_uint *selftest_record(const struct lanes *lanes, const struct vector *vector,
+                                    struct transform_selftests *selftests)
 {
     const uint32_t points = lanes->layout.points;
     size_t odd = 0;
     while (odd_parts[odd] != points >> __builtin_ctz(points))
         odd++;
-    return &exams->passed[vector->plan.target][lanes->layout.scheme][lanes->moduli.transform.cyclic]
-                         [odd];
+    return &selftests->passed[vector->plan.target][lanes->layout.scheme]
+                             [lanes->moduli.transform.cyclic][odd];
 }
 
 /* Takes x, y and z to (x^2 y + z) g, for the largest multiplier g.  Alternate lanes have x and y
@@ -47,10 +47,10 @@ static void answer_in_lanes(struct lanes *lanes, mpz_t (*values)[TRANSFORM_MAX_L
     lanes_store(lanes, answers, x);
 }
 
-bool examine_lanes(struct lanes *lanes, const struct vector *vector,
-                   const struct power_options *options, struct fault *fault)
+bool selftest_vector(struct lanes *lanes, const struct vector *vector,
+                     const struct power_options *options, struct error *error)
 {
-    atomic_uint *record = exam_record(lanes, vector, options->exams);
+    atomic_uint *record = selftest_record(lanes, vector, options->selftests);
     const unsigned length = 1U << __builtin_ctz(lanes->layout.points);
     const uint32_t count = lanes->count;
     if (atomic_load(record) & length)
@@ -80,7 +80,7 @@ bool examine_lanes(struct lanes *lanes, const struct vector *vector,
         if (lane_is_sound(lanes, l) &&
             !mpz_congruent_p(answers[l], expected, vector->powers[l]->modulus.n))
             right = FAIL(
-                fault, SOLOVAY_MISMATCH,
+                error, SOLOVAY_MISMATCH,
                 "the %s back end failed a known answer (a transform of %u digits, in %s) on %s",
                 options->transforms->name, 2 * lanes->layout.points, lanes->target->name,
                 short_number(vector->powers[l]->modulus.n).text);

@@ -1,28 +1,29 @@
-/* Tickets: from a batch into pages, from one stage's pages into the next's, and back as results. */
+/* Work items: from a batch into slabs, from one stage's slabs into the next's, and back as results.
+ */
 #include "engine/safe.h"
 #include "engine/state.h"
 
 /* The last width that was looked up, and the fewest bits known to have it. */
 struct width_memo {
-    uint32_t least_bits, width;
+    uint32_t min_bits, width;
 };
 
 /* A width never spans two classes, since depths go by class. */
 static uint32_t width_for(struct width_memo *memo, struct machine *machine, uint32_t bits)
 {
-    if (bits < memo->least_bits || bits > memo->width)
+    if (bits < memo->min_bits || bits > memo->width)
         *memo =
             (struct width_memo){bits, MIN(machine_width(machine, bits), 64U << width_class(bits))};
     return memo->width;
 }
 
-/* Adds a page at the end of a list.  Returns null when out of memory. */
-static struct page *append_page(struct page ***end, struct pool_key key, uint32_t count)
+/* Adds a slab at the end of a list.  Returns null when out of memory. */
+static struct slab *append_slab(struct slab ***end, struct pool_key key, uint32_t count)
 {
-    struct page *page = **end = page_allocate(key, count);
-    if (page)
-        *end = &page->next;
-    return page;
+    struct slab *slab = **end = slab_allocate(key, count);
+    if (slab)
+        *end = &slab->next;
+    return slab;
 }
 
 struct open_candidate {
@@ -45,7 +46,8 @@ static bool reserve_residues(struct batch *batch)
     return true;
 }
 
-/* Whether an open candidate is due its ticket now.  One that is no longer wanted becomes final. */
+/* Whether an open candidate is due its work item now.  One that is no longer wanted becomes final.
+ */
 static bool becomes_due(struct batch *batch, uint32_t position)
 {
     struct candidate *c = batch_at(batch, position);
@@ -62,15 +64,15 @@ static bool becomes_due(struct batch *batch, uint32_t position)
     return false;
 }
 
-bool issue_tickets(struct runner *runner, struct batch *batch, struct page **pages)
+bool make_work_items(struct runner *runner, struct batch *batch, struct slab **slabs)
 {
-    struct fault *fault = &runner->thread.worker->fault;
+    struct error *error = &runner->thread.worker->error;
     struct open_candidate *open = buffer_room(&runner->members, batch->count * sizeof *open);
     struct machine *machine = runner->engine->context.machine;
     struct width_memo memo = {0};
     uint32_t left = 0;
     if (!open || (runner->engine->plan.res64 && !batch->link.taken && !reserve_residues(batch)))
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     for (uint32_t i = 0; i < batch->count; i++) {
         struct candidate *c = batch_at(batch, i);
         if (candidate_is_final(c) || !becomes_due(batch, i))
@@ -85,44 +87,44 @@ bool issue_tickets(struct runner *runner, struct batch *batch, struct page **pag
         uint32_t count = 0, others = 0;
         for (uint32_t k = 0; k < left; k++)
             count += belongs_under(key, batch_at(batch, open[k].position), open[k].width);
-        struct page *page = append_page(&pages, key, count);
-        if (!page)
-            return OUT_OF_MEMORY(fault);
+        struct slab *slab = append_slab(&slabs, key, count);
+        if (!slab)
+            return OUT_OF_MEMORY(error);
         for (uint32_t k = 0; k < left; k++) {
             const struct candidate *c = batch_at(batch, open[k].position);
             if (!belongs_under(key, c, open[k].width)) {
                 open[others++] = open[k];
                 continue;
             }
-            struct ticket *ticket = page_ticket(page, k - others);
-            *ticket = (struct ticket){batch, batch_serial(batch, open[k].position), key.width,
-                                      .candidate = *c};
-            ticket->candidate.radix_in_ticket = c->radix_in_batch;
-            ticket->candidate.rounds = 0;
-            copy_words(ticket->words, batch_words(batch, c), (c->bits + 63) / 64);
+            struct work_item *item = slab_item(slab, k - others);
+            *item = (struct work_item){batch, batch_serial(batch, open[k].position), key.width,
+                                       .candidate = *c};
+            item->candidate.radix_in_item = c->radix_in_batch;
+            item->candidate.rounds = 0;
+            copy_words(item->words, batch_words(batch, c), (c->bits + 63) / 64);
         }
         left = others;
     }
     return true;
 }
 
-/* Moves the final tickets into the runner's results.  Returns how many others are left in the
+/* Moves the final work items into the runner's results.  Returns how many others are left in the
  * task's list, or UINT32_MAX when out of memory. */
 static uint32_t take_results(struct runner *runner, struct task *task)
 {
-    struct ticket **tickets = BUFFER_ITEMS(&task->tickets, struct ticket *);
+    struct work_item **items = BUFFER_ITEMS(&task->items, struct work_item *);
     runner->results.size = runner->deliveries.size = 0;
-    struct result *results = buffer_room(&runner->results, task->count * sizeof *results);
+    struct item_result *results = buffer_room(&runner->results, task->count * sizeof *results);
     if (!results)
         return UINT32_MAX;
     uint32_t left = 0, finals = 0;
     for (uint32_t k = 0; k < task->count;) {
-        struct delivery delivery = {tickets[k]->batch, finals};
-        for (; k < task->count && tickets[k]->batch == delivery.batch; k++) {
-            struct ticket *ticket = tickets[k];
-            const bool final = candidate_is_final(&ticket->candidate);
-            results[finals] = (struct result){ticket->residue, ticket->serial, ticket->candidate};
-            tickets[left] = ticket;
+        struct delivery delivery = {items[k]->batch, finals};
+        for (; k < task->count && items[k]->batch == delivery.batch; k++) {
+            struct work_item *item = items[k];
+            const bool final = candidate_is_final(&item->candidate);
+            results[finals] = (struct item_result){item->residue, item->serial, item->candidate};
+            items[left] = item;
             finals += final;
             left += !final;
         }
@@ -133,28 +135,28 @@ static uint32_t take_results(struct runner *runner, struct task *task)
     return runner->deliveries.failed ? UINT32_MAX : left;
 }
 
-bool sort_tickets(struct runner *runner, struct task *task, struct page **pages)
+bool sort_work_items(struct runner *runner, struct task *task, struct slab **slabs)
 {
-    struct fault *fault = &runner->thread.worker->fault;
-    struct ticket **tickets = BUFFER_ITEMS(&task->tickets, struct ticket *);
+    struct error *error = &runner->thread.worker->error;
+    struct work_item **items = BUFFER_ITEMS(&task->items, struct work_item *);
     for (uint32_t k = 0; runner->engine->plan.safe && k < task->count; k++)
-        safe_move_on(tickets[k], runner->engine->context.machine);
+        safe_move_on(items[k], runner->engine->context.machine);
     uint32_t left = take_results(runner, task);
     if (left == UINT32_MAX)
-        return OUT_OF_MEMORY(fault);
+        return OUT_OF_MEMORY(error);
     while (left > 0) {
-        const struct pool_key key = ticket_key(tickets[0]);
+        const struct pool_key key = work_item_key(items[0]);
         uint32_t count = 0, others = 0;
         for (uint32_t k = 0; k < left; k++)
-            count += same_key(ticket_key(tickets[k]), key);
-        struct page *page = append_page(&pages, key, count);
-        if (!page)
-            return OUT_OF_MEMORY(fault);
+            count += same_key(work_item_key(items[k]), key);
+        struct slab *slab = append_slab(&slabs, key, count);
+        if (!slab)
+            return OUT_OF_MEMORY(error);
         for (uint32_t k = 0; k < left; k++) {
-            if (same_key(ticket_key(tickets[k]), key))
-                memcpy(page_ticket(page, k - others), tickets[k], ticket_size(key.width));
+            if (same_key(work_item_key(items[k]), key))
+                memcpy(slab_item(slab, k - others), items[k], work_item_size(key.width));
             else
-                tickets[others++] = tickets[k];
+                items[others++] = items[k];
         }
         left = others;
     }
@@ -170,13 +172,13 @@ void list_as_ready(struct run *run, struct batch *batch)
 
 bool post_results(struct runner *runner)
 {
-    const struct result *results = BUFFER_ITEMS(&runner->results, struct result);
+    const struct item_result *results = BUFFER_ITEMS(&runner->results, struct item_result);
     for (size_t i = 0; i < BUFFER_COUNT(&runner->deliveries, struct delivery); i++) {
         const struct delivery delivery = BUFFER_ITEMS(&runner->deliveries, struct delivery)[i];
         struct batch_link *link = &delivery.batch->link;
         buffer_add(&link->arrived, results, delivery.count * sizeof *results);
         if (link->arrived.failed)
-            return OUT_OF_MEMORY(&runner->thread.worker->fault);
+            return OUT_OF_MEMORY(&runner->thread.worker->error);
         results += delivery.count;
         if (!link->has_news && !link->in_delivery)
             list_as_ready(&runner->engine->run, delivery.batch);
@@ -199,9 +201,9 @@ static uint32_t position_of(const struct batch *batch, uint32_t serial)
 
 void apply_results(struct batch *batch, const struct buffer *results)
 {
-    const size_t count = BUFFER_COUNT(results, struct result);
+    const size_t count = BUFFER_COUNT(results, struct item_result);
     for (size_t i = 0; i < count; i++) {
-        const struct result *result = BUFFER_ITEMS(results, struct result) + i;
+        const struct item_result *result = BUFFER_ITEMS(results, struct item_result) + i;
         const uint32_t position = position_of(batch, result->serial);
         struct candidate *c = batch_at(batch, position);
         const uint32_t offset = c->offset;
