@@ -33,7 +33,7 @@ void kernel_trial_open(struct kernel_trial *trial, struct machine *machine, stru
 void kernel_trial_close(struct kernel_trial *trial);
 
 /* GMP checks some lanes, so that a fault which needs a full GPU shows, and a rate is never that of
- * wrong work.  A failure is in the worker's fault. */
+ * wrong work.  A failure is in the worker's error. */
 bool kernel_trial_run(struct kernel_trial *trial, struct activity *activity);
 
 #endif

@@ -43,7 +43,7 @@ struct device_work {
     const struct machine_report *report;
     const struct backend *backend;
     struct machine *machine; /* with that device alone, at index 0 */
-    struct worker worker;    /* a failure goes in its fault */
+    struct worker worker;    /* a failure goes in its error */
     double deadline;
     void *findings; /* as in struct child */
 };

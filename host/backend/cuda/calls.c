@@ -5,7 +5,9 @@ static bool cuda_open(struct device **device, const struct backend *backend, int
                       struct error *error)
 {
     *device = device_allocate(sizeof(struct gpu), backend, number);
-    return *device ? gpu_open((struct gpu *)*device, error) : OUT_OF_MEMORY(error);
+    if (!*device)
+        return OUT_OF_MEMORY(error);
+    return gpu_open((struct gpu *)*device, error);
 }
 
 static void cuda_close(struct device *device)
@@ -52,10 +54,11 @@ static bool cuda_submit(const struct submission *submission, struct worker *work
 {
     struct queue *queue = queue_of(submission);
     struct error *error = &worker->error;
-    return gpu_enter(queue->gpu, error) &&
-           gpu_leave(transfer_start(queue, submission->request, submission->first, submission->end,
-                                    error),
-                     error);
+    if (!gpu_enter(queue->gpu, error))
+        return false;
+    const bool started =
+        transfer_start(queue, submission->request, submission->first, submission->end, error);
+    return gpu_leave(started, error);
 }
 
 /* Another thread holds the lock while it waits to allocate, and a poll need not wait for that. */
@@ -82,9 +85,9 @@ static enum progress advance(const struct submission *submission, bool wait, str
     const uint32_t next = queue->transfer.first_lane + queue->transfer.lanes;
     if (next == submission->end)
         return PROGRESS_DONE;
-    return transfer_start(queue, submission->request, next, submission->end, error)
-               ? PROGRESS_PENDING
-               : PROGRESS_FAILED;
+    if (!transfer_start(queue, submission->request, next, submission->end, error))
+        return PROGRESS_FAILED;
+    return PROGRESS_PENDING;
 }
 
 static enum progress cuda_collect(const struct submission *submission, bool wait,
@@ -103,8 +106,10 @@ static bool cuda_multiply_rate(struct device *device, double allowed_seconds, do
                                struct error *error)
 {
     struct gpu *gpu = (struct gpu *)device;
-    return gpu_enter(gpu, error) &&
-           gpu_leave(gpu_multiply_rate(gpu, allowed_seconds, rate, error), error);
+    if (!gpu_enter(gpu, error))
+        return false;
+    const bool measured = gpu_multiply_rate(gpu, allowed_seconds, rate, error);
+    return gpu_leave(measured, error);
 }
 
 /* Rounds reach into a second block.  A quarter of the numbers outlast division's first pass, and

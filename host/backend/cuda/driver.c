@@ -14,7 +14,7 @@ enum { MIN_MAJOR = 7, MIN_MINOR = 5 };
 enum { MIN_TOOLKIT = 12 };
 
 struct driver driver;
-static struct error why_unusable;
+static struct error load_error;
 static int device_count, driver_version;
 static bool is_broken;
 static _Atomic pid_t owner; /* the process that has started the driver, or is starting it; or 0 */
@@ -60,18 +60,21 @@ bool driver_succeeded(CUresult result, const char *call, struct error *error)
 bool driver_identify(struct card *card, int number, struct error *error)
 {
     *card = (struct card){0}; /* a name that is cut short may have no terminator of its own */
-    return DRIVER(error, cuDeviceGet, &card->handle, number) &&
-           DRIVER(error, cuDeviceGetName, card->name, sizeof card->name - 1, card->handle) &&
-           DRIVER(error, cuDeviceGetAttribute, &card->major,
-                  CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, card->handle) &&
-           DRIVER(error, cuDeviceGetAttribute, &card->minor,
+    if (!DRIVER(error, cuDeviceGet, &card->handle, number) ||
+        !DRIVER(error, cuDeviceGetName, card->name, sizeof card->name - 1, card->handle))
+        return false;
+    if (!DRIVER(error, cuDeviceGetAttribute, &card->major,
+                CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, card->handle))
+        return false;
+    return DRIVER(error, cuDeviceGetAttribute, &card->minor,
                   CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, card->handle);
 }
 
 bool card_is_supported(const struct card *card, struct error *error)
 {
-    return card->major > MIN_MAJOR || (card->major == MIN_MAJOR && card->minor >= MIN_MINOR) ||
-           FAIL(error, SOLOVAY_BACKEND_FAILED,
+    if (card->major > MIN_MAJOR || (card->major == MIN_MAJOR && card->minor >= MIN_MINOR))
+        return true;
+    return FAIL(error, SOLOVAY_BACKEND_FAILED,
                 "its compute capability is %d.%d, and solovay needs %d.%d or later (use a newer "
                 "GPU, or --device none)",
                 card->major, card->minor, MIN_MAJOR, MIN_MINOR);
@@ -119,8 +122,9 @@ static bool count_devices(struct error *error)
     if (!driver_succeeded(started, "cuInit", error))
         return REFUSE(error, "%s%s", error->message,
                       *remedy_for(started) ? "" : " (see what nvidia-smi says of the driver)");
-    return DRIVER(error, cuDeviceGetCount, &device_count) &&
-           DRIVER(error, cuDriverGetVersion, &driver_version);
+    if (!DRIVER(error, cuDeviceGetCount, &device_count))
+        return false;
+    return DRIVER(error, cuDriverGetVersion, &driver_version);
 }
 
 /* The devices are counted first, since an old driver that has none is nothing to warn of. */
@@ -139,13 +143,15 @@ static bool load(struct error *error)
     if (device_count > 0 && (missing || driver_version / 1000 < CUDA_VERSION / 1000))
         return refuse_old_driver(missing, error);
     is_broken = false;
-    return device_count > 0 || REFUSE(error, "the driver has no device");
+    if (device_count == 0)
+        return REFUSE(error, "the driver has no device");
+    return true;
 }
 
 static void load_once(void)
 {
     owner = getpid();
-    if (!load(&why_unusable)) {
+    if (!load(&load_error)) {
         device_count = 0;
         owner = 0;
     }
@@ -160,7 +166,7 @@ const char *why_no_cuda(void)
         return "this process was forked after its parent started the driver (fork earlier, or "
                "exec)";
     pthread_once(&once, load_once);
-    return device_count > 0 ? NULL : why_unusable.message;
+    return device_count > 0 ? NULL : load_error.message;
 }
 
 int driver_device_count(void)

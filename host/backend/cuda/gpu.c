@@ -65,18 +65,22 @@ bool gpu_finish_launches(struct gpu *gpu, struct error *error)
 static bool send_array(CUdeviceptr *to, const void *array, size_t size, struct queue *queue,
                        struct error *error)
 {
-    return (*to || DRIVER(error, cuMemAlloc, to, size)) &&
-           DRIVER(error, cuMemcpyHtoDAsync, *to, array, size, queue->stream) &&
-           queue_wait(queue, error);
+    if (!*to && !DRIVER(error, cuMemAlloc, to, size))
+        return false;
+    if (!DRIVER(error, cuMemcpyHtoDAsync, *to, array, size, queue->stream))
+        return false;
+    return queue_wait(queue, error);
 }
 
 static bool send_table(struct device_table *table, struct queue *queue, struct error *error)
 {
     const struct divisor_table *host = &table->host;
-    table->sent = gpu_finish_launches(queue->gpu, error) &&
-                  send_array(&table->groups, host->groups, host->group_count * sizeof *host->groups,
-                             queue, error) &&
-                  send_array(&table->divisors, host->divisors,
+    if (!gpu_finish_launches(queue->gpu, error))
+        return false;
+    if (!send_array(&table->groups, host->groups, host->group_count * sizeof *host->groups, queue,
+                    error))
+        return false;
+    table->sent = send_array(&table->divisors, host->divisors,
                              host->divisor_count * sizeof *host->divisors, queue, error);
     return table->sent;
 }
@@ -89,9 +93,13 @@ const struct device_table *gpu_divisors(struct queue *queue, uint32_t depth, str
         return &gpu->small_table;
     if (!deep->host.divisors && !deep->host.groups)
         deep_divisor_table(&deep->host);
-    const bool ready = deep->sent || ((deep->host.group_count > 0 || OUT_OF_MEMORY(error)) &&
-                                      send_table(deep, queue, error));
-    return ready ? deep : NULL;
+    if (deep->sent)
+        return deep;
+    if (deep->host.group_count == 0) {
+        (void)OUT_OF_MEMORY(error);
+        return NULL;
+    }
+    return send_table(deep, queue, error) ? deep : NULL;
 }
 
 static bool describe(struct gpu *gpu, struct error *error)
@@ -102,10 +110,27 @@ static bool describe(struct gpu *gpu, struct error *error)
     gpu->handle = card.handle;
     gpu->major = card.major;
     gpu->minor = card.minor;
-    return identified && DRIVER(error, cuDeviceTotalMem, &gpu->memory, gpu->handle) &&
-           DRIVER(error, cuDeviceGetAttribute, &gpu->multiprocessors,
-                  CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, gpu->handle) &&
-           card_is_supported(&card, error);
+    if (!identified || !DRIVER(error, cuDeviceTotalMem, &gpu->memory, gpu->handle) ||
+        !DRIVER(error, cuDeviceGetAttribute, &gpu->multiprocessors,
+                CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, gpu->handle))
+        return false;
+    return card_is_supported(&card, error);
+}
+
+/* Loads the kernels, makes the queues, and shares half of the free memory among them. */
+static bool set_up_context(struct gpu *gpu, struct error *error)
+{
+    size_t available, total;
+    if (!load_kernels(gpu, error))
+        return false;
+    for (int i = 0; i < MAX_QUEUES; i++)
+        if (!open_queue(&gpu->queues[i], error))
+            return false;
+    if (!send_table(&gpu->small_table, &gpu->queues[0], error) ||
+        !DRIVER(error, cuMemGetInfo, &available, &total))
+        return false;
+    gpu->budget = available / 2 / MAX_QUEUES;
+    return true;
 }
 
 bool gpu_open(struct gpu *gpu, struct error *error)
@@ -120,13 +145,7 @@ bool gpu_open(struct gpu *gpu, struct error *error)
         !DRIVER(error, cuDevicePrimaryCtxRetain, &gpu->context, gpu->handle) ||
         !gpu_enter(gpu, error))
         return false;
-    bool opened = load_kernels(gpu, error);
-    for (int i = 0; opened && i < MAX_QUEUES; i++)
-        opened = open_queue(&gpu->queues[i], error);
-    size_t available = 0, total;
-    opened = opened && send_table(&gpu->small_table, &gpu->queues[0], error) &&
-             DRIVER(error, cuMemGetInfo, &available, &total);
-    gpu->budget = available / 2 / MAX_QUEUES;
+    const bool opened = set_up_context(gpu, error);
     return gpu_leave(opened, error);
 }
 

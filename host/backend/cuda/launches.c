@@ -139,8 +139,9 @@ static bool launch_set_up(struct queue *queue, struct error *error)
     queue->transfer.all_launched = argument->params.test == TEST_JACOBI;
     if (!launch(queue, gpu->prepare, BLOCK_THREADS, argument, error))
         return false;
-    return !needs_jacobi(&argument->params) ||
-           launch(queue, gpu->jacobi, BLOCK_THREADS, argument, error);
+    if (!needs_jacobi(&argument->params))
+        return true;
+    return launch(queue, gpu->jacobi, BLOCK_THREADS, argument, error);
 }
 
 /* Each bit of the exponent costs a square.  The Lucas chain adds a product for each bit, and a base

@@ -123,9 +123,10 @@ bool queue_fill(struct queue *queue, struct error *error)
         return true;
     transfer->download_queued = true;
     const struct memory_layout *at = &transfer->layout;
-    return DRIVER(error, cuMemcpyDtoHAsync, (char *)queue->pinned + at->results,
-                  queue->memory + at->results, at->scratch - at->results, queue->stream) &&
-           DRIVER(error, cuEventRecord, queue->done, queue->stream);
+    if (!DRIVER(error, cuMemcpyDtoHAsync, (char *)queue->pinned + at->results,
+                queue->memory + at->results, at->scratch - at->results, queue->stream))
+        return false;
+    return DRIVER(error, cuEventRecord, queue->done, queue->stream);
 }
 
 enum progress queue_poll(struct queue *queue, struct error *error)

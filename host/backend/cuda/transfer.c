@@ -114,12 +114,14 @@ static bool upload_and_launch(struct queue *queue, struct error *error)
     const struct memory_layout *at = &queue->transfer.layout;
     queue->in_flight = true;
     queue->stall = (struct stall){0};
-    return gpu_responds(queue->gpu, error) && launches_begin(queue, error) &&
-           DRIVER(error, cuMemcpyHtoDAsync, queue->memory, queue->pinned, at->results,
-                  queue->stream) &&
-           DRIVER(error, cuMemsetD8Async, queue->memory + at->results, 0, at->powers - at->results,
-                  queue->stream) &&
-           queue_fill(queue, error);
+    if (!gpu_responds(queue->gpu, error) || !launches_begin(queue, error))
+        return false;
+    if (!DRIVER(error, cuMemcpyHtoDAsync, queue->memory, queue->pinned, at->results, queue->stream))
+        return false;
+    if (!DRIVER(error, cuMemsetD8Async, queue->memory + at->results, 0, at->powers - at->results,
+                queue->stream))
+        return false;
+    return queue_fill(queue, error);
 }
 
 /* The copy takes most of the time, so other threads may use the GPU's other queues during it. */
