@@ -1,6 +1,9 @@
-/* Finding whether a sample is a table, by trying each way to part its cells. */
+/* Decides whether a sample is a table, by splitting it at each possible delimiter in turn and
+ * judging the columns that result.  docs/input.md gives the rules under "A table or a list?". */
 #include "input/attempt.h"
 
+/* The judgement on one delimiter.  TRY_ANOTHER goes on to the next delimiter, and the other two end
+ * the search. */
 enum outcome { TRY_ANOTHER, NO_TABLE, TABLE };
 
 typedef bool column_test(const struct column *column);
@@ -18,6 +21,7 @@ static bool is_nameless(const struct column *column)
     return !column->name[0];
 }
 
+/* Whether the column has a usual name for candidates, such as "prime" or "value". */
 static bool has_plain_name(const struct column *column)
 {
     return is_plain_name(slice_of(column->name));
@@ -33,45 +37,51 @@ static bool has_metadata_name(const struct column *column)
     return names_metadata(slice_of(column->name));
 }
 
+/* Whether the column is named like a variable, by one lower-case letter. */
 static bool has_letter_name(const struct column *column)
 {
     return strlen(column->name) == 1 && (signed char)column->name[0] >= 'a';
 }
 
+/* Whether most of the column's cells hold several numbers each. */
 static bool holds_lists(const struct column *column)
 {
     return 2 * column->several > column->numbers + column->others;
 }
 
-/* A header between delimiters makes a table, whatever numbers are below it. */
-static enum outcome judge_delimited(struct file *file, const struct table_attempt *attempt)
+/* Judges a sample that has a header, and whose delimiter is not blanks.  Such a header makes a
+ * table if it has the name that --column gives, or if some column holds numbers.  Unlike
+ * judge_rows, this does not need the columns to differ in kind. */
+static enum outcome judge_delimited_header(struct file *file, const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     const char *asked = file->options->column;
-    const bool is_single = attempt->layout.delimiter == UNPARTED;
-    const bool names_it =
+    const bool is_one_column = attempt->layout.delimiter == UNPARTED;
+    const bool has_asked_name =
         asked && !is_digit(*asked) &&
         asked_column(asked, columns_of(survey), column_count(survey)) < column_count(survey);
-    if (attempt->first.count < 2 && !is_single)
+    if (attempt->first.count < 2 && !is_one_column)
         return TRY_ANOTHER;
     if (attempt->second.count == 0)
-        return names_it || (attempt->sample->is_whole && any_column(survey, has_known_name))
+        return has_asked_name || (attempt->sample->is_whole && any_column(survey, has_known_name))
                    ? TABLE
                    : TRY_ANOTHER;
     /* A spreadsheet pads a title to the table's width. */
     if (any_column(survey, is_nameless) && !slice_has_digit(attempt->second.content))
         return TRY_ANOTHER;
-    if (is_single && !names_it &&
+    if (is_one_column && !has_asked_name &&
         (is_prose(file, attempt->second.content) ||
          (asked && is_digit(*asked) && strcmp(asked, "1") != 0)))
         return TRY_ANOTHER;
-    return names_it || (any_column(survey, holds_numbers) && survey->rows >= attempt->longer_rows)
+    return has_asked_name ||
+                   (any_column(survey, holds_numbers) && survey->rows >= attempt->longer_rows)
                ? TABLE
                : TRY_ANOTHER;
 }
 
-/* Whether a first line that could be a title is this table's header, or a row like the next. */
-static bool words_belong(struct file *file, const struct table_attempt *attempt)
+/* Whether a first line that reads as prose is part of the table, either as its header or as a row
+ * shaped like the second row.  Otherwise the line may be a title. */
+static bool first_line_belongs_to_table(struct file *file, const struct table_attempt *attempt)
 {
     const struct outline *first = &attempt->first, *second = &attempt->second;
     struct labelled parts;
@@ -90,6 +100,7 @@ static bool words_belong(struct file *file, const struct table_attempt *attempt)
            count_items(second->content) == 0 && count_labelled(file, first->content, &parts) == 0;
 }
 
+/* Whether the delimiter seems to separate thousands, as in 1,000,003, and not cells. */
 static bool only_groups_digits(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
@@ -100,9 +111,11 @@ static bool only_groups_digits(const struct table_attempt *attempt)
             !(survey->rows > 2 && has_index(survey)));
 }
 
-/* Words above rows that blanks part may be only a title.  Unless they are names that we know, the
- * rows must speak for themselves. */
-static bool header_tells(const struct table_attempt *attempt)
+/* Whether the header alone shows that the sample is a table.  A line of words above blank-separated
+ * rows may be only a title, so it counts only with further evidence: a column of row labels as R
+ * and pandas print it, typical column names such as "k" or "digits", or a single row that has words
+ * too. */
+static bool header_implies_table(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     const struct column *first = columns_of(survey);
@@ -116,6 +129,8 @@ static bool header_tells(const struct table_attempt *attempt)
             (is_nameless(first) && first->counts_up && first->first == 0));
 }
 
+/* Whether the supposed header is really a title above an OEIS b-file, whose rows are an index that
+ * rises by 1 and a value. */
 static bool is_titled_bfile(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
@@ -126,6 +141,10 @@ static bool is_titled_bfile(const struct table_attempt *attempt)
            !(has_plain_name(index) && index->first > 1 && !value->exceeds_one);
 }
 
+/* Judges a sample that has no header, or whose delimiter is blanks.  Unless an option or the
+ * delimiter already implies a table, the columns must differ in kind or the header must imply one.
+ * `needs_even_rows` also requires that all rows have the same number of cells, and that any header
+ * fits them. */
 static enum outcome judge_rows(struct file *file, const struct table_attempt *attempt,
                                bool needs_even_rows)
 {
@@ -143,22 +162,27 @@ static enum outcome judge_rows(struct file *file, const struct table_attempt *at
         return TRY_ANOTHER;
     if (!any_column(survey, holds_numbers))
         return any_column(survey, holds_lists) && !attempt->is_expected ? NO_TABLE : TRY_ANOTHER;
-    if (is_prose(file, attempt->first.content) && !words_belong(file, attempt))
+    if (is_prose(file, attempt->first.content) && !first_line_belongs_to_table(file, attempt))
         return TRY_ANOTHER;
-    if (attempt->is_expected || is_one_of(attempt->layout.delimiter, "|-")) /* which part no list */
+    /* A list never separates its numbers by | or -. */
+    if (attempt->is_expected || is_one_of(attempt->layout.delimiter, "|-"))
         return TABLE;
     if (is_titled_bfile(attempt) ||
-        (survey->rows < 3 && (attempt->single_rows > 0 || !is_even) && !header_tells(attempt) &&
-         (is_by_blanks(attempt->layout) || !has_words(survey))))
+        (survey->rows < 3 && (attempt->single_rows > 0 || !is_even) &&
+         !header_implies_table(attempt) && (is_by_blanks(attempt->layout) || !has_words(survey))))
         return NO_TABLE;
-    return columns_differ(survey, attempt->sample->is_whole) || header_tells(attempt) ? TABLE
-                                                                                      : NO_TABLE;
+    return columns_differ(survey, attempt->sample->is_whole) || header_implies_table(attempt)
+               ? TABLE
+               : NO_TABLE;
 }
 
+/* Sets up file->table from the accepted attempt, chooses the column to read, and consumes the
+ * header if there is one.  Abandons the file if no column can be chosen. */
 static void begin_table(struct file *file, struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
-    attempt->has_header = attempt->names_fit; /* a line that fits nothing is left to be refused */
+    /* A header whose names do not fit the columns stays in the input, to be refused as a row. */
+    attempt->has_header = attempt->names_fit;
     const bool is_commented = !attempt->has_header && attempt_take_comment(file, attempt);
     const struct heading heading = {"column", attempt->has_header || is_commented,
                                     is_commented ||
@@ -174,6 +198,7 @@ static void begin_table(struct file *file, struct table_attempt *attempt)
     if (file->abandoned || survey->columns.failed)
         return;
     const struct column *columns = columns_of(survey), *chosen = &columns[table->column];
+    /* With no header, a row may leave out trailing columns that are empty throughout the sample. */
     while (!attempt->has_header && table->least_columns > table->column + 1 &&
            columns[table->least_columns - 1].numbers + columns[table->least_columns - 1].others ==
                0)
@@ -191,8 +216,9 @@ static void begin_table(struct file *file, struct table_attempt *attempt)
         take_line(file, &header);
 }
 
-/* One or two rows of unlike numbers say little, and a slow pipe may send more. */
-static bool is_too_short(const struct sample *sample, const struct table_attempt *attempt)
+/* Whether to wait for a stalled pipe before deciding.  One or two rows that have words, or numbers
+ * of very different sizes, are too few to tell a table from a list. */
+static bool needs_more_rows(const struct sample *sample, const struct table_attempt *attempt)
 {
     if (!sample->is_stalled || attempt->survey.rows == 0 || attempt->survey.rows >= 3 ||
         (attempt->has_header && !is_by_blanks(attempt->layout)))
@@ -201,7 +227,8 @@ static bool is_too_short(const struct sample *sample, const struct table_attempt
     return has_words(&attempt->survey) || first->unlike_next > 0;
 }
 
-/* Lines such as "1 - 1009".  Nobody lists differences that are all negative. */
+/* Whether the sample has two or more lines, all like "1 - 1009", with the smaller number first.  As
+ * subtractions they would all be negative, so the dash is taken to follow a row label. */
 static bool has_dashed_labels(const struct sample *sample)
 {
     for (size_t i = 0; i < sample->count; i++) {
@@ -216,7 +243,8 @@ static bool has_dashed_labels(const struct sample *sample)
     return sample->count > 1;
 }
 
-/* One long line of numbers is a list, and need not be cut up to be sure of it. */
+/* Whether the sample could be a table with this delimiter, by checks that are cheaper than
+ * splitting it.  In particular, a single long line of numbers is a list, and need not be split. */
 static bool is_worth_trying(const struct sample *sample, char delimiter, bool is_expected)
 {
     const bool is_alone = sample->count == 1 && !is_expected;
@@ -232,25 +260,26 @@ static bool is_worth_trying(const struct sample *sample, char delimiter, bool is
 
 enum finding recognise_table(struct file *file, const struct sample *sample)
 {
+    /* The ways to split a row, in order of preference. */
     static const struct {
         char delimiter;
         bool needs_even_rows;
-    } ways[] = {
+    } splits[] = {
         {'\t'},      {';'},     {','}, {'|'}, {'-'}, {BY_BLANKS, true}, {BY_WIDE_GAPS, true},
         {BY_BLANKS}, {UNPARTED}};
     const struct input_options *options = file->options;
     const bool is_expected = options->format == FORMAT_CSV || (options->column && !options->join);
     enum outcome outcome = !is_expected && is_annotated_list(sample) ? NO_TABLE : TRY_ANOTHER;
-    for (size_t i = 0; i < COUNT_OF(ways) && outcome == TRY_ANOTHER; i++) {
-        if (!is_worth_trying(sample, ways[i].delimiter, is_expected))
+    for (size_t i = 0; i < COUNT_OF(splits) && outcome == TRY_ANOTHER; i++) {
+        if (!is_worth_trying(sample, splits[i].delimiter, is_expected))
             continue;
-        struct table_attempt attempt = {sample, {ways[i].delimiter}, is_expected};
+        struct table_attempt attempt = {sample, {splits[i].delimiter}, is_expected};
         attempt_read(file, &attempt);
         if (!attempt.survey.columns.failed)
             outcome = attempt.has_header && !is_by_blanks(attempt.layout)
-                          ? judge_delimited(file, &attempt)
-                          : judge_rows(file, &attempt, ways[i].needs_even_rows);
-        const bool must_wait = is_too_short(sample, &attempt);
+                          ? judge_delimited_header(file, &attempt)
+                          : judge_rows(file, &attempt, splits[i].needs_even_rows);
+        const bool must_wait = needs_more_rows(sample, &attempt);
         if (outcome == TABLE && !must_wait)
             begin_table(file, &attempt);
         survey_free(file, &attempt.survey);

@@ -3,6 +3,8 @@
 
 #include "expression/expression.h"
 
+/* Appends more decoded text to file->text.  That may move the text, so slices of it become invalid.
+ * The end of the file, or a failure, is kept in file->supply and returned by later calls. */
 enum supply file_read_more(struct file *file)
 {
     if (file->supply != SUPPLY_MORE)
@@ -30,8 +32,11 @@ bool is_fence(struct slice line)
     return (slice_take(&line, "```") || slice_take(&line, "~~~")) && !slice_has(line, "`");
 }
 
-/* A last line with no newline counts at the end of a file, but not where reading failed. */
-static enum supply peek_physical(struct file *file, size_t offset, size_t limit, struct line *line)
+/* Finds the line that starts `offset` bytes ahead, reading more if need be, and cuts it at `limit`
+ * bytes.  It does not join continued lines.  A last line with no newline counts at the end of a
+ * file, but not where reading failed.  A closing Markdown fence gives SUPPLY_END. */
+static enum supply peek_physical_line(struct file *file, size_t offset, size_t limit,
+                                      struct line *line)
 {
     for (size_t searched = 0;;) {
         const size_t available = MIN(file->text.size - file->at - offset, limit);
@@ -51,6 +56,7 @@ static enum supply peek_physical(struct file *file, size_t offset, size_t limit,
     }
 }
 
+/* Whether the line ends with a backslash that is not in a comment. */
 static bool is_continued(struct slice text)
 {
     text = slice_trim(text);
@@ -59,7 +65,7 @@ static bool is_continued(struct slice text)
 
 enum supply peek_line(struct file *file, size_t offset, size_t limit, struct line *line)
 {
-    enum supply supply = peek_physical(file, offset, limit, line);
+    enum supply supply = peek_physical_line(file, offset, limit, line);
     if (supply != SUPPLY_MORE || line->cut || !is_continued(line->text))
         return supply;
     struct buffer *joined = &file->joined;
@@ -73,7 +79,7 @@ enum supply peek_line(struct file *file, size_t offset, size_t limit, struct lin
             buffer_add(joined, text.at, slice_length(text) - continued);
         if (!continued)
             break;
-        supply = peek_physical(file, part.end, MAX_LINE_BYTES, &part);
+        supply = peek_physical_line(file, part.end, MAX_LINE_BYTES, &part);
         if (supply == SUPPLY_END || line->end - offset > (size_t)2 * MAX_LINE_BYTES) {
             buffer_add_char(joined, '\\'); /* the rest of the number is missing */
             break;
@@ -120,7 +126,8 @@ enum supply step_by_line(struct file *file, void (*parse)(struct file *file, str
     return SUPPLY_MORE;
 }
 
-/* Whether the # in "503 # +1" could as well be a primorial.  It is then kept, and refused. */
+/* Whether a # between these two texts could be a primorial as well as a comment, as in "503 # +1".
+ * Such a # stays in the line, so that the item is later refused as ambiguous. */
 static bool could_be_primorial(struct slice before, struct slice after)
 {
     before = slice_trim(before);
@@ -135,8 +142,9 @@ static bool could_be_primorial(struct slice before, struct slice after)
     return expression_is_well_formed(after.at, (size_t)(end - after.at));
 }
 
-/* A number that a spreadsheet has lost is an error, not a comment. */
-static bool is_lost_cell(struct slice text)
+/* Whether the text starts with a spreadsheet's error value.  That stands for a missing number, so
+ * it must be reported, and not dropped as a comment. */
+static bool is_spreadsheet_error(struct slice text)
 {
     static const char *const marks[] = {"#N/A", "#NUM!", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?"};
     for (size_t i = 0; i < COUNT_OF(marks); i++)
@@ -145,6 +153,8 @@ static bool is_lost_cell(struct slice text)
     return false;
 }
 
+/* Returns the line, trimmed, up to any comment.  A comment starts with two slashes, two
+ * backslashes, or a # that begins the line or follows a blank. */
 struct slice without_comment(struct slice line)
 {
     line = slice_trim(line); /* once, and not again at each # */
@@ -154,7 +164,7 @@ struct slice without_comment(struct slice line)
         const bool doubled = (*at == '/' || *at == '\\') && at + 1 < line.end && at[1] == *at;
         if (doubled ||
             (*at == '#' && (at == line.at || is_blank(at[-1])) &&
-             !is_lost_cell((struct slice){at, line.end}) &&
+             !is_spreadsheet_error((struct slice){at, line.end}) &&
              !could_be_primorial((struct slice){line.at, at}, (struct slice){at + 1, line.end})))
             line.end = at;
     }

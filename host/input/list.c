@@ -3,9 +3,10 @@
 
 enum { RUN_BYTES = 1 << 16, FRAGMENT_BYTES = 1 << 17 };
 
-/* Counts the newlines of a block that has only those and digits, and no empty line; else -1.
- * With no empty line, fewer than 512 bytes have a count that fits in one. */
-static inline int plain_block(const char *at, size_t size)
+/* Returns the number of newlines in a block, or -1 if the block has an empty line or anything but
+ * digits and newlines.  It also reads at[-1].  `size` must be below 512: with no empty line, the
+ * count then fits in one byte. */
+static inline int count_plain_newlines(const char *at, size_t size)
 {
     unsigned char unusual = 0, newlines = 0;
     for (size_t i = 0; i < size; i++) {
@@ -17,7 +18,8 @@ static inline int plain_block(const char *at, size_t size)
     return unusual ? -1 : newlines;
 }
 
-/* The common case: lines of digits, which go on as they are. */
+/* The fast path for the common case.  Emits a run of up to file->room lines that hold only digits,
+ * unparsed, as one item.  Returns false if the buffered text does not start with such a line. */
 ALSO_FOR_AVX2 static bool take_plain_lines(struct file *file)
 {
     enum { BLOCK = 384 };
@@ -26,12 +28,14 @@ ALSO_FOR_AVX2 static bool take_plain_lines(struct file *file)
     if (!is_digit(*start))
         return false;
     size_t at = 1, lines = 0;
-    for (int found; at + BLOCK <= available && (found = plain_block(start + at, BLOCK)) >= 0 &&
-                    lines + (size_t)found < file->room;
+    for (int found;
+         at + BLOCK <= available && (found = count_plain_newlines(start + at, BLOCK)) >= 0 &&
+         lines + (size_t)found < file->room;
          at += BLOCK)
         lines += (size_t)found;
     for (int found;
-         at < available && lines < file->room && (found = plain_block(start + at, 1)) >= 0; at++)
+         at < available && lines < file->room && (found = count_plain_newlines(start + at, 1)) >= 0;
+         at++)
         lines += (size_t)found;
     if (lines > 0)
         emit_rows(file, ITEM_LINES, (size_t)((const char *)memrchr(start, '\n', at) + 1 - start),
@@ -39,10 +43,12 @@ ALSO_FOR_AVX2 static bool take_plain_lines(struct file *file)
     return lines > 0;
 }
 
-/* The last place to cut a long line without changing what it says, or its start. */
+/* Returns the last separator at which a long line can be cut without changing its meaning, or the
+ * start of the line if there is none.  A cut must not fall inside round brackets, an expression or
+ * a number with grouped digits. */
 static const char *find_cut(const struct file *file, struct slice line)
 {
-    enum { MARGIN = 256 }; /* to see what follows */
+    enum { MARGIN = 256 }; /* bytes that must follow a cut, for looking ahead */
     const char *cut = line.at, *next = line.at;
     int depth = 0;
     for (const char *at = line.at + 1; at + MARGIN < line.end; at++) {
@@ -51,17 +57,18 @@ static const char *find_cut(const struct file *file, struct slice line)
             continue;
         const bool may_group = is_digit(at[-1]) && skip_digits(at + 1, at + 5) == at + 4 &&
                                file->list.readings[*at == ' '] != READING_SEPARATE;
-        next = MAX(next, at); /* it only moves on, so a run of blanks is passed once */
+        next = MAX(next, at); /* never moves back, so a run of blanks is scanned once */
         while (next < at + MARGIN && is_blank(*next))
             next++;
-        const bool parts =
+        const bool separates =
             *at == ' ' ? is_digit(at[-1]) && is_digit(*next) : *next != '#' && at[1] != '#';
-        cut = parts && !may_group ? at : cut;
+        cut = separates && !may_group ? at : cut;
     }
     return cut;
 }
 
-/* A line of any length is read a fragment at a time.  One that cannot be parted stays `cut`. */
+/* Finds the next line, or the next fragment of a long line, so that a line may have any length.  If
+ * there is no safe place to cut within MAX_LINE_BYTES, line->cut stays set. */
 static enum supply peek_fragment(struct file *file, struct line *line)
 {
     for (size_t limit = FRAGMENT_BYTES;; limit *= 2) {
@@ -82,7 +89,8 @@ static enum supply peek_fragment(struct file *file, struct line *line)
     }
 }
 
-/* Rows under such a header are values for its template. */
+/* Abandons the file and returns true if the line is a sieve file's header.  The rows below such a
+ * header are values for its template, and must not be tested as numbers. */
 static bool refuse_late_header(struct file *file, struct slice line)
 {
     if (!is_abc_header(line) && !is_newpgen_header(line) && !is_srsieve_header(line))
@@ -94,8 +102,9 @@ static bool refuse_late_header(struct file *file, struct slice line)
     return true;
 }
 
-/* Digits, operators, round brackets and what parts items, with a number first: nothing that a
- * label, a verdict, a margin or another program's notation needs. */
+/* Whether the text starts with a digit, ( or a comma, and has no letters, colons, equals signs,
+ * points, quotes, braces or square brackets.  It then has no label, verdict, margin or other
+ * program's notation, so the caller can skip numbers_in. */
 ALSO_FOR_AVX2 static bool is_only_arithmetic(struct slice text)
 {
     unsigned char unusual = 0;
@@ -108,7 +117,9 @@ ALSO_FOR_AVX2 static bool is_only_arithmetic(struct slice text)
            (is_digit(*text.at) || *text.at == '(' || *text.at == ',');
 }
 
-/* The part of a line that is left to be read as a list. */
+/* Returns the part of a line that is to be read as a list: without its margins, label, verdict or
+ * residue, and in plain notation.  Returns an empty slice if the line has been dealt with here, as
+ * a log's result is.  `text` is the whole line, and `content` is the line without its comment. */
 static struct slice numbers_in(struct file *file, struct slice text, struct slice content)
 {
     if (!as_first_release(file) && !file->list.in_line) {
@@ -147,7 +158,7 @@ enum supply list_step(struct file *file)
     const bool commented = content.end < slice_trim(line.text).end;
     bool goes_on = true;
     if (list->dropping_line || (is_unwanted && (list->in_line || slice_is_digits(content)))) {
-        /* the rest of a comment, of what was refused, or of another name's value */
+        /* Skip the rest of a comment or of a refused line, or a value that --column excludes. */
     } else if (line.cut && !commented) {
         refuse_item(file, content, "past the limit of 2^24 bits, or of 16 MB for one expression");
     } else if (content.at < content.end && !skip_ending(file, content)) {
@@ -173,6 +184,7 @@ enum supply list_step(struct file *file)
     return SUPPLY_MORE;
 }
 
+/* Accepts any sample whose first line is not to be skipped as a title. */
 enum finding recognise_list(struct file *file, const struct sample *sample)
 {
     const bool may_be_title =

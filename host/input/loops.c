@@ -5,6 +5,8 @@
 
 #include <inttypes.h>
 
+/* Takes the next word, and evaluates it as a loop's bound or step.  Returns false unless it is an
+ * expression whose value fits in 62 bits. */
 static bool read_bound(struct slice *rest, int64_t *bound)
 {
     const struct slice word = slice_word(rest);
@@ -19,6 +21,8 @@ static bool read_bound(struct slice *rest, int64_t *bound)
     return valid;
 }
 
+/* Parses what follows "a:" on a line, such as "from 1 to 9 step 2", "primes from 10 to 20" or "in {
+ * 0 2 6 }".  Returns false if it is malformed. */
 static bool read_loop(struct loop *loop, struct slice rest)
 {
     *loop = (struct loop){.words = {.data = loop->words.data, .capacity = loop->words.capacity}};
@@ -43,6 +47,7 @@ static bool read_loop(struct loop *loop, struct slice rest)
     return rest.at == rest.end && (down ? loop->step < 0 : loop->step > 0);
 }
 
+/* Reads a line such as "a: from 1 to 9", or refuses the template if the line is wrong. */
 void loops_define(struct file *file, struct slice line)
 {
     struct template *template = &file->template;
@@ -71,7 +76,8 @@ static int64_t prime_after(int64_t value)
     return value;
 }
 
-/* Moves to the first value, or the next.  Returns false if there is none. */
+/* Moves a loop to its first value if `restart` is set, and else to its next.  Returns false if
+ * there is no such value. */
 static bool advance(struct loop *loop, bool restart)
 {
     if (loop->words.size > 0) {
@@ -87,6 +93,7 @@ static bool advance(struct loop *loop, bool restart)
     return loop->step > 0 ? loop->value <= loop->last : loop->value >= loop->last;
 }
 
+/* Sets every loop to its first value, or refuses the template if a variable has no values. */
 void loops_start(struct file *file)
 {
     struct template *template = &file->template;
@@ -99,7 +106,8 @@ void loops_start(struct file *file)
     }
 }
 
-/* The share of a loop that lies before a place `inner` of the way through its current value. */
+/* Returns the fraction of a loop that is done, for showing progress.  `inner` is the fraction that
+ * the loops inside it have done for its current value. */
 static double share_done(const struct loop *loop, double inner)
 {
     if (loop->words.size > 0)
@@ -110,6 +118,8 @@ static double share_done(const struct loop *loop, double inner)
            ((double)(loop->last - loop->first) + (double)loop->step);
 }
 
+/* Emits the row for the loops' current values, under the header's line number, and then advances
+ * the loops like an odometer. */
 void loops_emit_next(struct file *file)
 {
     struct template *template = &file->template;

@@ -1,7 +1,8 @@
-/* What a program or a writer puts around each line of numbers: prompts, calls, bullets, and R's
- * indices. */
+/* Strips *margins*, which are what a program or a writer puts around each line of numbers: prompts,
+ * calls such as array(...), bullets, and R's indices. */
 #include "input/formats.h"
 
+/* Drops the "%12 = " that PARI/GP prints before a result. */
 struct slice without_prompt(struct slice line)
 {
     if (line.at == line.end || *line.at != '%')
@@ -10,7 +11,9 @@ struct slice without_prompt(struct slice line)
     return rest.at > line.at + 1 && slice_take(&rest, " = ") ? rest : line;
 }
 
-/* c(5, 2) is a binomial coefficient, so R's c( needs more than that to be known. */
+/* Moves past the c( that opens a vector in R, and returns whether it did.  C(5, 2) is also a
+ * binomial coefficient, so the call must have three or more arguments, an L or a quote, or go on
+ * past the line.  It must have no ( inside. */
 static bool take_r_call(struct slice *line)
 {
     struct slice rest = *line;
@@ -26,6 +29,7 @@ static bool take_r_call(struct slice *line)
     return true;
 }
 
+/* Whether the line ends with a ), and closes more round brackets than it opens. */
 static bool has_unmatched_close(struct slice line)
 {
     ptrdiff_t depth = 0;
@@ -57,6 +61,7 @@ static bool take_bullet(struct slice *line)
     return true;
 }
 
+/* Moves past the "12. " of a numbered list, and returns whether it did. */
 static bool take_numeral(struct slice *line)
 {
     struct slice rest = {skip_digits(line->at, line->end), line->end};
@@ -65,7 +70,7 @@ static bool take_numeral(struct slice *line)
     return found;
 }
 
-/* [7], [7,], [,7] or [[7]] */
+/* Moves past an index that R prints, [7], [7,], [,7] or [[7]], and returns whether it did. */
 static bool take_r_index(struct slice *line)
 {
     struct slice rest = *line;
@@ -91,6 +96,8 @@ struct slice without_margins(struct file *file, struct slice line)
     return without_call(file, without_prompt(line));
 }
 
+/* Sets file->margin to MARGIN_R if the sample starts with R's first index.  Otherwise sets it to
+ * MARGIN_BULLETS if some line with digits has a bullet, and no list of numbers lacks one. */
 void choose_margin(struct file *file, const struct sample *sample)
 {
     size_t bullets = 0, lists = 0;

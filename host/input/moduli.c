@@ -5,20 +5,21 @@
 
 enum field { TIME, TYPE, TESTS, TRIALS, SIZE, GENERATOR, NUMBER, FIELDS };
 
-/* Its number is a candidate q, for the safe prime 2q + 1. */
+/* A line of this type holds a number q, and the candidate is the safe prime 2q + 1. */
 enum { TYPE_SOPHIE_GERMAIN = 4 };
 enum { TIME_DIGITS = 14, TESTED_BY_SIEVE = 2 };
 
 static bool split_fields(struct slice line, struct slice fields[FIELDS])
 {
-    bool is_sound = true;
+    bool is_valid = true;
     for (enum field f = TIME; f < FIELDS; f++) {
         fields[f] = slice_word(&line);
-        is_sound &= f < GENERATOR ? slice_is_digits(fields[f]) : slice_is_hex_digits(fields[f]);
+        is_valid &= f < GENERATOR ? slice_is_digits(fields[f]) : slice_is_hex_digits(fields[f]);
     }
-    return is_sound && slice_length(slice_word(&line)) == 0;
+    return is_valid && slice_length(slice_word(&line)) == 0;
 }
 
+/* Returns the bit length of a hexadecimal number. */
 static int64_t bits_of(struct slice hex)
 {
     while (hex.at < hex.end && *hex.at == '0')
@@ -29,8 +30,9 @@ static int64_t bits_of(struct slice hex)
     return 4 * (int64_t)(slice_length(hex) - 1) + 32 - __builtin_clz((unsigned)first);
 }
 
-/* A candidate's trials are the count of the primes that sieved both q and 2q + 1, and so at most
- * the last of them. */
+/* Returns a lower bound on the depth to which q and 2q + 1 were sieved, or 0 if the line does not
+ * say that they were.  The trials field counts the sieving primes, and that count is at most the
+ * largest of them. */
 static uint32_t depth_of(const struct slice fields[FIELDS])
 {
     return stated_depth(fields[TESTS]) & TESTED_BY_SIEVE ? stated_depth(fields[TRIALS]) : 0;

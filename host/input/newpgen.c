@@ -3,6 +3,10 @@
 
 #include <inttypes.h>
 
+/* The bits of a header's mask.  With N = k*b^n, PLUS and MINUS ask for N+1 and N-1, the NEXT bits
+ * for bN+1 and bN-1, and the EARLIER bits for N/b+1 and N/b-1.  PRIMORIAL makes N = k*n#.  With
+ * that bit or DOUBLING, the NEXT bits use 2N instead of bN.  FORM_A is b^n+2k-1, and DUAL is b^n+k
+ * or b^n-k.  OF_LETTER has the bits that the header's letter determines. */
 enum mask {
     PLUS = 0x1,
     MINUS = 0x2,
@@ -28,6 +32,7 @@ struct header {
     uint32_t depth;
 };
 
+/* Parses a header, whose mask is optional.  Returns false if the line is not a header. */
 static bool read_fields(struct slice line, struct header *header)
 {
     struct slice fields[5];
@@ -52,6 +57,7 @@ bool is_newpgen_header(struct slice line)
     return read_fields(line, &header);
 }
 
+/* Returns the mask bits that a header's letter stands for, or 0 for an unknown letter. */
 static int64_t mask_of_letter(char letter)
 {
     static const char letters[] = "PMTSCBJKYZA";
@@ -60,7 +66,9 @@ static int64_t mask_of_letter(char letter)
     return is_one_of(letter, letters) ? masks[strchr(letters, letter) - letters] : 0;
 }
 
-/* Null if the header has one meaning. */
+/* Returns why the header is refused, worded to follow "NewPGen type X", or null if the header has
+ * one agreed meaning.  `mask` is the header's mask, with the OF_LETTER bits taken from its
+ * letter. */
 static const char *why_unusable(const struct header *header, int64_t mask)
 {
     const int64_t usual = mask_of_letter(header->letter), given = header->mask & OF_LETTER;
@@ -69,8 +77,8 @@ static const char *why_unusable(const struct header *header, int64_t mask)
         return "is a chain whose first term programs do not agree on; write it as an ABC template";
     if (usual == 0 || (header->mask & ~(int64_t)KNOWN) || (header->base < 2 && !(mask & PRIMORIAL)))
         return "is not known, with this base and mask";
-    const int64_t written = header->letter == 'Y' ? 29 : header->letter == 'Z' ? 46 : usual;
-    if (given != 0 && given != usual && given != written)
+    const int64_t alternative = header->letter == 'Y' ? 29 : header->letter == 'Z' ? 46 : usual;
+    if (given != 0 && given != usual && given != alternative)
         return "disagrees with its mask, so programs read it in different ways";
     if (usual == FORM_A && header->base % 2 != 0)
         return "with an odd base is read in different ways by different programs";
@@ -82,11 +90,12 @@ static const char *why_unusable(const struct header *header, int64_t mask)
     return NULL;
 }
 
-/* $a is k, and $b, $c and $d are n, n + 1 and n - 1. */
+/* Writes the header's forms as an ABC template, with | between them.  $a is k, and $b, $c and $d
+ * are n, n + 1 and n - 1. */
 static void write_terms(struct buffer *terms, const struct header *header, int64_t mask)
 {
     static const struct {
-        int bit, place; /* in the chain: N/b, N or bN; 3 is 2N */
+        int bit, place; /* places 0 to 3 are N/b, N, bN and 2N */
         const char *offset;
     } forms[] = {{MINUS, 1, "-1"},      {PLUS, 1, "+1"},          {PLUS_5, 1, "+5"},
                  {PLUS_7, 1, "+7"},     {EARLIER_MINUS, 0, "-1"}, {EARLIER_PLUS, 0, "+1"},

@@ -1,4 +1,4 @@
-/* Other programs' ways to write a number, put into ours. */
+/* Rewrites other programs' notations for numbers into the one that the expression parser takes. */
 #include "input/file.h"
 
 #include "expression/expression.h"
@@ -38,9 +38,11 @@ static bool is_in_word(char c)
     return is_digit(c) || is_letter(c) || c == '.' || c == '_';
 }
 
-/* Each of these copies what starts the text, if it is of its kind, and returns what follows. */
+/* Each of the next four functions reads one notation.  If the text starts with that notation, the
+ * function appends the number to `out` in plain form, and returns a pointer to what follows.
+ * Otherwise it appends nothing and returns null. */
 
-/* Hexadecimal digits, perhaps as bytes between colons. */
+/* Reads hexadecimal digits with no prefix, which may be bytes between colons, and adds 0x. */
 static const char *add_hex(struct buffer *out, struct slice text)
 {
     const char *end = skip_hex_digits(text.at, text.end);
@@ -56,7 +58,7 @@ static const char *add_hex(struct buffer *out, struct slice text)
     return end;
 }
 
-/* np.int64(5) and its kin. */
+/* Reads a number inside a Python constructor, such as np.int64(5) or mpz(5). */
 static const char *add_wrapped(struct buffer *out, struct slice text)
 {
     static const char *const wrappers[] = {"np.int64(",  "np.uint64(",  "np.int32(",
@@ -76,7 +78,8 @@ static const char *add_wrapped(struct buffer *out, struct slice text)
     return NULL;
 }
 
-/* 1.009000e+03 is exact if its digits reach the units, the rest are 0, and a double can hold it. */
+/* Reads a float such as 1.009000e+03, but only if it is surely an exact integer: its digits reach
+ * the units place, any later digits are 0, and it is below 2^53. */
 static const char *add_whole_float(struct buffer *out, struct slice text)
 {
     static const char limit[] = "9007199254740992"; /* 2^53 */
@@ -100,9 +103,10 @@ static const char *add_whole_float(struct buffer *out, struct slice text)
     return end;
 }
 
-/* R's 5L, and NumPy's 1009. with nothing after the point.  Outside a vector, "1. 1009" is a number
- * after a label.  A float has 15 sure digits. */
-static const char *add_marked(struct buffer *out, struct slice text, bool in_vector)
+/* Reads R's 5L, or NumPy's 1009. with nothing after the point.  The point is accepted after at most
+ * 15 digits, which a double is sure to keep.  A blank may follow the point only in a vector, since
+ * elsewhere "1. 1009" is a row label and a number. */
+static const char *add_suffixed(struct buffer *out, struct slice text, bool in_vector)
 {
     const char *mark = skip_digits(text.at, text.end);
     if (mark == text.end || !(*mark == 'L' || (*mark == '.' && mark - text.at <= 15)) ||
@@ -113,6 +117,8 @@ static const char *add_marked(struct buffer *out, struct slice text, bool in_vec
     return mark + 1;
 }
 
+/* Appends the word that starts the text, rewritten if it is in one of the notations above and else
+ * unchanged.  Returns a pointer to what follows. */
 static const char *add_word(struct buffer *out, struct slice text, bool hex, bool in_vector)
 {
     const char *end = NULL;
@@ -121,7 +127,7 @@ static const char *add_word(struct buffer *out, struct slice text, bool hex, boo
     else if (is_letter(*text.at))
         end = add_wrapped(out, text);
     else if (is_digit(*text.at) && !(end = add_whole_float(out, text)))
-        end = add_marked(out, text, in_vector);
+        end = add_suffixed(out, text, in_vector);
     if (end)
         return end;
     for (end = text.at; end < text.end && is_in_word(*end);)

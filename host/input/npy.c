@@ -17,12 +17,16 @@ static uint64_t read_unsigned(const char *bytes, size_t size, bool big_endian)
     return value;
 }
 
+/* Returns the text that follows a key in the header's dict, or an empty slice if the key is
+ * absent. */
 static struct slice after_key(struct slice header, const char *key)
 {
     struct slice rest = {slice_find(header, key), header.end};
     return slice_take(&rest, key) ? slice_trim(rest) : rest;
 }
 
+/* Parses a quoted dtype such as '<u8': the byte order, the kind and the size in bytes.  Returns
+ * false unless it is an integer or a double. */
 static bool read_type(struct npy_state *npy, struct slice type)
 {
     if (slice_length(type) < 5 || type.at[0] != '\'' || type.at[4] != '\'' ||
@@ -34,7 +38,8 @@ static bool read_type(struct npy_state *npy, struct slice type)
     return is_one_of(npy->kind, "iuf") && is_one_of(type.at[3], npy->kind == 'f' ? "8" : "1248");
 }
 
-/* The last axis of several is the columns. */
+/* Parses a shape such as (100, 2) into the counts of values and of columns.  If there are several
+ * axes, the last gives the columns. */
 static bool read_shape(struct npy_state *npy, struct slice shape)
 {
     shape.end = slice_find(shape, ")");
@@ -92,10 +97,12 @@ enum finding recognise_npy(struct file *file, const struct sample *sample)
     return FOUND;
 }
 
+/* Emits one element of the array, given its raw bits, or an error if it is a double that may not be
+ * an exact integer. */
 static void emit_value(struct file *file, uint64_t bits)
 {
     const struct npy_state *npy = &file->npy;
-    const unsigned spare = (64 - 8 * (unsigned)npy->bytes) % 64;
+    const unsigned unused_bits = (64 - 8 * (unsigned)npy->bytes) % 64;
     char digits[32];
     double real;
     memcpy(&real, &bits, sizeof real);
@@ -109,11 +116,12 @@ static void emit_value(struct file *file, uint64_t bits)
         format_text(digits, sizeof digits, "%" PRIu64, bits);
     else
         format_text(digits, sizeof digits, "%" PRId64,
-                    npy->kind == 'f' ? (int64_t)real : (int64_t)(bits << spare) >> spare);
+                    npy->kind == 'f' ? (int64_t)real
+                                     : (int64_t)(bits << unused_bits) >> unused_bits);
     emit_number(file, slice_of(digits));
 }
 
-/* A value's place in the array, from 1, stands for its line. */
+/* Reads one value.  Its position in the array, counted from 1, serves as its line number. */
 enum supply npy_step(struct file *file)
 {
     struct npy_state *npy = &file->npy;

@@ -2,6 +2,7 @@
  * colons.  A number of up to 64 bits stands beside its name instead, as in "P: 23 (0x17)". */
 #include "input/formats.h"
 
+/* Whether the line is pairs of hexadecimal digits between colons, such as "00:c3:7f:". */
 static bool is_bytes(struct slice line)
 {
     for (const char *at = line.at; at < line.end; at += 3)
@@ -10,7 +11,8 @@ static bool is_bytes(struct slice line)
     return line.at < line.end;
 }
 
-/* Returns the decimal digits, or nothing. */
+/* Returns the decimal digits of a value such as "23 (0x17)", or an empty slice for any other
+ * text. */
 static struct slice short_value(struct slice value)
 {
     const struct slice digits = slice_word(&value);
@@ -33,7 +35,8 @@ enum finding recognise_openssl(struct file *file, const struct sample *sample)
     return is_found ? FOUND : NOT_FOUND;
 }
 
-/* A block's every line but its last ends with a colon. */
+/* Reports and closes a block of bytes that is still open.  Every line of a block but the last ends
+ * with a colon, and the last closes the block, so an open block has lost its end. */
 static void refuse_unfinished(struct file *file)
 {
     if (file->block.first_line > 0)

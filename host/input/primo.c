@@ -19,7 +19,7 @@ static void read_line(struct file *file, struct slice line)
         file->outside_choice = !slice_is(line, "[Candidate]");
         file->titles += file->outside_choice;
     } else if (file->outside_choice || *line.at == ';') {
-        /* a comment, or the steps of a certificate */
+        /* Skip a comment, or a line of another section, such as a certificate's steps. */
     } else if (!split_label(line, &parts)) {
         emit_error(file, "'%.*s': a line of a Primo file is KEY=VALUE", SLICE_SHOWN(line));
     } else if (slice_is(parts.label, "N$") ||

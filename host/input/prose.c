@@ -1,7 +1,9 @@
-/* Telling the words around a list from its numbers. */
+/* Tells the words around a list, such as titles, rules and footers, from its numbers. */
 #include "input/file.h"
 
-/* Two letters or more that stand alone, or an OEIS number.  A function's name is no word. */
+/* Whether the token, less its punctuation, starts with two or more letters or is an OEIS number
+ * such as A000040.  A call such as gcd(4,6) is not a word.  Nor are up to three letters followed by
+ * a digit, which may be a mistyped number. */
 bool is_word(struct slice token)
 {
     const char *end = token.end;
@@ -16,6 +18,9 @@ bool is_word(struct slice token)
     return at - token.at >= 2 && !mistyped && !called;
 }
 
+/* Whether the line looks like a title: it has text but no digit, or it has words and either fewer
+ * than three integers or no more integers than words.  is_prose also rules out lines that are
+ * data. */
 bool is_title(struct slice line)
 {
     size_t words = 0, numbers = 0;
@@ -35,6 +40,7 @@ bool is_title(struct slice line)
     return words > 0 && (numbers < 3 || numbers <= words);
 }
 
+/* Whether the line is only a word or phrase that ends a list, such as "end." or "EOF". */
 bool is_closing(struct slice line)
 {
     static const char *const closings[] = {"end",         "the end", "end of file", "end of list",
@@ -86,11 +92,12 @@ bool is_metadata_label(struct slice label)
            (!slice_mentions(label, candidate_words) || slice_mentions(label, amounts));
 }
 
-/* "Found 1009 1013" and "Found prime 1009" are data, but "Primes between 10 20" and "Made in May 5,
- * 2020" are not. */
+/* Whether the line is words followed by numbers that seem to be candidates.  "Found 1009 1013" and
+ * "Found prime 1009" are such lines, but "Primes between 10 20" and "Made in May 5, 2020" are
+ * not. */
 static bool is_words_then_numbers(struct slice line)
 {
-    static const char *const leads[] = {
+    static const char *const prepositions_and_months[] = {
         "to",        "below",    "under",    "and",      "of",   "from", "between",
         "in",        "on",       "jan",      "feb",      "mar",  "apr",  "may",
         "jun",       "jul",      "aug",      "sep",      "oct",  "nov",  "dec",
@@ -102,8 +109,9 @@ static bool is_words_then_numbers(struct slice line)
     const struct slice numbers = slice_trim_of((struct slice){words.end, line.end}, " .");
     const size_t count =
         is_grouped(numbers, ',') || is_grouped(numbers, ' ') ? 1 : count_items(numbers);
+    /* One number is enough after a word such as "prime", and otherwise it takes two. */
     return count > !slice_is_among(last_word(words), candidate_words) &&
-           !is_metadata_label(words) && !slice_is_among(last_word(words), leads);
+           !is_metadata_label(words) && !slice_is_among(last_word(words), prepositions_and_months);
 }
 
 bool is_array(struct slice line)
@@ -133,7 +141,8 @@ bool is_prose(struct file *file, struct slice line)
                         : !is_words_then_numbers(line);
 }
 
-/* "dtype: int64", "[100 rows x 2 columns]", "(3 rows)", and the types under a tibble's header. */
+/* Whether the line is one that is printed with a table to describe it: "dtype: int64", "[100 rows x
+ * 2 columns]", "(3 rows)", or the types under a tibble's header. */
 bool is_footer(struct slice line)
 {
     struct slice count = slice_trim_of(line, "[]()");
@@ -146,7 +155,7 @@ bool skip_ending(struct file *file, struct slice line)
 {
     if (line.at == line.end)
         return false;
-    if (is_digit(*line.at)) /* as pr heads a page */
+    if (is_digit(*line.at)) /* a page header from pr(1) starts with a date */
         return slice_length(line) > 10 && is_date((struct slice){line.at, line.at + 10}) &&
                slice_has(line, "  Page ") && !as_first_release(file);
     if (is_closing(line)) {

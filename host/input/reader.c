@@ -1,3 +1,5 @@
+/* The reader's main loop: opens each file in turn, and calls its format's step until a chunk is
+ * full. */
 #include "input/formats.h"
 
 #include <sys/stat.h>
@@ -9,7 +11,7 @@ struct reader {
     bool is_open, found_sound_file;
     struct file file;
     uint64_t total_bytes, finished_bytes; /* the total is 0 if any file's size is unknown */
-    double before_loops;                  /* the file's bytes before the ABC2 header in force */
+    double before_loops;                  /* the file's bytes before the current ABC2 header */
 };
 
 struct reader *reader_open(const struct input_options *options, char *const *paths, size_t count,
@@ -86,15 +88,19 @@ static void open_next(struct reader *reader)
                           .first_row = file->first_row,
                           .list.readings = {file->options->commas, file->options->commas}};
     reader->is_open = true;
-    /* These have nothing to be chosen, and no titles. */
+    /* A sieve format or raw records, if named by --input-format, need no sample: they have no
+     * layout to detect and no titles to skip. */
     if (file->options->format >= FORMAT_ABC && file->options->format <= FORMAT_RAW)
         begin_format(file, file->options->format);
-    /* A raw record may begin as gzip does, so there the name must say so. */
+    /* Raw records may start with gzip's signature by chance, so they are inflated only if the
+     * file's name ends in .gz. */
     if (!source_open(&file->source, path,
                      file->format != FORMAT_RAW || (extension && strcmp(extension, ".gz") == 0)))
         file->supply = SUPPLY_FAILED;
 }
 
+/* Returns about how many of the file's bytes have been consumed.  For gzip these are compressed
+ * bytes. */
 static double bytes_used(const struct file *file)
 {
     return (double)file->source.taken - (file->source.inflating
@@ -102,7 +108,9 @@ static double bytes_used(const struct file *file)
                                              : (double)(file->text.size - file->at));
 }
 
-/* An ABC2 file's rows share out the bytes of their header and loops. */
+/* Returns the fraction of all the input that has been read, or -1 if the total size is unknown.  An
+ * ABC2 header generates its rows, so the bytes of the header and its loops count as read in
+ * proportion to the rows generated. */
 static double progress(const struct reader *reader)
 {
     const struct file *file = &reader->file;
@@ -114,8 +122,9 @@ static double progress(const struct reader *reader)
     return MAX((double)reader->finished_bytes + bytes, 0) / (double)reader->total_bytes;
 }
 
-/* What follows a closing fence is read as if it began a file. */
-static enum supply pass_fence(struct file *file)
+/* Consumes the fence that closes a Markdown code block, and resets the format, so that what follows
+ * is read as if it began a file. */
+static enum supply skip_closing_fence(struct file *file)
 {
     struct line fence;
     file->is_fenced = false;
@@ -131,6 +140,7 @@ static enum supply pass_fence(struct file *file)
     return SUPPLY_MORE;
 }
 
+/* Abandons a file in which lines were skipped and no candidate was found. */
 static void refuse_as_empty(struct file *file)
 {
     const char *asked = file->options->column;
@@ -144,7 +154,8 @@ static void refuse_as_empty(struct file *file)
         refuse_as_prose(file);
 }
 
-/* Returns false if a slow pipe has nothing more for now. */
+/* Runs one step of the open file's format, reports any failure, and closes the file once it has
+ * ended or been abandoned.  Returns false if a slow pipe has nothing more for now. */
 static bool read_some(struct reader *reader)
 {
     struct file *file = &reader->file;
@@ -152,7 +163,7 @@ static bool read_some(struct reader *reader)
         reader->before_loops = bytes_used(file);
     enum supply supply = formats[file->format].step(file);
     if (supply == SUPPLY_END && file->is_fenced)
-        supply = pass_fence(file);
+        supply = skip_closing_fence(file);
     if (file_ran_out_of_memory(file))
         abandon(file, "out of memory");
     if (supply == SUPPLY_FAILED) {
@@ -189,6 +200,8 @@ enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
             break;
         if (!reader->is_open)
             open_next(reader);
+        /* A chunk must not end inside a row, so the wait for a pipe is limited only between
+         * rows. */
         file->source.max_wait = -1;
         if (!file->source.size && file->list.row_length == 0) {
             const double now = now_seconds();

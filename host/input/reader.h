@@ -1,4 +1,4 @@
-/* From files to chunks.  The reader settles what every line means; it computes no values. */
+/* From files to chunks.  The reader decides what every line means; it computes no values. */
 #ifndef SOLOVAY_INPUT_READER_H
 #define SOLOVAY_INPUT_READER_H
 
@@ -19,13 +19,15 @@ enum input_format {
     FORMAT_OPENSSL,
     FORMAT_NAMED,
     FORMAT_LOG,
-    FORMAT_NPY, /* from here on, --input-format has no name for them */
+    FORMAT_NPY, /* --input-format has no name for this format or any later one */
     FORMAT_JOINED
 };
 
-/* What --input-format calls each, in that order, and then null. */
+/* The names that --input-format takes, indexed by enum input_format.  The list ends with null. */
 extern const char *const input_format_names[];
 
+/* What a comma or a blank between digits does: "101,103" is two numbers, or one with grouped
+ * digits. */
 enum reading { READING_UNDECIDED, READING_SEPARATE, READING_GROUP };
 
 struct input_options {
@@ -34,25 +36,27 @@ struct input_options {
     const char *column;
     enum reading commas;
     bool whole_rows, hex, join;
-    bool as_first_release; /* for a job that release 1.0.0 began: its reading, faults and all */
+    bool as_first_release; /* read as release 1.0.0 did, bugs included, to resume its jobs */
     struct shard shard;
 };
 
 struct reader;
 
-/* Rows before `first_row` are passed over.  Returns null when out of memory. */
+/* Returns a reader of the files, or null when out of memory.  It skips the rows before `first_row`,
+ * so that a job can resume.  The paths must outlive the reader. */
 struct reader *reader_open(const struct input_options *options, char *const *paths, size_t count,
                            uint64_t first_row);
 void reader_close(struct reader *reader);
 
-/* Whether some file was read to its end and had nothing that could yet prove to be an error: no
- * rows for this shard, or only plain digits. */
+/* Whether some file was read to its end and gave this shard nothing that is, or could turn out to
+ * be, an error: that is, no rows, or only runs of plain digits or raw records. */
 bool reader_found_sound_file(const struct reader *reader);
 
 enum fill_result { FILL_FULL, FILL_STALLED, FILL_ENDED };
 
-/* Fills an empty chunk.  It stops early for a slow pipe: soon after the first item, or with none
- * after `max_wait` seconds.  What cannot be read becomes an item of the chunk. */
+/* Fills an empty chunk.  If a pipe is slow, it returns FILL_STALLED early: limits->fill_seconds
+ * after the first item, or after `max_wait` seconds with no item.  Input that cannot be read
+ * becomes an ITEM_ERROR in the chunk. */
 enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
                              const struct chunk_limits *limits, double max_wait);
 

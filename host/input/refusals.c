@@ -1,4 +1,5 @@
-/* Files that are refused as a whole, with what they seem to be. */
+/* Recognises files that are refused as a whole, so that the message can say what they seem to
+ * be. */
 #include "input/formats.h"
 
 static bool is_chain_file(struct slice line)
@@ -27,7 +28,7 @@ static bool is_asn1_listing(struct slice line)
 }
 
 static const struct {
-    bool (*begins)(struct slice line);
+    bool (*matches_first_line)(struct slice line);
     const char *message;
 } known_kinds[] = {
     {is_chain_file, "CC chain files are not supported; write the chain as an ABC template, with &"},
@@ -42,7 +43,9 @@ static const struct {
      "this seems to be a sieve file's header or a formula, but it cannot be read, so "
      "neither can the rows below; write it as in ABC $a*2^$b+1, or make it a comment with #"}};
 
-/* All but a few of the words with digits are hexadecimal, and too many have letters to be slips. */
+/* Whether the sample seems to be hexadecimal with no prefix.  The hexadecimal words that have
+ * letters must be too many, or too long, to be typing errors, and must outnumber the words that are
+ * not hexadecimal.  A table with one such column beside a decimal one does not count. */
 static bool is_hexadecimal(const struct sample *sample)
 {
     size_t plain = 0, lettered = 0, others = 0;
@@ -66,7 +69,9 @@ static bool is_hexadecimal(const struct sample *sample)
     return (lettered > 1 || has_long) && 2 * lettered > plain && lettered > others && !is_a_column;
 }
 
-static bool has_blocks(const struct sample *sample)
+/* Whether a hexadecimal sample may be one number in pieces, so that the message should suggest
+ * --join. */
+static bool may_be_in_pieces(const struct sample *sample)
 {
     struct labelled parts;
     const struct slice first = sample->lines[0].content;
@@ -80,14 +85,14 @@ bool refuse_known_kind(struct file *file, const struct sample *sample)
     const struct slice first = sample->lines[0].content;
     const bool is_whole_line = !sample->is_cut || sample->count > 1;
     for (size_t i = 0; i < COUNT_OF(known_kinds) && is_whole_line && !file->abandoned; i++)
-        if (known_kinds[i].begins(first))
+        if (known_kinds[i].matches_first_line(first))
             abandon(file, "'%.*s': %s", SLICE_SHOWN(first), known_kinds[i].message);
     if (file->abandoned || options->column)
         return file->abandoned;
     if (!options->hex && is_hexadecimal(sample))
         abandon(file, "'%.*s': this seems to be hexadecimal with no prefix, which --hex reads%s",
                 SLICE_SHOWN(first),
-                has_blocks(sample) && !options->join
+                may_be_in_pieces(sample) && !options->join
                     ? "; add --join if these are the pieces of one number"
                     : "");
     else if (!options->join && slice_has_digit(first) &&

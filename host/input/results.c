@@ -3,9 +3,10 @@
 
 #include "expression/expression.h"
 
-/* --res64 adds a column after a number, or after its verdict.  One residue in 2,000 could as well
- * be a second number, and counts as a residue only after others.  --safe adds one where there is no
- * residue. */
+/* Drops the last column of our own output if --res64 or --safe added it.  --res64 adds a tab and 16
+ * hexadecimal digits after a number or its verdict.  About one residue in 2,000 has only decimal
+ * digits and could be a second number, so it is dropped only after a verdict, or once *seen says
+ * that the file has had a residue.  --safe adds "safe" or "not-safe" where there is no residue. */
 struct slice without_res64(struct slice line, bool *seen)
 {
     enum { DIGITS = 16 };
@@ -51,7 +52,8 @@ static const char *const verdicts[] = {"prime",     "prp",     "composite", "fac
                                        "divisible", "pseudo",  "unity",     "zero",
                                        "square",    "perfect", NULL};
 
-/* The first word after a blank that is not a function's name, or the end. */
+/* Returns where the words after a line's number begin: at the first word that follows a space and
+ * is not a function's name.  Returns the end of the line if there is none. */
 static const char *find_phrase(struct slice line)
 {
     for (const char *at = line.at; (at = memchr(at, ' ', (size_t)(line.end - at))) != NULL;) {
@@ -62,7 +64,8 @@ static const char *find_phrase(struct slice line)
     return line.end;
 }
 
-/* As `check` words it: "97: prime, by ...". */
+/* Whether the phrase starts with one of our own verdicts, as `check` prints it in "97: prime, by
+ * ...". */
 static bool begins_with_verdict(struct slice phrase)
 {
     for (solovay_verdict verdict = SOLOVAY_NOT_PRIME; verdict <= SOLOVAY_PRIME; verdict++)
@@ -71,6 +74,7 @@ static bool begins_with_verdict(struct slice phrase)
     return false;
 }
 
+/* Whether the phrase is another tester's verdict, such as "is 3-PRP!" or "has factors: 7". */
 static bool is_verdict_clause(struct slice phrase)
 {
     static const char *const verbs[] = {"is", "may", "has", "trivially", "small", "factors", NULL};
@@ -79,6 +83,8 @@ static bool is_verdict_clause(struct slice phrase)
            !slice_is(slice_word(&rest), "the") && slice_mentions(phrase, verdicts);
 }
 
+/* Whether the line is a number followed by a verdict, perhaps after a date or a time.  If so,
+ * result->subject is the text of the number. */
 bool find_result(struct slice line, struct result_line *result)
 {
     static const char *const pfgw_marks[] = {"-PRP! (",   "RES64: [",     "has factors",
@@ -112,7 +118,8 @@ bool find_result(struct slice line, struct result_line *result)
            (subject.end[-1] != '#' || without_comment(subject).end == subject.end);
 }
 
-/* In PFGW's lines, a point multiplies. */
+/* Returns the result's number in plain notation.  In PFGW's lines a point means multiplication, so
+ * it becomes *.  Overwrites file->scratch. */
 static struct slice plain_subject(struct file *file, const struct result_line *result)
 {
     struct buffer *text = &file->scratch;
@@ -124,14 +131,15 @@ static struct slice plain_subject(struct file *file, const struct result_line *r
     return plain_notation(file, slice_of_buffer(text), false);
 }
 
-static bool is_formed(struct slice text)
+static bool is_expression(struct slice text)
 {
     return expression_is_well_formed(text.at, slice_length(text));
 }
 
-/* A line that starts with a number, or names a verdict, may be a result in a wording that we do not
- * know.  It is left to be refused, unless it speaks of work under way. */
-static bool tells_of_progress(struct slice line)
+/* Whether a log's line of words can be skipped.  A line that starts with a number or mentions a
+ * verdict may be a result in an unknown wording.  Such a line is skipped only if it also mentions
+ * work in progress, and is otherwise left to be refused. */
+static bool is_progress_line(struct slice line)
 {
     static const char *const work[] = {
         "fft",          "%",         "test",          "check",       "restart",
@@ -150,25 +158,26 @@ bool read_result(struct file *file, struct slice line)
     const struct slice content = without_comment(line);
     if (find_result(line, &result)) {
         const struct slice subject = plain_subject(file, &result);
-        if (is_formed(subject) || !slice_has_any_of(subject, " \t,")) {
-            struct buffer *closed = &file->cells;
-            closed->size = 0;
+        if (is_expression(subject) || !slice_has_any_of(subject, " \t,")) {
+            struct buffer *without_blanks = &file->cells;
+            without_blanks->size = 0;
             for (const char *at = subject.at; at < subject.end; at++)
-                buffer_add(closed, at, !is_blank(*at));
+                buffer_add(without_blanks, at, !is_blank(*at));
             const uint16_t flags = result.from_pfgw ? ITEM_FROM_TEMPLATE : 0;
             add_to_row(file, (struct item){.kind = ITEM_NUMBER, .flags = flags},
-                       slice_of_buffer(closed));
+                       slice_of_buffer(without_blanks));
             return true;
         }
     }
     struct labelled parts;
-    if (file->format != FORMAT_LOG || content.at == content.end || !tells_of_progress(content) ||
+    if (file->format != FORMAT_LOG || content.at == content.end || !is_progress_line(content) ||
         count_items(content) > 0 || count_labelled(file, content, &parts) > 2)
         return false;
     skip_other_line(file, content);
     return true;
 }
 
+/* Accepts a sample that has more lines of results than lines of bare numbers. */
 enum finding recognise_log(struct file *file, const struct sample *sample)
 {
     if (file->options->format == FORMAT_LOG)
@@ -178,7 +187,7 @@ enum finding recognise_log(struct file *file, const struct sample *sample)
          line++) {
         struct result_line result;
         if (find_result(line->text, &result))
-            results += is_formed(plain_subject(file, &result));
+            results += is_expression(plain_subject(file, &result));
         else
             lists += count_items(line->content) > 0;
     }

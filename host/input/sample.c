@@ -1,16 +1,22 @@
-/* A file's next lines, copied so that every format can look them over. */
+/* Takes the sample: a copy of a file's next lines, from which its format is recognised. */
 #include "input/formats.h"
 
-/* Past its least lines, a sample ends at so many bytes.  A line is cut at the second size, unless
- * it may be a wide table's. */
+/* Once a sample has MIN_LINES lines, it ends when it passes SAMPLE_BYTES.  Lines are cut at
+ * LINE_BYTES, unless the file may be a wide table. */
 enum { MIN_LINES = 5, SAMPLE_BYTES = 1 << 18, LINE_BYTES = 1 << 20 };
 
-/* How long a slow pipe has to fill the sample.  Lines of one number hardly need one. */
+/* How long a slow pipe is given to fill the sample.  The short wait applies if the first line with
+ * a digit has no separator or opening of a vector, since a file with one number a line hardly needs
+ * a sample. */
 static const double short_wait_seconds = 0.02, long_wait_seconds = 0.5;
 
-/* Even after that, the first few lines may come a write at a time, and belong together. */
+/* The first few lines may come in separate writes.  So while a sample has at least two lines but
+ * fewer than MIN_LINES, it waits this long for the next, even past the deadline. */
 static const double burst_seconds = 0.25;
 
+/* Finds the sample's first line, and sets the deadline for a slow pipe.  Sets *limit to the length
+ * at which lines are cut.  That is MAX_LINE_BYTES if the file may be a wide table, because --column
+ * is given or the line starts with a letter. */
 static enum supply peek_first(struct file *file, struct line *line, size_t *limit)
 {
     *limit = LINE_BYTES;
@@ -35,6 +41,8 @@ static bool is_full(const struct sample *sample)
            sample->text.size > (sample->count < MIN_LINES ? MAX_LINE_BYTES : SAMPLE_BYTES);
 }
 
+/* Fills a zeroed sample, without consuming any of the file.  Returns SUPPLY_MORE on success.  The
+ * caller frees sample->text. */
 enum supply take_sample(struct file *file, struct sample *sample)
 {
     size_t limit, starts[SAMPLE_LINES] = {0}, lengths[SAMPLE_LINES] = {0};
@@ -59,9 +67,10 @@ enum supply take_sample(struct file *file, struct sample *sample)
             buffer_add_char(&sample->text, '\n');
         if (sample->text.failed || is_full(sample))
             break;
-        const double least = sample->count > 1 && sample->count < MIN_LINES ? burst_seconds : 0;
+        const double min_wait = sample->count > 1 && sample->count < MIN_LINES ? burst_seconds : 0;
         if (!file->source.size)
-            file->source.max_wait = (int)(1000 * MAX(file->sample_deadline - now_seconds(), least));
+            file->source.max_wait =
+                (int)(1000 * MAX(file->sample_deadline - now_seconds(), min_wait));
         supply = peek_line(file, line.end, limit, &line);
         if (supply == SUPPLY_MORE && is_fence(line.text))
             supply = SUPPLY_END;

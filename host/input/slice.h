@@ -1,4 +1,4 @@
-/* Stretches of text that belong to someone else. */
+/* A slice is a view of text that it does not own.  The text need not end with a null. */
 #ifndef SOLOVAY_INPUT_SLICE_H
 #define SOLOVAY_INPUT_SLICE_H
 
@@ -30,10 +30,11 @@ static inline void buffer_add_slice(struct buffer *buffer, struct slice s)
     buffer_add(buffer, s.at, slice_length(s));
 }
 
-/* For "%.*s" in a message. */
+/* The two arguments for "%.*s" in a message, which show at most 60 bytes. */
 #define SLICE_SHOWN(s) (int)MIN(slice_length(s), 60), (s).at
 
-/* The set is a literal, so this unrolls into a few comparisons, where strchr would be a call. */
+/* Whether c is in the set.  For a literal set this unrolls into a few comparisons, where strchr
+ * would be a call. */
 __attribute__((always_inline)) static inline bool is_one_of(char c, const char *set)
 {
     const size_t size = strlen(set);
@@ -59,12 +60,13 @@ static inline struct slice slice_trim(struct slice s)
     return slice_trim_of(s, " \t");
 }
 
-/* Case does not matter to these two.  The second moves past the prefix. */
+/* Whether the slice equals the text, ignoring case. */
 static inline bool slice_is(struct slice s, const char *text)
 {
     return slice_length(s) == strlen(text) && strncasecmp(s.at, text, strlen(text)) == 0;
 }
 
+/* Moves past the prefix and returns true, if the slice starts with it.  Ignores case. */
 static inline bool slice_take(struct slice *s, const char *prefix)
 {
     const bool found = slice_length(*s) >= strlen(prefix) && (*s->at | 32) == (*prefix | 32) &&
@@ -73,7 +75,8 @@ static inline bool slice_take(struct slice *s, const char *prefix)
     return found;
 }
 
-/* The first place where the text stands, or the end. */
+/* Returns the first occurrence of the text, which must not be empty, or s.end if there is none.
+ * Case matters. */
 static inline const char *slice_find(struct slice s, const char *text)
 {
     const char *found = text[1] ? memmem(s.at, slice_length(s), text, strlen(text))
@@ -98,7 +101,7 @@ static inline bool slice_has_digit(struct slice s)
     return slice_has_any_of(s, "0123456789");
 }
 
-/* The list ends with null.  Case does not matter. */
+/* Whether the slice equals one of the texts, ignoring case.  The list ends with null. */
 static inline bool slice_is_among(struct slice s, const char *const *texts)
 {
     while (*texts && !slice_is(s, *texts))
@@ -106,7 +109,7 @@ static inline bool slice_is_among(struct slice s, const char *const *texts)
     return *texts;
 }
 
-/* Whether any of the texts stands in it, in any case. */
+/* Whether the slice contains one of the texts, ignoring case.  The list ends with null. */
 static inline bool slice_mentions(struct slice s, const char *const *texts)
 {
     for (; s.at < s.end; s.at++)
@@ -116,7 +119,8 @@ static inline bool slice_mentions(struct slice s, const char *const *texts)
     return false;
 }
 
-/* Takes the next run of characters that are not blanks; empty at the end. */
+/* Returns the next run of characters that are not blanks, and moves past it.  Returns an empty
+ * slice if there is none. */
 static inline struct slice slice_word(struct slice *s)
 {
     while (s->at < s->end && is_blank(*s->at))
@@ -163,13 +167,14 @@ static inline bool slice_is_hex_digits(struct slice s)
     return s.at < s.end && skip_hex_digits(s.at, s.end) == s.end;
 }
 
-/* Digits, with or without a sign. */
+/* Whether the slice is decimal digits, with or without a sign. */
 static inline bool slice_is_integer(struct slice s)
 {
     s.at += s.at < s.end && (*s.at == '+' || *s.at == '-');
     return s.at < s.end && skip_digits(s.at, s.end) == s.end;
 }
 
+/* Parses a decimal integer.  Returns false if the slice is not one, or if it overflows. */
 static inline bool slice_to_integer(struct slice s, int64_t *value)
 {
     bool valid = slice_is_integer(s);

@@ -35,17 +35,19 @@ void source_close(struct source *source)
     buffer_free(&source->packed);
 }
 
-static enum supply failed(struct source *source, const char *what, const char *cause)
+static enum supply system_error(struct source *source, const char *what, const char *cause)
 {
     error_set(&source->error, SOLOVAY_SYSTEM_ERROR, "%s%s", what, cause);
     return SUPPLY_FAILED;
 }
 
+/* Appends up to BLOCK_BYTES of the file's own bytes.  For a pipe, returns SUPPLY_IDLE if none come
+ * within source->max_wait. */
 static enum supply read_block(struct source *source, struct buffer *out)
 {
     char *room = buffer_room(out, BLOCK_BYTES);
     if (!room)
-        return failed(source, "out of memory", "");
+        return system_error(source, "out of memory", "");
     for (;;) {
         struct pollfd wanted = {source->descriptor, POLLIN, 0};
         if (!source->size && poll(&wanted, 1, source->max_wait) == 0)
@@ -57,26 +59,27 @@ static enum supply read_block(struct source *source, struct buffer *out)
             return count > 0 ? SUPPLY_MORE : SUPPLY_END;
         }
         if (errno != EINTR && errno != EAGAIN)
-            return failed(source, "cannot read: ", strerror(errno));
+            return system_error(source, "cannot read: ", strerror(errno));
     }
 }
 
-/* A file may hold several gzip members, one after another. */
+/* Appends up to BLOCK_BYTES of decompressed data, reading more of the file as needed.  A file may
+ * hold several gzip members, one after another. */
 static enum supply inflate_block(struct source *source, struct buffer *out)
 {
     z_stream *stream = &source->stream;
     stream->next_out = buffer_room(out, BLOCK_BYTES);
     stream->avail_out = BLOCK_BYTES;
     if (!stream->next_out)
-        return failed(source, "out of memory", "");
+        return system_error(source, "out of memory", "");
     for (;;) {
         source->in_member |= stream->avail_in > 0;
         const int result = inflate(stream, Z_NO_FLUSH);
         if (result == Z_STREAM_END)
             source->in_member = inflateReset(stream) != Z_OK;
         else if (result != Z_OK && result != Z_BUF_ERROR && stream->avail_out == BLOCK_BYTES)
-            return failed(source,
-                          "the gzip data is damaged: ", stream->msg ? stream->msg : "no memory");
+            return system_error(
+                source, "the gzip data is damaged: ", stream->msg ? stream->msg : "no memory");
         out->size += BLOCK_BYTES - stream->avail_out;
         if (stream->avail_out < BLOCK_BYTES)
             return SUPPLY_MORE;
@@ -85,7 +88,7 @@ static enum supply inflate_block(struct source *source, struct buffer *out)
         source->packed.size = 0;
         const enum supply supply = read_block(source, &source->packed);
         if (supply == SUPPLY_END && source->in_member)
-            return failed(source, "the gzip data is truncated", "");
+            return system_error(source, "the gzip data is truncated", "");
         if (supply != SUPPLY_MORE)
             return supply;
         stream->next_in = (Bytef *)source->packed.data;
@@ -97,6 +100,8 @@ enum supply source_read(struct source *source, struct buffer *out)
 {
     if (source->sniffed || !source->may_be_gzip)
         return source->inflating ? inflate_block(source, out) : read_block(source, out);
+    /* This is the first read, so look for gzip's two-byte signature, which a pipe may deliver a
+     * byte at a time. */
     struct buffer *first = &source->packed;
     enum supply supply;
     do
@@ -107,9 +112,10 @@ enum supply source_read(struct source *source, struct buffer *out)
     source->sniffed = true;
     if (first->size < 2 || memcmp(first->data, "\x1f\x8b", 2) != 0) {
         buffer_add(out, first->data, first->size);
-        return out->failed ? failed(source, "out of memory", "") : SUPPLY_MORE;
+        return out->failed ? system_error(source, "out of memory", "") : SUPPLY_MORE;
     }
     source->stream = (z_stream){.next_in = (Bytef *)first->data, .avail_in = (uInt)first->size};
     source->inflating = inflateInit2(&source->stream, 16 + MAX_WBITS) == Z_OK;
-    return source->inflating ? inflate_block(source, out) : failed(source, "out of memory", "");
+    return source->inflating ? inflate_block(source, out)
+                             : system_error(source, "out of memory", "");
 }

@@ -1,4 +1,4 @@
-/* The bytes of a file or a pipe, with gzip undone. */
+/* Reads the bytes of a file or a pipe, and decompresses them if they are gzip. */
 #ifndef SOLOVAY_INPUT_SOURCE_H
 #define SOLOVAY_INPUT_SOURCE_H
 
@@ -6,23 +6,30 @@
 
 #include <zlib.h>
 
+/* The result of asking for input: there is more, a slow pipe has none yet, the input has ended, or
+ * reading failed. */
 enum supply { SUPPLY_MORE, SUPPLY_IDLE, SUPPLY_END, SUPPLY_FAILED };
 
 struct source {
     int descriptor;
     int max_wait;         /* milliseconds to wait for a slow pipe, or -1 for as long as it takes */
-    uint64_t size, taken; /* bytes of the file; the size is 0 if unknown */
-    bool may_be_gzip, sniffed, inflating, in_member;
+    uint64_t size, taken; /* the file's bytes in all (0 if unknown), and those read so far */
+    bool may_be_gzip;
+    bool sniffed;   /* the first bytes have been checked for gzip's signature */
+    bool inflating; /* the signature was there, and `stream` is in use */
+    bool in_member; /* a gzip member has begun and not ended */
     z_stream stream;
-    struct buffer packed;
+    struct buffer packed; /* compressed bytes, as input for `stream` */
     struct error error;
 };
 
-/* "-" is standard input. */
+/* Opens a file, or standard input for "-".  On failure, sets source->error and returns false.  Call
+ * source_close in either case. */
 bool source_open(struct source *source, const char *path, bool may_be_gzip);
 void source_close(struct source *source);
 
-/* Appends at least one byte, or says why not. */
+/* Appends at least one byte to `out` and returns SUPPLY_MORE, or else returns the reason why not.
+ * SUPPLY_FAILED sets source->error. */
 enum supply source_read(struct source *source, struct buffer *out);
 
 #endif

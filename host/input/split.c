@@ -22,6 +22,8 @@ static struct slice without_brackets(struct slice cell)
     return cell;
 }
 
+/* Appends a cell to file->cells, without its outer blanks and quotes.  If blanks are the delimiter,
+ * a cell that was only commas, semicolons or brackets is dropped. */
 static void add_cell(struct file *file, struct table_layout layout, struct slice cell)
 {
     const bool by_blanks = is_by_blanks(layout);
@@ -35,7 +37,8 @@ static void add_cell(struct file *file, struct table_layout layout, struct slice
     buffer_add(&file->cells, &cell, sizeof cell);
 }
 
-/* Returns false if a quote is left open. */
+/* Splits a line into file->cells at each delimiter outside quotes, and in a bare layout outside
+ * round brackets too.  Returns false if a quote is left open. */
 static bool split_at_delimiter(struct file *file, struct table_layout layout, struct slice line)
 {
     for (const char *at = line.at;; at++) {
@@ -57,6 +60,7 @@ static bool split_at_delimiter(struct file *file, struct table_layout layout, st
     }
 }
 
+/* Whether the text starts, after any sign, with a digit, an opening bracket or a function call. */
 static bool starts_operand(const char *at, const char *end)
 {
     at += at < end && is_one_of(*at, "+-");
@@ -65,8 +69,9 @@ static bool starts_operand(const char *at, const char *end)
                                       : is_digit(*at) || is_one_of(*at, "([{"));
 }
 
-/* Whether an expression goes on over the one blank after `last`, its last character so far. */
-static bool goes_on(const char *last, const char *end, bool has_operator)
+/* Whether an expression continues past the single space after `last`, its last character so far, as
+ * "2^61 - 1" does.  `has_operator` says that the expression so far has one of ^ # ! * ). */
+static bool expression_continues(const char *last, const char *end, bool has_operator)
 {
     const char *next = last + 2;
     if (next >= end || is_blank(*next) || last[1] != ' ')
@@ -82,6 +87,9 @@ static bool goes_on(const char *last, const char *end, bool has_operator)
                                       (is_spaced || has_operator || !is_one_of(*next, "+-")));
 }
 
+/* Returns the end of the first cell of a row whose delimiter is blanks.  Blanks inside quotes do
+ * not end the cell.  Nor does a single space inside round brackets or an expression, or any single
+ * space if `by_wide_gaps` is set. */
 static const char *end_of_cell(struct slice rest, bool by_wide_gaps)
 {
     const char *close =
@@ -93,7 +101,7 @@ static const char *end_of_cell(struct slice rest, bool by_wide_gaps)
     for (; at < rest.end; at++) {
         const bool is_single = *at == ' ' && at + 1 < rest.end && !is_blank(at[1]);
         if (is_blank(*at) && !(is_single && (by_wide_gaps || depth > 0)) &&
-            !(is_number && goes_on(at - 1, rest.end, has_operator)))
+            !(is_number && expression_continues(at - 1, rest.end, has_operator)))
             break;
         has_operator |= is_one_of(*at, "^#!*)");
         depth += (*at == '(') - (*at == ')');
@@ -101,7 +109,10 @@ static const char *end_of_cell(struct slice rest, bool by_wide_gaps)
     return at;
 }
 
-static struct slice bare_row(struct file *file, struct table_layout layout, struct slice row)
+/* Returns the row without its margins and, where the layout allows them, without its comment,
+ * Markdown's outer bars or the round brackets of a tuple. */
+static struct slice without_row_wrapping(struct file *file, struct table_layout layout,
+                                         struct slice row)
 {
     row = without_margins(file, row);
     const struct slice content = without_comment(row);
@@ -122,7 +133,7 @@ size_t split_row(struct file *file, struct table_layout layout, struct slice row
 {
     file->cells.size = 0;
     if (!as_first_release(file))
-        row = bare_row(file, layout, row);
+        row = without_row_wrapping(file, layout, row);
     if (!is_by_blanks(layout)) {
         if (!split_at_delimiter(file, layout, row))
             return 0;
@@ -156,6 +167,7 @@ enum supply peek_record(struct file *file, size_t offset, struct table_layout la
                                 more.cut};
         *count = split_row(file, layout, record->text);
     }
+    /* If the quote is never closed, the record is only its first line, and *count stays 0. */
     return *count > 0 || supply == SUPPLY_IDLE ? supply
                                                : peek_line(file, offset, MAX_LINE_BYTES, record);
 }

@@ -1,6 +1,7 @@
 /* srsieve's own files: a sequence such as 6*5^n-1, then its exponents, one a line. */
 #include "input/formats.h"
 
+/* Whether the line is a formula such as 6*5^n-1, whose only letter is the exponent n. */
 static bool is_sequence(struct slice line)
 {
     const char *variable = slice_find(line, "^n");

@@ -1,4 +1,5 @@
-/* Tallying what the columns of a sample hold, and how they bear on each other. */
+/* Tallies what each column of a sample holds, and how its numbers compare with the rest of their
+ * rows. */
 #include "input/table.h"
 
 #include <math.h>
@@ -6,7 +7,8 @@
 /* Numbers are of like size if neither is more than 2^2 times the other. */
 static const double like_bits = 2;
 
-/* Release 1.0.0 told an index by so many rows, and its choices stand. */
+/* A column's `counts_up` is decided by this many numbers.  Release 1.0.0 recognised an index by as
+ * many rows, and the columns that it chose must not change. */
 enum { COUNTED_ROWS = 20 };
 
 struct column *survey_column(struct survey *survey, size_t index)
@@ -16,7 +18,8 @@ struct column *survey_column(struct survey *survey, size_t index)
     return survey->columns.failed ? NULL : columns_of(survey) + index;
 }
 
-static void add_step(struct column *column, int64_t value)
+/* Adds a small number to the column, and tallies how it differs from the one before. */
+static void tally_step(struct column *column, int64_t value)
 {
     if (column->small++ == 0) {
         column->first = value;
@@ -45,7 +48,7 @@ void column_add(struct column *column, const struct table_cell *cell)
     if (cell->kind != CELL_NUMBER)
         return;
     if (cell->is_small)
-        add_step(column, cell->value);
+        tally_step(column, cell->value);
     column->min_bits = column->numbers == 0 ? cell->bits : MIN(column->min_bits, cell->bits);
     column->max_bits = MAX(column->max_bits, cell->bits);
     column->exceeds_one |= !cell->is_small || cell->value > 1 || cell->value < 0;
@@ -70,13 +73,16 @@ void survey_add_cell(struct survey *survey, struct table_cell cell)
     buffer_add(&survey->row, &cell, sizeof cell);
 }
 
-/* Large numbers that are too close to tell apart may be in either order. */
+/* Whether a may be less than b.  Large numbers are compared only by their logarithms, so two that
+ * are too close to tell apart may be in either order. */
 static bool may_precede(const struct table_cell *a, const struct table_cell *b)
 {
     return a->is_small && b->is_small ? a->value < b->value : a->bits <= b->bits;
 }
 
-static void note_order(struct survey *survey, const struct table_cell *cells, size_t count)
+/* Counts the row as ascending or descending if its numbers go on in that order from the last number
+ * of the rows above. */
+static void tally_order(struct survey *survey, const struct table_cell *cells, size_t count)
 {
     bool ascends = true, descends = true;
     for (const struct table_cell *cell = cells; cell < cells + count; cell++) {
@@ -92,7 +98,9 @@ static void note_order(struct survey *survey, const struct table_cell *cells, si
     survey->descending_rows += descends;
 }
 
-/* A size counts from 1 for the first digit, and the logarithm may be a little out. */
+/* Whether the cell's value is the length, in bits or in decimal digits, of a larger number whose
+ * log2 is `bits`.  A length is the logarithm rounded down, plus 1, and so is within 0.5 of the
+ * logarithm plus 0.5.  The further 0.01 allows for error in the logarithm. */
 static bool is_size_of(const struct table_cell *cell, double bits)
 {
     const double size = (double)cell->value - 0.5;
@@ -109,7 +117,7 @@ void survey_end_row(struct survey *survey)
     double max_bits = 0;
     for (size_t i = 0; i < count; i++)
         max_bits = MAX(max_bits, cells[i].bits);
-    uint64_t product = 1; /* of the numbers after this one, as a residue; 0 if not known */
+    uint64_t product = 1; /* of the numbers to the right, mod CELL_MODULUS; 0 if not known */
     for (size_t i = count; i-- > 0;) {
         const struct table_cell *cell = &cells[i];
         struct column *column = columns_of(survey) + i;
@@ -126,7 +134,7 @@ void survey_end_row(struct survey *survey)
         product = cell->is_exact ? product * cell->residue % CELL_MODULUS : 0;
         next = cell;
     }
-    note_order(survey, cells, count);
+    tally_order(survey, cells, count);
     survey->rows++;
     survey->row.size = 0;
 }

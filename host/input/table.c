@@ -3,16 +3,19 @@
 #include "base/plural.h"
 #include "input/formats.h"
 
+/* Whether most of this column's cells in the sample began as numbers do.  Only the first 64 columns
+ * are recorded. */
 static bool is_usually_digit_led(const struct table_state *table, size_t column)
 {
     return column < 64 && column < table->columns && (table->digit_led >> column & 1);
 }
 
-/* Between blanks an empty cell leaves no trace, and a name may be several words.  So a row of
- * another length is read only if the numbers around the chosen one start and end where they usually
- * do. */
-static bool keeps_its_place(const struct table_state *table, const struct slice *cells,
-                            size_t count)
+/* Whether the chosen column can be trusted in a row whose delimiter is blanks.  There an empty cell
+ * leaves no trace, and a name of several words looks like several cells.  So a row of unusual
+ * length, or any row of a ragged table, is read only if the numbers around the chosen cell start
+ * and end at their usual positions. */
+static bool chosen_cell_is_in_place(const struct table_state *table, const struct slice *cells,
+                                    size_t count)
 {
     if (count == table->columns && !table->is_ragged)
         return true;
@@ -28,17 +31,18 @@ static bool keeps_its_place(const struct table_state *table, const struct slice 
     return end == count || !is_digit_led(cells[end]);
 }
 
-static bool fits(const struct table_state *table, const struct slice *cells, size_t count)
+/* Whether the row has the chosen column, and is shaped enough like the sample's rows to be read. */
+static bool row_fits(const struct table_state *table, const struct slice *cells, size_t count)
 {
     if (count <= table->column)
         return false;
     if (is_by_blanks(table->layout))
-        return keeps_its_place(table, cells, count);
+        return chosen_cell_is_in_place(table, cells, count);
     return table->is_open_ended ||
            (count <= table->columns && (count >= table->least_columns || table->column == 0));
 }
 
-/* A name that we know, where a number should be. */
+/* Whether the row has no digit, and has a typical column name where a number should be. */
 static bool is_another_header(const struct table_state *table, const struct slice *cells,
                               size_t count, struct slice row)
 {
@@ -49,27 +53,30 @@ static bool is_another_header(const struct table_state *table, const struct slic
     return false;
 }
 
+/* Emits the chosen cell of a row, or else skips or refuses the row.  The row's `count` cells are
+ * already in file->cells, and a count of 0 means an unclosed quote. */
 static void read_row(struct file *file, struct slice row, size_t count)
 {
     const struct table_state *table = &file->table;
     const struct slice *cells = cells_of(file);
-    const bool is_new = !as_first_release(file);
+    const bool uses_current_rules = !as_first_release(file);
     if (count > 1 && (slice_is(cells[0], "total") || slice_is(cells[0], "sum")))
         emit_note(file, "skipped the row of totals '%.*s'", SLICE_SHOWN(row));
     else if (count == 0)
         emit_error(file, "'%.*s': a quote is never closed", SLICE_SHOWN(row));
-    else if (is_new && count > table->column && !is_digit(table->name[0]) && table->name[0] &&
-             slice_is(cells[table->column], table->name))
+    else if (uses_current_rules && count > table->column && !is_digit(table->name[0]) &&
+             table->name[0] && slice_is(cells[table->column], table->name))
         skip_other_line(file, row); /* the header again, as where files are joined */
-    else if (is_new && !is_digit(*row.at) && is_another_header(table, cells, count, row))
+    else if (uses_current_rules && !is_digit(*row.at) &&
+             is_another_header(table, cells, count, row))
         abandon(file,
                 "'%.*s': this is another table's header, so the rest is not read; give it a file "
                 "of its own",
                 SLICE_SHOWN(row));
-    else if (!fits(table, cells, count) && count == table->columns)
+    else if (!row_fits(table, cells, count) && count == table->columns)
         emit_error(file, "'%.*s': the row's words and numbers are not in their usual places",
                    SLICE_SHOWN(row));
-    else if (!fits(table, cells, count))
+    else if (!row_fits(table, cells, count))
         emit_error(file, "'%.*s': the row has %zu cell%s, and the table %zu", SLICE_SHOWN(row),
                    count, plural(count), table->columns);
     else if (slice_length(cells[table->column]) == 0)

@@ -19,7 +19,8 @@ static inline const struct slice *cells_of(const struct file *file)
     return BUFFER_ITEMS(&file->cells, struct slice);
 }
 
-/* The next row, split.  It goes on over line ends while a quote is open. */
+/* Finds the row that starts `offset` bytes ahead, and splits it as split_row does, which gives
+ * *count.  The row continues over line ends while a quote is open. */
 enum supply peek_record(struct file *file, size_t offset, struct table_layout layout,
                         struct line *record, size_t *count);
 bool is_empty_row(struct slice row);
@@ -34,16 +35,18 @@ enum cell_kind {
     CELL_OTHER
 };
 
-/* A prime that is near no power of 2 or 10, by which numbers of one form would look alike. */
+/* Cells are compared by their residues modulo this prime.  It is far from any power of 2 or 10,
+ * since such a modulus would give numbers of one form similar residues. */
 #define CELL_MODULUS UINT64_C(3141592661)
 
+/* What is known of one cell. */
 struct table_cell {
     enum cell_kind kind;
     struct slice text;
     bool has_value;
     double bits;      /* log2 of the magnitude, or 0 if that is below 1 or not known */
     bool is_exact;    /* it is not negative, and `residue` is known */
-    uint64_t residue; /* by CELL_MODULUS */
+    uint64_t residue; /* modulo CELL_MODULUS */
     bool is_small;    /* it is a literal that `value` holds */
     int64_t value;
     bool is_label;        /* 7. or 7: or 7) */
@@ -60,32 +63,36 @@ void emit_cell(struct file *file, struct slice cell, bool keeps_blanks);
 
 /* survey.c */
 
+/* The tallies for one column of a sample. */
 struct column {
     char name[NAME_BYTES], example[24];
-    /* Counts of its cells. */
+    /* Counts of its cells.  `others` are neither empty nor one number, and include `several` and
+     * `hexadecimal`.  `fractions` are like 1.500, and `sure_fractions` like 1.5.  `valueless` are
+     * expressions that cannot be evaluated. */
     uint32_t numbers, others, several, hexadecimal, small, labels, fractions, sure_fractions,
         valueless, digit_led;
-    uint32_t below_next, above_next; /* the row's next number */
-    uint32_t unlike_next;
-    uint32_t sizes;    /* the digits or the bits of the row's largest number */
-    uint32_t products; /* of the rest of the row */
-    /* From each small number to the next. */
+    /* Counts of its numbers, by how they compare with the rest of their rows. */
+    uint32_t below_next, above_next; /* less, or greater, than the next number to the right */
+    uint32_t unlike_next;            /* different from that number by a factor of over 4 */
+    uint32_t sizes;    /* equal to the digits or the bits of the row's largest number */
+    uint32_t products; /* equal to the product of the numbers to the right */
+    /* Counts of the steps from each small number to the next: +1, -1, and any increase. */
     uint32_t steps_up, steps_down, rises;
-    int64_t first, last;
+    int64_t first, last; /* of its small numbers */
     uint64_t greatest_rise;
     double min_bits, max_bits;
     bool counts_up; /* by ones, from 1 or below */
     bool exceeds_one;
     bool sizes_hundreds; /* some of its `sizes` are of numbers from 100 up */
-    bool labels_rows;    /* as R and pandas write it, with no name */
-    bool is_path;        /* of a key in JSON */
+    bool labels_rows;    /* it holds the row labels that R and pandas write with no name */
+    bool is_path;        /* `name` is the path of a key in JSON */
 };
 
-/* All zeros is an empty one. */
+/* The tallies for all the columns of a sample.  A zeroed survey is empty. */
 struct survey {
-    struct buffer columns, row; /* of struct column, and of struct cell */
+    struct buffer columns, row; /* of struct column, and of struct table_cell */
     uint32_t rows, ascending_rows, descending_rows;
-    struct table_cell last; /* of the last row's numbers; its text is not kept */
+    struct table_cell last; /* the last number seen; its text may no longer be valid */
 };
 
 static inline struct column *columns_of(const struct survey *survey)
@@ -103,7 +110,8 @@ static inline bool holds_numbers(const struct column *column)
     return column->numbers > column->others;
 }
 
-/* A measurement is now and then a whole number. */
+/* Whether at least a fifth of the column's cells are fractions.  The share is low because some
+ * measurements happen to be whole numbers. */
 static inline bool holds_fractions(const struct column *column)
 {
     return 5 * column->sure_fractions >= MAX(column->numbers + column->others, 1);
@@ -114,15 +122,16 @@ static inline bool holds_bare_hex(const struct column *column)
     return 2 * column->hexadecimal > column->numbers + column->others;
 }
 
-/* Adds columns up to this one.  Returns null when out of memory. */
+/* Returns the column at `index`, after adding any columns that are missing, or null when out of
+ * memory. */
 struct column *survey_column(struct survey *survey, size_t index);
 void column_add(struct column *column, const struct table_cell *cell);
 
-/* A row is its cells, one by one, and then its end. */
+/* To tally a row, add each of its cells from left to right, and then call survey_end_row. */
 void survey_add_cell(struct survey *survey, struct table_cell cell);
 void survey_end_row(struct survey *survey);
 
-/* Abandons the file if the survey ran out of memory. */
+/* Frees the survey, and abandons the file if the survey ran out of memory. */
 void survey_free(struct file *file, struct survey *survey);
 
 /* kinds.c */
@@ -133,28 +142,30 @@ bool gives_sizes(const struct column *column);
 bool has_words(const struct survey *survey);
 bool has_index(const struct survey *survey);
 
-/* Whether the rows are a table's, and not a list's.  `is_whole` says that they are all there are.
- */
+/* Whether the columns differ in kind, which makes the rows a table and not a list.  `is_whole` says
+ * that the sample holds the whole file. */
 bool columns_differ(const struct survey *survey, bool is_whole);
 
 /* columns.c */
 
+/* How the columns are named, which affects the choice among them and its messages. */
 struct heading {
     const char *noun;  /* "column" or "key" */
     bool is_named;     /* by a header, or by keys */
-    bool may_be_title; /* its words are parted only by blanks */
-    bool may_be_list;  /* a list's reader could take the rows */
+    bool may_be_title; /* the names may be only a title or a comment */
+    bool may_be_list;  /* the rows could also be read as a list */
 };
 
 bool is_plain_name(struct slice name);
 bool is_plainly_named(const struct column *columns, size_t count, size_t which);
 bool names_parameters(const struct column *columns, size_t count);
 
-/* Returns `count`, or more, if there is no such column. */
+/* Returns the index of the column that --column's argument gives by name or position.  Returns
+ * `count`, or more, if there is no such column. */
 size_t asked_column(const char *asked, const struct column *columns, size_t count);
 
-/* The column that was asked for, or else the one that clearly holds the candidates.  Abandons the
- * file if there is none. */
+/* Returns the index of the column that was asked for, or else of the one that clearly holds the
+ * candidates.  Abandons the file if there is none. */
 size_t choose_column(struct file *file, const struct survey *survey, const char *asked,
                      struct heading heading);
 

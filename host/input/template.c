@@ -5,25 +5,27 @@
 
 #include <inttypes.h>
 
+/* Copies the header's terms into template->terms, with a newline after each, no blanks, and * for
+ * each point.  Sets `variables` and `chained`.  Returns an error message, or null on success. */
 static const char *read_terms(struct template *template, struct slice text)
 {
     struct buffer *terms = &template->terms;
     bool independent = false;
     size_t count = 1, length = 0;
     for (const char *at = text.at; at < text.end; at++) {
-        const bool parts = *at == '&' || *at == '|';
+        const bool ends_term = *at == '&' || *at == '|';
         if (*at == '$' && (at + 1 == text.end || !is_letter(at[1])))
             return "a $ is not followed by a letter";
-        if (parts && length == 0)
+        if (ends_term && length == 0)
             return "a term of the template is empty";
         if (*at == '$')
             template->variables = MAX(template->variables, (uint32_t)((at[1] | 32) - 'a' + 1));
         template->chained |= *at == '&';
         independent |= *at == '|';
-        count += parts;
-        length = parts ? 0 : length + !is_blank(*at);
+        count += ends_term;
+        length = ends_term ? 0 : length + !is_blank(*at);
         if (!is_blank(*at))
-            buffer_add_char(terms, *(parts ? "\n" : *at == '.' ? "*" : at));
+            buffer_add_char(terms, *(ends_term ? "\n" : *at == '.' ? "*" : at));
     }
     buffer_add_char(terms, '\n');
     return length == 0 ? "a term of the template is empty"
@@ -55,7 +57,9 @@ uint32_t stated_depth(struct slice text)
     return (uint32_t)depth;
 }
 
-/* Rows share a quota when their file, template and value are the same. */
+/* Emits the item that puts the next row under the header's {number_primes,...} or
+ * {number_comps,...} limit.  Rows count toward the same limit if they have the same file, template
+ * and value of the limit's variable, so the item's key is made of those three. */
 static void emit_quota(struct file *file, struct slice value)
 {
     const struct template *template = &file->template;
@@ -71,6 +75,8 @@ static void emit_quota(struct file *file, struct slice value)
          slice_of(buffer_string(key)));
 }
 
+/* Emits one row: each term of the template, with values[0] pasted in for $a, values[1] for $b, and
+ * so on. */
 void template_emit(struct file *file, const struct slice *values)
 {
     const struct template *template = &file->template;
@@ -116,7 +122,7 @@ void template_emit_integers(struct file *file, const int64_t *values)
     template_emit(file, texts);
 }
 
-/* A letter that stands alone among operators, as in k*2^n+1. */
+/* Whether the line is a formula, with a letter that stands alone among operators, as in k*2^n+1. */
 static bool has_variable(struct slice line)
 {
     if (!slice_has_any_of(line, "^*!#") || !slice_has_digit(line) || is_title(line))

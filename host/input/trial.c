@@ -1,11 +1,15 @@
-/* Reading a file's first rows ahead, so that one that is wrong throughout gets one message. */
+/* Reads a file's first rows ahead, on a copy of its state, so that a file in which nothing can be
+ * read gets one message, and not one for each line. */
 #include "input/formats.h"
 
 #include "expression/expression.h"
 
-/* Fewer errors are each given, unless they all have one cause. */
+/* A file is refused as a whole after MANY_ERRORS errors, or after two if the trial saw the whole
+ * file and they have one cause.  Causes are the same if their first CAUSE_BYTES bytes are. */
 enum { MANY_ERRORS = 4, CAUSE_BYTES = 20 };
 
+/* What the trial has found so far.  `first` and `first_line` are the message and the line of its
+ * first error. */
 struct trial_reading {
     size_t errors;
     bool has_candidate, has_one_cause;
@@ -13,6 +17,7 @@ struct trial_reading {
     char first[400];
 };
 
+/* Returns an error message without the quoted input that starts it. */
 static const char *cause_in(const char *message)
 {
     const char *quote = strstr(message, "': ");
@@ -28,6 +33,8 @@ static void add_error(struct trial_reading *trial, uint64_t line, const char *me
     trial->has_one_cause &= strncmp(cause_in(message), cause_in(trial->first), CAUSE_BYTES) == 0;
 }
 
+/* Tallies one item as an error or a candidate.  An expression is a candidate if expression_estimate
+ * accepts it. */
 static void try_item(struct trial_reading *trial, const struct item *item, struct slice text)
 {
     char message[sizeof trial->first];
@@ -52,7 +59,9 @@ static void try_item(struct trial_reading *trial, const struct item *item, struc
     }
 }
 
-/* A copy of the file that ends at the last whole line read so far, and shares only that text. */
+/* Copies the file's state, so that reading the copy changes nothing in the file.  The copy shares
+ * only the buffer of text.  It ends at the last whole line that is already there, and never reads
+ * from the source. */
 static void copy_for_trial(struct file *copy, const struct file *file)
 {
     *copy = *file;
@@ -67,7 +76,8 @@ static void copy_for_trial(struct file *copy, const struct file *file)
     copy->supply = SUPPLY_END;
 }
 
-/* Returns whether it read to the end of the copy. */
+/* Reads the copy until it finds a candidate, has SAMPLE_LINES errors, or reaches the end.  Returns
+ * whether it reached the end. */
 static bool run_trial(struct trial_reading *trial, struct file *copy)
 {
     struct chunk chunk = {0};
@@ -76,7 +86,8 @@ static bool run_trial(struct trial_reading *trial, struct file *copy)
     while (supply == SUPPLY_MORE && !trial->has_candidate && trial->errors < SAMPLE_LINES) {
         chunk.items.size = chunk.text.size = 0;
         supply = formats[copy->format].step(copy);
-        /* The real reading will meet the same trouble, and say so itself. */
+        /* These failures end the trial with no refusal, and are left for the real reading to
+         * report. */
         trial->has_candidate = copy->abandoned || file_ran_out_of_memory(copy) || chunk.text.failed;
         for (size_t i = 0; i < BUFFER_COUNT(&chunk.items, struct item) && !trial->has_candidate;
              i++) {
