@@ -6,7 +6,9 @@ bool is_abc_header(struct slice line)
     return slice_take(&line, "ABC") && slice_find(line, "$") < line.end;
 }
 
-/* {number_primes,$a,1} or {number_comps,$a,1} */
+/* Sets the template's quota from a header's comment, if that has {number_primes,$a,COUNT} or
+ * {number_comps,$a,COUNT}.  Such a comment asks that the rows with one value of $a be skipped once
+ * COUNT of them have been prime, or composite. */
 static void read_quota(struct file *file, struct slice comment)
 {
     struct template *template = &file->template;
@@ -38,8 +40,10 @@ static void read_quota(struct file *file, struct slice comment)
                 template->quota_counts_composites ? "comps" : "primes");
 }
 
-/* "Sieved to N" or "Sieved to: N".  srsieve writes it on only the first of its ABCD headers.  No
- * sieve can have thinned the loops of ABC2. */
+/* Sets the sieve depth from "Sieved to N" or "Sieved to: N" in a header's comment.  srsieve writes
+ * that on only the first of its ABCD headers, so an ABCD header (`differences`) without it keeps
+ * the depth of the one before.  An ABC2 header (`loops`) gets depth 0, since no sieve can have
+ * removed rows from its loops. */
 static void read_depth(struct template *template, struct slice comment, bool differences,
                        bool loops)
 {
@@ -51,7 +55,8 @@ static void read_depth(struct template *template, struct slice comment, bool dif
     template->abcd_depth = differences ? template->depth : 0;
 }
 
-/* One bad difference would shift every later row, so it ends the block. */
+/* Adds an ABCD row's differences to the variables' totals, and emits the resulting row.  One bad
+ * difference would shift every later row, so it refuses all rows up to the next header. */
 static void add_differences(struct file *file, struct slice line)
 {
     struct template *template = &file->template;
@@ -70,8 +75,9 @@ static void add_differences(struct file *file, struct slice line)
     template_emit_integers(file, template->totals);
 }
 
-/* LLR reads the c of its own templates as a number, which needs no sign.  Returns that variable's
- * place from 1, or 0.  In a shape, v is a variable and d is digits. */
+/* Returns the variable (1 for $a) that is the c of one of LLR's own templates, such as $a*$b^$c$d,
+ * or 0 for any other template.  LLR reads that c as a number, which needs no sign.  The template is
+ * matched by its shape, in which v stands for a variable and d for a run of digits. */
 static uint32_t find_addend(struct slice terms)
 {
     static const char *const shapes[] = {"v*v^vv",     "d*v^vv",     "v*d^vv", "v*v^dv",
@@ -92,6 +98,8 @@ static uint32_t find_addend(struct slice terms)
     return (uint32_t)((names[strcspn(shape, "^") + 2] | 32) - 'a' + 1);
 }
 
+/* Starts a new template from an ABC, ABCD or ABC2 header.  An ABCD header also holds its first row,
+ * in square brackets, which is emitted here. */
 static void read_header(struct file *file, struct slice line)
 {
     struct template *template = &file->template;
@@ -142,6 +150,7 @@ enum supply abc_step(struct file *file)
         loops_emit_next(file);
         return SUPPLY_MORE;
     }
+    /* An ABC2 header's loops are all defined once the next header or the file's end comes. */
     if (file->template.rows == ROWS_LOOPS) {
         struct line next;
         const enum supply supply = peek_line(file, 0, 1 << 16, &next);

@@ -1,9 +1,10 @@
 #include "input/attempt.h"
 
-/* A row of the sample is joined with so many lines after it, while a quote is open. */
+/* A row of the sample may span up to this many lines while a quote is open. */
 enum { MAX_JOINED_LINES = 20 };
 
-/* Splits the row that starts at line *next, and moves on. */
+/* Splits the row that starts at sample line *next into the file's cells, and moves *next past the
+ * row.  Returns the number of cells, or 0 if a quote is never closed. */
 static size_t split_next(struct file *file, const struct table_attempt *attempt, size_t *next)
 {
     const struct sample *sample = attempt->sample;
@@ -19,15 +20,16 @@ static size_t split_next(struct file *file, const struct table_attempt *attempt,
     return count;
 }
 
+/* Whether a cell could be a column's name. */
 static bool is_name(struct file *file, struct slice cell)
 {
     const enum cell_kind kind = examine_cell(file, cell).kind;
-    /* Under --hex, a short word such as "a" or "face" is a name beside others that are. */
+    /* Under --hex, a short word such as "a" or "face" reads as a number, but may be a name. */
     return kind != CELL_NUMBER ||
            (file->options->hex && slice_length(cell) < 8 && !slice_has_digit(cell));
 }
 
-/* pandas numbers the columns that have no names, from 0. */
+/* Whether the cells are 0, 1, 2 and so on, which is how pandas heads columns that have no names. */
 static bool is_numbering(const struct slice *cells, size_t count)
 {
     int64_t value;
@@ -37,6 +39,8 @@ static bool is_numbering(const struct slice *cells, size_t count)
     return count > 0;
 }
 
+/* Whether the sample's first row is a header.  That is so if it is pandas' numbering, or under
+ * --hex has the name that --column gives, or has only names and is not a list of numbers. */
 static bool is_header(struct file *file, const struct table_attempt *attempt)
 {
     const size_t count = split_next(file, attempt, &(size_t){0});
@@ -61,12 +65,14 @@ static bool is_header(struct file *file, const struct table_attempt *attempt)
     return has_name && (has_words || count_items(line) == 0);
 }
 
+/* Whether a line is more than punctuation, a rule, a closing word, a footer or a page's heading. */
 static bool is_data(struct slice content)
 {
     return slice_length(slice_trim_of(content, " \t,;\"[]{}|")) > 0 && !is_rule(content) &&
            !is_closing(content) && !is_footer(content) && !slice_has(content, "  Page ");
 }
 
+/* Summarises the row that starts at sample line *next, and moves *next past the row. */
 static struct outline outline_of(struct file *file, const struct table_attempt *attempt,
                                  size_t *next)
 {
@@ -79,8 +85,10 @@ static struct outline outline_of(struct file *file, const struct table_attempt *
     return outline;
 }
 
-/* Under a delimited header, a row has the header's cells.  Otherwise it has two or more, and is no
- * tuple. */
+/* Whether a line, just split into `count` cells, counts as a row of the table.  Under a header with
+ * a delimiter other than blanks, a row must have as many cells as the header.  Otherwise it needs
+ * two or more, or one if the layout is UNPARTED.  A tuple is a row only if an option says that this
+ * is a table. */
 static bool is_row(const struct file *file, const struct table_attempt *attempt,
                    struct slice content, size_t count)
 {
@@ -106,6 +114,7 @@ static void survey_row(struct file *file, struct table_attempt *attempt, size_t 
     attempt->max_count = MAX(attempt->max_count, count);
 }
 
+/* Adds every row below the header to the survey, and counts the lines that are not rows. */
 static void survey_rows(struct file *file, struct table_attempt *attempt)
 {
     const struct sample *sample = attempt->sample;
@@ -131,7 +140,9 @@ static void survey_rows(struct file *file, struct table_attempt *attempt)
     }
 }
 
-/* R and pandas give the column of row labels no name, and set the other names flush right. */
+/* Whether a header line of `count` names matches the surveyed columns.  R and pandas give the
+ * column of row labels no name, and align the other names to the right.  So this sets *shift to 1
+ * if one name is lacking and the first column looks like row labels, and otherwise to 0. */
 static bool names_fit(const struct table_attempt *attempt, struct slice line, size_t count,
                       size_t *shift)
 {
@@ -146,7 +157,8 @@ static bool names_fit(const struct table_attempt *attempt, struct slice line, si
     return *shift || (count >= attempt->least_count && count <= attempt->max_count);
 }
 
-/* Names the columns by a line, if its cells fit them. */
+/* Names the survey's columns from the cells of `line`.  Returns false if the cells do not match the
+ * columns. */
 static bool take_names(struct file *file, struct table_attempt *attempt, struct table_layout layout,
                        struct slice line)
 {
@@ -164,7 +176,9 @@ static bool take_names(struct file *file, struct table_attempt *attempt, struct 
     return true;
 }
 
-/* Names of several words may stand over rows that single blanks part. */
+/* Names the columns from the sample's first row, and returns whether the names matched.  Names of
+ * several words may stand over rows that are split at single blanks, so a header is also tried
+ * split at wide gaps. */
 static bool take_header(struct file *file, struct table_attempt *attempt)
 {
     const struct sample *sample = attempt->sample;

@@ -1,15 +1,16 @@
-/* A sample, read as a table in one layout.  Private to the reader. */
+/* An attempt to read a sample as a table, with one delimiter.  layout.c judges the results.
+ * Private to the reader. */
 #ifndef SOLOVAY_INPUT_ATTEMPT_H
 #define SOLOVAY_INPUT_ATTEMPT_H
 
 #include "input/formats.h"
 #include "input/table.h"
 
-/* The outline of a row. */
+/* A summary of one row, by which the first row is compared with the second. */
 struct outline {
     struct slice content;
     size_t width, count; /* in bytes, and in cells */
-    size_t first_number; /* the count, if no cell is one */
+    size_t first_number; /* the index of the first cell that is a number, or `count` if none is */
 };
 
 struct table_attempt {
@@ -17,22 +18,28 @@ struct table_attempt {
     struct table_layout layout;
     bool is_expected; /* an option says that this is a table */
 
-    struct outline first, second; /* the second's count is 0 if there is none */
-    size_t first_lines;
-    bool has_header, names_fit;
-    bool is_series; /* of pandas, by its last line */
+    /* The first row, and the next row of data.  second.count is 0 if there is no such row. */
+    struct outline first, second;
+    size_t first_lines; /* how many lines of the sample the first row spans */
+    bool has_header;    /* the first row looks like names */
+    bool names_fit;     /* those names match the columns below, and have been given to them */
+    bool is_series;     /* a line has "dtype: ", with which pandas ends a Series */
     struct survey survey;
     size_t least_count, max_count, usual_count; /* of the cells in the rows surveyed */
-    /* Rows left out of the survey: with one cell, with more than the header, and lists. */
+    /* single_rows counts all lines of data that is_row kept out of the survey, as for having only
+     * one cell.  Of those, longer_rows have more cells than the first row, and bare_rows can be
+     * read as lists. */
     size_t single_rows, longer_rows, bare_rows;
-    enum reading reading; /* of the delimiter between digits */
-    bool may_group;
+    enum reading reading; /* whether the delimiter separates numbers or groups digits */
+    bool may_group;       /* some digits could be read either way, as in 101,103 */
 };
 
-/* Fills in all but the first three fields.  The caller frees the survey. */
+/* Splits and surveys the sample's rows.  The caller sets `sample`, `layout.delimiter` and
+ * `is_expected`, zeroes the rest, and frees the survey afterwards. */
 void attempt_read(struct file *file, struct table_attempt *attempt);
 
-/* Names the columns by the last comment above them, if it fits: NumPy writes its headers so. */
+/* Names the columns from the last comment above the data, which is where NumPy writes its header.
+ * Returns false if the comment is not one name for each column. */
 bool attempt_take_comment(struct file *file, struct table_attempt *attempt);
 
 #endif

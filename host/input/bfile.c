@@ -1,15 +1,19 @@
 /* OEIS b-files: an index and a value on each line. */
 #include "input/formats.h"
 
+/* After INDEXED_LINES_NEEDED consecutive indices, a line that breaks the pattern does not rule out
+ * a b-file.  At most INDEXED_LINES_SEEN lines are looked at. */
 enum { INDEXED_LINES_NEEDED = 3, INDEXED_LINES_SEEN = 20 };
 
+/* Whether the file is named as the OEIS names b-files, as in b000040.txt. */
 static bool named_as_bfile(const char *path)
 {
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
     return name[0] == 'b' && strspn(name + 1, "0123456789") == 6 && name[7] == '.';
 }
 
-/* Returns the value.  A comma may part it from the index, unless it might be grouping digits. */
+/* Sets *index to the text before the line's first blank, comma or semicolon, and returns the value
+ * that follows.  The caller must allow for a comma or a blank that only groups digits. */
 static struct slice split_pair(struct slice line, struct slice *index)
 {
     *index = (struct slice){line.at, line.at};
@@ -25,12 +29,16 @@ static bool is_pair_of_integers(struct slice line, int64_t *index)
     return slice_to_integer(first, index) && slice_is_integer(value);
 }
 
-/* Counts the lines from the first on that are pairs with consecutive indices; 0 if one is not. */
+/* Counts the leading lines, up to any closing word, that are pairs of integers with consecutive
+ * indices.  The count is 0 if one of the first INDEXED_LINES_NEEDED lines breaks that pattern.
+ * Sets *all_grouped if each counted line could also be one number in groups of three.  Returns
+ * SUPPLY_IDLE if a slow pipe must send more first. */
 static enum supply count_indexed(struct file *file, size_t *count, bool *all_grouped)
 {
     struct line line = {0};
     int64_t index, previous = 0;
     for (*count = 0, *all_grouped = true; *count < INDEXED_LINES_SEEN; ++*count, previous = index) {
+        /* Do not wait for a pipe once the lines in hand are enough to decide. */
         if (*count >= INDEXED_LINES_NEEDED && !*all_grouped &&
             file->at + line.end == file->text.size && !file->source.size)
             break;
@@ -56,7 +64,8 @@ enum finding find_bfile(struct file *file, struct slice first)
         return FOUND;
     if (count_indexed(file, &indexed, &all_grouped) == SUPPLY_IDLE)
         return UNDECIDED;
-    /* "1 009", "2 003" are as likely to be thousands, which --commas or --input-format settles. */
+    /* Lines such as "1 009" and "2 003" are as likely to be thousands, so more of them are needed.
+     * The user can decide with --commas or --input-format. */
     if (indexed < (all_grouped ? INDEXED_LINES_NEEDED : 2) ||
         file->options->commas == READING_GROUP)
         return NOT_FOUND;

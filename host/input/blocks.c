@@ -1,7 +1,9 @@
 /* Numbers whose digits are wrapped over lines, or set in blocks. */
 #include "input/formats.h"
 
-/* A list's numbers may well be of one length, so it takes this much to suggest pieces. */
+/* The numbers of an ordinary list may well all have one length.  So text is taken for the pieces of
+ * one number only if its lines have MIN_WRAPPED_DIGITS digits, or it has MIN_BLOCKS blocks of
+ * MIN_BLOCK_DIGITS digits. */
 enum { MIN_WRAPPED_DIGITS = 30, MIN_BLOCK_DIGITS = 4, MIN_BLOCKS = 4 };
 
 void extend_block(struct file *file, struct slice digits, bool hexadecimal)
@@ -41,11 +43,15 @@ void close_block(struct file *file)
     file->block = (struct block_state){0};
 }
 
-/* The pieces of one paragraph.  Those of a number are all of one length, but for the first or the
- * last. */
+/* A tally of the pieces, or words, of one paragraph.  The pieces of one number all have the same
+ * length, except that the first or the last may be shorter. */
 struct pieces {
-    size_t count, first, usual, last;
-    bool is_uneven, starts_with_zero, has_zero, has_even;
+    size_t count;
+    size_t first, usual, last; /* lengths; `usual` is the greater of the first two */
+    bool is_uneven;        /* a piece is not all digits, or an inner one has an unusual length */
+    bool starts_with_zero; /* the first piece begins with 0 */
+    bool has_zero;         /* a later piece has a leading zero */
+    bool has_even;         /* a piece of the usual length is even, and so an unlikely candidate */
 };
 
 static void add_piece(struct pieces *pieces, struct slice piece, bool hexadecimal)
@@ -63,6 +69,8 @@ static void add_piece(struct pieces *pieces, struct slice piece, bool hexadecima
     pieces->has_even |= pieces->last == pieces->usual && is_one_of(piece.end[-1], "02468ACEace");
 }
 
+/* Judges whether a paragraph of `lines` lines is one number in pieces.  `is_complete` says that the
+ * sample holds the paragraph's end. */
 static enum wrapping judge_pieces(const struct pieces *pieces, size_t lines, bool is_complete)
 {
     const bool is_in_blocks = pieces->count > lines;
@@ -72,7 +80,8 @@ static enum wrapping judge_pieces(const struct pieces *pieces, size_t lines, boo
         pieces->usual < (is_in_blocks ? MIN_BLOCK_DIGITS : MIN_WRAPPED_DIGITS))
         return NOT_WRAPPED;
     const size_t shortest = MIN(pieces->first, is_complete ? pieces->last : pieces->usual);
-    /* A list that is padded with zeros has one length, and any other has no leading zeros. */
+    /* A leading zero suggests a piece, since a list has leading zeros only if it is padded, and
+     * then all its numbers have one length. */
     if (pieces->has_zero && !pieces->starts_with_zero)
         return shortest < pieces->usual ? WRAPPED : PERHAPS_WRAPPED;
     const bool ends_short = is_complete && pieces->last + (is_in_blocks ? 0 : 1) < pieces->usual;

@@ -5,7 +5,9 @@
 
 #include <math.h>
 
-/* Dates and measurements have the form of expressions, but are no candidates. */
+/* Whether a cell looks like a candidate: an expression, or an integer in grouped digits or with a
+ * decimal mark.  Dates such as 2020-01-05 and measurements such as 1.25 have the form of
+ * expressions, but do not count. */
 bool is_numeric(struct slice cell)
 {
     const char *mark = skip_digits(cell.at, cell.end);
@@ -22,12 +24,14 @@ bool is_numeric(struct slice cell)
            expression_is_well_formed(cell.at, slice_length(cell));
 }
 
+/* Whether a cell begins with a digit, after any signs and opening brackets. */
 bool is_digit_led(struct slice cell)
 {
     cell = slice_trim_of(cell, "+-(");
     return cell.at < cell.end && is_digit(*cell.at);
 }
 
+/* Whether a cell ends with a colon, or numbers an item, as "7." and "7)" do. */
 static bool is_label(struct slice cell)
 {
     return slice_length(cell) > 1 &&
@@ -35,7 +39,8 @@ static bool is_label(struct slice cell)
                                     slice_is_digits((struct slice){cell.at, cell.end - 1})));
 }
 
-/* With no comment, no mark after a label and none of Markdown's, and in our notation. */
+/* Returns a cell in the expression parser's notation, without any comment, Markdown marks, or colon
+ * or bracket that ends a label.  The result lasts until the next call of plain_notation. */
 static struct slice plain_cell(struct file *file, struct slice cell)
 {
     if (as_first_release(file) || (slice_is_digits(cell) && !file->options->hex))
@@ -49,7 +54,8 @@ static struct slice plain_cell(struct file *file, struct slice cell)
     return plain_notation(file, cell, true);
 }
 
-/* 4.73e+00 and 1e-05 have the form of literals. */
+/* Whether the text is a float with an exponent that is not a whole number, such as 4.73e+00 or
+ * 1e-05.  Those would otherwise pass as well-formed literals. */
 static bool is_float_with_fraction(struct slice text)
 {
     char copy[48], *end;
@@ -61,7 +67,8 @@ static bool is_float_with_fraction(struct slice text)
     return *end == '\0' && value != floor(value);
 }
 
-/* 1-20 and 2001-11 have the form of differences. */
+/* Whether the text is a span such as 1-20, or a month such as 2001-11.  Those would otherwise pass
+ * as subtractions. */
 static bool is_span_or_month(struct slice text)
 {
     const char *dash = slice_find(text, "-");
@@ -72,6 +79,7 @@ static bool is_span_or_month(struct slice text)
            (left < right || (left >= 1700 && left < 2100 && text.end - dash == 3 && right <= 12));
 }
 
+/* Fills in a cell's size, residue and value from an integer, whose digits may be grouped. */
 static void measure_digits(struct table_cell *cell, struct slice text)
 {
     double leading = 0;
@@ -91,6 +99,8 @@ static void measure_digits(struct table_cell *cell, struct slice text)
     cell->is_small = slice_to_integer(text, &cell->value);
 }
 
+/* Fills in a cell's size, residue and value from an expression, as far as they are cheap to
+ * find. */
 static void measure_expression(struct table_cell *cell, struct slice text)
 {
     struct error error;
@@ -101,7 +111,7 @@ static void measure_expression(struct table_cell *cell, struct slice text)
     if (cell->has_value) {
         cell->residue = mpz_fdiv_ui(value, CELL_MODULUS);
         cell->is_exact = mpz_sgn(value) > 0;
-        /* 7.0 and 0x7 count like 7. */
+        /* Any literal can be small, so 7.0 and 0x7 are treated as 7 is. */
         cell->is_small =
             cell->bits < 62 && is_digit(*text.at) && !slice_has_any_of(text, "+-*/%^!#");
         cell->value = cell->is_small ? mpz_get_si(value) : 0;
@@ -109,6 +119,7 @@ static void measure_expression(struct table_cell *cell, struct slice text)
     mpz_clear(value);
 }
 
+/* Classifies a cell, and measures it if it is a number. */
 struct table_cell examine_cell(struct file *file, struct slice text)
 {
     struct table_cell cell = {CELL_NUMBER, text, .is_label = is_label(text)};

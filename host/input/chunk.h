@@ -1,7 +1,9 @@
-/* A stretch of input, understood but not yet evaluated: the unit of work for threads and ranks.
+/* A chunk is a stretch of input that has been cut into items, but not yet evaluated.  It is the
+ * unit of work for threads and MPI ranks.
  *
- * A row is what is never split: one number, or those of one twin or chain.  Rows are numbered
- * through the whole input, and the numbers say where to resume and which shard a row is in. */
+ * A row is never split between chunks.  It is one number, or the numbers of one twin or chain.
+ * Rows are numbered through the whole input, and the numbers say where to resume and which shard a
+ * row is in. */
 #ifndef SOLOVAY_INPUT_CHUNK_H
 #define SOLOVAY_INPUT_CHUNK_H
 
@@ -12,18 +14,22 @@ enum item_kind {
     ITEM_LINES,    /* `amount` lines of decimal digits, a row each */
     ITEM_RECORDS,  /* `amount` raw records, a row each */
     ITEM_INTERVAL, /* `amount` consecutive integers of a range, or random draws, a row each */
-    ITEM_QUOTA,    /* opens a row that is skipped once the key, its text, has had `amount` hits */
+    /* Opens a row that is skipped once `amount` rows with the same key have been prime, or
+     * composite under ITEM_COUNTS_COMPOSITES.  The item's text is the key. */
+    ITEM_QUOTA,
     ITEM_ERROR,
     ITEM_NOTE
 };
 
 enum item_flag {
-    ITEM_FROM_TEMPLATE = 1,
+    ITEM_FROM_TEMPLATE = 1, /* it is parsed with EXPRESSION_TEMPLATE */
     ITEM_NEEDS_EARLIER = 2, /* it is tested only if the row's earlier numbers, one or more, pass */
-    ITEM_COUNTS_COMPOSITES = 4,
-    ITEM_HALF_SIEVED = 8 /* (n - 1) / 2 is sieved as deeply */
+    ITEM_COUNTS_COMPOSITES = 4, /* for an ITEM_QUOTA */
+    ITEM_HALF_SIEVED = 8        /* (n - 1) / 2 is sieved as deeply as n */
 };
 
+/* One entry of a chunk.  Its text is the `length` bytes at `offset` in the chunk's text, and `file`
+ * is the index of its input file. */
 struct item {
     uint64_t row, line; /* the line is 0 for a file as a whole */
     uint32_t file, offset, length, amount;
@@ -32,9 +38,11 @@ struct item {
 
 struct chunk_header {
     uint64_t sequence, first_row, end_row;
-    double progress[2]; /* the input's share before its start and its end; negative if unknown */
-    bool whole_run;     /* it has all of the run's rows, */
-    uint64_t resumed_after; /* but for so many candidates before a checkpoint */
+    /* The fractions of the input that lie before the chunk's start and before its end.  They are
+     * negative if unknown. */
+    double progress[2];
+    bool whole_run;         /* this one chunk has all the rows that the run reads */
+    uint64_t resumed_after; /* candidates that were done before the run resumed from a checkpoint */
 };
 
 struct chunk {
@@ -43,10 +51,10 @@ struct chunk {
     size_t numbers;
 };
 
-/* A chunk is full with both least amounts, or with either greatest. */
+/* A chunk is full once it reaches both minimums, or either maximum. */
 struct chunk_limits {
     size_t min_numbers, min_bytes, max_numbers, max_bytes;
-    double fill_seconds; /* the seconds that its first item waits for more from a slow pipe */
+    double fill_seconds; /* how long a chunk's first item waits for more from a slow pipe */
 };
 
 static inline void chunk_add(struct chunk *chunk, struct item item, const char *text, size_t length)
@@ -61,8 +69,9 @@ struct shard {
     uint64_t index, count; /* from 0; a count of 0 or 1 takes everything */
 };
 
-/* Each run of `count` units is dealt out from a scrambled start, so that no pattern in the input
- * can fall in step with the deal. */
+/* Whether a unit of work, such as a row, belongs to this shard.  Each run of `count` units gives
+ * one to each shard, beginning with a shard that is chosen by a hash.  So no pattern in the input
+ * can fall in step with the shards. */
 static inline bool shard_has(struct shard shard, uint64_t unit)
 {
     if (shard.count <= 1)

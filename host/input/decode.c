@@ -3,7 +3,8 @@
 #include "base/text.h"
 #include "input/slice.h"
 
-static bool refuse_binary(const char *bytes, size_t size, struct error *error)
+/* Fails, with advice for the user, if the bytes begin as a known binary format does. */
+static bool check_signature(const char *bytes, size_t size, struct error *error)
 {
 #define SIGNATURE(text) text, sizeof(text) - 1
     static const struct {
@@ -35,8 +36,9 @@ static bool refuse_binary(const char *bytes, size_t size, struct error *error)
     return true;
 }
 
-/* Text may have a stray control character, which spoils only its own line. */
-static bool refuse_control_characters(const char *text, size_t size, struct error *error)
+/* Fails if the start of the text has so many control characters that it must be binary data.  A
+ * stray one is allowed, since it spoils only its own line. */
+static bool check_control_characters(const char *text, size_t size, struct error *error)
 {
     size_t controls = 0;
     size = MIN(size, 1024);
@@ -47,7 +49,8 @@ static bool refuse_control_characters(const char *text, size_t size, struct erro
                          "--input-format raw:BYTES");
 }
 
-/* By the byte-order mark, or by where the zero bytes of ASCII characters fall. */
+/* Chooses UTF-8, UTF-16 or UTF-32, and the byte order, from the byte-order mark.  With no mark,
+ * UTF-16 is recognised by where the zero bytes of ASCII characters fall. */
 static void choose_encoding(struct decoder *decoder, const unsigned char *bytes, size_t size)
 {
     size_t zeros[2] = {0};
@@ -63,7 +66,7 @@ static void choose_encoding(struct decoder *decoder, const unsigned char *bytes,
     decoder->big_endian = !little && (big || zeros[0] > 0);
 }
 
-/* The ASCII that stands for a character, -1 to drop it, or 0 to keep it. */
+/* Returns the ASCII character that replaces a code point, or -1 to drop it, or 0 to keep it. */
 static int plain_form(uint32_t code)
 {
     if (code == 0xa0 || (code >= 0x2000 && code <= 0x200a) || code == 0x202f || code == 0x205f ||
@@ -78,7 +81,8 @@ static int plain_form(uint32_t code)
     return code == 0x2212 ? '-' : code == 0xd7 ? '*' : code == 0x201c || code == 0x201d ? '"' : 0;
 }
 
-/* The same for bullets, dots that multiply, and the lines of a drawn table. */
+/* Returns the ASCII character that replaces a bullet, a multiplication dot or a line of a drawn
+ * table, or 0 for any other code point. */
 static int plain_mark(uint32_t code)
 {
     if (code == 0x2022 || code == 0xb7 || code == 0x22c5)
@@ -88,7 +92,7 @@ static int plain_mark(uint32_t code)
     return code >= 0x2500 && code < 0x2580 ? '-' : 0;
 }
 
-/* The digit that a superscript shows, or 0. */
+/* Returns the ASCII digit that a superscript shows, or 0 for any other code point. */
 static char superscript_digit(uint32_t code)
 {
     if (code == 0xb2 || code == 0xb3)
@@ -98,8 +102,9 @@ static char superscript_digit(uint32_t code)
     return code == 0xb9 ? '1' : '\0';
 }
 
-/* The length of the code that sets a colour, or clears the line's end, at an escape; or else 0.
- * Sets *unfinished if the text ends inside what may be one. */
+/* Returns the length of the terminal's escape sequence at `escape`, if it sets a colour, clears the
+ * rest of the line or selects ASCII.  Otherwise returns 0.  Sets *unfinished if the text ends
+ * inside what may be such a sequence. */
 static size_t colour_code_length(const char *escape, const char *end, bool *unfinished)
 {
     enum { LONGEST = 48 };
@@ -114,7 +119,7 @@ static size_t colour_code_length(const char *escape, const char *end, bool *unfi
 }
 
 /* Rewrites UTF-16 or UTF-32 as UTF-8, with U+FFFD for what is past the basic plane. */
-static void widen_to_utf8(struct decoder *decoder, struct buffer *text, size_t from, bool last)
+static void convert_to_utf8(struct decoder *decoder, struct buffer *text, size_t from, bool last)
 {
     struct buffer *units = &decoder->held;
     buffer_add(units, text->data + from, text->size - from);
@@ -140,6 +145,7 @@ static void widen_to_utf8(struct decoder *decoder, struct buffer *text, size_t f
     units->size = last ? 0 : units->size;
 }
 
+/* Whether the text has only ASCII from the space up, tabs and LFs, and so needs no simplifying. */
 ALSO_FOR_AVX2 static bool is_plain(const char *text, size_t size)
 {
     unsigned char unusual = 0;
@@ -148,7 +154,10 @@ ALSO_FOR_AVX2 static bool is_plain(const char *text, size_t size)
     return !unusual;
 }
 
-/* A byte that is not UTF-8 is taken as Latin-1, where the two that matter have the same codes. */
+/* Rewrites the UTF-8 from `from` on in place, with LF line ends, ASCII for the characters above,
+ * and ^ before a run of superscript digits.  Unless `last`, an unfinished character or colour code
+ * at the end is held for the next call.  A byte that is not UTF-8 is taken as Latin-1, where the
+ * no-break space and the multiplication sign have the same codes as in Unicode. */
 static void simplify(struct decoder *decoder, struct buffer *text, size_t from, bool last)
 {
     char *out = text->data + from;
@@ -160,7 +169,7 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
         decoder->after_superscript = false;
         if ((signed char)*at >= ' ' || *at == '\n' || *at == '\r') {
             const char c = *at++;
-            /* A digit on the line after a raised one must not join the exponent. */
+            /* An ordinary digit right after a superscript must not join the exponent. */
             *out = (char)(c == '\r' ? '\n' : after_superscript && is_digit(c) ? '?' : c);
             out += c != '\n' || !after_return;
             continue;
@@ -168,8 +177,9 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
         uint32_t code;
         size_t length = utf8_character(at, end, &code);
         bool unfinished = length == 0 && end - at < 4 && !memchr(at, '\n', (size_t)(end - at));
-        const bool is_new = !decoder->as_first_release && length > 0;
-        const size_t colour = is_new && code == 0x1b ? colour_code_length(at, end, &unfinished) : 0;
+        const bool has_newer_rules = !decoder->as_first_release && length > 0;
+        const size_t colour =
+            has_newer_rules && code == 0x1b ? colour_code_length(at, end, &unfinished) : 0;
         if (unfinished && !last) {
             buffer_add(&decoder->held, at, (size_t)(end - at));
             decoder->after_superscript = after_superscript;
@@ -177,15 +187,15 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
         }
         int plain = colour ? -1 : plain_form(length ? code : (unsigned char)*at);
         length = colour ? colour : length;
-        if (is_new && !plain)
+        if (has_newer_rules && !plain)
             plain = plain_mark(code);
-        if (is_new && superscript_digit(code)) { /* of two bytes or more, so there is room */
+        if (has_newer_rules && superscript_digit(code)) { /* it has 2+ bytes, so the ^ fits */
             *out = '^';
             out += !after_superscript;
             plain = (unsigned char)superscript_digit(code);
         }
         decoder->after_superscript =
-            (is_new && superscript_digit(code)) || (plain < 0 && after_superscript);
+            (has_newer_rules && superscript_digit(code)) || (plain < 0 && after_superscript);
         length = MAX(length, 1);
         if (plain == 0)
             out = (char *)memmove(out, at, length) + length;
@@ -210,7 +220,7 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
     }
     const bool first = decoder->unit == 0;
     const size_t size = text->size - from;
-    /* Too little to tell the encoding by, unless a slow pipe has sent a whole line. */
+    /* Wait for enough bytes to tell the encoding by, unless a slow pipe has sent a whole line. */
     if (first && !last && size < 6 && !memchr(text->data + from, '\n', size)) {
         buffer_add(held, text->data + from, size);
         text->size = from;
@@ -222,16 +232,16 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
         decoder->unit = 1;
         return true;
     }
-    if (first && !refuse_binary(text->data + from, size, error))
+    if (first && !check_signature(text->data + from, size, error))
         return false;
     if (first)
         choose_encoding(decoder, (const unsigned char *)text->data + from, size);
     if (decoder->unit > 1)
-        widen_to_utf8(decoder, text, from, last);
+        convert_to_utf8(decoder, text, from, last);
     if (decoder->after_return || decoder->after_superscript ||
         !is_plain(text->data + from, text->size - from))
         simplify(decoder, text, from, last || decoder->unit > 1);
     if (text->failed || held->failed)
         return OUT_OF_MEMORY(error);
-    return !first || refuse_control_characters(text->data + from, text->size - from, error);
+    return !first || check_control_characters(text->data + from, text->size - from, error);
 }

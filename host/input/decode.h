@@ -7,14 +7,16 @@
 
 struct decoder {
     unsigned unit; /* bytes in a code unit; 0 until the first bytes have been seen */
-    bool big_endian, after_return;
-    bool is_npy; /* NumPy's binary format, which is passed on as it is */
-    bool after_superscript;
-    bool as_first_release; /* which left colour codes, superscripts and drawn lines alone */
-    struct buffer held;    /* the start of a character that is not yet complete */
+    bool big_endian;
+    bool after_return;      /* the last character was CR, so an LF that follows is dropped */
+    bool is_npy;            /* NumPy's binary format, which is passed on as it is */
+    bool after_superscript; /* the last character was a superscript digit */
+    bool as_first_release;  /* keep colour codes, superscripts and drawn lines, as in 1.0.0 */
+    struct buffer held;     /* the start of a character that is not yet complete */
 };
 
-/* Decodes text->data[from..size) in place.  Refuses data that is not text. */
+/* Decodes text->data[from..size) in place.  `last` says that no more bytes will follow.  Fails if
+ * the data is not text, or if memory runs out. */
 bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last,
             struct error *error);
 

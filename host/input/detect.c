@@ -1,14 +1,16 @@
-/* Settling a file's format from a sample, and passing over its titles. */
+/* Deciding a file's format from a sample, and skipping its titles. */
 #include "input/formats.h"
 
-/* Formats that a header or a fixed form gives away, and those told by the shape of their lines.
- * The first to recognise a sample takes it. */
+/* The formats in by_signature are known by a header or a fixed form, and those in by_shape by the
+ * shape of their lines.  They are tried in this order, and the first to recognise a sample takes
+ * it. */
 static const enum input_format by_signature[] = {FORMAT_NPY,     FORMAT_ABC,    FORMAT_NEWPGEN,
                                                  FORMAT_SRSIEVE, FORMAT_JSON,   FORMAT_MODULI,
                                                  FORMAT_PRIMO,   FORMAT_OPENSSL};
 static const enum input_format by_shape[] = {FORMAT_LOG, FORMAT_NAMED,  FORMAT_BFILE,
                                              FORMAT_CSV, FORMAT_JOINED, FORMAT_LIST};
 
+/* Whether the options let a file be read in this format. */
 static bool is_allowed(const struct input_options *options, enum input_format format)
 {
     if (options->format == FORMAT_BFILE && options->column)
@@ -20,12 +22,14 @@ static bool is_allowed(const struct input_options *options, enum input_format fo
            (options->format == FORMAT_CSV && format == FORMAT_LIST);
 }
 
-/* A format that looked further ahead has waited for a slow pipe, and got more. */
+/* Whether a slow pipe has sent more since the sample was taken.  That happens when a recogniser
+ * looks past the sample and waits. */
 static bool is_stale(const struct file *file, const struct sample *sample)
 {
     return sample->is_stalled && file->source.taken > sample->bytes_taken;
 }
 
+/* Asks each allowed format in `order` to recognise the sample, and begins the first that does. */
 static enum finding try_formats(struct file *file, const struct sample *sample,
                                 const enum input_format *order, size_t count)
 {
@@ -43,27 +47,30 @@ static enum finding try_formats(struct file *file, const struct sample *sample,
     return NOT_FOUND;
 }
 
+/* Tries every format on the sample.  FOUND means that a format has begun, or that the file has been
+ * abandoned. */
 static enum finding choose_format(struct file *file, struct sample *sample)
 {
-    const bool is_free = file->options->format == FORMAT_AUTO;
+    const bool is_auto = file->options->format == FORMAT_AUTO;
     enum finding finding = try_formats(file, sample, by_signature, COUNT_OF(by_signature));
     if (finding == NOT_FOUND) {
-        if (is_free) {
+        if (is_auto) {
             choose_margin(file, sample);
             find_contents(file, sample);
         }
-        finding = is_free && refuse_known_kind(file, sample)
+        finding = is_auto && refuse_known_kind(file, sample)
                       ? FOUND
                       : try_formats(file, sample, by_shape, COUNT_OF(by_shape));
     }
-    if (finding == FOUND && is_free && !file->abandoned)
+    if (finding == FOUND && is_auto && !file->abandoned)
         refuse_if_wrong_throughout(file);
     if (finding == FOUND && !file->abandoned)
         note_titles(file);
     return finding;
 }
 
-/* Its note waits, so that a file of nothing but words gets one message. */
+/* Skips the next line as a title.  The note about it is put off until note_titles, so that a file
+ * of nothing but words gets only one message. */
 static void skip_title(struct file *file)
 {
     struct line line;
@@ -79,7 +86,9 @@ static void skip_title(struct file *file)
     take_line(file, &line);
 }
 
-/* Passes over a line that has nothing to choose a format by. */
+/* Skips a line that has nothing to choose a format by: only blanks, separators, a comment or an
+ * opening fence.  Keeps a # comment, which may name the columns.  Returns whether it skipped the
+ * line. */
 static bool skip_empty_line(struct file *file, const struct line *line)
 {
     const struct slice text = slice_trim(line->text), content = without_comment(text);
@@ -94,6 +103,8 @@ static bool skip_empty_line(struct file *file, const struct line *line)
     return true;
 }
 
+/* The step of a file whose format is not known yet.  It chooses a format, or skips one line, or
+ * waits for more input. */
 enum supply detect_step(struct file *file)
 {
     if (as_first_release(file))

@@ -5,7 +5,9 @@
 
 #include <inttypes.h>
 
-static void add(struct file *file, struct item item, struct slice text)
+/* Adds an item to the chunk, at the file's current row and line, whichever shard has that row.
+ * Rows before first_row are left out. */
+static void add_item(struct file *file, struct item item, struct slice text)
 {
     item.row = file->row;
     item.line = file->line;
@@ -21,7 +23,7 @@ void emit(struct file *file, struct item item, struct slice text)
         return;
     file->may_have_errors = true;
     file->chunk->numbers += file->row >= file->first_row;
-    add(file, item, text);
+    add_item(file, item, text);
 }
 
 void end_row(struct file *file)
@@ -51,6 +53,7 @@ bool is_first_time(struct file *file, enum note note)
     return is_first;
 }
 
+/* Formats the enclosing function's variable arguments into the array `message`. */
 #define FORMAT_MESSAGE(message, format)                                                            \
     va_list arguments;                                                                             \
     va_start(arguments, format);                                                                   \
@@ -71,7 +74,7 @@ void emit_note(struct file *file, const char *format, ...)
     char message[1024];
     FORMAT_MESSAGE(message, format);
     note_titles(file);
-    add(file, (struct item){.kind = ITEM_NOTE}, slice_of(message));
+    add_item(file, (struct item){.kind = ITEM_NOTE}, slice_of(message));
 }
 
 void note_titles(struct file *file)
@@ -92,7 +95,7 @@ void abandon(struct file *file, const char *format, ...)
 {
     char message[1024];
     FORMAT_MESSAGE(message, format);
-    add(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
+    add_item(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
     end_row(file);
     file->abandoned = true;
 }
@@ -105,7 +108,8 @@ void template_refuse(struct file *file, const char *format, ...)
     file->template.rows = ROWS_REFUSED;
 }
 
-/* Whoever evaluates the run leaves out the rows of other shards, and those before the chunk's. */
+/* The run of rows is added whole.  Whoever evaluates it leaves out the rows of other shards, and
+ * those before the chunk's first row. */
 void emit_rows(struct file *file, enum item_kind kind, size_t bytes, size_t rows)
 {
     const struct item item = {file->row, file->line, file->number, .amount = (uint32_t)rows,

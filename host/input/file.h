@@ -11,16 +11,21 @@
 /* Longer than any number within the size limit, with room for grouping. */
 enum { MAX_LINE_BYTES = 1 << 24, VARIABLES = 26, MAX_TERMS = 200 };
 
-/* Each is said once for a file. */
+/* Messages that are given at most once for a file.  See is_first_time. */
 enum note { NOTE_LABELS = 1, NOTE_SKIPPED = 2, NOTE_RIVAL_KEY = 4 };
 
 struct list_state {
-    enum reading readings[2]; /* of commas and of blanks between digits */
-    uint32_t brackets, tuples, row_length;
-    bool in_line, dropping_line, has_residues;
+    enum reading readings[2]; /* what a comma [0] and a blank [1] between digits mean */
+    uint32_t brackets;        /* open [ and { */
+    uint32_t tuples;          /* open ( that began tuples */
+    uint32_t row_length;      /* items so far in the current row */
+    bool in_line;             /* the next text goes on with a long line that is partly read */
+    bool dropping_line;       /* the rest of that line is to be skipped */
+    bool has_residues;        /* a column of residues from --res64 has been seen */
 };
 
-/* Beside a tab, a semicolon, a comma and a bar. */
+/* Special values of a table's delimiter: cells are split at any blanks, or only at gaps wider than
+ * one space, or not at all.  Any other delimiter, such as a comma, stands for itself. */
 enum { BY_BLANKS = ' ', BY_WIDE_GAPS = '_', UNPARTED = '\n' };
 
 /* How a table's lines are cut into cells. */
@@ -32,9 +37,10 @@ struct table_layout {
 
 struct table_state {
     struct table_layout layout;
-    size_t column, columns, least_columns;
-    bool is_ragged;        /* its rows differ in length */
-    bool is_open_ended;    /* any number of numbers may follow the chosen one */
+    size_t column;                 /* the one that holds the candidates, from 0 */
+    size_t columns, least_columns; /* cells in a usual row, and in one without its empty end */
+    bool is_ragged;                /* its rows differ in length */
+    bool is_open_ended;            /* any number of numbers may follow the chosen one */
     uint64_t digit_led;    /* a bit for each of the first columns whose cells begin as numbers do */
     char name[NAME_BYTES]; /* of the column, if there is a header */
 };
@@ -42,33 +48,38 @@ struct table_state {
 struct json_state {
     struct json_parser parser;
     char path[NAME_BYTES]; /* of the candidates */
-    size_t position;       /* in rows that are arrays, from 1; or 0 for all of them */
-    bool by_lines;
-    bool was_alone;                            /* no other key of the sample held numbers */
-    bool was_unseen;                           /* the sample did not have it */
-    uint32_t record_depth, record_path_length; /* of the objects that have it, once one is seen */
-    uint32_t known[64];                        /* checksums of the sample's paths */
+    size_t position;       /* the column to read, from 1, in rows that are arrays; or 0 for all */
+    bool by_lines;         /* each line is a record, as in JSON Lines */
+    bool was_alone;        /* no other key of the sample held numbers */
+    bool was_unseen;       /* the sample did not have `path` */
+    /* The depth and the path length of the object in which the chosen key was last seen.  Another
+     * such object without the key is an error. */
+    uint32_t record_depth, record_path_length;
+    uint32_t known[64]; /* checksums of the sample's paths */
     size_t known_count;
 };
 
-/* A number that goes on over lines.  Its digits so far are the file's `pending`. */
+/* A number whose digits go on over several lines.  Its digits so far are in the file's
+ * `pending`. */
 struct block_state {
-    uint64_t first_line; /* 0 if none is open */
+    uint64_t first_line; /* 0 if no block is open */
     bool is_refused, is_hexadecimal;
 };
 
 struct npy_state {
-    char kind; /* i, u or f */
+    char kind; /* NumPy's code for the type: i, u or f */
     bool big_endian, runs_down_columns;
-    size_t bytes;
-    uint64_t next, count, columns, column;
+    size_t bytes;             /* of one value */
+    uint64_t next, count;     /* values read so far, and in all */
+    uint64_t columns, column; /* how many columns there are, and the one to read, from 0 */
 };
 
+/* The values that one variable of an ABC2 file runs through. */
 struct loop {
     int64_t first, last, step, value;
-    bool primes;
-    struct buffer words; /* if it runs through a set: those, with blanks between */
-    struct slice left, word;
+    bool primes;             /* it takes only the primes from `first` to `last` */
+    struct buffer words;     /* for "in { ... }", the set's members, with blanks between */
+    struct slice left, word; /* the members still to come, and the current one */
 };
 
 /* A sieve file's current header. */
@@ -76,15 +87,18 @@ struct template
 {
     struct buffer terms; /* each ends with a newline */
     uint64_t header_line;
-    uint32_t variables;
-    bool chained;    /* by &, not | */
-    uint32_t addend; /* the variable, from 1, that is given a + if it has no sign; or 0 */
-    uint32_t quota, quota_variable;
+    uint32_t variables; /* how many there are, from $a to the last that is used */
+    bool chained;       /* the terms are joined by &, not | */
+    uint32_t addend;    /* the variable, from 1, that is given a + if it has no sign; or 0 */
+    uint32_t quota, quota_variable; /* from {number_primes,$a,COUNT}: COUNT or 0, and 0 for $a */
     bool quota_counts_composites;
     uint32_t depth;      /* to which the rows are said to be sieved, or 0 */
     uint32_t abcd_depth; /* for a next ABCD header that states none */
+    /* How the next lines are read: there is no header in force; the header or a row was refused;
+     * they are values (ABC), differences (ABCD) or definitions of loops (ABC2); or the loops are
+     * running. */
     enum { ROWS_NONE, ROWS_REFUSED, ROWS_VALUES, ROWS_DIFFERENCES, ROWS_LOOPS, ROWS_LOOPING } rows;
-    int64_t totals[VARIABLES];
+    int64_t totals[VARIABLES]; /* the variables' current values in an ABCD file */
     struct loop loops[VARIABLES];
     uint32_t looped; /* a bit for each loop that is defined */
 };
@@ -92,34 +106,40 @@ struct template
 struct file {
     const struct input_options *options;
     const char *path;
-    uint32_t number;
+    uint32_t number; /* the file's index among the inputs */
     enum input_format format;
 
     struct source source;
     struct decoder decoder;
     struct buffer text;
-    size_t at;     /* bytes of `text` already used */
-    uint64_t line; /* the one at `at` */
-    enum supply supply;
+    size_t at;          /* bytes of `text` already used */
+    uint64_t line;      /* the one at `at` */
+    enum supply supply; /* SUPPLY_MORE until the source has ended or failed */
+    /* Lines skipped as titles or other words.  Some formats also add to it, so that a file which
+     * then gives no item is refused as empty. */
     uint32_t titles;
-    bool abandoned, has_numbers;
+    bool abandoned;
+    bool has_numbers;     /* some row has been emitted, if only as an error */
     bool may_have_errors; /* this shard got an error, or an expression that may not have a value */
-    double generated_share; /* of an ABC2 header's rows; else negative */
+    double generated_share; /* the fraction of an ABC2 header's rows emitted; else negative */
 
     struct chunk *chunk;
-    size_t room; /* numbers that the chunk still wants */
-    uint64_t row, first_row;
+    size_t room;             /* numbers that the chunk still wants */
+    uint64_t row, first_row; /* the current row, and the first that is not skipped on resuming */
+    /* Working memory: lines joined at backslashes, general scratch text, plain_notation's result,
+     * the slices of a split row, and a block's digits or an unescaped JSON string. */
     struct buffer joined, scratch, plain, cells, pending;
 
-    double sample_deadline;
-    char first_title[128];   /* of those not yet noted, */
-    uint64_t title_line;     /* its line, */
-    uint32_t unnoted_titles; /* and how many they are */
-    char comment[256];       /* the last above the data, which may name the columns */
+    double sample_deadline;  /* when to stop waiting for a slow pipe to fill the sample */
+    char first_title[128];   /* the first skipped title that no note has reported yet */
+    uint64_t title_line;     /* that title's line */
+    uint32_t unnoted_titles; /* how many skipped titles no note has reported yet */
+    char comment[256];       /* the last comment above the data, which may name the columns */
     enum { MARGIN_NONE, MARGIN_BULLETS, MARGIN_R } margin;
-    bool is_fenced, in_call;
+    bool is_fenced;      /* a Markdown code fence is open */
+    bool in_call;        /* an array( or c( has been seen, so an unmatched ) is its end */
     bool outside_choice; /* the last label or section is not the one that holds candidates */
-    unsigned notes_made;
+    unsigned notes_made; /* bits of enum note */
 
     struct list_state list;
     struct table_state table;
@@ -136,13 +156,14 @@ static inline bool as_first_release(const struct file *file)
 
 /* reader.c */
 
-/* Frees all but the text and the source. */
+/* Frees the file's working buffers, but not its text, decoder or source. */
 void file_free_workspace(struct file *file);
 bool file_ran_out_of_memory(const struct file *file);
 
 /* lines.c */
 
-/* Good until the next look at the file. */
+/* A line that has been peeked at.  Its text is valid only until the file is next peeked at or
+ * read. */
 struct line {
     struct slice text;
     size_t end;      /* the offset of what follows it, from file->at */
@@ -150,27 +171,31 @@ struct line {
     bool cut;        /* it goes on past the limit */
 };
 
+/* Reads and decodes more of the source onto the end of file->text, which may move. */
 enum supply file_read_more(struct file *file);
 
-/* The line that starts `offset` bytes ahead, with any that a backslash joins to it. */
+/* Finds the line that starts `offset` bytes after file->at, without consuming it.  Lines that a
+ * backslash continues are joined.  A first line that reaches `limit` bytes is cut there. */
 enum supply peek_line(struct file *file, size_t offset, size_t limit, struct line *line);
 
-/* The same, from `offset` on, for the next that has more than blanks and a comment. */
+/* Like peek_line, but finds the next line that has more than blanks and a comment, and leaves the
+ * comment out of its text. */
 enum supply peek_content(struct file *file, size_t offset, struct line *line);
 void take_line(struct file *file, const struct line *line);
 
-/* Hands `parse` the next line, trimmed, unless it is blank or a comment. */
+/* Consumes the next line, and passes it, trimmed, to `parse` unless it is blank or a comment. */
 enum supply step_by_line(struct file *file, void (*parse)(struct file *file, struct slice line));
 
 struct slice without_comment(struct slice line);
 
-/* The line that opens or closes a block of code in Markdown.  Between two, the second is the end
- * of the text. */
+/* Whether a line opens or closes a block of code in Markdown.  While a block is open, peek_line
+ * reports its closing fence as SUPPLY_END. */
 bool is_fence(struct slice line);
 
 /* emit.c */
 
-/* Adds to the current row, which end_row closes. */
+/* Adds an item to the current row, unless the row belongs to another shard.  end_row closes the
+ * row. */
 void emit(struct file *file, struct item item, struct slice text);
 void emit_number(struct file *file, struct slice text); /* as a row of its own */
 void end_row(struct file *file);
@@ -180,16 +205,17 @@ PRINTF_LIKE(2) void emit_note(struct file *file, const char *format, ...);
 /* Emits the text as a number, or as an error if it is known to be something else. */
 void emit_item(struct file *file, struct slice text);
 
-/* Notes the titles that have been skipped, once it is known that they were only titles. */
+/* Emits one note for the titles that have been skipped.  It is called once they are known to have
+ * been only titles. */
 void note_titles(struct file *file);
 
-/* Whether this is the first time that the file has asked about this note. */
+/* Returns true the first time that it is called for this file and note, and false afterwards. */
 bool is_first_time(struct file *file, enum note note);
 
-/* An error for every shard, after which no more of the file is read. */
+/* Emits an error that every shard reports, and marks the file so that no more of it is read. */
 PRINTF_LIKE(2) void abandon(struct file *file, const char *format, ...);
 
-/* Takes a run of rows from the front of the text, as one item. */
+/* Consumes the next `bytes` of the text, which hold `rows` rows, and emits them as one item. */
 void emit_rows(struct file *file, enum item_kind kind, size_t bytes, size_t rows);
 
 /* prose.c */
@@ -201,20 +227,21 @@ bool is_rule(struct slice line); /* as under a table's header */
 bool is_footer(struct slice line);
 bool is_array(struct slice line); /* with strings in it, as a row of JSON Lines may be */
 
-/* Whether a name is that of something about numbers, such as their count or their size. */
+/* Whether a name is that of a fact about numbers, such as their count or their size. */
 bool names_metadata(struct slice name);
 
-/* The same of a label, which may be a phrase: "Prime count" is one, but "Primes in range" is not.
- */
+/* Like names_metadata, for a label, which may be a phrase.  "Prime count" names metadata, but
+ * "Primes in range" does not. */
 bool is_metadata_label(struct slice label);
 
-/* A title that is not also data, by today's rules. */
+/* Whether a line is words to be skipped, and cannot be read as data.  is_title is the simpler test
+ * that release 1.0.0 used. */
 bool is_prose(struct file *file, struct slice line);
 
 /* Passes over a closing word, a rule, or what pandas writes below a table, if the line is one. */
 bool skip_ending(struct file *file, struct slice line);
 
-/* For a format whose files have other lines too. */
+/* Counts a line that holds no candidate as skipped, and emits a note for the file's first. */
 void skip_other_line(struct file *file, struct slice line);
 
 /* results.c */
@@ -227,7 +254,8 @@ struct result_line {
 
 bool find_result(struct slice line, struct result_line *result);
 
-/* Reads the line if it is a result, or in a log, passes over it if it only tells of progress. */
+/* Emits the line's number if the line is a result.  In a log, skips a line that only reports
+ * progress.  Returns whether it did either. */
 bool read_result(struct file *file, struct slice line);
 
 /* Drops a verdict after a tab or in release 1.0.0's few wordings, and PARI's prompt. */
@@ -238,12 +266,14 @@ struct slice without_res64(struct slice line, bool *seen);
 
 /* margins.c */
 
+/* Drops the "%1 = " that PARI prints before a result. */
 struct slice without_prompt(struct slice line);
 
 /* Drops the array( or c( around a list. */
 struct slice without_call(struct file *file, struct slice line);
 
-/* Drops those, and the file's bullets or R's indices.  A line with none is left as it is. */
+/* Drops a prompt, a call, and the file's bullets or R's indices.  A line with none is left as it
+ * is. */
 struct slice without_margins(struct file *file, struct slice line);
 
 /* labels.c */
@@ -253,53 +283,64 @@ struct labelled {
     bool assigns; /* by =, and not a colon */
 };
 
+/* Splits a line such as "p = 1009" or "Found: 1009".  Returns false if it has no label. */
 bool split_label(struct slice line, struct labelled *parts);
 
-/* The same, if all that follows the label is numbers.  Returns how many, or 0. */
+/* Like split_label, but returns how many numbers follow the label.  Returns 0 if there is no label,
+ * or if anything but numbers follows it. */
 size_t count_labelled(struct file *file, struct slice line, struct labelled *parts);
 
-/* What is left of a list's line to be read, after any note or error about its label. */
+/* Returns the part of a list's line that is to be read, after emitting any note or error about its
+ * label. */
 struct slice past_label(struct file *file, struct slice line);
 
 /* notation.c */
 
-/* The text as the parser takes it: see docs/input.md.  It lasts until the next call. */
+/* Rewrites other programs' notations for the expression parser: see docs/input.md.  The result
+ * lasts until the next call. */
 struct slice plain_notation(struct file *file, struct slice text, bool in_vector);
 
-/* Hexadecimal digits with no prefix, which are not also a decimal number or a short word. */
+/* Whether the text is hexadecimal digits with no prefix, and not also a decimal number or a short
+ * word. */
 bool is_bare_hex(struct slice text);
 bool is_date(struct slice text);
 
-/* Why an item is not to be handed to the parser; or null. */
+/* Returns why an item must not be given to the expression parser, or null if it may be. */
 const char *objection_to(struct slice item);
 
 /* items.c */
 
-/* Takes the next item of a field.  Sets *doubt to why it has two readings, if it has. */
+/* Takes the next item from the front of a field.  If the item could be read in two ways, sets
+ * *doubt to a message that says so. */
 struct slice take_token(struct slice *field, const char **doubt);
 bool is_one_item(struct slice text);
 
-/* The number of items, if the text is nothing but a list of well-formed ones; or else 0. */
+/* Returns the number of items if the text is only a list of well-formed ones, and otherwise 0. */
 size_t count_items(struct slice text);
 bool opens_tuple(struct slice rest);
 
-/* Emits the items of a list's line.  A simple one has no words, colons or equals signs.  Returns
- * false if it refused all that is left of the line. */
+/* Emits the items of a list's line.  `is_simple` promises that the line has no words, colons or
+ * equals signs.  Returns false if it refused all the rest of the line. */
 bool read_items(struct file *file, struct slice line, bool is_simple);
 void refuse_item(struct file *file, struct slice item, const char *reason);
+/* Emits an item, and ends the row unless a tuple or --whole-rows keeps it open.  A row also ends at
+ * its greatest length. */
 void add_to_row(struct file *file, struct item item, struct slice text);
 void finish_row(struct file *file);
 
 /* grouping.c */
 
-/* Copies a line to `out` with grouped digits joined.  Sets `out` empty after an error. */
+/* Copies a line to `out`, without the separators that only group digits.  Leaves `out` empty after
+ * reporting an error.  It may look for evidence in later lines, from the offset `line_end`. */
 enum supply ungroup_line(struct file *file, struct buffer *out, struct slice line, size_t line_end);
 
-/* The first evidence in a line, within so many open brackets, of what a separator does.  Sets
- * *needed if before that the line has digits that could be read either way. */
+/* Returns what the first unambiguous run of digits in a line shows `separator` to mean, or
+ * READING_UNDECIDED.  `brackets` is how many are open at the line's start.  Sets *needed if an
+ * earlier run could be read either way. */
 enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed);
 
-/* Takes whatever evidence the start of a long line has. */
+/* Decides what commas and blanks between digits mean, as far as the start of a long line shows
+ * it. */
 void decide_readings(struct file *file, struct slice start);
 
 /* Whether all of the text is one number in groups of three, split by `separator`. */
@@ -310,8 +351,11 @@ bool is_grouped(struct slice text, char separator);
 /* Emits the open block's digits, if there is one. */
 void close_block(struct file *file);
 
-/* Adds hexadecimal or decimal digits, less the blanks and colons among them. */
+/* Appends digits to the open block, or opens one.  Blanks, colons and commas among them are
+ * dropped. */
 void extend_block(struct file *file, struct slice digits, bool hexadecimal);
+/* Reports an error, once for each block, and has the block's digits dropped.  The error quotes
+ * `line`, or if that is empty, is placed at the block's first line. */
 void refuse_block(struct file *file, struct slice line, const char *reason);
 
 /* template.c */
@@ -322,7 +366,8 @@ PRINTF_LIKE(2) void template_refuse(struct file *file, const char *format, ...);
 void template_emit(struct file *file, const struct slice *values);
 void template_emit_integers(struct file *file, const int64_t *values);
 
-/* The depth that the text's leading digits state, or 0.  It saturates. */
+/* Returns the sieve depth that the text's leading digits state, or 0.  It saturates at
+ * UINT32_MAX. */
 uint32_t stated_depth(struct slice text);
 
 /* Splits a row into exactly `count` words, or reports it.  Rows of a refused header are dropped. */
@@ -332,7 +377,8 @@ bool is_abc_header(struct slice line);
 bool is_newpgen_header(struct slice line);
 bool is_srsieve_header(struct slice line);
 
-/* One of those, or a damaged one, or a formula: the rows below it are not numbers as they stand. */
+/* Whether a line looks like a sieve file's header, even a damaged one, or like a formula.  The rows
+ * below such a line are not numbers as they stand. */
 bool resembles_header(struct slice line);
 
 /* loops.c */

@@ -1,10 +1,11 @@
 /* The choice of a format and a column that release 1.0.0 made.  A job that it began must keep its
- * row numbers, so nothing here may change, not even a fault. */
+ * row numbers, so nothing here may change, not even a bug. */
 #include "input/formats.h"
 #include "input/table.h"
 
 enum { MAX_COLUMNS = 256, SAMPLED_RECORDS = 20, NAME_LENGTH = 47 };
 
+/* Adds one row's cells to the tallies of their columns. */
 static void tally_cells(struct column *columns, const struct slice *cells, size_t count)
 {
     for (struct column *column = columns; column < columns + count; column++, cells++) {
@@ -20,7 +21,8 @@ static void tally_cells(struct column *columns, const struct slice *cells, size_
     }
 }
 
-/* Sets *rows to how many of the lines after `offset` have `count` cells. */
+/* Tallies those of the SAMPLED_RECORDS rows from `offset` on that have `count` cells, and sets
+ * *rows to how many they are. */
 static enum supply sample_rows(struct file *file, size_t offset, struct table_layout layout,
                                struct column *columns, size_t count, size_t *rows)
 {
@@ -38,7 +40,8 @@ static enum supply sample_rows(struct file *file, size_t offset, struct table_la
     return SUPPLY_MORE;
 }
 
-/* Returns `count` if it is not clear which. */
+/* Returns the index of the column of candidates, or at least `count` if no column is the clear
+ * choice. */
 static size_t pick_column(const char *asked, const struct column *columns, size_t count)
 {
     if (asked)
@@ -54,6 +57,8 @@ static size_t pick_column(const char *asked, const struct column *columns, size_
     return (numeric > 1 && named != 1) || (count > 1 && is_index) ? count : chosen;
 }
 
+/* Sets the format to FORMAT_CSV, chooses a column and takes any header, if the next lines are a
+ * table with this delimiter.  `expected` says that an option asks for a table. */
 static enum supply try_delimiter(struct file *file, char delimiter, bool expected)
 {
     const struct table_layout layout = {delimiter};
@@ -94,6 +99,8 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
     return SUPPLY_MORE;
 }
 
+/* Tries each delimiter until one gives a table.  A table of one column is tried only if
+ * `expected`. */
 static enum supply find_table(struct file *file, bool expected)
 {
     static const char delimiters[] = {'\t', ';', ',', '|', UNPARTED};
@@ -103,6 +110,8 @@ static enum supply find_table(struct file *file, bool expected)
     return SUPPLY_MORE;
 }
 
+/* Sets the format if the line is a sieve file's header.  Returns true if it is, or if the file has
+ * been abandoned. */
 static bool find_header(struct file *file, struct slice line)
 {
     file->format = is_abc_header(line)       ? FORMAT_ABC
@@ -114,6 +123,7 @@ static bool find_header(struct file *file, struct slice line)
     return file->format != FORMAT_AUTO || file->abandoned;
 }
 
+/* Stands in for detect_step in a job that release 1.0.0 began. */
 enum supply first_release_step(struct file *file)
 {
     struct line line;
@@ -135,11 +145,12 @@ enum supply first_release_step(struct file *file)
             return SUPPLY_IDLE;
         if (file->format == FORMAT_CSV || file->abandoned)
             return SUPPLY_MORE;
-        peek_line(file, 0, 1 << 16, &line); /* looking ahead may have moved it */
+        peek_line(file, 0, 1 << 16, &line); /* looking ahead may have moved the line's text */
     }
     if (titled) {
         const struct slice title = slice_trim(line.text);
-        file->titles += !slice_has(title, ",") || slice_has(title, " "); /* or else a header */
+        /* A line with a comma and no blank is a header, and does not count as a title. */
+        file->titles += !slice_has(title, ",") || slice_has(title, " ");
         take_line(file, &line);
     } else if (asked == FORMAT_AUTO) {
         const bool indexed = find_bfile(file, without_comment(line.text)) == FOUND;

@@ -12,7 +12,8 @@ struct sample_line {
     bool after_gap;       /* a blank line comes before it */
 };
 
-/* A copy of the next lines that have more than blanks and a comment.  There is at least one. */
+/* A copy of the file's next lines that have more than blanks and a comment.  A sample has at least
+ * one line. */
 struct sample {
     struct buffer text; /* those lines, and all between them */
     struct sample_line lines[SAMPLE_LINES];
@@ -20,15 +21,17 @@ struct sample {
     bool is_whole;        /* the file has no more */
     bool is_cut;          /* the last line goes on */
     bool is_stalled;      /* a slow pipe may send more */
-    uint64_t bytes_taken; /* from the source, by then */
+    uint64_t bytes_taken; /* source.taken when the sample was complete */
 };
 
 enum finding { NOT_FOUND, FOUND, UNDECIDED /* until a slow pipe has sent more */ };
 
-/* One that finds its format has set up the file's state for it, or else has abandoned the file. */
+/* Says whether a sample is of one format.  A recogniser that returns FOUND has set up the file's
+ * state for its format, or else has abandoned the file. */
 typedef enum finding recogniser(struct file *file, const struct sample *sample);
 
-/* Each step reads a little, or else leaves everything as it was and says why not. */
+/* Reads a little more of the file and returns SUPPLY_MORE, or else leaves everything as it was and
+ * returns why it could not. */
 typedef enum supply format_step(struct file *file);
 
 enum option_use { USES_COLUMN = 1, USES_COMMAS = 2, USES_HEX = 4, USES_JOIN = 8, USES_ROWS = 16 };
@@ -37,7 +40,7 @@ struct format {
     const char *description;
     recogniser *recognises;
     format_step *step;
-    unsigned uses;
+    unsigned uses; /* the options that apply, as bits of enum option_use */
 };
 
 /* formats.c */
@@ -49,9 +52,10 @@ void begin_format(struct file *file, enum input_format format);
 
 /* sample.c */
 
+/* Fills a zeroed sample, without consuming the lines.  The caller frees sample->text. */
 enum supply take_sample(struct file *file, struct sample *sample);
 
-/* Sets each line's content, by the file's margin. */
+/* Sets each line's `content`, with the kind of margin that file->margin names taken off. */
 void find_contents(struct file *file, struct sample *sample);
 
 /* results.c */
@@ -61,16 +65,20 @@ bool is_annotated_list(const struct sample *sample);
 
 /* margins.c */
 
+/* Sets file->margin if the sample's lines begin with bullets, or with R's indices. */
 void choose_margin(struct file *file, const struct sample *sample);
 
 /* refusals.c */
 
-/* Abandons the file if it is of a kind that is known and not read, or needs --hex or --join. */
+/* Abandons the file if it is of a kind that is recognised but not supported, or if it needs --hex
+ * or --join.  Returns whether the file is abandoned. */
 bool refuse_known_kind(struct file *file, const struct sample *sample);
 
-/* The same for a first line that is the header of a frame which pandas has wrapped. */
+/* Abandons the file, and returns true, if `line` is the header of a data frame that pandas has
+ * wrapped with backslashes. */
 bool refuse_wrapped_frame(struct file *file, const struct line *line);
 
+/* Whether the first title that was skipped looks like HTML or XML. */
 bool begins_with_markup(const struct file *file);
 
 /* Abandons a file that has had only titles. */
@@ -92,24 +100,27 @@ void refuse_if_wrong_throughout(struct file *file);
 
 /* bfile.c */
 
-/* Whether the name or the first lines say that the file is a b-file.  Notes the second. */
+/* Finds whether the file's name or its first lines show it to be a b-file, and emits a note if only
+ * the lines do.  `first` is the first line's content. */
 enum finding find_bfile(struct file *file, struct slice first);
 
 /* json_keys.c */
 
-/* The path by which --column knows a value, or a key that is an integer. */
+/* Writes the path by which --column selects the event's value.  For a key that is an integer, that
+ * is its object's path followed by "keys". */
 void name_json_value(char name[NAME_BYTES], const struct json_parser *parser,
                      struct json_event event);
 uint32_t checksum_of_name(const char *name);
 
-/* Of the last value, from 1, if it is in an array of arrays; or else 0. */
+/* Returns the position, from 1, of the value just parsed in its array, if that array is directly
+ * inside another.  Otherwise returns 0. */
 size_t position_in_row(const struct json_parser *parser);
 
 /* detect.c */
 
 enum { MAX_TITLE_LINES = 100 };
 
-/* Each file's own */
+/* The recognisers and steps, each in its format's source file */
 
 recogniser recognise_abc, recognise_bfile, recognise_joined, recognise_json, recognise_list,
     recognise_log, recognise_moduli, recognise_named, recognise_newpgen, recognise_npy,

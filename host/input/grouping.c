@@ -1,8 +1,9 @@
-/* Whether a comma, or one blank, between digits parts two numbers or groups the digits of one.
- * One reading holds for a whole file. */
+/* Deciding whether a comma, or a single blank, between digits separates two numbers or groups the
+ * digits of one.  For each separator, one reading holds for a whole file. */
 #include "input/file.h"
 
 enum { LOOK_AHEAD_BYTES = 1 << 25 };
+/* `which`, in the functions below, is an index into this array and into file->list.readings. */
 static const char separators[2] = {',', ' '};
 
 enum shape {
@@ -13,19 +14,21 @@ enum shape {
     SHAPE_NEITHER   /* 10,00,003 */
 };
 
-/* Digits, with the separator between them at least once. */
+/* A run of digits that has the separator inside it at least once. */
 struct digit_run {
     struct slice text;
     enum shape shape;
 };
 
+/* A position in a search of one line for digit runs. */
 struct scan {
     struct slice line;
     const char *at;
     char separator;
-    uint32_t brackets, rounds; /* open square and round ones */
+    uint32_t brackets, parentheses; /* how many [ or {, and how many (, are open */
 };
 
+/* Classifies a run by the lengths of its parts, and by whether a later part has a leading zero. */
 static enum shape shape_of(struct slice text)
 {
     const char *at = skip_digits(text.at, text.end);
@@ -59,6 +62,8 @@ bool is_grouped(struct slice text, char separator)
     return shape_of(text) == SHAPE_GROUP || shape_of(text) == SHAPE_EITHER;
 }
 
+/* Classifies a run, and uses the quotes, operators or brackets around it if its digits could be
+ * read either way. */
 static enum shape shape_in_context(const struct scan *scan, struct slice text)
 {
     const enum shape shape = shape_of(text);
@@ -74,22 +79,24 @@ static enum shape shape_in_context(const struct scan *scan, struct slice text)
         return SHAPE_GROUP;
     const bool in_term = (is_one_of(before, "+-*/^!#") && !signed_only) || is_letter(before) ||
                          is_one_of(after, "+-*/^!#") || is_letter(after);
-    return in_term || scan->brackets > 0 || scan->rounds > 0 ? SHAPE_IN_TERM : SHAPE_EITHER;
+    return in_term || scan->brackets > 0 || scan->parentheses > 0 ? SHAPE_IN_TERM : SHAPE_EITHER;
 }
 
+/* Finds the next run, or returns false at the line's end.  Commas inside parentheses separate
+ * arguments or a tuple's members, so those runs are skipped. */
 static bool next_run(struct scan *scan, struct digit_run *run)
 {
     while (scan->at < scan->line.end) {
         const char *first = scan->at++, c = *first;
         scan->brackets +=
             (c == '[' || c == '{') - (uint32_t)((c == ']' || c == '}') && scan->brackets > 0);
-        scan->rounds += (c == '(') - (uint32_t)(c == ')' && scan->rounds > 0);
+        scan->parentheses += (c == '(') - (uint32_t)(c == ')' && scan->parentheses > 0);
         if (!is_digit(c))
             continue;
         scan->at = end_of_run(first, scan->line.end, scan->separator);
         run->text = (struct slice){first, scan->at};
         if (skip_digits(first, scan->at) == scan->at ||
-            (scan->rounds > 0 && scan->separator == ','))
+            (scan->parentheses > 0 && scan->separator == ','))
             continue;
         run->shape = shape_in_context(scan, run->text);
         return true;
@@ -111,32 +118,35 @@ enum reading evidence_in(struct slice line, char separator, uint32_t brackets, b
 void decide_readings(struct file *file, struct slice start)
 {
     bool needed = false;
-    while (start.end > start.at && is_digit(*--start.end)) /* its last digits may be a part */
+    while (start.end > start.at && is_digit(*--start.end)) /* the last digits may be cut short */
         continue;
-    for (int kind = 0; kind < 2; kind++)
-        if (!file->list.readings[kind])
-            file->list.readings[kind] =
-                evidence_in(start, separators[kind], file->list.brackets, &needed);
+    for (int which = 0; which < 2; which++)
+        if (!file->list.readings[which])
+            file->list.readings[which] =
+                evidence_in(start, separators[which], file->list.brackets, &needed);
 }
 
-static enum supply look_ahead(struct file *file, size_t offset, int kind)
+/* Searches the lines from `offset` on, up to LOOK_AHEAD_BYTES ahead, until one decides the
+ * separator's reading. */
+static enum supply look_ahead(struct file *file, size_t offset, int which)
 {
     struct line line = {.end = offset};
     bool needed = false;
-    while (!file->list.readings[kind] && line.end < LOOK_AHEAD_BYTES) {
+    while (!file->list.readings[which] && line.end < LOOK_AHEAD_BYTES) {
         const enum supply supply = peek_line(file, line.end, MAX_LINE_BYTES, &line);
         if (supply != SUPPLY_MORE)
             return supply;
         const struct slice content = without_margins(file, without_comment(line.text));
         if (!line.cut && !is_title(content))
-            file->list.readings[kind] = evidence_in(content, separators[kind], 0, &needed);
+            file->list.readings[which] = evidence_in(content, separators[which], 0, &needed);
     }
     return SUPPLY_MORE;
 }
 
-static void report_doubt(struct file *file, struct slice line, int kind)
+/* Abandons the file, and quotes the line's first run that could be read either way. */
+static void report_doubt(struct file *file, struct slice line, int which)
 {
-    struct scan scan = {line, line.at, separators[kind], file->list.brackets, 0};
+    struct scan scan = {line, line.at, separators[which], file->list.brackets, 0};
     struct digit_run run = {line, SHAPE_SEPARATE};
     while (next_run(&scan, &run) && run.shape != SHAPE_EITHER)
         continue;
@@ -154,17 +164,18 @@ static void report_doubt(struct file *file, struct slice line, int kind)
                          : count);
 }
 
-/* Removes the separators of groups, in place.  Returns false after reporting a conflict. */
-static bool join_groups(struct file *file, struct buffer *text, int kind)
+/* Removes, in place, the separators that group digits.  Returns false after reporting a run that is
+ * badly grouped, or that conflicts with the file's reading. */
+static bool join_groups(struct file *file, struct buffer *text, int which)
 {
-    const bool groups = file->list.readings[kind] == READING_GROUP;
+    const bool groups = file->list.readings[which] == READING_GROUP;
     const bool told_separate = file->options->commas == READING_SEPARATE;
-    struct scan scan = {slice_of_buffer(text), text->data, separators[kind], file->list.brackets,
+    struct scan scan = {slice_of_buffer(text), text->data, separators[which], file->list.brackets,
                         0};
     bool marked = false;
     for (struct digit_run run; !told_separate && next_run(&scan, &run);) {
-        /* Blanks part numbers in a file that is told only that its commas group. */
-        if (kind == 1 && run.shape == SHAPE_SEPARATE && file->options->commas)
+        /* Under --commas group, blanks may still separate numbers that cannot be groups. */
+        if (which == 1 && run.shape == SHAPE_SEPARATE && file->options->commas)
             continue;
         if (run.shape == SHAPE_NEITHER || run.shape == (groups ? SHAPE_SEPARATE : SHAPE_GROUP)) {
             emit_error(file, "'%.*s': %s; see --commas", SLICE_SHOWN(run.text),
@@ -174,6 +185,7 @@ static bool join_groups(struct file *file, struct buffer *text, int kind)
                                   "same mark parts numbers");
             return false;
         }
+        /* Mark each separator with a newline, to be removed once the scan is over. */
         for (size_t i = (size_t)(run.text.at - text->data); groups && text->data + i < run.text.end;
              i++) {
             marked = true;
@@ -190,7 +202,7 @@ static bool join_groups(struct file *file, struct buffer *text, int kind)
     return true;
 }
 
-/* In 1,23457E+18 the comma is a decimal point. */
+/* Changes a decimal comma, as in 1,23457E+18, to a point. */
 static void mend_decimal_commas(struct buffer *text)
 {
     const char *end = text->data + text->size;
@@ -209,19 +221,19 @@ enum supply ungroup_line(struct file *file, struct buffer *out, struct slice lin
     if (out->failed || out->size == 0 || file->options->hex)
         return SUPPLY_MORE;
     mend_decimal_commas(out);
-    for (int kind = 0; kind < 2; kind++) {
-        enum reading *reading = &file->list.readings[kind];
+    for (int which = 0; which < 2; which++) {
+        enum reading *reading = &file->list.readings[which];
         bool needed = false;
-        if (!memchr(out->data, separators[kind], out->size))
+        if (!memchr(out->data, separators[which], out->size))
             continue;
         if (!*reading)
             *reading =
-                evidence_in(slice_of_buffer(out), separators[kind], file->list.brackets, &needed);
-        if (needed && look_ahead(file, line_end, kind) == SUPPLY_IDLE)
+                evidence_in(slice_of_buffer(out), separators[which], file->list.brackets, &needed);
+        if (needed && look_ahead(file, line_end, which) == SUPPLY_IDLE)
             return SUPPLY_IDLE;
         if (needed && !*reading)
-            report_doubt(file, slice_of_buffer(out), kind);
-        if (file->abandoned || !join_groups(file, out, kind))
+            report_doubt(file, slice_of_buffer(out), which);
+        if (file->abandoned || !join_groups(file, out, which))
             out->size = 0;
     }
     return SUPPLY_MORE;

@@ -1,5 +1,5 @@
 /* Cutting a list's line into items.  A field is what lies between commas, brackets and the like,
- * and blanks part it into tokens. */
+ * and blanks split a field into tokens. */
 #include "input/file.h"
 
 #include "expression/expression.h"
@@ -28,7 +28,8 @@ void refuse_item(struct file *file, struct slice item, const char *reason)
     add_to_row(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
 }
 
-/* Blanks part two operands, and are otherwise inside an expression. */
+/* A blank ends the token only if it stands between two operands.  Any other blank is inside an
+ * expression. */
 struct slice take_token(struct slice *field, const char **doubt)
 {
     struct slice token = {field->at, skip_digits(field->at, field->end)};
@@ -67,7 +68,7 @@ bool is_one_item(struct slice text)
            expression_is_well_formed(text.at, slice_length(text));
 }
 
-/* A round bracket with a comma directly inside it. */
+/* Whether the round bracket that `rest` starts with has a comma directly inside it. */
 bool opens_tuple(struct slice rest)
 {
     int depth = 0;
@@ -79,7 +80,10 @@ bool opens_tuple(struct slice rest)
     return false;
 }
 
-static bool parts_fields(struct slice line, const char *at)
+/* Whether the character at `at` ends a field.  A comma, semicolon or tab always does, and a square
+ * bracket, brace or quote does unless it is between digits.  So do the = of a spreadsheet's
+ * ="digits", and the ~ of PARI's [2,3]~. */
+static bool separates_fields(struct slice line, const char *at)
 {
     const bool within = at > line.at && at + 1 < line.end && is_digit(at[-1]) && is_digit(at[1]);
     if (*at == '=' || *at == '~')
@@ -87,7 +91,8 @@ static bool parts_fields(struct slice line, const char *at)
     return is_one_of(*at, ",;\t") || (!within && is_one_of(*at, "[]{}\"'"));
 }
 
-/* The end of the field that starts at `start`: its separator, or a bracket of a tuple. */
+/* Returns the end of the field that starts at `start`: a separator, a tuple's bracket, or the
+ * line's end.  `tuples` is how many tuples are open. */
 static const char *end_of_field(struct slice line, const char *start, uint32_t tuples)
 {
     int depth = 0;
@@ -95,13 +100,14 @@ static const char *end_of_field(struct slice line, const char *start, uint32_t t
         const bool opens = *at == '(' && (at == start || is_blank(at[-1])) &&
                            tuples < MAX_TUPLE_DEPTH && depth == 0 &&
                            opens_tuple((struct slice){at, line.end});
-        if (opens || (depth == 0 && ((*at == ')' && tuples > 0) || parts_fields(line, at))))
+        if (opens || (depth == 0 && ((*at == ')' && tuples > 0) || separates_fields(line, at))))
             return at;
         depth += (*at == '(') - (*at == ')' && depth > 0);
     }
     return line.end;
 }
 
+/* Whether a token has a point that is followed by more than zeros. */
 static bool is_fraction(struct slice token)
 {
     const char *point = slice_find(token, ".");
@@ -129,8 +135,9 @@ size_t count_items(struct slice text)
     }
 }
 
-/* A stray word may be an operator or a unit, so the numbers beside it are not trusted either.  Nor
- * are those beside a token that has swallowed a blank and makes no sense. */
+/* Refuses a whole field, and returns true, if one of its several tokens is malformed and either
+ * begins with a letter or has a blank inside.  A stray word may be an operator or a unit, so the
+ * numbers beside it cannot be trusted. */
 static bool refuse_mixture(struct file *file, struct slice field)
 {
     const char *doubt = NULL;
@@ -152,6 +159,7 @@ static bool refuse_mixture(struct file *file, struct slice field)
     return false;
 }
 
+/* Emits each token of a field, as a number or as an error. */
 static void read_field(struct file *file, struct slice field)
 {
     if (slice_is_digits(field)) {
@@ -172,7 +180,8 @@ static void read_field(struct file *file, struct slice field)
     }
 }
 
-/* Why the numbers after this field, on its line, cannot be trusted to stand alone; or null. */
+/* Returns why this field casts doubt on the rest of its line, or null if it does not.  After a
+ * colon, an equals sign or a word, the numbers may not be candidates by themselves. */
 static const char *ambiguity_in(struct slice field)
 {
     bool has_letter = false, has_blank = false;
@@ -191,7 +200,7 @@ static const char *ambiguity_in(struct slice field)
     return NULL;
 }
 
-/* The bracket that closes the one at `at`, whatever its kind; or the line's end. */
+/* Returns the bracket, of any kind, that closes the one at `at`, or else the line's end. */
 static const char *find_close(struct slice line, const char *at)
 {
     for (int depth = 0; at < line.end; at++) {
@@ -202,12 +211,14 @@ static const char *find_close(struct slice line, const char *at)
     return at;
 }
 
+/* Whether a character may stand next to an item without being part of it. */
 static bool is_edge(char c)
 {
     return is_one_of(c, " \t,;()[]{}\"'~=");
 }
 
-/* Whether something after a closing bracket would act on what it holds. */
+/* Whether the text after a closing bracket, such as the *5 in [2,3]*5, would act on what the
+ * brackets hold. */
 static bool is_acted_on(struct slice line, const char *close)
 {
     const struct slice after = slice_trim((struct slice){MIN(close + 1, line.end), line.end});
@@ -215,8 +226,9 @@ static bool is_acted_on(struct slice line, const char *close)
                                                           : is_one_of(*after.at, "*/^:="));
 }
 
-/* A bracket or a quote parts items only if it is not itself a part of one, as in a[7] or [2,3]*5.
- * If it is, returns where that part ends. */
+/* Checks whether the bracket or quote at field.end is glued into an item, as in a[7] or [2,3]*5,
+ * and so does not separate items.  If so, returns the place after that character, or after the
+ * matching close of an opening bracket.  Otherwise returns null. */
 static const char *end_of_glued(const struct list_state *list, struct slice line,
                                 struct slice field)
 {
@@ -238,16 +250,16 @@ static const char *end_of_glued(const struct list_state *list, struct slice line
 bool read_items(struct file *file, struct slice line, bool is_simple)
 {
     struct list_state *list = &file->list;
-    const bool is_careful = !as_first_release(file);
+    const bool has_newer_rules = !as_first_release(file);
     for (const char *start = line.at, *end;; start = end + 1) {
         bool is_glued = false;
         end = end_of_field(line, start, list->tuples);
-        for (const char *past; is_careful && end < line.end && !is_one_of(*end, ",;\t") &&
+        for (const char *past; has_newer_rules && end < line.end && !is_one_of(*end, ",;\t") &&
                                (past = end_of_glued(list, line, (struct slice){start, end}));
              is_glued = true)
             end = end_of_field(line, past, list->tuples);
         const struct slice field = slice_trim((struct slice){start, end});
-        const char *ambiguity = is_careful && !is_simple ? ambiguity_in(field) : NULL;
+        const char *ambiguity = has_newer_rules && !is_simple ? ambiguity_in(field) : NULL;
         if (ambiguity) {
             refuse_item(file, (struct slice){field.at, line.end}, ambiguity);
             return false;
@@ -264,7 +276,7 @@ bool read_items(struct file *file, struct slice line, bool is_simple)
             is_one_of(*end, "[{") - (uint32_t)(is_one_of(*end, "]}") && list->brackets > 0);
         if (*end == ')' && list->tuples == 0)
             finish_row(file);
-        if (is_careful && list->brackets > EXPRESSION_MAX_DEPTH) {
+        if (has_newer_rules && list->brackets > EXPRESSION_MAX_DEPTH) {
             finish_row(file);
             abandon(file, "brackets are nested past the limit of %d levels", EXPRESSION_MAX_DEPTH);
             return false;

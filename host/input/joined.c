@@ -1,6 +1,8 @@
 /* Under --join: a number's digits go on over blanks and lines, up to a blank line or a label. */
 #include "input/formats.h"
 
+/* Whether the text is only digits and blanks, or digits that commas group in threes.  Hexadecimal
+ * digits may also have colons among them. */
 static bool is_digits_in_blocks(struct slice text, bool hexadecimal)
 {
     if (is_grouped(slice_trim_of(text, ","), ','))
@@ -20,6 +22,8 @@ enum finding recognise_joined(struct file *file, const struct sample *sample)
     return FOUND;
 }
 
+/* Adds a line's digits to the open block.  A label first closes that block, and decides whether the
+ * next is wanted.  Any other line is skipped or refused. */
 static void read_line(struct file *file, struct slice line)
 {
     struct labelled parts;

@@ -2,7 +2,8 @@
 #include "input/formats.h"
 #include "input/table.h"
 
-/* Of those that a number can have: \/ and \u002b. */
+/* Returns a string with the escapes undone that a number can have: \/, and those of ASCII such as
+ * \u002b.  The result is in `out` if the string has a backslash. */
 static struct slice unescaped(struct buffer *out, struct slice text)
 {
     if (!slice_has(text, "\\"))
@@ -22,7 +23,9 @@ static struct slice unescaped(struct buffer *out, struct slice text)
     return slice_of_buffer(out);
 }
 
-/* The choice was made from a sample, and a key that it did not have may upset it. */
+/* Reports an error, once, if a key that the sample lacked holds a number and might have been chosen
+ * instead.  That is so if the key is named as candidates are, or if the chosen key won only as the
+ * sample's one key with numbers. */
 static void check_for_rival(struct file *file, const char *name, struct slice value)
 {
     const struct json_state *json = &file->json;
@@ -39,7 +42,8 @@ static void check_for_rival(struct file *file, const char *name, struct slice va
             name, json->path);
 }
 
-/* A key that --column named and the sample lacked may lie at any depth. */
+/* Whether `name` is the path of the candidates.  A key that --column named and the sample lacked
+ * may lie at any depth. */
 static bool is_chosen(const struct file *file, const char *name)
 {
     return strcmp(name, file->json.path) == 0 || (file->options->column && file->json.was_unseen &&
@@ -61,6 +65,8 @@ static void read_value(struct file *file, struct json_event event)
         emit_cell(file, unescaped(&file->pending, event.text), false);
 }
 
+/* Handles one event of the parser.  An object that has the chosen key is marked, so that a like
+ * object which closes unmarked can be reported. */
 static void read_event(struct file *file, struct json_event event)
 {
     struct json_state *json = &file->json;
@@ -80,13 +86,15 @@ static void read_event(struct file *file, struct json_event event)
     }
 }
 
+/* Returns the message for a JSON_TOO_DEEP or JSON_ERROR event. */
 static const char *cause_of(struct json_event event)
 {
     return event.kind == JSON_TOO_DEEP ? "it is nested past the limit of 256 levels"
                                        : event.text.at;
 }
 
-/* A line is read only if all of it is sound. */
+/* Reads one line of JSON Lines.  The line is parsed twice, so that nothing is emitted from it
+ * unless all of it is valid. */
 static void read_record(struct file *file, struct slice line)
 {
     struct json_parser *parser = &file->json.parser;
@@ -100,8 +108,8 @@ static void read_record(struct file *file, struct slice line)
         read_event(file, event);
 }
 
-/* Reads until the text ahead is twice as long, so that a long token is not scanned over and over.
- */
+/* Reads more text for an unfinished token.  Past 64 KB, it reads until the text ahead is twice as
+ * long, so that a long token is not scanned over and over. */
 static enum supply read_further(struct file *file)
 {
     const size_t had = file->text.size - file->at;

@@ -6,11 +6,13 @@
 
 enum { MAX_KEYS = 1024 };
 
+/* What parsing the sample as JSON has found. */
 struct json_sample {
     struct survey keys;   /* a column for each path, and no rows */
-    struct survey header; /* the names under "columns", where pandas splits a frame */
-    bool has_key, has_rows;
-    enum json_event_kind ending;
+    struct survey header; /* the names under "columns", as in pandas' orient="split" */
+    bool has_key;
+    bool has_rows;               /* some value is in an array of arrays */
+    enum json_event_kind ending; /* the event at which parsing stopped */
 };
 
 void name_json_value(char name[NAME_BYTES], const struct json_parser *parser,
@@ -32,6 +34,8 @@ size_t position_in_row(const struct json_parser *parser)
     return parser->depth >= 2 && !level[0].is_object && !level[-1].is_object ? level->position : 0;
 }
 
+/* Returns the survey's column for a path, and adds it if it is new.  Returns null past MAX_KEYS, or
+ * when out of memory. */
 static struct column *column_named(struct survey *survey, const char *name)
 {
     size_t i = 0;
@@ -52,7 +56,9 @@ static void add_name(struct survey *header, struct slice name)
         format_text(column->name, sizeof column->name, "%.*s", SLICE_SHOWN(name));
 }
 
-/* Tallies the values by their paths; or, given a path, those in its rows by their positions. */
+/* Parses the sample and tallies its values.  If `path` is null, each value goes to its path's
+ * column in found->keys.  Otherwise only the values in arrays of arrays at `path` are tallied, in
+ * `rows`, with a column for each position. */
 static void survey_values(struct file *file, const struct sample *sample, struct json_sample *found,
                           const char *path, struct survey *rows)
 {
@@ -88,7 +94,8 @@ static void survey_values(struct file *file, const struct sample *sample, struct
         survey_end_row(rows);
 }
 
-/* The first line is a whole record, and none opens one that is spread over lines. */
+/* Whether the sample is JSON Lines: its first line is a whole record, and no later line is a lone
+ * bracket that opens a record of several lines. */
 static bool is_by_lines(const struct sample *sample)
 {
     struct json_parser parser = {0};
@@ -99,7 +106,8 @@ static bool is_by_lines(const struct sample *sample)
     return event.kind == JSON_END && !sample->is_cut;
 }
 
-/* --column is a key, a position in rows that are arrays, or both, as in data.2 */
+/* Splits --column, which is a key, a column of rows that are arrays, or both, as in data.2.  Writes
+ * the key, or "" for none.  Returns the column's position or name, or null for none. */
 static const char *split_choice(const char *asked, const struct json_sample *found,
                                 char key[NAME_BYTES])
 {
@@ -117,6 +125,9 @@ static const char *split_choice(const char *asked, const struct json_sample *fou
     return asked + (last - key);
 }
 
+/* Chooses the path of the candidates, and records the sample's paths for check_for_rival in json.c.
+ * `key` is the key that --column asks for, or "".  A key that the sample lacks is accepted if more
+ * of the file follows. */
 static void choose_key(struct file *file, const struct sample *sample, const struct survey *keys,
                        const char *key)
 {
@@ -142,6 +153,8 @@ static void choose_key(struct file *file, const struct sample *sample, const str
     json->was_alone = numeric <= 1;
 }
 
+/* Sets up file->json, with the key and the column that hold the candidates.  Returns NOT_FOUND if
+ * the text is better read as a list. */
 static enum finding begin_json(struct file *file, const struct sample *sample,
                                struct json_sample *found)
 {

@@ -12,13 +12,15 @@ static const char *skip_space(const char *at, const char *end)
     return at;
 }
 
+/* Advances the text to `place`, and counts the newlines on the way. */
 static void move_to(struct json_parser *parser, struct slice *text, const char *place)
 {
     for (; text->at < place; text->at++)
         parser->newlines += *text->at == '\n';
 }
 
-/* Sets *inside, and returns the token's end; or null if a string is still open at a line's end. */
+/* Returns the end of the string or bare word that starts the text, and sets *inside to the token
+ * without its quotes.  Returns null if a string is still open at a newline. */
 static const char *end_of_token(struct slice text, struct slice *inside)
 {
     const char quote = *text.at, *at = text.at;
@@ -34,6 +36,7 @@ static const char *end_of_token(struct slice text, struct slice *inside)
     return at == text.end ? at : *at == quote ? at + 1 : NULL;
 }
 
+/* Sets the path to that of the current object, followed by `key` unless the key is an integer. */
 static void enter_key(struct json_parser *parser, struct slice key)
 {
     const size_t length = parser->levels[parser->depth - 1].path_length;
@@ -52,8 +55,9 @@ static void end_value(struct json_parser *parser)
     parser->wants = parser->depth > 0 ? WANTS_COMMA : WANTS_VALUE;
 }
 
-/* In an object, digits after a value's comma are the next key, as in {1: 7, 2: 11}; or else the
- * value is only the first group of a number, as in {"n": 7,001}.  `rest` follows the comma. */
+/* Checks the text `rest` that follows a value's comma in an object.  Digits there must be the next
+ * key, as in {1: 7, 2: 11}.  Otherwise the value is only the first group of a number, as in {"n":
+ * 7,001}.  Returns JSON_VALUE if the value may stand, and else JSON_ERROR or JSON_NEEDS_MORE. */
 static struct json_event check_digits_after(struct slice rest, bool is_last)
 {
     struct slice digits = {0};
@@ -67,7 +71,8 @@ static struct json_event check_digits_after(struct slice rest, bool is_last)
     return event_of(JSON_VALUE, "");
 }
 
-/* A key with its colon, or a value. */
+/* Takes a key with its colon, or a value that is not an array or an object.  It consumes nothing if
+ * it returns an error or JSON_NEEDS_MORE. */
 static struct json_event take_scalar(struct json_parser *parser, struct slice *text, bool is_last)
 {
     struct slice inside;

@@ -7,14 +7,15 @@
 
 enum { JSON_MAX_DEPTH = 256, NAME_BYTES = 128 };
 
+/* An array or an object that is open. */
 struct json_level {
     bool is_object;
     bool is_marked;      /* for the caller; false when the level opens */
-    uint8_t path_length; /* of the array or the object itself */
+    uint8_t path_length; /* the length of the path that leads to this array or object */
     uint32_t position;   /* of its current member, from 1 */
 };
 
-/* All zeros is one at the start. */
+/* A parser that is all zeros is ready to start. */
 struct json_parser {
     enum { WANTS_VALUE, WANTS_KEY, WANTS_COMMA } wants;
     uint32_t depth;
@@ -41,8 +42,8 @@ struct json_event {
     struct slice text; /* with no quotes, and with any escapes as they stand */
 };
 
-/* Takes the next event from the front of the text.  A value comes only once what follows shows that
- * it is whole.  `is_last` says that no text will follow this. */
+/* Takes the next event from the front of the text.  A value is returned only once the text after it
+ * shows that it is complete.  `is_last` says that no more text will follow. */
 struct json_event json_next(struct json_parser *parser, struct slice *text, bool is_last);
 
 static inline const char *last_key_of(const char *path)
@@ -51,7 +52,7 @@ static inline const char *last_key_of(const char *path)
     return dot ? dot + 1 : path;
 }
 
-/* Passes over all of a whole text, and returns the event that ends it. */
+/* Parses a complete text and drops its events.  Returns the last: JSON_END, or an error. */
 struct json_event json_skip_line(struct json_parser *parser, struct slice line);
 
 #endif

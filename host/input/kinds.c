@@ -4,12 +4,14 @@
 
 #include <math.h>
 
+/* Whether `part` is at least three quarters of `whole`. */
 static bool is_most(uint32_t part, uint32_t whole)
 {
     return 4 * (uint64_t)part >= 3 * (uint64_t)whole;
 }
 
-/* It may have gaps, and a rank may count down. */
+/* Whether a column numbers the rows: it counts up from 1 or below, or two thirds of its steps are
+ * by one in the same direction.  So an index may have gaps, and a rank may count down. */
 bool is_index(const struct column *column)
 {
     return column->numbers >= 2 && column->small == column->numbers &&
@@ -18,16 +20,20 @@ bool is_index(const struct column *column)
              3 * MAX(column->steps_up, column->steps_down) >= 2 * (column->numbers - 1)));
 }
 
+/* Whether most of a column's numbers are the product of the numbers after them in their rows. */
 bool is_product(const struct column *column)
 {
     return column->products > 0 && is_most(column->products, column->numbers);
 }
 
+/* Whether nine tenths of a column's numbers are the count of digits or bits in their row's largest
+ * number.  Some of those largest numbers must be 100 or more. */
 bool gives_sizes(const struct column *column)
 {
     return column->sizes_hundreds && 10 * column->sizes >= 9 * column->numbers;
 }
 
+/* Whether most rows have something in this column. */
 static bool is_full(const struct survey *survey, const struct column *column)
 {
     return is_most(column->numbers + column->others, survey->rows);
@@ -38,6 +44,7 @@ static bool is_full_of_numbers(const struct survey *survey, const struct column 
     return is_full(survey, column) && holds_numbers(column);
 }
 
+/* Whether some full column holds words or fractions, which a list of candidates would not. */
 bool has_words(const struct survey *survey)
 {
     for (size_t i = 0; i < column_count(survey); i++) {
@@ -52,6 +59,7 @@ bool has_words(const struct survey *survey)
     return false;
 }
 
+/* Whether the full columns of numbers include both an index and a column that is not one. */
 bool has_index(const struct survey *survey)
 {
     size_t indices = 0, others = 0;
@@ -69,8 +77,9 @@ static double mean_rise(const struct column *column)
     return ((double)column->last - (double)column->first) / MAX(column->rises, 1);
 }
 
-/* Whether a sorted list could run down one column and go on at the top of the next.  Where the
- * first column's foot is not in the sample, only the steps can be compared. */
+/* Whether a sorted list could run down the left column and go on at the top of the right.  Unless
+ * the sample `is_whole`, it lacks the left column's last number, so only the columns' mean steps
+ * can be compared. */
 static bool leads_on_to(const struct column *left, const struct column *right, bool is_whole)
 {
     if (left->rises + 1 != left->numbers || right->rises + 1 != right->numbers ||
@@ -81,6 +90,7 @@ static bool leads_on_to(const struct column *left, const struct column *right, b
     return fabs(log2(mean_rise(right) / mean_rise(left))) <= 2;
 }
 
+/* Whether the numbers could be one sorted list, set in columns. */
 static bool runs_down_columns(const struct survey *survey, bool is_whole)
 {
     const struct column *columns = columns_of(survey);
@@ -90,8 +100,9 @@ static bool runs_down_columns(const struct survey *survey, bool is_whole)
     return true;
 }
 
-/* Among numbers of mixed sizes, some column of a few rows is the smaller by chance.  So the more
- * columns there are, the more rows it takes. */
+/* Whether a column's numbers are nearly always on one side of the next in their rows, and often of
+ * a different size.  Among numbers of mixed sizes, some column of a few rows is the smaller by
+ * chance.  So the more columns there are, the more rows it takes. */
 static bool is_unlike_next(const struct survey *survey, const struct column *column)
 {
     const size_t count = column_count(survey);
@@ -110,6 +121,7 @@ bool columns_differ(const struct survey *survey, bool is_whole)
     if (survey->rows < 2 || column_count(survey) < 2)
         return false;
     const struct column *columns = columns_of(survey), *end = columns + column_count(survey);
+    /* With few rows and many columns, a column could hold products or sizes by chance. */
     const bool is_surely_related = survey->rows > 3 || end - columns <= 6;
     if (has_words(survey) || (is_most(columns[0].labels, survey->rows) && columns[1].labels == 0) ||
         (is_surely_related && is_product(columns)))
