@@ -14,16 +14,18 @@ struct buffer {
 #define BUFFER_ITEMS(buffer, type) ((type *)(void *)(buffer)->data)
 #define BUFFER_COUNT(buffer, type) ((buffer)->size / sizeof(type))
 
+/* The slow path of buffer_room: reallocates the data. */
 void *buffer_enlarge(struct buffer *buffer, size_t more);
 
-/* Room for `more` bytes past the end, and one for a terminator; or null.  The size is kept. */
+/* Returns a pointer to the end of the contents, with room there for `more` bytes and a terminator,
+ * or null when out of memory.  The size does not change, so the caller adds what it writes. */
 static inline void *buffer_room(struct buffer *buffer, size_t more)
 {
     return more < buffer->capacity - buffer->size ? buffer->data + buffer->size
                                                   : buffer_enlarge(buffer, more);
 }
 
-/* The same, starting on a cache line. */
+/* Like buffer_room, but the room starts at the first 64-byte boundary from the end. */
 static inline void *buffer_aligned_room(struct buffer *buffer, size_t more)
 {
     char *room = buffer_room(buffer, more + 64);
@@ -51,7 +53,7 @@ static inline void buffer_add_text(struct buffer *buffer, const char *text)
 
 PRINTF_LIKE(2) void buffer_printf(struct buffer *buffer, const char *format, ...);
 
-/* The contents as a C string; "" after a failure. */
+/* Returns the contents as a C string, or "" if the buffer has failed. */
 const char *buffer_string(struct buffer *buffer);
 
 void buffer_drop_front(struct buffer *buffer, size_t size);

@@ -10,7 +10,7 @@ void error_set(struct error *error, solovay_status status, const char *format, .
     if (vsnprintf(message, sizeof message, format, arguments) < 0)
         message[0] = '\0';
     va_end(arguments);
-    /* It may quote a user's text, and the library's callers print it as it is. */
+    /* The message may quote a user's text, and the library's callers print it unchanged. */
     copy_escaped(error->message, sizeof error->message, message);
     error->status = status;
 }

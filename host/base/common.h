@@ -30,7 +30,7 @@ struct error {
 
 PRINTF_LIKE(3) void error_set(struct error *error, solovay_status status, const char *format, ...);
 
-/* Each is false, to be returned. */
+/* Each of these macros sets the error and evaluates to false, as in `return REFUSE(...)`. */
 #define FAIL(error, ...) (error_set(error, __VA_ARGS__), false)
 #define REFUSE(error, ...) FAIL(error, SOLOVAY_BAD_ARGUMENT, __VA_ARGS__)
 #define OUT_OF_MEMORY(error) FAIL(error, SOLOVAY_NO_MEMORY, "out of memory")
@@ -39,9 +39,10 @@ PRINTF_LIKE(3) void error_set(struct error *error, solovay_status status, const 
 /* Like snprintf, for text that may be cut short. */
 PRINTF_LIKE(3) void format_text(char *out, size_t size, const char *format, ...);
 
-/* The position of `name` in a list that ends with null, or -1. */
+/* Returns the position of `name` in a list that ends with null, or -1. */
 int find_name(const char *const *names, const char *name);
 
+/* Reads the monotonic clock. */
 double now_seconds(void);
 
 static inline bool is_digit(int c)
@@ -59,8 +60,9 @@ static inline bool is_blank(int c)
     return c == ' ' || c == '\t';
 }
 
-/* For a loop over bytes that the compiler vectorises: it gets an AVX2 copy too, which the loader
- * picks where it can run.  ThreadSanitizer is not ready at that time. */
+/* Marks a function with a loop over bytes that the compiler vectorises.  The function gets an AVX2
+ * copy too, which the loader picks if the CPU can run it.  ThreadSanitizer is not ready when the
+ * loader picks, so its builds have no such copy. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
     !defined(__SANITIZE_THREAD__)
 #define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
@@ -68,7 +70,8 @@ static inline bool is_blank(int c)
 #define ALSO_FOR_AVX2
 #endif
 
-/* For a word to four, calling memcpy costs more than the copy. */
+/* Like memcpy, but copies 8 to 32 bytes inline, as two pieces that may overlap.  At those sizes a
+ * call costs more than the copy. */
 static inline void copy_short(void *to, const void *from, size_t size)
 {
     if (size < 8 || size > 32) {

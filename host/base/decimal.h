@@ -6,14 +6,16 @@
 
 #include <endian.h>
 
-/* Past this, GMP's subquadratic conversion is the faster. */
-enum { DECIMAL_FAST_DIGITS = 4000, DIGITS_IN_WORD = 19, WORD_DIGITS = 20 /* at most */ };
+/* Past DECIMAL_FAST_DIGITS, GMP's subquadratic conversion is faster than decimal_parse.  Any
+ * DIGITS_IN_WORD digits fit in a word, and a word has at most WORD_DIGITS. */
+enum { DECIMAL_FAST_DIGITS = 4000, DIGITS_IN_WORD = 19, WORD_DIGITS = 20 };
 
 #define DECIMAL_GROUP_RADIX UINT64_C(10000000000000000)
 
 __extension__ typedef unsigned __int128 decimal_wide;
 
-/* Of eight readable bytes, the first `count` digits at once: pairs, then fours, then all. */
+/* Returns the value of the first `count` digits, from 1 to 8.  Eight bytes must be readable.  The
+ * digits are combined within one word: into pairs, then fours, then all eight. */
 static inline uint64_t decimal_eight(const char *digits, size_t count)
 {
     uint64_t x;
@@ -24,7 +26,7 @@ static inline uint64_t decimal_eight(const char *digits, size_t count)
     return (x & 0x0000ffff0000ffff) * ((uint64_t)10000 << 32 | 1) >> 32;
 }
 
-/* For 1 to 16 digits, with at least eight bytes readable. */
+/* Returns the value of 1 to 16 digits.  At least eight bytes must be readable. */
 static inline uint64_t decimal_group(const char *digits, size_t count)
 {
     return count <= 8 ? decimal_eight(digits, count)
@@ -32,10 +34,11 @@ static inline uint64_t decimal_group(const char *digits, size_t count)
                             decimal_eight(digits + count - 8, 8);
 }
 
+/* The part of decimal_parse for more than 32 digits. */
 size_t decimal_parse_long(uint64_t *words, const char *digits, size_t count);
 
-/* Reads 1 to DECIMAL_FAST_DIGITS digits, with room for count / 19 + 2 words.  Returns the words
- * written, of which the top ones may be 0. */
+/* Converts 1 to DECIMAL_FAST_DIGITS digits into `words`, which needs room for count / 19 + 2.
+ * Returns the number of words written, of which the top ones may be 0. */
 static inline size_t decimal_parse(uint64_t *words, const char *digits, size_t count)
 {
     if (count > 32)
@@ -54,8 +57,8 @@ static inline size_t decimal_parse(uint64_t *words, const char *digits, size_t c
     return 1;
 }
 
-/* The eight digits of a value below 10^8, as bytes from 0 to 9 with the first lowest: halves, then
- * pairs, then digits. */
+/* Returns the eight digits of a value below 10^8 as bytes from 0 to 9, with the leading digit in
+ * the lowest byte.  The value is split into halves, then pairs, then digits. */
 static inline uint64_t decimal_spread(uint64_t value)
 {
     const uint64_t halves = value / 10000 | value % 10000 << 32;
@@ -65,7 +68,8 @@ static inline uint64_t decimal_spread(uint64_t value)
     return tens | (pairs - 10 * tens) << 8;
 }
 
-/* Needs room for WORD_DIGITS bytes.  Returns the end. */
+/* Writes the value in decimal with no terminator, and returns the end of the digits.  It needs room
+ * for WORD_DIGITS bytes, however short the value is. */
 static inline char *decimal_write(char *at, uint64_t value)
 {
     const uint64_t eight = 100000000, zeros = 0x3030303030303030;
@@ -82,10 +86,12 @@ static inline char *decimal_write(char *at, uint64_t value)
 void decimal_add_u64(struct buffer *out, uint64_t value);
 void decimal_add(struct buffer *out, mpz_srcptr n);
 
-/* For the eye: past `most` digits, the two ends and the count. */
+/* Appends n for a person to read.  If n takes more than `most` characters, only its two ends and
+ * its number of digits are shown. */
 void decimal_add_short(struct buffer *out, mpz_srcptr n, size_t most);
 
-/* The same in a fixed array, for messages. */
+/* Holds the text of decimal_add_short by value, so that short_number(n).text can be an argument of
+ * a message. */
 struct short_number {
     char text[360];
 };

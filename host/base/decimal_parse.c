@@ -13,14 +13,15 @@ enum {
     GROUP_DIGITS = 16,
     MAX_GROUPS = DECIMAL_FAST_DIGITS / GROUP_DIGITS,
     MAX_WORDS = DECIMAL_FAST_DIGITS / DIGITS_IN_WORD + 2,
-    /* Word w is in the powers from about 1.2 w to 4 w + 3. */
+    /* Only the powers with i from about 1.2 w to 4 w + 3 have any bits in word w. */
     TABLE_WORDS = MAX_GROUPS * MAX_WORDS / 2
 };
 
 /* A group is below 2^54, so 2^10 products and a carry fit in two words. */
 _Static_assert(MAX_GROUPS < 1 << 10 && DECIMAL_FAST_DIGITS % GROUP_DIGITS == 0, "see above");
 
-/* Word w of the powers first..end - 1, which are all that have any bits there. */
+/* columns[w] lists word w of 10^(16 i) for i in first..end - 1.  Every other power is 0 in that
+ * word. */
 static struct column {
     const uint64_t *words;
     uint32_t first, end;
@@ -44,7 +45,7 @@ static void fill_columns(void)
     }
 }
 
-/* Reads the 2 groups that end at `end`, least first. */
+/* Converts the two groups of 16 digits that end at `end`.  groups[0] is the less significant. */
 static inline void read_two_groups(uint64_t *groups, const char *end)
 {
 #ifdef __SSE2__

@@ -2,17 +2,19 @@
 
 #include <inttypes.h>
 
-/* An interval ends with a check, so long ones are cheaper; and with its check and the next save,
- * the longest must stay within the minute that a kill may lose.  A young run has little to lose. */
+/* Each interval of a power ends with a check, so long intervals are cheaper.  But a kill may lose
+ * at most a minute, which must cover the longest interval, its check and the next save.  Between
+ * those bounds an interval is a share of the run's age, so that a young run loses little. */
 static const double min_interval_seconds = 1, max_interval_seconds = 30,
                     interval_share_of_run = 0.5;
 
-/* Past this, no entry is made for a power that is finished already. */
+/* Once the entries' values take this much, no new entry is made for a finished power. */
 enum { MAX_BYTES = 64 << 20 };
 
+/* The row of an entry whose number has no verdict yet. */
 static const uint64_t no_row = UINT64_MAX;
 
-/* A line has these, and then the two values. */
+/* An entry's line has this prefix, then FIELDS numbers and the two values, all in hexadecimal. */
 static const char line_start[] = "power ";
 enum { FIELDS = 6 };
 
@@ -20,7 +22,7 @@ struct journal_entry {
     struct journal_key key;
     uint64_t row, position;
     char *values; /* in hexadecimal, with a blank between */
-    bool changed;
+    bool changed; /* since the last journal_hand_over */
 };
 
 void journal_init(struct journal *journal)
@@ -45,8 +47,8 @@ void journal_free(struct journal *journal)
     buffer_free(&journal->entries);
 }
 
-/* The first primes after the leading 64 bits of pi and of e.  They have no form in common with any
- * candidate.  These fingerprints are part of the checkpoint's format. */
+/* Reduces x by two primes: the first after the leading 64 bits of pi, and of e.  Those primes have
+ * no form in common with any candidate.  The fingerprints are part of the checkpoint's format. */
 static void take_fingerprint(uint64_t print[2], mpz_srcptr x)
 {
     print[0] = mpz_fdiv_ui(x, 0xc90fdaa22168c241);
@@ -86,8 +88,10 @@ bool journal_find(struct journal *journal, const struct journal_key *key,
     return found;
 }
 
-/* Takes over the fresh entry's text, which may be null for want of memory. */
-static bool merge(struct journal *journal, struct journal_entry fresh)
+/* Adds `fresh`, or replaces the entry with its key unless that entry is further on.  Takes
+ * ownership of fresh.values, which is null if its allocation failed.  Returns false when out of
+ * memory. */
+static bool merge_entry(struct journal *journal, struct journal_entry fresh)
 {
     if (!fresh.values)
         return false;
@@ -117,7 +121,8 @@ bool journal_note(struct journal *journal, const struct journal_key *key,
         *blank = ' ';
         mpz_get_str(blank + 1, 16, state.next);
     }
-    return merge(journal, (struct journal_entry){*key, no_row, *state.position, values, true});
+    return merge_entry(journal,
+                       (struct journal_entry){*key, no_row, *state.position, values, true});
 }
 
 double journal_interval_seconds(const struct journal *journal)
@@ -149,6 +154,7 @@ void journal_mark_decided(struct journal *journal, mpz_srcptr n, uint64_t row)
     pthread_mutex_unlock(&journal->lock);
 }
 
+/* The caller holds the lock. */
 static void drop_before(struct journal *journal, uint64_t row)
 {
     size_t kept = 0;
@@ -203,7 +209,8 @@ void journal_hand_over(struct journal *journal, struct buffer *text)
     pthread_mutex_unlock(&journal->lock);
 }
 
-/* Moves past the digits and the `ending` after them.  Returns false if either is missing. */
+/* Moves past some hexadecimal digits and the `ending` after them.  Returns false if either is
+ * missing. */
 static bool skip_hex(const char **at, const char *end, char ending)
 {
     const char *start = *at;
@@ -227,10 +234,11 @@ bool journal_read(struct journal *journal, const char *text, const char *end, st
         const char *values = text;
         if (!valid || !skip_hex(&text, end, ' ') || !skip_hex(&text, end, '\n'))
             return REFUSE(error, "a saved power cannot be read");
-        if (!merge(journal, (struct journal_entry){{{fields[0], fields[1]}, {fields[2], fields[3]}},
-                                                   fields[4],
-                                                   fields[5],
-                                                   strndup(values, (size_t)(text - 1 - values))}))
+        if (!merge_entry(journal,
+                         (struct journal_entry){{{fields[0], fields[1]}, {fields[2], fields[3]}},
+                                                fields[4],
+                                                fields[5],
+                                                strndup(values, (size_t)(text - 1 - values))}))
             return OUT_OF_MEMORY(error);
     }
     return true;

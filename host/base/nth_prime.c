@@ -5,7 +5,8 @@
 
 #include <stdatomic.h>
 
-/* No gap between primes below 2^32 is longer than 336, so each stretch holds a new mark. */
+/* No gap between primes below 2^32 is longer than 336, so any STRETCH integers hold SPACING primes,
+ * and extend_marks always makes progress. */
 enum { SPACING = 64, LAST_MARK = MAX_PRIME_INDEX / SPACING + 1, STRETCH = 1 << 16 };
 
 /* marks[k] is the prime of index SPACING k, and marks[0] is 0.  Threads that race store the same
@@ -13,6 +14,8 @@ enum { SPACING = 64, LAST_MARK = MAX_PRIME_INDEX / SPACING + 1, STRETCH = 1 << 1
 static _Atomic uint32_t marks[LAST_MARK + 1];
 static _Atomic uint32_t last_known;
 
+/* Sieves STRETCH integers past the last known mark, and stores the marks among them.  `primes` is
+ * scratch.  Returns false when out of memory. */
 static bool extend_marks(struct buffer *primes)
 {
     uint32_t known = atomic_load(&last_known), mark = known;

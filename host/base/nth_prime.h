@@ -6,7 +6,8 @@
 
 enum { MAX_PRIME_INDEX = 10000000 };
 
-/* For an index from 1 to MAX_PRIME_INDEX, from any thread.  Returns 0 when out of memory. */
+/* Returns the prime of an index from 1 to MAX_PRIME_INDEX, or 0 when out of memory.  Any thread may
+ * call it. */
 uint32_t nth_prime(uint32_t index);
 
 #endif

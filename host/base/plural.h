@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-/* The ending of a regular noun, as in "%u round%s". */
+/* Returns the ending of a regular noun, as in "%u round%s". */
 static inline const char *plural(uint64_t count)
 {
     return count == 1 ? "" : "s";

@@ -2,12 +2,13 @@
 
 #include <pthread.h>
 
-enum { SEGMENT_ODDS = 1 << 15, DIVISOR_COUNT = 6541 };
+enum { SEGMENT_ODDS = 1 << 15, DIVISOR_COUNT = 6541 /* the odd primes below 2^16 */ };
 
 static struct divisor small_divisors[DIVISOR_COUNT];
 static struct divisor_group small_groups[DIVISOR_COUNT / 2 + DIVISOR_SET_GROUPS];
 static struct divisor_table small_table = {small_divisors, small_groups};
 
+/* Returns the inverse modulo 2^32, by Newton's iteration. */
 static uint32_t inverse_32(uint32_t odd)
 {
     uint32_t inverse = (3 * odd) ^ 2; /* right to 5 bits; each step doubles that */
@@ -22,6 +23,8 @@ static void add_divisor(struct divisor_table *table, uint32_t prime)
         (struct divisor){prime, inverse_32(prime), UINT32_MAX / prime};
 }
 
+/* Packs consecutive primes into groups whose products are below 2^32 - 4, and fills the last
+ * divisor set with empty groups. */
 static void group_divisors(struct divisor_table *table)
 {
     const uint32_t count = table->divisor_count;

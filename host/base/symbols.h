@@ -6,8 +6,8 @@
 
 #include <dlfcn.h>
 
-/* Sets the function pointer at `pointer`, which ISO C does not let dlsym's result be cast to.
- * Returns whether the library has the function. */
+/* Looks up a function, and copies its address to the function pointer at `pointer`, since ISO C
+ * allows no cast from dlsym's result.  Returns whether the library has the function. */
 static inline bool find_symbol(void *library, const char *name, void *pointer)
 {
     void *symbol = dlsym(library, name);

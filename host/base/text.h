@@ -4,20 +4,22 @@
 
 #include "base/common.h"
 
-/* The length of the valid UTF-8 character at `at`, or 0.  Sets *code to its value. */
+/* Returns the length of the UTF-8 character at `at`, or 0 if it is not valid.  Sets *code to its
+ * value. */
 size_t utf8_character(const char *at, const char *end, uint32_t *code);
 
 /* Whether a character commands a terminal, reorders the text around it, or hides in it. */
 bool is_control(uint32_t code);
 
-/* \x1b below 0x80, and otherwise \u009b or \U000e0001. */
+/* The text of an escape, such as \x1b for a code below 0x80, and otherwise \u009b or \U000e0001. */
 struct escape {
     char text[11];
 };
 struct escape escape_of(uint32_t code);
 
 /* Copies text for a message.  A tab becomes a blank, and other controls, and bytes that are not
- * UTF-8, become escapes.  What does not fit is left out.  A second pass changes nothing. */
+ * UTF-8, become escapes.  What does not fit is left out.  Escaping the copy again changes nothing.
+ */
 void copy_escaped(char *out, size_t size, const char *text);
 
 #endif

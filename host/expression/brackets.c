@@ -22,7 +22,7 @@ void expression_round_brackets(char *text, size_t length)
 {
     struct open_bracket open[EXPRESSION_MAX_DEPTH];
     size_t depth = 0;
-    char previous = ' '; /* the last that is no blank */
+    char previous = ' '; /* the last character that is not a blank */
     for (char *at = text, *end = text + length; at < end; at++) {
         if (*at == '[' || *at == '{') {
             if (depth == EXPRESSION_MAX_DEPTH)

@@ -3,8 +3,8 @@
 #include <math.h>
 
 enum {
-    MIN_LIMBS = 256, /* below this, a pass over x costs about what it does to keep a step */
-    SHARE = 4        /* steps wait until they have a quarter of x's limbs, to bound their memory */
+    MIN_LIMBS = 256, /* for a shorter x, a step costs about as much to defer as to apply */
+    SHARE = 4        /* deferred steps hold at most a quarter of x's limbs, to bound their memory */
 };
 
 struct step {
@@ -13,7 +13,8 @@ struct step {
     char op;
 };
 
-static void add_up(mpz_ptr sum, const struct step *steps, size_t count)
+/* Adds up the operands of + and - steps, with their signs, by a balanced tree. */
+static void sum_steps(mpz_ptr sum, const struct step *steps, size_t count)
 {
     if (count == 1) {
         mpz_mul_si(sum, steps->y.value, steps->op == '-' ? -1 : 1);
@@ -21,16 +22,17 @@ static void add_up(mpz_ptr sum, const struct step *steps, size_t count)
     }
     mpz_t later;
     mpz_init(later);
-    add_up(sum, steps, count / 2);
-    add_up(later, steps + count / 2, count - count / 2);
+    sum_steps(sum, steps, count / 2);
+    sum_steps(later, steps + count / 2, count - count / 2);
     mpz_add(sum, sum, later);
     mpz_clear(later);
 }
 
-/* Finds the n and d for which the steps take d t to n t, and leave a remainder at some point for
- * any x that d does not divide.  After a first half (n, d), a second half (n', d') needs d' to
- * divide n t.  With g = gcd(n, d'), that is for d' / g to divide t.  So the whole is
- * (n / g * n', d * d' / g).  No operand is 0. */
+/* Reduces * and / steps to one fraction n / d.  The steps take x = d t to n t, and some division
+ * leaves a remainder if d does not divide x.  No operand is 0.
+ *
+ * After a first half (n, d), a second half (n', d') needs d' to divide n t.  With g = gcd(n, d'),
+ * that holds when d' / g divides t.  So the whole is (n / g * n', d * d' / g). */
 static void multiply_out(mpz_ptr n, mpz_ptr d, const struct step *steps, size_t count)
 {
     if (count == 1) {
@@ -52,8 +54,9 @@ static void multiply_out(mpz_ptr n, mpz_ptr d, const struct step *steps, size_t 
     mpz_clears(later_n, later_d, g, NULL);
 }
 
-/* These two take all the steps at once, or else leave x alone because one of them might fail.
- * Their bounds on the size keep a bit in hand, for the rounding of the logarithms. */
+/* try_sum and try_product apply all the steps at once.  If a step might fail, they return false and
+ * leave x alone.  Their bounds on the size keep one bit spare, for the rounding of the
+ * logarithms. */
 
 static bool try_sum(struct operand *x, const struct step *steps, size_t count)
 {
@@ -64,7 +67,7 @@ static bool try_sum(struct operand *x, const struct step *steps, size_t count)
         return false;
     mpz_t sum;
     mpz_init(sum);
-    add_up(sum, steps, count);
+    sum_steps(sum, steps, count);
     mpz_add(x->value, x->value, sum);
     mpz_clear(sum);
     return true;
@@ -90,9 +93,10 @@ static bool try_product(struct operand *x, const struct step *steps, size_t coun
     return exact;
 }
 
-/* Halving finds the step that fails, which then says why. */
-static bool take_steps(struct evaluation *state, struct operand *x, const struct step *steps,
-                       size_t count, const char **place)
+/* Applies the steps to x: at once if none can fail, and otherwise half by half.  A step that fails
+ * is thus applied alone, and operand_apply reports why. */
+static bool apply_steps(struct evaluation *state, struct operand *x, const struct step *steps,
+                        size_t count, const char **place)
 {
     if (count == 1) {
         const bool taken = operand_apply(state, x, steps->op, &steps->y);
@@ -101,8 +105,8 @@ static bool take_steps(struct evaluation *state, struct operand *x, const struct
     }
     if ((steps->op == '+' || steps->op == '-' ? try_sum : try_product)(x, steps, count))
         return true;
-    return take_steps(state, x, steps, count / 2, place) &&
-           take_steps(state, x, steps + count / 2, count - count / 2, place);
+    return apply_steps(state, x, steps, count / 2, place) &&
+           apply_steps(state, x, steps + count / 2, count - count / 2, place);
 }
 
 bool chain_evaluate(struct evaluation *state, struct chain *chain, struct operand *x,
@@ -112,7 +116,7 @@ bool chain_evaluate(struct evaluation *state, struct chain *chain, struct operan
     const size_t count = BUFFER_COUNT(&chain->steps, struct step);
     if (count == 0)
         return true;
-    const bool taken = take_steps(state, x, steps, count, place);
+    const bool taken = apply_steps(state, x, steps, count, place);
     for (size_t i = 0; i < count; i++)
         mpz_clear(steps[i].y.value);
     buffer_free(&chain->steps);
@@ -120,8 +124,8 @@ bool chain_evaluate(struct evaluation *state, struct chain *chain, struct operan
     return taken;
 }
 
-/* The other passes hold no large values.  % and 0 need not wait, since they leave x no longer
- * than y, or as it was. */
+/* Only the exact pass defers steps, since the other passes hold no large values.  A step with % or
+ * with y = 0 is not deferred, since it leaves x no longer than y, or unchanged. */
 bool chain_apply(struct evaluation *state, struct chain *chain, struct operand *x, char op,
                  struct operand *y, const char **place)
 {

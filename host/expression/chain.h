@@ -1,6 +1,7 @@
 /* The steps of a long sum or product, as in x + a - b or x * a / b.  Taken one by one, each small
- * step would pass over all of a large x, which is quadratic.  So small steps wait, and are combined
- * with each other first.  The value, and the first step to fail, are those of the plain order. */
+ * step would pass over all of a large x, which is quadratic.  So small steps are deferred, and are
+ * combined with each other first.  The value, and the first step to fail, are the same as from left
+ * to right. */
 #ifndef SOLOVAY_EXPRESSION_CHAIN_H
 #define SOLOVAY_EXPRESSION_CHAIN_H
 
@@ -13,12 +14,14 @@ struct chain {
     size_t limbs; /* of their operands */
 };
 
-/* x = x OP y, now or by chain_evaluate.  It may take y's value.  *place is where the operator
- * stands, and after a failure is that of the step that failed. */
+/* Computes x = x OP y, or defers that step until chain_evaluate, in which case the chain takes y's
+ * value.  *place is the operator's position in the text.  After a failure it is the position of the
+ * step that failed, which may be an earlier one. */
 bool chain_apply(struct evaluation *state, struct chain *chain, struct operand *x, char op,
                  struct operand *y, const char **place);
 
-/* Takes the steps that wait, and frees them even if one fails.  Only a failure sets *place. */
+/* Applies the deferred steps to x, and frees them even if one fails.  Only a failure sets *place,
+ * to the position of that step. */
 bool chain_evaluate(struct evaluation *state, struct chain *chain, struct operand *x,
                     const char **place);
 

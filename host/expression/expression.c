@@ -8,21 +8,25 @@
 
 #include "expression/chain.h"
 
-/* Of the left operands that wait for their right ones. */
+/* The limit on the total size of the left operands that are held while their right operands are
+ * parsed. */
 enum { MAX_WAITING_LIMBS = 1 << 23 };
 
 struct parser {
     struct evaluation state;
     const char *at, *end;
-    const char *place; /* of a fault */
+    const char *place; /* the position that an error's message names */
     unsigned flags, depth;
     size_t waiting_limbs;
     struct factor_hints *hints; /* null unless they are wanted */
 };
 
+/* Parses one rule of the grammar, and leaves its value in x. */
 typedef bool rule(struct parser *parser, struct operand *x);
 static rule parse_sum, parse_signed;
 
+/* Skips blanks, and returns the next character, or '\0' at the end.  Moves parser->place there
+ * too. */
 static char peek(struct parser *parser)
 {
     while (parser->at < parser->end && is_blank(*parser->at))
@@ -40,7 +44,8 @@ static bool accept(struct parser *parser, char c)
     return found;
 }
 
-static bool unexpected(struct parser *parser, const char *wanted)
+/* Reports the next character as an error, or at the end of the text, that `wanted` is missing. */
+static bool refuse_unexpected(struct parser *parser, const char *wanted)
 {
     const char c = peek(parser);
     if (parser->at == parser->end)
@@ -54,7 +59,8 @@ static bool unexpected(struct parser *parser, const char *wanted)
     return REFUSE(parser->state.error, "unexpected '%c'", c);
 }
 
-static bool nested(struct parser *parser, rule *inner, struct operand *x)
+/* Parses `inner` one level deeper.  The limit on depth bounds the recursion. */
+static bool parse_nested(struct parser *parser, rule *inner, struct operand *x)
 {
     if (parser->depth == EXPRESSION_MAX_DEPTH)
         return REFUSE(parser->state.error, "past the limit of %d levels of nesting",
@@ -65,10 +71,10 @@ static bool nested(struct parser *parser, rule *inner, struct operand *x)
     return parsed;
 }
 
-/* Reads a right operand by `right`, or takes it to be `implied` if that is null.
- * With a chain, the step may be left waiting in it. */
-static bool combine(struct parser *parser, struct chain *chain, struct operand *x, char op,
-                    rule *right, unsigned long implied)
+/* Computes x = x OP y, where y is parsed by the rule `right`, or is `implied` if `right` is null.
+ * If `chain` is not null, the step may be deferred in it. */
+static bool apply_operator(struct parser *parser, struct chain *chain, struct operand *x, char op,
+                           rule *right, unsigned long implied)
 {
     const char *place = parser->place;
     const size_t limbs = x->estimated ? (size_t)(x->bits / 64) : mpz_size(x->value);
@@ -95,17 +101,19 @@ static bool parse_literal(struct parser *parser, struct operand *x)
     return operand_literal(&parser->state, x, &parser->at, parser->end);
 }
 
+/* Parses a call's arguments into x and y, from after its opening bracket, and leaves the function's
+ * value in x. */
 static bool parse_arguments(struct parser *parser, const struct function *function,
                             struct operand *x, struct operand *y)
 {
     const char *name = parser->place;
-    if (!nested(parser, parse_sum, x))
+    if (!parse_nested(parser, parse_sum, x))
         return false;
     const bool two = accept(parser, ',');
-    if (two && !nested(parser, parse_sum, y))
+    if (two && !parse_nested(parser, parse_sum, y))
         return false;
     if (!accept(parser, ')'))
-        return unexpected(parser, "a closing bracket");
+        return refuse_unexpected(parser, "a closing bracket");
     parser->place = name;
     if (1 + two < function->least_arguments || 1 + two > function->max_arguments)
         return REFUSE(parser->state.error, "%s() takes %s", function->name,
@@ -152,12 +160,14 @@ static bool parse_primary(struct parser *parser, struct operand *x)
     if (is_letter(c))
         return parse_call(parser, x);
     if (!accept(parser, '('))
-        return unexpected(parser, "a number");
-    return nested(parser, parse_sum, x) &&
-           (accept(parser, ')') || unexpected(parser, "a closing bracket"));
+        return refuse_unexpected(parser, "a number");
+    return parse_nested(parser, parse_sum, x) &&
+           (accept(parser, ')') || refuse_unexpected(parser, "a closing bracket"));
 }
 
-/* PFGW puts n!m and n#m on the level of ^, and groups that level leftwards. */
+/* Parses a primary, with any factorial and primorial marks after it.  Sets *has_operand if a mark
+ * has a number after it, as in n!m or n#m.  Those count in a chain of powers, since PFGW puts them
+ * on the level of ^, and groups that level leftwards. */
 static bool parse_postfix(struct parser *parser, struct operand *x, bool *has_operand)
 {
     if (!parse_primary(parser, x))
@@ -171,14 +181,15 @@ static bool parse_postfix(struct parser *parser, struct operand *x, bool *has_op
         *has_operand |= given;
         if (parser->hints)
             parser->hints->smooth_to = MAX(parser->hints->smooth_to, operand_as_base(x));
-        if (!combine(parser, NULL, x, op, given ? parse_literal : NULL, marks))
+        if (!apply_operator(parser, NULL, x, op, given ? parse_literal : NULL, marks))
             return false;
     }
     return true;
 }
 
-/* Clues past the limit on waiting values are left out. */
-static bool note_part(struct parser *parser, const struct operand *x)
+/* Adds x to the factor hints, if hints are wanted.  x is left out if the hints would then have more
+ * than MAX_WAITING_LIMBS. */
+static bool add_factor_hint(struct parser *parser, const struct operand *x)
 {
     struct factor_hints *hints = parser->hints;
     if (!hints || hints->limbs + mpz_size(x->value) > MAX_WAITING_LIMBS)
@@ -194,12 +205,13 @@ static bool note_part(struct parser *parser, const struct operand *x)
 
 static bool parse_exponent(struct parser *parser, struct operand *x);
 
+/* Parses the grammar's rule `signed`.  `in_exponent` says that it follows a ^ directly. */
 static bool parse_power(struct parser *parser, struct operand *x, bool in_exponent)
 {
     bool negative = false, has_operand = false;
     for (char sign; (sign = peek(parser)) == '+' || sign == '-'; parser->at++)
         negative ^= sign == '-';
-    if (!parse_postfix(parser, x, &has_operand) || !note_part(parser, x))
+    if (!parse_postfix(parser, x, &has_operand) || !add_factor_hint(parser, x))
         return false;
     const bool stars = peek(parser) == '*' && parser->end - parser->at > 1 && parser->at[1] == '*';
     const bool raised = stars || peek(parser) == '^';
@@ -207,7 +219,7 @@ static bool parse_power(struct parser *parser, struct operand *x, bool in_expone
         return REFUSE(parser->state.error,
                       "a chain of powers needs brackets here, since PFGW groups it leftwards");
     parser->at += raised + stars;
-    if (raised && !combine(parser, NULL, x, '^', parse_exponent, 0))
+    if (raised && !apply_operator(parser, NULL, x, '^', parse_exponent, 0))
         return false;
     if (negative)
         mpz_neg(x->value, x->value);
@@ -221,7 +233,7 @@ static bool parse_inner_power(struct parser *parser, struct operand *x)
 
 static bool parse_exponent(struct parser *parser, struct operand *x)
 {
-    return nested(parser, parse_inner_power, x);
+    return parse_nested(parser, parse_inner_power, x);
 }
 
 static bool parse_signed(struct parser *parser, struct operand *x)
@@ -229,6 +241,7 @@ static bool parse_signed(struct parser *parser, struct operand *x)
     return parse_power(parser, x, false);
 }
 
+/* Parses terms that are joined by any of `operators`, which group leftwards. */
 static bool parse_chain(struct parser *parser, struct operand *x, const char *operators, rule *term)
 {
     if (!term(parser, x))
@@ -237,9 +250,10 @@ static bool parse_chain(struct parser *parser, struct operand *x, const char *op
     bool parsed = true;
     for (char op; parsed && (op = peek(parser)) != '\0' && strchr(operators, op);) {
         parser->at++;
-        parsed = combine(parser, &chain, x, op, term, 0);
+        parsed = apply_operator(parser, &chain, x, op, term, 0);
     }
-    /* Even after a fault, since one in a step that waits comes earlier in the text. */
+    /* The deferred steps are applied even after an error, since an error in one of them comes
+     * earlier in the text. */
     return chain_evaluate(&parser->state, &chain, x, &parser->place) && parsed;
 }
 
@@ -253,6 +267,8 @@ static bool parse_sum(struct parser *parser, struct operand *x)
     return parse_chain(parser, x, "+-", parse_product);
 }
 
+/* Parses the whole text once.  Adds the position of any error to its message, unless that is the
+ * start of the text. */
 static bool run_pass(struct parser *parser, struct operand *x, const char *text, enum pass pass)
 {
     parser->at = text;
@@ -260,7 +276,7 @@ static bool run_pass(struct parser *parser, struct operand *x, const char *text,
     parser->state.power_bits = parser->state.radix = 0;
     x->estimated = false;
     if (parse_sum(parser, x) &&
-        ((peek(parser) == '\0' && parser->at == parser->end) || unexpected(parser, "")))
+        ((peek(parser) == '\0' && parser->at == parser->end) || refuse_unexpected(parser, "")))
         return true;
     struct error *error = parser->state.error;
     if (parser->place == parser->end && parser->place > text)

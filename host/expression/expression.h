@@ -14,25 +14,27 @@ enum expression_flags {
 bool expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
                          struct error *error);
 
-/* Also gives the base of the largest power in the text, without its sign, if that is from 3 to
- * 2^32 - 1, or else 0.  R() and 1e9 count as powers of 10, and Phi(n, x) as x^n.  It is a hint: the
- * value need not be near a multiple of that power. */
+/* Like expression_evaluate, but also sets *radix to the base of the largest power in the text,
+ * without its sign, if that is from 3 to 2^32 - 1, or else to 0.  R() and 1e9 count as powers of
+ * 10, and Phi(n, x) as x^n.  The base is only a hint: the value need not be near a multiple of that
+ * power. */
 bool expression_evaluate_with_radix(mpz_ptr value, uint32_t *radix, const char *text, size_t length,
                                     unsigned flags, struct error *error);
 
-/* What a text suggests about the factors of numbers near its value.  All zeros is no factor hint.
- */
+/* What an expression suggests about the factors of numbers near its value, such as n - 1 and n + 1.
+ * All zeros is an empty set of hints. */
 struct factor_hints {
     struct buffer parts; /* of mpz_t: each number, bracket, call and factorial, before any ^ */
-    size_t limbs;
-    uint64_t smooth_to; /* the largest argument of a factorial or a primorial */
+    size_t limbs;        /* of all the parts */
+    uint64_t smooth_to;  /* the largest argument of a factorial or a primorial */
 };
 
-/* For a text that has a value.  The caller frees the parts with expression_list_free. */
+/* Collects the hints of a text that is known to evaluate.  The caller frees hints->parts with
+ * expression_list_free. */
 bool expression_factor_hints(struct factor_hints *hints, const char *text, size_t length,
                              struct error *error);
 
-/* Whether the text has the form of an expression.  Computes nothing, so `1/0` and `3.5` have. */
+/* These check only the syntax.  They compute nothing, so `1/0` and `3.5` pass. */
 bool expression_is_well_formed(const char *text, size_t length);
 bool expression_check_form(const char *text, size_t length, struct error *error);
 
@@ -41,19 +43,22 @@ bool expression_check_form(const char *text, size_t length, struct error *error)
 bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t length,
                          unsigned flags, struct error *error);
 
-/* Makes round the pairs of braces and square brackets that have an operator beside them, as in
- * 2^{61}-1.  Others are left, since they may hold a list. */
+/* Turns pairs of braces or square brackets into round brackets, if they have an operator beside
+ * them, as in 2^{61}-1.  Other pairs are left, since they may hold a list. */
 void expression_round_brackets(char *text, size_t length);
 
-/* An option's value, in least..most.  The message names the option. */
+/* Evaluates the text of the option --name, whose value must be in least..most.  The error's message
+ * names the option. */
 bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t least,
                        uint64_t most, struct error *error);
 
-/* Expressions between commas, as an array of mpz_t.  The list is left empty on failure. */
+/* Evaluates expressions that are separated by commas, into an array of mpz_t.  The list is left
+ * empty on failure. */
 bool expression_list(struct buffer *list, const char *text, struct error *error);
 
-/* The same, where A..B is the integers from A to B.  The doubt's message is empty unless some
- * plain A-B, which stays a subtraction, looks as if it were meant for a run. */
+/* Like expression_list, but also accepts a run A..B, which is the integers from A to B.  An item
+ * such as 3-7 stays a subtraction, but looks as if it were meant for a run, so it leaves a warning
+ * in `doubt`.  Otherwise doubt's message is empty. */
 bool expression_list_with_runs(struct buffer *list, const char *text, struct error *doubt,
                                struct error *error);
 void expression_list_free(struct buffer *list);

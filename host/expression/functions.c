@@ -6,7 +6,7 @@
 #include <math.h>
 #include <strings.h>
 
-static bool natural(struct evaluation *state, const struct operand *x, unsigned long *value)
+static bool get_argument_32(struct evaluation *state, const struct operand *x, unsigned long *value)
 {
     *value = mpz_get_ui(x->value);
     return mpz_fits_uint_p(x->value) ||
@@ -17,11 +17,11 @@ static bool natural(struct evaluation *state, const struct operand *x, unsigned 
 static bool repunit(struct evaluation *state, struct operand *x, const struct operand *y)
 {
     unsigned long count;
-    if (!natural(state, x, &count))
+    if (!get_argument_32(state, x, &count))
         return false;
     if (y && mpz_sgn(y->value) < 0)
         return REFUSE(state->error, "the digits to repeat are negative");
-    mpz_t radix;
+    mpz_t radix; /* 10^k, where the digits to repeat are k long; mpz_scan1 gives k */
     mpz_init_set_ui(radix, 10);
     while (y && mpz_cmp(radix, y->value) <= 0)
         mpz_ui_pow_ui(radix, 10, MAX(mpz_sizeinbase(y->value, 10) - 1, mpz_scan1(radix, 0) + 1));
@@ -40,11 +40,12 @@ static bool repunit(struct evaluation *state, struct operand *x, const struct op
     return fits;
 }
 
-static bool golden(struct evaluation *state, struct operand *x,
-                   void (*sequence)(mpz_ptr, unsigned long))
+/* Replaces x by term x of `sequence`.  Both sequences grow as powers of the golden ratio. */
+static bool fibonacci_or_lucas(struct evaluation *state, struct operand *x,
+                               void (*sequence)(mpz_ptr, unsigned long))
 {
     unsigned long index;
-    if (!natural(state, x, &index) ||
+    if (!get_argument_32(state, x, &index) ||
         !operand_expect(state, x, (double)index * log2((1 + sqrt(5)) / 2)))
         return false;
     if (!x->estimated)
@@ -55,15 +56,16 @@ static bool golden(struct evaluation *state, struct operand *x,
 static bool fibonacci(struct evaluation *state, struct operand *x, const struct operand *y)
 {
     (void)y;
-    return golden(state, x, mpz_fib_ui);
+    return fibonacci_or_lucas(state, x, mpz_fib_ui);
 }
 
 static bool lucas(struct evaluation *state, struct operand *x, const struct operand *y)
 {
     (void)y;
-    return golden(state, x, mpz_lucnum_ui);
+    return fibonacci_or_lucas(state, x, mpz_lucnum_ui);
 }
 
+/* Lists the distinct prime factors of n, and returns how many there are. */
 static uint32_t distinct_primes(unsigned long *primes, unsigned long n)
 {
     uint32_t count = 0;
@@ -76,8 +78,9 @@ static uint32_t distinct_primes(unsigned long *primes, unsigned long n)
     return count;
 }
 
-/* Multiplies or divides by y^d - 1, or where that is 0, by its derivative d y^(d - 1): the
- * zeros cancel in pairs, except that Phi(1, 1) and Phi(2, -1) are 0. */
+/* Computes Phi(n, y) as the product of (y^d - 1)^mu(n / d) over the divisors d of n.  A term that
+ * is 0, as for y = 1 or -1, is replaced by its derivative d y^(d - 1).  That is valid because the
+ * zeros cancel in pairs, except in Phi(1, 1) and Phi(2, -1), which are 0. */
 static void cyclotomic_value(mpz_ptr value, unsigned long n, mpz_srcptr y)
 {
     unsigned long primes[10];
@@ -104,7 +107,7 @@ static void cyclotomic_value(mpz_ptr value, unsigned long n, mpz_srcptr y)
 static bool cyclotomic(struct evaluation *state, struct operand *x, const struct operand *y)
 {
     unsigned long n;
-    if (!natural(state, x, &n))
+    if (!get_argument_32(state, x, &n))
         return false;
     if (n == 0)
         return REFUSE(state->error, "Phi needs an index of at least 1");
@@ -138,7 +141,7 @@ static bool gcd(struct evaluation *state, struct operand *x, const struct operan
 static bool binomial(struct evaluation *state, struct operand *x, const struct operand *y)
 {
     unsigned long n, k;
-    if (!natural(state, x, &n) || !natural(state, y, &k))
+    if (!get_argument_32(state, x, &n) || !get_argument_32(state, y, &k))
         return false;
     const double share = (double)k / (double)MAX(n, 1);
     const double entropy = k && k < n ? -share * log2(share) - (1 - share) * log2(1 - share) : 0;

@@ -1,5 +1,4 @@
-/* Decimal and hexadecimal literals, and the few forms with a point or an exponent that are exact.
- */
+/* Decimal and hexadecimal literals, and the few exact forms with a point or an exponent. */
 #include "expression/operand.h"
 
 #include "base/decimal.h"
@@ -45,7 +44,9 @@ static bool refuse_rounded(struct evaluation *state)
                                 "export it as text, with every digit");
 }
 
-static bool scale(struct evaluation *state, struct operand *x, const char *at, const char *end)
+/* Multiplies x by 10^e, where the digits of e are from `at` to `end`. */
+static bool multiply_by_power_of_ten(struct evaluation *state, struct operand *x, const char *at,
+                                     const char *end)
 {
     struct operand ten = {0}, exponent = {0};
     mpz_init_set_ui(ten.value, 10);
@@ -83,7 +84,7 @@ bool operand_literal(struct evaluation *state, struct operand *x, const char **a
     if (!read_digits(state, x, first, point, 10))
         return false;
     if (has_exponent)
-        return scale(state, x, exponent, last);
+        return multiply_by_power_of_ten(state, x, exponent, last);
     for (const char *digit = point + 1; digit < mark; digit++)
         if (*digit != '0')
             return REFUSE(state->error, "this is not a whole number");

@@ -4,8 +4,11 @@
 
 #include <math.h>
 
+/* The estimating pass computes a result of up to this many bits. */
 enum { CHEAP_BITS = 1 << 14 };
-static const double estimate_error = 0.002; /* relative, at the limit; worst for a primorial */
+
+/* The relative error allowed for in a size near NUMBER_MAX_BITS.  A primorial's is the worst. */
+static const double estimate_error = 0.002;
 
 static bool refuse_size(struct evaluation *state)
 {
@@ -102,13 +105,13 @@ static bool power(struct evaluation *state, struct operand *x, const struct oper
 {
     if (mpz_sgn(y->value) < 0)
         return REFUSE(state->error, "the exponent is negative");
-    const bool vast = mpz_sizeinbase(y->value, 2) > 32;
-    const double bits = operand_bits(x) * (vast ? 0x1p32 : mpz_get_d(y->value));
+    const bool huge = mpz_sizeinbase(y->value, 2) > 32;
+    const double bits = operand_bits(x) * (huge ? 0x1p32 : mpz_get_d(y->value));
     note_power(state, operand_as_base(x), bits);
     if (!operand_expect(state, x, bits))
         return false;
-    if (!x->estimated) /* a vast exponent leaves only 0, 1 and -1 within the limit */
-        mpz_pow_ui(x->value, x->value, vast ? 2 + mpz_get_ui(y->value) % 2 : mpz_get_ui(y->value));
+    if (!x->estimated) /* a huge exponent leaves only 0, 1 and -1 within the limit */
+        mpz_pow_ui(x->value, x->value, huge ? 2 + mpz_get_ui(y->value) % 2 : mpz_get_ui(y->value));
     return true;
 }
 

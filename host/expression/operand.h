@@ -5,11 +5,15 @@
 
 #include "base/common.h"
 
-enum pass { PASS_FORM, PASS_ESTIMATE, PASS_EXACT };
+enum pass {
+    PASS_FORM,     /* checks the syntax, and computes nothing */
+    PASS_ESTIMATE, /* computes small values, and estimates the sizes of large ones */
+    PASS_EXACT     /* computes every value */
+};
 
 struct evaluation {
     enum pass pass;
-    bool unsure; /* an estimate could not settle whether the expression has a value */
+    bool unsure; /* the estimates could not decide whether the expression has a value */
     struct error *error;
     double power_bits; /* log2 of the largest power so far, */
     uint32_t radix;    /* and its base if that is from 3 to 2^32 - 1, or else 0 */
@@ -21,26 +25,33 @@ struct operand {
     double bits;
 };
 
+/* Returns log2 of the magnitude of x, or its estimate.  Returns 0 for x = 0. */
 double operand_bits(const struct operand *x);
 
-/* To be called before a result of about `bits` bits is computed into x.  Sets x->estimated
- * when it is not to be computed in this pass. */
+/* Must be called before a result of about `bits` bits is computed into x.  Fails if that is clearly
+ * past the size limit.  Sets x->estimated if this pass is not to compute the result. */
 bool operand_expect(struct evaluation *state, struct operand *x, double bits);
+
+/* Fails if x has been computed, and has more than NUMBER_MAX_BITS bits. */
 bool operand_check_size(struct evaluation *state, const struct operand *x);
 
-/* Notes a power of about `bits` bits.  The base is 0 if it is not known, or is past 64 bits. */
+/* Records the base of a power of about `bits` bits, if the power is the largest so far.  Pass 0 for
+ * a base that is not known, or is past 64 bits. */
 void note_power(struct evaluation *state, uint64_t base, double bits);
 
-/* The magnitude of x, as note_power takes it. */
+/* Returns the magnitude of x, or 0 if x is only estimated or is past 64 bits. */
 uint64_t operand_as_base(const struct operand *x);
 
-/* For an operation that needs the value of an argument that was only estimated. */
+/* Marks x as unknown, which leaves the result to the exact pass.  This serves an operation whose
+ * result cannot be estimated, as when it needs the value of an estimated argument.  Returns
+ * true. */
 bool operand_give_up(struct evaluation *state, struct operand *x);
 
 /* Reads the literal that starts at *at, and moves past it. */
 bool operand_literal(struct evaluation *state, struct operand *x, const char **at, const char *end);
 
-/* x = x OP y, for OP among + - * / % ^, and ! (y is the step) and # (y is the least prime). */
+/* Computes x = x OP y.  OP is one of + - * / % ^, or ! for a factorial with step y, or # for a
+ * primorial of the primes from y up. */
 bool operand_apply(struct evaluation *state, struct operand *x, char op, const struct operand *y);
 
 struct function {
@@ -50,6 +61,7 @@ struct function {
     bool (*apply)(struct evaluation *state, struct operand *x, const struct operand *y);
 };
 
+/* Returns the function of this name, in any letter case, or null. */
 const struct function *function_named(const char *name, size_t length);
 
 #endif

@@ -18,7 +18,7 @@ bool expression_option(uint64_t *value, const char *name, const char *text, uint
                   name, least, most, text);
 }
 
-/* The first place outside brackets where `mark` stands, or the end. */
+/* Returns the first place outside brackets where `mark` stands, or else `end`. */
 static const char *find_outside_brackets(const char *at, const char *end, const char *mark)
 {
     const size_t length = strlen(mark);
@@ -30,7 +30,7 @@ static const char *find_outside_brackets(const char *at, const char *end, const 
     return end;
 }
 
-/* Returns the new last entry, which is 0, or null when out of memory. */
+/* Appends a 0 to the list and returns it, or returns null when out of memory. */
 static mpz_ptr add_entry(struct buffer *list)
 {
     mpz_ptr value = buffer_room(list, sizeof(mpz_t));
@@ -48,7 +48,8 @@ static bool add_value(struct buffer *list, const char *at, const char *end, stru
                  : OUT_OF_MEMORY(error);
 }
 
-/* *room is the words that runs may still take. */
+/* Appends the integers first..last.  *room is how many words the list's runs may still take, and is
+ * reduced by this run's. */
 static bool expand_run(struct buffer *list, mpz_srcptr first, mpz_srcptr last, size_t *room,
                        struct error *error)
 {
@@ -74,6 +75,7 @@ static bool expand_run(struct buffer *list, mpz_srcptr first, mpz_srcptr last, s
     return true;
 }
 
+/* Appends the run A..B whose text is from `at` to `end`, with its two dots at `dots`. */
 static bool add_run(struct buffer *list, const char *at, const char *dots, const char *end,
                     size_t *room, struct error *error)
 {
@@ -88,7 +90,7 @@ static bool add_run(struct buffer *list, const char *at, const char *dots, const
     return added;
 }
 
-/* Whether a valid expression is two runs of digits with a minus between them. */
+/* Returns whether a valid expression is two plain numbers with a minus between them. */
 static bool is_plain_difference(const char *at, const char *end)
 {
     size_t minuses = 0;
@@ -102,7 +104,7 @@ static bool is_plain_difference(const char *at, const char *end)
     return minuses == 1;
 }
 
-static void doubt_difference(struct error *doubt, const char *at, const char *end)
+static void warn_of_difference(struct error *doubt, const char *at, const char *end)
 {
     const char *minus = find_outside_brackets(at, end, "-");
     error_set(
@@ -112,7 +114,7 @@ static void doubt_difference(struct error *doubt, const char *at, const char *en
         minus + 1);
 }
 
-/* Runs are allowed if there is a place for a doubt. */
+/* Reads a list of expressions.  Runs are allowed only if `doubt` is not null. */
 static bool read_list(struct buffer *list, const char *text, struct error *doubt,
                       struct error *error)
 {
@@ -129,7 +131,7 @@ static bool read_list(struct buffer *list, const char *text, struct error *doubt
         }
         mpz_srcptr newest = BUFFER_ITEMS(list, mpz_t)[BUFFER_COUNT(list, mpz_t) - 1];
         if (doubt && !doubt->message[0] && mpz_sgn(newest) < 0 && is_plain_difference(at, end))
-            doubt_difference(doubt, at, end);
+            warn_of_difference(doubt, at, end);
         if (end == text_end)
             return true;
     }

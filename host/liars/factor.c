@@ -35,6 +35,7 @@ bool factorise(struct worker *worker, struct buffer *factors, mpz_srcptr n)
 bool factors_from_list(struct buffer *factors, mpz_srcptr n, const char *list, struct error *error)
 {
     struct buffer given = {0};
+    /* `unlisted` is n over the items so far.  `rest` is n without any power of their primes. */
     mpz_t rest, unlisted;
     mpz_init_set(rest, n);
     mpz_init_set(unlisted, n);

@@ -21,8 +21,9 @@ void liar_counts_clear(struct liar_counts *counts)
         mpz_clears(counts->liars[kind], counts->lower[kind], counts->upper[kind], NULL);
 }
 
-/* Kranakis's t_i is gcd(p - 1, n - 1), so his phi(n) / (m_1 ... m_r) is the count of Fermat liars.
- */
+/* Sets a kind's bounds to the count of Fermat liars over 2^lower_twos and over 2^upper_twos,
+ * rounded inwards.  Kranakis's t_i is gcd(p - 1, n - 1), so his phi(n) / (m_1 ... m_r) is the count
+ * of Fermat liars. */
 static void set_bounds(struct liar_counts *counts, enum liar_kind kind, mp_bitcnt_t lower_twos,
                        mp_bitcnt_t upper_twos)
 {
@@ -35,15 +36,17 @@ void count_by_formulas(struct liar_counts *counts, mpz_srcptr n, const struct bu
 {
     const struct prime_power *powers = BUFFER_ITEMS(factors, struct prime_power);
     const size_t r = BUFFER_COUNT(factors, struct prime_power);
-    mpz_t *liars = counts->liars, less, common;
-    mpz_inits(less, common, NULL);
-    mpz_sub_ui(less, n, 1);
-    const mp_bitcnt_t s = mpz_scan1(less, 0);
+    mpz_t *liars = counts->liars, n_minus_1, common;
+    mpz_inits(n_minus_1, common, NULL);
+    mpz_sub_ui(n_minus_1, n, 1);
+    const mp_bitcnt_t s = mpz_scan1(n_minus_1, 0);
+    /* Each p has some twos in gcd(p - 1, n - 1).  gamma is their total, beta counts the p that have
+     * the fewest, v, and at_full counts the p that have all s. */
     mp_bitcnt_t v = s, gamma = 0, at_full = 0, beta = 0;
     bool halved = false;
     for (size_t i = 0; i < r; i++) {
         mpz_sub_ui(common, powers[i].prime, 1);
-        mpz_gcd(common, common, less);
+        mpz_gcd(common, common, n_minus_1);
         mpz_mul(liars[LIARS_FERMAT], liars[LIARS_FERMAT], common);
         const mp_bitcnt_t twos = mpz_scan1(common, 0);
         beta = twos < v ? 1 : beta + (twos == v);
@@ -64,5 +67,5 @@ void count_by_formulas(struct liar_counts *counts, mpz_srcptr n, const struct bu
         set_bounds(counts, LIARS_STRONG, gamma, (gamma - r * v) + beta - 1);
     if (r >= 2 && s == 1)
         set_bounds(counts, LIARS_EULER, gamma, gamma - 1);
-    mpz_clears(less, common, NULL);
+    mpz_clears(n_minus_1, common, NULL);
 }

@@ -11,7 +11,8 @@ __extension__ typedef unsigned __int128 double_word;
 
 enum { CHACHA_ROUNDS = 8, BLOCK_WORDS = 16, FRACTION_WORDS = 4 };
 
-/* The wheel is so many bits shorter than a candidate, and so its primes are below any half. */
+/* The wheel is at least WHEEL_MARGIN_BITS shorter than a candidate n, so its primes are below (n -
+ * 1) / 2, and it excludes no hit. */
 enum { WHEEL_MARGIN_BITS = 8, MAX_WHEEL_BITS = 63 };
 
 /* A batch fills a few vectors after division, and stays within a core's cache. */
@@ -27,6 +28,8 @@ bool drawing_check(uint64_t bits, bool safe, struct error *error)
            REFUSE(error, "no safe prime has 2 bits: the least is 5, which has 3");
 }
 
+/* Chooses the wheel's factors, and finds their units for the Chinese remainder theorem.  Scales
+ * rows_a_hit by the share of the residues that are allowed.  A window's wheel is only 4. */
 static void build_wheel(struct drawing *drawing, bool safe)
 {
     static const uint8_t primes[MAX_WHEEL_FACTORS] = {2,  3,  5,  7,  11, 13, 17, 19,
@@ -59,8 +62,9 @@ void drawing_choose_depth(struct plan *plan, uint32_t bits, const struct backend
 bool drawing_prepare(struct drawing *drawing, uint32_t bits, const struct plan *plan,
                      struct error *error)
 {
-    /* The first word of a number that bases are drawn for is odd, so this key is no such number's.
-     */
+    /* The key is ChaCha of the seed and the words (0, bits, safe, 0).  The key for a number's
+     * random bases starts from the seed too, but with the number's low word in place of the 0.
+     * That word is odd, so the two inputs always differ. */
     uint32_t input[12] = {[8] = 0, bits, plan->safe, 0}, block[BLOCK_WORDS];
     *drawing =
         (struct drawing){.bits = bits,
@@ -83,8 +87,9 @@ void drawing_free(struct drawing *drawing)
     buffer_free(&drawing->window.primes);
 }
 
-/* The digits of a 128-bit fraction, in the mixed radix of each factor's choices.  There are fewer
- * than 2^63 in all, so no residue is favoured by more than one part in 2^65. */
+/* Returns a random allowed residue modulo the wheel.  The words are read as a 128-bit fraction,
+ * whose digits in a mixed radix choose the residue modulo each factor.  There are fewer than 2^63
+ * choices in all, so no residue is favoured by more than one part in 2^65. */
 static uint64_t residue_from(const struct drawing *drawing, const uint32_t words[FRACTION_WORDS])
 {
     uint32_t fraction[FRACTION_WORDS];
@@ -102,6 +107,9 @@ static uint64_t residue_from(const struct drawing *drawing, const uint32_t words
     return (uint64_t)(sum % drawing->wheel);
 }
 
+/* Sets n = k M + r from one ChaCha stream, whose first 128 bits give r, and the next give k.  n may
+ * have the wrong length.  input[0..7] is the key, input[8] counts blocks, input[9] counts attempts,
+ * and input[10..11] is the row. */
 static void draw_attempt(mpz_ptr n, const struct drawing *drawing, uint32_t input[12])
 {
     const size_t size = (drawing->multiplier_bits + 63) / 64;

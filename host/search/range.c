@@ -8,32 +8,36 @@
 /* Chosen so that a segment's numbers take at most 32 MB. */
 enum { MAX_SEGMENT_ROWS = 1 << 20, MAX_SEGMENT_BITS = 1 << 28 };
 
-/* Below 2^64 the sieve is much of the work, so without shards a segment's marks fill a core's
- * cache, if that leaves enough of them for the threads. */
+/* Below 2^64 the sieve is much of the work.  So without shards a segment grows until its marks fill
+ * a core's cache, as long as that leaves MIN_SEGMENTS segments for the threads. */
 enum { MAX_WORD_SEGMENT_ROWS = 30 << 18, MIN_SEGMENTS = 16 };
 
-/* A range of up to so many rows is not cut up for the threads, or for --first: it may be a small
- * run. */
+/* A range of up to this many rows is not cut up for the threads or for --first, since it may be a
+ * small run, which GMP verifies in full (see docs/command.md). */
 enum { MIN_SHARE = 1 << 15 };
 
-/* Estimates, for each prime: to list it and reduce one word of `low`, and to enter it in one
- * segment. */
+/* The estimated seconds that each prime of the sieve costs: to be listed, to reduce one word of
+ * `low`, and to start on one segment. */
 static const double listing_seconds = 3e-8, word_seconds = 1.5e-9, entering_seconds = 1e-8;
 
-/* Estimates for the short path, for each bit of a number. */
+/* The estimated seconds, for each bit, to test a composite and a prime of up to 64 bits. */
 static const double composite_bit_seconds = 1.3e-9, prime_bit_seconds = 4e-9;
 
-/* By the prime number theorem, and by Hardy and Littlewood's conjecture with its constant 0.66. */
+/* Uses the prime number theorem, or for safe primes Hardy and Littlewood's conjecture with its
+ * constant 0.66. */
 double mean_gap(double bits, bool safe)
 {
     const double logarithm = MAX(bits * M_LN2, 2);
     return safe ? logarithm * logarithm / 0.66 : logarithm;
 }
 
-/* A prime p strikes out one in p of the numbers left, and Mertens says how many those are:
- * e^-gamma / ln p, where e^-gamma is 0.56.  An octave's typical prime is the root of 2, or 1.4,
- * times its start.  Of those, 0.37 / ln p have a half that is left too.  A survivor is estimated to
- * cost the host 50 ns beside its round. */
+/* Returns the sieve's depth for `rows` integers up to `top`.  The depth doubles while a further
+ * prime would save more time in tests than it costs.
+ *
+ * A prime p strikes out one in p of the numbers left.  By Mertens, their share is e^-gamma / ln p,
+ * where e^-gamma is 0.56.  Under --safe, only 0.37 / ln p of those have a half that is left too.
+ * The typical prime from d to 2 d is taken as sqrt(2) d, or 1.4 d.  A survivor is estimated to cost
+ * the host 50 ns beside its round. */
 static uint32_t choose_depth(const struct range *range, mpz_srcptr top, double rows, bool safe,
                              const struct backend *cpu)
 {
@@ -51,7 +55,7 @@ static uint32_t choose_depth(const struct range *range, mpz_srcptr top, double r
     }
     if (bits > 2 * MAX_SIEVE_DEPTH_BITS || safe)
         return 1U << depth_bits;
-    /* Going on to the square root spares the primes their tests too. */
+    /* Sieving on to the square root proves the survivors prime, which saves their tests too. */
     const double depth = ldexp(1, (int)depth_bits);
     const double root = MAX(ceil(sqrt(fabs(mpz_get_d(top)))), depth);
     const bool sieves_fully =
@@ -59,6 +63,7 @@ static uint32_t choose_depth(const struct range *range, mpz_srcptr top, double r
     return (uint32_t)(sieves_fully ? root : depth);
 }
 
+/* Returns the rows in a segment, for a search of `rows` integers of up to `bits` bits. */
 static uint32_t choose_segment(const struct range *range, uint64_t rows, uint64_t shards,
                                uint64_t bits)
 {
@@ -71,7 +76,8 @@ static uint32_t choose_segment(const struct range *range, uint64_t rows, uint64_
     return (uint32_t)segment;
 }
 
-/* The rows that a search is expected to need. */
+/* Returns how many rows the search is expected to need, which may be fewer than the range has if it
+ * stops after terms->wanted results. */
 static uint64_t rows_to_search(const struct range *range, const struct range_terms *terms,
                                bool safe)
 {
@@ -114,7 +120,8 @@ void range_plan(struct range *range, const struct range_terms *terms, struct pla
     mpz_clear(top);
 }
 
-/* low is 2 h or 2 h + 1, so h's residues follow from its own. */
+/* Builds range->halves, which starts at h = floor(low / 2).  Since low is 2 h or 2 h + 1, the
+ * residues of h follow from those of low, with no long division. */
 static bool prepare_halves(struct range *range, struct error *error)
 {
     struct range *halves = range->halves = malloc(sizeof *halves);

@@ -7,39 +7,41 @@
 struct range {
     mpz_t low, high;
     uint64_t rows;    /* at most 2^63, which no run reaches */
-    uint32_t segment; /* rows; it depends on the job alone, since segments are dealt to shards */
-    bool sieves;      /* or else every integer is a candidate, to be shown with its evidence */
-    bool may_sieve_fully; /* the depth is not the user's */
+    uint32_t segment; /* rows in a segment; set by the job alone, since shards share them out */
+    bool sieves;      /* if false, every integer is a candidate, to be shown with its evidence */
+    bool may_sieve_fully; /* the user did not set the depth, and --safe is off */
     uint32_t depth;
-    uint64_t fully_sieved_rows;     /* these come first, and the sieve reaches their square roots */
+    uint64_t fully_sieved_rows;     /* the leading rows, whose square roots are within the depth */
     struct buffer primes, residues; /* the odd primes up to the depth, and low modulo each */
-    struct range *halves;           /* under --safe, those of its integers, rounded down; or null */
+    struct range *halves;    /* under --safe, the range of floor(n / 2) for each n; or null */
     struct worker *preparer; /* if it is not null, range_prepare stops when it is cancelled */
 };
 
 /* What a range is searched for. */
 struct range_terms {
-    bool only_hits, has_own_depth;
-    uint64_t shards; /* that share it, 1 or more */
-    uint64_t wanted; /* results, after which the search stops; or 0 */
+    bool only_hits;     /* only the primes, or the safe primes, are wanted */
+    bool has_own_depth; /* the user set the sieve's depth */
+    uint64_t shards;    /* how many shards share the range, 1 or more */
+    uint64_t wanted;    /* results, after which the search stops; or 0 */
 };
 
-/* For a range with its bounds, which ascend.  Sets the plan's depths, unless they are the user's.
- */
+/* Counts the rows and chooses the size of a segment, for a range whose low <= high are set.  If the
+ * range is to be sieved, also sets the plan's depths, unless the user gave them. */
 void range_plan(struct range *range, const struct range_terms *terms, struct plan *plan,
                 const struct backend *cpu);
 
-/* The integers for each prime, or each safe prime, near a number of so many bits. */
+/* Returns the mean distance between primes, or between safe primes, near 2^bits. */
 double mean_gap(double bits, bool safe);
 
-/* Lists the primes, once the plan is final. */
+/* Lists the sieve's primes, and the residues of `low` modulo them.  The plan must be final. */
 bool range_prepare(struct range *range, const struct plan *plan, struct error *error);
 void range_free(struct range *range);
 
-/* The end of the segment that holds a row, or of its settled part. */
+/* Returns the row after the last of the segment that holds `row`.  A segment is also cut where the
+ * fully sieved rows end. */
 uint64_t range_segment_end(const struct range *range, uint64_t row);
 
-/* Whether the integer of a row fits in a word, and if so, which it is. */
+/* Returns whether a row's integer fits in 64 bits, and if so sets *n to it. */
 bool range_word(const struct range *range, uint64_t row, uint64_t *n);
 
 #endif

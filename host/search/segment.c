@@ -1,5 +1,6 @@
-/* The sieve of Eratosthenes on a wheel of 30.  A prime p strikes out p q only for the q that are
- * prime to 30, so eight strikes, a turn, move on by p bytes and repeat the same masks. */
+/* The sieve of Eratosthenes on a wheel of 30, whose spokes are the eight residues that are prime to
+ * 30.  A prime p strikes out p q only for the q on a spoke.  So eight strikes, or one turn of the
+ * wheel, advance by p bytes, and every turn repeats the same masks. */
 #include "search/segment.h"
 
 #include <endian.h>
@@ -7,22 +8,23 @@
 
 enum { WHEEL = 30, SPOKES = 8 };
 
-/* Primes below the second go through the marks in blocks of the first, which fit the nearest
- * cache. */
+/* The primes below BLOCK_PRIME_LIMIT go through the marks in blocks of BLOCK_BYTES, which fit the
+ * L1 cache. */
 enum { BLOCK_BYTES = 1 << 15, BLOCK_PRIME_LIMIT = 1 << 13 };
 
 static const uint8_t spokes[SPOKES + 1] = {1, 7, 11, 13, 17, 19, 23, 29, 31};
 
-/* For p = 30 a + r, the strike at one spoke of q, and the a gap + carry bytes to the next. */
+/* Describes the strike of p q, for p = 30 a + r and q on one spoke.  `mask` clears the bit of p q,
+ * and the next strike is a * gap + carry bytes further on. */
 struct strike {
     uint8_t mask, gap, carry;
 };
 
 static struct {
     uint8_t below[WHEEL];             /* how many spokes are below a residue */
-    uint8_t quotient[SPOKES][WHEEL];  /* by r's spoke: a residue over r */
-    struct strike at[SPOKES][SPOKES]; /* by r's spoke, then q's */
-    uint8_t offsets[64];              /* of the integers of a word of marks */
+    uint8_t quotient[SPOKES][WHEEL];  /* [r's spoke][x] is x / r modulo 30 */
+    struct strike at[SPOKES][SPOKES]; /* [r's spoke][q's spoke] */
+    uint8_t offsets[64];              /* each bit's integer, from the start of a word of marks */
 } wheel;
 
 static void build_wheel(void)
@@ -44,14 +46,17 @@ static void build_wheel(void)
     }
 }
 
-/* Marks whose first byte is for the integer low + row, which may be up to 29 below `low`. */
+/* Consecutive bytes of marks.  The first byte starts at the integer low + row, where row may be as
+ * low as -29. */
 struct block {
     uint8_t *marks;
     uint64_t size;
-    uint64_t row_after; /* row + 30 */
-    uint64_t base;      /* that integer, or UINT64_MAX if it is past any prime's square */
+    uint64_t row_after; /* row + 30, which is never negative */
+    uint64_t base;      /* low + row, or UINT64_MAX if that is past every prime's square */
 };
 
+/* Strikes whole turns of the wheel for p, from byte *at and from q's `spoke`, while they fit in the
+ * block.  Advances *at past them. */
 static inline void strike_turns(const struct block *block, uint64_t p, const struct strike *strikes,
                                 uint32_t spoke, uint64_t *at)
 {
@@ -72,7 +77,7 @@ static inline void strike_turns(const struct block *block, uint64_t p, const str
     *at = (uint64_t)(marks - block->marks);
 }
 
-/* From p's square, or else from its first multiple in the block.  `residue` is low mod p. */
+/* Strikes out the multiples of p in the block, from p^2 up.  `residue` is low mod p. */
 static inline void strike_multiples(const struct block *block, uint64_t p, uint64_t residue)
 {
     const uint32_t class = wheel.below[p % WHEEL];
@@ -97,7 +102,8 @@ static inline void strike_multiples(const struct block *block, uint64_t p, uint6
     }
 }
 
-/* Strikes by the primes from index `first` that are below `limit`.  Returns the next index. */
+/* Sieves `size` bytes of marks by the range's primes from index `first`, until one reaches `limit`
+ * or has its square past the block.  Returns the index of the first prime that was not used. */
 static size_t sieve_block(const struct segment *segment, uint64_t from_byte, uint64_t size,
                           size_t first, uint64_t limit)
 {
@@ -118,7 +124,8 @@ static size_t sieve_block(const struct segment *segment, uint64_t from_byte, uin
     return k;
 }
 
-/* The bits of all the integers that are below this offset. */
+/* Returns how many bits of the marks come before the integer at `offset`.  If that integer is on a
+ * spoke, this is the index of its bit. */
 static uint64_t bits_before(const struct segment *segment, uint32_t offset)
 {
     const uint64_t place = (uint64_t)segment->skew + offset;
@@ -173,7 +180,7 @@ bool segment_keeps(const struct segment *segment, uint32_t offset)
            BUFFER_ITEMS(&segment->marks, uint8_t)[bit / SPOKES] >> bit % SPOKES & 1;
 }
 
-/* The leading rows that have no marks. */
+/* Returns the number of leading rows that the marks do not cover. */
 static uint32_t unmarked_rows(const struct segment *segment)
 {
     return segment->marks.size ? segment->tiny : segment->count;

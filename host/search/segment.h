@@ -8,14 +8,15 @@
  * prime to 30.  A bit is set if that integer is kept.  All zeros is an empty segment. */
 struct segment {
     const struct range *range;
-    uint64_t first;
+    uint64_t first; /* a row of the range */
     uint32_t count;
     uint32_t skew;       /* the first integer, modulo 30 */
     uint32_t tiny;       /* leading rows below 7, which the marks say nothing of */
     struct buffer marks; /* whole words; empty if the depth is below 5 */
 };
 
-/* Whether what it keeps is prime. */
+/* Returns whether the sieve reaches the square roots of the segment's integers, so that every kept
+ * integer is prime. */
 static inline bool segment_is_fully_sieved(const struct segment *segment)
 {
     return segment->first < segment->range->fully_sieved_rows;
@@ -26,19 +27,22 @@ static inline bool segment_is_fully_sieved(const struct segment *segment)
 bool segment_sieve(struct segment *segment, const struct range *range, uint64_t first,
                    uint32_t count);
 
-/* Offsets are from the segment's first row. */
+/* Returns whether the sieve kept the integer at `offset` rows from the segment's first. */
 bool segment_keeps(const struct segment *segment, uint32_t offset);
+
 uint32_t segment_kept_count(const struct segment *segment);
 
-/* Lists kept offsets from *next on, and moves that past them.  Needs most >= MIN_LISTED. */
+/* Lists up to `most` kept offsets from *next on, returns how many, and advances *next.  The segment
+ * is finished when *next is its count.  Needs most >= MIN_LISTED, the bits in a word of marks. */
 enum { MIN_LISTED = 64 };
 uint32_t segment_list(const struct segment *segment, uint32_t *next, uint32_t *offsets,
                       uint32_t most);
 
 /* segment_checks.c */
 
-/* GMP checks as much of the sieve's work as the plan asks, and *verified is how many rows that
- * was.  `again` is memory for a second sieving. */
+/* Checks with GMP as much of the sieve's work as the plan asks, and sets *verified to the number of
+ * rows checked.  With `prove`, every prime of a fully sieved segment is checked.  `again` is memory
+ * for a second sieving. */
 bool segment_check(const struct segment *segment, struct segment *again, const struct plan *plan,
                    bool prove, uint32_t *verified, struct error *error);
 

@@ -1,19 +1,20 @@
-/* GMP's checks of a sieve.  A false strike loses a prime.  A missed one only costs a test, unless
- * the segment is settled: then it would pass a composite. */
+/* GMP's checks of a sieve.  A false strike loses a prime.  A missed strike only costs a test,
+ * unless the segment is fully sieved: then a composite would be reported as prime. */
 #include "search/segment.h"
 
 #include "backend/reference.h"
 #include "base/decimal.h"
 
-/* Up to the first, every row is checked; up to the second, every prime that is settled. */
+/* In a range of up to SMALL_RANGE_ROWS, every row is checked.  In one of up to SHORT_RANGE_ROWS,
+ * every prime of a fully sieved segment is checked. */
 enum { SMALL_RANGE_ROWS = 1000, SHORT_RANGE_ROWS = 1 << 15 };
 
 /* A check costs as much as sieving some hundreds of integers.  The step is a prime, so that the
  * checks fall in every class modulo the sieve's smaller primes. */
 enum { SAMPLE_STEP = 16381 };
 
-/* Those checks find a sieve that is wrong throughout.  A stray mark shows when a segment is sieved
- * again, which by this share adds a tenth to the sieve's time. */
+/* The sampled checks find a sieve that is wrong throughout.  To find stray marks, one segment in
+ * this many is sieved again, which adds a tenth to the sieve's time. */
 enum { SEGMENTS_A_REPEAT = 10 };
 
 struct checker {
@@ -23,7 +24,7 @@ struct checker {
     mpz_t n;
 };
 
-/* The least prime that the sieve takes to divide a row, or 0. */
+/* Returns the least prime that divides a row's integer according to the sieve's residues, or 0. */
 static uint32_t least_factor(const struct range *range, uint64_t row)
 {
     const uint32_t *primes = BUFFER_ITEMS(&range->primes, uint32_t);
@@ -36,6 +37,8 @@ static uint32_t least_factor(const struct range *range, uint64_t row)
     return 0;
 }
 
+/* Checks one row with GMP.  A struck integer must be below 2 or have a proper factor among the
+ * sieve's primes.  A kept integer of a fully sieved segment must pass the Baillie-PSW test. */
 static bool check_row(struct checker *checker, uint32_t offset)
 {
     const struct segment *segment = checker->segment;
@@ -55,7 +58,7 @@ static bool check_row(struct checker *checker, uint32_t offset)
                          kept ? "kept" : "struck out", short_number(checker->n).text);
 }
 
-/* All that are kept, or only the first. */
+/* Checks all the kept rows, or only the first of them. */
 static bool check_kept(struct checker *checker, bool all)
 {
     uint32_t offsets[4 * MIN_LISTED];
@@ -70,7 +73,8 @@ static bool check_kept(struct checker *checker, bool all)
     return true;
 }
 
-static bool check_differences(struct checker *checker, struct segment *again)
+/* Sieves the segment a second time, and checks each row on which the two results differ. */
+static bool sieve_again_and_compare(struct checker *checker, struct segment *again)
 {
     const struct segment *segment = checker->segment;
     if (!segment_sieve(again, segment->range, segment->first, segment->count))
@@ -104,7 +108,7 @@ bool segment_check(const struct segment *segment, struct segment *again, const s
         going = (all_kept && segment_keeps(segment, offset)) || check_row(&checker, offset);
     if (going && samples && step > 1 &&
         (segment->first / range->segment + plan->seed[0]) % SEGMENTS_A_REPEAT == 0)
-        going = check_differences(&checker, again);
+        going = sieve_again_and_compare(&checker, again);
     mpz_clear(checker.n);
     return going;
 }

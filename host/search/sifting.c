@@ -2,8 +2,10 @@
 
 #include "engine/batch.h"
 
-/* Of an odd integer, whatever the parity of the range's start.  Only 2 is kept and even, and this
- * gives it 0 or 1, which are struck out. */
+/* Returns the row in range->halves that holds (n - 1) / 2, where n is the odd integer at `row` of
+ * the range.  That is row / 2 whether the range starts at an odd or an even integer.  The only even
+ * n that the sieve keeps is 2.  Its row maps to the integer 0 or 1, and both are struck out, so 2
+ * is rightly not listed. */
 static uint64_t row_of_half(uint64_t row)
 {
     return row / 2;

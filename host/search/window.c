@@ -8,11 +8,12 @@
 /* Below this a round is too cheap for deeper sieving to gain much. */
 enum { MIN_WINDOW_BITS = 512, STEP = 4 };
 
-/* For each prime: to reduce the start, and for each of its words.  Fitted on a Zen 3. */
+/* The seconds that each prime costs to reduce a window's start: a fixed part, and a part for each
+ * word of the start.  Fitted on a Zen 3. */
 static const double prime_seconds = 12e-9, word_seconds = 0.6e-9;
 
 /* Safe primes are about 0.73 bits^2 apart, so a window has 0.23 of one on average, or fewer.  A
- * wider one would share its residues among more numbers, but waste more of them after its first
+ * wider window would share its residues among more numbers, but waste more of them after its first
  * hit. */
 uint32_t window_size(uint32_t bits)
 {
@@ -20,7 +21,7 @@ uint32_t window_size(uint32_t bits)
 }
 
 /* After the primes below p, a share 0.83 / ln^2 p of the numbers is left, and p strikes 2 / p of
- * those.  An octave's typical prime is 1.4 times its start. */
+ * those.  The typical prime from d to 2 d is taken as 1.4 d. */
 uint32_t window_depth(uint32_t bits, const struct backend *cpu)
 {
     const double round = backend_seconds(cpu, bits, 8) / 8,
@@ -32,15 +33,16 @@ uint32_t window_depth(uint32_t bits, const struct backend *cpu)
     return depth;
 }
 
-/* Marks with p the numbers at this distance from the start, modulo p.  Since p^2 is 1 mod 4, the
- * multiple of p to add is known at once. */
+/* Sets struck[t] = p for each t with 4 t = distance (mod p).  The first t is (distance + m p) / 4
+ * for the m that makes the division exact.  Since p^2 is 1 mod 4, m is -distance p mod 4. */
 static inline void strike(uint32_t *struck, uint32_t size, uint32_t p, uint32_t distance)
 {
     for (uint32_t t = (distance + (0 - distance * p) % STEP * p) / STEP; t < size; t += p)
         struck[t] = p;
 }
 
-/* p divides the half of a number that is 1 mod p. */
+/* Strikes the numbers that are 0 mod p, and those that are 1 mod p, whose halves p divides.
+ * `residue` is the window's start mod p. */
 static inline void strike_both(uint32_t *struck, uint32_t size, uint32_t p, uint32_t residue)
 {
     strike(struck, size, p, residue == 0 ? 0 : p - residue);
@@ -64,8 +66,9 @@ static bool sieve_window(uint32_t *struck, mpz_srcptr n, const struct window_sie
     return true;
 }
 
-/* A false strike would lose a prime, while a missed one only costs a test.  The sample's step is a
- * prime, so that it falls in every class modulo the smaller ones. */
+/* Checks with GMP that struck numbers are 0 or 1 modulo the primes that struck them.  Only strikes
+ * are checked, since a false one would lose a prime, while a missed one only costs a test.  The
+ * sample's step is a prime, so that the sample falls in every class modulo the smaller primes. */
 static bool check_strikes(const uint32_t *struck, mpz_srcptr n, const struct window_sieve *sieve,
                           struct worker *worker)
 {
@@ -84,7 +87,7 @@ bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve
                 struct worker *worker)
 {
     const size_t bits = mpz_sizeinbase(n, 2);
-    uint32_t *struck = calloc(sieve->size, sizeof *struck); /* by which prime, or 0 */
+    uint32_t *struck = calloc(sieve->size, sizeof *struck); /* a prime that struck each, or 0 */
     bool added =
         struck ? sieve_window(struck, n, sieve, worker) && check_strikes(struck, n, sieve, worker)
                : OUT_OF_MEMORY(&worker->error);

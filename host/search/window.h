@@ -1,5 +1,5 @@
-/* Windows: the numbers n, n + 4, n + 8, ... from a start that is 3 mod 4, sieved for safe primes.
- */
+/* A window is the numbers n, n + 4, n + 8, ... from a start n that is 3 mod 4.  It is sieved for
+ * safe primes. */
 #ifndef SOLOVAY_SEARCH_WINDOW_H
 #define SOLOVAY_SEARCH_WINDOW_H
 
@@ -8,18 +8,22 @@
 enum { MAX_WINDOW = 1 << 16 };
 
 struct window_sieve {
-    uint32_t size;        /* a window's numbers */
-    struct buffer primes; /* odd ones, ascending */
-    uint16_t flags;       /* for the numbers that are left */
+    uint32_t size;        /* how many numbers a window has */
+    struct buffer primes; /* the odd primes to sieve by, ascending */
+    uint16_t flags;       /* the candidate flags of the survivors */
     enum verify_mode verify;
 };
 
-/* How many numbers a window of this length has; 0 if numbers so short are drawn one by one. */
+/* Returns how many numbers of `bits` bits a window has, or 0 if numbers so short are drawn one by
+ * one. */
 uint32_t window_size(uint32_t bits);
+
+/* Returns the depth past which a further prime would cost more time than it saves in rounds. */
 uint32_t window_depth(uint32_t bits, const struct backend *cpu);
 
-/* Adds those that keep n's length, unless one of the primes divides them or their halves.  GMP
- * checks the strikes.  It changes n. */
+/* Sieves the window that starts at n, and adds the survivors to the batch.  A number m survives if
+ * it has as many bits as n, and none of the primes divides m or (m - 1) / 2.  GMP checks the
+ * strikes as sieve->verify asks.  n is overwritten. */
 bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve,
                 struct worker *worker);
 
