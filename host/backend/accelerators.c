@@ -24,8 +24,8 @@ static void add_warning(struct start_up *start_up, const char *cause, const char
     buffer_add_char(&start_up->warnings, '\0');
 }
 
-/* A bit for each of `count` GPUs that this process should open.  Processes that share a machine
- * take its GPUs in turn, and share those too if there are not enough. */
+/* Returns a bit for each of `count` GPUs that this process should open.  Processes on one computer
+ * take its GPUs in turn, and share them if there are fewer GPUs than processes. */
 static uint64_t gpus_to_open(const struct machine_options *options, int count)
 {
     if (options->devices)
@@ -37,9 +37,10 @@ static uint64_t gpus_to_open(const struct machine_options *options, int count)
     return gpus;
 }
 
-/* The GPUs open at the same time.  One that does not is left out with a warning, unless the user
- * chose it.  If none opens, the last one's failure is the start-up's. */
-static bool open_each(struct start_up *start_up, const struct backend *backend)
+/* Opens the wanted GPUs, all at the same time.  A GPU that fails is left out with a warning, unless
+ * the user chose it, in which case the start-up fails.  If none opens, start_up->error is the last
+ * one's error. */
+static bool open_gpus(struct start_up *start_up, const struct backend *backend)
 {
     const int count = backend_device_count(backend);
     const uint64_t wanted = gpus_to_open(&start_up->options, count);
@@ -75,9 +76,11 @@ static bool open_each(struct start_up *start_up, const struct backend *backend)
     return start_up->count > 0 && !chosen_one_failed;
 }
 
-/* After the driver has failed to load: whether the user is to be told, by the start-up's fault.
- * Having no driver or no GPU is worth no word, unless one was asked for. */
-static bool explain_driver(struct start_up *start_up, const struct backend *backend, bool hangs)
+/* Call this after the driver has failed to load.  Returns whether to tell the user, and if so
+ * leaves the message in start_up->error.  Having no driver or no GPU is not reported, unless a GPU
+ * was asked for. */
+static bool explain_driver_failure(struct start_up *start_up, const struct backend *backend,
+                                   bool hangs)
 {
     struct error *error = &start_up->error;
     if (start_up->required)
@@ -90,16 +93,17 @@ static bool explain_driver(struct start_up *start_up, const struct backend *back
     return true;
 }
 
-/* It touches nothing of the machine's but the start-up, so it may run on any thread. */
-static void *start(void *argument)
+/* Loads the driver and opens the GPUs.  It touches only the machine's struct start_up, which is its
+ * argument, so it may run on any thread. */
+static void *run_start_up(void *argument)
 {
     struct start_up *start_up = argument;
     const struct backend *backend = accelerator_backend();
     bool hangs;
     if (load_driver(backend, &hangs, &start_up->error))
-        start_up->failed = !open_each(start_up, backend);
+        start_up->failed = !open_gpus(start_up, backend);
     else
-        start_up->failed = explain_driver(start_up, backend, hangs);
+        start_up->failed = explain_driver_failure(start_up, backend, hangs);
     atomic_store(&start_up->finished, true);
     return NULL;
 }
@@ -110,6 +114,8 @@ static void warn(struct machine *machine, const char *message)
         machine->warn(machine->user, message);
 }
 
+/* Once the start-up has finished, issues its warnings and makes its devices available for work.
+ * Returns false if it failed and the accelerators were required. */
 static bool take_into_use(struct machine *machine)
 {
     struct start_up *start_up = &machine->start_up;
@@ -129,7 +135,7 @@ static bool take_into_use(struct machine *machine)
 
 bool accelerators_open(struct machine *machine, struct error *error)
 {
-    start(&machine->start_up);
+    run_start_up(&machine->start_up);
     *error = machine->start_up.error;
     return take_into_use(machine);
 }
@@ -142,10 +148,10 @@ void machine_tend(struct machine *machine)
     if (machine->start_state == START_NOT_YET && machine->seconds_before_start <= 0) {
         machine->start_state = START_UNDER_WAY;
         pthread_t starter;
-        if (pthread_create(&starter, NULL, start, &machine->start_up) == 0) {
+        if (pthread_create(&starter, NULL, run_start_up, &machine->start_up) == 0) {
             pthread_detach(starter); /* the process may end first */
         } else {
-            start(&machine->start_up);
+            run_start_up(&machine->start_up);
             take_into_use(machine);
         }
     } else if (machine->start_state == START_UNDER_WAY &&
@@ -166,7 +172,7 @@ void accelerators_close(struct machine *machine)
     buffer_free(&start_up->warnings);
 }
 
-/* The clock's time counts, and not each thread's, so the number of threads does not matter. */
+/* This counts wall-clock time, not the sum over threads, so their number does not matter. */
 void machine_count_time(struct machine *machine, double since)
 {
     if (machine->start_state != START_NOT_YET)

@@ -26,8 +26,8 @@ static int compare_starts(const void *left, const void *right)
     return (a->start > b->start) - (a->start < b->start);
 }
 
-/* Launches in different queues overlap, so this is the length of the union of their intervals.
- * The log must be sorted by their starts. */
+/* Returns the time during which at least one launch was running.  Launches in different queues
+ * overlap, so this is not the sum of their times.  The log must be sorted by start time. */
 static double covered_seconds(const struct buffer *log, bool only_multiplying)
 {
     double covered = 0, covered_until = 0;
@@ -58,14 +58,14 @@ static void add_activity(struct activity *activity, struct buffer *log)
 
 bool machine_read_log(struct machine *machine, struct activity *activity, struct error *error)
 {
-    bool whole = true;
+    bool complete = true;
     *activity = (struct activity){.devices = atomic_load(&machine->device_count)};
     for (uint32_t i = 0; i < activity->devices; i++) {
         struct device *device = machine->start_up.devices[i];
         pthread_mutex_lock(&device->log_lock);
         add_activity(activity, &device->log);
-        whole &= !device->log.failed;
+        complete &= !device->log.failed;
         pthread_mutex_unlock(&device->log_lock);
     }
-    return whole || OUT_OF_MEMORY(error);
+    return complete || OUT_OF_MEMORY(error);
 }

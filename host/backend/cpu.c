@@ -5,7 +5,8 @@
 #include "backend/wide_rounds.h"
 #include "base/primes.h"
 
-/* Enough to repay starting a thread or taking a lock, and little to wait for: an estimate. */
+/* The time that one core's share of a request should take.  It is long enough to repay starting a
+ * thread or taking a lock, and short enough to wait for.  The value is an estimate. */
 static const double task_seconds = 0.004;
 
 /* A kernel works on up to this many vectors at once, for numbers of up to about NARROW_BITS;
@@ -46,7 +47,7 @@ static void cpu_describe(const struct device *device, struct buffer *out)
         buffer_printf(out, "GMP %s, any size", gmp_version);
 }
 
-/* GMP's widths go in whole words, and in eighths of a class. */
+/* Without kernels, a width is a multiple of 64 bits and of an eighth of its class's upper limit. */
 static uint32_t cpu_width(const struct backend *backend, uint32_t bits)
 {
     if (backend->target)
@@ -59,6 +60,8 @@ static double cpu_seconds(const struct device *device, uint32_t bits, size_t lan
     return backend_seconds(device->backend, bits, lanes);
 }
 
+/* A core is filled by the vectors that it works on at once, and takes as many such fills as last
+ * about task_seconds. */
 static struct sizes round_sizes(const struct device *device, uint32_t bits)
 {
     const size_t fill = (size_t)backend_round_lanes(device->backend, bits) *
@@ -67,8 +70,9 @@ static struct sizes round_sizes(const struct device *device, uint32_t bits)
                           fill * (1 + (size_t)(task_seconds / cpu_seconds(device, bits, fill)))};
 }
 
-/* Division never waits for more numbers, since that would hoard work that others could do.  At a
- * default depth it costs about a tenth of a round. */
+/* Trial division has a fill of 1, since waiting for more numbers would hold back work that other
+ * threads could do.  At a default depth it costs about a tenth of a round, so it takes about ten
+ * times the lanes, or enough for a full remainder tree if that is more. */
 static struct sizes cpu_sizes(const struct device *device, const struct demand *demand)
 {
     const struct sizes rounds = round_sizes(device, demand->bits);
@@ -78,12 +82,14 @@ static struct sizes cpu_sizes(const struct device *device, const struct demand *
                                  remainder_tree_leaves(demand->bits, demand->depth))};
 }
 
+/* A submission that is cut into shares of `lanes_each` lanes, for parallel_for. */
 struct shared_rounds {
     const struct submission *submission;
     size_t lanes_each;
 };
 
-static struct wide_rounds wide_share(const struct shared_rounds *rounds, size_t index)
+/* Returns the share at `index`: its range of lanes, and the transforms that could run it. */
+static struct wide_rounds share_at(const struct shared_rounds *rounds, size_t index)
 {
     const struct submission *submission = rounds->submission;
     const uint32_t first = submission->first + (uint32_t)(index * rounds->lanes_each);
@@ -93,7 +99,8 @@ static struct wide_rounds wide_share(const struct shared_rounds *rounds, size_t 
                                 &((struct cpu *)submission->device)->selftests};
 }
 
-/* The wide rounds also take a vector so empty that GMP is quicker, and give it to GMP. */
+/* Whether wide_rounds_run should take these lanes in place of the schoolbook kernels.  Besides work
+ * for transforms, it takes a vector so empty that GMP is quicker, and gives that to GMP. */
 static bool prefers_wide_rounds(const struct backend *backend, const struct wide_rounds *wide)
 {
     const struct request *request = wide->request;
@@ -109,10 +116,12 @@ static bool prefers_wide_rounds(const struct backend *backend, const struct wide
 
 static bool run_wide_share(struct worker *worker, void *shared, size_t index)
 {
-    const struct wide_rounds wide = wide_share(shared, index);
+    const struct wide_rounds wide = share_at(shared, index);
     return wide_rounds_run(&wide, worker);
 }
 
+/* Runs the rounds of lanes first..end - 1 on this thread: by the schoolbook kernels, or on GMP if
+ * the back end has none for this size. */
 static bool run_lanes(const struct submission *submission, uint32_t first, uint32_t end,
                       struct worker *worker)
 {
@@ -132,14 +141,15 @@ static bool run_lanes(const struct submission *submission, uint32_t first, uint3
     return true;
 }
 
-static bool run_some_lanes(struct worker *worker, void *shared, size_t index)
+static bool run_schoolbook_share(struct worker *worker, void *shared, size_t index)
 {
     const struct shared_rounds *rounds = shared;
-    const struct wide_rounds share = wide_share(rounds, index);
+    const struct wide_rounds share = share_at(rounds, index);
     return run_lanes(rounds->submission, share.first, share.end, worker);
 }
 
-/* Keeps those of the selected numbers that have no factor yet. */
+/* Lists in `kept` those of the selected numbers that have no factor yet, and returns their count.
+ * `kept` may be params->selected itself. */
 static uint32_t keep_undivided(uint32_t *kept, const struct divide_params *params)
 {
     uint32_t count = 0;
@@ -151,7 +161,8 @@ static uint32_t keep_undivided(uint32_t *kept, const struct divide_params *param
     return count;
 }
 
-/* The primes below 2^16 are tried in lanes, and the rest by a remainder tree. */
+/* Does a submission's trial division.  The primes below 2^16 are tried in lanes, in passes that
+ * each drop the numbers with a factor.  Larger primes are tried by a remainder tree. */
 static bool divide(const struct submission *submission, struct worker *worker)
 {
     const struct request *request = submission->request;
@@ -185,7 +196,9 @@ static bool divide(const struct submission *submission, struct worker *worker)
                                  request, worker);
 }
 
-/* The reference's rounds are single calls, which can be neither shown nor saved. */
+/* Whether the `gmp` back end should go through wide_rounds_run, which computes a long power in
+ * steps.  reference_run makes each power one call, whose progress can be neither shown nor
+ * saved. */
 static bool steps_on_gmp(const struct submission *submission, const struct team *team)
 {
     const struct request *request = submission->request;
@@ -203,15 +216,15 @@ static bool cpu_submit(const struct submission *submission, struct worker *worke
                                    round_sizes(submission->device, submission->request->bits).most};
     const size_t shares = (lanes + rounds.lanes_each - 1) / rounds.lanes_each;
     if (shares > 0 && may_go_by_transforms(submission)) {
-        const struct wide_rounds first = wide_share(&rounds, 0);
+        const struct wide_rounds first = share_at(&rounds, 0);
         if (prefers_wide_rounds(submission->device->backend, &first))
             return parallel_for(worker, shares, run_wide_share, &rounds);
         if (!selftest_once(submission, worker))
             return false;
     }
-    return parallel_for(worker, shares,
-                        steps_on_gmp(submission, worker->team) ? run_wide_share : run_some_lanes,
-                        &rounds);
+    return parallel_for(
+        worker, shares,
+        steps_on_gmp(submission, worker->team) ? run_wide_share : run_schoolbook_share, &rounds);
 }
 
 bool cpu_run_alone(const struct submission *submission, struct worker *worker)

@@ -1,5 +1,5 @@
-/* Random and hard numbers through a device's kernels, with every result computed again by GMP.  The
- * known answers ask a few fixed questions quickly.  This asks many more, for a report. */
+/* Runs random and hard numbers through a device's kernels, and has GMP compute every result again.
+ * The self-tests try a few fixed numbers quickly.  This tries many more, for `bench --report`. */
 #include "backend/hard_numbers.h"
 #include "backend/machine_state.h"
 #include "backend/reference.h"
@@ -25,28 +25,30 @@ struct comparison {
     struct device *device;
     struct worker *worker;
     struct cross_check *check;
-    uint32_t low, high; /* the bits that its kernel takes */
+    uint32_t low, high; /* the least and the most bits of the width being checked */
     struct request_memory memory;
     gmp_randstate_t random;
     mpz_t n, other;
 };
 
-static bool differs(struct comparison *c, const char *what, const struct request *request,
-                    uint32_t number)
+/* Reports that GMP disagrees about the request's modulus at index `number`.  Returns false. */
+static bool report_mismatch(struct comparison *c, const char *what, const struct request *request,
+                            uint32_t number)
 {
     array_get(c->n, &request->params.moduli, number);
     return FAIL(&c->worker->error, SOLOVAY_MISMATCH, "GMP disagrees on %s at %u bits, for %s", what,
                 c->high, short_number(c->n).text);
 }
 
-/* Leaves the modulus in c->n. */
+/* Stores a new hard modulus at index `number` of the request, and leaves a copy in c->n. */
 static void put_modulus(struct comparison *c, const struct request *request, uint32_t number)
 {
     hard_modulus(c->n, number % MODULUS_SHAPES, c->low, c->high, c->random);
     array_put(&request->params.moduli, number, c->n);
 }
 
-/* On a GPU the numbers reach into a second warp, unless that would give GMP long work. */
+/* Returns how many numbers to put in a request for rounds.  On a GPU they reach into a second warp,
+ * unless the exponents are whole, which would give GMP long work. */
 static uint32_t number_count(const struct comparison *c)
 {
     const bool is_gpu = c->device->backend == accelerator_backend();
@@ -82,7 +84,7 @@ static bool compare_rounds(struct comparison *c, const struct round_kind *kind)
         return false;
     for (uint32_t lane = 0; lane < params->lanes; lane++, c->check->compared++)
         if (!reference_agrees(params, lane))
-            return differs(c, kind->name, &request, lane);
+            return report_mismatch(c, kind->name, &request, lane);
     return true;
 }
 
@@ -99,7 +101,7 @@ static bool compare_division(struct comparison *c)
     for (uint32_t i = 0; i < request.count; i++, c->check->compared++) {
         array_get(c->n, &request.params.moduli, i);
         if (request.factors[i] != reference_least_factor(c->n, DEPTH))
-            return differs(c, "trial division", &request, i);
+            return report_mismatch(c, "trial division", &request, i);
     }
     return true;
 }

@@ -10,39 +10,42 @@
 
 enum { MAX_DEVICES = 64, MAX_QUEUES = 4 };
 
+/* The state that all devices have.  Each back end's own struct begins with it: see
+ * device_allocate. */
 struct device {
     const struct backend *backend;
     int number; /* -1 for the CPU */
     char name[128];
-    uint32_t queues;
+    uint32_t queues;  /* the submissions that it can hold at once; 0 for the CPU */
     atomic_uint busy; /* a bit for each queue that is reserved */
     /* For each reserved queue, the time that its request would take with the device to itself. */
     _Atomic double queued_seconds[MAX_QUEUES];
     atomic_bool timed; /* its estimates have been corrected by a measurement */
-    atomic_bool lost;
+    atomic_bool lost;  /* it has failed, and gets no more work */
 
     pthread_mutex_t log_lock;
     bool keeps_log;
     struct buffer log; /* of struct logged_launch */
 
     pthread_mutex_t selftest_lock;
-    /* By width, a bit for each route, test and source of bases.  Entry 0 has the widths of
-     * division. */
+    /* The kernels that have passed their self-test.  Entry w is for rounds of width w, and entry 0
+     * for trial division.  kernel_for, in known_answers.c, assigns the bits. */
     atomic_uint selftested[KERNEL_MAX_BITS + 1];
 };
 
-/* In lanes: a request should have a multiple of `fill`, and no more than `most`. */
+/* The sizes of request that suit a device, in lanes.  A multiple of `fill` leaves no lane empty,
+ * and a request should have no more than `most`. */
 struct sizes {
     size_t fill, most;
 };
 
 struct device_calls {
-    /* Null for a back end on the CPU. */
+    /* Returns the number of GPUs.  It is null for a back end on the CPU. */
     int (*count)(void);
-    /* Whether the obstacle is one that the user would want to mend, and if so a warning that says
-     * what it is.  It may be null. */
+    /* See backend_is_broken.  It may be null. */
     bool (*is_broken)(struct error *warning);
-    /* Sets *device, to be closed, even when it fails, unless it is out of memory. */
+    /* Sets *device, which the caller must close even after a failure.  Only if the device itself
+     * cannot be allocated is there nothing to close. */
     bool (*open)(struct device **device, const struct backend *backend, int number,
                  struct error *error);
     void (*close)(struct device *device);
@@ -53,31 +56,35 @@ struct device_calls {
     bool (*multiply_rate)(struct device *device, double allowed_seconds, double *rate,
                           struct error *error);
 
+    /* See backend_width. */
     uint32_t (*width)(const struct backend *backend, uint32_t bits);
     struct sizes (*sizes)(const struct device *device, const struct demand *demand);
-    /* The time of a request for rounds that has the device to itself.  An accelerator corrects its
-     * estimate by the launches that it has timed. */
+    /* Estimates the time of a request for rounds that has the device to itself.  An accelerator
+     * corrects its estimate by the launches that it has timed. */
     double (*seconds)(const struct device *device, uint32_t bits, size_t lanes);
 
-    /* A failure is in the worker's fault. */
+    /* `submit` reports a failure in worker->error.  `collect` polls for the results, or with `wait`
+     * returns only once the submission has ended. */
     bool (*submit)(const struct submission *submission, struct worker *worker);
     enum progress (*collect)(const struct submission *submission, bool wait, struct error *error);
 
-    /* Lanes that take known answers down every path of the rounds, and of division. */
+    /* How many lanes a self-test needs to reach every path of the rounds, and of trial division. */
     uint32_t selftest_lanes, selftest_divisions;
 };
 
 extern const struct device_calls cpu_calls, cuda_calls;
 const char *why_no_cuda(void);
 
-/* For a device on the CPU: as its submit, by the schoolbook, with no other thread's help. */
+/* Runs a submission on a CPU device, as `submit` does, but on this thread alone and never by
+ * transforms. */
 bool cpu_run_alone(const struct submission *submission, struct worker *worker);
 
 /* Allocates `size` bytes of zeros that start with a device, or returns null. */
 struct device *device_allocate(size_t size, const struct backend *backend, int number);
 void device_free(struct device *device);
 
-/* For a device that could not be closed, since it hangs: see devices_were_left_open. */
+/* Records that a device could not be closed, since it hangs or is still starting.  See
+ * devices_were_left_open. */
 void note_device_left_open(void);
 
 /* A launch that has ended.  Its times are those of now_seconds. */
@@ -89,7 +96,7 @@ struct logged_launch {
 /* Adds to the device's log, if machine_start_log has asked for one. */
 void device_log_launch(struct device *device, const struct logged_launch *launch);
 
-/* Runs a whole request on a queue that is reserved, and waits for it. */
+/* Runs a whole request on a queue that the caller has to itself, and waits for the results. */
 bool device_run(struct device *device, uint32_t queue, const struct request *request,
                 struct worker *worker);
 
@@ -98,12 +105,13 @@ bool device_run(struct device *device, uint32_t queue, const struct request *req
 /* Compares the kernels that this submission needs with GMP, unless that has been done. */
 bool selftest_once(const struct submission *submission, struct worker *worker);
 
-/* After selftest_once has found a wrong answer: whether the results that the device gave earlier
- * can still be trusted.  They can if there were none, or if the fault is one of the new kernel
- * alone: that fails again, and every kernel that passed before still does. */
+/* Call this after selftest_once has found a wrong answer.  Returns whether the device's earlier
+ * results can still be trusted.  They can if there were none, or if only the new kernel is wrong:
+ * that is, it fails again, and every kernel that passed before still passes. */
 bool earlier_results_stand(const struct submission *submission, struct worker *worker);
 
-/* If so the device chooses, and calls selftest_once itself if it takes the schoolbook. */
+/* Whether the device may run these rounds by transforms.  If so, its `submit` makes the choice, and
+ * calls selftest_once itself if it chooses the schoolbook. */
 static inline bool may_go_by_transforms(const struct submission *submission)
 {
     const struct request *request = submission->request;
@@ -111,10 +119,11 @@ static inline bool may_go_by_transforms(const struct submission *submission)
            request->params.test != TEST_JACOBI && request->arithmetic != BY_SCHOOLBOOK;
 }
 
-/* Compares every kernel for one width with GMP.  `thorough` adds every test's logic. */
+/* Compares trial division and the default method's rounds with GMP, at one width.  `thorough` adds
+ * every other kind of round and source of bases. */
 bool selftest_width(struct device *device, uint32_t width, bool thorough, struct worker *worker);
 
-/* GMP itself answers to published values. */
+/* Checks GMP itself against published values. */
 bool selftest_reference(struct error *error);
 
 #endif

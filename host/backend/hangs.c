@@ -14,15 +14,17 @@ struct timeout {
 static const struct timeout launch_timeout = {"SOLOVAY_GPU_TIMEOUT", 10},
                             start_timeout = {"SOLOVAY_GPU_START_TIMEOUT", 300};
 
-/* Near a deadline the timeout shrinks, but only to ten times the length of a launch. */
+/* Near the process's deadline a launch's timeout shrinks, but not below this, which is ten times
+ * the length of a launch. */
 static const double min_timeout_seconds = 0.5;
 static double process_deadline = HUGE_VAL;
 
-/* A start is waited for in spells of at most this.  A spell counts for no more than its intended
- * length, even if the process is stopped or the clock is set during it. */
-static const double spell_seconds = 1;
+/* The wait for a GPU to start is cut into steps of at most this length.  Each step counts for no
+ * more than its intended length, even if the process is stopped or the clock is set during it. */
+static const double wait_step_seconds = 1;
 
-static const char *users_text(const struct timeout *timeout)
+/* Returns the value of the timeout's environment variable, or null if that is unset or empty. */
+static const char *environment_value(const struct timeout *timeout)
 {
     const char *text = getenv(timeout->variable);
     return text && *text ? text : NULL;
@@ -38,7 +40,7 @@ static double parse_seconds(const char *text)
 
 static bool check_timeout(const struct timeout *timeout, struct error *error)
 {
-    const char *text = users_text(timeout);
+    const char *text = environment_value(timeout);
     if (text && parse_seconds(text) == 0)
         return REFUSE(error, "%s must be a number of seconds above 0, not '%.60s'",
                       timeout->variable, text);
@@ -50,25 +52,26 @@ bool gpu_timeouts_check(struct error *error)
     return check_timeout(&launch_timeout, error) && check_timeout(&start_timeout, error);
 }
 
-static double seconds_of(const struct timeout *timeout)
+static double seconds_allowed(const struct timeout *timeout)
 {
-    const char *text = users_text(timeout);
+    const char *text = environment_value(timeout);
     const double seconds = text ? parse_seconds(text) : 0;
     return seconds > 0 ? seconds : timeout->default_seconds;
 }
 
 double gpu_timeout_seconds(void)
 {
-    return seconds_of(&launch_timeout);
+    return seconds_allowed(&launch_timeout);
 }
 
 void gpu_set_deadline(double deadline)
 {
-    if (!users_text(&launch_timeout))
+    if (!environment_value(&launch_timeout))
         process_deadline = deadline;
 }
 
-/* Before a deadline, a launch has hung once it has taken half of the time that it had. */
+/* If the process has a deadline, a launch also counts as hung once it has used half of the time
+ * that was left when the wait began, but not before min_timeout_seconds. */
 bool launch_has_hung(double waited_seconds, double timeout_seconds)
 {
     const double time_left = process_deadline - now_seconds();
@@ -115,15 +118,17 @@ struct opening *opening_begin(const struct backend *backend, int number)
     return opening;
 }
 
+/* Waits for the thread to end, and adds each step that times out to *waited.  Returns false once
+ * *waited reaches `limit`. */
 static bool joins_in_time(pthread_t thread, double *waited, double limit)
 {
     for (;;) {
-        const double spell = fmin(fmax(limit - *waited, 0), spell_seconds);
-        const struct timespec until = time_after(CLOCK_REALTIME, spell);
+        const double step = fmin(fmax(limit - *waited, 0), wait_step_seconds);
+        const struct timespec until = time_after(CLOCK_REALTIME, step);
         if (pthread_timedjoin_np(thread, NULL, &until) == 0)
             return true;
-        *waited += spell;
-        if (spell < spell_seconds)
+        *waited += step;
+        if (step < wait_step_seconds)
             return false;
     }
 }
@@ -131,7 +136,7 @@ static bool joins_in_time(pthread_t thread, double *waited, double limit)
 bool opening_end(struct opening *opening, double *waited, struct device **device,
                  struct error *error)
 {
-    const double limit = seconds_of(&start_timeout);
+    const double limit = seconds_allowed(&start_timeout);
     *device = NULL;
     if (!opening)
         return OUT_OF_MEMORY(error);

@@ -10,14 +10,16 @@ bool gpu_timeouts_check(struct error *error);
 /* How long a launch may take: SOLOVAY_GPU_TIMEOUT, or the default. */
 double gpu_timeout_seconds(void);
 
-/* For a process that will be killed at this time of now_seconds, where a hang must be noticed
- * before then.  It does nothing if the user has set a timeout.  No GPU may be open yet. */
+/* Says that the process will be killed at this time of now_seconds, so that a hang must be noticed
+ * before then.  It does nothing if the user has set SOLOVAY_GPU_TIMEOUT.  Call it before any GPU is
+ * opened. */
 void gpu_set_deadline(double deadline);
 
 /* Whether a launch that has been waited for so long has hung. */
 bool launch_has_hung(double waited_seconds, double timeout_seconds);
 
-/* Fails if the back end has an obstacle, or if finding that out hangs, which sets *hangs. */
+/* Loads the back end's driver on a thread of its own.  Fails if the back end is unusable, or if
+ * loading hangs, which sets *hangs. */
 bool load_driver(const struct backend *backend, bool *hangs, struct error *error);
 
 struct device;
@@ -25,12 +27,12 @@ struct device;
 /* A GPU that is being opened on a thread of its own, since the driver may never return. */
 struct opening;
 
-/* Returns null when out of memory. */
+/* Starts to open GPU `number`.  Returns null when out of memory, which opening_end then reports. */
 struct opening *opening_begin(const struct backend *backend, int number);
 
 /* Waits for the opening, and frees it.  As with a back end's `open`, *device must be closed if it
  * is set, even after a failure.  Openings that began together share *waited, which starts at 0.
- * One that is given up keeps its thread and its memory until the process ends. */
+ * An opening that times out keeps its thread and its memory until the process ends. */
 bool opening_end(struct opening *opening, double *waited, struct device **device,
                  struct error *error);
 

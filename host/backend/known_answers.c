@@ -1,14 +1,15 @@
-/* Known answers: fixed numbers go through a device's kernels, and GMP says what must come out.
- * In every kind of round, some of them must pass and some must fail.  Exponents are short, so that
- * the widest kernels are checked quickly too. */
+/* The self-tests of the schoolbook kernels: fixed numbers go through a device, and GMP says what
+ * must come out.  In every kind of round, some of the numbers must pass and some must fail.
+ * Exponents are short, so that the widest kernels are checked quickly too. */
 #include "backend/device.h"
 #include "backend/reference.h"
 #include "base/decimal.h"
 
-/* Lanes repeat these few numbers, so that GMP has little to do.  The depth takes three passes. */
+/* The lanes repeat NUMBERS moduli, so that GMP has little to do.  Trial division to DEPTH takes
+ * three passes. */
 enum {
     NUMBERS = 4,
-    MIN_VECTORS = 3, /* two that may be squared as twins, and one alone */
+    MIN_VECTORS = 3, /* two that a kernel may square as a pair, and one alone */
     DEPTH = 1000,
     DIVISION_BITS = 128,
     BASE_SOURCES = BASE_GIVEN + 1,
@@ -38,15 +39,15 @@ static void selftest_end(struct kernel_selftest *selftest)
     request_memory_free(&selftest->memory);
 }
 
-static bool fail(struct kernel_selftest *selftest, const char *kernel, uint32_t width)
+static bool report_mismatch(struct kernel_selftest *selftest, const char *kernel, uint32_t width)
 {
     return FAIL(&selftest->worker->error, SOLOVAY_MISMATCH,
                 "the %s back end failed a known answer (%s, %u bits) on %s",
                 selftest->device->backend->name, kernel, width, short_number(selftest->n).text);
 }
 
-/* Number 0 is all ones, and number 1 is 1 mod 8.  The others are powers of 3 and of 5, cut to the
- * width. */
+/* Sets selftest->n to one of the NUMBERS moduli, with exactly `width` bits.  Number 0 is all ones,
+ * and number 1 is 1 mod 8.  The others are powers of 3 and of 5, cut to the width. */
 static void set_number(struct kernel_selftest *selftest, uint32_t which, uint32_t width)
 {
     mpz_set_si(selftest->n, which == 0 ? -1 : -7);
@@ -56,11 +57,12 @@ static void set_number(struct kernel_selftest *selftest, uint32_t which, uint32_
     mpz_setbit(selftest->n, width - 1);
 }
 
-/* Questions 0 and 2 fail.  With given bases, question 3 passes by a power of 1, and question 1
- * passes the strong tests by their other route: -1, or V = 0.  With other bases, question 1 passes
- * by its exponent of 0.  The exponents are arbitrary, but for being even. */
-static void set_question(struct kernel_selftest *selftest, const struct request *request,
-                         uint32_t which, uint32_t round)
+/* Sets the modulus, exponent and base for one round on number `which`.  Numbers 0 and 2 fail the
+ * round.  With given bases, number 3 passes by a power of 1, and number 1 passes the strong tests
+ * by their other condition: a power of -1, or V = 0.  With other bases, number 1 passes since its
+ * exponent is 0.  The exponents are even, and otherwise arbitrary. */
+static void set_case(struct kernel_selftest *selftest, const struct request *request,
+                     uint32_t which, uint32_t round)
 {
     static const unsigned long exponents[NUMBERS] = {0xfffffe, 0x6a09e6, 0x9e3778, 0xb7e152};
     static const long given[NUMBERS] = {-11, -1, 13, 1}, given_to_lucas[NUMBERS] = {-11, 0, 13, 2};
@@ -77,55 +79,60 @@ static void set_question(struct kernel_selftest *selftest, const struct request 
     }
 }
 
-/* Euler's round passes question 1 only if the symbol is 1, as it is for about half of the bases. */
+/* Advances first_round until the random base for number 1 has a Jacobi symbol of 1, as about half
+ * of the bases do.  Euler's round passes that number only with such a base. */
 static void choose_random_round(struct kernel_selftest *selftest, struct request *request)
 {
-    set_question(selftest, request, 1, 0);
+    set_case(selftest, request, 1, 0);
     while (mpz_jacobi(selftest->base, selftest->n) != 1) {
         request->params.first_round++;
-        set_question(selftest, request, 1, 0);
+        set_case(selftest, request, 1, 0);
     }
 }
 
-/* Question k of these is round k % rounds of number k / rounds. */
-static uint32_t question_count(const struct request *request)
+/* Returns the number of distinct test cases.  Case k is round k % rounds of number k / rounds. */
+static uint32_t case_count(const struct request *request)
 {
     return NUMBERS * request->params.rounds;
 }
 
-/* The lanes repeat the questions.  Each vector starts one number later than the last, so that one
- * which takes its neighbour's data gives a wrong answer. */
-static uint32_t question_in(const struct kernel_selftest *selftest, const struct request *request,
-                            uint32_t lane)
+/* Returns the test case that a lane holds.  The lanes repeat the cases, and each vector starts one
+ * number later than the last, so that a vector which takes its neighbour's data gives a wrong
+ * answer. */
+static uint32_t case_in_lane(const struct kernel_selftest *selftest, const struct request *request,
+                             uint32_t lane)
 {
     const uint32_t rounds = request->params.rounds, place = lane / rounds;
     const uint32_t vector = place / MAX(backend_lanes(selftest->device->backend), NUMBERS);
     return (place + vector) % NUMBERS * rounds + lane % rounds;
 }
 
-static bool answers_hold(struct kernel_selftest *selftest, const struct request *request)
+/* Computes each test case on GMP, and compares the outcome and any power in every lane that has
+ * it. */
+static bool results_match_gmp(struct kernel_selftest *selftest, const struct request *request)
 {
     static const char *const names[] = {"Fermat's round",   "Euler's round", "Lehmann's round",
                                         "the strong round", "Lucas's test",  "the Jacobi symbol"};
     const struct round_params *params = &request->params;
-    for (uint32_t k = 0; k < question_count(request); k++) {
-        set_question(selftest, request, k / params->rounds, k % params->rounds);
+    for (uint32_t k = 0; k < case_count(request); k++) {
+        set_case(selftest, request, k / params->rounds, k % params->rounds);
         const uint8_t outcome = reference_round(selftest->expected, (enum lane_test)params->test,
                                                 selftest->n, selftest->base, selftest->exponent);
         for (uint32_t lane = 0; lane < params->lanes; lane++) {
-            if (question_in(selftest, request, lane) != k)
+            if (case_in_lane(selftest, request, lane) != k)
                 continue;
             if (params->powers.at)
                 array_get(selftest->found, &params->powers, lane);
             if (params->outcomes[lane] != outcome ||
                 (params->powers.at && mpz_cmp(selftest->found, selftest->expected) != 0))
-                return fail(selftest, names[params->test], request->bits);
+                return report_mismatch(selftest, names[params->test], request->bits);
         }
     }
     return true;
 }
 
-static uint32_t numbers_to_ask(const struct backend *backend, uint32_t width, uint32_t rounds)
+/* Returns how many numbers a self-test's request needs, to reach every path of the kernel. */
+static uint32_t numbers_to_test(const struct backend *backend, uint32_t width, uint32_t rounds)
 {
     if (rounds > 1)
         return NUMBERS;
@@ -134,14 +141,16 @@ static uint32_t numbers_to_ask(const struct backend *backend, uint32_t width, ui
                : MAX(backend->calls->selftest_lanes, MIN_VECTORS * backend_lanes(backend));
 }
 
-static bool ask_rounds(struct kernel_selftest *selftest, uint32_t width, enum lane_test test,
-                       enum base_source source, uint32_t rounds)
+/* Runs one request of test cases through the device, with `rounds` rounds for each number, and
+ * compares the results with GMP's. */
+static bool check_rounds(struct kernel_selftest *selftest, uint32_t width, enum lane_test test,
+                         enum base_source source, uint32_t rounds)
 {
     struct request request = {.params = {.rounds = rounds,
                                          .test = test,
                                          .source = source,
                                          .seed = {1, 2, 3, 4, 5, 6, 7, 8}},
-                              .count = numbers_to_ask(selftest->device->backend, width, rounds),
+                              .count = numbers_to_test(selftest->device->backend, width, rounds),
                               .bits = width,
                               .arithmetic = BY_SCHOOLBOOK};
     const struct round_params *params = &request.params;
@@ -151,10 +160,10 @@ static bool ask_rounds(struct kernel_selftest *selftest, uint32_t width, enum la
         return false;
     if (source == BASE_RANDOM)
         choose_random_round(selftest, &request);
-    for (uint32_t k = 0; k < question_count(&request); k++) {
-        set_question(selftest, &request, k / rounds, k % rounds);
+    for (uint32_t k = 0; k < case_count(&request); k++) {
+        set_case(selftest, &request, k / rounds, k % rounds);
         for (uint32_t lane = 0; lane < params->lanes; lane++) {
-            if (question_in(selftest, &request, lane) != k)
+            if (case_in_lane(selftest, &request, lane) != k)
                 continue;
             array_put(&params->moduli, lane / rounds, selftest->n);
             array_put(&params->exponents, lane / rounds, selftest->exponent);
@@ -163,27 +172,30 @@ static bool ask_rounds(struct kernel_selftest *selftest, uint32_t width, enum la
         }
     }
     return device_run(selftest->device, selftest->queue, &request, selftest->worker) &&
-           answers_hold(selftest, &request);
+           results_match_gmp(selftest, &request);
 }
 
-/* A CPU's kernels take many rounds of one number by another route, and the last few as usual. */
+/* Whether the rounds take the shared route.  Given many rounds of one number, a CPU's kernels run
+ * whole vectors of them by kernels/cpu/one_number.h, and the last few as usual. */
 static bool takes_shared_route(const struct device *device, const struct round_params *params)
 {
     return device->backend->target && shares_numbers(params);
 }
 
-static bool ask_round(struct kernel_selftest *selftest, uint32_t width,
-                      const struct round_params *like)
+/* Checks the kind of round and the source of bases in `like`: on the usual route, and also on the
+ * shared route if `like` takes that. */
+static bool check_round_kind(struct kernel_selftest *selftest, uint32_t width,
+                             const struct round_params *like)
 {
     const enum lane_test test = (enum lane_test)like->test;
     const enum base_source source = (enum base_source)like->source;
-    return ask_rounds(selftest, width, test, source, 1) &&
+    return check_rounds(selftest, width, test, source, 1) &&
            (!takes_shared_route(selftest->device, like) ||
-            ask_rounds(selftest, width, test, source, SHARED_ROUNDS));
+            check_rounds(selftest, width, test, source, SHARED_ROUNDS));
 }
 
-/* The numbers are the largest odd ones of the width, in descending order. */
-static bool ask_division(struct kernel_selftest *selftest, uint32_t width, uint32_t count)
+/* Checks trial division, on the `count` largest odd numbers of the width in descending order. */
+static bool check_division(struct kernel_selftest *selftest, uint32_t width, uint32_t count)
 {
     struct request request = {REQUEST_DIVISION, .count = count, .bits = width, .depth = DEPTH};
     if (!request_reserve(&request, &selftest->memory, 0, &selftest->worker->error))
@@ -196,23 +208,26 @@ static bool ask_division(struct kernel_selftest *selftest, uint32_t width, uint3
     for (uint32_t lane = 0; lane < count; lane++) {
         array_get(selftest->n, &request.params.moduli, lane);
         if (request.factors[lane] != reference_least_factor(selftest->n, DEPTH))
-            return fail(selftest, "trial division and compaction", width);
+            return report_mismatch(selftest, "trial division and compaction", width);
     }
     return true;
 }
 
-/* A CPU divides numbers of half a word, and of one, in ways of their own. */
+/* Returns the width at which to check trial division for numbers of this size.  A CPU has separate
+ * code for numbers of up to 32 bits, and of up to 64. */
 static uint32_t division_width(const struct backend *backend, uint32_t bits)
 {
     return !backend->target || bits > 64 ? DIVISION_BITS : bits > 32 ? 64 : 32;
 }
 
-/* Where a kernel is noted in a device's `selftested`. */
+/* Identifies a kernel by its place in a device's `selftested`: the index, and a mask of one bit. */
 struct kernel_id {
-    uint32_t width; /* 0 for division, whose bit is then the width that it is examined at */
+    uint32_t width; /* 0 for trial division, whose `bit` is then its division_width */
     unsigned bit;
 };
 
+/* Returns the kernel that a request needs.  Rounds have a bit for each route (usual or shared),
+ * kind of round and source of bases. */
 static struct kernel_id kernel_for(const struct device *device, const struct request *request)
 {
     const struct round_params *params = &request->params;
@@ -225,24 +240,25 @@ static struct kernel_id kernel_for(const struct device *device, const struct req
                               1U << ((route + params->test) * BASE_SOURCES + params->source)};
 }
 
-static bool ask_kernel(struct kernel_selftest *selftest, struct kernel_id kernel)
+/* Runs one kernel's self-test.  It decodes the bit that kernel_for assigns. */
+static bool check_kernel(struct kernel_selftest *selftest, struct kernel_id kernel)
 {
     if (kernel.width == 0)
-        return ask_division(selftest, kernel.bit,
-                            selftest->device->backend->calls->selftest_divisions);
+        return check_division(selftest, kernel.bit,
+                              selftest->device->backend->calls->selftest_divisions);
     const uint32_t index = (uint32_t)__builtin_ctz(kernel.bit);
     const bool shared_route = index / BASE_SOURCES >= TESTS;
-    return ask_round(selftest, kernel.width,
-                     &(struct round_params){.rounds = shared_route ? SHARED_ROUNDS : 1,
-                                            .test = index / BASE_SOURCES % TESTS,
-                                            .source = index % BASE_SOURCES});
+    return check_round_kind(selftest, kernel.width,
+                            &(struct round_params){.rounds = shared_route ? SHARED_ROUNDS : 1,
+                                                   .test = index / BASE_SOURCES % TESTS,
+                                                   .source = index % BASE_SOURCES});
 }
 
 bool selftest_once(const struct submission *submission, struct worker *worker)
 {
     struct device *device = submission->device;
     const struct backend *backend = device->backend;
-    /* The transforms give their own known answers, for each length as it comes. */
+    /* GMP needs no self-test here.  The transforms run their own, for each length as it comes. */
     if (!backend_has_kernels(backend) || submission->request->bits > backend->max_bits)
         return true;
     const struct kernel_id kernel = kernel_for(device, submission->request);
@@ -252,7 +268,7 @@ bool selftest_once(const struct submission *submission, struct worker *worker)
     struct kernel_selftest selftest;
     selftest_begin(&selftest, device, submission->queue, worker);
     pthread_mutex_lock(&device->selftest_lock);
-    const bool passed = (atomic_load(selftested) & kernel.bit) || ask_kernel(&selftest, kernel);
+    const bool passed = (atomic_load(selftested) & kernel.bit) || check_kernel(&selftest, kernel);
     if (passed)
         atomic_fetch_or(selftested, kernel.bit);
     pthread_mutex_unlock(&device->selftest_lock);
@@ -260,7 +276,8 @@ bool selftest_once(const struct submission *submission, struct worker *worker)
     return passed;
 }
 
-/* Asks again of every kernel that has passed.  Sets *any to whether there is one. */
+/* Repeats the self-test of every kernel that has passed one.  Sets *any to whether there is such a
+ * kernel. */
 static bool all_pass_again(struct kernel_selftest *selftest, bool *any)
 {
     *any = false;
@@ -268,7 +285,7 @@ static bool all_pass_again(struct kernel_selftest *selftest, bool *any)
         const unsigned passed = atomic_load(&selftest->device->selftested[width]);
         *any |= passed != 0;
         for (unsigned bit = 1; bit != 0 && bit <= passed; bit <<= 1)
-            if ((passed & bit) && !ask_kernel(selftest, (struct kernel_id){width, bit}))
+            if ((passed & bit) && !check_kernel(selftest, (struct kernel_id){width, bit}))
                 return false;
     }
     return true;
@@ -283,8 +300,8 @@ bool earlier_results_stand(const struct submission *submission, struct worker *w
     selftest_begin(&selftest, device, submission->queue, worker);
     pthread_mutex_lock(&device->selftest_lock);
     bool stand = all_pass_again(&selftest, &has_worked);
-    if (stand && has_worked) /* a fault that comes and goes may have struck earlier too */
-        stand = !ask_kernel(&selftest, kernel_for(device, submission->request)) &&
+    if (stand && has_worked) /* a hardware fault that comes and goes may have struck earlier too */
+        stand = !check_kernel(&selftest, kernel_for(device, submission->request)) &&
                 worker->error.status == SOLOVAY_MISMATCH;
     pthread_mutex_unlock(&device->selftest_lock);
     selftest_end(&selftest);
@@ -296,22 +313,23 @@ bool selftest_width(struct device *device, uint32_t width, bool thorough, struct
 {
     struct kernel_selftest selftest;
     selftest_begin(&selftest, device, 0, worker);
-    bool passed = ask_division(&selftest, width, device->backend->calls->selftest_divisions);
+    bool passed = check_division(&selftest, width, device->backend->calls->selftest_divisions);
     for (enum lane_test test = TEST_FERMAT; test <= TEST_JACOBI; test++) {
         for (enum base_source source = BASE_TWO; source <= BASE_GIVEN; source++) {
             const bool exists = test < TEST_LUCAS || source == BASE_GIVEN;
             const bool by_default = test == TEST_EULER && source != BASE_GIVEN;
             if (passed && (thorough ? exists : by_default))
-                passed = ask_round(&selftest, width,
-                                   &(struct round_params){
-                                       .rounds = SHARED_ROUNDS, .test = test, .source = source});
+                passed =
+                    check_round_kind(&selftest, width,
+                                     &(struct round_params){
+                                         .rounds = SHARED_ROUNDS, .test = test, .source = source});
         }
     }
     selftest_end(&selftest);
     return passed;
 }
 
-/* Conrad's Examples 2.3 and 2.4. */
+/* The values are Examples 2.3 and 2.4 of Conrad's notes, "The Solovay-Strassen test". */
 bool selftest_reference(struct error *error)
 {
     static const struct {

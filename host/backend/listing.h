@@ -9,10 +9,11 @@ struct listed_device {
     char number[12];      /* a GPU's, in decimal; or empty, for a back end as a whole */
     char name[512];       /* it may be empty */
     bool usable;          /* for a GPU, the kernels load on it */
-    struct error refusal; /* why not */
+    struct error refusal; /* why it is not usable */
 };
 
-/* Adds a struct listed_device for each.  It opens every GPU, and closes it again. */
+/* Appends a struct listed_device for each GPU, and for each back end that has none.  It opens every
+ * GPU, and closes it again. */
 void list_devices(struct buffer *list);
 
 enum device_key {
@@ -25,7 +26,7 @@ enum device_key {
 };
 extern const char *const device_keys[DEVICE_KEYS + 1];
 
-/* Returns null if the key does not apply. */
+/* Returns the device's value for a key, as text, or null if the key does not apply. */
 const char *device_value(const struct listed_device *device, enum device_key key);
 
 #endif

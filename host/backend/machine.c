@@ -5,7 +5,7 @@
 /* Starting a GPU takes about this long, so a shorter job would gain nothing. */
 static const double gpu_start_seconds = 0.5;
 
-static atomic_bool some_were_left;
+static atomic_bool any_device_left_open;
 
 bool machine_set_backend(struct machine_options *options, const char *value, struct error *error)
 {
@@ -65,6 +65,8 @@ bool machine_options_narrow(struct machine_options *options, const struct backen
     return wanted;
 }
 
+/* Opens the CPU's devices.  It opens the GPUs too if the user asked for them, or if
+ * SOLOVAY_GPU_AFTER is 0.  Otherwise, under `auto`, machine_tend may start them later. */
 static bool open_devices(struct machine *machine, const struct machine_options *options,
                          struct error *error)
 {
@@ -145,12 +147,12 @@ void machine_disown(struct machine *machine)
 
 void note_device_left_open(void)
 {
-    atomic_store(&some_were_left, true);
+    atomic_store(&any_device_left_open, true);
 }
 
 bool devices_were_left_open(void)
 {
-    return atomic_load(&some_were_left);
+    return atomic_load(&any_device_left_open);
 }
 
 const struct backend *machine_cpu(const struct machine *machine)
@@ -168,8 +170,8 @@ static const struct backend *main_backend(const struct machine *machine)
     return machine->named ? machine->named : machine_cpu(machine);
 }
 
-/* Past the table, each doubling of the size doubles the depth, up to 2^26.  Transforms make a round
- * cheaper, and so halve it. */
+/* Past the back end's table of depths, each doubling of the size doubles the depth, up to 2^26.
+ * Transforms make a round cheaper, and so halve the depth. */
 uint32_t machine_default_depth(const struct machine *machine, uint32_t class)
 {
     const uint32_t wide = class + (machine_cpu(machine)->transforms ? 14 : 15);

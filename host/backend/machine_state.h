@@ -5,13 +5,14 @@
 #include "backend/device.h"
 #include "backend/speed.h"
 
-/* The accelerators being opened.  Nothing else looks at this until `finished` is set. */
+/* The inputs and results of opening the accelerators, which may happen on a background thread.  No
+ * other thread reads the results until `finished` is set. */
 struct start_up {
     struct machine_options options;
     bool required; /* the user asked for them; otherwise failing is only worth a warning */
     struct device *devices[MAX_DEVICES];
     uint32_t count;
-    struct buffer warnings; /* each ends with a zero */
+    struct buffer warnings; /* strings, each ending with a zero byte */
     struct error error;     /* if it failed as a whole */
     bool failed;
     atomic_bool finished;
@@ -20,27 +21,29 @@ struct start_up {
 enum start_state { START_NOT_YET, START_UNDER_WAY, START_OVER };
 
 struct machine {
-    const struct backend *named; /* null is auto */
-    struct device *vector, *reference;
-    struct device
-        *portable; /* for a lone word, or if there is no vector unit; null if one is named */
-    bool accelerators_only; /* for all that they take, while any is left */
-    atomic_uint used;
+    const struct backend *named;       /* by --backend; null is auto */
+    struct device *vector, *reference; /* the CPU's devices: see machine_cpu; and plain GMP */
+    /* Runs single numbers of one word, and supplies the kernels if the CPU has no vector unit.  It
+     * is null if a back end on the CPU is named. */
+    struct device *portable;
+    /* The accelerators get all the work that they can take, for as long as any is working. */
+    bool accelerators_only;
+    atomic_uint used;                         /* see machine_used */
     struct speed core_speeds[KERNEL_CLASSES]; /* of one core's rounds, by width_class */
     warning_function *warn;
     void *user;
 
     atomic_uint device_count; /* of start_up.devices, once they may be used */
-    atomic_uint working;
+    atomic_uint working;      /* how many of those devices have not been lost */
 
     pthread_mutex_t lock;
     _Atomic enum start_state start_state;
-    double seconds_before_start, counted_until;
+    double seconds_before_start, counted_until; /* see machine_count_time */
     struct start_up start_up;
-    struct error last_loss;
+    struct error last_loss; /* why an accelerator was last dropped */
 };
 
-/* The CPU's best device that has kernels and transforms, unless `gmp` is named. */
+/* Returns the CPU's best device that has kernels and transforms, or GMP's if `gmp` is named. */
 static inline struct device *kernel_device(const struct machine *machine)
 {
     return machine->portable && !machine->vector->backend->target ? machine->portable
@@ -50,21 +53,24 @@ static inline struct device *kernel_device(const struct machine *machine)
 /* The fastest usable back end on the CPU. */
 const struct backend *best_cpu_backend(void);
 
-/* survey.c: a device of the back end that is named, by index from 0; or null past the last. */
+/* Returns a device of the named back end, by index from 0, or null past the last.  In survey.c. */
 struct device *machine_device_at(struct machine *machine, size_t index);
 
 /* accelerators.c */
 
-/* Opens them now. */
+/* Opens the accelerators on this thread.  Returns false only if that fails and they are
+ * required. */
 bool accelerators_open(struct machine *machine, struct error *error);
 void accelerators_close(struct machine *machine);
 
-/* Puts the device's number and name before a fault's message. */
+/* Puts the device's number and name before the error's message. */
 void name_failed_device(struct error *error, const struct device *device);
 
-/* Drops a device.  Returns false, with the fault changed, if the work has nowhere left to go. */
+/* Drops an accelerator that has failed with *error, unless it has been dropped already, and sets
+ * *error to the machine's last loss.  Returns false if the work has nowhere left to go. */
 bool accelerator_lost(struct machine *machine, struct device *device, struct error *error);
 
+/* Whether the demand is within the back end's limits.  Transforms take rounds of any size. */
 static inline bool backend_takes(const struct backend *backend, const struct demand *demand)
 {
     return (demand->bits <= backend->max_bits && demand->depth <= backend->max_depth) ||

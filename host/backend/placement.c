@@ -3,17 +3,18 @@
 
 #include <math.h>
 
-/* An accelerator with nothing to do is given a request that is this small a share of a full one:
- * an estimate of where waiting would cost more. */
+/* An idle accelerator takes a request as soon as that has 1 / IDLE_FILL_DIVISOR of the lanes that
+ * fill it.  This is an estimate of where further waiting would cost more than the empty lanes. */
 enum { IDLE_FILL_DIVISOR = 8 };
 
 /* Trial division to a default depth costs about this share of a round, on any device. */
 static const double division_share = 0.1;
 
-/* Where the portable transforms overtake GMP for any odd number.  For NEON it is an estimate. */
+/* The size at which the portable transforms overtake GMP, for any odd number.  For NEON it is an
+ * estimate. */
 enum { PORTABLE_TRANSFORM_BITS = 4000 };
 
-/* The best with full vectors. */
+/* Returns the CPU's device that is quickest for this demand when its vectors are full. */
 static struct device *best_core(struct machine *machine, const struct demand *demand)
 {
     if (demand->kind == REQUEST_ROUNDS && demand->bits >= PORTABLE_TRANSFORM_BITS)
@@ -21,8 +22,9 @@ static struct device *best_core(struct machine *machine, const struct demand *de
     return backend_takes(machine_cpu(machine), demand) ? machine->vector : machine->reference;
 }
 
-/* A vector that is nearly empty loses to GMP.  Where a special form could change that, the back end
- * decides when it sees the numbers. */
+/* A vector that is nearly empty loses to GMP, so under `auto` such rounds go to GMP.  From
+ * TRANSFORM_MIN_BITS up a special form could change that, so the back end decides when it sees the
+ * numbers. */
 struct device *machine_core(struct machine *machine, const struct demand *demand)
 {
     struct device *best = best_core(machine, demand);
@@ -34,8 +36,9 @@ struct device *machine_core(struct machine *machine, const struct demand *demand
     return sparse ? machine->reference : best;
 }
 
-/* Whole multiples of the fill leave no lane empty.  From 16 fills, the last one wastes at most 6%.
- */
+/* Returns how many of the waiting lanes to send.  That is normally a whole number of fills, which
+ * leaves no lane empty.  All are sent if they are less than one fill, or if they fit in one request
+ * and make at least 16 fills, when a last partial fill wastes at most 6%. */
 static size_t lanes_to_send(struct sizes sizes, size_t lanes)
 {
     enum { LONG_REQUEST = 16 };
@@ -44,6 +47,7 @@ static size_t lanes_to_send(struct sizes sizes, size_t lanes)
                                                                         : fills * sizes.fill;
 }
 
+/* Places work on the CPU, or leaves it waiting if it is not urgent and would not fill the lanes. */
 static struct placement place_on_core(struct machine *machine, const struct demand *demand,
                                       bool optional)
 {
@@ -61,7 +65,8 @@ static double share_of_a_round(const struct demand *demand)
     return demand->kind == REQUEST_DIVISION ? division_share : 1;
 }
 
-/* The time in which the cores together would do all of a demand, at the speed seen so far. */
+/* Estimates the time in which the cores together would do all of a demand, at the speed seen so
+ * far. */
 static double cores_seconds(const struct machine *machine, const struct demand *demand)
 {
     const struct backend *cpu = machine_cpu(machine);
@@ -92,13 +97,15 @@ static struct offer offer_of(struct device *device, const struct demand *demand)
     for (uint32_t queue = 0; queue < device->queues; queue++)
         if (reserved >> queue & 1)
             offer.seconds += device->queued_seconds[queue];
-    /* One that has not been timed may be far slower than its estimate, so it gets one request. */
+    /* A device that has not been timed may be far slower than its estimate, so it gets only one
+     * request at a time. */
     const uint32_t queues = atomic_load(&device->timed) ? device->queues : 1;
     offer.has_room = (uint32_t)__builtin_popcount(reserved) < queues;
     return offer;
 }
 
-/* Their requests differ in size, so offers are compared by the time for each lane. */
+/* Whether `offer` beats `other`, which may be no offer.  Devices take requests of different sizes,
+ * so offers are compared by the time for each lane. */
 static bool is_better(const struct offer *offer, const struct offer *other)
 {
     return !other->placement.device || offer->seconds * (double)other->placement.lanes <
@@ -127,7 +134,8 @@ static struct offers collect_offers(struct machine *machine, const struct demand
 }
 
 /* Whether an offer is worth taking, if another device would do all of the demand in
- * `rival_seconds`. A lane of a GPU is far slower than a core, so a few lanes never are. */
+ * `rival_seconds`.  One lane of a GPU is far slower than a core, so this leaves an urgent demand of
+ * a few lanes to the cores. */
 static bool is_soon_enough(const struct offer *offer, const struct demand *demand,
                            double rival_seconds)
 {
@@ -135,6 +143,7 @@ static bool is_soon_enough(const struct offer *offer, const struct demand *deman
     return offer->seconds <= fmax(rival_seconds, has_slack ? demand->slack_seconds : 0);
 }
 
+/* Whether to send the work to the offer's device now, and not wait for more lanes. */
 static bool is_full_enough(const struct offer *offer, const struct demand *demand)
 {
     return demand->lanes >= offer->sizes.fill || demand->urgent ||
@@ -148,15 +157,16 @@ struct placement machine_place(struct machine *machine, const struct demand *dem
     machine_tend(machine);
     const struct offers offers = collect_offers(machine, demand);
     const struct offer *best = &offers.best, *open = &offers.best_with_room;
-    /* Where they were asked for by name, a lost one fails the work with the cause of its loss. */
+    /* If `cuda` was named and every GPU is lost, the work still goes to the first GPU.  It then
+     * fails, with the cause of the loss. */
     if (!best->placement.device && machine->named == accelerator_backend())
         return offer_of(machine->start_up.devices[0], demand).placement;
     if (!best->placement.device)
         return place_on_core(machine, demand, false);
 
     const double on_cores = machine->accelerators_only ? HUGE_VAL : cores_seconds(machine, demand);
-    /* A slow accelerator that has room must not hold up work that a busy one would finish sooner.
-     */
+    /* A slow accelerator that has room must not hold up work that a busy one would finish sooner,
+     * so the busy one is a rival too. */
     const double on_best =
         best->seconds * fmax((double)demand->lanes / (double)best->placement.lanes, 1);
     if (open->placement.device && is_full_enough(open, demand) &&

@@ -12,7 +12,7 @@ bool is_minus(mpz_srcptr x, mpz_srcptr y, mpz_srcptr n)
     return opposite;
 }
 
-/* n is odd, so n - 1 differs from it only in its lowest bit. */
+/* Whether x = n - 1.  Since n is odd, n - 1 differs from n only in its lowest bit. */
 static bool is_minus_one(mpz_srcptr x, mpz_srcptr n)
 {
     const mp_size_t size = (mp_size_t)mpz_size(n);
@@ -21,6 +21,8 @@ static bool is_minus_one(mpz_srcptr x, mpz_srcptr n)
                           mpn_cmp(mpz_limbs_read(x) + 1, mpz_limbs_read(n) + 1, size - 1) == 0));
 }
 
+/* Returns whether the strong (Miller-Rabin) round passes, and sets power = base^e mod n.  It
+ * overwrites e. */
 static bool strong_round(mpz_ptr power, mpz_srcptr n, mpz_srcptr base, mpz_ptr e)
 {
     const mp_bitcnt_t twos = mpz_sgn(e) ? mpz_scan1(e, 0) : 0;
@@ -35,7 +37,8 @@ static bool strong_round(mpz_ptr power, mpz_srcptr n, mpz_srcptr base, mpz_ptr e
     return passed;
 }
 
-/* The chain and the condition of kernels/lucas.h. */
+/* Returns whether the strong Lucas test passes, by the chain and the condition of kernels/lucas.h.
+ * Sets v = V_e(base, 1) mod n. */
 static bool lucas_round(mpz_ptr v, mpz_srcptr n, mpz_srcptr base, mpz_srcptr e)
 {
     const mp_bitcnt_t twos = mpz_sgn(e) ? mpz_scan1(e, 0) : 0;
@@ -79,8 +82,9 @@ uint8_t outcome_of_power(enum lane_test test, mpz_srcptr power, mpz_srcptr n, in
                      (one ? OUTCOME_POWER_ONE : 0) | (minus_one ? OUTCOME_POWER_MINUS_ONE : 0));
 }
 
-static uint8_t round_with(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
-                          mpz_srcptr exponent, mpz_ptr e)
+/* Does the work of reference_round, with `e` as scratch space that the caller can use again. */
+static uint8_t round_with_scratch(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
+                                  mpz_srcptr exponent, mpz_ptr e)
 {
     const int symbol = test == TEST_EULER || test == TEST_JACOBI ? mpz_jacobi(base, n) : 0;
     if (test == TEST_JACOBI)
@@ -106,12 +110,12 @@ uint8_t reference_round(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_sr
 {
     mpz_t scratch;
     mpz_init(scratch);
-    const uint8_t outcome = round_with(power, test, n, base, exponent, scratch);
+    const uint8_t outcome = round_with_scratch(power, test, n, base, exponent, scratch);
     mpz_clear(scratch);
     return outcome;
 }
 
-/* One lane's numbers, whose memory serves lane after lane. */
+/* One lane's numbers.  Their memory is used again for each lane. */
 struct lane_numbers {
     mpz_t n, base, exponent, power, scratch;
 };
@@ -138,8 +142,8 @@ static uint8_t run_lane(struct lane_numbers *x, const struct round_params *param
         array_get(x->base, &params->bases, lane);
     else if (params->source == BASE_RANDOM)
         reference_base(x->base, x->n, params->seed, params->first_round + lane % params->rounds);
-    return round_with(x->power, (enum lane_test)params->test, x->n, x->base,
-                      params->exponents.at ? x->exponent : NULL, x->scratch);
+    return round_with_scratch(x->power, (enum lane_test)params->test, x->n, x->base,
+                              params->exponents.at ? x->exponent : NULL, x->scratch);
 }
 
 bool reference_run(const struct round_params *params, uint32_t first, const atomic_bool *stop)
@@ -161,7 +165,7 @@ bool reference_agrees(const struct round_params *params, uint32_t lane)
     struct lane_numbers x;
     lane_numbers_init(&x);
     bool agrees = params->outcomes[lane] == run_lane(&x, params, lane);
-    if (params->powers.at) { /* which may hold only the low words */
+    if (params->powers.at) { /* `powers` may hold only the low words */
         array_get(x.scratch, &params->powers, lane);
         agrees &=
             mpz_congruent_2exp_p(x.scratch, x.power, 64 * (mp_bitcnt_t)params->powers.words) != 0;
@@ -179,6 +183,8 @@ uint32_t reference_least_factor(mpz_srcptr n, uint32_t depth)
     return 0;
 }
 
+/* Returns the least prime of the params' groups that divides n, or 0.  It takes the groups in
+ * pairs, since the product of two fits in one word. */
 static uint32_t least_divisor(mpz_srcptr n, const struct divide_params *params)
 {
     for (uint32_t g = params->first_group; g < params->end_group; g += 2) {

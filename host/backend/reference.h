@@ -7,11 +7,13 @@
 
 #include <stdatomic.h>
 
-/* Returns the round's lane_outcome bits.  A null exponent is n - 1. */
+/* Runs one round, sets `power`, and returns the lane_outcome bits.  A null exponent is n - 1. */
 uint8_t reference_round(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
                         mpz_srcptr exponent);
 
-/* The same from the round's power, its symbol, and for the strong tests whether they passed. */
+/* Returns the lane_outcome bits of a round whose power is known.  `symbol` is the Jacobi symbol for
+ * Euler's round, and otherwise 0.  `passed` is the result of a strong or Lucas test, and otherwise
+ * false. */
 uint8_t outcome_of_power(enum lane_test test, mpz_srcptr power, mpz_srcptr n, int symbol,
                          bool passed);
 
@@ -36,10 +38,11 @@ uint32_t reference_least_factor(mpz_srcptr n, uint32_t depth);
 
 void reference_divide(const struct divide_params *params);
 
-/* The base of a random round, for n >= 5. */
+/* Sets `base` to the random base for this seed, round and n >= 5.  It is from 2 to n - 2. */
 void reference_base(mpz_ptr base, mpz_srcptr n, const uint32_t seed[8], uint32_t round);
 
-/* `input` is the key's eight words, then the four of counter and nonce. */
+/* Computes a ChaCha block.  `input` is the key's eight words, then the four of counter and
+ * nonce. */
 void reference_chacha(uint32_t out[16], const uint32_t input[12], int rounds);
 
 #endif

@@ -2,9 +2,9 @@
 
 #include "base/primes.h"
 
-/* Chosen for memory: an interval's product has at most 3 MB, those that are kept have 12 MB, and a
- * level of a tree has 512 KB. */
-enum { LONGEST_INTERVAL = 1 << 24, KEPT_TO = 1 << 26, TREE_MAX_BITS = 1 << 22 };
+/* These limits bound the memory.  One interval's product has at most 3 MB, the cached products have
+ * 12 MB in all, and a level of a tree has 512 KB. */
+enum { LONGEST_INTERVAL = 1 << 24, CACHED_TO = 1 << 26, TREE_MAX_BITS = 1 << 22 };
 
 struct tree {
     const struct divide_params *params;
@@ -27,7 +27,8 @@ void prime_products_clear(struct prime_products *products)
         mpz_clear(products->of_interval[i]);
 }
 
-/* The primes in (x / 2, x] multiply to about e^(x / 2), which has 0.72 x bits. */
+/* A tree is about as long as the product that it divides.  The primes in (x / 2, x] multiply to
+ * about e^(x / 2), which has 0.72 x bits. */
 size_t remainder_tree_leaves(uint32_t bits, uint32_t depth)
 {
     return depth <= DIVISOR_LIMIT ? 1 : (size_t)MAX(MIN(0.72 * depth, TREE_MAX_BITS) / bits, 1);
@@ -43,8 +44,8 @@ static bool multiply_interval(mpz_ptr product, uint32_t low, uint32_t high)
     return listed;
 }
 
-/* An interval is known by its upper end.  Those up to KEPT_TO are kept while there is room, and any
- * other is multiplied into `own`.  Returns null when out of memory. */
+/* Returns the product of the primes in (low, high], or null when out of memory.  Products up to
+ * CACHED_TO are cached by `high`, while there is room.  Any other is computed into `own`. */
 static mpz_srcptr interval_product(struct prime_products *products, mpz_ptr own, uint32_t low,
                                    uint32_t high)
 {
@@ -53,7 +54,7 @@ static mpz_srcptr interval_product(struct prime_products *products, mpz_ptr own,
     while (i < PRIME_INTERVALS && products->highs[i] != 0 && products->highs[i] != high)
         i++;
     const bool kept =
-        high <= KEPT_TO && i < PRIME_INTERVALS &&
+        high <= CACHED_TO && i < PRIME_INTERVALS &&
         (products->highs[i] || multiply_interval(products->of_interval[i], low, high));
     if (kept)
         products->highs[i] = high;
@@ -61,18 +62,20 @@ static mpz_srcptr interval_product(struct prime_products *products, mpz_ptr own,
     return kept ? products->of_interval[i] : multiply_interval(own, low, high) ? own : NULL;
 }
 
-static void build(const struct tree *tree, size_t node, uint32_t first, uint32_t end)
+/* Sets the node, and each node below it, to the product of its numbers.  This node's numbers are
+ * selected[first..end - 1]. */
+static void build_products(const struct tree *tree, size_t node, uint32_t first, uint32_t end)
 {
     if (end - first == 1) {
         array_get(tree->nodes[node], &tree->params->moduli, tree->selected[first]);
         return;
     }
-    build(tree, 2 * node, first, (first + end) / 2);
-    build(tree, 2 * node + 1, (first + end) / 2, end);
+    build_products(tree, 2 * node, first, (first + end) / 2);
+    build_products(tree, 2 * node + 1, (first + end) / 2, end);
     mpz_mul(tree->nodes[node], tree->nodes[2 * node], tree->nodes[2 * node + 1]);
 }
 
-/* `common` is a product of primes from the interval. */
+/* Returns the least prime factor of `common`, which is a product of primes from the interval. */
 static uint32_t least_prime(const struct tree *tree, mpz_srcptr common)
 {
     if (mpz_cmp_ui(common, tree->high) <= 0)
@@ -83,7 +86,8 @@ static uint32_t least_prime(const struct tree *tree, mpz_srcptr common)
     return d;
 }
 
-/* Replaces each node by the dividend's remainder modulo it. */
+/* Replaces each node by the dividend's remainder modulo that node.  At a leaf, a gcd then gives any
+ * factor that the number shares with the dividend. */
 static void descend(struct tree *tree, size_t node, uint32_t first, uint32_t end,
                     mpz_srcptr dividend)
 {
@@ -100,6 +104,8 @@ static void descend(struct tree *tree, size_t node, uint32_t first, uint32_t end
         tree->params->factors[tree->selected[first]] = least_prime(tree, remainder);
 }
 
+/* Finds the selected numbers that share a prime with `product`, sets their factors, and drops them
+ * from the selection.  Returns false when out of memory. */
 static bool divide_by_interval(struct tree *tree, mpz_srcptr product)
 {
     const size_t tree_bits = MIN(mpz_sizeinbase(product, 2), TREE_MAX_BITS);
@@ -111,7 +117,7 @@ static bool divide_by_interval(struct tree *tree, mpz_srcptr product)
         mpz_init(tree->nodes[i]);
     for (uint32_t first = 0; first < tree->count; first += leaves) {
         const uint32_t end = MIN(first + leaves, tree->count);
-        build(tree, 1, first, end);
+        build_products(tree, 1, first, end);
         descend(tree, 1, first, end, product);
     }
     for (size_t i = 0; i < (size_t)4 * leaves; i++)
@@ -130,7 +136,8 @@ bool remainder_tree_divide(struct prime_products *products, const struct divide_
 {
     const uint32_t bits = request->bits, depth = request->depth;
     struct tree tree = {params, selected, params->lanes, bits, .high = DIVISOR_LIMIT};
-    /* Where primes are left out on a header's word, the least of the rest may be past the root. */
+    /* The search can normally end at the square root.  But if primes were skipped, because a file's
+     * header says that it is sieved, the least factor among the rest may be past the root. */
     const bool ends_at_root = bits < 63 && request->divided <= first_divisor_set_depth();
     const uint32_t root = ends_at_root ? 1U << (bits + 1) / 2 : UINT32_MAX;
     mpz_t own;

@@ -8,7 +8,8 @@
 
 enum { PRIME_INTERVALS = 32 };
 
-/* The intervals' products, each 0 until it is needed. */
+/* A cache of the intervals' products, which threads share.  highs[i] is the upper end of entry i's
+ * interval, or 0 if the entry is free. */
 struct prime_products {
     pthread_mutex_t lock;
     mpz_t of_interval[PRIME_INTERVALS];
@@ -18,10 +19,12 @@ struct prime_products {
 void prime_products_init(struct prime_products *products);
 void prime_products_clear(struct prime_products *products);
 
-/* The numbers that make the largest tree for this depth; 1 if it needs none. */
+/* Returns how many numbers of this size make the largest tree for this depth; 1 if it needs
+ * none. */
 size_t remainder_tree_leaves(uint32_t bits, uint32_t depth);
 
-/* Sets the factors of the lanes in `selected`, which it changes, up to the request's depth. */
+/* Looks for prime factors from 2^16 up to the request's depth, and stores the least in
+ * params->factors.  `selected` lists the params->lanes numbers to divide, and is overwritten. */
 bool remainder_tree_divide(struct prime_products *products, const struct divide_params *params,
                            uint32_t *selected, const struct request *request,
                            struct worker *worker);

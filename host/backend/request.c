@@ -5,7 +5,8 @@
 static bool array_reserve(struct number_array *array, struct buffer *memory, size_t count,
                           uint32_t bits)
 {
-    /* An odd number of cache lines, so that a number's words fall in different cache sets. */
+    /* From 64 numbers up, the stride is an odd number of cache lines, so that a number's words fall
+     * in different cache sets. */
     const size_t stride = count < 64 ? count : round_up(count, 8) | 8;
     const uint32_t words = (bits + 63) / 64;
     *array = (struct number_array){buffer_room(memory, stride * words * sizeof(uint64_t)),
@@ -13,6 +14,7 @@ static bool array_reserve(struct number_array *array, struct buffer *memory, siz
     return array->at != NULL;
 }
 
+/* Allocates and zeroes `radices` and `checked`, or makes them null if the request needs none. */
 static bool notes_reserve(struct request *request, struct buffer *memory)
 {
     request->radices = NULL;

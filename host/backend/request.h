@@ -8,7 +8,8 @@
 
 enum request_kind { REQUEST_ROUNDS, REQUEST_DIVISION };
 
-/* For wide rounds on a CPU.  Only known answers and tests name one. */
+/* How a CPU multiplies in rounds on wide numbers.  Only checks, tests and timings force a
+ * choice. */
 enum arithmetic { BY_QUICKEST, BY_SCHOOLBOOK, BY_TRANSFORMS };
 
 /* Rounds on `count` numbers, or their trial division.  Division reads only the moduli and the
@@ -24,10 +25,11 @@ struct request {
      * ends agree on a number that has such a factor, `divided` is at most 2^15, or a power of 2. */
     uint32_t *factors, divided, depth;
 
-    /* These two are there for rounds from TRANSFORM_MIN_BITS up, and start as zeros. */
-    uint32_t *radices; /* by number: a b for which it may divide k b^m + c */
+    /* `radices` and `checked` start as zeros.  They are null except for rounds on numbers of at
+     * least TRANSFORM_MIN_BITS. */
+    uint32_t *radices; /* by number: 0, or a hint b that the number may divide some k b^m + c */
     bool *checked;     /* by lane: GMP has checked its power, or computed it */
-    bool unchecked;    /* it is not to check any */
+    bool unchecked;    /* GMP is not to check any power */
     enum arithmetic arithmetic;
 
     double *kernel_seconds; /* a GPU adds its kernels' time, if not null */
@@ -43,23 +45,26 @@ static inline bool lane_was_checked(const struct request *request, size_t lane)
     return request->checked && request->checked[lane];
 }
 
-/* Of so many lanes of rounds, in the unit of a power's effort. */
+/* Returns the number of modular products in so many lanes of rounds, for effort_add. */
 static inline uint64_t request_effort(const struct request *request, size_t lanes)
 {
     return lanes * request->bits *
            products_a_step(request->params.test == TEST_LUCAS ? LUCAS_PAIRS : POWERS);
 }
 
-/* A residue is the low word of a power, and takes its place. */
+/* The optional arrays of a request.  WITH_RESIDUES makes `powers` hold only each power's low
+ * word. */
 enum request_array { WITH_EXPONENTS = 1, WITH_POWERS = 2, WITH_RESIDUES = 4 };
 
-/* Sets the lanes, and lays out the moduli, the outcomes or the factors, any given bases, and the
- * `arrays`.  The kind, count and bits are set already, and for rounds their number and source. */
+/* Sets params.lanes, and allocates from `memory` the moduli, the outcomes or the factors, any given
+ * bases, and the optional `arrays`.  The caller must have set `kind`, `count` and `bits`, and for
+ * rounds also params.rounds and params.source. */
 bool request_reserve(struct request *request, struct request_memory *memory, unsigned arrays,
                      struct error *error);
 void request_memory_free(struct request_memory *memory);
 
-/* Stores a number of `size` words: with zeros above it, or without the words that do not fit. */
+/* Stores a number of `size` words at `index`.  It is padded with zeros, or cut to its low words, to
+ * fit the array. */
 static inline void array_put_words(const struct number_array *array, size_t index,
                                    const uint64_t *words, uint32_t size)
 {
@@ -69,7 +74,7 @@ static inline void array_put_words(const struct number_array *array, size_t inde
         *at = w < size ? words[w] : 0;
 }
 
-/* Limb-major arrays to and from GMP.  `value` is not negative. */
+/* These copy one number between a limb-major array and GMP.  `value` must not be negative. */
 void array_put(const struct number_array *array, size_t index, mpz_srcptr value);
 void array_get(mpz_ptr value, const struct number_array *array, size_t index);
 

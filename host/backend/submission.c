@@ -1,7 +1,8 @@
 /* Sending requests to devices, and taking their results back. */
 #include "backend/machine_state.h"
 
-/* How long machine_run leaves the accelerators alone while each core computes. */
+/* machine_run sizes a submission to the CPU to take about this long, since it neither polls nor
+ * feeds the accelerators meanwhile. */
 static const double unattended_seconds = 0.05;
 
 struct device *device_allocate(size_t size, const struct backend *backend, int number)
@@ -55,9 +56,12 @@ const struct backend *submission_backend(const struct submission *submission)
     return submission->device->backend;
 }
 
-/* An accelerator that fails is dropped.  One that gives a wrong answer stops the run. */
-static enum progress conclude(struct machine *machine, const struct submission *submission,
-                              enum progress progress, struct error *error)
+/* Acts on a submission's progress.  Unless that is pending, it frees the queue, and notes the back
+ * end as used if it finished rounds or is an accelerator that finished anything.  An accelerator
+ * that fails is dropped, and the result is PROGRESS_LOST if the work can go elsewhere.  A wrong
+ * answer stays PROGRESS_FAILED, which stops the run. */
+static enum progress handle_progress(struct machine *machine, const struct submission *submission,
+                                     enum progress progress, struct error *error)
 {
     struct device *device = submission->device;
     if (progress == PROGRESS_PENDING)
@@ -72,16 +76,18 @@ static enum progress conclude(struct machine *machine, const struct submission *
     return progress;
 }
 
-/* Another thread has dropped the device, so none of its work counts, even if that has ended. */
-static enum progress conclude_lost(struct machine *machine, const struct submission *submission,
-                                   struct error *error)
+/* Ends a submission whose device has already been dropped.  None of that device's work counts, even
+ * if it has finished. */
+static enum progress handle_lost_device(struct machine *machine,
+                                        const struct submission *submission, struct error *error)
 {
     error->status = SOLOVAY_BACKEND_FAILED;
-    return conclude(machine, submission, PROGRESS_FAILED, error);
+    return handle_progress(machine, submission, PROGRESS_FAILED, error);
 }
 
-/* Under `auto`, an accelerator that fails a known answer counts as one that has failed, and is only
- * dropped.  But the run must stop if results that are already written may be wrong. */
+/* Runs any self-test that the submission needs.  Under `auto`, an accelerator's wrong answer is
+ * turned into SOLOVAY_BACKEND_FAILED, so that the device is only dropped.  It stays a
+ * SOLOVAY_MISMATCH, which stops the run, if results that are already written may be wrong. */
 static bool passes_known_answers(struct machine *machine, const struct submission *submission,
                                  struct worker *worker)
 {
@@ -126,8 +132,9 @@ static bool may_be_shared(const struct submission *submission, struct worker *wo
                device->backend->calls->sizes(device, &demand).most;
 }
 
-/* Work that an accelerator could have done is timed, for as long as there may be one.  That decides
- * when the accelerators start, and then which work they get. */
+/* Runs a submission on the CPU.  Work that an accelerator could have done is timed, as long as one
+ * is working or may yet start.  The times decide when the accelerators start, and then which work
+ * they get. */
 static bool run_on_cores(struct machine *machine, const struct submission *submission,
                          struct worker *worker)
 {
@@ -151,7 +158,7 @@ enum progress machine_submit(struct machine *machine, const struct submission *s
 {
     const struct device *device = submission->device;
     if (atomic_load(&device->lost))
-        return conclude_lost(machine, submission, &worker->error);
+        return handle_lost_device(machine, submission, &worker->error);
     enum progress progress;
     if (!passes_known_answers(machine, submission, worker))
         progress = PROGRESS_FAILED;
@@ -160,7 +167,7 @@ enum progress machine_submit(struct machine *machine, const struct submission *s
     else
         progress =
             device->backend->calls->submit(submission, worker) ? PROGRESS_PENDING : PROGRESS_FAILED;
-    return conclude(machine, submission, progress, &worker->error);
+    return handle_progress(machine, submission, progress, &worker->error);
 }
 
 enum progress machine_collect(struct machine *machine, const struct submission *submission,
@@ -168,9 +175,9 @@ enum progress machine_collect(struct machine *machine, const struct submission *
 {
     const struct device_calls *calls = submission->device->backend->calls;
     if (atomic_load(&submission->device->lost))
-        return conclude_lost(machine, submission, &worker->error);
-    return conclude(machine, submission, calls->collect(submission, false, &worker->error),
-                    &worker->error);
+        return handle_lost_device(machine, submission, &worker->error);
+    return handle_progress(machine, submission, calls->collect(submission, false, &worker->error),
+                           &worker->error);
 }
 
 static struct demand demand_of(const struct request *request, size_t lanes,
@@ -199,8 +206,8 @@ bool machine_takes_words(struct machine *machine)
 bool machine_run_words(struct machine *machine, struct worker *worker,
                        const struct request *request, const struct backend **used)
 {
-    const bool lone =
-        request->params.lanes == 1 && machine->portable; /* it has the least latency */
+    /* For a single lane, the portable kernels have the least latency. */
+    const bool lone = request->params.lanes == 1 && machine->portable;
     const struct submission submission = {lone ? machine->portable : kernel_device(machine), 0,
                                           request, 0, request->params.lanes};
     *used = submission_backend(&submission);
@@ -212,17 +219,20 @@ bool machine_run_words(struct machine *machine, struct worker *worker,
     return true;
 }
 
-/* One caller's request, cut into submissions. */
+/* The state of one call of machine_run, which cuts its request into submissions. */
 struct direct_run {
     struct machine *machine;
     struct worker *worker;
     const struct backend *used;
-    /* Only the lanes of those in `unsent` are set.  Each that is lost comes back there. */
+    /* An entry of `unsent` only gives a request and a range of its lanes.  A submission whose
+     * device is lost goes back there. */
     struct submission unsent[MAX_DEVICES * MAX_QUEUES + 1], pending[MAX_DEVICES * MAX_QUEUES];
     size_t unsent_count, pending_count;
 };
 
-static bool file_submission(struct direct_run *run, const struct submission *submission,
+/* Adds a submission to `pending` or `unsent`, as its progress requires, or else notes its back end
+ * as used.  Returns false if it has failed. */
+static bool record_progress(struct direct_run *run, const struct submission *submission,
                             enum progress progress)
 {
     const struct backend *backend = submission_backend(submission);
@@ -235,6 +245,8 @@ static bool file_submission(struct direct_run *run, const struct submission *sub
     return progress != PROGRESS_FAILED;
 }
 
+/* Polls the pending submissions, and sets *moved if any has ended.  After a failure the rest stay
+ * pending, for machine_run to abandon. */
 static bool collect_finished(struct direct_run *run, bool *moved)
 {
     bool going = true;
@@ -245,11 +257,13 @@ static bool collect_finished(struct direct_run *run, bool *moved)
         const enum progress progress =
             going ? machine_collect(run->machine, &submission, run->worker) : PROGRESS_PENDING;
         *moved |= progress != PROGRESS_PENDING;
-        going &= file_submission(run, &submission, progress);
+        going &= record_progress(run, &submission, progress);
     }
     return going;
 }
 
+/* Submits some of the unsent lanes, and sets *moved, if a device can take them now.  Returns false
+ * only after a failure. */
 static bool submit_next(struct direct_run *run, bool *moved)
 {
     struct submission *rest = &run->unsent[run->unsent_count - 1], submission;
@@ -269,7 +283,7 @@ static bool submit_next(struct direct_run *run, bool *moved)
     submission.end = rest->first += (uint32_t)MIN(placement.lanes, demand.lanes);
     run->unsent_count -= rest->first == rest->end;
     *moved = true;
-    return file_submission(run, &submission,
+    return record_progress(run, &submission,
                            machine_submit(run->machine, &submission, run->worker));
 }
 

@@ -2,10 +2,12 @@
 #include "backend/hangs.h"
 #include "backend/machine_state.h"
 
-/* Past this width one tiled kernel serves, so a few widths stand for the rest. */
+/* The full self-test tries every width up to this.  Above it one tiled kernel serves, so a few
+ * widths stand for the rest. */
 enum { EVERY_WIDTH_TO = 1536 };
 
-/* Between them these have every radix, and walks of the transform that leave the cache. */
+/* Between them, these widths use every radix of the FFT, and the walks for transforms that do not
+ * fit in the cache. */
 static const uint32_t transform_widths[] = {2100, 3300, 4700, 9000, 20000};
 
 int backend_device_count(const struct backend *backend)
@@ -76,8 +78,8 @@ bool machine_multiply_rate(struct machine *machine, size_t index, double allowed
     return device->backend->calls->multiply_rate(device, allowed_seconds, rate, error);
 }
 
-/* Whichever of the schoolbook and the transforms take this size.  A GPU has neither past its limit.
- */
+/* Runs the self-tests of the schoolbook kernels and of the transforms, where each takes this size.
+ * A GPU has neither past its max_bits. */
 static bool selftest_bits(struct device *device, uint32_t bits, struct worker *worker)
 {
     const struct backend *backend = device->backend;

@@ -43,8 +43,9 @@ static const char *why_no_avx2(void)
     return CPU_HAS("avx2") && CPU_HAS("bmi2") ? NULL : "this CPU has no AVX2";
 }
 
-/* Both slownesses on ARM are estimates, since nothing has been timed there.  They are that of the
- * portable transforms on x86, where a vector takes about as long as one lane alone. */
+/* Both `slowness` figures for ARM are estimates, since nothing has been timed there.  They copy the
+ * figure of the portable transforms on x86, where a vector takes about as long as one lane
+ * alone. */
 static const struct transforms *neon_or_portable(void)
 {
 #ifdef __aarch64__
@@ -64,7 +65,7 @@ static const struct transforms *avx2_or_narrower(void)
     return CPU_HAS("fma") ? &fused : &plain;
 }
 
-/* A CPU with AVX-512 has AVX2 and FMA too, unless it is emulated.  The first slowness is that of
+/* A CPU with AVX-512 has AVX2 and FMA too, unless it is emulated.  The first slowness comes from
  * `bench/lengths` on a Zen 5. */
 static const struct transforms *avx512_or_narrower(void)
 {
@@ -166,8 +167,9 @@ uint32_t backend_width(const struct backend *backend, uint32_t bits)
     return backend->calls->width(backend, bits);
 }
 
-/* An estimate in nanoseconds: a call, and for each bit a square that is schoolbook up to 32 words
- * and near Karatsuba's power above.  It says which runs are small, so changing it can change
+/* The estimate is in nanoseconds before it is scaled.  It has a fixed cost for the call, and for
+ * each bit a square, which is schoolbook up to 32 words and grows by about Karatsuba's exponent
+ * above.  engine/sample.c uses it to decide which runs are small, so changing it can change
  * output. */
 double gmp_round_seconds(uint32_t bits)
 {

@@ -3,12 +3,15 @@
 #include "backend/reference.h"
 #include "base/decimal.h"
 
-/* A strong test looks at each of its last squarings.  The lanes stop this many short of the end,
- * and GMP does those.  For one prime in 2^LAST_SQUARINGS that is too late, and a search goes back
- * for the place; it ends when GMP has no more than SEARCH_SQUARINGS to do. */
+/* With exponent d 2^s and d odd, a strong test must see the value before each of its last s
+ * squarings.  compute_powers gives only a final value, so it stops up to LAST_SQUARINGS short of
+ * the end, and GMP does the rest.  For one prime in 2^LAST_SQUARINGS the value is already 1 by
+ * then.  search_back then narrows down where it became 1, until GMP has no more than
+ * SEARCH_SQUARINGS to do. */
 enum { LAST_SQUARINGS = 10, SEARCH_SQUARINGS = 32 };
 
-/* A position is a count of the exponent's low bits that are still to be taken in. */
+/* One lane's round.  `twos` is the s of a strong test's exponent d 2^s, and 0 for other tests.
+ * `position` is the number of final squarings that `power` leaves for GMP. */
 struct round {
     struct power power;
     mpz_t n, base, exponent;
@@ -33,7 +36,8 @@ static void round_clear(struct round *round)
     mpz_clears(round->n, round->base, round->exponent, NULL);
 }
 
-/* `before` is the lane before this one, or null. */
+/* Loads a lane's modulus and exponent.  `before` is the previous lane's round, or null.  Rounds of
+ * one number share a modulus, so that its special form is looked for only once. */
 static void load_number(struct round *round, const struct wide_rounds *wide, uint32_t lane,
                         const struct round *before)
 {
@@ -54,6 +58,8 @@ static void load_number(struct round *round, const struct wide_rounds *wide, uin
         mpz_sub_ui(round->exponent, round->power.modulus.n, 1);
 }
 
+/* Sets the lane's base, and the power that compute_powers is to find.  That power's exponent is
+ * halved for Euler's and Lehmann's rounds, and lacks the last squarings for a strong test. */
 static void set_power(struct round *round, const struct round_params *params, uint32_t lane)
 {
     mpz_srcptr n = round->power.modulus.n;
@@ -71,19 +77,22 @@ static void set_power(struct round *round, const struct round_params *params, ui
     mpz_tdiv_q_2exp(round->power.exponent, round->exponent, round->position + halves);
 }
 
+/* Whether x = -small mod n. */
 static bool is_minus_small(mpz_srcptr x, mp_limb_t small, mpz_srcptr n)
 {
     mpz_t view;
     return is_minus(x, mpz_roinit_n(view, &small, 1), n);
 }
 
-/* Whether every later value is 1, or in a Lucas sequence 2. */
+/* Whether x is 1, so that every later value is 1; or in a Lucas sequence, whether x is 2 or -2, so
+ * that every later value is 2. */
 static bool is_at_fixed_point(mpz_srcptr x, mpz_srcptr n, bool lucas)
 {
     return lucas ? mpz_cmp_ui(x, 2) == 0 || is_minus_small(x, 2, n) : mpz_cmp_ui(x, 1) == 0;
 }
 
-/* The conditions of kernels/round.h, for the exponent's odd part. */
+/* Whether a strong test passes by its value at the exponent's odd part d, which `power` must hold:
+ * a^d = 1, or (V_d, V_d+1) = +-(2, P).  These are the conditions of kernels/round.h. */
 static bool passes_at_odd_part(const struct round *round, bool lucas)
 {
     const struct power *power = &round->power;
@@ -94,7 +103,8 @@ static bool passes_at_odd_part(const struct round *round, bool lucas)
             is_minus(power->next, round->base, power->modulus.n));
 }
 
-/* Squares x so many times.  Returns whether it was -1, or in a Lucas sequence 0, before one. */
+/* Squares x `count` times, or in a Lucas sequence replaces x by x^2 - 2.  Returns whether x was -1,
+ * or in a Lucas sequence 0, before any of those steps. */
 static bool passes_while_squaring(mpz_ptr x, const struct modulus *modulus, size_t count,
                                   bool lucas)
 {
@@ -118,8 +128,10 @@ static bool compute_one(const struct context *context, struct power *power)
     return compute_powers(&power, 1, &context->options, context->worker);
 }
 
-/* For a round that had settled at its position: finds the last value that had not, by halving.  The
- * first try is short, since a base of small order, as 2 is for a Fermat number, settles at once. */
+/* Decides a strong test whose value had already reached the fixed point where compute_powers
+ * stopped.  It starts again from the exponent's odd part, and bisects to find the last value before
+ * the fixed point.  The first step is short, since a base of small order, as 2 is for a Fermat
+ * number, reaches the fixed point at once. */
 static bool search_back(const struct context *context, struct round *round, bool *passed)
 {
     struct power *power = &round->power;
@@ -145,7 +157,8 @@ static bool search_back(const struct context *context, struct round *round, bool
     return true;
 }
 
-/* Leaves the power for the whole exponent. */
+/* Finishes a strong or Lucas test after compute_powers, and sets *passed.  Leaves the value for the
+ * whole exponent in round->power. */
 static bool finish_strong(const struct context *context, struct round *round, bool *passed)
 {
     struct power *power = &round->power;
@@ -172,7 +185,9 @@ static bool finish_round(const struct context *context, struct round *round, uin
     return true;
 }
 
-/* Lists the rounds that are wanted, and runs them.  Each one's outcome goes in `outcomes`. */
+/* Runs `count` rounds, and stores their outcomes from lane `first` on.  With `only_failures`, it
+ * repeats just the rounds that have failed, and a different outcome is an error.  `list` is scratch
+ * space for `count` pointers. */
 static bool run_rounds(const struct context *context, struct round *rounds, struct power **list,
                        uint32_t first, uint32_t count, bool only_failures)
 {
@@ -203,8 +218,9 @@ static bool run_rounds(const struct context *context, struct round *rounds, stru
     return true;
 }
 
-/* A Lucas sequence's check cannot see a misread bit of the exponent.  That could lose a prime, so
- * the tests that fail are run again, on shorter digits in case the fault depends on the data. */
+/* GMP's check of a Lucas sequence cannot see a misread bit of the exponent.  That could lose a
+ * prime, so the Lucas tests that fail are run again, on shorter digits in case the error depends on
+ * the data. */
 bool wide_rounds_run(const struct wide_rounds *wide, struct worker *worker)
 {
     const struct request *request = wide->request;

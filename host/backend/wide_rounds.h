@@ -13,7 +13,7 @@ struct wide_rounds {
     struct transform_selftests *selftests;
 };
 
-/* Estimates, taking every lane to be like the first. */
+/* Estimated costs of some wide rounds, which take every lane to be like the first. */
 struct wide_costs {
     double transforms, gmp; /* seconds */
     double exponent_share;  /* the exponent's bits, over the modulus's */
@@ -21,6 +21,7 @@ struct wide_costs {
 
 struct wide_costs wide_rounds_costs(const struct wide_rounds *wide);
 
+/* Runs the rounds on this thread, and fills in their outcomes, any powers, and `checked`. */
 bool wide_rounds_run(const struct wide_rounds *wide, struct worker *worker);
 
 #endif

@@ -1,4 +1,4 @@
-/* A loop that takes in the team's vacancies as they appear. */
+/* A parallel loop, which starts another thread whenever the team has a vacancy. */
 #include "threads/team.h"
 
 struct parallel_loop {
@@ -10,6 +10,7 @@ struct parallel_loop {
     struct error error; /* written by whoever sets `failed` */
 };
 
+/* An extra thread that works on one loop.  A loop's helpers form a linked list. */
 struct helper {
     struct parallel_loop *loop;
     struct worker worker;
@@ -17,6 +18,8 @@ struct helper {
     struct helper *next;
 };
 
+/* Runs the next index that no thread has taken.  Returns false if none is left, or if the loop has
+ * failed. */
 static bool run_next(struct parallel_loop *loop, struct worker *worker)
 {
     const size_t index = atomic_fetch_add(&loop->next, 1);
@@ -29,7 +32,7 @@ static bool run_next(struct parallel_loop *loop, struct worker *worker)
     return false;
 }
 
-static void *help(void *argument)
+static void *run_helper(void *argument)
 {
     struct helper *helper = argument;
     while (run_next(helper->loop, &helper->worker))
@@ -38,7 +41,8 @@ static void *help(void *argument)
     return NULL;
 }
 
-/* Help is optional: without memory or a thread for it, the caller does the work. */
+/* Starts a helper and adds it to the list.  Returns false if there is no vacancy, memory or thread
+ * for it.  That is not an error, since the caller then does the work. */
 static bool add_helper(struct helper **helpers, struct parallel_loop *loop,
                        const struct worker *worker)
 {
@@ -47,7 +51,7 @@ static bool add_helper(struct helper **helpers, struct parallel_loop *loop,
         helper->worker.effort = worker->effort;
         helper->loop = loop;
         helper->next = *helpers;
-        if (pthread_create(&helper->thread, NULL, help, helper) == 0) {
+        if (pthread_create(&helper->thread, NULL, run_helper, helper) == 0) {
             *helpers = helper;
             return true;
         }
@@ -62,10 +66,10 @@ bool parallel_for(struct worker *worker, size_t count, loop_body *body, void *sh
     struct parallel_loop loop = {.body = body, .shared = shared, .count = count};
     struct helper *helpers = NULL;
     do {
-        size_t spoken_for = atomic_load(&loop.next) + 1;
-        while (spoken_for < count && team_available(worker->team) > 1 &&
+        size_t claimed = atomic_load(&loop.next) + 1;
+        while (claimed < count && team_available(worker->team) > 1 &&
                add_helper(&helpers, &loop, worker))
-            spoken_for++;
+            claimed++;
     } while (run_next(&loop, worker));
     while (helpers) {
         struct helper *helper = helpers;

@@ -28,6 +28,7 @@ void team_init(struct team *team, uint32_t size)
     atomic_init(&team->vacancies, team->size);
 }
 
+/* Returns whether it took a vacancy.  With `wait`, it blocks until it can. */
 static bool take_vacancy(struct team *team, bool wait)
 {
     pthread_mutex_lock(&team->lock);

@@ -10,20 +10,23 @@
 
 enum { MAX_THREADS = 4096 };
 
+/* A team limits how many threads compute at once.  It has `size` places, and a thread must hold one
+ * while it computes.  A place that no thread holds is a vacancy. */
 struct team {
     uint32_t size; /* the most workers that compute at once */
     atomic_bool cancelled;
     void (*on_progress)(void *user); /* called often, from any worker, if not null */
     void *user;
-    struct journal *journal; /* where long powers are kept, if not null */
-    bool watched;            /* someone is shown each worker's effort */
+    struct journal *journal; /* where long powers save their progress, if not null */
+    bool watched;            /* each worker's effort is being shown as progress */
 
     pthread_mutex_t lock;
     pthread_cond_t vacated;
     atomic_uint vacancies; /* the size, less the workers that are computing */
 };
 
-/* How far a long task has come, in any unit.  Part of what is done may have been found done. */
+/* How far a long task has come, in any unit.  `found_done` is the part of `done` that was restored
+ * from the journal, and not computed. */
 struct effort {
     atomic_uint_fast64_t expected, done, found_done;
     atomic_uint attempt; /* from 1, for work that may have to begin again; else 0 */
@@ -37,19 +40,20 @@ struct worker {
     struct buffer scratch; /* the working memory of a CPU kernel */
 };
 
-/* By this process's affinity and its container's quota. */
+/* Returns how many CPUs this process may use, by its affinity and its container's quota. */
 uint32_t usable_cpus(void);
 
 /* A size of 0 is the usable CPUs. */
 void team_init(struct team *team, uint32_t size);
 
-/* The caller, and as many more as could join it just now. */
+/* Returns how many threads could compute just now: the caller, and one for each vacancy. */
 static inline uint32_t team_available(struct team *team)
 {
     return 1 + atomic_load(&team->vacancies);
 }
 
-/* A worker computes between these two.  The first waits for a vacancy. */
+/* worker_begin sets up a worker, and waits for a vacancy.  worker_end frees the worker's memory,
+ * and gives up its place. */
 void worker_begin(struct worker *worker, struct team *team);
 void worker_end(struct worker *worker);
 
@@ -57,25 +61,28 @@ void worker_end(struct worker *worker);
 void worker_pause(struct worker *worker);
 void worker_resume(struct worker *worker);
 
-/* Takes a vacancy for a worker, if there is one. */
+/* Like worker_begin, but returns false at once if there is no vacancy. */
 bool worker_try_begin(struct worker *worker, struct team *team);
 
-/* Fails once the team is cancelled.  Call it often during long work. */
+/* Calls the team's on_progress, and fails if the team is cancelled.  Call it often during long
+ * work. */
 bool worker_goes_on(struct worker *worker);
 
-/* Starts the worker's effort afresh, and adds to it. */
+/* The first two reset the worker's effort, and the last two add to what is done.  effort_add_found
+ * is for work restored from the journal.  All do nothing if worker->effort is null. */
 void effort_begin(struct worker *worker, uint64_t expected);
 void effort_begin_attempt(struct worker *worker, uint64_t expected, uint32_t attempt);
 void effort_add(struct worker *worker, uint64_t done);
 void effort_add_found(struct worker *worker, uint64_t found_done);
 
-/* Below 1, since repeats can go past what was expected; or negative if nothing is expected. */
+/* Returns the share that is done, or a negative number if nothing is expected.  The share is held
+ * below 1, since repeated work can go past what was expected. */
 double effort_share(struct effort *effort);
 
 /* parallel.c */
 
-/* Runs body(0) to body(count - 1) on this worker, and on a further one for each vacancy that there
- * is or comes to be.  The first failure ends it, and its fault becomes this worker's. */
+/* Runs body(0) to body(count - 1) on this worker, and on an extra thread for each vacancy that the
+ * team has or later gets.  The first failure ends the loop, and its error becomes this worker's. */
 typedef bool loop_body(struct worker *worker, void *shared, size_t index);
 bool parallel_for(struct worker *worker, size_t count, loop_body *body, void *shared);
 
@@ -91,7 +98,7 @@ bool timed_condition_init(pthread_cond_t *condition);
 void wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds);
 void sleep_seconds(double seconds);
 
-/* How long to sleep before polling again for something that has taken so long already. */
+/* Returns how long to sleep before polling again, for something that has taken `waited` seconds. */
 double polling_seconds(double waited);
 
 #endif

@@ -35,8 +35,9 @@ void sleep_seconds(double seconds)
     usleep((useconds_t)(1e6 * seconds));
 }
 
-/* The shortest is about what the system's timer can do.  Past that, the delay in noticing is a
- * sixteenth of the wait. */
+/* The sleep is a sixteenth of the wait so far, which bounds the delay in noticing the end.  It is
+ * at most 5 ms, and at least 50 microseconds, which is about the least that the system's timer can
+ * do. */
 double polling_seconds(double waited)
 {
     return MIN(MAX(waited / 16, 50e-6), 5e-3);
