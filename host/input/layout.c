@@ -183,7 +183,9 @@ static void begin_table(struct file *file, struct table_attempt *attempt)
     const struct survey *survey = &attempt->survey;
     /* A header whose names do not fit the columns stays in the input, to be refused as a row. */
     attempt->has_header = attempt->names_fit;
-    const bool is_commented = !attempt->has_header && attempt_take_comment(file, attempt);
+    bool is_commented = false;
+    if (!attempt->has_header)
+        is_commented = attempt_take_comment(file, attempt);
     const struct heading heading = {"column", attempt->has_header || is_commented,
                                     is_commented ||
                                         (attempt->has_header && is_by_blanks(attempt->layout)),
@@ -275,16 +277,20 @@ enum finding recognise_table(struct file *file, const struct sample *sample)
             continue;
         struct table_attempt attempt = {sample, {splits[i].delimiter}, is_expected};
         attempt_read(file, &attempt);
-        if (!attempt.survey.columns.failed)
-            outcome = attempt.has_header && !is_by_blanks(attempt.layout)
-                          ? judge_delimited_header(file, &attempt)
-                          : judge_rows(file, &attempt, splits[i].needs_even_rows);
+        if (!attempt.survey.columns.failed) {
+            if (attempt.has_header && !is_by_blanks(attempt.layout))
+                outcome = judge_delimited_header(file, &attempt);
+            else
+                outcome = judge_rows(file, &attempt, splits[i].needs_even_rows);
+        }
         const bool must_wait = needs_more_rows(sample, &attempt);
         if (outcome == TABLE && !must_wait)
             begin_table(file, &attempt);
         survey_free(file, &attempt.survey);
-        if (must_wait || file->abandoned)
-            return file->abandoned ? FOUND : UNDECIDED;
+        if (file->abandoned)
+            return FOUND;
+        if (must_wait)
+            return UNDECIDED;
     }
     return outcome == TABLE ? FOUND : NOT_FOUND;
 }

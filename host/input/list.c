@@ -125,8 +125,9 @@ static struct slice numbers_in(struct file *file, struct slice text, struct slic
     if (!as_first_release(file) && !file->list.in_line) {
         const bool may_be_header =
             file->options->format == FORMAT_AUTO && !slice_is_integer(content);
-        if (read_result(file, without_margins(file, text)) ||
-            (may_be_header && refuse_late_header(file, content)))
+        if (read_result(file, without_margins(file, text)))
+            return (struct slice){content.end, content.end};
+        if (may_be_header && refuse_late_header(file, content))
             return (struct slice){content.end, content.end};
         if (file->margin == MARGIN_BULLETS && is_letter(*content.at) && is_prose(file, content)) {
             skip_other_line(file, content);
@@ -171,8 +172,8 @@ enum supply list_step(struct file *file)
         const struct slice numbers = is_simple ? content : numbers_in(file, line.text, content);
         if (ungroup_line(file, &file->scratch, numbers, line.end) == SUPPLY_IDLE)
             return SUPPLY_IDLE;
-        goes_on =
-            file->scratch.size == 0 || read_items(file, slice_of_buffer(&file->scratch), is_simple);
+        if (file->scratch.size > 0)
+            goes_on = read_items(file, slice_of_buffer(&file->scratch), is_simple);
     }
     list->in_line = line.cut || line.breaks == 0;
     list->dropping_line = line.cut || (list->in_line && !goes_on);

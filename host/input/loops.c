@@ -41,9 +41,12 @@ static bool read_loop(struct loop *loop, struct slice rest)
     loop->step = down ? -1 : 1;
     if (!(slice_is(direction, "to") || (down && !loop->primes)) || !read_bound(&rest, &loop->last))
         return false;
-    if (rest.at < rest.end &&
-        (loop->primes || !slice_is(slice_word(&rest), "step") || !read_bound(&rest, &loop->step)))
-        return false;
+    if (rest.at < rest.end) {
+        if (loop->primes)
+            return false;
+        if (!slice_is(slice_word(&rest), "step") || !read_bound(&rest, &loop->step))
+            return false;
+    }
     return rest.at == rest.end && (down ? loop->step < 0 : loop->step > 0);
 }
 

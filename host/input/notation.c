@@ -122,12 +122,15 @@ static const char *add_suffixed(struct buffer *out, struct slice text, bool in_v
 static const char *add_word(struct buffer *out, struct slice text, bool hex, bool in_vector)
 {
     const char *end = NULL;
-    if (hex)
+    if (hex) {
         end = add_hex(out, text);
-    else if (is_letter(*text.at))
+    } else if (is_letter(*text.at)) {
         end = add_wrapped(out, text);
-    else if (is_digit(*text.at) && !(end = add_whole_float(out, text)))
-        end = add_suffixed(out, text, in_vector);
+    } else if (is_digit(*text.at)) {
+        end = add_whole_float(out, text);
+        if (!end)
+            end = add_suffixed(out, text, in_vector);
+    }
     if (end)
         return end;
     for (end = text.at; end < text.end && is_in_word(*end);)

@@ -56,6 +56,17 @@ static bool read_shape(struct npy_state *npy, struct slice shape)
     return true;
 }
 
+/* Sets *column, which counts from 1, if --column is given.  Returns false if the array has no such
+ * column, or if it has several and none is asked for. */
+static bool find_column(const struct npy_state *npy, const char *asked, int64_t *column)
+{
+    if (!asked)
+        return npy->columns <= 1;
+    if (!slice_to_integer(slice_of(asked), column))
+        return false;
+    return *column >= 1 && (uint64_t)*column <= npy->columns;
+}
+
 static void read_header(struct file *file, struct slice header)
 {
     struct npy_state *npy = &file->npy;
@@ -66,9 +77,7 @@ static void read_header(struct file *file, struct slice header)
     if (!read_type(npy, after_key(header, "'descr':")) ||
         !read_shape(npy, after_key(header, "'shape':")))
         abandon(file, "this is a NumPy array, but not of integers or doubles; write it as text");
-    else if (asked ? !slice_to_integer(slice_of(asked), &column) || column < 1 ||
-                         (uint64_t)column > npy->columns
-                   : npy->columns > 1)
+    else if (!find_column(npy, asked, &column))
         abandon(file, "this NumPy array has %" PRIu64 " column%s; choose one with --column INDEX",
                 npy->columns, plural(npy->columns));
     npy->column = (uint64_t)column - 1;

@@ -25,7 +25,8 @@ struct reader *reader_open(const struct input_options *options, char *const *pat
     bool known = true;
     for (size_t i = 0; i < count; i++) {
         struct stat status;
-        if ((strcmp(paths[i], "-") == 0 ? fstat(0, &status) : stat(paths[i], &status)) != 0)
+        const int result = strcmp(paths[i], "-") == 0 ? fstat(0, &status) : stat(paths[i], &status);
+        if (result != 0)
             continue;
         known &= S_ISREG(status.st_mode);
         reader->total_bytes += (uint64_t)status.st_size;

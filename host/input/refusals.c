@@ -127,11 +127,12 @@ void refuse_as_prose(struct file *file)
         has_hexadecimal |= end - at >= 16 && is_bare_hex((struct slice){at, end});
     }
     file->line = 1;
-    abandon(file, "there is text here, but no line that is a number; %s",
-            begins_with_markup(file)
-                ? "it seems to be HTML or XML, so save its table or its text by itself"
-            : has_hexadecimal && !file->options->hex
-                ? "if it has a column in hexadecimal, add --hex"
-            : slice_has(title, " #") ? "a # after a blank begins a comment"
-                                     : "give a list, a table, JSON or a sieve file");
+    const char *advice = "give a list, a table, JSON or a sieve file";
+    if (begins_with_markup(file))
+        advice = "it seems to be HTML or XML, so save its table or its text by itself";
+    else if (has_hexadecimal && !file->options->hex)
+        advice = "if it has a column in hexadecimal, add --hex";
+    else if (slice_has(title, " #"))
+        advice = "a # after a blank begins a comment";
+    abandon(file, "there is text here, but no line that is a number; %s", advice);
 }

@@ -112,10 +112,13 @@ enum supply source_read(struct source *source, struct buffer *out)
     source->sniffed = true;
     if (first->size < 2 || memcmp(first->data, "\x1f\x8b", 2) != 0) {
         buffer_add(out, first->data, first->size);
-        return out->failed ? system_error(source, "out of memory", "") : SUPPLY_MORE;
+        if (out->failed)
+            return system_error(source, "out of memory", "");
+        return SUPPLY_MORE;
     }
     source->stream = (z_stream){.next_in = (Bytef *)first->data, .avail_in = (uInt)first->size};
     source->inflating = inflateInit2(&source->stream, 16 + MAX_WBITS) == Z_OK;
-    return source->inflating ? inflate_block(source, out)
-                             : system_error(source, "out of memory", "");
+    if (!source->inflating)
+        return system_error(source, "out of memory", "");
+    return inflate_block(source, out);
 }

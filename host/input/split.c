@@ -167,9 +167,10 @@ enum supply peek_record(struct file *file, size_t offset, struct table_layout la
                                 more.cut};
         *count = split_row(file, layout, record->text);
     }
-    /* If the quote is never closed, the record is only its first line, and *count stays 0. */
-    return *count > 0 || supply == SUPPLY_IDLE ? supply
-                                               : peek_line(file, offset, MAX_LINE_BYTES, record);
+    if (*count > 0 || supply == SUPPLY_IDLE)
+        return supply;
+    /* The quote is never closed, so the record is only its first line, and *count stays 0. */
+    return peek_line(file, offset, MAX_LINE_BYTES, record);
 }
 
 bool is_empty_row(struct slice row)

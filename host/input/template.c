@@ -28,12 +28,15 @@ static const char *read_terms(struct template *template, struct slice text)
             buffer_add_char(terms, *(ends_term ? "\n" : *at == '.' ? "*" : at));
     }
     buffer_add_char(terms, '\n');
-    return length == 0 ? "a term of the template is empty"
-           : template->chained && independent
-               ? "the template mixes & and |, which has no agreed meaning"
-           : count > MAX_TERMS        ? "the template has more than 200 terms"
-           : template->variables == 0 ? "the template has no variable"
-                                      : NULL;
+    if (length == 0)
+        return "a term of the template is empty";
+    if (template->chained && independent)
+        return "the template mixes & and |, which has no agreed meaning";
+    if (count > MAX_TERMS)
+        return "the template has more than 200 terms";
+    if (template->variables == 0)
+        return "the template has no variable";
+    return NULL;
 }
 
 void template_set(struct file *file, struct slice terms)
@@ -167,9 +170,14 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
     for (struct slice word; slice_length(word = slice_word(&rest)) > 0; found++)
         if (found < count)
             values[found] = word;
-    if (found != count)
-        (file->template.rows == ROWS_DIFFERENCES ? template_refuse : emit_error)(
-            file, "'%.*s': the row has %" PRIu32 " value%s, and the header needs %" PRIu32,
-            SLICE_SHOWN(line), found, plural(found), count);
-    return found == count;
+    if (found == count)
+        return true;
+    static const char format[] =
+        "'%.*s': the row has %" PRIu32 " value%s, and the header needs %" PRIu32;
+    /* Each row of an ABCD file is added to the row before, so a bad row spoils all later ones. */
+    if (file->template.rows == ROWS_DIFFERENCES)
+        template_refuse(file, format, SLICE_SHOWN(line), found, plural(found), count);
+    else
+        emit_error(file, format, SLICE_SHOWN(line), found, plural(found), count);
+    return false;
 }

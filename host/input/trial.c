@@ -110,7 +110,8 @@ void refuse_if_wrong_throughout(struct file *file)
     options.shard = (struct shard){0};
     copy_for_trial(&copy, file);
     copy.options = &options;
-    const bool saw_all = run_trial(&trial, &copy) && file->supply == SUPPLY_END;
+    const bool reached_end = run_trial(&trial, &copy);
+    const bool saw_all = reached_end && file->supply == SUPPLY_END;
     file_free_workspace(&copy);
     if (trial.has_candidate || trial.errors < (trial.has_one_cause && saw_all ? 2 : MANY_ERRORS) ||
         (!saw_all && trial.errors < MAX_TITLE_LINES && !file->source.size))
