@@ -67,5 +67,7 @@ bool machine_read_log(struct machine *machine, struct activity *activity, struct
         complete &= !device->log.failed;
         pthread_mutex_unlock(&device->log_lock);
     }
-    return complete || OUT_OF_MEMORY(error);
+    if (!complete)
+        return OUT_OF_MEMORY(error);
+    return true;
 }

@@ -131,12 +131,15 @@ static bool run_lanes(const struct submission *submission, uint32_t first, uint3
     const atomic_bool *stop = &worker->team->cancelled;
     struct round_params params = request->params;
     params.lanes = end;
-    void *memory =
-        target ? buffer_aligned_room(&worker->scratch, target->plan(&params, request->bits)) : NULL;
-    if (target && !memory)
-        return OUT_OF_MEMORY(&worker->error);
-    if (!(target ? target->run(&params, first, memory, stop) : reference_run(&params, first, stop)))
+    if (target) {
+        void *memory = buffer_aligned_room(&worker->scratch, target->plan(&params, request->bits));
+        if (!memory)
+            return OUT_OF_MEMORY(&worker->error);
+        if (!target->run(&params, first, memory, stop))
+            return CANCELLED(&worker->error);
+    } else if (!reference_run(&params, first, stop)) {
         return CANCELLED(&worker->error);
+    }
     effort_add(worker, request_effort(request, end - first));
     return true;
 }
@@ -191,8 +194,9 @@ static bool divide(const struct submission *submission, struct worker *worker)
     } while (params.end_group < all_groups && params.lanes > 0);
     for (uint32_t i = 0; i < count; i++) /* the last divisor set may reach past the depth */
         params.factors[i] = params.factors[i] <= depth ? params.factors[i] : 0;
-    return depth <= DIVISOR_LIMIT ||
-           remainder_tree_divide(&((struct cpu *)submission->device)->products, &params, selected,
+    if (depth <= DIVISOR_LIMIT)
+        return true;
+    return remainder_tree_divide(&((struct cpu *)submission->device)->products, &params, selected,
                                  request, worker);
 }
 
@@ -229,9 +233,9 @@ static bool cpu_submit(const struct submission *submission, struct worker *worke
 
 bool cpu_run_alone(const struct submission *submission, struct worker *worker)
 {
-    return submission->request->kind == REQUEST_DIVISION
-               ? divide(submission, worker)
-               : run_lanes(submission, submission->first, submission->end, worker);
+    if (submission->request->kind == REQUEST_DIVISION)
+        return divide(submission, worker);
+    return run_lanes(submission, submission->first, submission->end, worker);
 }
 
 static enum progress cpu_collect(const struct submission *submission, bool wait,

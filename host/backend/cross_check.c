@@ -112,7 +112,9 @@ static bool compare_all(struct comparison *c)
     for (size_t i = 0; i < COUNT_OF(round_kinds); i++)
         if ((round_kinds[i].by_default || !whole) && !compare_rounds(c, &round_kinds[i]))
             return false;
-    return whole || compare_division(c);
+    if (whole)
+        return true;
+    return compare_division(c);
 }
 
 bool machine_cross_check(struct machine *machine, struct worker *worker, size_t index,

@@ -49,7 +49,9 @@ static bool check_timeout(const struct timeout *timeout, struct error *error)
 
 bool gpu_timeouts_check(struct error *error)
 {
-    return check_timeout(&launch_timeout, error) && check_timeout(&start_timeout, error);
+    if (!check_timeout(&launch_timeout, error))
+        return false;
+    return check_timeout(&start_timeout, error);
 }
 
 static double seconds_allowed(const struct timeout *timeout)

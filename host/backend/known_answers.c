@@ -171,8 +171,9 @@ static bool check_rounds(struct kernel_selftest *selftest, uint32_t width, enum 
                 array_put(&params->bases, lane, selftest->base);
         }
     }
-    return device_run(selftest->device, selftest->queue, &request, selftest->worker) &&
-           results_match_gmp(selftest, &request);
+    if (!device_run(selftest->device, selftest->queue, &request, selftest->worker))
+        return false;
+    return results_match_gmp(selftest, &request);
 }
 
 /* Whether the rounds take the shared route.  Given many rounds of one number, a CPU's kernels run
@@ -189,9 +190,11 @@ static bool check_round_kind(struct kernel_selftest *selftest, uint32_t width,
 {
     const enum lane_test test = (enum lane_test)like->test;
     const enum base_source source = (enum base_source)like->source;
-    return check_rounds(selftest, width, test, source, 1) &&
-           (!takes_shared_route(selftest->device, like) ||
-            check_rounds(selftest, width, test, source, SHARED_ROUNDS));
+    if (!check_rounds(selftest, width, test, source, 1))
+        return false;
+    if (!takes_shared_route(selftest->device, like))
+        return true;
+    return check_rounds(selftest, width, test, source, SHARED_ROUNDS);
 }
 
 /* Checks trial division, on the `count` largest odd numbers of the width in descending order. */
@@ -268,7 +271,9 @@ bool selftest_once(const struct submission *submission, struct worker *worker)
     struct kernel_selftest selftest;
     selftest_begin(&selftest, device, submission->queue, worker);
     pthread_mutex_lock(&device->selftest_lock);
-    const bool passed = (atomic_load(selftested) & kernel.bit) || check_kernel(&selftest, kernel);
+    bool passed = true;
+    if (!(atomic_load(selftested) & kernel.bit)) /* another thread may have run it meanwhile */
+        passed = check_kernel(&selftest, kernel);
     if (passed)
         atomic_fetch_or(selftested, kernel.bit);
     pthread_mutex_unlock(&device->selftest_lock);
@@ -300,9 +305,10 @@ bool earlier_results_stand(const struct submission *submission, struct worker *w
     selftest_begin(&selftest, device, submission->queue, worker);
     pthread_mutex_lock(&device->selftest_lock);
     bool stand = all_pass_again(&selftest, &has_worked);
-    if (stand && has_worked) /* a hardware fault that comes and goes may have struck earlier too */
-        stand = !check_kernel(&selftest, kernel_for(device, submission->request)) &&
-                worker->error.status == SOLOVAY_MISMATCH;
+    if (stand && has_worked) { /* a hardware fault that comes and goes may have struck earlier */
+        const bool passes_now = check_kernel(&selftest, kernel_for(device, submission->request));
+        stand = !passes_now && worker->error.status == SOLOVAY_MISMATCH;
+    }
     pthread_mutex_unlock(&device->selftest_lock);
     selftest_end(&selftest);
     worker->error = first_failure;
@@ -348,5 +354,7 @@ bool selftest_reference(struct error *error)
                                  NULL) == examples[i].outcome &&
                  mpz_cmp_ui(power, examples[i].power) == 0;
     mpz_clear(power);
-    return right || FAIL(error, SOLOVAY_MISMATCH, "GMP failed a known answer");
+    if (!right)
+        return FAIL(error, SOLOVAY_MISMATCH, "GMP failed a known answer");
+    return true;
 }

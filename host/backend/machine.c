@@ -52,7 +52,9 @@ bool machine_options_check(const struct machine_options *options, struct error *
         return REFUSE(error, "--device applies only to the cuda and auto back ends");
     if (options->no_gpus && options->backend == accelerator_backend())
         return REFUSE(error, "--device none leaves the cuda back end nothing to run on");
-    return options->no_gpus || !allows_accelerators(options) || gpu_timeouts_check(error);
+    if (options->no_gpus || !allows_accelerators(options))
+        return true;
+    return gpu_timeouts_check(error);
 }
 
 bool machine_options_narrow(struct machine_options *options, const struct backend *backend)
@@ -93,7 +95,9 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     machine->start_up.options = *options;
     machine->start_up.required = required;
     machine->start_state = starts_later ? START_NOT_YET : START_OVER;
-    return (!required && !machine->accelerators_only) || accelerators_open(machine, error);
+    if (!required && !machine->accelerators_only)
+        return true;
+    return accelerators_open(machine, error);
 }
 
 bool machine_open(struct machine **opened, const struct machine_options *options,

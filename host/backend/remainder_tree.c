@@ -53,13 +53,17 @@ static mpz_srcptr interval_product(struct prime_products *products, mpz_ptr own,
     size_t i = 0;
     while (i < PRIME_INTERVALS && products->highs[i] != 0 && products->highs[i] != high)
         i++;
-    const bool kept =
-        high <= CACHED_TO && i < PRIME_INTERVALS &&
-        (products->highs[i] || multiply_interval(products->of_interval[i], low, high));
+    bool kept = high <= CACHED_TO && i < PRIME_INTERVALS;
+    if (kept && products->highs[i] == 0)
+        kept = multiply_interval(products->of_interval[i], low, high);
     if (kept)
         products->highs[i] = high;
     pthread_mutex_unlock(&products->lock);
-    return kept ? products->of_interval[i] : multiply_interval(own, low, high) ? own : NULL;
+    if (kept)
+        return products->of_interval[i];
+    if (!multiply_interval(own, low, high))
+        return NULL;
+    return own;
 }
 
 /* Sets the node, and each node below it, to the product of its numbers.  This node's numbers are
@@ -149,9 +153,10 @@ bool remainder_tree_divide(struct prime_products *products, const struct divide_
         if (tree.high <= request->divided)
             continue;
         mpz_srcptr product = interval_product(products, own, tree.low, tree.high);
-        going =
-            ((product && divide_by_interval(&tree, product)) || OUT_OF_MEMORY(&worker->error)) &&
-            worker_goes_on(worker);
+        if (!product || !divide_by_interval(&tree, product))
+            going = OUT_OF_MEMORY(&worker->error);
+        else
+            going = worker_goes_on(worker);
     }
     mpz_clears(own, tree.number, NULL);
     return going;

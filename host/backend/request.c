@@ -41,16 +41,20 @@ bool request_reserve(struct request *request, struct request_memory *memory, uns
     void *results = buffer_room(&memory->results, params->lanes * (divides ? sizeof(uint32_t) : 1));
     request->factors = divides ? results : NULL;
     params->outcomes = divides ? NULL : results;
-    const bool reserved = results && notes_reserve(request, &memory->notes) &&
-                          array_reserve(&params->moduli, &memory->moduli, count, bits) &&
-                          (params->source != BASE_GIVEN ||
-                           array_reserve(&params->bases, &memory->bases, params->lanes, bits)) &&
-                          (!(arrays & WITH_EXPONENTS) ||
-                           array_reserve(&params->exponents, &memory->exponents, count, bits)) &&
-                          (!(arrays & (WITH_POWERS | WITH_RESIDUES)) ||
-                           array_reserve(&params->powers, &memory->powers, params->lanes,
-                                         arrays & WITH_POWERS ? bits : 64));
-    return reserved || OUT_OF_MEMORY(error);
+    if (!results || !notes_reserve(request, &memory->notes) ||
+        !array_reserve(&params->moduli, &memory->moduli, count, bits))
+        return OUT_OF_MEMORY(error);
+    if (params->source == BASE_GIVEN &&
+        !array_reserve(&params->bases, &memory->bases, params->lanes, bits))
+        return OUT_OF_MEMORY(error);
+    if ((arrays & WITH_EXPONENTS) &&
+        !array_reserve(&params->exponents, &memory->exponents, count, bits))
+        return OUT_OF_MEMORY(error);
+    if ((arrays & (WITH_POWERS | WITH_RESIDUES)) &&
+        !array_reserve(&params->powers, &memory->powers, params->lanes,
+                       arrays & WITH_POWERS ? bits : 64))
+        return OUT_OF_MEMORY(error);
+    return true;
 }
 
 void request_memory_free(struct request_memory *memory)

@@ -27,8 +27,9 @@ bool device_run(struct device *device, uint32_t queue, const struct request *req
 {
     const struct submission submission = {device, queue, request, 0, request->params.lanes};
     const struct device_calls *calls = device->backend->calls;
-    return calls->submit(&submission, worker) &&
-           calls->collect(&submission, true, &worker->error) == PROGRESS_DONE;
+    if (!calls->submit(&submission, worker))
+        return false;
+    return calls->collect(&submission, true, &worker->error) == PROGRESS_DONE;
 }
 
 bool submission_reserve(struct submission *submission, const struct placement *placement)
@@ -66,9 +67,10 @@ static enum progress handle_progress(struct machine *machine, const struct submi
     struct device *device = submission->device;
     if (progress == PROGRESS_PENDING)
         return progress;
-    if (progress == PROGRESS_FAILED && device->queues > 0 &&
-        (error->status == SOLOVAY_BACKEND_FAILED || error->status == SOLOVAY_NO_MEMORY) &&
-        accelerator_lost(machine, device, error))
+    const bool drops_device =
+        progress == PROGRESS_FAILED && device->queues > 0 &&
+        (error->status == SOLOVAY_BACKEND_FAILED || error->status == SOLOVAY_NO_MEMORY);
+    if (drops_device && accelerator_lost(machine, device, error))
         progress = PROGRESS_LOST;
     if (progress == PROGRESS_DONE && (device->queues > 0 || submission->request->params.outcomes))
         atomic_fetch_or(&machine->used, 1U << backend_index(device->backend));
@@ -287,6 +289,18 @@ static bool submit_next(struct direct_run *run, bool *moved)
                            machine_submit(run->machine, &submission, run->worker));
 }
 
+/* Takes one turn of machine_run's loop: collects what has finished, then submits more. */
+static bool advance_run(struct direct_run *run, bool *moved)
+{
+    if (!worker_goes_on(run->worker))
+        return false;
+    if (!collect_finished(run, moved))
+        return false;
+    if (run->unsent_count == 0)
+        return true;
+    return submit_next(run, moved);
+}
+
 bool machine_run(struct machine *machine, struct worker *worker, const struct request *request,
                  const struct backend **used)
 {
@@ -300,8 +314,7 @@ bool machine_run(struct machine *machine, struct worker *worker, const struct re
     bool going = true;
     for (double moved_at = now_seconds(); going && run.unsent_count + run.pending_count > 0;) {
         bool moved = false;
-        going = worker_goes_on(worker) && collect_finished(&run, &moved) &&
-                (run.unsent_count == 0 || submit_next(&run, &moved));
+        going = advance_run(&run, &moved);
         if (moved)
             moved_at = now_seconds();
         else if (going)

@@ -17,8 +17,9 @@ int backend_device_count(const struct backend *backend)
 
 bool backend_is_broken(const struct backend *backend, struct error *warning)
 {
-    return backend->why_unusable() && backend->calls->is_broken &&
-           backend->calls->is_broken(warning);
+    if (!backend->why_unusable() || !backend->calls->is_broken)
+        return false;
+    return backend->calls->is_broken(warning);
 }
 
 void backend_describe_driver(const struct backend *backend, struct buffer *out)
@@ -35,9 +36,11 @@ bool backend_try_device(const struct backend *backend, int number, struct buffer
     if (backend->why_unusable())
         return FAIL(error, SOLOVAY_BACKEND_FAILED, "%s", backend->why_unusable());
     double waited = 0;
-    const bool opened = number < 0
-                            ? backend->calls->open(&device, backend, number, error)
-                            : opening_end(opening_begin(backend, number), &waited, &device, error);
+    bool opened;
+    if (number < 0)
+        opened = backend->calls->open(&device, backend, number, error);
+    else
+        opened = opening_end(opening_begin(backend, number), &waited, &device, error);
     if (start_seconds)
         *start_seconds = now_seconds() - since;
     if (device) {
@@ -83,10 +86,12 @@ bool machine_multiply_rate(struct machine *machine, size_t index, double allowed
 static bool selftest_bits(struct device *device, uint32_t bits, struct worker *worker)
 {
     const struct backend *backend = device->backend;
-    return (bits > backend->max_bits ||
-            selftest_width(device, backend_width(backend, bits), true, worker)) &&
-           (bits < TRANSFORM_MIN_BITS || !backend->transforms ||
-            selftest_transforms(backend->transforms(), bits, worker));
+    if (bits <= backend->max_bits &&
+        !selftest_width(device, backend_width(backend, bits), true, worker))
+        return false;
+    if (bits < TRANSFORM_MIN_BITS || !backend->transforms)
+        return true;
+    return selftest_transforms(backend->transforms(), bits, worker);
 }
 
 bool machine_selftest(struct machine *machine, struct worker *worker, size_t index,

@@ -246,9 +246,9 @@ bool wide_rounds_run(const struct wide_rounds *wide, struct worker *worker)
     struct context repeat = context;
     repeat.options.spare_bits = second_try_spare_bits;
     repeat.options.repeated = true;
-    const bool done = run_rounds(&context, rounds, list, wide->first, count, false) &&
-                      (!lucas || request->unchecked || wide->transforms->count == 0 ||
-                       run_rounds(&repeat, rounds, list, wide->first, count, true));
+    bool done = run_rounds(&context, rounds, list, wide->first, count, false);
+    if (done && lucas && !request->unchecked && wide->transforms->count != 0)
+        done = run_rounds(&repeat, rounds, list, wide->first, count, true);
     for (uint32_t i = 0; i < count; i++) {
         request->checked[wide->first + i] = done && !request->unchecked;
         if (done && params->powers.at)

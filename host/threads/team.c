@@ -77,7 +77,9 @@ bool worker_goes_on(struct worker *worker)
     struct team *team = worker->team;
     if (team->on_progress)
         team->on_progress(team->user);
-    return !atomic_load(&team->cancelled) || CANCELLED(&worker->error);
+    if (atomic_load(&team->cancelled))
+        return CANCELLED(&worker->error);
+    return true;
 }
 
 void effort_begin(struct worker *worker, uint64_t expected)

@@ -18,8 +18,9 @@ bool timed_condition_init(pthread_cond_t *condition)
     pthread_condattr_t attributes;
     if (pthread_condattr_init(&attributes) != 0)
         return false;
-    const bool made = pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC) == 0 &&
-                      pthread_cond_init(condition, &attributes) == 0;
+    bool made = false;
+    if (pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC) == 0)
+        made = pthread_cond_init(condition, &attributes) == 0;
     pthread_condattr_destroy(&attributes);
     return made;
 }
