@@ -164,7 +164,9 @@ static bool take_names(struct file *file, struct table_attempt *attempt, struct 
 {
     size_t shift = 0;
     const size_t count = split_row(file, layout, line);
-    if (count == 0 || (attempt->survey.rows > 0 && !names_fit(attempt, line, count, &shift)))
+    if (count == 0)
+        return false;
+    if (attempt->survey.rows > 0 && !names_fit(attempt, line, count, &shift))
         return false;
     for (size_t i = 0; i < count; i++) {
         struct column *column = survey_column(&attempt->survey, i + shift);
@@ -188,8 +190,9 @@ static bool take_header(struct file *file, struct table_attempt *attempt)
     if (attempt->layout.delimiter != BY_WIDE_GAPS &&
         take_names(file, attempt, attempt->layout, line))
         return true;
-    return is_by_blanks(attempt->layout) && split_row(file, wide, line) > 1 &&
-           take_names(file, attempt, wide, line);
+    if (!is_by_blanks(attempt->layout) || split_row(file, wide, line) <= 1)
+        return false;
+    return take_names(file, attempt, wide, line);
 }
 
 void attempt_read(struct file *file, struct table_attempt *attempt)
@@ -210,7 +213,9 @@ void attempt_read(struct file *file, struct table_attempt *attempt)
     attempt->has_header = is_header(file, attempt);
     attempt->layout.is_bare |= !attempt->has_header && !is_title(top);
     survey_rows(file, attempt);
-    attempt->names_fit = attempt->has_header && take_header(file, attempt);
+    attempt->names_fit = false;
+    if (attempt->has_header)
+        attempt->names_fit = take_header(file, attempt);
     struct column *columns = columns_of(&attempt->survey);
     if (column_count(&attempt->survey) > 1)
         columns->labels_rows |=
@@ -226,5 +231,7 @@ bool attempt_take_comment(struct file *file, struct table_attempt *attempt)
     for (size_t i = 0; i < count; i++)
         if (!is_name(file, cells_of(file)[i]))
             return false;
-    return count == attempt->usual_count && count > 1 && take_names(file, attempt, layout, comment);
+    if (count != attempt->usual_count || count <= 1)
+        return false;
+    return take_names(file, attempt, layout, comment);
 }

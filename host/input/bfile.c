@@ -87,7 +87,9 @@ enum finding recognise_bfile(struct file *file, const struct sample *sample)
     if (named_as_bfile(file->path) && slice_is_integer(index) && is_one_item(value) &&
         !is_one_item(first))
         return FOUND;
-    return options->join ? NOT_FOUND : find_bfile(file, first);
+    if (options->join)
+        return NOT_FOUND;
+    return find_bfile(file, first);
 }
 
 static void parse_line(struct file *file, struct slice line)

@@ -164,7 +164,8 @@ static const char *choose_unasked(const struct column_summary *summary, struct h
         *chosen = summary->last_eligible;
         return is_clear ? NULL : several;
     }
-    const struct column *only = &summary->columns[ *chosen = summary->last_numeric];
+    *chosen = summary->last_numeric;
+    const struct column *only = &summary->columns[*chosen];
     if (summary->count == 1)
         return NULL;
     if (is_index(only) &&

@@ -44,8 +44,9 @@ static bool check_control_characters(const char *text, size_t size, struct error
     size = MIN(size, 1024);
     for (size_t i = 0; i < size; i++)
         controls += (unsigned char)text[i] < ' ' && !is_one_of(text[i], "\n\t\x1b");
-    return controls < 2 || controls < size / 32 ||
-           REFUSE(error, "this is binary data, not text; for fixed-width records, use "
+    if (controls < 2 || controls < size / 32)
+        return true;
+    return REFUSE(error, "this is binary data, not text; for fixed-width records, use "
                          "--input-format raw:BYTES");
 }
 
@@ -224,7 +225,9 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
     if (first && !last && size < 6 && !memchr(text->data + from, '\n', size)) {
         buffer_add(held, text->data + from, size);
         text->size = from;
-        return !held->failed || OUT_OF_MEMORY(error);
+        if (held->failed)
+            return OUT_OF_MEMORY(error);
+        return true;
     }
     decoder->is_npy |= first && size >= 6 && memcmp(text->data + from, "\x93NUMPY", 6) == 0 &&
                        !decoder->as_first_release;
@@ -243,5 +246,7 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
         simplify(decoder, text, from, last || decoder->unit > 1);
     if (text->failed || held->failed)
         return OUT_OF_MEMORY(error);
-    return !first || check_control_characters(text->data + from, text->size - from, error);
+    if (!first)
+        return true;
+    return check_control_characters(text->data + from, text->size - from, error);
 }

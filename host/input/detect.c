@@ -58,9 +58,10 @@ static enum finding choose_format(struct file *file, struct sample *sample)
             choose_margin(file, sample);
             find_contents(file, sample);
         }
-        finding = is_auto && refuse_known_kind(file, sample)
-                      ? FOUND
-                      : try_formats(file, sample, by_shape, COUNT_OF(by_shape));
+        if (is_auto && refuse_known_kind(file, sample))
+            finding = FOUND;
+        else
+            finding = try_formats(file, sample, by_shape, COUNT_OF(by_shape));
     }
     if (finding == FOUND && is_auto && !file->abandoned)
         refuse_if_wrong_throughout(file);
@@ -103,6 +104,15 @@ static bool skip_empty_line(struct file *file, const struct line *line)
     return true;
 }
 
+/* Reads more for a sample that was too short to decide by, unless more has come since it was taken.
+ * Returns SUPPLY_IDLE if a slow pipe has sent nothing, and otherwise SUPPLY_MORE. */
+static enum supply wait_for_more(struct file *file, const struct sample *sample)
+{
+    if (is_stale(file, sample))
+        return SUPPLY_MORE;
+    return file_read_more(file) == SUPPLY_IDLE ? SUPPLY_IDLE : SUPPLY_MORE;
+}
+
 /* The step of a file whose format is not known yet.  It chooses a format, or skips one line, or
  * waits for more input. */
 enum supply detect_step(struct file *file)
@@ -111,16 +121,17 @@ enum supply detect_step(struct file *file)
         return first_release_step(file);
     struct line line;
     enum supply supply = peek_line(file, 0, 1 << 16, &line);
-    if (supply != SUPPLY_MORE || skip_empty_line(file, &line))
+    if (supply != SUPPLY_MORE)
         return supply;
+    if (skip_empty_line(file, &line))
+        return SUPPLY_MORE;
     if (refuse_wrapped_frame(file, &line))
         return SUPPLY_MORE;
     struct sample sample = {0};
     supply = take_sample(file, &sample);
     const enum finding finding = supply == SUPPLY_MORE ? choose_format(file, &sample) : FOUND;
     if (finding == UNDECIDED || (finding == NOT_FOUND && sample.is_stalled && sample.count == 1))
-        supply = !is_stale(file, &sample) && file_read_more(file) == SUPPLY_IDLE ? SUPPLY_IDLE
-                                                                                 : SUPPLY_MORE;
+        supply = wait_for_more(file, &sample);
     else if (finding == NOT_FOUND && file->titles < MAX_TITLE_LINES)
         skip_title(file);
     else if (finding == NOT_FOUND)

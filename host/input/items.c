@@ -254,10 +254,13 @@ bool read_items(struct file *file, struct slice line, bool is_simple)
     for (const char *start = line.at, *end;; start = end + 1) {
         bool is_glued = false;
         end = end_of_field(line, start, list->tuples);
-        for (const char *past; has_newer_rules && end < line.end && !is_one_of(*end, ",;\t") &&
-                               (past = end_of_glued(list, line, (struct slice){start, end}));
-             is_glued = true)
+        while (has_newer_rules && end < line.end && !is_one_of(*end, ",;\t")) {
+            const char *past = end_of_glued(list, line, (struct slice){start, end});
+            if (!past)
+                break;
             end = end_of_field(line, past, list->tuples);
+            is_glued = true;
+        }
         const struct slice field = slice_trim((struct slice){start, end});
         const char *ambiguity = has_newer_rules && !is_simple ? ambiguity_in(field) : NULL;
         if (ambiguity) {

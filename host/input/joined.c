@@ -70,5 +70,7 @@ enum supply joined_step(struct file *file)
     const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &line);
     if (supply == SUPPLY_END || (supply == SUPPLY_MORE && slice_length(slice_trim(line.text)) == 0))
         close_block(file);
-    return supply == SUPPLY_MORE ? step_by_line(file, read_line) : supply;
+    if (supply != SUPPLY_MORE)
+        return supply;
+    return step_by_line(file, read_line);
 }

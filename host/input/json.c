@@ -148,7 +148,7 @@ enum supply json_step(struct file *file)
     else if (event.kind > JSON_END)
         abandon(file, "this is not sound JSON: %s; the rest is not read", cause_of(event));
     file->at += (size_t)(text.at - start);
-    return event.kind == JSON_NEEDS_MORE ? read_further(file)
-           : event.kind == JSON_END      ? SUPPLY_END
-                                         : SUPPLY_MORE;
+    if (event.kind == JSON_NEEDS_MORE)
+        return read_further(file);
+    return event.kind == JSON_END ? SUPPLY_END : SUPPLY_MORE;
 }

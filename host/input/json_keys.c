@@ -136,10 +136,9 @@ static void choose_key(struct file *file, const struct sample *sample, const str
     const size_t count = column_count(keys);
     const bool may_come_later =
         *key && !sample->is_whole && asked_column(key, columns, count) >= count;
-    const size_t chosen =
-        may_come_later || count == 0
-            ? count
-            : choose_column(file, keys, *key ? key : NULL, (struct heading){"key", true});
+    size_t chosen = count;
+    if (!may_come_later && count > 0)
+        chosen = choose_column(file, keys, *key ? key : NULL, (struct heading){"key", true});
     format_text(json->path, sizeof json->path, "%s", chosen < count ? columns[chosen].name : key);
     json->was_unseen = chosen >= count;
     if (strlen(json->path) + 1 == sizeof json->path && !file->abandoned)

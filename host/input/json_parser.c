@@ -108,10 +108,13 @@ struct json_event json_next(struct json_parser *parser, struct slice *text, bool
 {
     for (;; text->at++) {
         move_to(parser, text, skip_space(text->at, text->end));
-        if (text->at == text->end)
-            return !is_last            ? event_of(JSON_NEEDS_MORE, "")
-                   : parser->depth > 0 ? event_of(JSON_ERROR, "it is cut short")
-                                       : event_of(JSON_END, "");
+        if (text->at == text->end) {
+            if (!is_last)
+                return event_of(JSON_NEEDS_MORE, "");
+            if (parser->depth > 0)
+                return event_of(JSON_ERROR, "it is cut short");
+            return event_of(JSON_END, "");
+        }
         const char c = *text->at;
         struct json_level *level = &parser->levels[MAX(parser->depth, 1) - 1];
         if (c == ']' || c == '}') {
