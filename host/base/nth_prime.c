@@ -30,17 +30,23 @@ static bool extend_marks(struct buffer *primes)
     return true;
 }
 
+/* Lists the primes after marks[mark], up to and including the next mark.  Returns false when out of
+ * memory. */
+static bool list_after_mark(struct buffer *primes, uint32_t mark)
+{
+    while (atomic_load(&last_known) <= mark)
+        if (!extend_marks(primes))
+            return false;
+    primes->size = 0;
+    return primes_between(primes, atomic_load(&marks[mark]), atomic_load(&marks[mark + 1]));
+}
+
 uint32_t nth_prime(uint32_t index)
 {
-    const uint32_t before = (index - 1) / SPACING;
     struct buffer primes = {0};
-    bool listed = true;
-    while (listed && atomic_load(&last_known) <= before)
-        listed = extend_marks(&primes);
-    primes.size = 0;
-    listed = listed &&
-             primes_between(&primes, atomic_load(&marks[before]), atomic_load(&marks[before + 1]));
-    const uint32_t prime = listed ? BUFFER_ITEMS(&primes, uint32_t)[(index - 1) % SPACING] : 0;
+    uint32_t prime = 0;
+    if (list_after_mark(&primes, (index - 1) / SPACING))
+        prime = BUFFER_ITEMS(&primes, uint32_t)[(index - 1) % SPACING];
     buffer_free(&primes);
     return prime;
 }

@@ -99,14 +99,17 @@ static bool apply_steps(struct evaluation *state, struct operand *x, const struc
                         size_t count, const char **place)
 {
     if (count == 1) {
-        const bool taken = operand_apply(state, x, steps->op, &steps->y);
-        *place = taken ? *place : steps->place;
-        return taken;
+        if (operand_apply(state, x, steps->op, &steps->y))
+            return true;
+        *place = steps->place;
+        return false;
     }
-    if ((steps->op == '+' || steps->op == '-' ? try_sum : try_product)(x, steps, count))
+    const bool is_sum = steps->op == '+' || steps->op == '-';
+    if (is_sum ? try_sum(x, steps, count) : try_product(x, steps, count))
         return true;
-    return apply_steps(state, x, steps, count / 2, place) &&
-           apply_steps(state, x, steps + count / 2, count - count / 2, place);
+    if (!apply_steps(state, x, steps, count / 2, place))
+        return false;
+    return apply_steps(state, x, steps + count / 2, count - count / 2, place);
 }
 
 bool chain_evaluate(struct evaluation *state, struct chain *chain, struct operand *x,
@@ -135,8 +138,11 @@ bool chain_apply(struct evaluation *state, struct chain *chain, struct operand *
     const bool waits = state->pass == PASS_EXACT && op != '%' && limbs > 0 &&
                        mpz_size(x->value) >= MIN_LIMBS &&
                        chain->limbs + limbs <= mpz_size(x->value) / SHARE;
-    if (!waits)
-        return chain_evaluate(state, chain, x, place) && operand_apply(state, x, op, y);
+    if (!waits) {
+        if (!chain_evaluate(state, chain, x, place))
+            return false;
+        return operand_apply(state, x, op, y);
+    }
     struct step *step = buffer_room(&chain->steps, sizeof *step);
     if (!step)
         return OUT_OF_MEMORY(state->error);

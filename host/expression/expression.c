@@ -82,11 +82,14 @@ static bool apply_operator(struct parser *parser, struct chain *chain, struct op
         return REFUSE(parser->state.error, "past the limit of 64 MB of intermediate values");
     struct operand y = {0};
     mpz_init(y.value);
-    if (!right)
+    bool done = true;
+    if (right) {
+        parser->waiting_limbs += limbs;
+        done = right(parser, &y);
+        parser->waiting_limbs -= limbs;
+    } else {
         mpz_set_ui(y.value, implied);
-    parser->waiting_limbs += limbs;
-    bool done = !right || right(parser, &y);
-    parser->waiting_limbs -= limbs;
+    }
     if (done) {
         parser->place = place;
         done = chain ? chain_apply(&parser->state, chain, x, op, &y, &parser->place)
@@ -122,8 +125,9 @@ static bool parse_arguments(struct parser *parser, const struct function *functi
         return true;
     if (x->estimated || y->estimated)
         return operand_give_up(&parser->state, x);
-    return function->apply(&parser->state, x, two ? y : NULL) &&
-           operand_check_size(&parser->state, x);
+    if (!function->apply(&parser->state, x, two ? y : NULL))
+        return false;
+    return operand_check_size(&parser->state, x);
 }
 
 static bool parse_call(struct parser *parser, struct operand *x)
@@ -161,8 +165,11 @@ static bool parse_primary(struct parser *parser, struct operand *x)
         return parse_call(parser, x);
     if (!accept(parser, '('))
         return refuse_unexpected(parser, "a number");
-    return parse_nested(parser, parse_sum, x) &&
-           (accept(parser, ')') || refuse_unexpected(parser, "a closing bracket"));
+    if (!parse_nested(parser, parse_sum, x))
+        return false;
+    if (!accept(parser, ')'))
+        return refuse_unexpected(parser, "a closing bracket");
+    return true;
 }
 
 /* Parses a primary, with any factorial and primorial marks after it.  Sets *has_operand if a mark
@@ -254,7 +261,9 @@ static bool parse_chain(struct parser *parser, struct operand *x, const char *op
     }
     /* The deferred steps are applied even after an error, since an error in one of them comes
      * earlier in the text. */
-    return chain_evaluate(&parser->state, &chain, x, &parser->place) && parsed;
+    if (!chain_evaluate(&parser->state, &chain, x, &parser->place))
+        return false;
+    return parsed;
 }
 
 static bool parse_product(struct parser *parser, struct operand *x)
@@ -267,6 +276,15 @@ static bool parse_sum(struct parser *parser, struct operand *x)
     return parse_chain(parser, x, "+-", parse_product);
 }
 
+static bool parse_to_end(struct parser *parser, struct operand *x)
+{
+    if (!parse_sum(parser, x))
+        return false;
+    if (peek(parser) != '\0' || parser->at != parser->end)
+        return refuse_unexpected(parser, "");
+    return true;
+}
+
 /* Parses the whole text once.  Adds the position of any error to its message, unless that is the
  * start of the text. */
 static bool run_pass(struct parser *parser, struct operand *x, const char *text, enum pass pass)
@@ -275,8 +293,7 @@ static bool run_pass(struct parser *parser, struct operand *x, const char *text,
     parser->state.pass = pass;
     parser->state.power_bits = parser->state.radix = 0;
     x->estimated = false;
-    if (parse_sum(parser, x) &&
-        ((peek(parser) == '\0' && parser->at == parser->end) || refuse_unexpected(parser, "")))
+    if (parse_to_end(parser, x))
         return true;
     struct error *error = parser->state.error;
     if (parser->place == parser->end && parser->place > text)

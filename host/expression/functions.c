@@ -9,8 +9,9 @@
 static bool get_argument_32(struct evaluation *state, const struct operand *x, unsigned long *value)
 {
     *value = mpz_get_ui(x->value);
-    return mpz_fits_uint_p(x->value) ||
-           REFUSE(state->error, "the argument is outside the limits of 0 and 2^32 - 1");
+    if (!mpz_fits_uint_p(x->value))
+        return REFUSE(state->error, "the argument is outside the limits of 0 and 2^32 - 1");
+    return true;
 }
 
 /* R(n) is n ones; R(n, d) is the digits of d, n times. */
@@ -128,7 +129,9 @@ static bool indexed_prime(struct evaluation *state, struct operand *x, const str
         return REFUSE(state->error, "p() is limited to the first %d primes", MAX_PRIME_INDEX);
     const uint32_t prime = nth_prime((uint32_t)mpz_get_ui(x->value));
     mpz_set_ui(x->value, prime);
-    return prime != 0 || OUT_OF_MEMORY(state->error);
+    if (prime == 0)
+        return OUT_OF_MEMORY(state->error);
+    return true;
 }
 
 static bool gcd(struct evaluation *state, struct operand *x, const struct operand *y)

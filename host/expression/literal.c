@@ -51,9 +51,11 @@ static bool multiply_by_power_of_ten(struct evaluation *state, struct operand *x
     struct operand ten = {0}, exponent = {0};
     mpz_init_set_ui(ten.value, 10);
     mpz_init(exponent.value);
-    const bool done = read_digits(state, &exponent, at, end, 10) &&
-                      operand_apply(state, &ten, '^', &exponent) &&
-                      operand_apply(state, x, '*', &ten);
+    bool done = read_digits(state, &exponent, at, end, 10);
+    if (done)
+        done = operand_apply(state, &ten, '^', &exponent);
+    if (done)
+        done = operand_apply(state, x, '*', &ten);
     mpz_clears(ten.value, exponent.value, NULL);
     return done;
 }
@@ -90,6 +92,8 @@ bool operand_literal(struct evaluation *state, struct operand *x, const char **a
             return REFUSE(state->error, "this is not a whole number");
     if (mark - point == 4)
         return REFUSE(state->error, "the point may group thousands; leave it out");
-    return mark == point || (!x->estimated && mpz_sizeinbase(x->value, 2) <= 53) ||
-           refuse_rounded(state);
+    /* A point suggests a float, which holds every integer only up to 53 bits. */
+    if (mark != point && (x->estimated || mpz_sizeinbase(x->value, 2) > 53))
+        return refuse_rounded(state);
+    return true;
 }

@@ -36,7 +36,9 @@ bool operand_expect(struct evaluation *state, struct operand *x, double bits)
 
 bool operand_check_size(struct evaluation *state, const struct operand *x)
 {
-    return x->estimated || mpz_sizeinbase(x->value, 2) <= NUMBER_MAX_BITS || refuse_size(state);
+    if (!x->estimated && mpz_sizeinbase(x->value, 2) > NUMBER_MAX_BITS)
+        return refuse_size(state);
+    return true;
 }
 
 void note_power(struct evaluation *state, uint64_t base, double bits)
@@ -148,7 +150,9 @@ static bool primorial(struct evaluation *state, struct operand *x, const struct 
     const bool listed = primes_between(&primes, low, high);
     product_of(x->value, BUFFER_ITEMS(&primes, uint32_t), BUFFER_COUNT(&primes, uint32_t));
     buffer_free(&primes);
-    return listed || OUT_OF_MEMORY(state->error);
+    if (!listed)
+        return OUT_OF_MEMORY(state->error);
+    return true;
 }
 
 static bool compute(struct evaluation *state, struct operand *x, char op, const struct operand *y)
@@ -159,13 +163,20 @@ static bool compute(struct evaluation *state, struct operand *x, char op, const 
         return multiply(state, x, y);
     if (y->estimated || (x->estimated && op != '^'))
         return operand_give_up(state, x);
-    return op == '^'   ? power(state, x, y)
-           : op == '!' ? factorial(state, x, y)
-           : op == '#' ? primorial(state, x, y)
-                       : divide(state, x, op, y);
+    if (op == '^')
+        return power(state, x, y);
+    if (op == '!')
+        return factorial(state, x, y);
+    if (op == '#')
+        return primorial(state, x, y);
+    return divide(state, x, op, y);
 }
 
 bool operand_apply(struct evaluation *state, struct operand *x, char op, const struct operand *y)
 {
-    return state->pass == PASS_FORM || (compute(state, x, op, y) && operand_check_size(state, x));
+    if (state->pass == PASS_FORM)
+        return true;
+    if (!compute(state, x, op, y))
+        return false;
+    return operand_check_size(state, x);
 }

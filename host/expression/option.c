@@ -13,9 +13,11 @@ bool expression_option(uint64_t *value, const char *name, const char *text, uint
     if (valid)
         *value = mpz_get_ui(n);
     mpz_clear(n);
-    return valid ||
-           REFUSE(error, "--%s needs a whole number from %" PRIu64 " to %" PRIu64 ", not '%.60s'",
-                  name, least, most, text);
+    if (!valid)
+        return REFUSE(error,
+                      "--%s needs a whole number from %" PRIu64 " to %" PRIu64 ", not '%.60s'",
+                      name, least, most, text);
+    return true;
 }
 
 /* Returns the first place outside brackets where `mark` stands, or else `end`. */
@@ -44,8 +46,9 @@ static mpz_ptr add_entry(struct buffer *list)
 static bool add_value(struct buffer *list, const char *at, const char *end, struct error *error)
 {
     mpz_ptr value = add_entry(list);
-    return value ? expression_evaluate(value, at, (size_t)(end - at), 0, error)
-                 : OUT_OF_MEMORY(error);
+    if (!value)
+        return OUT_OF_MEMORY(error);
+    return expression_evaluate(value, at, (size_t)(end - at), 0, error);
 }
 
 /* Appends the integers first..last.  *room is how many words the list's runs may still take, and is
@@ -81,11 +84,13 @@ static bool add_run(struct buffer *list, const char *at, const char *dots, const
 {
     mpz_t first, last;
     mpz_inits(first, last, NULL);
-    const bool added = (expression_evaluate(first, at, (size_t)(dots - at), 0, error) ||
-                        FAIL(error, error->status, "before the dots, %s", error->message)) &&
-                       (expression_evaluate(last, dots + 2, (size_t)(end - dots - 2), 0, error) ||
-                        FAIL(error, error->status, "after the dots, %s", error->message)) &&
-                       expand_run(list, first, last, room, error);
+    bool added = false;
+    if (!expression_evaluate(first, at, (size_t)(dots - at), 0, error))
+        error_set(error, error->status, "before the dots, %s", error->message);
+    else if (!expression_evaluate(last, dots + 2, (size_t)(end - dots - 2), 0, error))
+        error_set(error, error->status, "after the dots, %s", error->message);
+    else
+        added = expand_run(list, first, last, room, error);
     mpz_clears(first, last, NULL);
     return added;
 }
@@ -123,8 +128,9 @@ static bool read_list(struct buffer *list, const char *text, struct error *doubt
     for (const char *at = text, *end;; at = end + 1) {
         end = find_outside_brackets(at, text_end, ",");
         const char *dots = doubt ? find_outside_brackets(at, end, "..") : end;
-        if (!(dots < end ? add_run(list, at, dots, end, &room, error)
-                         : add_value(list, at, end, error))) {
+        const bool added = dots < end ? add_run(list, at, dots, end, &room, error)
+                                      : add_value(list, at, end, error);
+        if (!added) {
             expression_list_free(list);
             return FAIL(error, error->status, "'%.*s': %s", (int)MIN(end - at, 60), at,
                         error->message);

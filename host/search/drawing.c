@@ -24,8 +24,9 @@ bool drawing_check(uint64_t bits, bool safe, struct error *error)
         return REFUSE(error, "%" PRIu64 " bits are past the limit of 2^24", bits);
     if (bits < 2)
         return REFUSE(error, "no prime has fewer than 2 bits");
-    return bits > 2 || !safe ||
-           REFUSE(error, "no safe prime has 2 bits: the least is 5, which has 3");
+    if (bits == 2 && safe)
+        return REFUSE(error, "no safe prime has 2 bits: the least is 5, which has 3");
+    return true;
 }
 
 /* Chooses the wheel's factors, and finds their units for the Chinese remainder theorem.  Scales
@@ -77,9 +78,11 @@ bool drawing_prepare(struct drawing *drawing, uint32_t bits, const struct plan *
     drawing->multiplier_bits = bits - (63 - (uint32_t)__builtin_clzll(drawing->wheel));
     const uint32_t depth = plan->depths[width_class(bits)];
     drawing->window.flags = depth <= MAX_SIEVE_DEPTH ? FLAG_SIEVED : 0;
-    return !drawing->window.size || depth < 3 ||
-           primes_between(&drawing->window.primes, 2, MIN(depth, MAX_SIEVE_DEPTH)) ||
-           OUT_OF_MEMORY(error);
+    if (!drawing->window.size || depth < 3)
+        return true;
+    if (!primes_between(&drawing->window.primes, 2, MIN(depth, MAX_SIEVE_DEPTH)))
+        return OUT_OF_MEMORY(error);
+    return true;
 }
 
 void drawing_free(struct drawing *drawing)
@@ -142,8 +145,11 @@ bool draw_row(struct batch *batch, mpz_ptr n, const struct drawing *drawing, uin
         draw_attempt(n, drawing, input);
         input[9]++;
     } while (mpz_sizeinbase(n, 2) != drawing->bits);
-    return drawing->window.size ? add_window(batch, n, &drawing->window, worker)
-                                : batch_add(batch, n, 0) || OUT_OF_MEMORY(&worker->error);
+    if (drawing->window.size)
+        return add_window(batch, n, &drawing->window, worker);
+    if (!batch_add(batch, n, 0))
+        return OUT_OF_MEMORY(&worker->error);
+    return true;
 }
 
 uint32_t drawing_batch_rows(const struct drawing *drawing, uint64_t wanted)

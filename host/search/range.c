@@ -162,7 +162,9 @@ bool range_prepare(struct range *range, const struct plan *plan, struct error *e
         return OUT_OF_MEMORY(error);
     if (!find_residues(residues, range->low, primes, count, range->preparer))
         return CANCELLED(error);
-    return !(plan->safe && range->sieves) || prepare_halves(range, error);
+    if (plan->safe && range->sieves)
+        return prepare_halves(range, error);
+    return true;
 }
 
 void range_free(struct range *range)

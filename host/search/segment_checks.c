@@ -53,9 +53,11 @@ static bool check_row(struct checker *checker, uint32_t offset)
         kept ? reference_bpsw(checker->n)
              : mpz_cmp_ui(checker->n, 2) < 0 || (factor > 0 && mpz_cmp_ui(checker->n, factor) > 0 &&
                                                  mpz_divisible_ui_p(checker->n, factor));
-    return holds || FAIL(checker->error, SOLOVAY_MISMATCH,
-                         "GMP disagrees with the sieve of the range, which %s %s",
-                         kept ? "kept" : "struck out", short_number(checker->n).text);
+    if (!holds)
+        return FAIL(checker->error, SOLOVAY_MISMATCH,
+                    "GMP disagrees with the sieve of the range, which %s %s",
+                    kept ? "kept" : "struck out", short_number(checker->n).text);
+    return true;
 }
 
 /* Checks all the kept rows, or only the first of them. */
@@ -89,9 +91,11 @@ static bool sieve_again_and_compare(struct checker *checker, struct segment *aga
     return true;
 }
 
-bool segment_check(const struct segment *segment, struct segment *again, const struct plan *plan,
-                   bool prove, uint32_t *verified, struct error *error)
+/* Chooses and makes the checks: of kept rows, of a sample of all rows, and by a second sieving. */
+static bool run_checks(struct checker *checker, struct segment *again, const struct plan *plan,
+                       bool prove)
 {
+    const struct segment *segment = checker->segment;
     const struct range *range = segment->range;
     const bool samples = plan->verify != VERIFY_NONE && range->sieves;
     const bool all_kept =
@@ -99,16 +103,29 @@ bool segment_check(const struct segment *segment, struct segment *again, const s
         (prove || plan->verify == VERIFY_PRIMES || (samples && range->rows <= SHORT_RANGE_ROWS));
     const uint32_t step =
         plan->verify == VERIFY_ALL || range->rows <= SMALL_RANGE_ROWS ? 1 : SAMPLE_STEP;
+    if ((all_kept || (samples && step > 1)) && !check_kept(checker, all_kept))
+        return false;
+    if (!samples)
+        return true;
+    for (uint32_t offset = step - 1 - (uint32_t)((segment->first + plan->seed[0]) % step);
+         offset < segment->count; offset += step) {
+        if (all_kept && segment_keeps(segment, offset)) /* check_kept has checked it */
+            continue;
+        if (!check_row(checker, offset))
+            return false;
+    }
+    if (step > 1 && (segment->first / range->segment + plan->seed[0]) % SEGMENTS_A_REPEAT == 0)
+        return sieve_again_and_compare(checker, again);
+    return true;
+}
+
+bool segment_check(const struct segment *segment, struct segment *again, const struct plan *plan,
+                   bool prove, uint32_t *verified, struct error *error)
+{
     struct checker checker = {segment, verified, error};
     *verified = 0;
     mpz_init(checker.n);
-    bool going = (!all_kept && (!samples || step == 1)) || check_kept(&checker, all_kept);
-    for (uint32_t offset = step - 1 - (uint32_t)((segment->first + plan->seed[0]) % step);
-         going && samples && offset < segment->count; offset += step)
-        going = (all_kept && segment_keeps(segment, offset)) || check_row(&checker, offset);
-    if (going && samples && step > 1 &&
-        (segment->first / range->segment + plan->seed[0]) % SEGMENTS_A_REPEAT == 0)
-        going = sieve_again_and_compare(&checker, again);
+    const bool passed = run_checks(&checker, again, plan, prove);
     mpz_clear(checker.n);
-    return going;
+    return passed;
 }

@@ -15,8 +15,9 @@ static bool sieve_and_check(struct sifting *sifting, struct segment *segment,
                             const struct range *range, uint64_t first, uint32_t count,
                             const struct plan *plan, bool prove, struct error *error)
 {
-    return (segment_sieve(segment, range, first, count) || OUT_OF_MEMORY(error)) &&
-           segment_check(segment, &sifting->again, plan, prove, &sifting->verified, error);
+    if (!segment_sieve(segment, range, first, count))
+        return OUT_OF_MEMORY(error);
+    return segment_check(segment, &sifting->again, plan, prove, &sifting->verified, error);
 }
 
 bool sift(struct sifting *sifting, const struct range *range, uint64_t first, uint32_t count,

@@ -83,22 +83,33 @@ static bool check_strikes(const uint32_t *struck, mpz_srcptr n, const struct win
     return true;
 }
 
-bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve,
-                struct worker *worker)
+/* Adds the numbers that are not struck and that have as many bits as n.  n is overwritten. */
+static bool add_survivors(struct batch *batch, const uint32_t *struck, mpz_ptr n,
+                          const struct window_sieve *sieve, struct worker *worker)
 {
     const size_t bits = mpz_sizeinbase(n, 2);
-    uint32_t *struck = calloc(sieve->size, sizeof *struck); /* a prime that struck each, or 0 */
-    bool added =
-        struck ? sieve_window(struck, n, sieve, worker) && check_strikes(struck, n, sieve, worker)
-               : OUT_OF_MEMORY(&worker->error);
-    for (uint32_t t = 0, last = 0; added && t < sieve->size; t++) {
+    for (uint32_t t = 0, last = 0; t < sieve->size; t++) {
         if (struck[t])
             continue;
         mpz_add_ui(n, n, (unsigned long)STEP * (t - last));
         last = t;
-        added = mpz_sizeinbase(n, 2) > bits || batch_add(batch, n, sieve->flags) ||
-                OUT_OF_MEMORY(&worker->error);
+        if (mpz_sizeinbase(n, 2) <= bits && !batch_add(batch, n, sieve->flags))
+            return OUT_OF_MEMORY(&worker->error);
     }
+    return true;
+}
+
+bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve,
+                struct worker *worker)
+{
+    uint32_t *struck = calloc(sieve->size, sizeof *struck); /* a prime that struck each, or 0 */
+    if (!struck)
+        return OUT_OF_MEMORY(&worker->error);
+    bool added = sieve_window(struck, n, sieve, worker);
+    if (added)
+        added = check_strikes(struck, n, sieve, worker);
+    if (added)
+        added = add_survivors(batch, struck, n, sieve, worker);
     free(struck);
     return added;
 }
