@@ -6,38 +6,40 @@
 #include "output/moduli.h"
 #include "search/drawing.h"
 
+/* What an option sets.  The OPTION_ENGINE options are passed to settings_set by name.  OPTION_HELP
+ * must stay last, since it sizes the arrays in apply_option. */
 enum option_id {
-    OF_ENGINE,
-    OF_LITERAL,
-    OF_PROVE,
-    OF_RES64,
-    OF_SAFE,
-    OF_FIRST,
-    OF_LENGTH,
-    OF_SHOW,
-    OF_COUNT,
-    OF_DECIMAL,
-    OF_OUTPUT,
-    OF_FORMAT,
-    OF_INPUT_FORMAT,
-    OF_COLUMN,
-    OF_COMMAS,
-    OF_HEX,
-    OF_JOIN,
-    OF_WHOLE_ROWS,
-    OF_CHECKPOINT,
-    OF_SHARD,
-    OF_FACTORS,
-    OF_ENUMERATE,
-    OF_BITS,
-    OF_REPORT,
-    OF_SECONDS,
-    OF_QUIET,
-    OF_PROGRESS,
-    OF_HELP
+    OPTION_ENGINE,
+    OPTION_LITERAL,
+    OPTION_PROVE,
+    OPTION_RES64,
+    OPTION_SAFE,
+    OPTION_FIRST,
+    OPTION_LENGTH,
+    OPTION_SHOW,
+    OPTION_COUNT,
+    OPTION_DECIMAL,
+    OPTION_OUTPUT,
+    OPTION_FORMAT,
+    OPTION_INPUT_FORMAT,
+    OPTION_COLUMN,
+    OPTION_COMMAS,
+    OPTION_HEX,
+    OPTION_JOIN,
+    OPTION_WHOLE_ROWS,
+    OPTION_CHECKPOINT,
+    OPTION_SHARD,
+    OPTION_FACTORS,
+    OPTION_ENUMERATE,
+    OPTION_BITS,
+    OPTION_REPORT,
+    OPTION_SECONDS,
+    OPTION_QUIET,
+    OPTION_PROGRESS,
+    OPTION_HELP
 };
 
-/* Options with no help of their own are in the line before them. */
+/* An option with a null `usage` is described in the help of an option above it. */
 static const struct option {
     const char *name;
     char letter;
@@ -45,75 +47,78 @@ static const struct option {
     enum option_id id;
     unsigned group;
     const char *usage, *help;
-} table[] = {{"backend", 0, true, OF_ENGINE, TAKES_MACHINE, "--backend NAME",
-              "auto, cuda, avx512, avx2, portable or gmp"},
-             {"device", 0, true, OF_ENGINE, TAKES_MACHINE, "--device LIST, --threads N",
-              "which GPUs, or none; threads (default: all)"},
-             {"threads", 0, true, OF_ENGINE, TAKES_MACHINE, NULL, NULL},
-             {"method", 0, true, OF_ENGINE, TAKES_METHOD, "--method NAME",
-              "solovay-strassen (default), miller-rabin, bpsw,\n"
-              "                              fermat, lehmann or grh"},
-             {"rounds", 0, true, OF_ENGINE, TAKES_METHOD, "--rounds N, --error-bits B",
-              "random rounds (32), or enough for error < 2^-B"},
-             {"error-bits", 0, true, OF_ENGINE, TAKES_METHOD, NULL, NULL},
-             {"bases", 0, true, OF_ENGINE, TAKES_METHOD, "--bases LIST, --seed S",
-              "bases, as in 2,7 or 2..5; seed of random ones"},
-             {"seed", 0, true, OF_ENGINE, TAKES_METHOD, NULL, NULL},
-             {"literal", 0, false, OF_LITERAL, TAKES_METHOD, "--literal",
-              "only the rounds asked for: lists pseudoprimes"},
-             {"verify", 0, true, OF_ENGINE, TAKES_METHOD, "--verify WHAT",
-              "GMP replays: sample (default), primes, all, none"},
-             {"sieve", 0, true, OF_ENGINE, TAKES_STAGES, "--sieve LIMIT, --prove",
-              "trial-division depth (0: none); prove survivors"},
-             {"prove", 0, false, OF_PROVE, TAKES_STAGES, NULL, NULL},
-             {"res64", 0, false, OF_RES64, TAKES_STAGES, "--safe, --res64",
-              "(n-1)/2 must pass too; give a witness's residue"},
-             {"safe", 0, false, OF_SAFE, TAKES_STAGES, NULL, NULL},
-             {"bits", 0, true, OF_LENGTH, TAKES_LENGTH, "--bits N", "the length of each prime"},
-             {"input-format", 0, true, OF_INPUT_FORMAT, TAKES_INPUT, "--input-format NAME",
-              "list, csv, json, abc, raw:BYTES and more"},
-             {"column", 0, true, OF_COLUMN, TAKES_INPUT, "--column NAME|INDEX, --hex",
-              "the candidates' column or key; hexadecimal digits"},
-             {"hex", 0, false, OF_HEX, TAKES_INPUT, NULL, NULL},
-             {"commas", 0, true, OF_COMMAS, TAKES_INPUT, "--commas HOW, --join",
-              "separate or group 101,103; join wrapped digits"},
+} option_table[] = {
+    {"backend", 0, true, OPTION_ENGINE, TAKES_MACHINE, "--backend NAME",
+     "auto, cuda, avx512, avx2, portable or gmp"},
+    {"device", 0, true, OPTION_ENGINE, TAKES_MACHINE, "--device LIST, --threads N",
+     "which GPUs, or none; threads (default: all)"},
+    {"threads", 0, true, OPTION_ENGINE, TAKES_MACHINE, NULL, NULL},
+    {"method", 0, true, OPTION_ENGINE, TAKES_METHOD, "--method NAME",
+     "solovay-strassen (default), miller-rabin, bpsw,\n"
+     "                              fermat, lehmann or grh"},
+    {"rounds", 0, true, OPTION_ENGINE, TAKES_METHOD, "--rounds N, --error-bits B",
+     "random rounds (32), or enough for error < 2^-B"},
+    {"error-bits", 0, true, OPTION_ENGINE, TAKES_METHOD, NULL, NULL},
+    {"bases", 0, true, OPTION_ENGINE, TAKES_METHOD, "--bases LIST, --seed S",
+     "bases, as in 2,7 or 2..5; seed of random ones"},
+    {"seed", 0, true, OPTION_ENGINE, TAKES_METHOD, NULL, NULL},
+    {"literal", 0, false, OPTION_LITERAL, TAKES_METHOD, "--literal",
+     "only the rounds asked for: lists pseudoprimes"},
+    {"verify", 0, true, OPTION_ENGINE, TAKES_METHOD, "--verify WHAT",
+     "GMP replays: sample (default), primes, all, none"},
+    {"sieve", 0, true, OPTION_ENGINE, TAKES_STAGES, "--sieve LIMIT, --prove",
+     "trial-division depth (0: none); prove survivors"},
+    {"prove", 0, false, OPTION_PROVE, TAKES_STAGES, NULL, NULL},
+    {"res64", 0, false, OPTION_RES64, TAKES_STAGES, "--safe, --res64",
+     "(n-1)/2 must pass too; give a witness's residue"},
+    {"safe", 0, false, OPTION_SAFE, TAKES_STAGES, NULL, NULL},
+    {"bits", 0, true, OPTION_LENGTH, TAKES_LENGTH, "--bits N", "the length of each prime"},
+    {"input-format", 0, true, OPTION_INPUT_FORMAT, TAKES_INPUT, "--input-format NAME",
+     "list, csv, json, abc, raw:BYTES and more"},
+    {"column", 0, true, OPTION_COLUMN, TAKES_INPUT, "--column NAME|INDEX, --hex",
+     "the candidates' column or key; hexadecimal digits"},
+    {"hex", 0, false, OPTION_HEX, TAKES_INPUT, NULL, NULL},
+    {"commas", 0, true, OPTION_COMMAS, TAKES_INPUT, "--commas HOW, --join",
+     "separate or group 101,103; join wrapped digits"},
 
-             {"join", 0, false, OF_JOIN, TAKES_INPUT, NULL, NULL},
-             {"whole-rows", 0, false, OF_WHOLE_ROWS, TAKES_INPUT, "--whole-rows",
-              "print a twin or chain only if all of it passes"},
-             {"show", 0, true, OF_SHOW, TAKES_SHOW, "--show WHAT", "primes, composites or all"},
-             {"count", 0, false, OF_COUNT, TAKES_LISTING, "--count, --decimal",
-              "print only how many; digits, not expressions"},
-             {"decimal", 0, false, OF_DECIMAL, TAKES_LISTING, NULL, NULL},
-             {"first", 0, true, OF_FIRST, TAKES_FIRST, "--first K, --checkpoint F",
-              "stop after K results; with -o, resume from file F"},
-             {"checkpoint", 0, true, OF_CHECKPOINT, TAKES_RESUME, NULL, NULL},
-             {"shard", 0, true, OF_SHARD, TAKES_SHARD, "--shard I/N",
-              "take the I-th of N disjoint parts, from 1"},
-             {"factors", 0, true, OF_FACTORS, TAKES_LIARS, "--factors LIST",
-              "the prime factors of N, which are checked"},
-             {"enumerate", 0, false, OF_ENUMERATE, TAKES_LIARS, "--enumerate",
-              "also run every base through the kernels"},
-             {"bits", 0, true, OF_BITS, TAKES_BITS, "--bits LIST", "only these widths"},
-             {"report", 0, false, OF_REPORT, TAKES_REPORT, "--report",
-              "check and time the machine, as a Markdown page"},
-             {"seconds", 0, true, OF_SECONDS, TAKES_REPORT, "--seconds N",
-              "the most that the report may take (120)"},
-             {"format", 0, true, OF_FORMAT, TAKES_COMMON, "--format NAME, -o FILE",
-              "text, csv, jsonl, hex or moduli; write to a file"},
-             {"output", 'o', true, OF_OUTPUT, TAKES_COMMON, NULL, NULL},
-             {"quiet", 'q', false, OF_QUIET, TAKES_COMMON, "--quiet, --progress",
-              "progress and summary: never; even in a log"},
-             {"progress", 0, false, OF_PROGRESS, TAKES_COMMON, NULL, NULL},
-             {"help", 'h', false, OF_HELP, TAKES_COMMON, NULL, NULL}};
+    {"join", 0, false, OPTION_JOIN, TAKES_INPUT, NULL, NULL},
+    {"whole-rows", 0, false, OPTION_WHOLE_ROWS, TAKES_INPUT, "--whole-rows",
+     "print a twin or chain only if all of it passes"},
+    {"show", 0, true, OPTION_SHOW, TAKES_SHOW, "--show WHAT", "primes, composites or all"},
+    {"count", 0, false, OPTION_COUNT, TAKES_LISTING, "--count, --decimal",
+     "print only how many; digits, not expressions"},
+    {"decimal", 0, false, OPTION_DECIMAL, TAKES_LISTING, NULL, NULL},
+    {"first", 0, true, OPTION_FIRST, TAKES_FIRST, "--first K, --checkpoint F",
+     "stop after K results; with -o, resume from file F"},
+    {"checkpoint", 0, true, OPTION_CHECKPOINT, TAKES_RESUME, NULL, NULL},
+    {"shard", 0, true, OPTION_SHARD, TAKES_SHARD, "--shard I/N",
+     "take the I-th of N disjoint parts, from 1"},
+    {"factors", 0, true, OPTION_FACTORS, TAKES_LIARS, "--factors LIST",
+     "the prime factors of N, which are checked"},
+    {"enumerate", 0, false, OPTION_ENUMERATE, TAKES_LIARS, "--enumerate",
+     "also run every base through the kernels"},
+    {"bits", 0, true, OPTION_BITS, TAKES_BITS, "--bits LIST", "only these widths"},
+    {"report", 0, false, OPTION_REPORT, TAKES_REPORT, "--report",
+     "check and time the machine, as a Markdown page"},
+    {"seconds", 0, true, OPTION_SECONDS, TAKES_REPORT, "--seconds N",
+     "the most that the report may take (120)"},
+    {"format", 0, true, OPTION_FORMAT, TAKES_COMMON, "--format NAME, -o FILE",
+     "text, csv, jsonl, hex or moduli; write to a file"},
+    {"output", 'o', true, OPTION_OUTPUT, TAKES_COMMON, NULL, NULL},
+    {"quiet", 'q', false, OPTION_QUIET, TAKES_COMMON, "--quiet, --progress",
+     "progress and summary: never; even in a log"},
+    {"progress", 0, false, OPTION_PROGRESS, TAKES_COMMON, NULL, NULL},
+    {"help", 'h', false, OPTION_HELP, TAKES_COMMON, NULL, NULL}};
 
 void add_option_help(struct buffer *out, unsigned groups)
 {
-    for (size_t i = 0; i < COUNT_OF(table); i++)
-        if ((table[i].group & groups) && table[i].usage)
-            buffer_printf(out, "  %-27s %s\n", table[i].usage, table[i].help);
+    for (size_t i = 0; i < COUNT_OF(option_table); i++)
+        if ((option_table[i].group & groups) && option_table[i].usage)
+            buffer_printf(out, "  %-27s %s\n", option_table[i].usage, option_table[i].help);
 }
 
+/* Sets *choice to the index of `value` among the null-terminated `names`, or refuses the value with
+ * a message that lists them. */
 static bool choose(unsigned *choice, const char *const *names, const char *option,
                    const char *value, struct error *error)
 {
@@ -129,6 +134,7 @@ static bool choose(unsigned *choice, const char *const *names, const char *optio
     return REFUSE(error, "%s, not '%.60s'", error->message, value);
 }
 
+/* Calls choose with these names, and with the caller's `option`, `value` and `error`. */
 #define CHOOSE(choice, ...)                                                                        \
     choose(choice, (const char *const[]){__VA_ARGS__, NULL}, option->name, value, error)
 
@@ -168,47 +174,48 @@ static bool set_length(struct options *options, const char *value, struct error 
     return true;
 }
 
-static bool apply(struct options *options, const struct option *option, const char *value,
-                  struct error *error)
+/* Stores one option.  An option with no case of its own sets its entry in `flags` or `texts`. */
+static bool apply_option(struct options *options, const struct option *option, const char *value,
+                         struct error *error)
 {
-    bool *const flags[OF_HELP + 1] = {[OF_LITERAL] = &options->settings.literal,
-                                      [OF_PROVE] = &options->settings.prove,
-                                      [OF_RES64] = &options->settings.res64,
-                                      [OF_SAFE] = &options->settings.safe,
-                                      [OF_COUNT] = &options->count,
-                                      [OF_DECIMAL] = &options->decimal,
-                                      [OF_WHOLE_ROWS] = &options->input.whole_rows,
-                                      [OF_ENUMERATE] = &options->enumerate,
-                                      [OF_REPORT] = &options->report,
-                                      [OF_QUIET] = &options->quiet,
-                                      [OF_PROGRESS] = &options->progress,
-                                      [OF_HELP] = &options->help,
-                                      [OF_HEX] = &options->input.hex,
-                                      [OF_JOIN] = &options->input.join};
-    const char **const texts[OF_HELP + 1] = {[OF_OUTPUT] = &options->output,
-                                             [OF_COLUMN] = &options->input.column,
-                                             [OF_CHECKPOINT] = &options->checkpoint,
-                                             [OF_FACTORS] = &options->factors,
-                                             [OF_BITS] = &options->bits};
+    bool *const flags[OPTION_HELP + 1] = {[OPTION_LITERAL] = &options->settings.literal,
+                                          [OPTION_PROVE] = &options->settings.prove,
+                                          [OPTION_RES64] = &options->settings.res64,
+                                          [OPTION_SAFE] = &options->settings.safe,
+                                          [OPTION_COUNT] = &options->count,
+                                          [OPTION_DECIMAL] = &options->decimal,
+                                          [OPTION_WHOLE_ROWS] = &options->input.whole_rows,
+                                          [OPTION_ENUMERATE] = &options->enumerate,
+                                          [OPTION_REPORT] = &options->report,
+                                          [OPTION_QUIET] = &options->quiet,
+                                          [OPTION_PROGRESS] = &options->progress,
+                                          [OPTION_HELP] = &options->help,
+                                          [OPTION_HEX] = &options->input.hex,
+                                          [OPTION_JOIN] = &options->input.join};
+    const char **const texts[OPTION_HELP + 1] = {[OPTION_OUTPUT] = &options->output,
+                                                 [OPTION_COLUMN] = &options->input.column,
+                                                 [OPTION_CHECKPOINT] = &options->checkpoint,
+                                                 [OPTION_FACTORS] = &options->factors,
+                                                 [OPTION_BITS] = &options->bits};
     unsigned reading = 0;
     switch (option->id) {
-    case OF_ENGINE:
+    case OPTION_ENGINE:
         return settings_set(&options->settings, option->name, value, error);
-    case OF_SHOW:
+    case OPTION_SHOW:
         return CHOOSE(&options->show, "primes", "composites", "all");
-    case OF_FORMAT:
+    case OPTION_FORMAT:
         return CHOOSE(&options->format, "text", "csv", "jsonl", "hex", "moduli");
-    case OF_FIRST:
+    case OPTION_FIRST:
         return expression_option(&options->first, "first", value, 1, INT64_MAX, error);
-    case OF_SECONDS:
+    case OPTION_SECONDS:
         return expression_option(&options->seconds, "seconds", value, 1, 1000000, error);
-    case OF_LENGTH:
+    case OPTION_LENGTH:
         return set_length(options, value, error);
-    case OF_INPUT_FORMAT:
+    case OPTION_INPUT_FORMAT:
         return set_input_format(&options->input, option, value, error);
-    case OF_SHARD:
+    case OPTION_SHARD:
         return set_shard(&options->input.shard, value, error);
-    case OF_COMMAS:
+    case OPTION_COMMAS:
         if (!CHOOSE(&reading, "separate", "group"))
             return false;
         options->input.commas = reading ? READING_GROUP : READING_SEPARATE;
@@ -222,15 +229,17 @@ static bool apply(struct options *options, const struct option *option, const ch
     }
 }
 
-/* Sets *value to what is attached, as in --rounds=5 or -oFILE, or to null.  Of two options with one
- * name, it prefers the one in these groups. */
+/* Returns the option that an argument names, or null.  Sets *value to any value that is attached,
+ * as in --rounds=5 or -oFILE, or else to null.  Of two options with one name, as --bits has, it
+ * prefers the one in `groups`. */
 static const struct option *find_option(const char *argument, unsigned groups, const char **value)
 {
     const struct option *found = NULL;
     const bool is_long = argument[1] == '-';
     const size_t length = is_long ? strcspn(argument + 2, "=") : 0;
     *value = argument[2 + length] ? argument + 2 + length + is_long : NULL;
-    for (const struct option *option = table; option < table + COUNT_OF(table); option++)
+    for (const struct option *option = option_table; option < option_table + COUNT_OF(option_table);
+         option++)
         if (is_long
                 ? strlen(option->name) == length && strncmp(option->name, argument + 2, length) == 0
                 : option->letter == argument[1])
@@ -238,6 +247,7 @@ static const struct option *find_option(const char *argument, unsigned groups, c
     return found;
 }
 
+/* Checks the options of `generate`, and makes it print one prime if --first is not given. */
 static bool check_generating(struct options *options, struct error *error)
 {
     const struct settings *settings = &options->settings;
@@ -274,11 +284,14 @@ static bool check_format(const struct options *options, const struct command *co
            (options->kind != JOB_GENERATE || moduli_check_bits(options->length, error));
 }
 
-static bool check_whole(struct options *options, const struct command *command, struct error *error)
+/* Checks the options and operands together, once all are read.  With no operands, the input is
+ * standard input. */
+static bool check_options(struct options *options, const struct command *command,
+                          struct error *error)
 {
     static char dash[] = "-", *standard_input[] = {dash};
     const struct input_options *input = &options->input;
-    if (options->operand_count < command->least_operands ||
+    if (options->operand_count < command->min_operands ||
         options->operand_count > command->max_operands)
         return REFUSE(error, "%s takes %s", command->name,
                       command->max_operands ? command->operands : "only options");
@@ -314,6 +327,7 @@ bool parse_arguments(struct options *options, const struct command *command, int
             only_operands = true;
             continue;
         }
+        /* A lone "-" is an operand, and so is a negative number such as -7 or -(2^5). */
         if (only_operands || argument[0] != '-' || !argument[1] || is_digit(argument[1]) ||
             argument[1] == '(') {
             arguments[options->operand_count++] = argument;
@@ -329,8 +343,8 @@ bool parse_arguments(struct options *options, const struct command *command, int
             value = arguments[++i];
         if (option->has_value != (value != NULL))
             return REFUSE(error, "--%s %s value", option->name, value ? "takes no" : "needs a");
-        if (!apply(options, option, value ? value : "", error))
+        if (!apply_option(options, option, value ? value : "", error))
             return false;
     }
-    return options->help || check_whole(options, command, error);
+    return options->help || check_options(options, command, error);
 }

@@ -1,29 +1,34 @@
-/* Rounds on random odd numbers that are already packed: each back end's own rate. */
+/* The command `bench`.  It times rounds on random odd numbers that are already packed, and so gives
+ * each back end's own rate, without parsing, sieving or output. */
 #include "cli/survey.h"
 
 #include "base/plural.h"
 #include "output/console.h"
 #include "report/report.h"
 
+/* A trial grows until it lasts trial_seconds, or reaches either of these limits. */
 enum { MAX_LANES = 1 << 21, MAX_WORDS = 1 << 23 };
 static const double trial_seconds = 0.08;
 
-/* A round that would take longer than this is timed on part of its exponent. */
+/* A round that is estimated to take longer than this is timed on part of its exponent. */
 static const double longest_round_seconds = 2;
-enum { FEWEST_STEPS = 16 };
+enum { MIN_STEPS = 16 };
 
 struct rate {
-    double whole, kernels; /* lanes a second; the second is 0 but on a GPU */
-    bool partial;
+    double whole;   /* lanes a second, over the whole request */
+    double kernels; /* lanes a second, over the time in a GPU's kernels alone; 0 on a CPU */
+    bool partial;   /* `whole` is extrapolated from part of the exponent */
 };
 
-/* With `steps`, the exponent has so many bits, and GMP checks nothing. */
+/* One timed request.  If `steps` is not 0, the exponent has only that many bits, and GMP checks
+ * nothing. */
 struct trial {
     uint32_t bits;
     enum base_source source;
     uint32_t lanes, steps;
 };
 
+/* Times one request on random odd numbers.  An error is left in the report's worker. */
 static bool run_trial(struct report *report, struct trial trial, struct rate *rate)
 {
     const uint32_t bits = trial.bits, lanes = trial.lanes;
@@ -66,14 +71,15 @@ static bool run_trial(struct report *report, struct trial trial, struct rate *ra
     return true;
 }
 
-/* The difference between two lengths of exponent is the time of the steps, without the set-up.  A
- * run before them has the known answers asked. */
+/* Estimates the rate of whole rounds from two short exponents.  The difference between their times
+ * gives the time of a step, without the set-up.  An extra run comes first, so that the known-answer
+ * tests are not timed. */
 static bool measure_in_part(struct report *report, struct trial trial, struct rate *rate)
 {
-    struct rate selftested, shorter, longer;
+    struct rate warm_up, shorter, longer;
     struct trial first = trial;
     first.steps = 2;
-    if (!run_trial(report, first, &selftested) || !run_trial(report, first, &shorter) ||
+    if (!run_trial(report, first, &warm_up) || !run_trial(report, first, &shorter) ||
         !run_trial(report, trial, &longer))
         return false;
     const double step = MAX(1 / longer.whole - 1 / shorter.whole, 0) / (trial.steps - first.steps);
@@ -82,7 +88,8 @@ static bool measure_in_part(struct report *report, struct trial trial, struct ra
     return true;
 }
 
-/* A GPU is timed full, however long that takes. */
+/* Measures the open back end's rate at one width.  A trial fills every lane of the GPUs, or of the
+ * cores, however long that takes.  An error is left in the report's worker. */
 static bool measure(struct report *report, uint32_t bits, enum base_source source,
                     struct rate *rate)
 {
@@ -94,23 +101,25 @@ static bool measure(struct report *report, uint32_t bits, enum base_source sourc
     if (share < 1)
         return measure_in_part(report,
                                (struct trial){bits, source, (uint32_t)step,
-                                              (uint32_t)MAX(bits * share / 2, FEWEST_STEPS)},
+                                              (uint32_t)MAX(bits * share / 2, MIN_STEPS)},
                                rate);
     if (!machine_selftest_request(
             report->runtime.machine, &report->worker,
             &(struct request){.params = {.test = TEST_EULER, .source = source}, .bits = bits}))
         return false;
-    const size_t most = MAX(MIN(MAX_LANES, MAX_WORDS / (bits / 64 + 1)), step);
+    const size_t max_lanes = MAX(MIN(MAX_LANES, MAX_WORDS / (bits / 64 + 1)), step);
     for (size_t lanes = step;;
          lanes = MIN(round_up(MAX((size_t)(rate->whole * trial_seconds * 1.3), 2 * lanes), step),
-                     most)) {
+                     max_lanes)) {
         if (!run_trial(report, (struct trial){bits, source, (uint32_t)lanes}, rate))
             return false;
-        if ((double)lanes / rate->whole >= trial_seconds || lanes == most)
+        if ((double)lanes / rate->whole >= trial_seconds || lanes == max_lanes)
             return true;
     }
 }
 
+/* Appends one row of results. rates[0] is for base 2 and rates[1] for random bases, and `gmp_rate`
+ * is GMP's for base 2.  The `first` row gets a heading. */
 static void add_row(struct report *report, const char *name, uint32_t bits,
                     const struct rate rates[2], double gmp_rate, bool first)
 {
@@ -169,7 +178,8 @@ bool run_bench(struct report *report)
         for (uint32_t bits = 64; bits <= widest_kernel(); bits *= 2)
             widths.bits[widths.count++] = bits;
     double gmp_rates[MAX_WIDTHS] = {0};
-    /* The table ends with the reference, which the others are set beside. */
+    /* GMP is last in the table of back ends.  The loop goes backwards, so that GMP's rates are
+     * known when the others are compared with them. */
     for (size_t index = backend_index(reference_backend()) + 1; index-- > 0;) {
         const struct backend *backend = backend_at(index);
         const bool is_gmp = !backend_has_kernels(backend);

@@ -25,13 +25,14 @@ enum option_group {
     TAKES_REPORT = 8192
 };
 
-/* A command that is not a job: it adds to `text`, and flushes that when it likes. */
+/* The state of a command that is not a job, such as `explain` or `bench`.  The command appends its
+ * output to `text`, and may flush that at any time.  What is left is written when it succeeds. */
 struct report {
     struct options *options;
     struct output output;
     struct buffer text;
     struct error error;
-    enum exit_status status;
+    enum exit_status status; /* the exit status, if the command returns true */
     struct runtime runtime;
     struct worker worker;
     struct request_memory memory;
@@ -39,16 +40,17 @@ struct report {
 
 struct command {
     const char *name, *operands, *summary, *example;
-    size_t least_operands, max_operands;
+    size_t min_operands, max_operands;
     bool (*run)(struct report *report); /* null for a job */
-    enum job_kind kind;
-    unsigned groups;
+    enum job_kind kind;                 /* JOB_CHECK if the command is not a job */
+    unsigned groups; /* the option_group bits that it takes, besides TAKES_COMMON */
 };
 
 /* commands.c */
 
-/* Runs a whole command line, with `run_job` for the jobs.  Returns the exit status.
- * With `only_jobs`, whatever else the line asks for is left to another process. */
+/* Runs a command line, less the program's name, and returns the exit status.  `run_job` runs the
+ * commands that are jobs.  MPI's later ranks set `only_jobs`, which leaves help, errors of usage
+ * and the other commands to rank 0. */
 int run_command_line(int count, char **arguments, int (*run_job)(struct options *options),
                      bool only_jobs);
 
@@ -56,23 +58,29 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
 bool report_open_runtime(struct report *report, const struct settings *settings);
 bool report_flush(struct report *report);
 
-/* Takes over the worker's fault.  Returns false. */
+/* Copies the worker's error to the report, and returns false. */
 bool report_worker_error(struct report *report);
+
+/* Evaluates an operand. *radix gets the hint for transforms: the base of the largest power in the
+ * expression, or 0. */
 bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const char *argument);
 
-/* Whether GMP should compute a lane's result again, and the failure if it then differs. */
+/* Returns whether GMP should compute again the result that the back end `used` gave in a lane. */
 bool report_replays(const struct report *report, const struct request *request, uint32_t lane,
                     const struct backend *used);
+
+/* Sets the error for a round of n on which GMP disagrees, and returns false. */
 bool report_mismatch(struct report *report, mpz_srcptr n, const struct backend *used);
 
 /* arguments.c */
 
-/* Moves the operands to the front of `arguments`. */
+/* Fills in `options` from the arguments that follow the command's name, and checks them.  Moves the
+ * operands to the front of `arguments`. */
 bool parse_arguments(struct options *options, const struct command *command, int count,
                      char **arguments, struct error *error);
 void add_option_help(struct buffer *out, unsigned groups);
 
-/* A file each */
+/* The commands that are not jobs, each in the file of its name */
 
 bool run_explain(struct report *report);
 bool run_liars(struct report *report);

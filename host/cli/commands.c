@@ -49,6 +49,7 @@ static const struct command *command_named(const char *name)
     return NULL;
 }
 
+/* Appends the help for one command, or the list of commands if `command` is null. */
 static void add_help(struct buffer *out, const struct command *command)
 {
     if (command) {
@@ -126,7 +127,8 @@ bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const
     return read || FAIL(error, error->status, "'%.60s': %s", argument, error->message);
 }
 
-/* With no `run`, the report's text is already complete. */
+/* Runs a command that is not a job, writes its text, frees the report and returns the exit status.
+ * With no `run`, the text is already complete, and goes to standard output. */
 static int run_report(struct report *report, bool (*run)(struct report *report))
 {
     const bool done =
@@ -149,8 +151,9 @@ static void keep_freed_memory(void)
 #endif
 }
 
-/* Failed writes are reported, not fatal.  A closed standard descriptor is filled with one that
- * fails when used, so that no file that we open takes its place. */
+/* Ignores SIGPIPE and SIGXFSZ, so that a failed write is reported and does not kill the process.
+ * Fills any closed standard descriptor with one that fails when used, so that no file that we open
+ * takes its place. */
 static bool prepare_process(void)
 {
     keep_freed_memory();

@@ -9,30 +9,33 @@
 #include "job/job.h"
 #include "output/record.h"
 
+/* The most bases in one request, and the width of a column of shortened numbers. */
 enum { BLOCK = 256, COLUMN = 38 };
 
 struct explanation {
     struct report *report;
     const struct plan *plan;
     mpz_t n, bases[BLOCK], power, expected;
-    uint32_t radix;
+    uint32_t radix;       /* the hint from report_read_number */
     uint32_t count, rows; /* bases in this block, and rows so far */
-    bool refuted;
+    bool refuted;         /* a witness has ended the table; one never does under --bases */
     struct buffer base_text, power_text;
 };
 
+/* Appends the table's row for one base, whose power is in e->power.  A power of n - 1 is changed to
+ * -1, both there and in the row. */
 static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool witness)
 {
     const enum output_format format = e->report->options->format;
-    const size_t most = format == OUTPUT_TEXT ? EXPLAINED_DIGITS : SIZE_MAX;
+    const size_t max_digits = format == OUTPUT_TEXT ? EXPLAINED_DIGITS : SIZE_MAX;
     const bool skipped = mpz_sgn(base) == 0;
     struct buffer *out = &e->report->text;
     e->base_text.size = e->power_text.size = 0;
-    decimal_add_short(&e->base_text, base, most);
+    decimal_add_short(&e->base_text, base, max_digits);
     mpz_add_ui(e->expected, e->power, 1);
     if (mpz_cmp(e->expected, e->n) == 0)
         mpz_set_si(e->power, -1);
-    decimal_add_short(&e->power_text, e->power, most);
+    decimal_add_short(&e->power_text, e->power, max_digits);
     out->failed |= e->base_text.failed || e->power_text.failed;
     const struct cell cells[] = {{"base", buffer_string(&e->base_text), false},
                                  {"power", buffer_string(&e->power_text), false},
@@ -45,13 +48,14 @@ static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool wit
                                  {"skipped", skipped ? "true" : NULL, true}};
     const size_t digits = mpz_sizeinbase(e->n, 10);
     const int width = digits > EXPLAINED_DIGITS ? COLUMN : (int)MAX(digits, 4),
-              wide = MAX(width, 17);
+              power_width = MAX(width, 17);
     if (format == OUTPUT_TEXT && e->rows == 0)
-        buffer_printf(out, "%*s  %*s  (a/n)  %s witness\n", width, "base", wide,
+        buffer_printf(out, "%*s  %*s  (a/n)  %s witness\n", width, "base", power_width,
                       "a^((n-1)/2) mod n",
                       e->plan->method == METHOD_BPSW ? "strong" : methods[e->plan->method].name);
     if (format == OUTPUT_TEXT)
-        buffer_printf(out, "%*s  %*s  %5d  %s\n", width, cells[0].text, wide, cells[1].text, symbol,
+        buffer_printf(out, "%*s  %*s  %5d  %s\n", width, cells[0].text, power_width, cells[1].text,
+                      symbol,
                       skipped   ? "skipped: 0 mod n"
                       : witness ? "yes"
                                 : "no");
@@ -60,8 +64,10 @@ static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool wit
     e->rows++;
 }
 
-static bool agrees(struct explanation *e, const struct request *request, uint32_t lane,
-                   const struct backend *used)
+/* Replays a lane's round on GMP, if --verify asks for that, and fails if the outcome differs.  If
+ * the request has powers, e->power must hold the lane's, and is compared too. */
+static bool check_lane(struct explanation *e, const struct request *request, uint32_t lane,
+                       const struct backend *used)
 {
     if (!report_replays(e->report, request, lane, used))
         return true;
@@ -72,7 +78,9 @@ static bool agrees(struct explanation *e, const struct request *request, uint32_
            report_mismatch(e->report, e->n, used);
 }
 
-/* The table is Euler's for every method; the method's own test says what is a witness. */
+/* Runs the block of bases in e->bases and prints their rows.  For every method, the table shows the
+ * power and the symbol of an Euler round.  The method's own round, which is a second request if it
+ * differs, decides whether a base is a witness. */
 static bool run_block(struct explanation *e)
 {
     struct worker *worker = &e->report->worker;
@@ -103,7 +111,7 @@ static bool run_block(struct explanation *e)
         return report_worker_error(e->report);
     for (uint32_t lane = 0; lane < e->count && !e->refuted; lane++) {
         array_get(e->power, &euler.params.powers, lane);
-        if (!agrees(e, &euler, lane, used) || (differs && !agrees(e, &own, lane, used)))
+        if (!check_lane(e, &euler, lane, used) || (differs && !check_lane(e, &own, lane, used)))
             return false;
         const bool witness =
             mpz_sgn(e->bases[lane]) != 0 && !(own.params.outcomes[lane] & OUTCOME_PASSED);
@@ -117,13 +125,16 @@ static bool run_block(struct explanation *e)
     return report_flush(e->report);
 }
 
+/* Prints the table of rounds for an odd n above 3.  The bases are the plan's, or the primes up to
+ * the bound for grh, or 2 alone for bpsw. */
 static bool explain_rounds(struct explanation *e)
 {
     const bool by_primes = methods[e->plan->method].chooses_bases;
     const uint64_t end = !by_primes                      ? e->plan->rounds
                          : e->plan->method == METHOD_GRH ? grh_bound(e->n) + 1
                                                          : 3;
-    /* The table stops at a witness, so wide rounds only fill the cores' lanes. */
+    /* The table stops at a witness, so a block of wide rounds is only large enough to fill the
+     * cores' lanes. */
     const struct runtime *runtime = &e->report->runtime;
     const uint32_t bits = (uint32_t)mpz_sizeinbase(e->n, 2);
     const uint32_t lanes =
@@ -144,6 +155,7 @@ static bool explain_rounds(struct explanation *e)
     return true;
 }
 
+/* Appends the engine's verdict on n, which is the batch's only candidate.  `input` is n's text. */
 static void add_verdict(struct explanation *e, const struct batch *batch,
                         const struct buffer *input)
 {

@@ -1,3 +1,4 @@
+/* The command `liars`: how many bases fool each test, by formula and, if asked, by trying all. */
 #include "cli/cli.h"
 
 #include "base/decimal.h"
@@ -15,6 +16,7 @@ static bool shows_progress(const struct options *options)
     return !options->quiet && (options->progress || isatty(STDERR_FILENO));
 }
 
+/* What find_factors shares with the thread that shows its progress. */
 struct factoring {
     struct effort effort;
     pthread_mutex_t lock;
@@ -22,7 +24,8 @@ struct factoring {
     bool over;
 };
 
-/* A thread's body, since one of GMP's calls can be long.  Rho may succeed at any step. */
+/* Shows the progress of factoring until it is over.  This runs on its own thread, since one call of
+ * GMP can be long.  The time left is "at most", since Pollard's rho may succeed at any step. */
 static void *show_factoring(void *argument)
 {
     const double first_seconds = 0.3, tick_seconds = 0.1, start = now_seconds();
@@ -43,7 +46,8 @@ static void *show_factoring(void *argument)
     return NULL;
 }
 
-/* Without a thread for it, no progress is shown. */
+/* Fills `factors` with the prime powers of n, from --factors or else by factoring.  If no thread
+ * can be started to show progress, the work goes on without one. */
 static bool find_factors(struct report *report, struct buffer *factors, mpz_srcptr n)
 {
     const struct options *options = report->options;
@@ -68,6 +72,8 @@ static bool find_factors(struct report *report, struct buffer *factors, mpz_srcp
     return found;
 }
 
+/* Counts the liars by running every base from 1 to n - 1 through the kernels, and fails if the
+ * totals differ from the formulas' `counts`.  The modulus fits in a word. */
 static bool enumerate(struct report *report, mpz_srcptr modulus, const struct liar_counts *counts)
 {
     const uint64_t n = mpz_get_ui(modulus);
@@ -102,6 +108,7 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
     return agreed;
 }
 
+/* Appends part / whole, for numbers that may be far beyond the range of a double. */
 static void add_share(struct buffer *out, mpz_srcptr part, mpz_srcptr whole)
 {
     long part_exponent, whole_exponent;
@@ -114,6 +121,8 @@ static void add_share(struct buffer *out, mpz_srcptr part, mpz_srcptr whole)
         buffer_printf(out, "about 2^%ld", exponent);
 }
 
+/* Appends the factors and the counts in words.  `bases` is n - 1, and `witnesses` is how many of
+ * those bases are not Euler liars. */
 static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *factors,
                      const struct liar_counts *counts, mpz_srcptr bases, mpz_srcptr witnesses)
 {
@@ -153,6 +162,7 @@ static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *fact
     buffer_add_char(out, '\n');
 }
 
+/* Appends the counts as one row of CSV or JSON. */
 static void add_record(struct report *report, mpz_srcptr n, const struct liar_counts *counts,
                        mpz_srcptr witnesses)
 {

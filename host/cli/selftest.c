@@ -2,6 +2,9 @@
 
 #include "base/plural.h"
 
+/* Runs the known-answer tests on the machine's device at `index`, and prints its row.  `device` is
+ * the GPU's number, or -1 for the CPU, and `first` marks the first row.  A failed test only sets
+ * the exit status: this returns false only if the row cannot be written. */
 static bool check_device(struct report *report, const struct backend *backend, size_t index,
                          int device, const struct widths *asked, bool first)
 {

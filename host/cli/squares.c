@@ -14,7 +14,8 @@ struct square_chain {
     mp_bitcnt_t twos;             /* s */
 };
 
-/* The first link is a long power, so it comes from the back end, as the table's do. */
+/* Sets chain->link to base^d mod n.  That is a long power, so the back end computes it, as it does
+ * the powers in the table of `explain`.  A replay by GMP overwrites chain->before. */
 static bool find_first_link(struct report *report, struct square_chain *chain, uint32_t radix,
                             mpz_srcptr base)
 {
@@ -56,6 +57,7 @@ static bool is_one(mpz_srcptr value)
     return mpz_cmp_ui(value, 1) == 0;
 }
 
+/* Appends the line for link `index`, which has this value. */
 static void add_link(struct square_chain *chain, mp_bitcnt_t index, mpz_srcptr value)
 {
     buffer_add_text(chain->out, index == 0   ? "        a^d"
@@ -68,8 +70,9 @@ static void add_link(struct square_chain *chain, mp_bitcnt_t index, mpz_srcptr v
     buffer_add_char(chain->out, '\n');
 }
 
-/* Shows the links up to the first 1, or to the end.  If there is no 1, the table's power is the
- * last link but one, and the links before it need not be computed. */
+/* Appends the links from the first up to the first 1, or to the end.  If there is no 1, a long
+ * chain skips ahead to `half_power`, which is the last link but one, so the links that are left out
+ * need not be computed. */
 static void add_links(struct square_chain *chain, mpz_srcptr half_power, bool ends_in_one)
 {
     const mp_bitcnt_t shown = chain->twos < MAX_LINKS ? MAX_LINKS : FIRST_LINKS;

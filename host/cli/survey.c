@@ -21,7 +21,8 @@ bool read_widths(struct report *report, struct widths *widths)
                   MAX_WIDTHS, (unsigned)NUMBER_MAX_BITS, text);
 }
 
-/* GPUs that cannot be used fail the command, but do not stop it unless they were asked for. */
+/* If the GPUs fail to open and the user did not name them, this prints the error and sets the exit
+ * status, but lets the command go on to the other back ends. */
 bool open_backend(struct report *report, const struct backend *backend, bool always, bool *opened)
 {
     const struct machine_options *asked = &report->options->settings.machine;

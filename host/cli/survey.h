@@ -11,10 +11,11 @@ struct widths {
     size_t count; /* 0 if --bits was not given */
 };
 
+/* Reads the list that --bits gives. */
 bool read_widths(struct report *report, struct widths *widths);
 
-/* Opens the report's runtime on a back end.  Sets *opened to false, and succeeds, if that is not
- * the one asked for, or is unusable and none was asked for. */
+/* Opens the report's runtime on one back end.  Succeeds with *opened false if the user asked for
+ * another back end, or asked for none and this one is unusable.  `always` opens it even then. */
 bool open_backend(struct report *report, const struct backend *backend, bool always, bool *opened);
 
 #endif

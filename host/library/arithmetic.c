@@ -4,6 +4,8 @@
 #include "backend/reference.h"
 #include "base/decimal.h"
 
+/* A thread takes a block of at least BLOCK entries at a time.  With GPUs, blocks are sized so that
+ * BLOCKS_IN_FLIGHT of them, or one for each thread if that is fewer, fill the GPUs. */
 enum { BLOCK = 4096, BLOCKS_IN_FLIGHT = 4 };
 enum { MAX_REQUEST_BITS = 1 << 27 }; /* in each array, for moduli wider than a GPU takes */
 enum { VALUES, MODULI, EXPONENTS };
@@ -11,21 +13,26 @@ enum { VALUES, MODULI, EXPONENTS };
 struct arithmetic_call {
     solovay_context *context;
     struct numbers inputs[3];
-    int *symbols; /* the output is one of these three */
+    int *symbols; /* the output is one of these three; `symbols` makes it a Jacobi call */
     mpz_t *integers;
     uint64_t *words;
-    uint32_t longest;   /* of the entries that a GPU could take */
+    uint32_t longest;   /* the bits of the longest entry that a GPU could take */
     atomic_size_t next; /* the first entry that no block has taken */
 };
 
+/* The operands at one index of a call.  A Jacobi symbol has no exponent, so its modulus stands
+ * in. */
 struct arithmetic_entry {
     mpz_srcptr value, modulus, exponent;
     mpz_t views[3];
-    uint32_t bits; /* 0 if the kernels cannot take it */
+    uint32_t
+        bits; /* of the modulus or the exponent, whichever is longer; 0 if only GMP can take it */
 };
 
-static void entry_at(struct arithmetic_entry *entry, const struct arithmetic_call *call,
-                     size_t index)
+/* Reads the operands at `index`.  A back end takes an odd modulus above 1, up to the widest kernel,
+ * and wider powers if the modulus is long enough for transforms. */
+static void read_entry(struct arithmetic_entry *entry, const struct arithmetic_call *call,
+                       size_t index)
 {
     entry->value = numbers_at(entry->views[VALUES], &call->inputs[VALUES], index);
     entry->modulus = numbers_at(entry->views[MODULI], &call->inputs[MODULI], index);
@@ -40,7 +47,8 @@ static void entry_at(struct arithmetic_entry *entry, const struct arithmetic_cal
         fits && bits <= (by_transforms ? NUMBER_MAX_BITS : widest_kernel()) ? (uint32_t)bits : 0;
 }
 
-/* GMP takes so little time over a block of these that it need not stop to be cancelled. */
+/* Returns whether the entry is so small that GMP finishes a whole block of such entries quickly,
+ * and so need not check for cancelling after each. */
 static bool is_narrow(const struct arithmetic_entry *entry)
 {
     return MAX(mpz_size(entry->modulus), mpz_size(entry->exponent)) <= 4;
@@ -55,7 +63,8 @@ static void answer_on_gmp(mpz_ptr answer, const struct arithmetic_call *call,
         mpz_powm(answer, entry->value, entry->exponent, entry->modulus);
 }
 
-static void deliver(const struct arithmetic_call *call, size_t index, mpz_srcptr answer)
+/* Stores an answer in the caller's output array. */
+static void store_answer(const struct arithmetic_call *call, size_t index, mpz_srcptr answer)
 {
     const size_t limbs = call->inputs[MODULI].limbs;
     if (call->symbols)
@@ -67,8 +76,11 @@ static void deliver(const struct arithmetic_call *call, size_t index, mpz_srcptr
                   answer);
 }
 
-static bool pack(struct request *request, struct request_memory *memory,
-                 const struct arithmetic_call *call, const size_t *members, struct error *error)
+/* Lays out the request and copies in the entries whose indexes are in `members`, with each value
+ * reduced by its modulus. */
+static bool pack_request(struct request *request, struct request_memory *memory,
+                         const struct arithmetic_call *call, const size_t *members,
+                         struct error *error)
 {
     struct round_params *params = &request->params;
     if (!request_reserve(request, memory, call->symbols ? 0 : WITH_EXPONENTS | WITH_POWERS, error))
@@ -77,7 +89,7 @@ static bool pack(struct request *request, struct request_memory *memory,
     mpz_init(reduced);
     for (uint32_t k = 0; k < params->lanes; k++) {
         struct arithmetic_entry entry;
-        entry_at(&entry, call, members[k]);
+        read_entry(&entry, call, members[k]);
         mpz_mod(reduced, entry.value, entry.modulus);
         array_put(&params->bases, k, reduced);
         array_put(&params->moduli, k, entry.modulus);
@@ -88,6 +100,9 @@ static bool pack(struct request *request, struct request_memory *memory,
     return true;
 }
 
+/* Runs the entries whose indexes are in `members` as one request, and stores their answers.  `bits`
+ * is the length of the longest.  GMP computes a sample again, or all under the option verify=all,
+ * or none under verify=none. */
 static bool run_members(struct worker *worker, const struct arithmetic_call *call,
                         const size_t *members, uint32_t count, uint32_t bits)
 {
@@ -101,7 +116,7 @@ static bool run_members(struct worker *worker, const struct arithmetic_call *cal
                               .unchecked = plan->verify == VERIFY_NONE};
     const struct backend *used;
     struct request_memory memory = {0};
-    bool agreed = pack(&request, &memory, call, members, &worker->error) &&
+    bool agreed = pack_request(&request, &memory, call, members, &worker->error) &&
                   machine_run(call->context->runtime.machine, worker, &request, &used);
     mpz_t answer, expected;
     mpz_inits(answer, expected, NULL);
@@ -113,7 +128,7 @@ static bool run_members(struct worker *worker, const struct arithmetic_call *cal
                              !lane_was_checked(&request, k);
         if (backend_has_kernels(used) && (plan->verify == VERIFY_ALL || sampled)) {
             struct arithmetic_entry entry;
-            entry_at(&entry, call, members[k]);
+            read_entry(&entry, call, members[k]);
             answer_on_gmp(expected, call, &entry);
             agreed = mpz_cmp(answer, expected) == 0 ||
                      FAIL(&worker->error, SOLOVAY_MISMATCH,
@@ -122,14 +137,15 @@ static bool run_members(struct worker *worker, const struct arithmetic_call *cal
             agreed = agreed && (is_narrow(&entry) || worker_goes_on(worker));
         }
         if (agreed)
-            deliver(call, members[k], answer);
+            store_answer(call, members[k], answer);
     }
     mpz_clears(answer, expected, NULL);
     request_memory_free(&memory);
     return agreed;
 }
 
-/* `waiting` has room for twice the count. */
+/* Answers `count` entries from `first` on.  GMP takes those that no back end can, and the others
+ * run in requests of one width each.  `waiting` is scratch space for 2 * count indexes. */
 static bool run_block(struct worker *worker, const struct arithmetic_call *call, size_t first,
                       size_t count, size_t *waiting)
 {
@@ -141,12 +157,12 @@ static bool run_block(struct worker *worker, const struct arithmetic_call *call,
     mpz_init(answer);
     bool going = true;
     for (size_t i = first; going && i < first + count; i++) {
-        entry_at(&entry, call, i);
+        read_entry(&entry, call, i);
         if (entry.bits) {
             waiting[left++] = i;
         } else {
             answer_on_gmp(answer, call, &entry);
-            deliver(call, i, answer);
+            store_answer(call, i, answer);
             going = is_narrow(&entry) || worker_goes_on(worker);
         }
     }
@@ -156,10 +172,10 @@ static bool run_block(struct worker *worker, const struct arithmetic_call *call,
     while (left > 0) {
         uint32_t width = 0, bits = 0, chosen = 0, others = 0;
         for (size_t k = 0; k < left; k++) {
-            entry_at(&entry, call, waiting[k]);
-            const uint32_t own = machine_width(machine, entry.bits);
-            width = width ? width : own;
-            if (own == width &&
+            read_entry(&entry, call, waiting[k]);
+            const uint32_t entry_width = machine_width(machine, entry.bits);
+            width = width ? width : entry_width;
+            if (entry_width == width &&
                 (width <= widest_kernel() || (size_t)chosen * width < MAX_REQUEST_BITS)) {
                 members[chosen++] = waiting[k];
                 bits = MAX(bits, entry.bits);
@@ -175,7 +191,8 @@ static bool run_block(struct worker *worker, const struct arithmetic_call *call,
     return true;
 }
 
-/* Blocks grow once there are GPUs to fill, so the last calls may find nothing left. */
+/* Takes and runs the next block, as the body of a parallel_for that has one call for each BLOCK
+ * entries.  Blocks grow once there are GPUs to fill, so the last calls may find nothing left. */
 static bool run_next_block(struct worker *worker, void *shared, size_t index)
 {
     struct arithmetic_call *call = shared;
@@ -195,11 +212,12 @@ static bool run_next_block(struct worker *worker, void *shared, size_t index)
     return done;
 }
 
+/* Refuses any operand that is out of range, and sets call->longest. */
 static bool check_entries(struct arithmetic_call *call, size_t count, struct error *error)
 {
     for (size_t i = 0; i < count; i++) {
         struct arithmetic_entry entry;
-        entry_at(&entry, call, i);
+        read_entry(&entry, call, i);
         call->longest = MAX(call->longest, entry.bits <= widest_kernel() ? entry.bits : 0);
         if (mpz_sgn(entry.modulus) <= 0 || (call->symbols && mpz_even_p(entry.modulus)))
             return REFUSE(error, "the modulus of entry %zu is not %spositive", i,
@@ -210,7 +228,7 @@ static bool check_entries(struct arithmetic_call *call, size_t count, struct err
     return true;
 }
 
-static solovay_status run(struct arithmetic_call call, const void *out, size_t count)
+static solovay_status run_arithmetic(struct arithmetic_call call, const void *out, size_t count)
 {
     solovay_context *context = call.context;
     if (!context)
@@ -235,7 +253,7 @@ solovay_status solovay_powm_u64(solovay_context *context, uint64_t *out, const u
 solovay_status solovay_powm_mpz(solovay_context *context, mpz_t *out, mpz_t *bases,
                                 mpz_t *exponents, mpz_t *moduli, size_t count)
 {
-    return run(
+    return run_arithmetic(
         (struct arithmetic_call){context,
                                  {numbers_mpz(bases), numbers_mpz(moduli), numbers_mpz(exponents)},
                                  .integers = out},
@@ -246,11 +264,12 @@ solovay_status solovay_powm_fixed(solovay_context *context, uint64_t *out, const
                                   const uint64_t *exponents, const uint64_t *moduli, size_t limbs,
                                   size_t count)
 {
-    return run((struct arithmetic_call){context,
-                                        {numbers_fixed(bases, limbs), numbers_fixed(moduli, limbs),
-                                         numbers_fixed(exponents, limbs)},
-                                        .words = out},
-               out, count);
+    return run_arithmetic(
+        (struct arithmetic_call){context,
+                                 {numbers_fixed(bases, limbs), numbers_fixed(moduli, limbs),
+                                  numbers_fixed(exponents, limbs)},
+                                 .words = out},
+        out, count);
 }
 
 solovay_status solovay_jacobi_u64(solovay_context *context, int *out, const uint64_t *values,
@@ -262,16 +281,16 @@ solovay_status solovay_jacobi_u64(solovay_context *context, int *out, const uint
 solovay_status solovay_jacobi_mpz(solovay_context *context, int *out, mpz_t *values, mpz_t *moduli,
                                   size_t count)
 {
-    return run((struct arithmetic_call){context,
-                                        {numbers_mpz(values), numbers_mpz(moduli)},
-                                        .symbols = out},
-               out, count);
+    return run_arithmetic((struct arithmetic_call){context,
+                                                   {numbers_mpz(values), numbers_mpz(moduli)},
+                                                   .symbols = out},
+                          out, count);
 }
 
 solovay_status solovay_jacobi_fixed(solovay_context *context, int *out, const uint64_t *values,
                                     const uint64_t *moduli, size_t limbs, size_t count)
 {
-    return run(
+    return run_arithmetic(
         (struct arithmetic_call){
             context, {numbers_fixed(values, limbs), numbers_fixed(moduli, limbs)}, .symbols = out},
         out, count);

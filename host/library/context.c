@@ -3,13 +3,14 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+/* The least time between calls of the progress callback, while work goes on. */
 static const double report_seconds = 0.02;
 
 static atomic_uint forks;
 static bool counts_forks;
 
-/* Asking for the pid would be much of a short call's time.  It is kept in a page that the kernel
- * clears in a child, or this is null. */
+/* Caches the pid, since getpid would be much of a short call's time.  The cache is in a page that
+ * the kernel clears in a forked child.  The pointer is null if no such page could be made. */
 static _Atomic pid_t *known_pid;
 
 static void count_fork(void)
@@ -50,8 +51,8 @@ solovay_status solovay_create(solovay_context **context)
     return SOLOVAY_OK;
 }
 
-/* A call that was refused has not marked the context as busy, and a fork must not copy it half
- * freed. */
+/* Marks the context as busy while it frees, so that a forked child does not use a half-freed copy.
+ * The caller may not have done so: call_begin does not when it refuses a call. */
 void context_drop_details(solovay_context *context)
 {
     const bool was_busy = atomic_exchange(&context->busy, true);
@@ -64,7 +65,8 @@ void context_drop_details(solovay_context *context)
     atomic_store_explicit(&context->busy, was_busy, memory_order_release);
 }
 
-/* The devices stay open, since starting a GPU is slow. */
+/* Closes the engine and frees the last test's details.  The devices stay open, since starting a GPU
+ * is slow. */
 static void close_engine(solovay_context *context)
 {
     context_drop_details(context);
@@ -83,8 +85,9 @@ static void close_runtime(solovay_context *context)
     runtime_close(&context->runtime);
 }
 
-/* In a forked child, closes the parent's runtime, so that the next one has its own seed, locks and
- * devices.  What another thread was working on at the fork cannot even be freed. */
+/* In a forked child, closes the parent's runtime, so that the next runtime has its own seed, locks
+ * and devices.  If the context was busy at the fork, its memory may be half changed, and is
+ * abandoned without being freed. */
 static void claim_for_this_process(solovay_context *context)
 {
     const struct process process = this_process();
@@ -130,8 +133,8 @@ solovay_status solovay_set_option(solovay_context *context, const char *name, co
         return context->error.status;
     context->error = strcmp(name, "bases") == 0 ? context->settings.bases_doubt : (struct error){0};
     context->next_draw = strcmp(name, "seed") == 0 ? 0 : context->next_draw;
-    static const char *const of_the_machine[] = {"backend", "device", "threads", NULL};
-    (find_name(of_the_machine, name) >= 0 ? close_runtime : close_engine)(context);
+    static const char *const machine_option_names[] = {"backend", "device", "threads", NULL};
+    (find_name(machine_option_names, name) >= 0 ? close_runtime : close_engine)(context);
     return SOLOVAY_OK;
 }
 
@@ -149,6 +152,7 @@ void solovay_cancel(solovay_context *context)
         atomic_store(&context->runtime.team.cancelled, true);
 }
 
+/* Stores a call's first warning as the context's message, with the status SOLOVAY_OK. */
 static void keep_warning(void *user, const char *message)
 {
     solovay_context *context = user;
@@ -158,6 +162,8 @@ static void keep_warning(void *user, const char *message)
     pthread_mutex_unlock(&context->lock);
 }
 
+/* Calls the user's progress callback if it is due, and cancels the call if the callback asks.  Any
+ * thread may call this, but only one at a time gets through. */
 static void report_progress(void *user)
 {
     solovay_context *context = user;
@@ -185,10 +191,11 @@ static bool check_numbers(struct error *error, const struct numbers *numbers, si
     return true;
 }
 
+/* Opens the engine, and also the devices unless they are still open. */
 static bool open_runtime(solovay_context *context)
 {
     struct team *team = &context->runtime.team;
-    struct error error; /* the context's may be given a warning meanwhile */
+    struct error error; /* not context->error, which keep_warning may write meanwhile */
     const bool opened =
         context->runtime.machine
             ? runtime_replan(&context->runtime, &context->settings, &error)

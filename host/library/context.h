@@ -7,7 +7,8 @@
 
 #include <sys/types.h>
 
-/* A pid can be used again by a descendant, and _Fork runs no handlers, so it takes both to tell. */
+/* Identifies a process, so that a context can notice a fork.  Both fields are needed: a descendant
+ * can be given the same pid, and _Fork does not run the handler that counts forks. */
 struct process {
     pid_t id;
     unsigned forks;
@@ -18,19 +19,23 @@ struct solovay_context {
     struct runtime runtime; /* opened when first needed; an option closes what it affects */
     struct worker worker;   /* the calling thread, while the engine is open */
     struct error error;
-    struct buffer batches, starts; /* of the last test, for solovay_detail; then its end */
-    /* For a test of words: its numbers, their findings, and a bool for each block that went by the
-     * short path.  Any other block has a batch. */
+    /* The last test's batches, kept for solovay_detail.  `starts` has the index of each batch's
+     * first number, and then the count of all the numbers. */
+    struct buffer batches, starts;
+    /* If the last test's numbers each fit in a word: a copy of them, a uint32_t finding for each
+     * (see engine/words.h), and a bool for each block, which is true if the block went by the short
+     * path.  Any other block has a batch. */
     struct buffer words, findings, blocks_done;
-    /* Of the entry that was last asked about, since finding a factor can take a whole power. */
+    /* The details of the entry that was last asked about.  They are cached, since finding a factor
+     * can take a whole power. */
     struct findings recalled;
-    size_t recalled_entry; /* its index plus 1, or 0 */
-    struct buffer detail;
+    size_t recalled_entry; /* that entry's index plus 1, or 0 for none */
+    struct buffer detail;  /* the text that solovay_detail last returned */
     struct buffer devices; /* of struct listed_device, from solovay_list_devices */
-    uint64_t next_draw;    /* the row at which generating goes on */
+    uint64_t next_draw;    /* the random draw with which the next solovay_generate call starts */
 
-    struct process process; /* that all this belongs to */
-    atomic_bool busy;       /* a call is changing it, so a fork would copy it half made */
+    struct process process; /* the process that the context belongs to */
+    atomic_bool busy;       /* a call is changing the context, so a fork would copy it half made */
 
     atomic_bool computing; /* the team is ready, and may be cancelled */
 
@@ -42,7 +47,7 @@ struct solovay_context {
     double reported_at;
 };
 
-/* A caller's numbers: an array of mpz_t, or else of fixed-width ones. */
+/* A caller's numbers: an array of mpz_t, or if that is null, `limbs` words for each number. */
 struct numbers {
     mpz_t *integers;
     const uint64_t *words;
@@ -59,6 +64,7 @@ static inline struct numbers numbers_fixed(const uint64_t *words, size_t limbs)
     return (struct numbers){.words = words, .limbs = limbs};
 }
 
+/* Returns one of the numbers.  A fixed-width one is not copied: `view` is made to point at it. */
 static inline mpz_srcptr numbers_at(mpz_ptr view, const struct numbers *numbers, size_t index)
 {
     return numbers->integers ? numbers->integers[index]
@@ -69,26 +75,36 @@ static inline mpz_srcptr numbers_at(mpz_ptr view, const struct numbers *numbers,
 /* Starts any call that can fail: the context becomes this process's, and its message is cleared. */
 void context_enter(solovay_context *context);
 
-/* Checks the arguments and opens the runtime, anew in a forked child. */
+/* Starts a call that computes.  Checks `out` and the `input_count` arrays of `count` numbers, and
+ * opens the runtime if it is closed, or is a parent process's.  After a success, the call must
+ * return through call_end.  An error is left in context->error. */
 bool call_begin(solovay_context *context, const void *out, const struct numbers *inputs,
                 size_t input_count, size_t count);
 
-/* Gives the status of a call whose work is over.  A failure's cause is the worker's. */
+/* Ends a call that call_begin started, and returns its status.  If the call has not `succeeded`,
+ * its error must be in context->worker. */
 solovay_status call_end(solovay_context *context, bool succeeded);
 
-/* Forgets the last test.  Only once call_begin has been called, whatever it returned. */
+/* Frees the last test's details.  Call it only after call_begin, whatever that returned, since in a
+ * forked child the details may be half made until then. */
 void context_drop_details(solovay_context *context);
 
 /* words.c */
 
+/* Returns whether there are any numbers, and each is known to be from 0 to 2^64 - 1.  Fixed-width
+ * numbers count only if they have one limb. */
 bool are_words(const struct numbers *numbers, size_t count);
 
-/* For a test of so many words.  A failure is in the context's worker. */
+/* Sizes the context's buffers for a test of `count` words.  An error is left in context->worker. */
 bool reserve_words(solovay_context *context, size_t count);
 
-/* Tests one block of WORDS_AT_ONCE of them.  With no thread of a run, it must be the only block. */
+/* Tests one block of up to WORDS_AT_ONCE numbers by the short path, and stores their verdicts.
+ * `out` and `numbers` are the whole call's.  `thread` is null outside engine_run, and then this
+ * must be the call's only block. */
 bool test_word_block(solovay_context *context, struct engine_thread *thread, solovay_verdict *out,
                      const struct numbers *numbers, size_t block, bool prove);
+
+/* Returns whether the short path gave this entry of the last test its verdict. */
 bool word_has_details(const solovay_context *context, size_t index);
 
 #endif

@@ -3,6 +3,8 @@
 
 #include "engine/words.h"
 
+/* Fills context->recalled from a candidate.  Returns false if there is none at `index`, or it has
+ * no verdict. */
 static bool recall_candidate(solovay_context *context, const struct batch *batch, size_t index)
 {
     if (index >= batch->count || batch_at(batch, index)->verdict == SOLOVAY_UNTESTED)
@@ -11,6 +13,7 @@ static bool recall_candidate(solovay_context *context, const struct batch *batch
     return true;
 }
 
+/* Fills context->recalled for a number that took the short path, by building a batch of one. */
 static bool recall_word(solovay_context *context, size_t index)
 {
     uint64_t *n = BUFFER_ITEMS(&context->words, uint64_t) + index;
@@ -20,6 +23,7 @@ static bool recall_word(solovay_context *context, size_t index)
     return recall_candidate(context, &batch, 0);
 }
 
+/* Fills context->recalled for an entry of the last test, whose batch is found by bisection. */
 static bool recall_from_batches(solovay_context *context, size_t index)
 {
     const size_t *starts = BUFFER_ITEMS(&context->starts, size_t);
@@ -33,7 +37,7 @@ static bool recall_from_batches(solovay_context *context, size_t index)
                             index - starts[low]);
 }
 
-/* Returns null if the entry has no result. */
+/* Returns the details of an entry of the last test, or null if the entry has no result. */
 static const struct findings *recall(solovay_context *context, size_t index)
 {
     if (context->recalled_entry == 0 || context->recalled_entry - 1 != index) {

@@ -4,13 +4,14 @@
 #include "search/drawing.h"
 #include "search/sifting.h"
 
-/* A batch in the line of those that are not yet collected. */
-struct lined_batch {
+/* A batch in the queue of those whose hits are not all collected.  The queue is in the order of the
+ * rows, so that the results do not depend on which batch finishes first. */
+struct queued_batch {
     struct batch batch; /* first, so that the engine's pointer leads back here */
     uint64_t first_row, end_row;
-    uint32_t collected; /* of its candidates */
+    uint32_t collected; /* how many of its candidates collect has passed */
     bool is_final;
-    struct lined_batch *next;
+    struct queued_batch *next;
 };
 
 struct search {
@@ -20,54 +21,58 @@ struct search {
     size_t wanted, found;
     struct drawing drawing;
     struct range *range;      /* null when drawing */
-    struct plan plan;         /* the engine's, but for the depth of a range or a window */
+    struct plan plan;         /* the engine's, with the sieve depth for this range or these draws */
     struct sifting *siftings; /* one for each thread */
 
-    pthread_mutex_t lock;
+    pthread_mutex_t lock; /* guards the fields below, `found` and the output */
     uint64_t next_row;
-    struct lined_batch *first, *last;
+    struct queued_batch *first, *last; /* the queue */
 };
 
-/* Returns null when out of memory. */
-static struct lined_batch *line_up(struct search *search, enum input_state *state)
+/* Adds an empty batch for the next rows to the end of the queue, and returns it.  Returns null when
+ * out of memory. */
+static struct queued_batch *enqueue_batch(struct search *search, enum input_state *state)
 {
-    struct lined_batch *lined = calloc(1, sizeof *lined);
-    if (!lined)
+    struct queued_batch *queued = calloc(1, sizeof *queued);
+    if (!queued)
         return NULL;
     pthread_mutex_lock(&search->lock);
-    lined->first_row = search->next_row;
-    lined->end_row = search->next_row =
+    queued->first_row = search->next_row;
+    queued->end_row = search->next_row =
         search->range ? range_segment_end(search->range, search->next_row)
                       : search->next_row + drawing_batch_rows(&search->drawing, search->wanted);
-    *(search->first ? &search->last->next : &search->first) = lined;
-    search->last = lined;
+    *(search->first ? &search->last->next : &search->first) = queued;
+    search->last = queued;
     pthread_mutex_unlock(&search->lock);
-    *state = search->range && lined->end_row == search->range->rows ? INPUT_ENDED : INPUT_FLOWING;
-    lined->batch.hides_failures = true;
-    return lined;
+    *state = search->range && queued->end_row == search->range->rows ? INPUT_ENDED : INPUT_FLOWING;
+    queued->batch.hides_failures = true;
+    return queued;
 }
 
-static bool add_draws(const struct search *search, struct lined_batch *lined, mpz_ptr n,
+/* Fills a batch with the random draws of its rows.  `n` is scratch space. */
+static bool add_draws(const struct search *search, struct queued_batch *queued, mpz_ptr n,
                       struct worker *worker)
 {
-    for (uint64_t row = lined->first_row; row < lined->end_row; row++)
-        if (!draw_row(&lined->batch, n, &search->drawing, row, worker))
+    for (uint64_t row = queued->first_row; row < queued->end_row; row++)
+        if (!draw_row(&queued->batch, n, &search->drawing, row, worker))
             return false;
     return true;
 }
 
+/* Sieves the batch's rows of the range, and adds the survivors to the batch.  `n` is scratch
+ * space. */
 static bool add_segment(const struct search *search, struct sifting *sifting,
-                        struct lined_batch *lined, mpz_ptr n, struct error *error)
+                        struct queued_batch *queued, mpz_ptr n, struct error *error)
 {
-    const uint32_t rows = (uint32_t)(lined->end_row - lined->first_row);
+    const uint32_t rows = (uint32_t)(queued->end_row - queued->first_row);
     if (rows > 0 &&
-        !sift(sifting, search->range, lined->first_row, rows, &search->plan, false, error))
+        !sift(sifting, search->range, queued->first_row, rows, &search->plan, false, error))
         return false;
     for (uint32_t next = 0, offsets[4 * MIN_LISTED]; next < rows;) {
         const uint32_t count = sifting_list(sifting, &next, offsets, COUNT_OF(offsets));
         for (uint32_t k = 0; k < count; k++) {
-            mpz_add_ui(n, search->range->low, lined->first_row + offsets[k]);
-            if (!batch_add(&lined->batch, n, sifting_flags(sifting, &search->plan)))
+            mpz_add_ui(n, search->range->low, queued->first_row + offsets[k]);
+            if (!batch_add(&queued->batch, n, sifting_flags(sifting, &search->plan)))
                 return OUT_OF_MEMORY(error);
         }
     }
@@ -79,27 +84,30 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
 {
     struct search *search = user;
     struct error *error = &thread->worker->error;
-    struct lined_batch *lined = line_up(search, state);
+    struct queued_batch *queued = enqueue_batch(search, state);
     (void)max_wait;
-    if (!lined)
+    if (!queued)
         return OUT_OF_MEMORY(error);
     mpz_t n;
     mpz_init(n);
-    const bool added = search->range
-                           ? add_segment(search, &search->siftings[thread->number], lined, n, error)
-                           : add_draws(search, lined, n, thread->worker);
+    const bool added =
+        search->range ? add_segment(search, &search->siftings[thread->number], queued, n, error)
+                      : add_draws(search, queued, n, thread->worker);
     mpz_clear(n);
-    *batch = &lined->batch;
+    *batch = &queued->batch;
     return added && engine_presieve(search->context->runtime.engine, thread, *batch);
 }
 
-/* Takes the hits before the batch's first open candidate. */
-static void collect(struct search *search, struct lined_batch *lined)
+/* Copies hits to the output, up to the batch's first candidate that is not final, or until there
+ * are enough.  When drawing, also notes where the next call is to start.  The caller holds the
+ * lock. */
+static void collect(struct search *search, struct queued_batch *queued)
 {
-    const struct batch *batch = &lined->batch;
+    const struct batch *batch = &queued->batch;
     mpz_t view;
-    for (; lined->collected < batch->count && search->found < search->wanted; lined->collected++) {
-        const struct candidate *c = batch_at(batch, lined->collected);
+    for (; queued->collected < batch->count && search->found < search->wanted;
+         queued->collected++) {
+        const struct candidate *c = batch_at(batch, queued->collected);
         if (!candidate_is_final(c))
             return;
         if (!candidate_is_hit(c))
@@ -109,33 +117,35 @@ static void collect(struct search *search, struct lined_batch *lined)
         else
             search->words[search->found++] = *batch_words(batch, c);
         if (search->drawing.window.size) {
-            /* A window is all of the batch, and ends at its first hit. */
-            search->context->next_draw = lined->end_row;
-            lined->collected = batch->count;
+            /* The batch is one row: a sieved window of candidates, of which only the first hit
+             * counts. */
+            search->context->next_draw = queued->end_row;
+            queued->collected = batch->count;
         } else if (!search->range) {
-            search->context->next_draw = lined->first_row + lined->collected + 1;
+            search->context->next_draw = queued->first_row + queued->collected + 1;
         }
     }
 }
 
 static void drop_first(struct search *search)
 {
-    struct lined_batch *first = search->first;
+    struct queued_batch *first = search->first;
     search->first = first->next;
     batch_free(&first->batch);
     free(first);
 }
 
-/* A batch may be read only in its own delivery, or once it is final.  The last hit ends the run, as
- * if it were cancelled. */
+/* Collects hits from the front of the queue.  The engine may still change a batch, so one is read
+ * only in its own delivery, or once it is final.  When there are enough hits, this stops the engine
+ * by failing with SOLOVAY_CANCELLED. */
 static bool deliver(void *user, struct engine_thread *thread, struct batch *batch)
 {
     struct search *search = user;
-    struct lined_batch *lined = (struct lined_batch *)batch;
+    struct queued_batch *queued = (struct queued_batch *)batch;
     pthread_mutex_lock(&search->lock);
-    lined->is_final = batch->open == 0;
-    if (search->first == lined && !lined->is_final)
-        collect(search, lined);
+    queued->is_final = batch->open == 0;
+    if (search->first == queued && !queued->is_final)
+        collect(search, queued);
     while (search->first && search->first->is_final) {
         collect(search, search->first);
         drop_first(search);
@@ -146,6 +156,8 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     return found < search->wanted || CANCELLED(&thread->worker->error);
 }
 
+/* Runs the engine until there are enough hits or the range ends.  The cancelling by which deliver
+ * stops the engine counts as success. */
 static bool run_search(struct search *search)
 {
     solovay_context *context = search->context;
@@ -200,6 +212,8 @@ static solovay_status generate(struct search search, size_t bits)
     return call_end(context, done);
 }
 
+/* Checks the bounds, prepares `range` and searches it.  An error is left in the context's
+ * worker. */
 static bool search_range(struct search *search, struct range *range, mpz_srcptr low,
                          mpz_srcptr high)
 {

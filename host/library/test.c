@@ -3,16 +3,19 @@
 
 #include "engine/words.h"
 
+/* A batch ends once it has this many numbers, or this many words.  A batch of one-word numbers is
+ * therefore exactly one block of the short path. */
 enum { BATCH_NUMBERS = WORDS_AT_ONCE, BATCH_WORDS = 1 << 19 };
 
 struct test_call {
     solovay_context *context;
     solovay_verdict *out;
     const struct numbers *numbers;
-    const size_t *starts; /* of each batch, then the end */
-    uint32_t *delivered;  /* of each batch: the candidates before its first open one */
-    bool words, prove;
-    atomic_size_t next;
+    const size_t *starts; /* the index of each batch's first number, then the count of all */
+    uint32_t *delivered;  /* for each batch, how many leading verdicts are in `out` */
+    bool words;           /* the numbers may take the short path */
+    bool prove;
+    atomic_size_t next; /* the first batch that no thread has taken */
 };
 
 static struct batch *batches_of(const solovay_context *context)
@@ -20,6 +23,8 @@ static struct batch *batches_of(const solovay_context *context)
     return BUFFER_ITEMS(&context->batches, struct batch);
 }
 
+/* Gives the engine the next batch.  If the short path can take the numbers, tests them here
+ * instead, and leaves *batch null. */
 static bool produce(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state)
 {
@@ -45,6 +50,8 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
     return engine_presieve(call->context->runtime.engine, thread, *batch);
 }
 
+/* Copies a batch's new verdicts to the caller's array, up to the first candidate that is not
+ * final. */
 static bool deliver(void *user, struct engine_thread *thread, struct batch *batch)
 {
     const struct test_call *call = user;
@@ -58,7 +65,8 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     return true;
 }
 
-/* After a failure, only what was delivered has details. */
+/* After a failure, marks as untested each candidate whose verdict the caller did not get, so that
+ * solovay_detail agrees with the caller's array. */
 static void forget_undelivered(const struct test_call *call)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&call->context->batches, struct batch); i++) {
@@ -68,13 +76,15 @@ static void forget_undelivered(const struct test_call *call)
     }
 }
 
+/* Divides the numbers among batches: fills context->starts, and adds an empty batch for each start.
+ * Returns false when out of memory. */
 static bool plan_batches(solovay_context *context, const struct numbers *numbers, size_t count)
 {
     for (size_t first = 0, end = 0; first < count; first = end) {
-        const size_t most = MIN(count - first, BATCH_NUMBERS);
+        const size_t max_count = MIN(count - first, BATCH_NUMBERS);
         if (!numbers->integers)
-            end += MIN(most, (BATCH_WORDS + numbers->limbs - 1) / numbers->limbs);
-        for (size_t words = 0; numbers->integers && end < first + most && words < BATCH_WORDS;
+            end += MIN(max_count, (BATCH_WORDS + numbers->limbs - 1) / numbers->limbs);
+        for (size_t words = 0; numbers->integers && end < first + max_count && words < BATCH_WORDS;
              end++)
             words += mpz_size(numbers->integers[end]);
         buffer_add(&context->starts, &first, sizeof first);
@@ -87,6 +97,8 @@ static bool plan_batches(solovay_context *context, const struct numbers *numbers
     return false;
 }
 
+/* Tests the numbers.  A single block of words is tested directly, without engine_run.  An error is
+ * left in context->worker. */
 static bool run_test(solovay_context *context, solovay_verdict *out, const struct numbers *numbers,
                      size_t count, bool prove)
 {

@@ -12,7 +12,8 @@ bool are_words(const struct numbers *numbers, size_t count)
     return fit;
 }
 
-/* Memory is kept from call to call, unless it is far more than is needed. */
+/* Sets a buffer's size, and does not keep its contents.  The memory is reused from call to call,
+ * unless it is far more than is needed. */
 static bool reserve(struct buffer *buffer, size_t size)
 {
     if (buffer->capacity / 4 > MAX(size, WORDS_AT_ONCE * sizeof(uint64_t)) || buffer->failed)

@@ -5,10 +5,12 @@
 #include "output/record.h"
 
 struct cell {
-    const char *name, *text; /* absent if the text is null */
-    bool bare;               /* a JSON number or boolean */
+    const char *name, *text; /* a null text is left out of JSON, and is empty in CSV */
+    bool bare;               /* the text is a number or a boolean, and gets no quotes */
 };
 
+/* Appends one row.  In CSV, `first_row` puts a line of the cells' names before the row.  In JSON,
+ * the first cell must have a text. */
 void add_cells(struct buffer *out, enum output_format format, const struct cell *cells,
                size_t count, bool first_row);
 

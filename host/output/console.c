@@ -6,13 +6,15 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-static const double redraw_seconds = 0.1, log_seconds = 5, echo_seconds = 0.03;
+/* The least time between redraws of the bar, between lines of progress in a log, and from
+ * console_clear to the next redraw. */
+static const double redraw_seconds = 0.1, log_seconds = 5, after_clear_seconds = 0.03;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static size_t bar_width; /* columns of the bar now on the screen */
 static double reported_at, cleared_at;
 
-/* There is nowhere to report that standard error has failed. */
+/* Writes to standard error.  A failure is ignored, since there is nowhere to report it. */
 static void put(const char *text)
 {
     (void)fputs(text, stderr);
@@ -61,8 +63,9 @@ void console_warning(void *unused, const char *message)
     console_line("solovay: warning: %s", message);
 }
 
-/* The details come first, and the bar takes what room is left. */
-static void draw(double share, const char *details)
+/* Redraws the line of progress.  `details` has first claim on the terminal's width, and the bar
+ * takes what room is left.  The caller holds the lock. */
+static void draw_bar(double share, const char *details)
 {
     static const char filled[] = "##############################",
                       empty[] = "..............................";
@@ -88,12 +91,12 @@ void console_progress(double share, const char *details)
     if (pthread_mutex_trylock(&lock) != 0) /* a write to the terminal is under way */
         return;
     const double now = now_seconds();
-    const bool due = terminal
-                         ? now - reported_at >= redraw_seconds && now - cleared_at >= echo_seconds
-                         : now - reported_at >= log_seconds;
+    const bool due =
+        terminal ? now - reported_at >= redraw_seconds && now - cleared_at >= after_clear_seconds
+                 : now - reported_at >= log_seconds;
     reported_at = due ? now : reported_at;
     if (due && terminal)
-        draw(share, details);
+        draw_bar(share, details);
     pthread_mutex_unlock(&lock);
     if (due && !terminal && share >= 0)
         console_line("progress: %.1f%%, %s", 100 * MIN(share, 1), details);

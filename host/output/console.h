@@ -4,22 +4,25 @@
 
 #include "base/common.h"
 
-/* A line of its own, with any control characters escaped. */
+/* Erases the progress bar and prints one line, with any control characters escaped. */
 PRINTF_LIKE(1) void console_line(const char *format, ...);
+/* Prints a warning.  The signature is that of a warning_function. */
 void console_warning(void *unused, const char *message);
 
-/* Between these two, the bar is off the screen and stays off. */
+/* console_hold locks the console and erases the bar, which stays off until console_release. */
 void console_hold(void);
 void console_release(void);
 
-/* Takes the bar off for a moment: long enough for a program down a pipe to print what it is sent.
- */
+/* Erases the bar and keeps it off for a moment, so that a program that reads our output from a pipe
+ * has time to print to the same terminal. */
 void console_clear(void);
 
-/* Draws the bar on a terminal, and otherwise prints a plain line now and then.
- * The share is negative if unknown. */
+/* Draws the bar if standard error is a terminal, and otherwise prints a plain line.  Calls that
+ * come too soon after the last do nothing.  `share` is the fraction done, or negative if
+ * unknown. */
 void console_progress(double share, const char *details);
 
+/* A short text that is returned by value, so that it can be an argument of printf. */
 struct brief {
     char text[32];
 };

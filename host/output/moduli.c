@@ -16,6 +16,7 @@ bool moduli_check_bits(uint64_t bits, struct error *error)
                   MIN_BITS, bits);
 }
 
+/* Returns the method's bit in the format's field of tests, or 0 if the format has none for it. */
 static unsigned test_bit_of(enum method_id method)
 {
     const enum lane_test test = methods[method].test;
@@ -48,14 +49,16 @@ bool moduli_choose_time(uint64_t *stamp, struct error *error)
     return true;
 }
 
-/* Each is a primitive root where it is not a square, which these residues say. */
+/* Modulo a safe prime p, every non-square but -1 is a primitive root. 2 is a non-square if p is 11
+ * mod 24, and 5 is one if p is 3 or 7 mod 10. */
 unsigned moduli_generator(mpz_srcptr p)
 {
     const unsigned long residue = mpz_fdiv_ui(p, 120);
     return residue % 24 == 11 ? 2 : residue % 10 == 3 || residue % 10 == 7 ? 5 : 0;
 }
 
-/* Where no counted round was run, the round to base 2 is the one trial. */
+/* The field of trials is at least 1: if no counted round was run, the round to base 2 is the trial.
+ * The field of size is one less than the length in bits. */
 void moduli_add_line(struct buffer *out, const struct plan *plan, mpz_srcptr p,
                      const struct candidate *c)
 {

@@ -4,18 +4,21 @@
 
 #include "engine/batch.h"
 
-/* Refuses a length that OpenSSH would pass over. */
+/* Refuses a modulus so short that OpenSSH would ignore it. */
 bool moduli_check_bits(uint64_t bits, struct error *error);
 
 /* Refuses a method that the format has no test bit for. */
 bool moduli_check_method(enum method_id method, struct error *error);
 
-/* The present, or SOURCE_DATE_EPOCH, as YYYYMMDDhhmmss in UTC. */
+/* Sets *stamp to the present time, or to SOURCE_DATE_EPOCH if that is set, as the decimal number
+ * YYYYMMDDhhmmss in UTC. */
 bool moduli_choose_time(uint64_t *stamp, struct error *error);
 
-/* The one that OpenSSH gives a safe prime; or 0, for one in six. */
+/* Returns the generator that OpenSSH gives the safe prime p, which is 2 or 5.  Returns 0 if it
+ * gives none, as for one safe prime in six. */
 unsigned moduli_generator(mpz_srcptr p);
 
+/* Appends the line for the safe prime p, whose result is `c`. */
 void moduli_add_line(struct buffer *out, const struct plan *plan, mpz_srcptr p,
                      const struct candidate *c);
 

@@ -7,7 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The first is Linux's own limit.  The second is far more than killed runs could leave behind. */
+/* MAX_LINKS is Linux's own limit on a chain of symbolic links.  MAX_TEMPORARY_NAMES is far more
+ * than killed runs could leave behind. */
 enum { MAX_LINKS = 40, MAX_TEMPORARY_NAMES = 1000 };
 
 /* Sets `out` to the path of `name` in the folder that holds `path`. */
@@ -24,7 +25,8 @@ static bool name_beside(char out[PATH_MAX], const char *path, const char *name)
     return true;
 }
 
-/* Renaming onto a symbolic link would replace the link, and leave the file that it points to. */
+/* Sets `out` to where the symbolic links at `path` lead, which need not exist.  Renaming onto a
+ * link would replace the link, and not the file that it points to. */
 static bool follow_links(char out[PATH_MAX], const char *path)
 {
     char target[PATH_MAX];
@@ -54,6 +56,7 @@ static bool take_temporary_name(struct new_file *file)
     return linkat(AT_FDCWD, open_file, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0;
 }
 
+/* Gives the file the first free name of the form .solovay-PID-N in its folder. */
 static bool find_temporary_name(struct new_file *file)
 {
     char name[48];
@@ -84,7 +87,8 @@ bool new_file_open(struct new_file *file, const char *path)
     return file->descriptor >= 0 || find_temporary_name(file);
 }
 
-/* link() refuses a name that is taken.  On a file system with no hard links, this looks first. */
+/* Renames a file, but fails with EEXIST if `to` exists. link() checks that atomically.  On a file
+ * system with no hard links, lstat checks just before the rename. */
 static bool rename_if_free(const char *from, const char *to)
 {
     struct stat status;
@@ -107,7 +111,7 @@ bool new_file_publish(struct new_file *file, bool may_replace)
                        : rename_if_free(file->temporary, file->path);
 }
 
-/* Its contents are not wanted, so neither call can lose anything. */
+/* The file's contents are not wanted, so a failure of unlink or close loses nothing. */
 void new_file_discard(struct new_file *file)
 {
     if (file->temporary[0])
@@ -116,7 +120,8 @@ void new_file_discard(struct new_file *file)
         (void)close(file->descriptor);
 }
 
-/* A folder that may not be read, or a file system that cannot sync one, is no failure. */
+/* Also succeeds if the folder cannot be opened for reading, or its file system cannot sync
+ * folders. */
 bool sync_folder_of(const char *path)
 {
     char file[PATH_MAX], name[PATH_MAX];

@@ -1,5 +1,6 @@
 /* A file that is written in full before it takes its name, so that a crash leaves either the old
- * contents or the new.  On the way it never touches any other file.  After a failure, see errno. */
+ * contents or the new.  No other file is touched on the way.  A call that returns false sets
+ * errno. */
 #ifndef SOLOVAY_OUTPUT_NEW_FILE_H
 #define SOLOVAY_OUTPUT_NEW_FILE_H
 

@@ -48,17 +48,16 @@ size_t write_all(int descriptor, const char *bytes, size_t size)
         const ssize_t count = write(descriptor, bytes + written, size - written);
         if (count >= 0)
             written += (size_t)count;
-        else if (errno == EAGAIN)
-            (void)poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1,
-                       -1); /* the write reports errors */
+        else if (errno == EAGAIN) /* if poll fails, the next write reports the error */
+            (void)poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1, -1);
         else if (errno != EINTR)
             break;
     }
     return written;
 }
 
-/* Part of a number would read as another number, so a file that fills is cut back to a whole line.
- */
+/* Cuts a regular file back to its last whole line, after a failed write got only `written` of the
+ * `bytes` out.  Part of a number would read as another number. */
 static void drop_partial_line(const struct output *output, const char *bytes, size_t written)
 {
     const char *newline = memrchr(bytes, '\n', written);
@@ -97,7 +96,8 @@ bool output_flush(struct output *output, struct buffer *text, struct error *erro
     return text->failed ? OUT_OF_MEMORY(error) : output_write(output, text->data, size, error);
 }
 
-/* A network file system may report a failed write only now. */
+/* Checks the result of close, since a network file system may report a failed write only then.
+ * Standard output stays open: a duplicate is closed in its place. */
 bool output_close(struct output *output, struct error *error)
 {
     const int descriptor =

@@ -24,26 +24,29 @@ struct output {
     int descriptor;
     const char *name;
     bool is_terminal, is_pipe;
-    bool reader_left; /* the failure was a closed pipe */
-    bool untouched;   /* it is a file that was there before, and is still as it was */
+    bool reader_left; /* a write failed because the pipe was closed */
+    bool untouched;   /* the file existed before, and has not been cut or written yet */
 };
 
-/* A null path, or "-", is standard output.  An existing file is left as it is until output_begin
- * or the first write, so that a run that comes to nothing destroys nothing. */
+/* Opens the output.  A null path, or "-", is standard output.  `readable` opens a file for reading
+ * too, as a checkpoint needs.  An existing file is left as it is until output_begin or the first
+ * write, so that a run that fails early destroys nothing. */
 bool output_open(struct output *output, const char *path, bool readable, struct error *error);
 
-/* Cuts an untouched file to its first `kept` bytes, which what is written will follow. */
+/* Cuts an untouched file to its first `kept` bytes, and makes later writes follow them.  Does
+ * nothing to any other output. */
 bool output_begin(struct output *output, uint64_t kept, struct error *error);
 bool output_write(struct output *output, const char *bytes, size_t size, struct error *error);
 bool output_close(struct output *output, struct error *error);
 
-/* Writes the text and empties it. */
+/* Writes the text and empties its buffer.  Fails if the buffer ran out of memory. */
 bool output_flush(struct output *output, struct buffer *text, struct error *error);
 
-/* Reports a fault, unless it is a closed pipe, and gives the exit status. */
+/* Prints the error and returns its exit status.  If the cause was a closed pipe, prints nothing and
+ * returns the status for SIGPIPE.  `output` may be null. */
 int report_error(const struct output *output, const struct error *error);
 
-/* Returns how many bytes were written.  If not all, errno says why. */
+/* Returns how many bytes were written.  If that is less than `size`, errno says why. */
 size_t write_all(int descriptor, const char *bytes, size_t size);
 
 #endif

@@ -5,7 +5,8 @@
 #include "engine/engine.h"
 
 enum counter {
-    /* The first STAGE_COUNT count the candidates that each stage removed. */
+    /* The counters below STAGE_COUNT are indexed by stage, and count the candidates that it
+     * removed. */
     COUNT_CANDIDATES = STAGE_COUNT,
     COUNT_PASSED,
     COUNT_SHOWN,
@@ -15,32 +16,37 @@ enum counter {
     COUNTERS
 };
 
-/* A stretch of a part's text.  One with a quota is a single row, dropped if the quota is met. */
+/* A stretch of a part that the sink keeps or drops as a whole, with the counts of its rows.  A
+ * sieve file may ask that rows be skipped once their key has had some number of hits, the quota.
+ * Such a row is a section by itself, and is dropped if earlier rows have met the quota. */
 struct section {
     uint64_t counts[COUNTERS];
-    size_t text_end, key_end, message_end;
-    uint32_t quota, hits;
+    size_t text_end, key_end, message_end; /* offsets in the part's text, keys and messages */
+    uint32_t quota, hits; /* 0 for no quota; and the hits that this row adds to its key */
 };
 
 enum message_kind { MESSAGE_ERROR = 'E', MESSAGE_WARNING = 'W', MESSAGE_NOTE = 'N' };
 
+/* A part's place in the output, and figures from the process that made it. */
 struct part_header {
-    uint64_t sequence; /* of its chunk */
-    uint32_t batch;    /* among that chunk's */
+    uint64_t sequence; /* the number of the part's chunk */
+    uint32_t batch;    /* the number of the part's batch within that chunk */
     bool ends_batch, ends_chunk;
-    uint64_t next_row;
-    double progress; /* the share of the input before that row; negative if unknown */
-    double seconds;  /* that its process has computed for since its last part */
-    uint32_t numbers, backends;
-    struct lookahead lookahead; /* that its process needs */
+    uint64_t next_row; /* the first row after this part */
+    double progress;   /* the share of the input before next_row; negative if unknown */
+    double seconds;    /* the time that the process has spent computing since its last part */
+    uint32_t numbers;  /* the candidates in this part, less any that a range's sieve struck out */
+    uint32_t backends; /* the set of back ends that the process has used */
+    struct lookahead lookahead; /* how far the process needs to run ahead of the output */
 };
 
 struct part {
     struct part_header header;
     struct buffer text, sections, keys;
-    struct buffer messages; /* each is its kind, its text and a zero */
+    struct buffer messages; /* each is a message_kind byte, a text and a zero byte */
 };
 
+/* Returns whether any of the part's buffers ran out of memory. */
 static inline bool part_failed(const struct part *part)
 {
     return part->text.failed || part->sections.failed || part->keys.failed || part->messages.failed;

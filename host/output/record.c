@@ -40,7 +40,7 @@ void add_number(struct buffer *out, mpz_srcptr n, struct slice written, enum not
     }
 }
 
-/* JSON writes what is past the basic plane as a pair of UTF-16 surrogates. */
+/* Appends a \u escape.  JSON writes a code above U+FFFF as a pair of UTF-16 surrogates. */
 static void add_json_escape(struct buffer *out, uint32_t code)
 {
     if (code > 0xffff)
@@ -50,13 +50,15 @@ static void add_json_escape(struct buffer *out, uint32_t code)
         buffer_printf(out, "\\u%04x", code);
 }
 
-/* CSV has no escapes, so it borrows those of messages.  A tab can only move the cursor on. */
+/* Appends a control character to a CSV cell.  CSV has no escapes, so this uses those of messages.
+ * A tab is kept, since it can only move a terminal's cursor forward. */
 static void add_csv_escape(struct buffer *out, uint32_t code)
 {
     buffer_add_text(out, code == '\t' ? "\t" : escape_of(code).text);
 }
 
-/* Adds one character, or U+FFFD for a byte that is not UTF-8.  Returns what follows it. */
+/* Appends the character at `at`, or U+FFFD for a byte that is not UTF-8.  A control character goes
+ * through `add_escape`.  Returns the position of the next character. */
 static inline const char *add_character(struct buffer *out, const char *at, const char *end,
                                         void (*add_escape)(struct buffer *out, uint32_t code))
 {
@@ -84,7 +86,8 @@ void add_json_string(struct buffer *out, struct slice text)
     buffer_add_char(out, '"');
 }
 
-/* A spreadsheet runs what starts with one of =+-@, unless an apostrophe comes first. */
+/* A spreadsheet runs a cell that starts with one of =+-@ as a formula, so such a cell gets an
+ * apostrophe first. */
 void add_csv_cell(struct buffer *out, struct slice text)
 {
     bool quoted = false;
@@ -102,6 +105,7 @@ void add_csv_cell(struct buffer *out, struct slice text)
         buffer_add_char(out, '"');
 }
 
+/* Appends a comma, the field's key and its value, or nothing if the field has no value. */
 static void add_json_field(struct buffer *out, const struct findings *findings, enum field field)
 {
     const bool is_text = field != FIELD_BITS && field != FIELD_ROUNDS &&
@@ -154,27 +158,31 @@ void record_add(struct buffer *out, enum output_format format, const struct orig
     buffer_add_text(out, json ? "}\n" : "\n");
 }
 
-/* Conrad's estimate by Bayes' rule, ln n / 2^t, holds once it is below 1. */
-static void add_bounds(struct buffer *out, const struct findings *findings)
+/* Appends two chances of error for a probable prime.  With t error bits, a given composite passes
+ * with a chance below 2^-t.  A random number that has passed is composite with a chance of about ln
+ * n / 2^t.  That is Conrad's estimate by Bayes' rule, which holds only once it is below 1. */
+static void add_error_bounds(struct buffer *out, const struct findings *findings)
 {
     long exponent;
     const double mantissa = mpz_get_d_2exp(&exponent, findings->n);
-    const double power =
+    const double log10_chance =
         log10(log(mantissa) + (double)exponent * M_LN2) - findings->error_bits * log10(2);
     const bool is_one = findings->rounds == 1;
     buffer_printf(out, "; the chance that a given composite survives %s is below 2^-%u",
                   is_one ? "it" : "them", findings->error_bits);
-    if (power < 0)
+    if (log10_chance < 0)
         buffer_printf(out,
                       "; the chance that a random survivor of this size is composite is about "
                       "%.1fe%.0f (ln n / 2^%u)",
-                      pow(10, power - floor(power)), floor(power), findings->error_bits);
+                      pow(10, log10_chance - floor(log10_chance)), floor(log10_chance),
+                      findings->error_bits);
     else
         buffer_printf(out,
                       "; %s too few to estimate the chance that a random survivor is composite",
                       is_one ? "that is" : "they are");
 }
 
+/* Appends the grounds for a verdict: its witness, factor, proof or rounds, and any error bound. */
 static void add_reason(struct buffer *out, const struct findings *findings,
                        const struct candidate *c)
 {
@@ -210,7 +218,7 @@ static void add_reason(struct buffer *out, const struct findings *findings,
                       " with every power 1; the chance of that for a given prime is at most 2^-%u",
                       findings->error_bits);
     else if (findings->verdict == SOLOVAY_PROBABLE_PRIME && findings->error_bits)
-        add_bounds(out, findings);
+        add_error_bounds(out, findings);
     else if (findings->verdict == SOLOVAY_PROBABLE_PRIME ||
              findings->verdict == SOLOVAY_PROBABLY_COMPOSITE)
         buffer_add_text(out, "; no error bound is claimed");

@@ -12,8 +12,9 @@ static inline bool format_has_records(enum output_format format)
     return format == OUTPUT_CSV || format == OUTPUT_JSONL;
 }
 
+/* Where a number came from. */
 struct origin {
-    struct slice input; /* as it was written; empty to use the decimal value */
+    struct slice input; /* the number as it was written; empty to use the decimal value */
     const char *file;   /* null if none */
     uint64_t line;
 };
@@ -22,16 +23,19 @@ const char *record_csv_header(bool with_res64, bool with_safe);
 
 /* How a line of text gives a number. */
 enum notation { AS_WRITTEN, IN_DECIMAL, IN_HEXADECIMAL };
+/* Appends n.  AS_WRITTEN falls back to decimal if `written` is empty. */
 void add_number(struct buffer *out, mpz_srcptr n, struct slice written, enum notation notation);
 void add_hex_digits(struct buffer *out, mpz_srcptr n); /* upper case, with no sign */
 
-/* Each adds a line. */
+/* Each appends one result as a line: record_add in CSV or JSON, and record_add_words as the
+ * sentence that `check` prints. */
 void record_add(struct buffer *out, enum output_format format, const struct origin *origin,
                 const struct findings *findings);
 void record_add_words(struct buffer *out, const struct origin *origin,
                       const struct findings *findings, const struct candidate *c,
                       enum notation notation);
 
+/* Each appends untrusted text, quoted and escaped as its format needs. */
 void add_json_string(struct buffer *out, struct slice text);
 void add_csv_cell(struct buffer *out, struct slice text);
 

@@ -1,16 +1,19 @@
-/* Most rows are composites that nobody will see, so they need no memory while they wait for an
- * earlier row: a count is all that is left of them. */
+/* Compacts rows.  Most rows are composites that will not be shown, so only a count of them is kept,
+ * and they need no memory while they wait for an earlier row. */
 #include "output/rows.h"
 
-static bool is_alone(const struct rows *rows, uint32_t index)
+static bool is_alone_in_row(const struct rows *rows, uint32_t index)
 {
     const uint64_t row = entry_at(rows, index)->row;
     return (index == 0 || entry_at(rows, index - 1)->row != row) &&
            (index + 1 == rows->batch.count || entry_at(rows, index + 1)->row != row);
 }
 
-/* Lists the entries to keep and what was dropped before each, with no branch on a verdict, which
- * would be a coin toss.  Returns how many there are. */
+/* Chooses which of the unwritten entries to keep, and returns how many.  Sets kept[k] to the index
+ * of each, and before[k] to the counts of those that this call drops before it. *newly and
+ * *newly_verified get this call's totals.  With `drops`, an entry is dropped if it is alone in its
+ * row and failed the sieve or the first round.  The loop has no branch on a verdict, since the CPU
+ * could not predict one. */
 static uint32_t choose_kept(uint32_t *kept, struct dropped *before, struct dropped *newly,
                             uint32_t *newly_verified, const struct rows *rows, bool drops)
 {
@@ -18,14 +21,14 @@ static uint32_t choose_kept(uint32_t *kept, struct dropped *before, struct dropp
     const bool has_long_rows = rows->has_long_rows;
     static const uint64_t one_dropped[STAGE_COUNT] = {
         [STAGE_SIEVE] = 1, [STAGE_FIRST_ROUND] = UINT64_C(1) << 32};
-    uint64_t dropped = 0; /* both counts, so that a row takes one addition */
+    uint64_t dropped = 0; /* by_sieve + 2^32 by_first_round, so that a row takes one addition */
     uint32_t count = 0, verified = 0;
     for (uint32_t i = rows->written, end = rows->batch.count; i < end; i++) {
         const struct candidate *c = &candidates[i];
         bool unseen =
             drops & candidate_is_final(c) & ((c->verdict == SOLOVAY_COMPOSITE) | c->half_failed);
         if (has_long_rows)
-            unseen &= is_alone(rows, i);
+            unseen &= is_alone_in_row(rows, i);
         const uint64_t step = one_dropped[c->stage] & (0 - (uint64_t)unseen);
         kept[count] = i;
         before[count] = (struct dropped){(uint32_t)dropped, (uint32_t)(dropped >> 32)};
@@ -43,6 +46,8 @@ static struct dropped add_dropped(struct dropped a, struct dropped b)
     return (struct dropped){a.by_sieve + b.by_sieve, a.by_first_round + b.by_first_round};
 }
 
+/* Copies the entries that choose_kept listed into the empty `to`, with their items and texts.
+ * Running out of memory shows in the `failed` flags of the buffers of `to`. */
 static void copy_entries(struct rows *to, const struct rows *from, const uint32_t *kept,
                          const struct dropped *before, uint32_t count)
 {
@@ -83,6 +88,7 @@ static void copy_entries(struct rows *to, const struct rows *from, const uint32_
 
 enum { ROW_BUFFERS = 5 };
 
+/* Returns one of the buffers that rows_compact replaces, so that a loop can visit them all. */
 static struct buffer *buffer_of(struct rows *rows, size_t which)
 {
     struct buffer *buffers[ROW_BUFFERS] = {&rows->entries, &rows->items, &rows->text,
@@ -93,12 +99,12 @@ static struct buffer *buffer_of(struct rows *rows, size_t which)
 bool rows_compact(struct rows *to, const struct rows *from, const struct row_style *style,
                   struct buffer *scratch)
 {
-    const size_t most = from->batch.count;
-    struct dropped *before = buffer_room(scratch, most * (sizeof *before + sizeof(uint32_t))),
+    const size_t max_count = from->batch.count;
+    struct dropped *before = buffer_room(scratch, max_count * (sizeof *before + sizeof(uint32_t))),
                    newly;
     if (!before)
         return false;
-    uint32_t *kept = (uint32_t *)(before + most);
+    uint32_t *kept = (uint32_t *)(before + max_count);
     uint32_t verified;
     const uint32_t count =
         choose_kept(kept, before, &newly, &verified, from, style->show == SHOW_PRIMES);

@@ -8,33 +8,38 @@
 #include "output/part.h"
 #include "output/record.h"
 
-/* Where a candidate came from.  Every item has a candidate, so that the two arrays stay in step:
- * for a message or a quota it is 0. */
+/* Where a candidate came from.  Entries and candidates have the same indexes, so a message or a
+ * quota, which has an entry, also has a candidate, whose value is 0. */
 struct entry {
     uint64_t row;
-    uint32_t item;
-    uint32_t offset, length; /* in the text; or in `problems`, if flagged */
-    bool unreadable;
+    uint32_t item;           /* an index in rows.items */
+    uint32_t offset, length; /* of its text in rows.text, or if `unreadable`, in rows.problems */
+    bool unreadable;         /* it is no number, and its text is the error message */
 };
 
-/* Composites that were dropped because they will not be shown, by the stage that removed them. */
+/* Counts of composites that were dropped because they will not be shown, by the stage that removed
+ * them. */
 struct dropped {
     uint32_t by_sieve, by_first_round;
 };
 
-/* All zeros is empty. */
+/* A batch, with an entry for each candidate and a record of how much has been written, that is,
+ * added to a part.  All zeros is empty. */
 struct rows {
     struct batch batch; /* first, so that the engine's pointer leads back here */
     struct buffer entries, items, text, problems;
     bool has_long_rows; /* some row has several entries */
 
-    struct buffer dropped_before; /* for each entry, once the rows have been condensed */
-    struct dropped dropped, dropped_written;
-    uint32_t dropped_verified; /* of those, how many were verified and are in no part's count yet */
-    uint32_t written;          /* entries that are in a part */
-    uint64_t next_row, end_row; /* those not yet in a part */
+    /* rows_compact drops candidates, and leaves these running totals. */
+    struct buffer dropped_before;            /* of struct dropped: the total before each entry */
+    struct dropped dropped, dropped_written; /* the whole total, and how much is written */
+    uint32_t dropped_verified; /* dropped candidates that were verified, and are in no part yet */
 
-    /* In place of the candidates and entries, for rows that were decided without them. */
+    uint32_t written;           /* how many entries are written */
+    uint64_t next_row, end_row; /* the rows that are not written yet */
+
+    /* The short path (job/short_path.c) makes no candidates or entries.  It leaves the rows' counts
+     * and their finished output here. */
     struct section decided;
     struct buffer lines;
 };
@@ -51,34 +56,37 @@ static inline const struct entry *entry_at(const struct rows *rows, size_t index
 
 enum show { SHOW_PRIMES, SHOW_COMPOSITES, SHOW_ALL };
 
-/* What becomes of rows. */
+/* Which rows are shown, and how. */
 struct row_style {
     enum show show;
     enum output_format format;
     bool count, decimal, whole_rows;
     bool in_words;      /* as `check` gives its verdicts */
     bool untested;      /* as `list` prints */
-    bool one_a_row;     /* a row ends at its first hit */
-    bool may_be_cut;    /* after any result, so each ends a section */
+    bool one_a_row;     /* a row ends at its first hit, as in `generate` */
+    bool may_be_cut;    /* --first may stop after any result, so each ends a section */
     bool counts_gaps;   /* rows with no entry are integers that a sieve has struck out */
-    char *const *files; /* by an item's number; null if the rows have none */
+    char *const *files; /* the names, indexed by item.file; null if no files are read */
     const struct plan *plan;
 };
 
 /* rows.c */
 
-/* Makes `to`, which may be `from`, hold what is still to be written, less the settled rows that
- * will not be shown.  `scratch` is any buffer.  Returns false when out of memory. */
+/* Makes `to`, which may be `from`, hold the entries that are not written yet.  If only primes are
+ * shown, a row of one number that failed the sieve or the first round is dropped, and only counted.
+ * `scratch` is any buffer.  Returns false when out of memory. */
 bool rows_compact(struct rows *to, const struct rows *from, const struct row_style *style,
                   struct buffer *scratch);
 void rows_free(struct rows *rows);
 
 /* write_rows.c */
 
-/* A number's text for a message, or if that is long, its digits cut short. */
+/* Returns a name for a number in a message: its text as written, or if that is long or absent, its
+ * digits, cut short. */
 struct short_number entry_name(const struct rows *rows, size_t index);
 
-/* Adds the condensed rows that are final to the part, up to the first that is not. */
+/* Adds rows to the part, up to the first row with a candidate that is not final.  The rows must
+ * come from rows_compact or from the short path. */
 void write_rows(struct part *part, struct rows *rows, const struct row_style *style,
                 struct findings *findings);
 

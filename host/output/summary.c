@@ -11,9 +11,10 @@ static struct brief rate_of(const struct job_figures *figures)
                        figures->seconds);
 }
 
-/* A task that ends sooner would only flicker. */
+/* A task's stage is shown once the task has run this long.  A shorter one would only flicker. */
 static const double noticeable_seconds = 0.25;
 
+/* Appends what the longest-running task is doing, such as ", rounds 1-8 of 32". */
 static void add_stage(struct buffer *out, const struct forecast *forecast, const struct plan *plan)
 {
     static const char *const names[STAGE_COUNT] = {NULL,         "trial division", "first round",
@@ -33,35 +34,35 @@ static void add_stage(struct buffer *out, const struct forecast *forecast, const
 }
 
 /* A narrow terminal cuts the line short, so what matters most comes first.  While one task is the
- * whole job, the bar is that task's, and the rounds that a survivor would need are in no estimate.
- */
+ * whole job, the bar shows that task's progress.  The time left then leaves out the rounds that a
+ * survivor would need, and so may say "at least". */
 void show_progress(const struct job_figures *figures, const struct outlook *outlook,
                    const struct plan *plan)
 {
     const uint64_t *counts = figures->counts;
     const struct forecast *forecast = &outlook->forecast;
-    const bool whole =
+    const bool task_is_job =
         forecast->task.alone && forecast->input_ended && counts[COUNT_CANDIDATES] == 0;
-    const bool has_stage = whole || forecast->task.seconds >= noticeable_seconds;
+    const bool has_stage = task_is_job || forecast->task.seconds >= noticeable_seconds;
     const bool more_may_follow =
         forecast->task.attempt > 0 || (forecast->task.stage == STAGE_FIRST_ROUND &&
                                        plan->rounds + plan_starts_with_base_two(plan) != 1);
     struct buffer details = {0};
     buffer_printf(&details, "%s spent", clock_time(figures->seconds).text);
-    if (outlook->seconds_left >= 0 && !(whole && forecast->task.share < 0))
-        buffer_printf(&details, ", %s%s left", whole && more_may_follow ? "at least " : "",
+    if (outlook->seconds_left >= 0 && !(task_is_job && forecast->task.share < 0))
+        buffer_printf(&details, ", %s%s left", task_is_job && more_may_follow ? "at least " : "",
                       brief_duration(MAX(outlook->seconds_left, 0.1)).text);
     if (has_stage)
         add_stage(&details, forecast, plan);
-    if (has_stage && !whole && forecast->task.share >= 0)
+    if (has_stage && !task_is_job && forecast->task.share >= 0)
         buffer_printf(&details, " at %d%%", (int)(100 * forecast->task.share));
-    if (!whole)
+    if (!task_is_job)
         buffer_printf(&details, ", %s tested, %" PRIu64 " prime%s",
                       brief_count((double)counts[COUNT_CANDIDATES]).text, counts[COUNT_PASSED],
                       plural(counts[COUNT_PASSED]));
     if (counts[COUNT_CANDIDATES] > figures->candidates_before && !has_stage)
         buffer_printf(&details, ", %s/s", rate_of(figures).text);
-    console_progress(whole ? forecast->task.share : MIN(outlook->share, 0.999),
+    console_progress(task_is_job ? forecast->task.share : MIN(outlook->share, 0.999),
                      buffer_string(&details));
     buffer_free(&details);
 }

@@ -7,10 +7,11 @@
 struct job_figures {
     bool for_moduli;
     uint64_t counts[COUNTERS];
-    uint64_t candidates_before; /* of the counts, in earlier runs */
-    double seconds;             /* of this run */
+    uint64_t candidates_before; /* how many of the candidates were counted before a resume */
+    double seconds;             /* spent in this run */
 };
 
+/* An estimate of how far a job has come. */
 struct outlook {
     struct forecast forecast;
     double share, seconds_left; /* of the whole job; each is negative if unknown */
@@ -19,7 +20,8 @@ struct outlook {
 void show_progress(const struct job_figures *figures, const struct outlook *outlook,
                    const struct plan *plan);
 
-/* The first line of a summary, and the rest for a job that tests. */
+/* show_rate prints the first line of a summary. show_stages prints the rest, for a job that
+ * tests. */
 void show_rate(const struct job_figures *figures);
 void show_stages(const struct job_figures *figures, const char *backends, uint32_t ranks,
                  uint32_t threads, const struct plan *plan);

@@ -6,7 +6,7 @@
 
 #include <inttypes.h>
 
-/* More than the sink will show. */
+/* A part takes no more messages past this size, which is more than the sink will show. */
 enum { MAX_MESSAGE_BYTES = 1 << 15 };
 
 struct writer {
@@ -21,6 +21,7 @@ static const struct item *item_of(const struct writer *writer, size_t index)
     return BUFFER_ITEMS(&writer->rows->items, struct item) + entry_at(writer->rows, index)->item;
 }
 
+/* Returns whether an entry is a number, and not a quota, a note or an error. */
 static bool is_number(const struct writer *writer, size_t index)
 {
     return item_of(writer, index)->kind <= ITEM_INTERVAL &&
@@ -39,8 +40,9 @@ static struct origin origin_of(const struct writer *writer, size_t index)
                            item->line + (entry->row - item->row)};
 }
 
-static void say(const struct writer *writer, size_t index, enum message_kind kind,
-                struct slice text)
+/* Adds a message for standard error to the part, headed by the entry's file and line. */
+static void add_message(const struct writer *writer, size_t index, enum message_kind kind,
+                        struct slice text)
 {
     struct buffer *messages = &writer->part->messages;
     const struct origin origin = origin_of(writer, index);
@@ -66,15 +68,16 @@ struct short_number entry_name(const struct rows *rows, size_t index)
     return name;
 }
 
-static void say_about_number(const struct writer *writer, size_t index, enum message_kind kind,
-                             const char *remark)
+static void add_number_message(const struct writer *writer, size_t index, enum message_kind kind,
+                               const char *remark)
 {
     char text[700];
     format_text(text, sizeof text, "%s %s", entry_name(writer->rows, index).text, remark);
-    say(writer, index, kind, slice_of(text));
+    add_message(writer, index, kind, slice_of(text));
 }
 
-static void show(const struct writer *writer, size_t index)
+/* Appends the line of output for one number, in the style's format. */
+static void add_line(const struct writer *writer, size_t index)
 {
     const struct row_style *style = writer->style;
     const struct candidate *c = batch_at(&writer->rows->batch, index);
@@ -112,19 +115,21 @@ static void show(const struct writer *writer, size_t index)
     buffer_add_char(out, '\n');
 }
 
-static void remark_on(const struct writer *writer, size_t index, struct section *section)
+/* Adds a note for a pseudoprime, and a warning for a number that --prove could not prove. */
+static void add_remarks(const struct writer *writer, size_t index, struct section *section)
 {
     const struct candidate *c = batch_at(&writer->rows->batch, index);
     if (c->stage == STAGE_VERIFIER && c->verdict == SOLOVAY_COMPOSITE) {
-        say_about_number(writer, index, MESSAGE_NOTE,
-                         "is a pseudoprime: it passed its rounds, but GMP's Baillie-PSW test shows "
-                         "it composite");
+        add_number_message(
+            writer, index, MESSAGE_NOTE,
+            "is a pseudoprime: it passed its rounds, but GMP's Baillie-PSW test shows "
+            "it composite");
         return;
     }
     if ((c->flags & FLAG_PSEUDOPRIME) && candidate_passed(c))
-        say_about_number(writer, index, MESSAGE_NOTE,
-                         "passed its rounds, but GMP's Baillie-PSW test shows it composite; "
-                         "--verify primes removes all such pseudoprimes");
+        add_number_message(writer, index, MESSAGE_NOTE,
+                           "passed its rounds, but GMP's Baillie-PSW test shows it composite; "
+                           "--verify primes removes all such pseudoprimes");
     if (!(c->flags & (FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP)))
         return;
     char remark[128] = "is not proved: the algorithm gave up its search for an auxiliary number";
@@ -134,9 +139,11 @@ static void remark_on(const struct writer *writer, size_t index, struct section 
                     "limit of %d bits",
                     APRCL_MAX_BITS);
     section->counts[COUNT_UNPROVED]++;
-    say_about_number(writer, index, MESSAGE_WARNING, remark);
+    add_number_message(writer, index, MESSAGE_WARNING, remark);
 }
 
+/* Returns whether a safe prime gets a line in OpenSSH's format.  A prime that is too short is
+ * reported as an error.  One with none of OpenSSH's generators is left out silently. */
 static bool has_moduli_line(const struct writer *writer, size_t index, struct section *section)
 {
     const struct candidate *c = batch_at(&writer->rows->batch, index);
@@ -146,12 +153,14 @@ static bool has_moduli_line(const struct writer *writer, size_t index, struct se
     if (moduli_check_bits(c->bits, &error))
         return moduli_generator(batch_number(view, &writer->rows->batch, c)) != 0;
     format_text(remark, sizeof remark, "is a safe prime, but gets no line: %.150s", error.message);
-    say_about_number(writer, index, MESSAGE_ERROR, remark);
+    add_number_message(writer, index, MESSAGE_ERROR, remark);
     section->counts[COUNT_ERRORS]++;
     return false;
 }
 
-/* A row that fails as a whole under --whole-rows shows none of its numbers as passing. */
+/* Counts one number, and appends its line if the style shows it.  `row_passes` is false for a row
+ * that fails as a whole under --whole-rows.  Such a row prints nothing, except its composites under
+ * --show composites. */
 static inline void write_number(const struct writer *writer, size_t index, struct section *section,
                                 bool row_passes)
 {
@@ -162,7 +171,7 @@ static inline void write_number(const struct writer *writer, size_t index, struc
     section->counts[passed ? COUNT_PASSED : c->stage]++;
     section->counts[COUNT_VERIFIED] += (c->flags & FLAG_VERIFIED) != 0;
     if (c->flags & (FLAG_PSEUDOPRIME | FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP))
-        remark_on(writer, index, section);
+        add_remarks(writer, index, section);
     if (style->show == SHOW_COMPOSITES ? passed
                                        : (style->show == SHOW_PRIMES && !passed) || !row_passes)
         return;
@@ -170,9 +179,11 @@ static inline void write_number(const struct writer *writer, size_t index, struc
         return;
     section->counts[COUNT_SHOWN]++;
     if (!style->count)
-        show(writer, index);
+        add_line(writer, index);
 }
 
+/* Adds the section to the part, ending at all that the part holds so far, and starts an empty
+ * one. */
 static void close_section(struct part *part, struct section *section)
 {
     section->text_end = part->text.size;
@@ -182,20 +193,24 @@ static void close_section(struct part *part, struct section *section)
     *section = (struct section){0};
 }
 
-static bool fails(const struct writer *writer, size_t index)
+/* Returns whether an entry makes its row fail.  Notes and quotas never do, nor does anything in
+ * `list`. */
+static bool entry_fails(const struct writer *writer, size_t index)
 {
     const uint16_t kind = item_of(writer, index)->kind;
     return kind != ITEM_NOTE && kind != ITEM_QUOTA && !writer->style->untested &&
            !candidate_is_hit(batch_at(&writer->rows->batch, index));
 }
 
+/* Writes the row whose entries are from `first` up to `end`.  A row with a quota gets a section of
+ * its own, so that the sink can drop it. */
 static void write_row(const struct writer *writer, size_t first, size_t end,
                       struct section *section)
 {
     bool row_passes = true, earlier_pass = true, counts_composites = false;
     for (size_t i = first; writer->style->whole_rows && i < end; i++)
-        row_passes &= !fails(writer, i);
-    for (size_t i = first; i < end; earlier_pass &= !fails(writer, i), i++) {
+        row_passes &= !entry_fails(writer, i);
+    for (size_t i = first; i < end; earlier_pass &= !entry_fails(writer, i), i++) {
         const struct item *item = item_of(writer, i);
         const struct slice text = origin_of(writer, i).input;
         if (item->kind == ITEM_QUOTA) {
@@ -205,10 +220,10 @@ static void write_row(const struct writer *writer, size_t first, size_t end,
             counts_composites = item->flags & ITEM_COUNTS_COMPOSITES;
         } else if (!is_number(writer, i)) {
             section->counts[COUNT_ERRORS] += item->kind != ITEM_NOTE;
-            say(writer, i, item->kind == ITEM_NOTE ? MESSAGE_NOTE : MESSAGE_ERROR, text);
+            add_message(writer, i, item->kind == ITEM_NOTE ? MESSAGE_NOTE : MESSAGE_ERROR, text);
         } else if (earlier_pass || !(item->flags & ITEM_NEEDS_EARLIER)) {
             write_number(writer, i, section, row_passes);
-            if (writer->style->one_a_row && !fails(writer, i))
+            if (writer->style->one_a_row && !entry_fails(writer, i))
                 break;
             if (writer->style->may_be_cut && section->counts[COUNT_SHOWN] > 0 &&
                 !writer->style->whole_rows && !section->quota && i + 1 < end)
@@ -224,7 +239,8 @@ static void write_row(const struct writer *writer, size_t first, size_t end,
     }
 }
 
-/* Where the row that starts at `first` ends, or `first` if some of it is not final. */
+/* Returns the index past the last entry of the row that starts at `first`.  Returns `first` if any
+ * of the row's candidates is not final, or no row is left. */
 static uint32_t end_of_final_row(const struct rows *rows, uint32_t first)
 {
     uint32_t end = first;
@@ -234,9 +250,12 @@ static uint32_t end_of_final_row(const struct rows *rows, uint32_t first)
     return end;
 }
 
-/* Counts the rows up to entry `end` that have no entry, and moves the rows on to there. */
-static uint32_t count_unseen(struct section *section, struct rows *rows, uint32_t end,
-                             bool counts_gaps)
+/* Marks the entries before `end` as written, and adds the rows before `end` that have no entry to
+ * the section's counts.  Those are the rows that rows_compact dropped and, with `counts_gaps`, the
+ * integers that a range's sieve struck out.  Returns how many entries it passed, dropped ones
+ * included. */
+static uint32_t advance_written(struct section *section, struct rows *rows, uint32_t end,
+                                bool counts_gaps)
 {
     const bool all = end == rows->batch.count;
     const struct dropped dropped =
@@ -257,6 +276,7 @@ static uint32_t count_unseen(struct section *section, struct rows *rows, uint32_
     return numbers;
 }
 
+/* Writes rows that the short path has already counted and formatted. */
 static void write_decided(struct part *part, struct rows *rows)
 {
     buffer_add(&part->text, rows->lines.data, rows->lines.size);
@@ -281,11 +301,11 @@ void write_rows(struct part *part, struct rows *rows, const struct row_style *st
         else
             write_row(&writer, first, end, &section);
         if (style->may_be_cut && section.counts[COUNT_SHOWN] > 0) {
-            numbers += count_unseen(&section, rows, end - 1, style->counts_gaps);
+            numbers += advance_written(&section, rows, end - 1, style->counts_gaps);
             close_section(part, &section);
         }
     }
-    part->header.numbers = numbers + count_unseen(&section, rows, first, style->counts_gaps);
+    part->header.numbers = numbers + advance_written(&section, rows, first, style->counts_gaps);
     part->header.next_row = rows->next_row;
     close_section(part, &section);
 }
