@@ -4,9 +4,12 @@
 
 #include <unistd.h>
 
-/* A quick proof takes the place of the rounds, and in a small run of the verifier's test too. */
+/* A quick proof replaces the rounds, and in a small run the verifier's test too.  That test is
+ * counted as this many rounds. */
 enum { VERIFIER_ROUNDS = 3 };
 
+/* Prints the note if a quick proof of the candidate at `index` would, by estimate, have cost less
+ * than the rounds that it replaces.  Returns false on error. */
 static bool advise_on(struct job *job, struct worker *worker, const struct rows *rows,
                       uint32_t index)
 {

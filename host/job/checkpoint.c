@@ -1,5 +1,5 @@
-/* A checkpoint as a file.  Whoever uses one holds a lock on it, and locks each replacement before
- * that takes its name. */
+/* A checkpoint as a file.  A run holds a lock on its checkpoint, and locks each replacement before
+ * giving it the checkpoint's name. */
 #include "job/checkpoint.h"
 
 #include "output/new_file.h"
@@ -10,7 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Generous bounds, and not tuned: on a file of quotas, and on waiting for a killed run's lock. */
+/* Both bounds are generous, and not tuned.  The first allows for a file with many quotas, and the
+ * second for a killed run that still holds its lock. */
 enum { MAX_CHECKPOINT_BYTES = 1 << 30, LOCK_TRIES = 50 };
 
 static bool fail_on(const char *path, const char *action, struct error *error)
@@ -18,8 +19,9 @@ static bool fail_on(const char *path, const char *action, struct error *error)
     return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot %s %s: %s", action, path, strerror(errno));
 }
 
-/* A run that was just killed may take a moment to let go.  Some cluster file systems have no locks.
- */
+/* Locks the file, and returns false only if another process keeps it locked.  It retries, since a
+ * run that was just killed may take a moment to let go.  Any other failure counts as success,
+ * because some cluster file systems have no locks. */
 static bool take_lock(int descriptor)
 {
     for (int try = 0; flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; try++) {
@@ -30,7 +32,7 @@ static bool take_lock(int descriptor)
     return true;
 }
 
-static bool is_at(int descriptor, const char *path)
+static bool is_file_at(int descriptor, const char *path)
 {
     struct stat held, named;
     return fstat(descriptor, &held) == 0 && stat(path, &named) == 0 &&
@@ -47,7 +49,8 @@ static bool sync_folder(const char *path, struct error *error)
     return sync_folder_of(path) || fail_on(path, "sync the folder of", error);
 }
 
-/* Only the file that this run holds may be replaced.  Any other at that name is another run's, or
+/* Writes checkpoint->text to a new, locked file, and gives that file the checkpoint's name.  Only
+ * the file that this run holds may be replaced.  Any other file with that name is another run's, or
  * the user's. */
 static bool write_and_publish(const struct checkpoint *checkpoint, struct new_file *file,
                               struct error *error)
@@ -56,7 +59,7 @@ static bool write_and_publish(const struct checkpoint *checkpoint, struct new_fi
     if (!new_file_open(file, checkpoint->path) || !take_lock(file->descriptor) ||
         write_all(file->descriptor, text->data, text->size) != text->size)
         return fail_on(checkpoint->path, "write", error);
-    if (new_file_publish(file, is_at(checkpoint->descriptor, checkpoint->path)))
+    if (new_file_publish(file, is_file_at(checkpoint->descriptor, checkpoint->path)))
         return true;
     if (errno != EEXIST)
         return fail_on(checkpoint->path, "write", error);
@@ -65,6 +68,7 @@ static bool write_and_publish(const struct checkpoint *checkpoint, struct new_fi
     return REFUSE(error, "cannot save %s: another file has taken its name", checkpoint->path);
 }
 
+/* Replaces the checkpoint file with checkpoint->text, which then becomes checkpoint->saved. */
 static bool replace(struct checkpoint *checkpoint, struct error *error)
 {
     struct new_file file;
@@ -90,10 +94,11 @@ bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *outpu
            replace(checkpoint, error);
 }
 
+/* Locks the open checkpoint file, and reads all of it into checkpoint->saved. */
 static bool load(struct checkpoint *checkpoint, struct error *error)
 {
     struct stat status;
-    if (!take_lock(checkpoint->descriptor) || !is_at(checkpoint->descriptor, checkpoint->path))
+    if (!take_lock(checkpoint->descriptor) || !is_file_at(checkpoint->descriptor, checkpoint->path))
         return refuse_in_use(checkpoint->path, error);
     if (fstat(checkpoint->descriptor, &status) != 0 || !S_ISREG(status.st_mode) ||
         status.st_size > MAX_CHECKPOINT_BYTES)
@@ -106,12 +111,15 @@ static bool load(struct checkpoint *checkpoint, struct error *error)
            fail_on(checkpoint->path, "read", error);
 }
 
+/* Appends advice to the message already in *error.  Always returns false. */
 static bool say_how_to_start_again(const struct checkpoint *checkpoint, struct error *error)
 {
     return FAIL(error, error->status, "%s; to start again, delete %s or name another checkpoint",
                 error->message, checkpoint->path);
 }
 
+/* Restores the job's state from checkpoint->saved.  Refuses if --seed differs from the saved seed,
+ * or if the output that the checkpoint covers is missing. */
 static bool resume(struct checkpoint *checkpoint, const struct options *options, struct plan *plan,
                    struct committed_output *committed, struct error *error)
 {
@@ -127,7 +135,8 @@ static bool resume(struct checkpoint *checkpoint, const struct options *options,
                   checkpoint->path);
 }
 
-/* Whatever was written after the checkpoint is cut off by sink_begin, and will be written again. */
+/* Opens and locks the output, and checks that it starts with the bytes that the checkpoint covers.
+ * Whatever was written after the checkpoint is cut off by sink_begin, and will be written again. */
 static bool open_output(struct checkpoint *checkpoint, const char *path, struct sink *sink,
                         struct error *error)
 {
@@ -140,7 +149,7 @@ static bool open_output(struct checkpoint *checkpoint, const char *path, struct 
     if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode))
         return REFUSE(error, "--checkpoint needs the output to be a regular file, and %s is not",
                       path);
-    if (is_at(descriptor, checkpoint->path))
+    if (is_file_at(descriptor, checkpoint->path))
         return REFUSE(error, "the checkpoint and the output are the same file");
     if (!take_lock(descriptor))
         return refuse_in_use(path, error);

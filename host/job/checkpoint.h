@@ -7,36 +7,41 @@
 
 struct checkpoint {
     const char *path;
-    int descriptor;         /* of the file now at that path, which this process has locked */
-    struct buffer identity; /* the lines that say which job it is */
-    struct buffer text, saved;
-    struct journal *journal; /* null if its powers are not to be saved */
+    int descriptor;            /* of the file now at that path, which this process has locked */
+    struct buffer identity;    /* the lines that say which job it is */
+    struct buffer text, saved; /* the text last composed, and the text that the file holds */
+    struct journal *journal;   /* null if the journal's powers are not to be saved */
     bool resumed;
 };
 
 /* checkpoint.c */
 
-/* Resumes the plan and the sink's ledger if there is a checkpoint, and else makes one.  Opens the
- * output, and changes it only if all is well. */
+/* If the checkpoint file exists, restores the plan, the sink's committed output and the journal
+ * from it.  Otherwise creates the file.  Also opens the output, but does not change its
+ * contents. */
 bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options,
                      struct plan *plan, const struct range *range, struct sink *sink,
                      struct error *error);
 
-/* Syncs the output, then replaces the file by the text last composed. */
+/* Syncs the output, then replaces the checkpoint file with the text last composed. */
 bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output,
                        struct error *error);
 void checkpoint_close(struct checkpoint *checkpoint);
 
 /* checkpoint_text.c */
 
-/* Returns whether the text differs from what is saved. */
+/* Puts the job's state in checkpoint->text.  Returns whether that text needs committing: it differs
+ * from the saved text, or memory ran out, which the commit then reports. */
 bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
                         const struct committed_output *committed);
+/* Checks checkpoint->saved against the job's identity, and reads the state from it.  An error's
+ * message is worded to follow "the checkpoint NAME". */
 bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
                       struct committed_output *committed, struct error *error);
 
 /* identity.c */
 
+/* Appends the lines that identify the job.  Reads every input file in full, to fingerprint it. */
 bool describe_job(struct buffer *identity, const struct options *options, const struct plan *plan,
                   const struct range *range, struct error *error);
 
@@ -44,7 +49,8 @@ struct fingerprint {
     uint64_t size, crc, adler;
 };
 
-/* Of up to `most` bytes from `start`, leaving the file's position alone.  If false, see errno. */
+/* Takes the size, CRC-32 and Adler-32 of up to `most` bytes from offset `start`, without moving the
+ * file's position.  On failure, errno says why. */
 bool fingerprint_file(struct fingerprint *print, int descriptor, uint64_t start, uint64_t most);
 
 #endif

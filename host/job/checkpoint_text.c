@@ -6,10 +6,11 @@
 
 static const char magic[] = "solovay checkpoint ";
 
-/* A job of an earlier version borrows this one's format while it has powers to save. */
+/* The first version with lines for saved powers.  A job of an earlier version is written in this
+ * format while it has powers to save, with a "rules" line that gives its own version. */
 enum { VERSION_SAVING_POWERS = 2 };
 
-static void add_checksum(char line[32], const char *text, size_t size)
+static void format_checksum_line(char line[32], const char *text, size_t size)
 {
     format_text(line, 32, "checksum %08lx\n", crc32_z(0, (const Bytef *)text, size));
 }
@@ -50,7 +51,7 @@ bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
     if (has_powers)
         journal_write(journal, text);
     char checksum[32];
-    add_checksum(checksum, text->data, text->size);
+    format_checksum_line(checksum, text->data, text->size);
     buffer_add_text(text, checksum);
     return text->failed || text->size != checkpoint->saved.size ||
            memcmp(text->data, checkpoint->saved.data, text->size) != 0;
@@ -71,6 +72,8 @@ static bool take_number(struct slice *line, uint64_t *value)
     return valid;
 }
 
+/* Takes a line from `text`, and returns whether it is `name` followed by exactly `count`
+ * numbers. */
 static bool take_numbers(struct slice *text, const char *name, uint64_t *values, size_t count)
 {
     struct slice line = take_line(text);
@@ -92,6 +95,8 @@ static bool take_seed(struct slice *text, uint32_t seed[8], struct error *error)
     return valid;
 }
 
+/* Parses the lines that follow the identity.  There is a "time" line only if the plan has a
+ * time. */
 static bool take_state(struct slice text, struct plan *plan, struct committed_output *committed,
                        struct journal *journal, struct error *error)
 {
@@ -122,6 +127,7 @@ static bool take_state(struct slice text, struct plan *plan, struct committed_ou
                   error->message);
 }
 
+/* Returns whether some line of `text` has the same first word as `line`. */
 static bool has_line_named(struct slice text, struct slice line)
 {
     const struct slice name = slice_word(&line);
@@ -135,6 +141,8 @@ static bool has_line_named(struct slice text, struct slice line)
     return false;
 }
 
+/* Takes the saved identity from `text`, and compares it line by line with this run's, `wanted`.
+ * The error names the first difference. */
 static bool take_identity(struct slice *text, struct slice wanted, struct error *error)
 {
     const struct slice identity = wanted;
@@ -143,7 +151,7 @@ static bool take_identity(struct slice *text, struct slice wanted, struct error 
         if (slice_length(found) == slice_length(line) &&
             memcmp(found.at, line.at, slice_length(line)) == 0)
             continue;
-        /* Either may have a line for an option that the other was not given. */
+        /* Either identity may have a line for an option that the other was not given. */
         const struct slice name = slice_word(has_line_named(identity, found) ? &line : &found);
         if (slice_is(name, "input") || slice_is(name, "inputs") || slice_is(name, "input-name"))
             return REFUSE(error, "was made for other input: a file's %s",
@@ -163,7 +171,7 @@ bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
     struct slice text = {start, start + checkpoint->saved.size};
     uint64_t version;
     char checksum[32];
-    add_checksum(checksum, "", 0);
+    format_checksum_line(checksum, "", 0);
     struct slice first = take_line(&text);
     if (!slice_take(&first, magic) || !take_number(&first, &version) ||
         slice_length(text) < strlen(checksum))
@@ -172,7 +180,7 @@ bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
         return REFUSE(error, "has version %" PRIu64 ", and this program reads versions %d to %d",
                       version, FIRST_VERSION, LATEST_VERSION);
     text.end -= strlen(checksum);
-    add_checksum(checksum, start, (size_t)(text.end - start));
+    format_checksum_line(checksum, start, (size_t)(text.end - start));
     if (memcmp(text.end, checksum, strlen(checksum)) != 0)
         return REFUSE(error, "is damaged: its checksum is wrong");
     uint64_t rules = version;

@@ -4,9 +4,10 @@
 #include "expression/expression.h"
 #include "input/decode.h"
 
-/* How long what a slow pipe has sent waits for more.  Where the output depends on whether the run
- * is small, the first chunk waits longer and has the greatest size, so that neither a writer's
- * pauses nor the number of threads decides that.  Both times are chosen by how a wait feels. */
+/* How long a partly filled chunk waits for more from a slow pipe.  Where the output depends on
+ * whether the run is small, the first chunk waits longer and has the greatest size, so that neither
+ * a writer's pauses nor the number of threads decides that.  Both times are chosen by how a wait
+ * feels. */
 static const double prompt_seconds = 0.02, small_run_fill_seconds = 2;
 
 enum { MAX_CHUNK_BYTES = 4 << 20 };
@@ -27,7 +28,7 @@ bool plain_argument(struct buffer *text, const char *argument, struct error *err
     return true;
 }
 
-/* Each argument is one expression, whatever blanks it has. */
+/* Adds each command-line argument to the chunk as one expression, even if it contains blanks. */
 static bool fill_from_arguments(const struct options *options, struct chunk *chunk,
                                 struct error *error)
 {
@@ -73,7 +74,7 @@ bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits 
     return true;
 }
 
-/* A chunk is small enough to be loaded and screened inside a core's cache, by estimate. */
+/* A chunk is small enough to be loaded and presieved inside a core's cache, by estimate. */
 struct chunk_limits job_chunk_limits(const struct job *job)
 {
     return (struct chunk_limits){

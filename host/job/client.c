@@ -5,13 +5,14 @@
 struct numbered_rows {
     struct rows rows; /* first, so that the engine's pointer leads back here */
     struct chunk_header chunk;
-    uint32_t number; /* among its chunk's */
+    uint32_t number; /* among its chunk's batches, from 0 */
     bool ends_chunk;
-    uint32_t open_when_compacted;
+    uint32_t open_when_compacted; /* candidates with no verdict at the last rows_compact */
     double made_at;
 };
 
-/* What each of the engine's threads uses again and again, and so finds in its cache. */
+/* The buffers that one of the engine's threads reuses for every batch, so that they stay in its
+ * cache. */
 struct thread_memory {
     struct cursor *cursor; /* null until it is needed */
     struct rows loaded;
@@ -38,7 +39,9 @@ static void cursor_free(struct cursor *cursor)
     free(cursor);
 }
 
-/* When the sink is crowded, only the chunk that it waits for goes on. */
+/* Takes the earliest partly loaded chunk off the list.  Returns null if there is none, or if the
+ * sink is full and is waiting for another chunk.  *some_left says whether the list still has
+ * any. */
 static struct cursor *take_unfinished(struct client *client, bool *some_left)
 {
     struct job *job = client->job;
@@ -53,6 +56,7 @@ static struct cursor *take_unfinished(struct client *client, bool *some_left)
     return cursor;
 }
 
+/* Puts a partly loaded chunk on the list, in input order, for any thread to continue. */
 static void leave_unfinished(struct client *client, struct cursor *cursor)
 {
     pthread_mutex_lock(&client->lock);
@@ -64,7 +68,9 @@ static void leave_unfinished(struct client *client, struct cursor *cursor)
     pthread_mutex_unlock(&client->lock);
 }
 
-/* Leaves the workbench a cursor with rows to load, or one whose sequence is NO_CHUNK. */
+/* Points memory->cursor at rows to load: a partly loaded chunk if one may go on, or else a new
+ * chunk.  No new chunk is read while partly loaded ones wait.  If there are no rows for now, the
+ * sequence of the cursor's chunk is NO_CHUNK. */
 static bool find_rows(struct client *client, struct thread_memory *memory, struct worker *worker,
                       double max_wait, enum input_state *state)
 {
@@ -95,7 +101,8 @@ static bool find_rows(struct client *client, struct thread_memory *memory, struc
     return read;
 }
 
-/* A proof looks in a number's expression for the factors of its neighbours. */
+/* Gives the batch the expression of each candidate that has no verdict yet, since a proof looks
+ * there for factors of n - 1 and n + 1.  Returns false when out of memory. */
 static bool add_expressions(struct rows *rows)
 {
     bool added = true;
@@ -108,6 +115,7 @@ static bool add_expressions(struct rows *rows)
     return added;
 }
 
+/* Returns a row's place in the input, by interpolating between the two ends of its chunk. */
 static struct place place_in(const struct chunk_header *chunk, uint64_t row)
 {
     const double part =
@@ -116,6 +124,7 @@ static struct place place_in(const struct chunk_header *chunk, uint64_t row)
                           chunk->progress[0] + part * (chunk->progress[1] - chunk->progress[0])};
 }
 
+/* Sieves a range's chunk before its first batch is made.  Other jobs have nothing to sieve here. */
 static bool sieve_chunk(struct job *job, struct cursor *cursor, struct error *error)
 {
     const struct chunk_header *chunk = &cursor->chunk.header;
@@ -129,7 +138,8 @@ static bool sieve_chunk(struct job *job, struct cursor *cursor, struct error *er
     return sifted;
 }
 
-/* The cursor's next rows: decided at once, or else as a batch that has been screened. */
+/* Fills `rows` with the cursor's next rows.  The short path decides them at once if it can.
+ * Otherwise they become a batch, which is presieved unless the job only lists its numbers. */
 static bool make_rows(struct client *client, struct engine_thread *thread, struct rows *rows)
 {
     struct job *job = client->job;
@@ -153,6 +163,7 @@ static bool make_rows(struct client *client, struct engine_thread *thread, struc
     return made;
 }
 
+/* Implements engine_client.produce: makes the next batch, if there is input for one. */
 static bool produce(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state)
 {
@@ -193,6 +204,7 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
     return true;
 }
 
+/* Fills in what the sink needs to put a part in order, and the engine's figures that go with it. */
 static void address_part(struct part_header *part, const struct numbered_rows *numbered,
                          struct runtime *runtime)
 {
@@ -207,8 +219,9 @@ static void address_part(struct part_header *part, const struct numbered_rows *n
     part->lookahead = engine_lookahead(runtime->engine);
 }
 
-/* Only with accelerators does a batch stay open long enough for its memory to matter.  Halving it
- * each time keeps the cost of condensing linear. */
+/* Returns whether to drop the batch's decided composites now.  Only with accelerators does a batch
+ * stay open long enough for its memory to matter.  Waiting until the open candidates have halved
+ * keeps the total cost of compacting linear. */
 static bool is_worth_compacting(struct client *client, const struct numbered_rows *numbered)
 {
     return client->style.show == SHOW_PRIMES &&
@@ -216,8 +229,10 @@ static bool is_worth_compacting(struct client *client, const struct numbered_row
            machine_accelerators(client->job->runtime.machine) > 0;
 }
 
-/* Narrow numbers are decided so quickly that writing each time some are would slow the run.  So in
- * a young batch the rows before one wait for it, since it brings another delivery. */
+/* Returns whether to write the final rows at the front of a batch now.  Narrow numbers are decided
+ * so quickly that a write at every delivery would slow the run.  So if the batch is young and its
+ * first open candidate is narrow, the rows before that candidate wait for a later delivery, which
+ * its verdict is sure to bring. */
 static bool is_worth_writing(const struct numbered_rows *numbered, const struct plan *plan)
 {
     enum { QUICK_BITS = 256, QUICK_ROUNDS = 1000 }; /* a few milliseconds */
@@ -235,7 +250,7 @@ static bool is_worth_writing(const struct numbered_rows *numbered, const struct 
 }
 
 /* Tells the journal which numbers have their verdicts, so that it can drop their saved powers.
- * Under --safe, (n-1)/2 may have some too. */
+ * Under --safe, (n-1)/2 may have saved powers too. */
 static void mark_decided_in_journal(struct journal *journal, const struct rows *rows, bool safe)
 {
     mpz_t view, half;
@@ -254,6 +269,8 @@ static void mark_decided_in_journal(struct journal *journal, const struct rows *
     mpz_clear(half);
 }
 
+/* Implements engine_client.deliver: writes the batch's leading final rows as a part, and frees the
+ * batch once every candidate is final. */
 static bool deliver(void *user, struct engine_thread *thread, struct batch *batch)
 {
     struct client *client = user;

@@ -42,6 +42,8 @@ static void add_text(struct buffer *out, const char *name, const char *text)
     add_fingerprint(out, name, &print);
 }
 
+/* Appends a line with the fingerprint of some integers, which is taken over their signs and their
+ * limbs in hexadecimal. */
 static void add_numbers(struct buffer *out, const char *name, mpz_srcptr numbers, size_t count)
 {
     struct fingerprint print = {0};
@@ -56,6 +58,8 @@ static void add_numbers(struct buffer *out, const char *name, mpz_srcptr numbers
     add_fingerprint(out, name, &print);
 }
 
+/* Appends a line with the fingerprint of an input file, from its present position to its end.
+ * Refuses anything but a regular file, since a resumed run must read the input again. */
 static bool add_input(struct buffer *out, const char *path, struct error *error)
 {
     const bool standard = strcmp(path, "-") == 0;
@@ -79,7 +83,7 @@ static bool add_input(struct buffer *out, const char *path, struct error *error)
     return read;
 }
 
-/* The numbers here are those of the enumerations, so a new value goes at the end of its own.  An
+/* Enumerations are written as numbers, so a new value must go at the end of its enumeration.  An
  * option that version 1 lacked has a line only when it is given. */
 bool describe_job(struct buffer *out, const struct options *options, const struct plan *plan,
                   const struct range *range, struct error *error)
@@ -119,7 +123,7 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
     for (size_t i = 0; i < options->operand_count; i++) {
         if (!add_input(out, options->operands[i], error))
             return false;
-        /* A name can decide the format, and records show it. */
+        /* A file's name can decide its format, and output records show the whole path. */
         const char *slash = strrchr(options->operands[i], '/');
         add_text(out, "input-name",
                  slash && !format_has_records(options->format) ? slash + 1 : options->operands[i]);

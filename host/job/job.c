@@ -18,7 +18,8 @@ static bool write_to_sink(struct job *job, struct part *part, struct error *erro
     return taken;
 }
 
-/* Nothing is buffered, and GMP cannot be interrupted. */
+/* Ends the process with _exit.  No output is buffered, so none is lost, and threads that are inside
+ * GMP cannot be interrupted in any other way. */
 static void exit_now(struct job *job, int status)
 {
     (void)job;
@@ -56,17 +57,22 @@ bool job_plan(struct job *job, const struct options *options, warning_function *
            (options->format != OUTPUT_MODULI || moduli_choose_time(&runtime->plan.time, error));
 }
 
-/* `descriptor` stands for "-".  Only regular files can be overwritten. */
-static bool identify(const char *path, int descriptor, struct stat *status)
+/* Fills *status, and returns whether `path` is a regular file, the only kind that can be
+ * overwritten.  The path "-" means `descriptor`. */
+static bool stat_regular_file(const char *path, int descriptor, struct stat *status)
 {
     return (strcmp(path, "-") == 0 ? fstat(descriptor, status) : stat(path, status)) == 0 &&
            S_ISREG(status->st_mode);
 }
 
+/* Returns whether writing to `written` would overwrite `other`: they are one regular file, or one
+ * name that does not exist yet.  "-" is standard output in `written`, and `other_descriptor` in
+ * `other`. */
 static bool same_file(const char *written, const char *other, int other_descriptor)
 {
     struct stat a, b;
-    if (identify(written, STDOUT_FILENO, &a) && identify(other, other_descriptor, &b))
+    if (stat_regular_file(written, STDOUT_FILENO, &a) &&
+        stat_regular_file(other, other_descriptor, &b))
         return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
     return strcmp(written, "-") != 0 && strcmp(written, other) == 0 && stat(written, &a) != 0;
 }

@@ -12,23 +12,26 @@
 
 struct job;
 
-/* As a chunk's sequence: there was none to be had. */
+/* The sequence number of a chunk that could not be filled, because no input was available. */
 #define NO_CHUNK UINT64_MAX
 
-/* Where a process gets its chunks and sends its parts.  By default: the input, and the sink. */
+/* Says where a process gets its chunks and sends its parts.  By default it reads the input and
+ * writes to the sink; solovay-mpi replaces these calls. */
 struct job_io {
-    /* Fills an empty chunk and numbers it, or leaves it NO_CHUNK.  One thread calls it at a time.
-     */
+    /* Fills an empty chunk and gives it a sequence number, or leaves that as NO_CHUNK.  Only one
+     * thread calls it at a time. */
     bool (*read)(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                  double max_wait, enum input_state *state, struct error *error);
-    /* It may take the part's memory, and leave it empty. */
+    /* Takes a finished part.  It may keep the part's memory, and leave the part empty. */
     bool (*write)(struct job *job, struct part *part, struct error *error);
-    /* For a process that does not write: sends what is new in its journal to the one that does. */
+    /* Sends the journal's new entries to the process that writes the checkpoint.  Only a process
+     * that does not write needs this. */
     bool (*hand_over)(struct job *job, struct error *error);
     /* If not null, the first thread calls this ten times a second.  It may end the process. */
     bool (*attend)(struct job *job, struct error *error);
-    /* Each ends the process at once, while its threads may still be computing: the first after a
-     * fault or a signal, and the second when --first has its results and the output is complete. */
+    /* Both end the process at once, while its threads may still be computing.  `abort` follows an
+     * error or a signal.  `leave` is called when --first has its results and the output is
+     * complete. */
     void (*abort)(struct job *job, int status, const struct error *error);
     void (*leave)(struct job *job, int status);
 };
@@ -41,11 +44,11 @@ struct job {
     struct job_io io;
     bool writes; /* this process reads the input and writes the output */
 
-    uint32_t ranks;
+    uint32_t ranks; /* MPI processes, or 1 */
 
     pthread_mutex_t input_lock;
     struct reader *reader;
-    uint64_t sequence, next_row; /* the second is for a job with no reader */
+    uint64_t sequence, next_row; /* of the next chunk; next_row only if there is no reader */
     bool input_ended;
 
     struct sink sink;
@@ -56,7 +59,7 @@ struct job {
 
     pthread_mutex_t thread_lock;
     struct buffer threads;
-    uint32_t running;
+    uint32_t running; /* threads that have not ended */
     bool failed;
     struct error error;
 
@@ -70,8 +73,9 @@ static inline bool job_reads_files(const struct options *options)
     return options->kind == JOB_FILTER || options->kind == JOB_LIST;
 }
 
-/* The steps of job_run, for solovay-mpi to put its own between.  The plan may change until
- * job_start. */
+/* These are the steps of job_run, in order.  They are public so that solovay-mpi can put its own
+ * steps between them.  The plan may change until job_start.  job_monitor returns the exit
+ * status. */
 bool job_plan(struct job *job, const struct options *options, warning_function *warn,
               struct error *error);
 bool job_open_files(struct job *job, struct error *error);
@@ -81,59 +85,69 @@ void job_free(struct job *job);
 
 int job_run(const struct options *options);
 
-/* What main returns, unless the process has to end here and now: see devices_were_left_open. */
+/* Returns `status`, for main to return.  If a GPU was left open, calls _exit(status) instead,
+ * because the driver's clean-up could wait for that GPU. */
 int end_process(int status);
 
 bool job_add_thread(struct job *job, void *(*run)(void *job), struct error *error);
+/* Records the job's first error, and wakes the monitor.  A cancellation is overwritten by any later
+ * error, which may be its cause. */
 void job_fail(struct job *job, const struct error *error);
 
-/* A thread's last act.  The fault is null if it succeeded. */
+/* Must be the last call of each thread that job_add_thread starts.  `error` is null on success. */
 void job_thread_ends(struct job *job, const struct error *error);
 
 /* chunks.c */
 
 struct chunk_limits job_chunk_limits(const struct job *job);
 
-/* Takes the next chunk, for any thread.  Its sequence is NO_CHUNK if the input has ended, or if for
- * `max_wait` seconds it had nothing or the sink had no room. */
+/* Takes the next chunk.  Any thread may call this.  The chunk's sequence is NO_CHUNK if the input
+ * has ended, or if the input was idle or the sink was full; in those two cases the call waits for
+ * `max_wait` seconds. */
 bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                     double max_wait, enum input_state *state, struct error *error);
 
+/* The default job_io.read: fills a chunk from the files, the range, the draws or the arguments. */
 bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                 double max_wait, enum input_state *state, struct error *error);
 
-/* An argument's text, with its Unicode and its brackets made plain, or else a fault. */
+/* Sets `text` to a command-line argument in the form that the expression parser takes: Unicode
+ * decoded as in a file, outer blanks trimmed, and brackets made round.  Fails if the argument is
+ * not text. */
 bool plain_argument(struct buffer *text, const char *argument, struct error *error);
 
 /* numbered.c */
 
-/* Reads the bounds, and sets the plan's depths unless --sieve has. */
+/* Evaluates the range's bounds, and sets the plan's sieve depths unless --sieve gave them. */
 bool plan_range(struct job *job, struct error *error);
 
-/* As reader_fill. */
+/* Each fills a chunk with the job's next rows, and returns what reader_fill would for a file. */
 enum fill_result fill_from_range(struct job *job, struct chunk *chunk);
 enum fill_result fill_with_draws(struct job *job, struct chunk *chunk);
 
 /* client.c */
 
-/* A thread's body.  The argument is the job. */
+/* Runs the engine until the job's input ends.  It is a thread's body, and its argument is the
+ * job. */
 void *job_run_engine(void *argument);
 
 /* advice.c */
 
-/* On a terminal, and only once, says that a number among these rows could have been proved in less
- * time than its rounds took.  Returns false after a fault. */
+/* Prints a note if --prove would have proved a number in entries [first, end) in less time than its
+ * rounds took.  The note is given once, for `check` on a terminal.  Returns false on error. */
 bool advise_proving(struct job *job, struct worker *worker, const struct rows *rows, uint32_t first,
                     uint32_t end);
 
 /* old_reading.c */
 
-/* Says of each file that release 1.0.0 read in another way that this job keeps to that way. */
+/* For a job that release 1.0.0 began, prints a note about each input file which that release read
+ * differently from this one.  The note says that the job keeps the old reading. */
 bool note_old_readings(const struct options *options, struct error *error);
 
 /* monitor.c */
 
-bool job_reports(const struct job *job); /* its progress and its summary */
+/* Returns whether this process shows progress and a summary. */
+bool job_reports(const struct job *job);
 bool catch_signals(struct error *error);
 void wake_monitor(void);
 

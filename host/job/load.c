@@ -3,8 +3,8 @@
 #include "base/decimal.h"
 #include "expression/expression.h"
 
-/* A long number's digits take more memory than the number.  Few are shown, and those can be
- * written out again. */
+/* The text of a number with this many digits is normally not kept.  It takes more memory than the
+ * number, few numbers are shown, and their digits can be written out again. */
 enum { LONG_DIGITS = 64 };
 
 struct loader {
@@ -13,10 +13,10 @@ struct loader {
     struct cursor *cursor;
     struct rows *rows;
     size_t max_words;
-    bool shows_most;
+    bool shows_most;        /* the output has more than the primes */
     double allowance, work; /* as in pace.h; both are 0 until a row has a quota */
     mpz_t value;
-    bool has_failed; /* and the worker's fault says why */
+    bool has_failed; /* the worker's error says why */
 };
 
 static bool is_full(const struct loader *loader)
@@ -25,6 +25,8 @@ static bool is_full(const struct loader *loader)
            loader->work > loader->allowance;
 }
 
+/* Records the row and text of the candidate just added.  `text` is in the chunk's text, or is null.
+ * Running out of memory marks the buffer as failed, which load_rows checks at the end. */
 static inline void add_entry(struct loader *loader, uint64_t row, const char *text, size_t length)
 {
     struct entry *entry = buffer_room(&loader->rows->entries, sizeof *entry);
@@ -36,12 +38,15 @@ static inline void add_entry(struct loader *loader, uint64_t row, const char *te
     loader->rows->entries.size += sizeof *entry;
 }
 
+/* Adds the number 0 for an entry that has no value, so that candidates and entries stay in step. */
 static void add_placeholder(struct loader *loader)
 {
     if (batch_room(&loader->rows->batch, 0))
         batch_commit(&loader->rows->batch, 0, 0);
 }
 
+/* Evaluates an expression and adds it, or only checks it if `list` will not print its value.  An
+ * invalid expression gets a placeholder, and a message in rows->problems. */
 static void add_expression(struct loader *loader, uint64_t row, struct slice text, unsigned flags)
 {
     const struct options *options = loader->job->options;
@@ -68,6 +73,8 @@ static void add_expression(struct loader *loader, uint64_t row, struct slice tex
     buffer_add(&loader->rows->entries, &entry, sizeof entry);
 }
 
+/* Returns how many digits to keep for the output: all, or 0 if they are to be written out again
+ * from the number.  Leading zeros could not be. */
 static inline size_t text_to_keep(const struct loader *loader, const char *digits, size_t count)
 {
     return count < LONG_DIGITS || *digits == '0' || loader->shows_most ? count : 0;
@@ -85,8 +92,9 @@ static void add_digits(struct loader *loader, uint64_t row, const char *digits, 
     add_entry(loader, row, digits, text_to_keep(loader, digits, count));
 }
 
-/* The usual case of load_run, with one check for room: all of a run of lines, if every one is
- * wanted.  Stops before a line that is too long for decimal_parse, and returns where. */
+/* The fast path of load_run, for a run of lines that are all wanted: adds them with one check for
+ * room.  Stops before a line that is too long for decimal_parse.  Advances *row, and returns the
+ * first line not added. */
 static const char *add_lines(struct loader *loader, const struct item *item, uint64_t *row)
 {
     struct rows *rows = loader->rows;
@@ -132,7 +140,8 @@ static void add_record(struct loader *loader, uint64_t row, const char *bytes, s
     add_entry(loader, row, NULL, 0);
 }
 
-/* Lines or records.  Returns false if the batch filled first. */
+/* Loads an item of lines or raw records, from where the cursor left off.  Skips rows of other
+ * shards, and rows before the chunk's first.  Returns false if the batch filled first. */
 static bool load_run(struct loader *loader, const struct item *item)
 {
     const struct input_options *input = &loader->job->options->input;
@@ -159,6 +168,8 @@ static bool load_run(struct loader *loader, const struct item *item)
     return at == end;
 }
 
+/* Loads the integers of a range's segment that survived its sieve.  Returns false if the batch
+ * filled first. */
 static bool load_interval(struct loader *loader, const struct item *item)
 {
     const struct range *range = &loader->job->range;
@@ -182,6 +193,8 @@ static bool load_interval(struct loader *loader, const struct item *item)
     return next == item->amount;
 }
 
+/* Loads the random candidates of `generate`.  Returns false if the batch filled first, or if a draw
+ * failed. */
 static bool load_draws(struct loader *loader, const struct item *item)
 {
     size_t next = loader->cursor->next_offset;
@@ -201,6 +214,8 @@ static bool load_draws(struct loader *loader, const struct item *item)
     return next == item->amount;
 }
 
+/* Loads an ITEM_NUMBER, and applies what its file says of it: that it waits for the row's earlier
+ * numbers, or that it is already sieved. */
 static void load_number(struct loader *loader, const struct item *item, struct slice text)
 {
     const struct plan *plan = &loader->job->runtime.plan;
@@ -217,7 +232,8 @@ static void load_number(struct loader *loader, const struct item *item, struct s
         batch_at(batch, index)->flags |= FLAG_WAITING;
         batch->has_chains = true;
     }
-    /* A half is divided from the start, or not at all. */
+    /* Under --safe, trial division of (n-1)/2 cannot start part way.  So the file's sieve depth is
+     * used only if it covers (n-1)/2 to the plan's full depth. */
     const bool covers_half =
         (item->flags & ITEM_HALF_SIEVED) &&
         item->amount >= plan->depths[width_class(batch_at(batch, index)->bits)];
@@ -244,6 +260,8 @@ static bool load_item(struct loader *loader, const struct item *item)
     return true;
 }
 
+/* Returns whether the item opens a row whose quota is already met.  Only the process that writes
+ * can know that.  The batch's first quota item also sets the loader's allowance. */
 static bool is_skipped(struct loader *loader, const struct item *item)
 {
     const char *key = loader->cursor->chunk.text.data + item->offset;
@@ -255,6 +273,7 @@ static bool is_skipped(struct loader *loader, const struct item *item)
                           item->amount);
 }
 
+/* Loads items until the chunk ends or the batch is full.  A batch never ends inside a row. */
 static void load_items(struct loader *loader)
 {
     struct cursor *cursor = loader->cursor;

@@ -7,8 +7,8 @@
 
 #include <endian.h>
 
-/* A chunk, and how far it has been loaded.  One whose numbers take much more memory than their text
- * makes several batches.  All zeros is an empty one. */
+/* A chunk, and how far it has been loaded.  A chunk makes several batches if its numbers take much
+ * more memory than their text.  A zeroed cursor is empty. */
 struct cursor {
     struct chunk chunk;
     size_t next_item, next_offset; /* the offset is in bytes, or integers, into the item */
@@ -16,7 +16,7 @@ struct cursor {
     uint32_t batches;       /* made so far */
     bool awaited;           /* the last batch's results are wanted before much more is loaded */
     struct sifting sifting; /* a range's sieve */
-    uint32_t verified;      /* of its rows, and in no batch's count yet */
+    uint32_t verified;      /* rows of that sieve that were verified and not yet counted */
     struct cursor *next;
 };
 
@@ -25,22 +25,24 @@ static inline bool cursor_at_end(const struct cursor *cursor)
     return cursor->next_item == BUFFER_COUNT(&cursor->chunk.items, struct item);
 }
 
-/* Evaluates whole rows, until they have `most_words` or the chunk is used up.  The rows' items and
- * text are the chunk's own, until rows_release gives them back. */
+/* Evaluates whole rows from the cursor into `rows`, until the numbers take `max_words` words, the
+ * pace allows no more, or the chunk is used up.  `rows` borrows the chunk's items and text until
+ * rows_release. */
 bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t max_words,
                struct worker *worker);
 void rows_release(struct rows *rows);
 
 /* short_path.c */
 
-/* Where a chunk has only numbers of one word, and only its primes are wanted, as plain text or as a
- * count, this decides some rows without making candidates of them.  `rows` is empty, and stays so
- * if the chunk must go by load_rows. */
+/* Tests the cursor's next rows without building a batch, if every number fits in one word and only
+ * the primes are wanted, as plain text or as a count.  For `list`, it passes on lines of digits.
+ * `rows` must be empty, and stays empty if the chunk needs load_rows.  Returns false on error. */
 bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *cursor,
                  struct rows *rows, struct buffer *scratch);
 
-/* Of a line that has only digits, and ends before `end`.  Of those and a newline, only the newline
- * lacks bit 4, so a short line needs no call. */
+/* Returns the length of the line at `at`, which must be all digits, with a newline before `end`.
+ * Digits have bit 4 set and the newline does not, so a short line is scanned eight bytes at a time,
+ * with no call to memchr. */
 static inline size_t line_length(const char *at, const char *end)
 {
     enum { SHORT_LINE = 24 };

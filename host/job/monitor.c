@@ -11,8 +11,8 @@
 #include <signal.h>
 #include <unistd.h>
 
-/* Chosen for the user: progress that looks live, none for a short job, and little lost to a kill.
- */
+/* These times are chosen so that progress looks live, a short job shows none, and a kill loses
+ * little work. */
 enum { TICK_MILLISECONDS = 100 };
 static const double save_seconds = 1, first_report_seconds = 0.3;
 
@@ -28,7 +28,7 @@ static atomic_int caught_signal;
 void wake_monitor(void)
 {
     const int error_number = errno;
-    if (write(wake_pipe[1], "", 1) < 0) /* a full pipe wakes it just as well */
+    if (write(wake_pipe[1], "", 1) < 0) /* a full pipe wakes the monitor just as well */
         errno = error_number;
 }
 
@@ -46,6 +46,7 @@ bool catch_signals(struct error *error)
            FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot catch signals: %s", strerror(errno));
 }
 
+/* Sleeps for one tick, or until wake_monitor is called. */
 static void sleep_a_tick(void)
 {
     char bytes[64];
@@ -54,7 +55,8 @@ static void sleep_a_tick(void)
             continue;
 }
 
-/* A write to a full pipe may hold the lock for ever. */
+/* Takes the sink's lock, or returns false after `seconds`.  A thread that is writing to a full pipe
+ * may hold the lock for ever. */
 static bool lock_sink(struct sink *sink, double seconds)
 {
     const double deadline = now_seconds() + seconds;
@@ -70,7 +72,8 @@ bool job_reports(const struct job *job)
     return job->writes && !options->quiet && (options->progress || isatty(STDERR_FILENO));
 }
 
-/* The caller holds the sink's lock, or the threads have ended. */
+/* Returns the counts and time to report.  The caller holds the sink's lock, or else no thread can
+ * change the sink any more. */
 static struct job_figures figures_of(const struct job *job)
 {
     struct job_figures figures = {.candidates_before = job->candidates_before,
@@ -80,10 +83,11 @@ static struct job_figures figures_of(const struct job *job)
     return figures;
 }
 
-/* Under --first, the job ends with its input or with its last result, whichever is sooner.  Hits
- * come at random, so there is no estimate before the first. */
-static void heed_first(struct outlook *outlook, const struct job *job,
-                       const struct job_figures *figures)
+/* Corrects the outlook for --first, under which the job ends with its input or with its last
+ * result, whichever is sooner.  Hits come at random, so their time is not estimated before the
+ * first hit. */
+static void adjust_outlook_for_first(struct outlook *outlook, const struct job *job,
+                                     const struct job_figures *figures)
 {
     const uint64_t *counts = figures->counts;
     const double shown = (double)counts[COUNT_SHOWN], wanted = (double)job->options->first;
@@ -108,7 +112,7 @@ static void report_progress(struct job *job)
     pthread_mutex_unlock(&sink->lock);
     struct outlook outlook = estimate_outlook(&job->estimator, figures.seconds, written);
     if (job->options->first)
-        heed_first(&outlook, job, &figures);
+        adjust_outlook_for_first(&outlook, job, &figures);
     show_progress(&figures, &outlook, &job->runtime.plan);
 }
 
@@ -125,6 +129,9 @@ static void report_summary(struct job *job)
     buffer_free(&names);
 }
 
+/* Saves the checkpoint, if the job has one and it has changed.  A process that does not write sends
+ * its journal to the one that does instead.  `closing` marks the last save, which also closes the
+ * sink. */
 static bool save(struct job *job, bool closing, struct error *error)
 {
     struct sink *sink = &job->sink;
@@ -147,13 +154,16 @@ static bool save(struct job *job, bool closing, struct error *error)
     return !changed || checkpoint_commit(&job->checkpoint, &sink->output, error);
 }
 
+/* Detaches the job's threads, since the process is about to end without waiting for them. */
 static void abandon_threads(struct job *job)
 {
-    pthread_mutex_lock(&job->thread_lock); /* for good, so that none may start */
+    pthread_mutex_lock(&job->thread_lock); /* never unlocked, so that no thread can start */
     for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
         pthread_detach(BUFFER_ITEMS(&job->threads, pthread_t)[i]);
 }
 
+/* Saves the checkpoint, reports why the job is stopping, and ends the process through io.abort.
+ * `cause` is null after a signal. */
 static int stop_early(struct job *job, const struct error *cause)
 {
     struct error error;
@@ -175,7 +185,8 @@ static int stop_early(struct job *job, const struct error *cause)
     return status;
 }
 
-/* An empty input counts as read: its result is that there are no primes. */
+/* Returns whether the input gave only errors.  An empty input counts as read: its result is that
+ * there are no primes. */
 static bool nothing_was_readable(const struct job *job)
 {
     const uint64_t *counts = job->sink.committed.counts;
@@ -183,6 +194,8 @@ static bool nothing_was_readable(const struct job *job)
            !(job->reader && reader_found_sound_file(job->reader));
 }
 
+/* Writes the total for --count, saves the checkpoint as finished, and closes the output.  An
+ * existing file is left as it was if the job had already finished, or if nothing could be read. */
 static bool finish_output(struct job *job, struct error *error)
 {
     struct committed_output *committed = &job->sink.committed;
@@ -198,8 +211,9 @@ static bool finish_output(struct job *job, struct error *error)
     return save(job, true, error) && output_close(&job->sink.output, error);
 }
 
-/* The threads have ended, or else the sink is satisfied and they can change nothing. */
-static int conclude(struct job *job)
+/* Completes the output, prints the summary, and returns the exit status.  The threads must have
+ * ended, or else the sink must be satisfied, so that they can change nothing. */
+static int finish_and_report(struct job *job)
 {
     const struct options *options = job->options;
     const uint64_t *counts = job->sink.committed.counts;
@@ -219,16 +233,16 @@ static int conclude(struct job *job)
                                     : EXIT_DONE;
 }
 
-static int finish(struct job *job)
+static int join_and_finish(struct job *job)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&job->threads, pthread_t); i++)
         pthread_join(BUFFER_ITEMS(&job->threads, pthread_t)[i], NULL);
-    return job->writes ? conclude(job) : EXIT_DONE;
+    return job->writes ? finish_and_report(job) : EXIT_DONE;
 }
 
-/* Whether to end now, without waiting for work that is no longer wanted.  The sink then stays
- * closed to the threads. */
-static bool closes_early(struct job *job)
+/* If --first has all its results, closes the sink to the threads and returns true.  The job can
+ * then end without waiting for work that is no longer wanted. */
+static bool close_sink_if_satisfied(struct job *job)
 {
     struct sink *sink = &job->sink;
     if (!job->options->first || !job->writes || !lock_sink(sink, 0.01))
@@ -244,16 +258,16 @@ int job_monitor(struct job *job)
     for (double save_at = now_seconds() + save_seconds;; sleep_a_tick()) {
         pthread_mutex_lock(&job->thread_lock);
         const bool running = job->running > 0;
-        /* A thread that was only cancelled has a cause, which another is about to report. */
+        /* A cancellation is not reported yet, since another thread is about to give its cause. */
         const bool failed = job->failed && (job->error.status != SOLOVAY_CANCELLED || !running);
         struct error error = job->error;
         pthread_mutex_unlock(&job->thread_lock);
         if (failed || (running && atomic_load(&caught_signal)))
             return stop_early(job, failed ? &error : NULL);
         if (!running)
-            return finish(job);
-        if (closes_early(job)) {
-            const int status = conclude(job);
+            return join_and_finish(job);
+        if (close_sink_if_satisfied(job)) {
+            const int status = finish_and_report(job);
             abandon_threads(job);
             job->io.leave(job, status);
             return status;

@@ -1,4 +1,4 @@
-/* The jobs whose rows are only numbers: a range's integers, and the draws of `generate`. */
+/* Chunks that hold row numbers and no text: a range's integers, and the draws of `generate`. */
 #include "job/job.h"
 
 #include "expression/expression.h"
@@ -34,6 +34,7 @@ bool plan_range(struct job *job, struct error *error)
     return true;
 }
 
+/* Makes the chunk stand for rows [first, end) out of `all`, and moves the job on to row `end`. */
 static void fill_rows(struct job *job, struct chunk *chunk, uint64_t first, uint64_t end,
                       uint64_t all)
 {
@@ -46,6 +47,7 @@ static void fill_rows(struct job *job, struct chunk *chunk, uint64_t first, uint
               "", 0);
 }
 
+/* A chunk never spans two segments of the range.  Segments of other shards are skipped. */
 enum fill_result fill_from_range(struct job *job, struct chunk *chunk)
 {
     const struct range *range = &job->range;

@@ -8,10 +8,11 @@
 #include <unistd.h>
 #include <zlib.h>
 
-/* Runs of plain digits are one item, so only files of expressions reach the limit.  An ABC2 file
- * may have no end. */
+/* The comparison stops after MAX_ITEMS, since an ABC2 file may have no end.  A run of lines of
+ * plain digits is one item, so only files of expressions reach that limit. */
 enum { CHUNK_ROWS = 1024, MAX_ITEMS = 1 << 21 };
 
+/* A summary of one chunk, by which two readings are compared. */
 struct digest {
     uint64_t end_row, first_line;
     uLong crc; /* of the numbers' text, a line each */
@@ -33,7 +34,8 @@ static struct digest digest_of(const struct chunk *chunk)
     return digest;
 }
 
-/* Standard input is a regular file here, and is put back where it was. */
+/* Reads a file with the given options, and appends a digest of each chunk.  Standard input is a
+ * regular file here, as a checkpoint requires, and its position is restored. */
 static bool digest_file(struct buffer *digests, const struct input_options *input,
                         char *const *path, struct error *error)
 {
@@ -60,7 +62,7 @@ static bool digest_file(struct buffer *digests, const struct input_options *inpu
     return !failed || OUT_OF_MEMORY(error);
 }
 
-/* The first line of the first chunk that differs, or 0. */
+/* Compares two lists of digests.  Returns the first line of the first chunk that differs, or 0. */
 static uint64_t find_difference(const struct buffer *old, const struct buffer *new)
 {
     const struct digest *a = BUFFER_ITEMS(old, struct digest),

@@ -23,7 +23,7 @@ struct options {
     bool count, decimal, quiet, progress, enumerate, report, help;
 };
 
-/* The input's options, by the rules of the version that began the job. */
+/* Returns the input options, set to follow the reading rules of the version that began the job. */
 static inline struct input_options reading_of(const struct options *options,
                                               const struct plan *plan)
 {

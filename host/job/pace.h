@@ -1,4 +1,4 @@
-/* How far to run ahead in a file with quotas.
+/* How far to run ahead in a file with quotas, which {number_primes,...} sets.
  *
  * A row is skipped only if its quota is met when it is loaded, so all that is loaded past a hit may
  * be wasted.  Batches therefore start small after each hit, and grow with the work since then.
@@ -8,13 +8,13 @@
 
 #include "job/sink.h"
 
-/* All zeros is the start.  The sink's lock guards it. */
+/* A pace starts zeroed.  The sink's lock guards it. */
 struct pace {
     uint64_t hits; /* a count that changes with each hit */
-    double work;   /* loaded since it last changed */
+    double work;   /* loaded since `hits` last changed */
 };
 
-/* The work that the next batch may have. */
+/* Returns how much work the next batch may hold. */
 double pace_allowance(struct pace *pace, struct sink *sink);
 
 /* Adds a batch's work.  Returns whether its results are wanted before much more is loaded. */

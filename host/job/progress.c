@@ -1,6 +1,8 @@
 #include "job/progress.h"
 
-/* The rate is that of the last quarter to half of the run, so it follows a change of stage. */
+/* A new mark is made whenever the run has lasted this many times as long as at the newer mark.  The
+ * rate, taken from the older mark, is then that of the last quarter to half of the run, so it
+ * follows a change of stage. */
 static const double mark_growth = 1.35;
 
 void estimator_add_loaded(struct estimator *estimator, struct place from, struct place to)
@@ -13,11 +15,12 @@ void estimator_add_loaded(struct estimator *estimator, struct place from, struct
     pthread_mutex_unlock(&estimator->lock);
 }
 
-/* For the engine's open candidates; negative until there is a rate. */
+/* Returns the time that the engine's open candidates still need, at the recent rate of work, or -1
+ * if there is no rate yet.  `seconds` is how long the run has lasted. */
 static double seconds_for_open(struct estimator *estimator, const struct forecast *forecast,
                                double seconds)
 {
-    if (forecast->done == 0) { /* division, which it leaves out, says nothing of the rate */
+    if (forecast->done == 0) { /* a forecast leaves out division, so its time does not count */
         estimator->marks[0].seconds = estimator->marks[1].seconds = seconds;
         return forecast->ahead > 0 ? -1 : 0;
     }
@@ -31,14 +34,15 @@ static double seconds_for_open(struct estimator *estimator, const struct forecas
     return forecast->ahead / (lately > 0 ? lately : forecast->done / seconds);
 }
 
-/* `costs` is null unless they are known. */
+/* Returns the share of the job before a place: by cost, or if `costs` is null, by the place's own
+ * share. */
 static double share_at(const struct row_costs *costs, struct place place)
 {
     return costs ? row_costs_share(costs, place.row) : place.share;
 }
 
-/* What is not loaded yet is taken to go as the loaded part does, with its share of survivors. Other
- * ranks load some too, and that shows only when it is written. */
+/* Assumes that the input not yet loaded will go as the loaded input does, with the same share of
+ * survivors.  What other MPI ranks have loaded is seen only once it is written. */
 struct outlook estimate_outlook(struct estimator *estimator, double seconds, struct place written)
 {
     struct outlook outlook = {engine_forecast(estimator->runtime->engine), .seconds_left = -1};

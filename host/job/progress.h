@@ -6,7 +6,8 @@
 #include "job/row_costs.h"
 #include "output/summary.h"
 
-/* A place in the input.  The share is by its bytes, and is negative if unknown. */
+/* A place in the input.  `share` is the fraction of the input before the row, by bytes for a file,
+ * and is negative if unknown. */
 struct place {
     uint64_t row;
     double share;
@@ -18,20 +19,21 @@ struct estimator {
     uint64_t first_row; /* of this run */
 
     pthread_mutex_t lock;
-    double first_share;
+    double first_share;  /* the share at first_row */
     struct place loaded; /* the amount that the engine has taken in this run */
 
-    /* The rest is the monitor's. */
+    /* Only the monitor's thread uses the rest. */
     struct row_costs costs;
     struct {
         double seconds, done;
     } marks[2]; /* two earlier forecasts, the older first */
 };
 
-/* Any thread may say that it has loaded the input from one place to another. */
+/* Records that the input between two places has been loaded.  Any thread may call this. */
 void estimator_add_loaded(struct estimator *estimator, struct place from, struct place to);
 
-/* For a run that has taken so long, and whose output has come to that place. */
+/* Estimates the share done and the time left, for a run that has lasted `seconds` and whose output
+ * has reached `written`. */
 struct outlook estimate_outlook(struct estimator *estimator, double seconds, struct place written);
 
 #endif

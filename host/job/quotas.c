@@ -7,7 +7,7 @@ static struct quota_entry *entry_at(const struct quotas *quotas, size_t position
     return BUFFER_ITEMS(&quotas->entries, struct quota_entry) + position;
 }
 
-/* The key's slot, or the empty one where it belongs.  The table is never full. */
+/* Returns the key's slot, or the empty slot where it belongs.  The table is never full. */
 static uint32_t *find_slot(const struct quotas *quotas, struct slice key)
 {
     for (size_t at = crc32_z(0, (const Bytef *)key.at, slice_length(key));; at++) {

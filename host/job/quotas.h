@@ -1,5 +1,5 @@
 /* The hits so far for each key of a {number_primes,...} comment: a hash table that keeps its
- * entries in the order of their arrival.  All zeros is an empty one. */
+ * entries in the order of their arrival.  A zeroed table is empty. */
 #ifndef SOLOVAY_JOB_QUOTAS_H
 #define SOLOVAY_JOB_QUOTAS_H
 
@@ -25,7 +25,7 @@ static inline struct slice quota_key(const struct quotas *quotas, const struct q
 
 uint64_t quotas_hits(const struct quotas *quotas, struct slice key);
 
-/* Returns false when out of memory. */
+/* Adds to a key's hits, and enters the key if it is new.  Returns false when out of memory. */
 bool quotas_add(struct quotas *quotas, struct slice key, uint64_t hits);
 void quotas_free(struct quotas *quotas);
 

@@ -10,11 +10,13 @@
 static const double spell_seconds = 0.01, max_seconds = 10;
 enum { RESTING_SPELLS = 9 };
 
-/* Where the rows go by faster than this allows, they are narrow, and their bytes are a fair
- * measure. */
+/* The reading gives up unless it has read this many times the rows that the job has loaded.  Rows
+ * that the job gets through so fast are narrow, and their bytes are a fair measure of their
+ * cost. */
 enum { MIN_LEAD = 4 };
 
-/* One row stands for its chunk, which has this share of the rows before it, within bounds. */
+/* One sampled row gives the cost of its whole chunk.  A chunk has 1 / CHUNKS_BEHIND as many rows as
+ * came before it, within the two bounds. */
 enum { CHUNKS_BEHIND = 128, MAX_CHUNK_ROWS = 1 << 14, MAX_CHUNK_BYTES = 1 << 20 };
 
 struct point {
@@ -28,7 +30,8 @@ static struct point last_point(const struct row_costs *costs)
     return count > 0 ? BUFFER_ITEMS(&costs->points, struct point)[count - 1] : (struct point){0};
 }
 
-/* Whatever reads a pipe or standard input would take the rows from the job. */
+/* Returns whether the job is a `filter` of files that are not raw records and can be read again.  A
+ * second reading of a pipe or of standard input would take rows from the job. */
 static bool can_read_twice(const struct options *options)
 {
     struct stat status;
@@ -39,7 +42,8 @@ static bool can_read_twice(const struct options *options)
     return options->kind == JOB_FILTER && options->input.format != FORMAT_RAW;
 }
 
-/* Of the first number from the chunk's middle on; 0 if there is none. */
+/* Returns the bits of the first number from the chunk's middle item on, or 0 if there is none or it
+ * is invalid.  For a run of lines, it returns their average.  The chunk must have an item. */
 static uint32_t sample_bits(const struct chunk *chunk)
 {
     const size_t count = BUFFER_COUNT(&chunk->items, struct item);
@@ -59,6 +63,8 @@ static uint32_t sample_bits(const struct chunk *chunk)
     return bits;
 }
 
+/* Reads one more chunk, and adds a point with the total cost up to its end.  Returns the new
+ * state. */
 static enum costs_state read_chunk(struct row_costs *costs, struct chunk *chunk)
 {
     struct point point = last_point(costs);

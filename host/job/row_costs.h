@@ -7,8 +7,8 @@
 
 enum costs_state { COSTS_NOT_BEGUN, COSTS_READING, COSTS_KNOWN, COSTS_UNKNOWN };
 
-/* All zeros is one that has not begun.  The reading has a thread of its own, since one expression
- * can take minutes.  That thread's last act is to move `state` on from COSTS_READING. */
+/* A zeroed struct has not begun.  The second reading has a thread of its own, since one expression
+ * can take minutes.  That thread's last act is to change `state` from COSTS_READING. */
 struct row_costs {
     _Atomic enum costs_state state;
     atomic_bool unwanted;
@@ -19,12 +19,12 @@ struct row_costs {
     struct buffer points;
 };
 
-/* Starts the reading if it has not begun, and tells it how many rows this run has loaded.  It gives
- * up if it cannot stay well ahead of those, or if the files seem endless. */
+/* Starts the second reading if it has not begun, and tells it how many rows this run has loaded.
+ * The reading gives up if it cannot stay well ahead of those rows, or if the files seem endless. */
 void row_costs_update(struct row_costs *costs, const struct options *options,
                       const struct plan *plan, const struct backend *cpu, uint64_t rows_loaded);
 
-/* The share of the whole cost that lies before a row, once the costs are known. */
+/* Returns the share of the whole cost that lies before a row.  The state must be COSTS_KNOWN. */
 double row_costs_share(const struct row_costs *costs, uint64_t row);
 
 /* Stops the reading, and waits for the row that it is on. */

@@ -4,11 +4,13 @@
 
 #include "engine/words.h"
 
-/* In a chunk's text. */
+/* Where a number's digits are in a chunk's text. */
 struct span {
     uint32_t offset, length;
 };
 
+/* The state of one decide_rows call.  The arrays are in the thread's scratch buffer, and have an
+ * element for each number. */
 struct decider {
     struct job *job;
     struct engine_thread *thread;
@@ -16,8 +18,8 @@ struct decider {
     uint64_t *numbers;
     uint32_t *findings;
     union {
-        struct span *spans; /* of their digits */
-        uint32_t *offsets;  /* in a segment */
+        struct span *spans; /* for a file: each number's digits */
+        uint32_t *offsets;  /* for a range: each number's offset in its segment */
     };
 };
 
@@ -26,6 +28,8 @@ static bool prints(const struct decider *decider)
     return !decider->job->options->count;
 }
 
+/* Adds to the rows' counts.  Candidates that are neither primes nor `otherwise_removed` are counted
+ * as removed by the sieve. */
 static void count_primes(struct decider *decider, uint64_t candidates, uint32_t primes,
                          uint32_t otherwise_removed)
 {
@@ -36,7 +40,8 @@ static void count_primes(struct decider *decider, uint64_t candidates, uint32_t 
     counts[STAGE_SIEVE] += candidates - primes - otherwise_removed;
 }
 
-/* `candidates` includes any that a sieve has struck out from among the test's numbers. */
+/* Tests decider->numbers, and counts the results.  `candidates` is test->count, plus any integers
+ * that a range's sieve struck out from among those numbers. */
 static bool run_test(struct decider *decider, struct word_test *test, uint64_t candidates)
 {
     uint64_t *counts = decider->rows->decided.counts;
@@ -54,7 +59,8 @@ static bool run_test(struct decider *decider, struct word_test *test, uint64_t c
     return true;
 }
 
-/* Null positions stand for all of the first `count`. */
+/* Appends the numbers at `count` positions to the output lines, in decimal, unless only a count is
+ * wanted.  If `positions` is null, it takes the first `count` numbers. */
 static void print_numbers(struct decider *decider, const uint32_t *positions, uint32_t count)
 {
     struct buffer *lines = &decider->rows->lines;
@@ -68,7 +74,8 @@ static void print_numbers(struct decider *decider, const uint32_t *positions, ui
     lines->size = (size_t)(at - lines->data);
 }
 
-/* Returns false if a number is past a word. */
+/* Stores a number and its span at `index`.  Returns false if it has no digits or too many, or does
+ * not fit in a word. */
 static inline bool parse_digits(struct decider *decider, const char *text, struct span digits,
                                 uint32_t index)
 {
@@ -106,6 +113,7 @@ static bool read_records(struct decider *decider, const char *text, const struct
     return size <= sizeof(uint64_t);
 }
 
+/* Appends each prime to the output lines, with its digits as the input had them. */
 static void copy_lines(struct decider *decider, const struct buffer *text,
                        const struct word_test *test)
 {
@@ -127,7 +135,9 @@ static uint32_t numbers_in(const struct item *item)
     return item->kind == ITEM_NUMBER ? 1 : item->amount;
 }
 
-/* Gives 0 unless the chunk has only numbers, each of which is wanted and stands alone. */
+/* Returns how many numbers the chunk has, or 0 if it is not a plain list.  In a plain list every
+ * item holds numbers, each of which is wanted and has no flags or sieve depth, and whole rows are
+ * not shown. */
 static uint32_t count_numbers(const struct options *options, const struct chunk *chunk)
 {
     const struct item *items = BUFFER_ITEMS(&chunk->items, struct item);
@@ -144,6 +154,8 @@ static uint32_t count_numbers(const struct options *options, const struct chunk 
     return count;
 }
 
+/* Stores an item's numbers from index `first` on.  Returns false unless they are all plain digits
+ * or raw records that fit in a word. */
 static bool read_item(struct decider *decider, const char *text, const struct item *item,
                       uint32_t first)
 {
@@ -156,6 +168,8 @@ static bool read_item(struct decider *decider, const char *text, const struct it
            parse_digits(decider, text, (struct span){item->offset, item->length}, first);
 }
 
+/* Decides a whole chunk of a file, which has `count` numbers.  If read_item refuses an item, it
+ * decides nothing and returns true, so that load_rows takes the chunk. */
 static bool decide_list(struct decider *decider, struct cursor *cursor, uint32_t count)
 {
     const struct options *options = decider->job->options;
@@ -178,6 +192,8 @@ static bool decide_list(struct decider *decider, struct cursor *cursor, uint32_t
     return true;
 }
 
+/* Decides the next rows of a range's segment, whose first integer is `start`.  The survivors of a
+ * fully sieved segment are primes, and need no test. */
 static bool decide_interval(struct decider *decider, struct cursor *cursor, uint64_t start)
 {
     const struct segment *segment = &cursor->sifting.segment;
@@ -206,7 +222,8 @@ static bool decide_interval(struct decider *decider, struct cursor *cursor, uint
     return true;
 }
 
-/* `list` prints lines of digits as they stand. */
+/* For `list`, copies a chunk that has only lines of digits to the output as it stands, or counts
+ * the lines.  Leaves `rows` empty if the chunk or the options do not allow that. */
 static void pass_lines_on(const struct options *options, struct cursor *cursor, struct rows *rows)
 {
     const struct chunk *chunk = &cursor->chunk;
@@ -225,7 +242,8 @@ static void pass_lines_on(const struct options *options, struct cursor *cursor, 
     rows->batch.extra_bytes = sizeof *rows + rows->lines.capacity;
 }
 
-/* A chunk that is the whole run may be a small one, which the engine judges from a batch. */
+/* A chunk that holds the whole run is not tested here.  The run may be a small one, which is
+ * verified in full, and the engine needs a batch to judge that. */
 bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *cursor,
                  struct rows *rows, struct buffer *scratch)
 {

@@ -59,6 +59,7 @@ bool sink_begin(struct sink *sink, struct error *error)
            (!needs_header || sink_write(sink, header, strlen(header), error));
 }
 
+/* Prints a part's messages, up to MESSAGES_SHOWN errors and as many others in the whole run. */
 static void show_messages(struct sink *sink, const struct buffer *messages)
 {
     for (size_t at = 0; at < messages->size; at += strlen(messages->data + at) + 1) {
@@ -97,9 +98,9 @@ bool sink_is_satisfied(struct sink *sink)
     return satisfied;
 }
 
-/* Drops the rows whose quota is met, and all past the last that --first wants, and adds up the
- * rest.  `fresh` takes this part's hits, so that the ledger changes only once the text is written.
- */
+/* Drops from the part the rows whose quota is met, and all rows past the last that --first wants,
+ * and adds the counts of the rest to `counts`.  The part's hits go in `fresh`, so that the
+ * committed output changes only once the text is written.  Returns false when out of memory. */
 static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *counts,
                          struct quotas *fresh)
 {
@@ -131,19 +132,22 @@ static bool apply_quotas(const struct sink *sink, struct part *part, uint64_t *c
     return true;
 }
 
-static void pass_turn(struct sink *sink, const struct part *part)
+static void advance_head(struct sink *sink, const struct part *part)
 {
     sink->head += part->header.ends_chunk;
     sink->head_batch = part->header.ends_chunk ? 0 : sink->head_batch + part->header.ends_batch;
 }
 
+/* Writes the part that is next in order, and adds it to the committed output.  Once --first is
+ * satisfied, the part is dropped instead.  A failure closes the sink.  The caller holds the
+ * lock. */
 static bool commit(struct sink *sink, struct part *part, struct error *error)
 {
     struct committed_output *committed = &sink->committed;
     struct quotas fresh = {0};
     uint64_t counts[COUNTERS] = {0};
     if (sink_has_enough(sink, 0)) {
-        pass_turn(sink, part);
+        advance_head(sink, part);
         return true;
     }
     const bool applied = apply_quotas(sink, part, counts, &fresh);
@@ -167,11 +171,11 @@ static bool commit(struct sink *sink, struct part *part, struct error *error)
     committed->next_row = part->header.next_row;
     sink->progress = part->header.progress;
     sink->backends |= part->header.backends;
-    pass_turn(sink, part);
+    advance_head(sink, part);
     return true;
 }
 
-static size_t size_of(const struct part *part)
+static size_t part_bytes(const struct part *part)
 {
     return sizeof *part + part->text.capacity + part->sections.capacity + part->keys.capacity +
            part->messages.capacity;
@@ -182,7 +186,8 @@ static bool is_next(const struct sink *sink, const struct part *part)
     return part->header.sequence == sink->head && part->header.batch == sink->head_batch;
 }
 
-/* The parts of one batch arrive in order. */
+/* Orders held parts by chunk, then by batch, and then by arrival, since the parts of one batch
+ * arrive in order. */
 static bool goes_before(const struct held_part *a, const struct held_part *b)
 {
     const struct part_header *x = &a->part.header, *y = &b->part.header;
@@ -191,6 +196,7 @@ static bool goes_before(const struct held_part *a, const struct held_part *b)
     return x->batch != y->batch ? x->batch < y->batch : a->arrival < b->arrival;
 }
 
+/* Moves the part into the heap of held parts, and leaves *part empty. */
 static bool hold(struct sink *sink, struct part *part, struct error *error)
 {
     const struct held_part held = {*part, sink->arrivals++, now_seconds()};
@@ -201,11 +207,12 @@ static bool hold(struct sink *sink, struct part *part, struct error *error)
     for (; place > 0 && goes_before(&held, held_at(sink, (place - 1) / 2)); place = (place - 1) / 2)
         *held_at(sink, place) = *held_at(sink, (place - 1) / 2);
     *held_at(sink, place) = held;
-    sink->held_bytes += size_of(part);
+    sink->held_bytes += part_bytes(part);
     *part = (struct part){0};
     return true;
 }
 
+/* Pops the top of the heap, which must not be empty.  The caller frees the part. */
 static struct part take_earliest(struct sink *sink)
 {
     const struct part earliest = held_at(sink, 0)->part;
@@ -220,7 +227,7 @@ static struct part take_earliest(struct sink *sink)
         *held_at(sink, place) = *held_at(sink, child);
     }
     *held_at(sink, place) = last;
-    sink->held_bytes -= size_of(&earliest);
+    sink->held_bytes -= part_bytes(&earliest);
     return earliest;
 }
 

@@ -1,4 +1,4 @@
-/* The end of the pipeline: parts arrive in any order, and are written in the input's. */
+/* The end of the pipeline: parts arrive in any order, and are written in input order. */
 #ifndef SOLOVAY_JOB_SINK_H
 #define SOLOVAY_JOB_SINK_H
 
@@ -19,47 +19,52 @@ struct sink {
     pthread_mutex_t lock;
     struct output output;
     struct committed_output committed;
-    uint64_t head;       /* the chunk whose turn it is, */
-    uint32_t head_batch; /* and which of its batches */
+    uint64_t head;       /* the sequence number of the chunk to be written next */
+    uint32_t head_batch; /* the batch of that chunk to be written next */
     struct buffer held;  /* a heap of parts whose turn has not come, the earliest on top */
     uint64_t arrivals;   /* parts held so far */
     size_t held_bytes;
     struct lookahead lookahead; /* the most that any part has asked for */
-    double progress;            /* as in the last part */
+    double progress;            /* the share of the input written; negative if unknown */
     uint32_t backends;
     uint64_t messages[2]; /* errors and notes seen in this run */
 
-    bool closed;       /* after a fault, nothing more is written */
-    bool inconsistent; /* the ledger does not match the output, and must not be saved */
+    bool closed;       /* no more parts are written: the job has failed or is ending */
+    bool inconsistent; /* `committed` does not match the output, and must not be saved */
 };
 
 void sink_init(struct sink *sink, const struct options *options);
 void sink_free(struct sink *sink);
 
-/* Writes the part if its turn has come.  If not, it takes the part's memory and holds it. */
+/* Writes the part if it is next in input order, and then any held parts that follow it.  Otherwise
+ * holds the part: the sink takes its memory, and leaves *part empty. */
 bool sink_offer(struct sink *sink, struct part *part, struct error *error);
 
-/* Whether work on this chunk should go on: it is the one that all others wait for, or else little
- * is waiting. */
+/* Returns whether work on the chunk with this sequence number should go on.  It should if the sink
+ * is waiting for that chunk, or if the parts held are within the look-ahead. */
 bool sink_has_room_for(struct sink *sink, uint64_t sequence);
 
-/* Whether all the results that --first asks for are written. */
+/* Returns whether all the results that --first asks for are written. */
 bool sink_is_satisfied(struct sink *sink);
 
-/* Whether they would be, with so many more.  The caller holds the lock. */
+/* Returns whether --first would be satisfied by `more` further results.  The caller holds the
+ * lock. */
 bool sink_has_enough(const struct sink *sink, uint64_t more);
 
-/* Whether rows that are already written have met a quota, so that later ones need no test. */
+/* Returns whether the rows already written have met a key's quota, so that later rows with that key
+ * need no test. */
 bool sink_quota_met(struct sink *sink, struct slice key, uint32_t quota);
 
-/* Cuts the output back to what the ledger covers, and writes any header that it lacks.  The first
- * part with a candidate does this too, and a second call does nothing. */
+/* Cuts the output back to its committed size, and writes the CSV header if one is needed.  Writing
+ * a part that has a candidate calls this too, and a second call does nothing. */
 bool sink_begin(struct sink *sink, struct error *error);
 
-/* Text that belongs to no row.  The sink must have begun. */
+/* Writes text at once, and adds it to the committed output's size and CRC.  Outside the sink, this
+ * is for text that belongs to no row, and sink_begin must come first. */
 bool sink_write(struct sink *sink, const char *text, size_t size, struct error *error);
 
-/* Says how many messages were left out. */
+/* Prints the totals of errors and unproved numbers if some of their messages were not shown, and
+ * says if notes were left out. */
 void sink_report_omitted(const struct sink *sink);
 
 #endif

@@ -10,9 +10,11 @@ static const double answer_seconds = 0.02;
 static double asked_at; /* 0 unless a chunk has been asked for and has not come */
 static bool dismissed;  /* rank 0 has said that the output is complete */
 
-/* It is held while a part is sent, so that none is half sent when the rank leaves. */
+/* This lock is held while a part is sent, so that no part is half sent when the rank leaves. */
 static pthread_mutex_t part_lock = PTHREAD_MUTEX_INITIALIZER;
 
+/* Implements job_io.read: asks rank 0 for a chunk, unless a request is already open, and waits for
+ * the answer.  If that is late, the input counts as stalled, and the request stays open. */
 static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                           double max_wait, enum input_state *state, struct error *error)
 {
@@ -63,7 +65,8 @@ static bool send_journal(struct job *job, struct error *error)
     return sent;
 }
 
-/* Rank 0 saves the checkpoint and then ends the run, so this one gives it time. */
+/* Implements job_io.abort: tells rank 0 why this rank is stopping.  Rank 0 then saves the
+ * checkpoint and ends the run, so this rank waits GRACE_SECONDS before it aborts the run itself. */
 static void defer_to_leader(struct job *job, int status, const struct error *cause)
 {
     enum { GRACE_SECONDS = 10 };
@@ -79,6 +82,8 @@ static void defer_to_leader(struct job *job, int status, const struct error *cau
     link_abort(status);
 }
 
+/* Waits until the deadline for TAG_END, and sets `dismissed` if it comes.  Returns false on
+ * error. */
 static bool await_dismissal(double deadline, struct error *error)
 {
     struct envelope envelope;
@@ -98,8 +103,9 @@ bool take_leave(struct error *error)
            (dismissed || await_dismissal(HUGE_VAL, error));
 }
 
-/* Rank 0 answers each rank until it has told it that the input has ended.  This asks until then,
- * and drops any chunk that was already on its way. */
+/* Asks for chunks, and drops them, until rank 0 answers that the input has ended.  Rank 0's serving
+ * thread ends only once it has given that answer to every rank, and a chunk may already be on its
+ * way. */
 static bool ask_to_the_end(struct job *job, struct error *error)
 {
     const struct chunk_limits limits = job_chunk_limits(job);
@@ -113,8 +119,10 @@ static bool ask_to_the_end(struct job *job, struct error *error)
     return asked;
 }
 
-/* Under --first, rank 0 can have all its results while this rank is deep in work that cannot be
- * interrupted.  The rank then leaves that work, and its threads find both locks taken for good. */
+/* Implements job_io.attend: sends new warnings, and ends the process if rank 0 has dismissed it.
+ * Under --first, rank 0 can have all its results while this rank is deep in work that cannot be
+ * interrupted.  That work is abandoned, and both locks stay taken, so that its threads can neither
+ * ask for a chunk nor send a part. */
 static bool attend_to_leader(struct job *job, struct error *error)
 {
     if (!send_warnings(error) || !await_dismissal(0, error))

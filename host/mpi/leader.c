@@ -11,6 +11,7 @@
 /* A chunk should take this long: enough to hide a message, and little to lose or to wait for. */
 static const double chunk_seconds = 0.5;
 
+/* A rank's request for a chunk. */
 struct want {
     int rank;
     struct chunk_limits limits;
@@ -20,15 +21,16 @@ static struct {
     pthread_mutex_t lock;
     pthread_cond_t asked;
     struct buffer wants;     /* oldest first */
-    double numbers, seconds; /* of recent parts */
-    size_t chunks, bytes;
-    double busy_seconds, served_seconds; /* its own, and what the others spent testing */
-    atomic_uint threads;                 /* of the two, those that have not ended */
+    double numbers, seconds; /* the numbers in recent parts, and the time to test them */
+    size_t chunks, bytes;    /* sent to other ranks */
+    double busy_seconds, served_seconds; /* CPU time serving; other ranks' time testing */
+    atomic_uint threads;                 /* serving threads that have not ended */
     atomic_bool failed;
     struct error error; /* the first, once `failed` is set */
 } service = {.lock = PTHREAD_MUTEX_INITIALIZER, .asked = PTHREAD_COND_INITIALIZER};
 
-/* Chunks start small, since a number may take hours, and grow as their cost becomes known. */
+/* Reads a chunk that should take about chunk_seconds to test.  Chunks start small, since a number
+ * may take hours, and grow as their cost becomes known. */
 static bool read_by_cost(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                          double max_wait, enum input_state *state, struct error *error)
 {
@@ -43,6 +45,8 @@ static bool read_by_cost(struct job *job, struct chunk *chunk, const struct chun
     return read_input(job, chunk, &sized, max_wait, state, error);
 }
 
+/* Gives a part to the sink, and adds its numbers and time to the totals that read_by_cost uses.
+ * Large totals are halved first, so that they follow the recent cost. */
 static bool write_and_learn(struct job *job, struct part *part, struct error *error)
 {
     pthread_mutex_lock(&service.lock);
@@ -59,7 +63,8 @@ static void abort_all(struct job *job, int status, const struct error *error)
     link_abort(status);
 }
 
-/* --first has its results, and this rank's threads are still at work that is no longer wanted. */
+/* Dismisses the other ranks and ends the process, once --first has its results.  It does not wait
+ * for this rank's threads, whose work is no longer wanted. */
 static void leave_early(struct job *job, int status)
 {
     struct error error;
@@ -85,7 +90,8 @@ static double thread_seconds(void)
     return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
 }
 
-/* Polling while no message comes is left out of the cost, since it does not grow with the ranks. */
+/* Ends a serving thread, and records its CPU time and its error, if any.  `idle_seconds`, spent
+ * polling while no message came, is left out of the time, since it does not grow with the ranks. */
 static void end_service(struct job *job, double idle_seconds, const struct error *error)
 {
     pthread_mutex_lock(&service.lock);
@@ -110,7 +116,8 @@ static struct want next_want(void)
     return want;
 }
 
-/* Between tries it lets this rank's own threads at the input. */
+/* Waits until there is a chunk or the input has ended.  It pauses between tries, so that this
+ * rank's own threads can take the input's lock. */
 static bool await_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                         struct error *error)
 {
@@ -122,6 +129,8 @@ static bool await_chunk(struct job *job, struct chunk *chunk, const struct chunk
     return false;
 }
 
+/* A thread's body: answers each request with a chunk, until every other rank has been sent NO_CHUNK
+ * to say that the input has ended. */
 static void *answer_wants(void *argument)
 {
     struct job *job = argument;
@@ -156,7 +165,9 @@ static bool queue_want(int rank, const struct buffer *message, struct error *err
     return queued || OUT_OF_MEMORY(error);
 }
 
-static bool heed_notice(int rank, const struct buffer *message, struct error *error)
+/* Acts on another rank's notice that it is stopping.  A signal is raised again in this process, so
+ * that the monitor saves and stops the job.  An error becomes this thread's error. */
+static bool handle_notice(int rank, const struct buffer *message, struct error *error)
 {
     struct notice notice;
     if (!link_unpack(message, &(struct letter){&notice, sizeof notice, {NULL}}, error))
@@ -177,6 +188,7 @@ static bool take_part(struct job *job, struct part *part, const struct buffer *m
     return write_and_learn(job, part, error);
 }
 
+/* A thread's body: receives the other ranks' messages, until each has sent TAG_DONE. */
 static void *take_messages(void *argument)
 {
     struct job *job = argument;
@@ -200,7 +212,7 @@ static void *take_messages(void *argument)
         else if (going && from.tag == TAG_WARNINGS)
             print_warnings(&message);
         else if (going && from.tag == TAG_ERROR)
-            going = heed_notice(from.rank, &message, &error);
+            going = handle_notice(from.rank, &message, &error);
     }
     buffer_free(&message);
     part_free(&part);

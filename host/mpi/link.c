@@ -22,7 +22,7 @@ bool link_succeeded(int result, const char *call, struct error *error)
                                                                        : "for no known reason");
 }
 
-/* Lets other threads into MPI for a while. */
+/* Sleeps with the lock released, so that other threads can call MPI, and lengthens the next nap. */
 static void nap(unsigned *microseconds)
 {
     pthread_mutex_unlock(&lock);
@@ -31,8 +31,9 @@ static void nap(unsigned *microseconds)
     pthread_mutex_lock(&lock);
 }
 
-/* A transfer under way moves only while both ends are in MPI, so each look is a few calls. */
-static bool complete(MPI_Request *request, struct error *error)
+/* Polls until a send or receive is complete.  The caller holds the lock.  A transfer moves only
+ * while both ends are inside MPI, so there are several polls between naps. */
+static bool wait_for_request(MPI_Request *request, struct error *error)
 {
     int done = 0;
     for (unsigned looks = 1, wait = SHORTEST_NAP;
@@ -56,7 +57,7 @@ bool link_send(int rank, enum tag tag, const struct letter *letter, struct error
     const bool sent = ((!message.failed && message.size <= INT_MAX) || OUT_OF_MEMORY(error)) &&
                       CALL_MPI(error, MPI_Isend, message.data, (int)message.size, MPI_BYTE, rank,
                                (int)tag, MPI_COMM_WORLD, &request) &&
-                      complete(&request, error);
+                      wait_for_request(&request, error);
     pthread_mutex_unlock(&lock);
     buffer_free(&message);
     return sent;
@@ -94,13 +95,15 @@ bool link_receive(const struct envelope *envelope, struct buffer *message, struc
     pthread_mutex_lock(&lock);
     const bool received = CALL_MPI(error, MPI_Irecv, message->data, envelope->size, MPI_BYTE,
                                    envelope->rank, (int)envelope->tag, MPI_COMM_WORLD, &request) &&
-                          complete(&request, error);
+                          wait_for_request(&request, error);
     pthread_mutex_unlock(&lock);
     message->size = received ? (size_t)envelope->size : 0;
     return received;
 }
 // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
+/* Copies `size` bytes from offset *at, and advances *at.  Returns false if the message is too
+ * short. */
 static bool take(const struct buffer *message, size_t *at, void *out, size_t size)
 {
     if (size > message->size - *at)

@@ -8,7 +8,7 @@
 enum tag {
     TAG_NONE,
     /* To rank 0 */
-    TAG_WANT,
+    TAG_WANT, /* asks for a chunk */
     TAG_PART,
     TAG_JOURNAL,
     TAG_WARNINGS,
@@ -19,33 +19,39 @@ enum tag {
     TAG_END /* the output is complete; every rank is sent this once */
 };
 
-/* A message is a header of fixed size and some buffers.  Every rank runs the same program. */
+/* Says where a message's contents are in memory: a header, then up to four buffers, ending at the
+ * first null.  They are sent as raw bytes, since every rank runs the same program. */
 struct letter {
     void *header;
     size_t header_size;
     struct buffer *buffers[4];
 };
 
+/* Returns whether `result` is MPI_SUCCESS.  If not, sets an error that names the MPI call. */
 bool link_succeeded(int result, const char *call, struct error *error);
 #define CALL_MPI(error, name, ...) link_succeeded(name(__VA_ARGS__), #name, error)
 
 bool link_send(int rank, enum tag tag, const struct letter *letter, struct error *error);
 
+/* The sender, size in bytes and tag of a message that is waiting to be received. */
 struct envelope {
     int rank, size;
     enum tag tag;
 };
 
-/* Waits for a message from any rank, which the same thread then receives.  It must have the tag
- * `wanted`, unless that is TAG_NONE.  If none has come by the deadline, its tag is TAG_NONE. */
+/* Waits for a message from any rank, which the same thread must then receive.  Only a message with
+ * the tag `wanted` counts, unless that is TAG_NONE.  If none has come by the deadline, the
+ * envelope's tag is TAG_NONE. */
 bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct error *error);
 bool link_receive(const struct envelope *envelope, struct buffer *message, struct error *error);
+/* Copies a received message into the letter's header and buffers.  Fails if the sizes do not
+ * fit. */
 bool link_unpack(const struct buffer *message, const struct letter *letter, struct error *error);
 
 _Noreturn void link_abort(int status);
 
-/* Leaves MPI in good order, and ends the process while its other threads may still be computing.
- * It is for the first thread, once no message is under way. */
+/* Finalizes MPI, and ends the process while its other threads may still be computing.  Only the
+ * first thread may call this, and only once no message is under way. */
 _Noreturn void link_exit(int status);
 
 #endif

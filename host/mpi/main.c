@@ -8,7 +8,9 @@
 
 static int rank, ranks;
 
-/* Ranks on one machine share out the cores and GPUs that the launcher has left them in common. */
+/* Shares a machine among its ranks.  Unless --threads was given, ranks whose CPU sets start at the
+ * same CPU divide that set equally.  The settings also get this rank's position on the machine, by
+ * which the GPUs are shared out. */
 static bool share_machine(struct settings *settings, struct error *error)
 {
     MPI_Comm machine, sharers;
@@ -32,8 +34,9 @@ static bool share_machine(struct settings *settings, struct error *error)
     return true;
 }
 
-/* Every rank learns the worst status, and the lowest rank that has it says why. */
-static int agree(bool succeeded, const struct job *job, const struct error *cause)
+/* Returns the worst exit status of any rank.  Every rank must call this, and the lowest rank that
+ * has that status reports its error. */
+static int agree_on_status(bool succeeded, const struct job *job, const struct error *cause)
 {
     struct error error;
     int own[2] = {succeeded ? EXIT_DONE : (int)exit_status_of(cause), rank}, worst[2];
@@ -44,7 +47,8 @@ static int agree(bool succeeded, const struct job *job, const struct error *caus
     return worst[0];
 }
 
-/* Any rank may be given the row that a saved power belongs to. */
+/* Copies rank 0's journal to every rank, since any rank may be given the row that a saved power
+ * belongs to. */
 static bool share_journal(struct journal *journal, struct error *error)
 {
     struct buffer lines = {0};
@@ -59,7 +63,8 @@ static bool share_journal(struct journal *journal, struct error *error)
     return shared;
 }
 
-/* The version, the seed, the depths and the time are rank 0's, or its checkpoint's. */
+/* Starts the job on this rank.  Every rank first takes the plan's version, seed, depths and time
+ * from rank 0, which may have read them from a checkpoint. */
 static bool start(struct job *job, struct error *error)
 {
     struct plan *plan = &job->runtime.plan;
@@ -80,10 +85,10 @@ static int run_job(struct options *options)
     struct error error;
     if (!share_machine(&options->settings, &error) || !warnings_begin(rank, &error))
         link_abort(report_error(NULL, &error));
-    int status = agree(job_plan(&job, options, warn_from_node, &error), &job, &error);
+    int status = agree_on_status(job_plan(&job, options, warn_from_node, &error), &job, &error);
     job.ranks = (uint32_t)ranks;
     if (status == EXIT_DONE)
-        status = agree(rank > 0 || job_open_files(&job, &error), &job, &error);
+        status = agree_on_status(rank > 0 || job_open_files(&job, &error), &job, &error);
     if (status == EXIT_DONE) {
         if (!start(&job, &error))
             link_abort(report_error(NULL, &error));

@@ -6,7 +6,7 @@
 #include "job/job.h"
 #include "mpi/link.h"
 
-/* Why a rank is stopping: a signal, or if that is 0, a fault. */
+/* Why a rank is stopping: a signal, or if `signal` is 0, an error. */
 struct notice {
     int signal;
     struct error error;
@@ -47,10 +47,11 @@ bool take_leave(struct error *error);
 
 bool warnings_begin(int rank, struct error *error);
 
-/* A warning_function for any rank. */
+/* A warning_function for any rank.  It puts the node's name before the message. */
 void warn_from_node(void *unused, const char *message);
 
-/* The first sends a follower's new warnings to rank 0, and the second takes them there. */
+/* A follower sends its new warnings with send_warnings, and rank 0 passes the message that it
+ * receives to print_warnings. */
 bool send_warnings(struct error *error);
 void print_warnings(struct buffer *message);
 

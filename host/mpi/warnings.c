@@ -10,7 +10,8 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static char node[MPI_MAX_PROCESSOR_NAME + 1];
 static bool prints;
 
-/* Warnings that each end with a zero: on rank 0 those printed, and elsewhere those not yet sent. */
+/* Warnings, each ending with a zero byte.  Rank 0 keeps those that it has printed, and the other
+ * ranks keep those that they have not yet sent. */
 static struct buffer kept;
 
 bool warnings_begin(int rank, struct error *error)
@@ -20,8 +21,9 @@ bool warnings_begin(int rank, struct error *error)
     return CALL_MPI(error, MPI_Get_processor_name, node, &length);
 }
 
-/* A warning has the form "on NODE, GPU 0 (NAME) failed: CAUSE".  Ranks that share a GPU can meet
- * different symptoms of one fault, so only the part before the cause is compared. */
+/* Returns whether `kept` already has this warning, which has the form "on NODE, GPU 0 (NAME)
+ * failed: CAUSE".  Ranks that share a GPU can meet different symptoms of one hardware fault, so
+ * only the part before the cause is compared. */
 static bool is_kept(const char *warning)
 {
     const char *cause = strstr(warning, ": ");
@@ -32,7 +34,8 @@ static bool is_kept(const char *warning)
     return false;
 }
 
-/* A warning that there is no memory to keep is printed here, so that none is lost. */
+/* Keeps a new warning, and on rank 0 also prints it.  Any rank prints a warning that it has no
+ * memory to keep, so that none is lost. */
 static void print_or_keep(const char *warning)
 {
     pthread_mutex_lock(&lock);
