@@ -148,7 +148,9 @@ static bool set_input_format(struct input_options *input, const struct option *o
         return false;
     input->format = FORMAT_RAW;
     input->record_bytes = bytes;
-    return raw || choose(&input->format, input_format_names, option->name, value, error);
+    if (raw)
+        return true;
+    return choose(&input->format, input_format_names, option->name, value, error);
 }
 
 static bool set_shard(struct shard *shard, const char *value, struct error *error)
@@ -257,9 +259,9 @@ static bool check_generating(struct options *options, struct error *error)
     if (settings->method == METHOD_LEHMANN && settings->bases.size > 0)
         return REFUSE(error,
                       "generate takes no --bases with lehmann, since then no number may ever pass");
-    return (options->length > 0 ||
-            REFUSE(error, "generate needs --bits N, the length of the primes")) &&
-           drawing_check(options->length, options->settings.safe, error);
+    if (options->length == 0)
+        return REFUSE(error, "generate needs --bits N, the length of the primes");
+    return drawing_check(options->length, options->settings.safe, error);
 }
 
 static bool check_format(const struct options *options, const struct command *command,
@@ -280,8 +282,11 @@ static bool check_format(const struct options *options, const struct command *co
     if (!options->settings.safe)
         return REFUSE(error,
                       "--format moduli needs --safe, since OpenSSH's moduli are safe primes");
-    return moduli_check_method(options->settings.method, error) &&
-           (options->kind != JOB_GENERATE || moduli_check_bits(options->length, error));
+    if (!moduli_check_method(options->settings.method, error))
+        return false;
+    if (options->kind == JOB_GENERATE)
+        return moduli_check_bits(options->length, error);
+    return true;
 }
 
 /* Checks the options and operands together, once all are read.  With no operands, the input is
@@ -299,8 +304,9 @@ static bool check_options(struct options *options, const struct command *command
         options->operands = standard_input;
         options->operand_count = 1;
     }
-    if ((options->kind == JOB_GENERATE && !check_generating(options, error)) ||
-        !check_format(options, command, error))
+    if (options->kind == JOB_GENERATE && !check_generating(options, error))
+        return false;
+    if (!check_format(options, command, error))
         return false;
     if (options->seconds && !options->report)
         return REFUSE(error, "--seconds applies only to --report");
@@ -308,9 +314,10 @@ static bool check_options(struct options *options, const struct command *command
         return REFUSE(error, "raw:BYTES needs the size of a record, as in raw:32");
     if (input->column && input->format == FORMAT_LIST && !input->join)
         return REFUSE(error, "--column applies only to input with columns, and a list has none");
-    return !options->checkpoint || (options->output && strcmp(options->output, "-") != 0) ||
-           REFUSE(error,
-                  "--checkpoint needs -o FILE, since it must cut the output back when it resumes");
+    if (options->checkpoint && (!options->output || strcmp(options->output, "-") == 0))
+        return REFUSE(
+            error, "--checkpoint needs -o FILE, since it must cut the output back when it resumes");
+    return true;
 }
 
 bool parse_arguments(struct options *options, const struct command *command, int count,
@@ -346,5 +353,7 @@ bool parse_arguments(struct options *options, const struct command *command, int
         if (!apply_option(options, option, value ? value : "", error))
             return false;
     }
-    return options->help || check_options(options, command, error);
+    if (options->help)
+        return true;
+    return check_options(options, command, error);
 }

@@ -124,21 +124,34 @@ bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const
     const bool read = plain_argument(&text, argument, error) &&
                       expression_evaluate_with_radix(n, radix, text.data, text.size, 0, error);
     buffer_free(&text);
-    return read || FAIL(error, error->status, "'%.60s': %s", argument, error->message);
+    if (!read)
+        return FAIL(error, error->status, "'%.60s': %s", argument, error->message);
+    return true;
 }
 
-/* Runs a command that is not a job, writes its text, frees the report and returns the exit status.
- * With no `run`, the text is already complete, and goes to standard output. */
+/* Opens the output, runs a command that is not a job, and writes its text.  With no `run`, the text
+ * is already complete, and goes to standard output. */
+static bool run_and_write(struct report *report, bool (*run)(struct report *report))
+{
+    if (!output_open(&report->output, run ? report->options->output : NULL, false, &report->error))
+        return false;
+    if (run && !run(report))
+        return false;
+    if (!output_begin(&report->output, 0, &report->error) || !report_flush(report))
+        return false;
+    return output_close(&report->output, &report->error);
+}
+
+/* Calls run_and_write, frees the report's memory, prints any error, and returns the exit status. */
 static int run_report(struct report *report, bool (*run)(struct report *report))
 {
-    const bool done =
-        output_open(&report->output, run ? report->options->output : NULL, false, &report->error) &&
-        (!run || run(report)) && output_begin(&report->output, 0, &report->error) &&
-        report_flush(report) && output_close(&report->output, &report->error);
+    const bool done = run_and_write(report, run);
     close_runtime(report);
     request_memory_free(&report->memory);
     buffer_free(&report->text);
-    return done ? (int)report->status : report_error(&report->output, &report->error);
+    if (!done)
+        return report_error(&report->output, &report->error);
+    return (int)report->status;
 }
 
 /* Each batch frees about a megabyte that the next takes again.  By default glibc would hand it back

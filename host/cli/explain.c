@@ -73,9 +73,10 @@ static bool check_lane(struct explanation *e, const struct request *request, uin
         return true;
     const uint8_t outcome = reference_round(e->expected, (enum lane_test)request->params.test, e->n,
                                             e->bases[lane], NULL);
-    return (outcome == request->params.outcomes[lane] &&
-            (!request->params.powers.at || mpz_cmp(e->expected, e->power) == 0)) ||
-           report_mismatch(e->report, e->n, used);
+    if (outcome != request->params.outcomes[lane] ||
+        (request->params.powers.at && mpz_cmp(e->expected, e->power) != 0))
+        return report_mismatch(e->report, e->n, used);
+    return true;
 }
 
 /* Runs the block of bases in e->bases and prints their rows.  For every method, the table shows the
@@ -182,6 +183,29 @@ static void add_verdict(struct explanation *e, const struct batch *batch,
     findings_clear(&findings);
 }
 
+/* Reads the operand, and prints its table of rounds and then the engine's verdict.  `batch` and
+ * `input` start empty, and the caller frees them. */
+static bool explain_number(struct explanation *e, const char *argument, struct batch *batch,
+                           struct buffer *input)
+{
+    struct report *report = e->report;
+    if (!report_read_number(report, e->n, &e->radix, argument) ||
+        !plain_argument(input, argument, &report->error))
+        return false;
+    if (!report_open_runtime(report, &report->options->settings))
+        return false;
+    e->plan = &report->runtime.plan;
+    const bool has_rounds = mpz_cmp_ui(e->n, 3) > 0 && mpz_odd_p(e->n);
+    if (has_rounds && !explain_rounds(e))
+        return false;
+    if (!batch_add_with_radix(batch, e->n, e->radix))
+        return OUT_OF_MEMORY(&report->error);
+    if (!engine_run_batch(report->runtime.engine, &report->worker, batch, false))
+        return report_worker_error(report);
+    add_verdict(e, batch, input);
+    return true;
+}
+
 bool run_explain(struct report *report)
 {
     struct explanation e = {.report = report};
@@ -192,18 +216,7 @@ bool run_explain(struct report *report)
     mpz_inits(e.n, e.power, e.expected, NULL);
     for (size_t i = 0; i < BLOCK; i++)
         mpz_init(e.bases[i]);
-    bool done = report_read_number(report, e.n, &e.radix, argument) &&
-                plain_argument(&input, argument, &report->error) &&
-                report_open_runtime(report, &report->options->settings);
-    if (done) {
-        e.plan = &report->runtime.plan;
-        done = (mpz_cmp_ui(e.n, 3) <= 0 || mpz_even_p(e.n) || explain_rounds(&e)) &&
-               (batch_add_with_radix(&batch, e.n, e.radix) || OUT_OF_MEMORY(&report->error)) &&
-               (engine_run_batch(report->runtime.engine, &report->worker, &batch, false) ||
-                report_worker_error(report));
-    }
-    if (done)
-        add_verdict(&e, &batch, &input);
+    const bool done = explain_number(&e, argument, &batch, &input);
     for (size_t i = 0; i < BLOCK; i++)
         mpz_clear(e.bases[i]);
     mpz_clears(e.n, e.power, e.expected, NULL);

@@ -58,9 +58,11 @@ static bool find_factors(struct report *report, struct buffer *factors, mpz_srcp
     const bool shown =
         shows_progress(options) && pthread_create(&thread, NULL, show_factoring, &factoring) == 0;
     report->worker.effort = &factoring.effort;
-    const bool found = options->factors
-                           ? factors_from_list(factors, n, options->factors, &report->error)
-                           : factorise(&report->worker, factors, n) || report_worker_error(report);
+    bool found = true;
+    if (options->factors)
+        found = factors_from_list(factors, n, options->factors, &report->error);
+    else if (!factorise(&report->worker, factors, n))
+        found = report_worker_error(report);
     report->worker.effort = NULL;
     pthread_mutex_lock(&factoring.lock);
     factoring.over = true;
@@ -99,11 +101,11 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
     machine_describe(report->runtime.machine, 0, &used);
     bool agreed = true;
     for (int kind = 0; agreed && kind < LIAR_KINDS; kind++)
-        agreed = mpz_cmp_ui(counts->liars[kind], liars[kind]) == 0 ||
-                 FAIL(&report->error, SOLOVAY_MISMATCH,
-                      "the %s back end counts %lu %s liar%s for %lu, and Monier's formula %s",
-                      buffer_string(&used), liars[kind], kind_names[kind], plural(liars[kind]), n,
-                      short_number(counts->liars[kind]).text);
+        if (mpz_cmp_ui(counts->liars[kind], liars[kind]) != 0)
+            agreed = FAIL(&report->error, SOLOVAY_MISMATCH,
+                          "the %s back end counts %lu %s liar%s for %lu, and Monier's formula %s",
+                          buffer_string(&used), liars[kind], kind_names[kind], plural(liars[kind]),
+                          n, short_number(counts->liars[kind]).text);
     buffer_free(&used);
     return agreed;
 }
@@ -196,8 +198,22 @@ static bool check_number(struct report *report, mpz_srcptr n)
 {
     if (mpz_cmp_ui(n, 3) < 0 || mpz_even_p(n))
         return REFUSE(&report->error, "liars needs an odd number of at least 3");
-    return !report->options->enumerate || mpz_fits_ulong_p(n) ||
-           REFUSE(&report->error, "--enumerate is limited to numbers below 2^64");
+    if (report->options->enumerate && !mpz_fits_ulong_p(n))
+        return REFUSE(&report->error, "--enumerate is limited to numbers below 2^64");
+    return true;
+}
+
+/* Reads the operand into n, opens the runtime, and finds the factors of n. */
+static bool read_and_factor(struct report *report, mpz_ptr n, struct buffer *factors)
+{
+    uint32_t radix;
+    if (!report_read_number(report, n, &radix, report->options->operands[0]))
+        return false;
+    if (!check_number(report, n))
+        return false;
+    if (!report_open_runtime(report, &report->options->settings))
+        return false;
+    return find_factors(report, factors, n);
 }
 
 bool run_liars(struct report *report)
@@ -208,15 +224,13 @@ bool run_liars(struct report *report)
     mpz_t n, bases, witnesses;
     mpz_inits(n, bases, witnesses, NULL);
     liar_counts_init(&counts);
-    uint32_t radix;
-    bool done = report_read_number(report, n, &radix, options->operands[0]) &&
-                check_number(report, n) && report_open_runtime(report, &options->settings) &&
-                find_factors(report, &factors, n);
+    bool done = read_and_factor(report, n, &factors);
     if (done) {
         count_by_formulas(&counts, n, &factors);
         mpz_sub_ui(bases, n, 1);
         mpz_sub(witnesses, bases, counts.liars[LIARS_EULER]);
-        done = !options->enumerate || enumerate(report, n, &counts);
+        if (options->enumerate)
+            done = enumerate(report, n, &counts);
     }
     if (done && options->format == OUTPUT_TEXT) {
         add_text(&report->text, n, &factors, &counts, bases, witnesses);

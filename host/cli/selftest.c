@@ -35,14 +35,21 @@ static bool check_device(struct report *report, const struct backend *backend, s
 bool run_selftest(struct report *report)
 {
     struct widths asked;
-    bool going = read_widths(report, &asked), opened, first = true;
-    for (size_t i = 0; going && backend_at(i); i++) {
-        going = open_backend(report, backend_at(i), false, &opened);
+    if (!read_widths(report, &asked))
+        return false;
+    bool first = true;
+    for (size_t i = 0; backend_at(i); i++) {
+        bool opened;
+        if (!open_backend(report, backend_at(i), false, &opened))
+            return false;
+        if (!opened)
+            continue;
         int device;
-        for (size_t k = 0;
-             going && opened && machine_device_number(report->runtime.machine, k, &device);
-             k++, first = false)
-            going = check_device(report, backend_at(i), k, device, &asked, first);
+        for (size_t k = 0; machine_device_number(report->runtime.machine, k, &device); k++) {
+            if (!check_device(report, backend_at(i), k, device, &asked, first))
+                return false;
+            first = false;
+        }
     }
-    return going;
+    return true;
 }

@@ -15,34 +15,32 @@ struct square_chain {
 };
 
 /* Sets chain->link to base^d mod n.  That is a long power, so the back end computes it, as it does
- * the powers in the table of `explain`.  A replay by GMP overwrites chain->before. */
+ * the powers in the table of `explain`.  A replay by GMP overwrites chain->before.  The caller
+ * frees `memory`, even after a failure. */
 static bool find_first_link(struct report *report, struct square_chain *chain, uint32_t radix,
-                            mpz_srcptr base)
+                            mpz_srcptr base, struct request_memory *memory)
 {
     struct request request = {.params = {.rounds = 1, .test = TEST_FERMAT, .source = BASE_GIVEN},
                               .count = 1,
                               .bits = (uint32_t)mpz_sizeinbase(chain->n, 2),
                               .unchecked = report->runtime.plan.verify == VERIFY_NONE};
-    struct request_memory memory = {0};
+    if (!request_reserve(&request, memory, WITH_EXPONENTS | WITH_POWERS, &report->error))
+        return false;
+    array_put(&request.params.moduli, 0, chain->n);
+    array_put(&request.params.bases, 0, base);
+    array_put(&request.params.exponents, 0, chain->odd_part);
+    if (request.radices)
+        request.radices[0] = radix;
     const struct backend *used;
-    bool found = request_reserve(&request, &memory, WITH_EXPONENTS | WITH_POWERS, &report->error);
-    if (found) {
-        array_put(&request.params.moduli, 0, chain->n);
-        array_put(&request.params.bases, 0, base);
-        array_put(&request.params.exponents, 0, chain->odd_part);
-        if (request.radices)
-            request.radices[0] = radix;
-        found = machine_run(report->runtime.machine, &report->worker, &request, &used) ||
-                report_worker_error(report);
-    }
-    if (found)
-        array_get(chain->link, &request.params.powers, 0);
-    if (found && report_replays(report, &request, 0, used)) {
-        mpz_powm(chain->before, base, chain->odd_part, chain->n);
-        found = mpz_cmp(chain->before, chain->link) == 0 || report_mismatch(report, chain->n, used);
-    }
-    request_memory_free(&memory);
-    return found;
+    if (!machine_run(report->runtime.machine, &report->worker, &request, &used))
+        return report_worker_error(report);
+    array_get(chain->link, &request.params.powers, 0);
+    if (!report_replays(report, &request, 0, used))
+        return true;
+    mpz_powm(chain->before, base, chain->odd_part, chain->n);
+    if (mpz_cmp(chain->before, chain->link) != 0)
+        return report_mismatch(report, chain->n, used);
+    return true;
 }
 
 static void square(struct square_chain *chain)
@@ -106,7 +104,9 @@ bool add_chain_of_squares(struct report *report, mpz_srcptr n, uint32_t radix, m
     mpz_set(chain.link, half_power);
     square(&chain);
     const bool ends_in_one = is_one(chain.link);
-    const bool found = find_first_link(report, &chain, radix, base);
+    struct request_memory memory = {0};
+    const bool found = find_first_link(report, &chain, radix, base, &memory);
+    request_memory_free(&memory);
     if (found) {
         buffer_printf(chain.out, "      n - 1 = 2^%lu d, with d = ", chain.twos);
         decimal_add_short(chain.out, chain.odd_part, EXPLAINED_DIGITS);

@@ -16,9 +16,11 @@ bool read_widths(struct report *report, struct widths *widths)
         widths->bits[i] = (uint32_t)mpz_get_ui(bits);
     }
     expression_list_free(&list);
-    return valid ||
-           REFUSE(&report->error, "--bits is a list of up to %d widths from 16 to %u, not '%.60s'",
-                  MAX_WIDTHS, (unsigned)NUMBER_MAX_BITS, text);
+    if (!valid)
+        return REFUSE(&report->error,
+                      "--bits is a list of up to %d widths from 16 to %u, not '%.60s'", MAX_WIDTHS,
+                      (unsigned)NUMBER_MAX_BITS, text);
+    return true;
 }
 
 /* If the GPUs fail to open and the user did not name them, this prints the error and sets the exit

@@ -130,11 +130,12 @@ static bool run_members(struct worker *worker, const struct arithmetic_call *cal
             struct arithmetic_entry entry;
             read_entry(&entry, call, members[k]);
             answer_on_gmp(expected, call, &entry);
-            agreed = mpz_cmp(answer, expected) == 0 ||
-                     FAIL(&worker->error, SOLOVAY_MISMATCH,
-                          "GMP disagrees with the %s back end on entry %zu, modulo %s", used->name,
-                          members[k], short_number(entry.modulus).text);
-            agreed = agreed && (is_narrow(&entry) || worker_goes_on(worker));
+            if (mpz_cmp(answer, expected) != 0)
+                agreed = FAIL(&worker->error, SOLOVAY_MISMATCH,
+                              "GMP disagrees with the %s back end on entry %zu, modulo %s",
+                              used->name, members[k], short_number(entry.modulus).text);
+            else if (!is_narrow(&entry))
+                agreed = worker_goes_on(worker);
         }
         if (agreed)
             store_answer(call, members[k], answer);
@@ -163,7 +164,8 @@ static bool run_block(struct worker *worker, const struct arithmetic_call *call,
         } else {
             answer_on_gmp(answer, call, &entry);
             store_answer(call, i, answer);
-            going = is_narrow(&entry) || worker_goes_on(worker);
+            if (!is_narrow(&entry))
+                going = worker_goes_on(worker);
         }
     }
     mpz_clear(answer);
@@ -206,8 +208,9 @@ static bool run_next_block(struct worker *worker, void *shared, size_t index)
         return true;
     const size_t count = MIN(block, total - first);
     size_t *lists = malloc(2 * count * sizeof *lists);
-    const bool done =
-        lists ? run_block(worker, call, first, count, lists) : OUT_OF_MEMORY(&worker->error);
+    if (!lists)
+        return OUT_OF_MEMORY(&worker->error);
+    const bool done = run_block(worker, call, first, count, lists);
     free(lists);
     return done;
 }

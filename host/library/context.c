@@ -134,7 +134,10 @@ solovay_status solovay_set_option(solovay_context *context, const char *name, co
     context->error = strcmp(name, "bases") == 0 ? context->settings.bases_doubt : (struct error){0};
     context->next_draw = strcmp(name, "seed") == 0 ? 0 : context->next_draw;
     static const char *const machine_option_names[] = {"backend", "device", "threads", NULL};
-    (find_name(machine_option_names, name) >= 0 ? close_runtime : close_engine)(context);
+    if (find_name(machine_option_names, name) >= 0)
+        close_runtime(context);
+    else
+        close_engine(context);
     return SOLOVAY_OK;
 }
 

@@ -30,10 +30,14 @@ static bool recall_from_batches(solovay_context *context, size_t index)
     size_t low = 0, high = BUFFER_COUNT(&context->batches, struct batch);
     while (low + 1 < high) {
         const size_t middle = (low + high) / 2;
-        *(starts[middle] <= index ? &low : &high) = middle;
+        if (starts[middle] <= index)
+            low = middle;
+        else
+            high = middle;
     }
-    return high > 0 &&
-           recall_candidate(context, BUFFER_ITEMS(&context->batches, struct batch) + low,
+    if (high == 0)
+        return false;
+    return recall_candidate(context, BUFFER_ITEMS(&context->batches, struct batch) + low,
                             index - starts[low]);
 }
 

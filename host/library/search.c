@@ -41,7 +41,10 @@ static struct queued_batch *enqueue_batch(struct search *search, enum input_stat
     queued->end_row = search->next_row =
         search->range ? range_segment_end(search->range, search->next_row)
                       : search->next_row + drawing_batch_rows(&search->drawing, search->wanted);
-    *(search->first ? &search->last->next : &search->first) = queued;
+    if (search->first)
+        search->last->next = queued;
+    else
+        search->first = queued;
     search->last = queued;
     pthread_mutex_unlock(&search->lock);
     *state = search->range && queued->end_row == search->range->rows ? INPUT_ENDED : INPUT_FLOWING;
@@ -95,7 +98,9 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
                       : add_draws(search, queued, n, thread->worker);
     mpz_clear(n);
     *batch = &queued->batch;
-    return added && engine_presieve(search->context->runtime.engine, thread, *batch);
+    if (!added)
+        return false;
+    return engine_presieve(search->context->runtime.engine, thread, *batch);
 }
 
 /* Copies hits to the output, up to the batch's first candidate that is not final, or until there
@@ -153,7 +158,9 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     const size_t found = search->found;
     atomic_store(&search->context->done, found);
     pthread_mutex_unlock(&search->lock);
-    return found < search->wanted || CANCELLED(&thread->worker->error);
+    if (found >= search->wanted)
+        return CANCELLED(&thread->worker->error);
+    return true;
 }
 
 /* Runs the engine until there are enough hits or the range ends.  The cancelling by which deliver
@@ -166,12 +173,13 @@ static bool run_search(struct search *search)
     search->siftings = calloc(threads, sizeof *search->siftings);
     if (!search->siftings)
         return OUT_OF_MEMORY(&context->worker.error);
-    const bool done =
-        search->wanted == 0 ||
-        engine_run(context->runtime.engine, &context->worker,
-                   &(struct engine_client){produce, deliver, NULL, search, false,
-                                           search->wanted <= FEW_HITS}) ||
-        (search->found == search->wanted && context->worker.error.status == SOLOVAY_CANCELLED);
+    const struct engine_client client = {.produce = produce,
+                                         .deliver = deliver,
+                                         .user = search,
+                                         .hurries = search->wanted <= FEW_HITS};
+    bool done = true;
+    if (search->wanted > 0 && !engine_run(context->runtime.engine, &context->worker, &client))
+        done = search->found == search->wanted && context->worker.error.status == SOLOVAY_CANCELLED;
     while (search->first)
         drop_first(search);
     for (uint32_t i = 0; i < threads; i++)
@@ -199,15 +207,16 @@ static solovay_status generate(struct search search, size_t bits)
     if (!begin_search(&search))
         return context->error.status;
     struct error *error = &context->worker.error;
-    if (!drawing_check(bits, search.plan.safe, error) ||
-        (search.words && bits > 64 &&
-         !REFUSE(error, "primes of %zu bits do not fit in uint64_t", bits)))
+    if (!drawing_check(bits, search.plan.safe, error))
         return call_end(context, false);
+    if (search.words && bits > 64)
+        return call_end(context, REFUSE(error, "primes of %zu bits do not fit in uint64_t", bits));
     if (!context->settings.has_sieve)
         drawing_choose_depth(&search.plan, (uint32_t)bits, machine_cpu(context->runtime.machine));
     search.next_row = context->next_draw;
-    const bool done = drawing_prepare(&search.drawing, (uint32_t)bits, &search.plan, error) &&
-                      run_search(&search);
+    bool done = drawing_prepare(&search.drawing, (uint32_t)bits, &search.plan, error);
+    if (done)
+        done = run_search(&search);
     drawing_free(&search.drawing);
     return call_end(context, done);
 }
@@ -230,7 +239,9 @@ static bool search_range(struct search *search, struct range *range, mpz_srcptr 
     range_plan(range, &(struct range_terms){true, context->settings.has_sieve, 1, search->wanted},
                &search->plan, machine_cpu(context->runtime.machine));
     search->range = range;
-    return range_prepare(range, &search->plan, error) && run_search(search);
+    if (!range_prepare(range, &search->plan, error))
+        return false;
+    return run_search(search);
 }
 
 static solovay_status find_in_range(struct search search, size_t *found, mpz_srcptr low,

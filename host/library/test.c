@@ -106,11 +106,15 @@ static bool run_test(solovay_context *context, solovay_verdict *out, const struc
     call.words = are_words(numbers, count) && engine_takes_words(context->runtime.engine);
     if (call.words && !reserve_words(context, count))
         return false;
-    if (call.words && count <= BATCH_NUMBERS)
-        return worker_goes_on(&context->worker) &&
-               test_word_block(context, NULL, out, numbers, 0, prove);
-    if (!plan_batches(context, numbers, count) ||
-        (call.delivered = calloc(BUFFER_COUNT(&context->starts, size_t), sizeof(uint32_t))) == NULL)
+    if (call.words && count <= BATCH_NUMBERS) {
+        if (!worker_goes_on(&context->worker))
+            return false;
+        return test_word_block(context, NULL, out, numbers, 0, prove);
+    }
+    if (!plan_batches(context, numbers, count))
+        return OUT_OF_MEMORY(&context->worker.error);
+    call.delivered = calloc(BUFFER_COUNT(&context->starts, size_t), sizeof(uint32_t));
+    if (!call.delivered)
         return OUT_OF_MEMORY(&context->worker.error);
     call.starts = BUFFER_ITEMS(&context->starts, size_t);
     const bool done = engine_run(context->runtime.engine, &context->worker,

@@ -51,8 +51,9 @@ bool test_word_block(solovay_context *context, struct engine_thread *thread, sol
         words[i] = mpz_getlimbn(numbers->integers[first + i], 0);
     struct word_test test = {words, BUFFER_ITEMS(&context->findings, uint32_t) + first,
                              (uint32_t)count, .prove = prove};
-    if (!(thread ? engine_test_words(context->runtime.engine, thread, &test)
-                 : engine_run_words(context->runtime.engine, &context->worker, &test)))
+    const bool tested = thread ? engine_test_words(context->runtime.engine, thread, &test)
+                               : engine_run_words(context->runtime.engine, &context->worker, &test);
+    if (!tested)
         return false;
     out += first;
     for (size_t i = 0; i < count; i++)

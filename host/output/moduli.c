@@ -11,9 +11,10 @@ static const int64_t last_second = 253402300799; /* of the year 9999 */
 
 bool moduli_check_bits(uint64_t bits, struct error *error)
 {
-    return bits >= MIN_BITS ||
-           REFUSE(error, "OpenSSH takes no modulus of under %d bits, and this has %" PRIu64,
-                  MIN_BITS, bits);
+    if (bits < MIN_BITS)
+        return REFUSE(error, "OpenSSH takes no modulus of under %d bits, and this has %" PRIu64,
+                      MIN_BITS, bits);
+    return true;
 }
 
 /* Returns the method's bit in the format's field of tests, or 0 if the format has none for it. */
@@ -25,9 +26,10 @@ static unsigned test_bit_of(enum method_id method)
 
 bool moduli_check_method(enum method_id method, struct error *error)
 {
-    return test_bit_of(method) != 0 ||
-           REFUSE(error, "--format moduli must name its test, and OpenSSH has no name for %s",
-                  methods[method].name);
+    if (test_bit_of(method) == 0)
+        return REFUSE(error, "--format moduli must name its test, and OpenSSH has no name for %s",
+                      methods[method].name);
+    return true;
 }
 
 bool moduli_choose_time(uint64_t *stamp, struct error *error)

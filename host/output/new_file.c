@@ -84,7 +84,9 @@ bool new_file_open(struct new_file *file, const char *path)
         return false;
     if (access("/proc/self/fd", X_OK) == 0)
         file->descriptor = open(folder, O_RDWR | O_TMPFILE | O_CLOEXEC, 0666);
-    return file->descriptor >= 0 || find_temporary_name(file);
+    if (file->descriptor >= 0)
+        return true;
+    return find_temporary_name(file);
 }
 
 /* Renames a file, but fails with EEXIST if `to` exists. link() checks that atomically.  On a file
@@ -107,8 +109,9 @@ bool new_file_publish(struct new_file *file, bool may_replace)
         return false;
     if (!file->temporary[0] && !find_temporary_name(file))
         return false;
-    return may_replace ? rename(file->temporary, file->path) == 0
-                       : rename_if_free(file->temporary, file->path);
+    if (may_replace)
+        return rename(file->temporary, file->path) == 0;
+    return rename_if_free(file->temporary, file->path);
 }
 
 /* The file's contents are not wanted, so a failure of unlink or close loses nothing. */

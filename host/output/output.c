@@ -93,7 +93,9 @@ bool output_flush(struct output *output, struct buffer *text, struct error *erro
 {
     const size_t size = text->size;
     text->size = 0;
-    return text->failed ? OUT_OF_MEMORY(error) : output_write(output, text->data, size, error);
+    if (text->failed)
+        return OUT_OF_MEMORY(error);
+    return output_write(output, text->data, size, error);
 }
 
 /* Checks the result of close, since a network file system may report a failed write only then.
@@ -103,8 +105,11 @@ bool output_close(struct output *output, struct error *error)
     const int descriptor =
         output->descriptor == STDOUT_FILENO ? dup(STDOUT_FILENO) : output->descriptor;
     output->descriptor = -1;
-    return descriptor < 0 || close(descriptor) == 0 || errno == EINTR ||
-           cannot_write(output, errno, error);
+    if (descriptor < 0)
+        return true;
+    if (close(descriptor) != 0 && errno != EINTR)
+        return cannot_write(output, errno, error);
+    return true;
 }
 
 int report_error(const struct output *output, const struct error *error)
