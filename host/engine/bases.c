@@ -21,13 +21,15 @@ uint64_t grh_bound(mpz_srcptr n)
     return (uint64_t)(2 * logarithm * logarithm * (1 + 1e-12));
 }
 
-/* GMP finds an inverse before it divides, which costs more than one word's division. */
+/* Returns n mod `modulus`.  A number of one word is divided directly, because GMP finds an inverse
+ * before it divides, which costs more. */
 static unsigned long small_residue(mpz_srcptr n, unsigned long modulus)
 {
     return mpz_size(n) == 1 ? mpz_getlimbn(n, 0) % modulus : mpz_fdiv_ui(n, modulus);
 }
 
-/* base = 1/q - 2 mod n, from the multiple of n that is -1 mod q. */
+/* Sets base = 1/q - 2 mod n, for a small q.  It finds the k for which k n = -1 mod |q|, so that (k
+ * n + 1) / |q| is the inverse of |q|.  Returns false if q has no inverse. */
 static bool invert_small(mpz_ptr base, long q, mpz_srcptr n)
 {
     const unsigned long size = (unsigned long)labs(q), residue = small_residue(n, size);
@@ -48,8 +50,9 @@ static bool invert_small(mpz_ptr base, long q, mpz_srcptr n)
     return true;
 }
 
-/* Selfridge's first values of D, with a bit for each residue of n that makes (D/n) = (n/|D|) -1.
- * Each size is prime, so that 0 is the only other residue that ends the search. */
+/* Selfridge's first values of D, each as its `size` |D| and a mask.  Bit r of the mask is set if
+ * (D/n) = (n/|D|) is -1 when n = r mod |D|.  Each |D| is prime, so 0 is the only other residue that
+ * ends the search for D. */
 static const struct {
     uint32_t size, non_residues;
 } first_discriminants[] = {{5, 0xc}, {7, 0x68}, {11, 0x5c4}, {13, 0x9e4}};
@@ -87,7 +90,7 @@ bool lucas_parameters(mpz_ptr base, mpz_ptr exponent, mpz_srcptr n)
         const int symbol = mpz_si_kronecker(d, n);
         if (symbol < 0)
             return invert_small(base, (1 - d) / 4, n);
-        /* No symbol of a square is -1. */
+        /* A square has no symbol of -1, so it must be detected to end the search. */
         if ((symbol == 0 && mpz_cmp_ui(n, (unsigned long)labs(d)) > 0) ||
             (d == 13 && mpz_perfect_square_p(n)))
             return false;

@@ -20,8 +20,9 @@ bool batch_add_with_radix(struct batch *batch, mpz_srcptr n, uint32_t radix)
     return true;
 }
 
-/* Rounding down to a power of 2 keeps the pools few, and is where a remainder tree's interval
- * starts.  A depth within the first divisor set saves nothing. */
+/* A partial depth is rounded down to a power of 2.  That keeps the pools few, since each depth has
+ * its own, and a remainder tree's intervals start at powers of 2.  A depth within the first divisor
+ * set is ignored, since it would save nothing. */
 void candidate_was_sieved(const struct plan *plan, struct candidate *c, uint32_t depth)
 {
     const uint32_t rounded = 1U << (31 - __builtin_clz(depth | 1));
@@ -49,7 +50,8 @@ const char *batch_text(const struct batch *batch, uint32_t serial, size_t *lengt
     return batch->texts.data + start;
 }
 
-/* Only for a batch that the engine has not taken. */
+/* Empties a batch for reuse, keeping the memory of its candidates and words.  The engine must not
+ * have taken the batch. */
 void batch_clear(struct batch *batch)
 {
     *batch = (struct batch){.candidates = batch->candidates, .words = batch->words};
@@ -68,7 +70,7 @@ void batch_free(struct batch *batch)
     *batch = (struct batch){0};
 }
 
-static void replace(struct buffer *buffer, struct buffer fresh, size_t size)
+static void replace_buffer(struct buffer *buffer, struct buffer fresh, size_t size)
 {
     buffer_free(buffer);
     *buffer = fresh;
@@ -104,10 +106,10 @@ bool batch_keep(struct batch *to, const struct batch *from, const uint32_t *kept
         serials[k] = batch_serial(from, kept[k]);
     for (size_t k = 0; k < residue_count; k++)
         residues[k] = BUFFER_ITEMS(&from->residues, uint64_t)[kept[k]];
-    replace(&to->residues, fresh[3], residue_count * sizeof *residues);
-    replace(&to->candidates, fresh[0], count * sizeof *candidates);
-    replace(&to->words, fresh[1], word_count * sizeof *words);
-    replace(&to->link.serials, fresh[2], serial_count * sizeof *serials);
+    replace_buffer(&to->residues, fresh[3], residue_count * sizeof *residues);
+    replace_buffer(&to->candidates, fresh[0], count * sizeof *candidates);
+    replace_buffer(&to->words, fresh[1], word_count * sizeof *words);
+    replace_buffer(&to->link.serials, fresh[2], serial_count * sizeof *serials);
     to->count = count;
     to->open = from->open;
     if (to != from) { /* other threads read these while the batch is open */

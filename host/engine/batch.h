@@ -5,7 +5,7 @@
 #include "engine/settings.h"
 #include "prove/prove.h"
 
-/* In the order that a candidate meets them. */
+/* The stages, in the order that a candidate meets them. */
 enum stage {
     STAGE_NONE,
     STAGE_SIEVE,
@@ -16,7 +16,8 @@ enum stage {
     STAGE_COUNT
 };
 
-/* Evidence is kept small, and worked out in full only when it is printed. */
+/* Why a candidate is composite.  Only a word of evidence is stored, and findings_of works out the
+ * rest when the result is printed. */
 enum evidence {
     EVIDENCE_NONE,
     EVIDENCE_FACTOR, /* `detail` divides the number */
@@ -27,24 +28,27 @@ enum evidence {
 
 enum candidate_flag {
     FLAG_NEGATIVE = 1,
-    FLAG_SIEVED = 2,        /* before it came to the engine */
-    FLAG_SAW_MINUS_ONE = 4, /* as some round's power */
+    FLAG_SIEVED = 2,        /* it had its trial division before it came to the engine */
+    FLAG_SAW_MINUS_ONE = 4, /* some round's power was -1 */
     FLAG_SAW_ROOT = 8,      /* the witness leads to a square root of 1 other than 1 and -1 */
-    FLAG_BY_KERNEL = 16,    /* and so `backend` is set */
+    FLAG_BY_KERNEL = 16,    /* a back end's kernels worked on it, so `backend` is set */
     FLAG_VERIFIED = 32,
     FLAG_TOO_LARGE_TO_PROVE = 64,
     FLAG_PROOF_GAVE_UP = 128,
-    FLAG_PRIME_BY_SIEVE =
-        256, /* it comes as a prime, from a range's sieve that reached its square root */
-    FLAG_REPEATING = 512,    /* its first round, whose outcome was `detail`, is being run again */
-    FLAG_PSEUDOPRIME = 1024, /* it passed its rounds, and failed the verifier's own test */
-    FLAG_CHECKED = 2048,     /* GMP has checked the power of each of its rounds, without a replay */
-    FLAG_WAITING = 4096 /* for the candidate before it to pass; if that fails, it stays untested */
+    FLAG_PRIME_BY_SIEVE = 256, /* a range's sieve reached its square root, so it is prime */
+    FLAG_REPEATING = 512,      /* its first round, whose outcome was `detail`, is being run again */
+    FLAG_PSEUDOPRIME = 1024,   /* it passed its rounds, and failed the verifier's own test */
+    FLAG_CHECKED = 2048, /* GMP has checked the power of each of its rounds, without a replay */
+    /* It is tested only once the candidate before it has passed, and stays untested if that
+     * fails. */
+    FLAG_WAITING = 4096
 };
 
-/* The two flags from here up hold its `enum family`, once it is ready for a first round. */
+/* The top two bits of a candidate's flags hold its `enum family`, once it is ready for a first
+ * round. */
 enum { FAMILY_SHIFT = 14 };
 
+/* What is known of one number.  The number itself is stored in the batch or in a work item. */
 struct candidate {
     union {
         uint32_t offset;        /* of its magnitude, among the batch's words */
@@ -52,29 +56,34 @@ struct candidate {
     };
     uint32_t bits;
     union {
-        uint32_t radix_in_batch; /* until it has a work item, which it does before any round */
-        uint32_t rounds;
+        /* The base of the largest power in its expression, or 0.  This hint moves to
+         * `radix_in_item` when the candidate gets a work item, which is before any round. */
+        uint32_t radix_in_batch;
+        uint32_t rounds; /* passed so far, not counting a preliminary round to base 2 */
     };
-    uint32_t detail; /* of its evidence; before that, see candidate_was_sieved */
+    uint32_t detail; /* see enum evidence, or before a verdict candidate_was_sieved */
     uint16_t flags;
     uint8_t verdict, evidence;
     unsigned char proof : 4;
     unsigned char safe_step : 3; /* under --safe; see safe.h */
     bool half_failed : 1;        /* (n - 1) / 2 did not pass */
 
-    uint8_t stage;   /* the one that decided it */
-    uint8_t next;    /* the one that it needs now; STAGE_NONE once it is final */
-    uint8_t backend; /* the index of the last whose kernels worked on it */
+    uint8_t stage;   /* the stage that decided it */
+    uint8_t next;    /* the stage that it needs next; STAGE_NONE once it is final */
+    uint8_t backend; /* the index of the last back end whose kernels worked on it */
 };
 
 /* The engine's own notes on a batch that it has taken. */
 struct batch_link {
-    uint64_t sequence;
-    struct buffer
-        serials; /* each candidate's position when it was taken; empty if none has moved */
+    uint64_t sequence; /* how many batches the run took before this one */
+    /* Each candidate's serial, which is its position when the batch was taken.  The buffer is
+     * empty if no candidate has moved. */
+    struct buffer serials;
     struct buffer arrived; /* results that are not in the batch yet */
-    size_t bytes;
-    bool taken, has_news, in_delivery;
+    size_t bytes;          /* the batch's memory, as last counted in the run's total */
+    bool taken;
+    bool has_news;    /* the client is due another call of `deliver` */
+    bool in_delivery; /* a thread is delivering the batch */
     struct batch *next_ready;
 };
 
@@ -82,15 +91,17 @@ struct batch_link {
 struct batch {
     struct buffer candidates, words;
     struct buffer residues; /* under --res64, a word for each candidate once the engine has it */
-    struct buffer texts, text_ends; /* by serial, for proofs; they never move once it is taken */
+    /* The candidates' expressions, for proofs, indexed by serial.  These buffers never move once
+     * the batch is taken. */
+    struct buffer texts, text_ends;
     uint32_t count;
     uint32_t open;       /* candidates that are not final */
     size_t extra_bytes;  /* memory that its owner keeps with it */
-    bool whole_run;      /* it has all of the run's candidates, */
-    uint64_t others;     /* but for so many before a checkpoint, or in other shards */
-    bool has_chains;     /* some came with FLAG_WAITING */
-    bool hides_failures; /* under --safe, one whose half fails needs no verdict of its own */
-    bool verify_all;     /* set by the engine */
+    bool whole_run;      /* the batch has all of the run's candidates, except `others` */
+    uint64_t others;     /* candidates that came before a checkpoint, or are in other shards */
+    bool has_chains;     /* some candidates came with FLAG_WAITING */
+    bool hides_failures; /* under --safe, n needs no verdict if (n - 1) / 2 fails */
+    bool verify_all;     /* every result is to be verified; the engine sets this */
     struct batch_link link;
 };
 
@@ -99,7 +110,7 @@ static inline struct candidate *batch_at(const struct batch *batch, size_t index
     return BUFFER_ITEMS(&batch->candidates, struct candidate) + index;
 }
 
-/* A candidate's position when the batch was taken. */
+/* Returns the serial of the candidate at `position`: its position when the batch was taken. */
 static inline uint32_t batch_serial(const struct batch *batch, uint32_t position)
 {
     return batch->link.serials.size ? BUFFER_ITEMS(&batch->link.serials, uint32_t)[position]
@@ -111,7 +122,7 @@ static inline const uint64_t *batch_words(const struct batch *batch, const struc
     return BUFFER_ITEMS(&batch->words, const uint64_t) + c->offset;
 }
 
-/* A read-only view, in the caller's `view`. */
+/* Returns the candidate's number as a read-only view, which is stored in the caller's `view`. */
 static inline mpz_srcptr batch_number(mpz_ptr view, const struct batch *batch,
                                       const struct candidate *c)
 {
@@ -134,18 +145,21 @@ static inline bool candidate_passed(const struct candidate *c)
     return c->verdict >= SOLOVAY_PROBABLE_PRIME;
 }
 
-/* Whether it is what the user is looking for. */
+/* Returns whether the candidate is what the user is looking for: it passed, and under --safe so did
+ * (n - 1) / 2. */
 static inline bool candidate_is_hit(const struct candidate *c)
 {
     return candidate_passed(c) && !c->half_failed;
 }
 
+/* Returns whether the candidate gets Baillie-PSW whatever the method, since that test is exact
+ * below 2^64. */
 static inline bool candidate_is_exact(const struct plan *plan, const struct candidate *c)
 {
     return c->bits <= 64 && !plan->literal;
 }
 
-/* Of a number whose top words may be 0. */
+/* Returns the length in bits of a number of `count` words, whose top words may be 0. */
 static inline uint32_t bit_length(const uint64_t *words, size_t count)
 {
     while (count > 0 && words[count - 1] == 0)
@@ -171,31 +185,35 @@ static inline void batch_commit(struct batch *batch, size_t words, uint16_t flag
     batch->words.size += (bits + 63) / 64 * sizeof(uint64_t);
 }
 
-/* Returns false when out of memory. */
+/* Appends n to the batch.  Returns false when out of memory. */
 bool batch_add(struct batch *batch, mpz_srcptr n, uint16_t flags);
 
-/* The same, for a number with the radix that expression_evaluate_with_radix gave. */
+/* Appends n as batch_add does, with the base of its largest power as a hint.  `radix` comes from
+ * expression_evaluate_with_radix. */
 bool batch_add_with_radix(struct batch *batch, mpz_srcptr n, uint32_t radix);
 
-/* Spares a new candidate the division by primes up to `depth`.  If some is left to do, `detail`
- * says from where, until that is done.  A false claim may change its evidence. */
+/* Notes that a new candidate has no prime factor up to `depth`, so that the engine skips that
+ * division.  If the plan divides deeper, `detail` holds the depth to go on from until that is done.
+ * A false claim may change the candidate's evidence. */
 void candidate_was_sieved(const struct plan *plan, struct candidate *c, uint32_t depth);
 
-/* Gives the first candidate that has none the text of its expression, which may be empty.  Returns
- * false when out of memory. */
+/* Stores the text of a candidate's expression, which may be empty.  Successive calls are for
+ * successive candidates, from the first.  Returns false when out of memory. */
 bool batch_add_text(struct batch *batch, const char *text, size_t length);
 
-/* Sets *length to 0 if there is none. */
+/* Returns the text that batch_add_text stored for a candidate, and sets *length, to 0 if there is
+ * none. */
 const char *batch_text(const struct batch *batch, uint32_t serial, size_t *length);
 
 void batch_clear(struct batch *batch);
 void batch_free(struct batch *batch);
 
-/* Makes `to`, which may be `from`, hold just the listed candidates, in no more memory than they
- * need.  The list ascends, and has all that are open.  Returns false when out of memory. */
+/* Makes `to`, which may be `from`, hold just the candidates at the positions `kept`, in no more
+ * memory than they need.  The positions must ascend, and include every open candidate.  Returns
+ * false when out of memory. */
 bool batch_keep(struct batch *to, const struct batch *from, const uint32_t *kept, uint32_t count);
 
-/* The memory that it holds. */
+/* Returns the memory that the batch holds, including its `extra_bytes`. */
 size_t batch_bytes(const struct batch *batch);
 
 #endif

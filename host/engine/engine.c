@@ -1,8 +1,8 @@
 /* Opening an engine, and the threads of a run. */
 #include "engine/state.h"
 
-/* Finished rows may wait for an earlier one within these.  With GPUs the time covers the wait in
- * all of the scheduler's pools. */
+/* How far finished rows may get ahead of an earlier row that is still open.  With GPUs, the time is
+ * enough for that row to wait in each of the scheduler's pools. */
 static const struct lookahead cpu_lookahead = {(size_t)32 << 20, 2},
                               accelerator_lookahead = {(size_t)256 << 20, 50};
 
@@ -56,7 +56,8 @@ void engine_close(struct engine *engine)
     free(engine);
 }
 
-/* Returns null when out of memory. */
+/* Returns the runner of thread `number`, which is allocated on first use, or null when out of
+ * memory. */
 static struct runner *runner_numbered(struct engine *engine, uint32_t number)
 {
     struct runner **runner = &engine->runners[number];
@@ -67,6 +68,7 @@ static struct runner *runner_numbered(struct engine *engine, uint32_t number)
     return *runner;
 }
 
+/* The body of each thread that call_for_help starts. */
 static void *run_thread(void *argument)
 {
     struct runner *runner = argument;
@@ -84,7 +86,7 @@ static void *run_thread(void *argument)
     return NULL;
 }
 
-/* Help is optional: without memory or a thread for it, the others do the work. */
+/* Failing to start a thread is not an error, since the existing threads can do all of the work. */
 void call_for_help(struct engine *engine)
 {
     struct run *run = &engine->run;
@@ -109,6 +111,7 @@ void end_run(struct engine *engine)
     pthread_cond_broadcast(&engine->work_came);
 }
 
+/* Appends the seed to the message of a mismatch, so that the user can repeat the run. */
 static void add_seed(const struct engine *engine, struct error *error)
 {
     if (error->status == SOLOVAY_MISMATCH)
@@ -116,7 +119,8 @@ static void add_seed(const struct engine *engine, struct error *error)
                   seed_text(engine->plan.seed).text);
 }
 
-/* A thread that was only cancelled may have a cause, which another is about to report. */
+/* The first error is kept, unless it is a cancellation.  A thread may have been cancelled because
+ * of an error that another thread is about to report, and that error then takes its place. */
 void fail_run(struct runner *runner)
 {
     struct engine *engine = runner->engine;
@@ -145,7 +149,8 @@ bool engine_run(struct engine *engine, struct worker *worker, const struct engin
     pthread_mutex_lock(&engine->lock);
     *run = (struct run){client, .started_at = since, .collected_at = since};
     schedule(runner);
-    worker_pause(worker); /* a thread that has just started needs a vacancy to end */
+    /* A thread that has just started waits for a vacancy in the team before it can end. */
+    worker_pause(worker);
     while (run->living > 0)
         pthread_cond_wait(&engine->thread_ended, &engine->lock);
     pthread_mutex_unlock(&engine->lock);
@@ -153,7 +158,7 @@ bool engine_run(struct engine *engine, struct worker *worker, const struct engin
     for (const struct task *task = run->pending; task; task = task->next)
         submission_abandon(&task->submission);
     free_tasks(run->pending);
-    pthread_mutex_lock(&engine->lock); /* against a forecast */
+    pthread_mutex_lock(&engine->lock); /* engine_forecast may be reading the pools */
     pools_free(&run->pools);
     pthread_mutex_unlock(&engine->lock);
     machine_forget_burst(engine->context.machine, since);
@@ -167,7 +172,7 @@ struct single_batch {
     struct batch *batch;
 };
 
-/* No second thread calls this, since the first call ends the input. */
+/* The `produce` of engine_run_batch.  It is called only once, since it ends the input. */
 static bool produce_single(void *user, struct engine_thread *thread, double max_wait,
                            struct batch **batch, enum input_state *state)
 {

@@ -7,53 +7,59 @@
 
 struct engine;
 
-/* The plan is copied.  Its bases, the machine and the team must outlive the engine. */
+/* Allocates an engine, which keeps a copy of the plan.  The plan's bases, the machine and the team
+ * must outlive the engine. */
 bool engine_open(struct engine **engine, const struct plan *plan, struct machine *machine,
                  struct team *team, struct error *error);
 void engine_close(struct engine *engine);
 
 /* The thread that a client is called on. */
 struct engine_thread {
-    struct worker *worker; /* a client's failure goes in its fault */
+    struct worker *worker; /* a client that fails reports why in worker->error */
     uint32_t number;       /* below the team's size */
 };
 
 enum input_state {
     INPUT_FLOWING,
-    INPUT_STALLED, /* there is no more for now, so nothing should wait for it */
-    INPUT_ENDED    /* there is no more, unless a call on another thread leaves some */
+    INPUT_STALLED, /* no input for now, so no pool should wait for more */
+    INPUT_ENDED    /* no more input, unless a call on another thread leaves some */
 };
 
-/* Any number of threads call these at once, but never two for one batch. */
+/* The callbacks that supply a run's batches and receive its results.  Any number of threads may
+ * call them at once, but never two threads for one batch. */
 struct engine_client {
-    /* Sets *batch to one that engine_presieve has seen, or leaves it null.  With none to give and
-     * more to come, it first waits `max_wait` seconds for one. */
+    /* Sets *batch to a batch that has been through engine_presieve, or leaves it null.  If no batch
+     * is ready but more input is to come, it first waits `max_wait` seconds for one. */
     bool (*produce)(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state);
-    /* More of the batch's candidates may be final.  Once none is open, the engine is done with it.
-     */
+    /* Tells the client that more of the batch's candidates may be final.  Once batch->open is 0,
+     * the engine does not touch the batch again. */
     bool (*deliver)(void *user, struct engine_thread *thread, struct batch *batch);
-    /* If not null, hears of a failure at once, while other threads may still be computing. */
+    /* If not null, this is called as soon as the run fails, while other threads may still be
+     * computing. */
     void (*on_failure)(void *user, const struct error *error);
     void *user;
     bool prove;
-    bool hurries; /* it wants only a few hits, so no survivor should wait for others to fill a
-                     vector */
+    /* The client wants only a few hits, so the survivors of a first round should go on to their
+     * further rounds without waiting for others to fill a vector. */
+    bool hurries;
 };
 
-/* Emptier vectors cost little if only so many numbers ever go that far. */
+/* A client sets `hurries` if it wants at most this many hits.  So few numbers then reach the
+ * further rounds that part-filled vectors cost little. */
 enum { FEW_HITS = 64 };
 
 /* Runs until the input has ended and every batch is final, on this worker and on more of the team
- * as they are needed.  A failure cancels the team, and is left in the worker's fault. */
+ * as they are needed.  A failure cancels the team, and is reported in worker->error. */
 bool engine_run(struct engine *engine, struct worker *worker, const struct engine_client *client);
 
-/* The same for one batch, which it screens. */
+/* Presieves one batch, and runs it as engine_run does. */
 bool engine_run_batch(struct engine *engine, struct worker *worker, struct batch *batch,
                       bool prove);
 
-/* Settles what needs no pool: numbers below 4, and those with a very small factor.  A client calls
- * it inside `produce`, while the batch is still in its core's cache. */
+/* Gives each candidate of a new batch its first stage, and decides those that need no pool: numbers
+ * below 4, numbers with a very small factor, and numbers that take the short path of words.h.  A
+ * client calls it inside `produce`, while the batch is still in its core's cache. */
 bool engine_presieve(struct engine *engine, struct engine_thread *thread, struct batch *batch);
 
 /* How far finished work may run ahead of the oldest open candidate, if the devices are to be kept
@@ -65,30 +71,31 @@ struct lookahead {
 
 struct lookahead engine_lookahead(struct engine *engine);
 
-/* Whether a small run, which is verified in full, is likely to overrule a pseudoprime that a large
- * one would let pass. */
+/* Returns whether the plan's rounds are so few that a large run is likely to pass a pseudoprime
+ * which a small run would catch, since a small run is verified in full. */
 bool plan_favours_small_runs(const struct plan *plan);
 
 /* How far a run has come.  Work is in seconds of one core, by estimate. */
 struct forecast {
-    double done,
-        ahead; /* in this run; and for the open candidates, if none passes its first round */
+    double done;  /* in this run */
+    double ahead; /* for the open candidates, assuming that no more pass a first round */
     bool input_ended;
 
     /* The task that has run longest.  Its stage is STAGE_NONE if there is none. */
     struct {
         enum stage stage;
-        uint32_t first_round, rounds; /* of a block; there are none in a Lucas test */
+        uint32_t first_round, rounds; /* of its block; `rounds` is 0 for a Lucas test */
         uint32_t attempt;             /* which base a proof has come to, or 0 */
         double seconds, share;        /* so far; the share is negative if unknown */
-        bool alone;                   /* it has all of the open candidates */
+        bool alone;                   /* the task holds all of the open candidates */
     } task;
 };
 
-/* For any thread, during engine_run.  The team must be watched. */
+/* Returns the progress of the run.  Any thread may call it during engine_run, provided that
+ * team->watched is set. */
 struct forecast engine_forecast(struct engine *engine);
 
-/* The time that threads have spent computing since the last call. */
+/* Returns the time that threads have spent computing since the last call. */
 double engine_take_seconds(struct engine *engine);
 
 #endif

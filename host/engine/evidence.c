@@ -21,7 +21,8 @@ void findings_clear(struct findings *findings)
     mpz_clears(findings->witness, findings->factor, NULL);
 }
 
-/* The witness's chain of squares ends in 1 without passing -1.  The value before it splits n. */
+/* Finds a factor of n from a witness whose chain of squares reaches 1 without passing -1.  The
+ * value x before the 1 is a nontrivial square root of 1, so gcd(x - 1, n) splits n. */
 static void factor_from_root(mpz_ptr factor, mpz_srcptr n, mpz_srcptr witness)
 {
     mpz_t square;
@@ -39,7 +40,8 @@ static void factor_from_root(mpz_ptr factor, mpz_srcptr n, mpz_srcptr witness)
     mpz_clear(square);
 }
 
-/* Below 2^64, one of the first twelve primes is a strong witness to any composite. */
+/* Finds a strong witness, and its power, for a composite below 2^64 that has passed base 2.  One of
+ * the first twelve primes is a witness to any such composite, so this tries the eleven odd ones. */
 static void find_small_witness(mpz_ptr witness, mpz_ptr power, mpz_srcptr n)
 {
     for (size_t k = 0; k < 11; k++) {
@@ -50,6 +52,7 @@ static void find_small_witness(mpz_ptr witness, mpz_ptr power, mpz_srcptr n)
     mpz_set_ui(witness, 0);
 }
 
+/* Returns the name of the method that decided the candidate, or null if none applies. */
 static const char *method_of(const struct plan *plan, const struct candidate *c)
 {
     static const char *const proofs[] = {
@@ -69,7 +72,8 @@ void findings_of(struct findings *findings, const struct plan *plan, const struc
     mpz_srcptr n = batch_number(findings->n, batch, c);
     findings->verdict = (solovay_verdict)c->verdict;
     findings->method = method_of(plan, c);
-    findings->rounds = c->stage > STAGE_SIEVE ? c->rounds : 0; /* or it may still be the radix */
+    /* Before the first round, `rounds` may still hold `radix_in_batch`, which shares its memory. */
+    findings->rounds = c->stage > STAGE_SIEVE ? c->rounds : 0;
     findings->has_rounds =
         c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME && plan->method != METHOD_BPSW;
     findings->error_bits =

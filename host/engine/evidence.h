@@ -9,15 +9,17 @@ struct findings {
     solovay_verdict verdict;
     const char *method; /* null if none applies */
     bool has_rounds;
-    uint32_t rounds, error_bits; /* the bound is 0 if none is claimed */
+    uint32_t rounds, error_bits; /* `error_bits` is 0 if no bound is claimed */
     mpz_t witness, factor;       /* 0 if none */
-    bool with_res64;             /* it was asked for; then every witness has one */
+    bool with_res64;             /* --res64 was given, so every witness has a residue */
     uint64_t res64;
     bool with_safe, is_safe;
 };
 
 void findings_init(struct findings *findings);
 void findings_clear(struct findings *findings);
+/* Works out the full result of a final candidate from its stored evidence.  `findings` must be
+ * initialised, and refers to the batch's words afterwards. */
 void findings_of(struct findings *findings, const struct plan *plan, const struct batch *batch,
                  const struct candidate *c);
 
@@ -35,13 +37,15 @@ enum field {
     FIELD_ERROR_BITS,
     FIELD_WITNESS,
     FIELD_FACTOR,
-    FIELD_RES64, /* these two come after the file and the line, and only when they are asked for */
+    /* The output has these last two after the file and the line, and only when they are asked
+     * for. */
+    FIELD_RES64,
     FIELD_SAFE,
     FIELD_COUNT
 };
 extern const char *const field_names[FIELD_COUNT + 1];
 
-/* Adds nothing if the field does not apply. */
+/* Appends a field's value as text, or nothing if the field does not apply. */
 void findings_add_field(struct buffer *out, const struct findings *findings, enum field field);
 
 #endif

@@ -6,7 +6,8 @@
 
 #include "engine/verify.h"
 
-/* Nearly every factor is below the first.  Above the second, GMP's division is the quicker. */
+/* Nearly every factor is below TABLED_INVERSES_BELOW.  Above MAX_QUICK_CHECK_BITS, GMP's division
+ * is quicker than is_none_or_odd_factor. */
 enum { TABLED_INVERSES_BELOW = 1 << 11, MAX_QUICK_CHECK_BITS = 1024 };
 
 /* Returns a table whose entry d / 2 is 1/d modulo 2^64, for odd d below TABLED_INVERSES_BELOW. */
@@ -39,7 +40,9 @@ static inline bool is_none_or_odd_factor(const uint64_t *inverses, const uint64_
  * that fails is_none_or_odd_factor, or `count`.  It needs fewer instructions than that function. */
 uint32_t first_false_factor(const uint64_t *numbers, const uint32_t *factors, uint32_t count);
 
-/* For a candidate that record_factor has just seen.  GMP has the last word on any doubt. */
+/* Confirms the factor, if any, that record_factor has just given a candidate.  If the quick check
+ * fails or the number is too wide for it, verify_factor decides, and reports a false factor as a
+ * mismatch. */
 static inline bool confirm_factor(const uint64_t *inverses, struct candidate *c,
                                   const uint64_t *words, struct error *error)
 {

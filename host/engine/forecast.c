@@ -1,5 +1,5 @@
-/* How much work is done and how much is ahead, for a line of progress.  Division is left out, being
- * a small part of any long run. */
+/* Estimates how much work is done and how much is ahead, for the progress line.  Work is in seconds
+ * of one core.  Trial division is left out, being a small part of any long run. */
 #include "engine/state.h"
 
 #include "base/primes.h"
@@ -7,7 +7,8 @@
 
 #include <math.h>
 
-/* In rounds, by estimate.  A quick proof's are one after another. */
+/* The estimated costs, in rounds, of a Lucas test and of a quick proof.  A quick proof's rounds run
+ * one after another, and so cannot share a vector. */
 static const double lucas_rounds = 2.5, typical_proof_rounds = 2;
 
 static double rounds_work(const struct engine *engine, uint32_t bits, double lanes)
@@ -26,7 +27,8 @@ static double proof_work(const struct engine *engine, const struct candidate *c)
     return quick ? typical_proof_rounds * rounds_work(engine, c->bits, 1) : proof_seconds(c->bits);
 }
 
-/* For a work item at the rounds, once it has had so many. */
+/* Returns how many rounds a work item at STAGE_ROUNDS has left once it has had `had` of them.  For
+ * the grh method, the primes up to the bound are estimated by the prime number theorem. */
 static double rounds_left(const struct plan *plan, const struct work_item *item, uint32_t had)
 {
     mpz_t view;
@@ -37,7 +39,8 @@ static double rounds_left(const struct plan *plan, const struct work_item *item,
     return MAX((bound > 0 ? bound / (log(bound) - 1) : plan->rounds) - had, 0);
 }
 
-/* What a survivor still needs after the rounds up to `had`, or else after its present stage. */
+/* Returns the work that an item needs after its present stage or, at STAGE_ROUNDS, after its first
+ * `had` rounds.  It is 0 for an item that has not yet passed its first round. */
 static double work_after(const struct engine *engine, const struct work_item *item, uint32_t had)
 {
     const struct candidate *c = &item->candidate;
@@ -54,7 +57,9 @@ static double work_after(const struct engine *engine, const struct work_item *it
     return work;
 }
 
-/* For each work item of a pool like this one.  By Mertens, division keeps log a / log b of them. */
+/* Returns the work ahead for each item of the pool with this key, taking `item` as typical.  By
+ * Mertens' theorem, division from depth a to depth b leaves log a / log b of the items for a first
+ * round. */
 static double work_from(const struct engine *engine, const struct work_item *item,
                         struct pool_key key)
 {
@@ -70,7 +75,8 @@ static double work_from(const struct engine *engine, const struct work_item *ite
                      (key.stage == STAGE_VERIFIER ? verifier_work(engine, c->bits) : 0);
 }
 
-/* An accelerator's task is short, and counts as done at once. */
+/* Notes the work of a task that is starting.  An accelerator's task is short, so it counts as done
+ * at once. */
 void forecast_task_begins(struct runner *runner, const struct task *task, uint32_t rounds,
                           bool accelerated)
 {
@@ -97,7 +103,7 @@ void forecast_task_begins(struct runner *runner, const struct task *task, uint32
         runner->running = running;
 }
 
-/* The share of its effort that a task found done in the journal. */
+/* Returns the share of a task's effort that was found already done in the journal. */
 static double found_share(struct effort *effort)
 {
     const uint64_t expected = atomic_load(&effort->expected);
@@ -114,6 +120,8 @@ void forecast_task_ends(struct runner *runner)
     running->count = 0;
 }
 
+/* Adds a thread's current task to the forecast, and describes that task in forecast->task if it has
+ * run longest so far.  `open` is the number of work items in the whole run. */
 static void add_runner(struct forecast *forecast, struct runner *runner, size_t open, double now)
 {
     const struct running *running = &runner->running;

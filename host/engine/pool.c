@@ -17,7 +17,8 @@ void slabs_free(struct slab *first)
     }
 }
 
-/* Makes one if there is none, which the caller then fills.  Returns null when out of memory. */
+/* Returns the pool with this key, or null when out of memory.  If there is none it adds an empty
+ * pool, which the caller must fill. */
 static struct pool *pool_for(struct buffer *pools, struct pool_key key, double now)
 {
     for (size_t i = 0; i < BUFFER_COUNT(pools, struct pool); i++)
@@ -49,7 +50,7 @@ bool pools_add(struct buffer *pools, struct slab *slabs, double now)
     return added;
 }
 
-/* These slabs came from one pool. */
+/* All of the slabs join the pool of the first one's key, so they must have come from one pool. */
 bool pools_put_back(struct buffer *pools, struct slab *slabs, double now)
 {
     struct pool *pool = pool_for(pools, slabs->key, now);
@@ -66,8 +67,9 @@ bool pools_put_back(struct buffer *pools, struct slab *slabs, double now)
     return true;
 }
 
-/* Makes the first `count` work items of *link a slab of their own, by copying the smaller side. */
-static bool split(struct pool *pool, struct slab **link, uint32_t count)
+/* Splits the slab *link in two after its first `count` work items, by copying the smaller side.
+ * Returns false when out of memory. */
+static bool split_slab(struct pool *pool, struct slab **link, uint32_t count)
 {
     struct slab *slab = *link;
     const bool copies_front = count <= slab->count / 2;
@@ -93,7 +95,7 @@ struct slab *pools_take(struct buffer *pools, struct pool *pool, size_t count, d
 {
     struct slab **link = &pool->first;
     for (size_t left = count; left > 0; link = &(*link)->next) {
-        if ((*link)->count > left && !split(pool, link, (uint32_t)left))
+        if ((*link)->count > left && !split_slab(pool, link, (uint32_t)left))
             return NULL;
         left -= (*link)->count;
     }

@@ -16,8 +16,8 @@ struct work_item {
             uint32_t next_round; /* under STAGE_ROUNDS */
             uint32_t next_prime; /* the base of that round, for the grh method */
         };
-        /* The low word of the first round's power, if that is to be repeated; or of a witness's
-         * power, as witness_residue gives it. */
+        /* The low word of the first round's power, while that round is being repeated; or the low
+         * word of a witness's power, as witness_residue gives it. */
         uint64_t residue;
     };
     struct candidate candidate;
@@ -34,7 +34,7 @@ static inline mpz_srcptr work_item_number(mpz_ptr view, const struct work_item *
     return mpz_roinit_n(view, item->words, (item->candidate.bits + 63) / 64);
 }
 
-/* The base of the largest power in the number's expression, or 0.  It is only a hint. */
+/* Returns the base of the largest power in the number's expression, or 0.  It is only a hint. */
 static inline uint32_t work_item_radix(const struct work_item *item)
 {
     return item->candidate.radix_in_item;
@@ -46,18 +46,22 @@ struct pool_key {
     uint32_t width;
     union {
         uint32_t next_round;
-        uint32_t divided; /* under STAGE_SIEVE: how far before they came, or 0 if by the presieve */
+        /* Under STAGE_SIEVE: the depth to which the numbers came sieved, or 0 if they have had only
+         * the presieve. */
+        uint32_t divided;
     };
     bool other_ladder; /* for first rounds that are being repeated; see below */
     uint8_t family;    /* for rounds */
 };
 
-/* A fault that depends on the data would repeat itself, so a repeat takes base 2 as a given base,
- * which goes through other code and other values.  That needs a pool of its own.  Wider numbers
- * come too slowly to fill one, and are repeated as they were. */
+/* A fault that depends on the data would recur if a round were repeated exactly.  So up to this
+ * width, a repeat passes 2 as a given base, which goes through other code and other values.  That
+ * needs a pool of its own, marked by `other_ladder`.  Wider numbers come too slowly to fill such a
+ * pool, and are repeated in the same way as they first ran. */
 enum { OTHER_LADDER_BITS = 1024 };
 
-/* For a work item that has been through a task, and so is past the sieve. */
+/* Returns the key of the next pool for a work item that has been through a task.  `divided` is left
+ * at 0, since any depth that the number came sieved to no longer applies. */
 static inline struct pool_key work_item_key(const struct work_item *item)
 {
     const enum stage stage = (enum stage)item->candidate.next;
@@ -103,27 +107,29 @@ static inline struct work_item *slab_item(struct slab *slab, size_t index)
                                                            (work_item_size(slab->key.width) / 8));
 }
 
-/* It is never empty. */
+/* A queue of the work items with one key.  A pool is removed as soon as it is empty. */
 struct pool {
     struct pool_key key;
     struct slab *first, *last;
     size_t count;
-    double waiting_since; /* when it began, or was last drawn on */
+    double waiting_since; /* when it was made, or items were last taken from it */
 };
 
-/* A buffer of struct pool.  These two take over a list of slabs, and return false, with the slabs
- * freed, when out of memory.  The first adds at the back, and the second at the front. */
+/* `pools` is a buffer of struct pool.  pools_add puts each slab of a list at the back of its pool,
+ * and pools_put_back puts the list at the front.  Both take ownership of the slabs.  When out of
+ * memory, they free the slabs that are not in a pool and return false. */
 bool pools_add(struct buffer *pools, struct slab *slabs, double now);
 bool pools_put_back(struct buffer *pools, struct slab *slabs, double now);
 
-/* Takes the first `count` work items of a pool, which may then be gone.  Returns null when out of
- * memory. */
+/* Takes the first `count` work items of a pool, as a list of slabs, or returns null when out of
+ * memory.  An emptied pool is removed, which invalidates pointers into `pools`. */
 struct slab *pools_take(struct buffer *pools, struct pool *pool, size_t count, double now);
 
-/* The pool whose key differs only in its width, and by least, if that is at most a quarter. */
+/* Returns the pool nearest in width whose key otherwise equals `key`, or null if there is none
+ * within a quarter of key.width. */
 struct pool *pools_neighbour(const struct buffer *pools, struct pool_key key);
 
-/* Whether a's first work item comes before b's in the input. */
+/* Returns whether a's first work item comes before b's in the input. */
 bool pool_is_older(const struct pool *a, const struct pool *b);
 
 void pools_free(struct buffer *pools);

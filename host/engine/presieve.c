@@ -1,17 +1,19 @@
-/* The first look at a batch.  A few primes remove three odd numbers in four, at less cost than
- * carrying those to a pool. */
+/* The presieve divides a new batch by the first few primes.  That removes three odd numbers in
+ * four, at less cost than carrying them to a pool. */
 #include "engine/state.h"
 
 #include "base/primes.h"
 #include "engine/factors.h"
 #include "engine/safe.h"
 
-/* Up to these, all of the division is estimated to be that cheap.  The last holds where an
+/* Up to FULL_PRESIEVE_BITS and FULL_PRESIEVE_DEPTH, all of the trial division is estimated to cost
+ * less than a pool, so the presieve does it all.  ACCELERATED_DEPTH is the limit instead where an
  * accelerator could do the rest, and the host would only carry the numbers; it comes from a profile
  * of `bench/host.py feed`. */
 enum { FULL_PRESIEVE_BITS = 256, FULL_PRESIEVE_DEPTH = 1 << 11, ACCELERATED_DEPTH = 1 << 9 };
 
-/* Candidates of one class, by their positions in the batch. */
+/* Some candidates of one size class, by their positions in the batch.  `bits` is the length of the
+ * longest. */
 struct group {
     struct batch *batch;
     const uint32_t *members;
@@ -32,8 +34,8 @@ static bool confirm_factors(struct runner *runner, const struct group *group)
     return true;
 }
 
-/* Under --safe, the same division for the halves of the group's survivors.  `request` is the one
- * that they survived. */
+/* Under --safe, divides (n - 1) / 2 for each survivor n of the group, to the same depth as
+ * `request`, which is the division that n survived. */
 static bool divide_halves(struct runner *runner, const struct group *group, struct request request)
 {
     struct worker *worker = runner->thread.worker;
@@ -83,6 +85,8 @@ static bool divide_halves(struct runner *runner, const struct group *group, stru
     return true;
 }
 
+/* Divides a group on this core, and records and confirms its factors.  It goes to the plan's full
+ * depth if that is cheap, and otherwise only through the first divisor set. */
 static bool divide_group(struct runner *runner, const struct group *group)
 {
     struct worker *worker = runner->thread.worker;
@@ -91,10 +95,10 @@ static bool divide_group(struct runner *runner, const struct group *group)
     const uint32_t deepest = machine_accelerators(runner->engine->context.machine) > 0
                                  ? ACCELERATED_DEPTH
                                  : FULL_PRESIEVE_DEPTH;
-    const bool wholly = depth <= first_divisor_set_depth() ||
-                        (group->bits <= FULL_PRESIEVE_BITS && depth <= deepest);
+    const bool to_full_depth = depth <= first_divisor_set_depth() ||
+                               (group->bits <= FULL_PRESIEVE_BITS && depth <= deepest);
     struct request request = {REQUEST_DIVISION, .count = group->count, .bits = group->bits,
-                              .depth = wholly ? depth : first_divisor_set_depth()};
+                              .depth = to_full_depth ? depth : first_divisor_set_depth()};
     if (!request_reserve(&request, &runner->presieve_memory, 0, &worker->error))
         return false;
     struct candidate *const candidates = batch_at(batch, 0);
@@ -118,7 +122,8 @@ static bool divide_group(struct runner *runner, const struct group *group)
     for (uint32_t k = 0; k < count; k++) {
         struct candidate *c = &candidates[members[k]];
         record_backend(c, has_kernels, index);
-        record_factor(c, &moduli.at[k], factors[k], wholly ? STAGE_FIRST_ROUND : STAGE_SIEVE);
+        record_factor(c, &moduli.at[k], factors[k],
+                      to_full_depth ? STAGE_FIRST_ROUND : STAGE_SIEVE);
         decided += candidate_is_final(c);
     }
     batch->open -= decided;
@@ -127,7 +132,8 @@ static bool divide_group(struct runner *runner, const struct group *group)
     return !runner->engine->plan.safe || divide_halves(runner, group, request);
 }
 
-/* `members` are those to divide, whose longest of each class is given. */
+/* Divides the candidates in `all`, one size class at a time.  `longest` has the length in bits of
+ * each class's longest candidate, or 0 for an empty class. */
 static bool divide_by_class(struct runner *runner, struct group all,
                             const uint32_t longest[WIDTH_CLASSES])
 {
@@ -152,13 +158,15 @@ static bool divide_by_class(struct runner *runner, struct group all,
     return true;
 }
 
-/* One that waits for another, or that is partly sieved, goes by the pools. */
+/* Returns whether a candidate can take the short path.  One that waits for another candidate, or
+ * that came partly sieved, goes through the pools instead. */
 static inline bool is_for_short_path(const struct candidate *c)
 {
     return (c->bits <= 64) & !candidate_is_final(c) & !(c->flags & FLAG_WAITING) & (c->detail == 0);
 }
 
-/* Settles those that are at this stage, which are `most` or fewer. */
+/* Decides by the short path the eligible candidates whose next stage is `stage`.  There must be no
+ * more than `most` of them. */
 static bool test_words(struct runner *runner, struct batch *batch, enum stage stage, size_t most)
 {
     uint64_t *numbers =
@@ -196,7 +204,7 @@ bool engine_presieve(struct engine *engine, struct engine_thread *thread, struct
     uint32_t *members = buffer_room(&runner->members, batch->count * sizeof *members);
     if (!members)
         return OUT_OF_MEMORY(error);
-    uint32_t longest[WIDTH_CLASSES] = {0}, count = 0, open = 0, shorts = 0;
+    uint32_t longest[WIDTH_CLASSES] = {0}, count = 0, open = 0, short_count = 0;
     const bool takes_words = engine_takes_words(engine);
     for (uint32_t i = 0, all = batch->count; i < all; i++) {
         struct candidate *c = &candidates[i];
@@ -204,7 +212,7 @@ bool engine_presieve(struct engine *engine, struct engine_thread *thread, struct
         if (plan.safe)
             safe_arrival(&plan, batch, c);
         open += !candidate_is_final(c);
-        shorts += is_for_short_path(c) & takes_words;
+        short_count += is_for_short_path(c) & takes_words;
         if (c->next != STAGE_SIEVE || (takes_words && is_for_short_path(c)) ||
             c->detail > 0) /* it came sieved past the first primes */
             continue;
@@ -222,6 +230,6 @@ bool engine_presieve(struct engine *engine, struct engine_thread *thread, struct
             c->verdict != SOLOVAY_UNTESTED && !verify_factor(c, words + c->offset, error))
             return false;
     }
-    return shorts == 0 || (test_words(runner, batch, STAGE_SIEVE, shorts) &&
-                           test_words(runner, batch, STAGE_FIRST_ROUND, shorts));
+    return short_count == 0 || (test_words(runner, batch, STAGE_SIEVE, short_count) &&
+                                test_words(runner, batch, STAGE_FIRST_ROUND, short_count));
 }

@@ -3,6 +3,7 @@
 #include "engine/bases.h"
 #include "engine/words.h"
 
+/* Records that the candidate is composite, because it failed round `round` of the block. */
 static void record_witness(const struct plan *plan, struct candidate *c,
                            const struct round_block *block, uint32_t round, uint8_t outcome)
 {
@@ -18,7 +19,8 @@ static void record_witness(const struct plan *plan, struct candidate *c,
         decide(c, SOLOVAY_COMPOSITE, stage, EVIDENCE_ROUND, block->first + round);
 }
 
-/* A lane is void when the search for its parameters has shown the number composite. */
+/* Records the verdict of a Lucas test.  `passed` is also false if the search for the test's
+ * parameters showed the number to be composite. */
 static void record_lucas(const struct plan *plan, struct candidate *c, bool passed)
 {
     if (passed)
@@ -28,9 +30,10 @@ static void record_lucas(const struct plan *plan, struct candidate *c, bool pass
         decide(c, SOLOVAY_COMPOSITE, STAGE_ROUNDS, EVIDENCE_LUCAS, 0);
 }
 
-/* For a work item that has met no witness: its next block, or its verdict if there is none. */
-static void move_on(const struct plan *plan, bool prove, struct work_item *item,
-                    const struct round_block *block)
+/* Gives a work item that has passed a block its next block of rounds, or its verdict if no rounds
+ * are left.  After base 2, a number that is to be proved may go to the proof instead. */
+static void record_passed_block(const struct plan *plan, bool prove, struct work_item *item,
+                                const struct round_block *block)
 {
     struct candidate *c = &item->candidate;
     const bool passed_base_two = c->next == STAGE_FIRST_ROUND && plan_starts_with_base_two(plan);
@@ -63,7 +66,7 @@ int record_rounds(const struct plan *plan, bool prove, struct work_item *item,
         record_lucas(plan, c, (outcomes[0] & OUTCOME_PASSED) && !void_lanes[0]);
         return NO_WITNESS;
     }
-    /* The round to base 2 that goes before random ones counts for nothing. */
+    /* The round to base 2 that goes before the random ones is not counted in `rounds`. */
     const bool counts = c->next != STAGE_FIRST_ROUND || !plan_starts_with_base_two(plan);
     for (uint32_t round = 0; round < block->count; round++) {
         if (void_lanes && void_lanes[round])
@@ -75,7 +78,7 @@ int record_rounds(const struct plan *plan, bool prove, struct work_item *item,
         c->flags |= outcomes[round] & OUTCOME_POWER_MINUS_ONE ? FLAG_SAW_MINUS_ONE : 0;
         c->rounds += counts;
     }
-    move_on(plan, prove, item, block);
+    record_passed_block(plan, prove, item, block);
     return NO_WITNESS;
 }
 

@@ -19,6 +19,8 @@ struct round_block {
     const uint32_t *primes; /* the grh method's bases, and then the prime after them */
 };
 
+/* Gives a candidate its verdict, and sends it to the verifier.  `stage` is the one that decided
+ * it. */
 static inline void decide(struct candidate *c, solovay_verdict verdict, enum stage stage,
                           enum evidence evidence, uint32_t detail)
 {
@@ -47,13 +49,14 @@ static inline void record_arrival(const struct plan *plan, struct candidate *c,
     c->next = STAGE_NONE;
 }
 
-/* For one that waited in vain. */
+/* Makes a waiting candidate final and untested, because the candidate before it has failed. */
 static inline void record_unwanted(struct candidate *c)
 {
     decide(c, SOLOVAY_UNTESTED, STAGE_NONE, EVIDENCE_NONE, 0);
     c->next = STAGE_NONE;
 }
 
+/* Notes which back end's kernels worked on a candidate, so that a mismatch can name it. */
 static inline void record_backend(struct candidate *c, bool has_kernels, size_t index)
 {
     if (has_kernels) {
@@ -62,8 +65,10 @@ static inline void record_backend(struct candidate *c, bool has_kernels, size_t 
     }
 }
 
-/* What trial division found, with no branch on it, which would be a coin toss.  A prime is not
- * struck out by itself.  The candidate is final, or goes to the stage `if_not`. */
+/* Records the factor that trial division found, or 0 for none.  With a factor the candidate is
+ * composite and final, and otherwise it goes to the stage `if_not`.  A small prime that is reported
+ * as its own factor counts as having none.  There is no branch on the factor, since it could not be
+ * predicted. */
 static inline void record_factor(struct candidate *c, const uint64_t *words, uint32_t factor,
                                  enum stage if_not)
 {
@@ -73,6 +78,8 @@ static inline void record_factor(struct candidate *c, const uint64_t *words, uin
     c->next = (uint8_t)(~found & if_not);
 }
 
+/* Stores the family of transform in the flags of a wide candidate that is ready for its first
+ * round.  `radix` is the base of the number's largest power, or 0. */
 static inline void record_family(struct candidate *c, struct machine *machine,
                                  const uint64_t *words, uint32_t radix)
 {
@@ -83,7 +90,8 @@ static inline void record_family(struct candidate *c, struct machine *machine,
                                << FAMILY_SHIFT);
 }
 
-/* Whether GMP has checked every power of the candidate's latest block of rounds. */
+/* Updates FLAG_CHECKED, given whether GMP has checked every power of the candidate's latest block
+ * of rounds.  The flag stays set only while that holds for every block since the first round. */
 static inline void record_checking(struct candidate *c, bool checked)
 {
     if (!checked)
@@ -92,21 +100,23 @@ static inline void record_checking(struct candidate *c, bool checked)
         c->flags |= FLAG_CHECKED;
 }
 
-/* Base 2 and the Lucas test together are exact below 2^64 (Feitsma and Gilchrist's search). */
+/* Returns whether the candidate's test is Baillie-PSW, so that a Lucas test follows base 2.  The
+ * two together are exact below 2^64 (Feitsma and Gilchrist's search). */
 static inline bool ends_with_lucas(const struct plan *plan, const struct candidate *c)
 {
     return candidate_is_exact(plan, c) || plan->method == METHOD_BPSW;
 }
 
-/* One work item's outcomes of a block, of the first round or of later ones.  Where `void_lanes` is
- * not null, it marks the lanes that had no base to run.  Returns which round of the block had a
- * witness, or NO_WITNESS. */
+/* Records one work item's outcomes for a block of first or further rounds, and gives it a verdict
+ * or its next block.  If `void_lanes` is not null, it marks the lanes that had no base to run.
+ * Returns the index in the block of the first round with a witness, or NO_WITNESS. */
 enum { NO_WITNESS = -1 };
 int record_rounds(const struct plan *plan, bool prove, struct work_item *item,
                   const struct round_block *block, const uint8_t *outcomes,
                   const uint8_t *void_lanes);
 
-/* In place of record_rounds: the work item stays at its first round, to meet this result again. */
+/* Keeps a work item at its first round, so that the round is run again, and stores this result for
+ * verify_repeat to compare.  It is called in place of record_rounds. */
 static inline void record_repeat(struct work_item *item, uint8_t outcome, uint64_t residue)
 {
     item->candidate.flags |= FLAG_REPEATING;
@@ -114,26 +124,31 @@ static inline void record_repeat(struct work_item *item, uint8_t outcome, uint64
     item->residue = residue;
 }
 
-/* Only where the verifier sees every survivor, so that timing cannot change a verdict. */
+/* Makes a candidate composite if the verifier found it to be a pseudoprime.  Call it only where the
+ * verifier sees every survivor, and not for a sample, so that timing cannot change a verdict. */
 static inline void record_overruling(struct candidate *c)
 {
     if (c->flags & FLAG_PSEUDOPRIME)
         decide(c, SOLOVAY_COMPOSITE, STAGE_VERIFIER, EVIDENCE_NONE, 0);
 }
 
-/* The verifier has seen the candidate, or has passed it by. */
+/* Moves a candidate past the verifier, whether or not it was verified: to the proof if it needs
+ * one, and otherwise to being final. */
 static inline void record_verified(struct candidate *c, bool prove)
 {
     const bool unproved = c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME;
     c->next = prove && unproved ? STAGE_PROOF : STAGE_NONE;
 }
 
-/* Of a candidate at the proof stage. */
+/* Returns whether a candidate at the proof stage came for a quick proof, before its further
+ * rounds. */
 static inline bool awaits_rounds(const struct candidate *c)
 {
     return c->verdict == SOLOVAY_UNTESTED;
 }
 
+/* Records the result of an attempt at a proof.  The candidate becomes final, unless a quick proof
+ * gave no answer, in which case it goes on to its rounds. */
 void record_proof(struct candidate *c, enum proof_result result, enum proof_id proof);
 
 #endif

@@ -22,29 +22,33 @@ void record_half_failure(struct candidate *c, const struct batch *batch, enum st
 void safe_arrival(const struct plan *plan, const struct batch *batch, struct candidate *c)
 {
     const uint64_t *words = batch_words(batch, c);
-    if (candidate_is_final(c)) { /* of those, only 2 and 3 pass, and their halves do not */
+    if (candidate_is_final(c)) {
+        /* Of the numbers that are final on arrival, only 2 and 3 pass, and their halves do not. */
         c->half_failed = true;
     } else if (c->bits == 3) { /* 5 and 7 */
         c->safe_step = SAFE_TEST;
     } else if (words[0] % 4 == 1) {
         record_half_failure(c, batch, STAGE_SIEVE);
-    } else if (c->bits == 65 && !plan->literal) { /* the half has an exact test, unlike its pool */
+    } else if (c->bits == 65 && !plan->literal) {
+        /* This half has 64 bits and so needs the exact test, which n's pool would not give it. */
         mpz_t view;
         uint64_t half[2];
         halve_words(half, words, c->bits);
         c->safe_step = SAFE_TEST;
         if (!reference_bpsw(mpz_roinit_n(view, half, 1)))
             record_half_failure(c, batch, STAGE_FIRST_ROUND);
-    } else if (c->next == STAGE_FIRST_ROUND) { /* both came sieved, or neither is to be */
+    } else if (c->next == STAGE_FIRST_ROUND) { /* neither n nor its half needs division */
         c->safe_step = SAFE_FIRST_ROUND;
     }
 }
 
+/* Restarts a work item at `step`, and shifts its words from n to the half or back.  The steps take
+ * n and the half by turns, so every call shifts one way or the other. */
 static void begin_step(struct work_item *item, struct machine *machine, enum safe_step step)
 {
     struct candidate *c = &item->candidate;
     const bool was_half = holds_half(item);
-    const uint32_t bits = c->bits + was_half; /* of the whole */
+    const uint32_t bits = c->bits + was_half; /* of n itself */
     *c = (struct candidate){.radix_in_item = c->radix_in_item,
                             .flags = c->flags & (FLAG_BY_KERNEL | UNPROVED_FLAGS),
                             .safe_step = step & 7,
@@ -61,7 +65,6 @@ static void begin_step(struct work_item *item, struct machine *machine, enum saf
     record_family(c, machine, item->words, work_item_radix(item));
 }
 
-/* The steps take the whole and the half by turns. */
 void safe_move_on(struct work_item *item, struct machine *machine)
 {
     struct candidate *c = &item->candidate;
@@ -78,6 +81,6 @@ void safe_move_on(struct work_item *item, struct machine *machine)
                                : c->safe_step == SAFE_HALF_TEST && candidate_is_final(c);
     if (has_ended)
         begin_step(item, machine, c->safe_step + 1);
-    else if (c->verdict == SOLOVAY_COMPOSITE) /* so it is no matter that its half is unproved */
+    else if (c->verdict == SOLOVAY_COMPOSITE) /* so an unproved half does not matter */
         c->flags &= (uint16_t)~UNPROVED_FLAGS;
 }

@@ -2,18 +2,19 @@
 
 #include "engine/engine.h"
 
-/* One lane in this many is run twice, and a fault in either run shows.  A million random numbers
- * leave about 200,000 first rounds, so one fault in 1,000 lanes is expected to show 8 times.
- * Numbers of one word have half as many repeats, since the host's work on each is as dear as its
- * round. */
+/* One first round in this many is run twice, which shows a hardware fault in either run.  A million
+ * random numbers leave about 200,000 first rounds, so one fault in 1,000 lanes is expected to show
+ * 8 times.  Numbers of one word have half as many repeats, since the host's work on each costs as
+ * much as its round. */
 enum { LANES_A_REPEAT = 50 };
 
-/* With the repeats and the factors, these keep the cost near 5% of a run or below; `bench/host.py
+/* The share of a thread's time that GMP may spend on replaying each kind of result.  With the
+ * repeats and the factors, verifying then costs near 5% of a run or below; `bench/host.py
  * verifying` measures it.  Near misses cost an ordinary list nothing, since it has next to none. */
 static const double time_shares[KIND_COUNT] = {
     [KIND_WITNESS] = 0.004, [KIND_NEAR_MISS] = 0.02, [KIND_PASSED] = 0.002};
-static const double near_miss_advance = 0.01;   /* seconds of credit to start with */
-static const double longest_saving_seconds = 1; /* credit that has gone unspent longer lapses */
+static const double initial_near_miss_credit = 0.01; /* in seconds */
+static const double credit_lapse_seconds = 1; /* credit unspent for longer than this is lost */
 
 /* A run is small if a user would not notice its being verified in full. */
 enum { SMALL_RUN_COUNT = 1000, TINY_RUN_COUNT = 4 };
@@ -29,7 +30,7 @@ uint32_t gap_to_repeat(struct sampler *sampler, uint32_t width)
 void sampler_init(struct sampler *sampler, const struct plan *plan, uint32_t stream)
 {
     *sampler = (struct sampler){.verifier = {plan, (uint64_t)plan->seed[0] << 32 | stream},
-                                .credit[KIND_NEAR_MISS] = near_miss_advance,
+                                .credit[KIND_NEAR_MISS] = initial_near_miss_credit,
                                 .credited_at = now_seconds()};
     sampler->until_repeat =
         LANES_A_REPEAT / 2 + verifier_random(&sampler->verifier) % LANES_A_REPEAT;
@@ -47,7 +48,7 @@ bool verifies_all(const struct plan *plan, const struct batch *batch)
         count++;
         seconds += gmp_round_seconds(batch_at(batch, i)->bits);
     }
-    /* The run's others are taken to have been like these. */
+    /* The run's other candidates are assumed to cost as much as this batch's, on average. */
     const uint64_t all = count + batch->others;
     return all <= TINY_RUN_COUNT ||
            (all <= SMALL_RUN_COUNT && seconds * (double)all <= small_run_seconds * (double)count);
@@ -64,7 +65,8 @@ bool plan_favours_small_runs(const struct plan *plan)
            plan->rounds * methods[plan->method].bits_a_round < DEFAULT_ROUNDS;
 }
 
-/* A kind stays wanted until one has been seen, and then for as long as it has credit. */
+/* Stops wanting each kind of result that is out of credit, provided that one of that kind has been
+ * verified for this back end and width. */
 static void update_wanted(struct sampler *sampler)
 {
     const unsigned seen = atomic_load_explicit(sampler->seen, memory_order_relaxed);
@@ -83,7 +85,7 @@ uint32_t sample_begin(struct sampler *sampler, struct sampled_widths *sampled,
     for (int kind = 0; kind < KIND_COUNT; kind++) {
         const double earned = time_shares[kind] * (now - sampler->credited_at);
         sampler->credit[kind] =
-            MIN(sampler->credit[kind] + earned, time_shares[kind] * longest_saving_seconds);
+            MIN(sampler->credit[kind] + earned, time_shares[kind] * credit_lapse_seconds);
     }
     sampler->credited_at = now;
     sampler->seen =

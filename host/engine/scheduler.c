@@ -1,8 +1,9 @@
-/* What each thread does next.  In order of preference it collects from an accelerator, feeds one,
- * delivers results, runs a task on its core, takes more input, or helps the accelerators out.
+/* The scheduler decides what each thread does next.  In order of preference, a thread collects a
+ * finished task from an accelerator, gives a task to one, delivers results, runs a task on its
+ * core, takes more input, or runs on its core work that was waiting for an accelerator.
  *
- * Every function here is entered and left with the engine's lock held, and lets go of it while it
- * works. */
+ * Except for conclude_task, every function that uses the run is entered and left with the engine's
+ * lock held, and releases it during long work. */
 #include "engine/state.h"
 
 /* These constants are chosen for the limits in docs/scaling.md, and are not measured optima.
@@ -12,8 +13,8 @@
  * it may be a minute before its row is written. */
 static const double cpu_pool_seconds = 0.5, accelerator_pool_seconds = 15;
 
-/* A wide pool waits as long as this many vectors of rounds take, since an empty lane costs so much.
- */
+/* A pool also waits at least as long as this many vectors of rounds take.  That matters for wide
+ * numbers, where an empty lane costs so much. */
 static const double vectors_to_wait = 2;
 
 /* How often a thread with nothing to do looks at the clock, or at input that has stalled. */
@@ -41,6 +42,7 @@ static void add_busy_time(struct engine *engine, double since)
     atomic_fetch_add(&engine->busy_nanoseconds, (uint64_t)(1e9 * (now_seconds() - since)));
 }
 
+/* Returns whether the run's memory is below its limit, so that more input may be taken. */
 static bool has_room(struct engine *engine)
 {
     return engine->run.bytes <
@@ -48,7 +50,8 @@ static bool has_room(struct engine *engine)
                bytes_an_accelerator * machine_accelerators(engine->context.machine);
 }
 
-/* Slabs enter and leave the run's totals when they are made and when they are used up. */
+/* Adds a list of slabs to the run's totals of work items and memory, or subtracts it.  A slab
+ * counts from when it first joins a pool until its task has finished. */
 static void count_slabs(struct run *run, const struct slab *slab, bool entering)
 {
     for (; slab; slab = slab->next) {
@@ -66,7 +69,9 @@ static bool add_slabs(struct runner *runner, struct slab *slabs)
            OUT_OF_MEMORY(&runner->thread.worker->error);
 }
 
-/* Takes over from a device that has answered, or runs a host's stage.  It is entered unlocked. */
+/* Finishes a task: records the device's results, or runs the verifier or the proofs, and then sends
+ * each work item to its next pool or its batch.  If the device was lost, the items go back to their
+ * pool.  The lock is not held on entry, but is held on return. */
 static bool conclude_task(struct runner *runner, struct task *task, enum progress progress)
 {
     struct engine *engine = runner->engine;
@@ -102,7 +107,8 @@ static void add_pending(struct run *run, struct task *tasks)
     *end = tasks;
 }
 
-/* Polls the accelerators until one has a task finished. */
+/* Polls the pending tasks once each, and concludes the first that is no longer pending.  Sets
+ * *worked to whether there was one. */
 static bool collect(struct runner *runner, bool *worked)
 {
     struct engine *engine = runner->engine;
@@ -125,25 +131,29 @@ static bool collect(struct runner *runner, bool *worked)
     if (!finished)
         return true;
     const double since = run->collected_at = now_seconds();
-    call_for_help(engine); /* its queue is free */
+    call_for_help(engine); /* the task's queue on the accelerator is free for another */
     unlock(engine);
     const bool concluded = conclude_task(runner, finished, progress);
     add_busy_time(engine, since);
     return concluded;
 }
 
+/* A pool, and the task that could be taken from it. */
 struct choice {
     struct pool *pool;
     struct task_plan plan;
 };
 
-/* The oldest pool that is ready for each kind of place. */
+/* The oldest pool that is ready for an accelerator, the oldest that needs a core, and the oldest
+ * that a core should take only when it has nothing else to do.  A pool is null if there is none. */
 struct choices {
     struct choice accelerated, required, optional;
-    bool backlog;
+    bool backlog; /* the accelerators are busy, and a full task is already waiting for them */
 };
 
-/* With no more input to be had, a pool waits only for what earlier stages may still send it. */
+/* Returns whether a pool should be run without waiting to fill.  It should if the client hurries
+ * its rounds, if it has waited too long, or if nothing more can join it: no input can be taken, and
+ * the earlier stages are empty. */
 static bool is_urgent(struct engine *engine, const struct pool *pool, double now)
 {
     const struct run *run = &engine->run;
@@ -161,8 +171,9 @@ static bool is_urgent(struct engine *engine, const struct pool *pool, double now
     return earlier == 0 && (run->input != INPUT_FLOWING || !has_room(engine));
 }
 
-/* While input still comes, an accelerator that is slower than the cores adds to their work, but the
- * job may end by waiting for it.  So it may hold work for only a small share of the job's time. */
+/* Returns the `slack_seconds` of struct demand.  While input still comes, even an accelerator that
+ * is slower than the cores adds to the throughput, but the job may end by waiting for it.  So its
+ * task may last only a small share of the time that the job has run. */
 static double slack_seconds(const struct run *run, double now)
 {
     const double share = 0.1, unnoticed_seconds = 0.1;
@@ -171,7 +182,7 @@ static double slack_seconds(const struct run *run, double now)
     return MIN(MAX(share * (now - run->started_at), unnoticed_seconds), accelerator_pool_seconds);
 }
 
-static struct choices choose(struct engine *engine)
+static struct choices choose_pools(struct engine *engine)
 {
     const struct buffer *pools = &engine->run.pools;
     const double now = now_seconds(), slack = slack_seconds(&engine->run, now);
@@ -190,7 +201,7 @@ static struct choices choose(struct engine *engine)
     return choices;
 }
 
-/* Returns null when out of memory. */
+/* Returns an idle task for an accelerator, reused or new, or null when out of memory. */
 static struct task *spare_task(struct engine *engine)
 {
     struct task *task = engine->spare_tasks;
@@ -200,7 +211,8 @@ static struct task *spare_task(struct engine *engine)
     return task;
 }
 
-/* Returns null when out of memory. */
+/* Takes the chosen work items from their pool, and fills any spare lanes from pools of nearby
+ * widths.  Returns their slabs, or null when out of memory. */
 static struct slab *take_work_items(struct run *run, const struct choice *choice, double now)
 {
     const struct pool_key key = choice->pool->key;
@@ -219,6 +231,8 @@ static struct slab *take_work_items(struct run *run, const struct choice *choice
     return last ? slabs : NULL;
 }
 
+/* Takes a task from the chosen pool, and runs it on this core or leaves it pending on an
+ * accelerator.  It does nothing if the device has no free queue. */
 static bool run_task(struct runner *runner, const struct choice *choice)
 {
     struct engine *engine = runner->engine;
@@ -263,6 +277,8 @@ static bool run_task(struct runner *runner, const struct choice *choice)
     return going;
 }
 
+/* Applies the results that have arrived for the first ready batch, makes work items for candidates
+ * whose wait has ended, and calls the client's `deliver`. */
 static bool deliver(struct runner *runner)
 {
     struct engine *engine = runner->engine;
@@ -282,7 +298,7 @@ static bool deliver(struct runner *runner)
     buffer_free(&arrived);
     struct slab *slabs = NULL;
     const bool issued = !batch->has_chains || make_work_items(runner, batch, &slabs);
-    const bool final = batch->open == 0; /* and so the client may free it */
+    const bool final = batch->open == 0; /* if so, the client may free the batch */
     const bool delivered =
         issued && run->client->deliver(run->client->user, &runner->thread, batch);
     add_busy_time(engine, since);
@@ -300,6 +316,7 @@ static bool deliver(struct runner *runner)
     return delivered && (!slabs || add_slabs(runner, slabs));
 }
 
+/* Returns whether any slab of a list is narrow enough for the lane kernels, and so for a GPU. */
 static bool has_kernel_work(const struct slab *slab)
 {
     while (slab && slab->key.width > widest_kernel())
@@ -307,6 +324,8 @@ static bool has_kernel_work(const struct slab *slab)
     return slab != NULL;
 }
 
+/* Asks the client for a batch, and adds its work items to the pools.  Sets *worked unless the call
+ * brought no batch, was not allowed to wait, and left the input's state as it was. */
 static bool take_input(struct runner *runner, double max_wait, bool *worked)
 {
     struct engine *engine = runner->engine;
@@ -316,7 +335,8 @@ static bool take_input(struct runner *runner, double max_wait, bool *worked)
     struct slab *slabs = NULL;
     enum input_state state = INPUT_FLOWING;
     run->producing++;
-    if (run->input == INPUT_FLOWING && supplies > 0) /* so that a small job pays for one thread */
+    /* The first call for input starts no thread, so that a small job pays for only one. */
+    if (run->input == INPUT_FLOWING && supplies > 0)
         call_for_help(engine);
     unlock(engine);
     const double since = now_seconds();
@@ -333,7 +353,7 @@ static bool take_input(struct runner *runner, double max_wait, bool *worked)
     lock(engine);
     run->producing--;
     *worked = batch || max_wait > 0 || state != run->input;
-    /* An end is out of date if another thread has left some input since this call began. */
+    /* Ignore INPUT_ENDED if another thread has found more input since this call began. */
     if (state != INPUT_ENDED || supplies == run->supplies)
         run->input = state;
     run->supplies += state != INPUT_ENDED;
@@ -351,8 +371,9 @@ static bool take_input(struct runner *runner, double max_wait, bool *worked)
     return add_slabs(runner, slabs);
 }
 
-/* Of the idle threads, one polls for all of the accelerators' queues, one wakes by the clock for
- * pools that have waited too long, and the others sleep until they are called. */
+/* Sleeps, with the thread's place in the team given up.  One idle thread wakes to poll all of the
+ * accelerators' queues, one wakes by the clock for pools that have waited too long, and the others
+ * sleep until call_for_help or end_run wakes them. */
 static void wait_for_work(struct runner *runner)
 {
     struct engine *engine = runner->engine;
@@ -381,6 +402,8 @@ static void wait_for_work(struct runner *runner)
     lock(engine);
 }
 
+/* Returns whether this thread should call `produce`.  Only one thread at a time asks for input that
+ * has stalled. */
 static bool wants_input(struct engine *engine, const struct choices *choices)
 {
     const struct run *run = &engine->run;
@@ -388,7 +411,8 @@ static bool wants_input(struct engine *engine, const struct choices *choices)
            (run->input == INPUT_FLOWING || (run->input == INPUT_STALLED && run->producing == 0));
 }
 
-/* Input that is known to have stalled is waited for, unless there is other work. */
+/* Returns the `max_wait` for `produce`.  A thread waits only for input that is known to have
+ * stalled, and only if it has no other work.  The wait is short while accelerators need polling. */
 static double input_wait_seconds(const struct run *run, const struct choices *choices)
 {
     if (run->input == INPUT_FLOWING || choices->optional.pool)
@@ -396,6 +420,8 @@ static double input_wait_seconds(const struct run *run, const struct choices *ch
     return run->pending || run->polling ? min_input_wait_seconds : idle_seconds;
 }
 
+/* Does the most preferred piece of work that is available, or else waits or ends the run.  Returns
+ * false after an error. */
 static bool step(struct runner *runner)
 {
     struct engine *engine = runner->engine;
@@ -405,7 +431,7 @@ static bool step(struct runner *runner)
         return false;
     if (worked || run->over)
         return true;
-    struct choices choices = choose(engine);
+    struct choices choices = choose_pools(engine);
     if (choices.accelerated.pool)
         return run_task(runner, &choices.accelerated);
     if (run->first_ready)
@@ -417,7 +443,7 @@ static bool step(struct runner *runner)
             return false;
         if (worked || run->over)
             return true;
-        choices = choose(engine);
+        choices = choose_pools(engine);
         return !choices.optional.pool || run_task(runner, &choices.optional);
     }
     if (choices.optional.pool)

@@ -16,6 +16,7 @@ const char *const verify_names[] = {"sample", "primes", "all", "none", NULL};
 
 typedef bool setter(struct settings *settings, const char *value, struct error *error);
 
+/* Parses the value of option `name` as an integer from `least` to `most`.  A null value gives 0. */
 static bool set_number(uint32_t *number, const char *name, const char *value, uint32_t least,
                        uint32_t most, struct error *error)
 {

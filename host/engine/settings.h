@@ -18,8 +18,8 @@ enum method_id {
 struct method {
     const char *name;
     enum lane_test test;
-    uint32_t bits_a_round; /* of certainty; 0 where no bound is proven */
-    bool chooses_bases;    /* itself, so that it takes neither --rounds nor --bases */
+    uint32_t bits_a_round; /* bits of certainty; 0 where no bound is proven */
+    bool chooses_bases;    /* if so, it takes neither --rounds nor --bases */
 };
 
 extern const struct method methods[METHOD_COUNT];
@@ -38,16 +38,17 @@ struct settings {
     uint32_t rounds, error_bits, sieve, seed[8];
     bool has_rounds, has_sieve, has_seed, literal, prove, res64, safe;
     struct buffer bases;      /* of mpz_t */
-    struct error bases_doubt; /* a warning for whoever gave them, if its message is not empty */
+    struct error bases_doubt; /* a warning about --bases, if its message is not empty */
 };
 
-/* A null value restores the default.  A refused one changes nothing. */
+/* Sets the option called `name`.  A null value restores the default, and a value that is refused
+ * changes nothing. */
 bool settings_set(struct settings *settings, const char *name, const char *value,
                   struct error *error);
 void settings_free(struct settings *settings);
 
-/* Of the rules that shape the output.  A checkpoint has the version of the run that began it, and
- * is resumed by those rules. */
+/* Versions of the rules that shape the output.  Each rule is named with the first version that has
+ * it.  A checkpoint stores the version of the run that began it, and is resumed by those rules. */
 enum {
     FIRST_VERSION = 1,
     VERSION_TRUSTING_HEADERS = 2,
@@ -57,44 +58,48 @@ enum {
     LATEST_VERSION = 2
 };
 
-/* What decides the results.  It is final before an engine opens. */
+/* The settings that decide the results, with every default filled in.  A plan must not change once
+ * an engine has opened on it. */
 struct plan {
     uint32_t version;
     enum method_id method;
-    uint32_t rounds; /* random ones, or the number of bases given */
-    mpz_t *bases;    /* the settings' own, or null */
+    uint32_t rounds; /* the number of random rounds, or of bases given */
+    mpz_t *bases;    /* points into the settings; null without --bases */
     bool literal;
     bool res64; /* a witness's a^(n-1) is kept, as its low word */
     bool safe;  /* n counts only if its half, (n - 1) / 2, passes too */
     enum verify_mode verify;
     uint32_t seed[8];
-    uint32_t depths[WIDTH_CLASSES];
-    uint64_t time; /* for the lines of OpenSSH's moduli, as YYYYMMDDhhmmss; or 0 */
+    uint32_t depths[WIDTH_CLASSES]; /* of trial division, for each size class */
+    uint64_t time;                  /* for the lines of OpenSSH's moduli, as YYYYMMDDhhmmss; or 0 */
 };
 
 /* Refuses options that do not go together. */
 bool settings_check(const struct settings *settings, struct error *error);
 
-/* The machine's costs choose the default depths. */
+/* Makes a plan from settings that have been checked.  The machine's costs choose the default
+ * depths, and the system gives the seed if the settings have none. */
 bool plan_make(struct plan *plan, const struct settings *settings, const struct machine *machine,
                struct error *error);
 
-/* Whether a round to base 2 goes before the rounds that count. */
+/* Returns whether a preliminary round to base 2 goes before the rounds that count. */
 static inline bool plan_starts_with_base_two(const struct plan *plan)
 {
     return !plan->literal && !plan->bases && !methods[plan->method].chooses_bases;
 }
 
-/* Whether a survivor of that round which is to be proved may skip the others.  It may not if the
- * user has asked for them to be replayed. */
+/* Returns whether a number that has passed base 2 and is to be proved should try a quick proof
+ * first, which would spare its other rounds.  It may not if the user has asked for those rounds to
+ * be replayed. */
 static inline bool tries_quick_proof(const struct plan *plan, uint32_t bits)
 {
     return bits > APRCL_FIRST_BITS && plan->verify != VERIFY_PRIMES && plan->verify != VERIFY_ALL;
 }
 
-/* For a number of which only the value is known. */
+/* Returns a prover with no hints, for a number of which only the value is known. */
 struct prover prover_for(const struct plan *plan, const struct machine *machine);
 
+/* A seed in hexadecimal, as --seed accepts it. */
 struct seed_text {
     char text[2 + 64 + 1];
 };

@@ -1,4 +1,4 @@
-/* What an engine holds.  Private to the engine. */
+/* The state of an engine, of a run and of each thread.  Private to the engine. */
 #ifndef SOLOVAY_ENGINE_STATE_H
 #define SOLOVAY_ENGINE_STATE_H
 
@@ -6,26 +6,28 @@
 #include "engine/task.h"
 #include "engine/words.h"
 
-/* A task that holds its thread, as a forecast sees it. */
+/* What the forecast knows of the task that a thread is running on its own core. */
 struct running {
     struct pool_key key;
     size_t count; /* 0 between tasks */
     uint32_t rounds;
+    /* The task's start time, its estimated work, and the work that its items will need after it. */
     double since, work, work_after;
 };
 
-/* One thread's memory, kept from run to run. */
+/* The engine's memory for one thread, which is kept from run to run. */
 struct runner {
-    struct engine_thread thread; /* first, so that a client's pointer leads back here */
+    /* This comes first, so that a client's pointer to it can be cast to the runner. */
+    struct engine_thread thread;
     struct engine *engine;
     struct sampler sampler;
-    struct task task;       /* for work that holds the thread */
-    struct running running; /* under the lock */
+    struct task task;       /* for work that runs on this thread's core */
+    struct running running; /* guarded by the engine's lock */
     struct effort effort;
     struct request_memory presieve_memory;
     struct buffer members, group, results, deliveries;
     struct buffer gathered, words, verified; /* for the short path */
-    bool took_short_path;                    /* in its latest call of `produce` */
+    bool took_short_path;                    /* during the thread's latest call of `produce` */
 };
 
 /* A final candidate on its way back to its batch. */
@@ -35,13 +37,13 @@ struct item_result {
     struct candidate candidate;
 };
 
-/* Consecutive results for one batch. */
+/* Says that the next `count` of a runner's results belong to `batch`. */
 struct delivery {
     struct batch *batch;
     uint32_t count;
 };
 
-/* The state of one engine_run, under the engine's lock. */
+/* The state of one call of engine_run.  The engine's lock guards all of it. */
 struct run {
     const struct engine_client *client;
     enum input_state input;
@@ -51,17 +53,21 @@ struct run {
 
     struct buffer pools;
     size_t at_stage[STAGE_COUNT]; /* work items, in pools and in tasks */
-    struct task *pending;         /* on accelerators, the longest unpolled first */
+    /* The tasks that are on accelerators, starting with the one that was polled longest ago. */
+    struct task *pending;
     bool polling;
     double started_at, collected_at;
     double work_done; /* as in struct forecast */
 
-    struct batch *first_ready, *last_ready; /* those with results to deliver */
-    size_t batches, bytes; /* taken and not yet final; their memory and work items' */
+    struct batch *first_ready, *last_ready; /* the batches with results to deliver */
+    /* The batches that are taken but not yet final, and the memory of those and their work
+     * items. */
+    size_t batches, bytes;
 
-    uint32_t threads, living; /* started beside the caller's; not yet ended */
+    /* The threads that were started besides the caller's, and how many of them have not ended. */
+    uint32_t threads, living;
     uint32_t sleepers;
-    bool has_poller, has_timekeeper; /* among the idle threads */
+    bool has_poller, has_timekeeper; /* roles of idle threads; see wait_for_work */
     bool over, failed;
     struct error error;
 };
@@ -72,35 +78,38 @@ struct engine {
     struct team *team;
     struct sampled_widths sampled;
     atomic_uint_fast64_t busy_nanoseconds;
-    struct runner **runners; /* one for each of the team, made when it is first needed */
+    /* One runner for each thread of the team, allocated when it is first needed. */
+    struct runner **runners;
 
     pthread_mutex_t lock;
     pthread_cond_t work_came, thread_ended;
-    struct task *spare_tasks; /* for accelerators */
+    struct task *spare_tasks; /* finished accelerator tasks, kept for reuse */
     struct run run;
 };
 
-/* work_items.c: none of these needs the lock, except where it says so */
+/* work_items.c: these need the engine's lock only where they say so.  Those that return a bool fail
+ * only when out of memory. */
 
-/* Copies the open candidates of a new batch into slabs, but for those that wait for another.  Once
- * the batch is taken, it copies those whose wait is over. */
+/* Makes work items for a batch's open candidates, and sets *slabs to a list of them.  For a new
+ * batch it leaves out the candidates with FLAG_WAITING.  For a batch that is already taken, it
+ * makes items only for the candidates whose wait has just ended. */
 bool make_work_items(struct runner *runner, struct batch *batch, struct slab **slabs);
 
-/* Copies a finished task's work items into slabs for their next stages, or into the runner's
- * results.
- */
+/* Copies each work item of a finished task into a slab for its next stage, listed in *slabs, or
+ * into runner->results if the item is final. */
 bool sort_work_items(struct runner *runner, struct task *task, struct slab **slabs);
 
-/* Under the lock: hands the runner's results to their batches, and lists those as ready. */
+/* Appends the runner's results to their batches' `link.arrived`, and lists those batches as ready
+ * for delivery.  It needs the lock. */
 bool post_results(struct runner *runner);
 
-/* Under the lock. */
+/* Puts a batch at the back of the queue for delivery.  It needs the lock. */
 void list_as_ready(struct run *run, struct batch *batch);
 
-/* Writes results that were posted to a batch into its candidates. */
+/* Writes results that were posted to a batch into its candidates, and lowers its `open` count. */
 void apply_results(struct batch *batch, const struct buffer *results);
 
-/* forecast.c: under the lock, for a team that is watched */
+/* forecast.c: these need the lock, and are called only if team->watched is set. */
 
 void forecast_task_begins(struct runner *runner, const struct task *task, uint32_t rounds,
                           bool accelerated);
@@ -108,14 +117,16 @@ void forecast_task_ends(struct runner *runner);
 
 /* scheduler.c */
 
-/* Works until the run is over.  It is called with the lock held, and returns so. */
+/* Works until the run is over.  The lock is held on entry and on return. */
 void schedule(struct runner *runner);
 
-/* engine.c: under the lock */
+/* engine.c: these need the lock. */
 
 /* Wakes a sleeping thread, or else starts one if the team has room. */
 void call_for_help(struct engine *engine);
+/* Marks the run as over, and wakes every sleeping thread. */
 void end_run(struct engine *engine);
+/* Ends the run with the error in the runner's worker, and cancels the team. */
 void fail_run(struct runner *runner);
 
 #endif

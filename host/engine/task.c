@@ -1,5 +1,5 @@
-/* What each stage asks of a device or does on the host, and how its results reach the work items.
- */
+/* Plans each stage's tasks, builds their requests to a device or runs them on the host, and records
+ * their results in the work items. */
 #include "engine/task.h"
 
 #include "base/primes.h"
@@ -7,17 +7,18 @@
 #include "engine/factors.h"
 #include "engine/safe.h"
 
-/* Rounds go in growing blocks, so that few are spent after a witness.  The other two bound the
- * memory of one number's block. */
+/* Rounds go in blocks that double in length, so that few are wasted after a witness.  The first
+ * block has FIRST_BLOCK rounds, and the two maxima bound the memory of one number's block. */
 enum { FIRST_BLOCK = 32, MAX_BLOCK_LANES = 1 << 20, MAX_BLOCK_BITS = 1 << 27 };
 
-/* From here on, by estimate, a round is dear enough to be worth a request of its own. */
-enum { DEAR_BITS = 1024 };
+/* Above this width, by estimate, a round costs enough to be worth a request of its own. */
+enum { COSTLY_ROUND_BITS = 1024 };
 
 /* Past this width the transforms run the rounds, and a vector's numbers may differ in size. */
 enum { WIDTH_TO_SHARE = 4096 };
 
-/* Enough to repay taking a lock, and little to wait for: an estimate. */
+/* The target length of a task of verifying or proving.  It is estimated to be long enough to repay
+ * taking the lock, and short enough to hold nothing up. */
 static const double host_task_seconds = 0.002;
 
 /* GMP's Baillie-PSW test and one replayed round cost about this many rounds. */
@@ -28,6 +29,7 @@ static const struct candidate *first_candidate(struct slab *slabs)
     return &slab_item(slabs, 0)->candidate;
 }
 
+/* Returns how many rounds each work item of the pool should get in its next task. */
 static uint32_t block_length(const struct plan *plan, const struct pool *pool)
 {
     if (pool->key.stage != STAGE_ROUNDS || ends_with_lucas(plan, first_candidate(pool->first)))
@@ -38,6 +40,7 @@ static uint32_t block_length(const struct plan *plan, const struct pool *pool)
     return MIN(MIN(grown, left), MIN(MAX_BLOCK_LANES, MAX_BLOCK_BITS / pool->key.width));
 }
 
+/* Plans a task for the verifier or the proof stage, which need no device. */
 static struct task_plan plan_on_host(const struct pool *pool)
 {
     const uint32_t width = pool->key.width;
@@ -65,9 +68,10 @@ struct task_plan plan_task(const struct stage_context *context, const struct poo
     task.placement = machine_place(context->machine, &demand);
     if (!task.placement.device)
         return task;
-    /* Composite Mersenne and Fermat numbers all pass base 2, and fail almost any other.  So where
-     * rounds are dear, a core's first block only fills the lanes that there are. */
-    if (key.stage == STAGE_ROUNDS && key.next_round == 0 && key.width > DEAR_BITS &&
+    /* Composite Mersenne and Fermat numbers all pass base 2, and fail almost any other base.  So
+     * where rounds are costly, the first block on a CPU has only as many rounds as fill the lanes
+     * of the available cores. */
+    if (key.stage == STAGE_ROUNDS && key.next_round == 0 && key.width > COSTLY_ROUND_BITS &&
         !task.placement.accelerated)
         task.rounds = (uint32_t)MIN(task.rounds, task.placement.fill *
                                                      MAX(team_available(team) / pool->count, 1));
@@ -87,6 +91,7 @@ size_t spare_places(const struct task_plan *task, struct pool_key key)
     return shares ? (placement->fill - lanes) / task->rounds : 0;
 }
 
+/* Sets the task's key and count from its slabs, and lists their work items in task->items. */
 static bool list_work_items(struct task *task, struct error *error)
 {
     task->key = task->slabs->key;
@@ -100,6 +105,7 @@ static bool list_work_items(struct task *task, struct error *error)
     return true;
 }
 
+/* Returns the kind of round and the source of bases for a task of first or further rounds. */
 static struct round_block choose_block(const struct plan *plan, const struct task *task,
                                        uint32_t rounds)
 {
@@ -120,8 +126,8 @@ static struct round_block choose_block(const struct plan *plan, const struct tas
     return block;
 }
 
-/* Lists the block's primes and one more, and ends the block at the highest bound of any work item.
- */
+/* Lists the primes that are the block's bases under the grh method, and the prime after them.  It
+ * shortens the block to end at the highest grh_bound of any work item. */
 static bool list_grh_bases(struct task *task, struct error *error)
 {
     mpz_t view;
@@ -145,7 +151,9 @@ static bool list_grh_bases(struct task *task, struct error *error)
     return true;
 }
 
-/* A base that is 0 mod n, or past the grh method's bound, is void.  Its lane runs all the same. */
+/* Fills in the request's bases, and the exponents of a Lucas test.  It marks a lane in `void_lanes`
+ * if its base is 0 mod n or past the grh method's bound, or if the search for Lucas parameters
+ * showed n to be composite.  A void lane still runs, but its outcome is ignored. */
 static void give_bases(const struct plan *plan, const struct task *task, uint8_t *void_lanes)
 {
     const struct round_block *block = &task->block;
@@ -174,7 +182,9 @@ static void give_bases(const struct plan *plan, const struct task *task, uint8_t
     mpz_clears(base, exponent, NULL);
 }
 
-static bool pack(struct task *task, unsigned arrays, struct error *error)
+/* Reserves the request's memory, with the optional `arrays` of request_reserve.  Copies in the
+ * task's numbers and their hints, and points the submission at the request. */
+static bool pack_request(struct task *task, unsigned arrays, struct error *error)
 {
     struct request *request = &task->request;
     request->count = task->count;
@@ -194,11 +204,13 @@ static bool pack(struct task *task, unsigned arrays, struct error *error)
     return true;
 }
 
+/* Returns whether the low word of each power is kept, to be compared with a repeat or with GMP. */
 static bool compares_residues(const struct plan *plan, const struct task *task)
 {
     return task->key.stage == STAGE_FIRST_ROUND && plan->verify != VERIFY_NONE;
 }
 
+/* Returns the flags of enum request_array that a task of rounds needs. */
 static unsigned arrays_for(const struct plan *plan, const struct task *task)
 {
     return task->block.test == TEST_LUCAS  ? WITH_EXPONENTS
@@ -219,7 +231,7 @@ bool task_prepare(const struct stage_context *context, struct task *task, uint32
         task->request = (struct request){
             REQUEST_DIVISION, .divided = MAX(task->key.divided, first_divisor_set_depth()),
             .depth = plan->depths[width_class(task->key.width)]};
-        return pack(task, 0, error);
+        return pack_request(task, 0, error);
     }
     task->block = choose_block(plan, task, rounds);
     const struct round_block *block = &task->block;
@@ -233,7 +245,7 @@ bool task_prepare(const struct stage_context *context, struct task *task, uint32
                                                 .source = gives_two ? BASE_GIVEN : block->source},
                                      .unchecked = plan->verify == VERIFY_NONE};
     memcpy(task->request.params.seed, plan->seed, sizeof plan->seed);
-    if (!pack(task, arrays_for(plan, task), error))
+    if (!pack_request(task, arrays_for(plan, task), error))
         return false;
     for (uint32_t k = 0; gives_two && k < task->count; k++)
         array_put_words(&task->request.params.bases, k, &(uint64_t){2}, 1);
@@ -246,7 +258,8 @@ bool task_prepare(const struct stage_context *context, struct task *task, uint32
     return true;
 }
 
-/* Results that must be verified wait in the verifier's pool.  Below 2^64 that is also the proof. */
+/* Returns whether a result must wait in the verifier's pool, and not just be sampled.  For a prime
+ * below 2^64, GMP's verification also serves as the proof. */
 static bool must_be_verified(const struct stage_context *context, const struct work_item *item)
 {
     const struct candidate *c = &item->candidate;
@@ -255,6 +268,7 @@ static bool must_be_verified(const struct stage_context *context, const struct w
            (context->prove && c->verdict == SOLOVAY_PRIME);
 }
 
+/* Records the factors that trial division found, and confirms them unless verifying is off. */
 static bool finish_division(const struct stage_context *context, const struct task *task,
                             struct error *error)
 {
@@ -278,6 +292,7 @@ static bool finish_division(const struct stage_context *context, const struct ta
     return true;
 }
 
+/* Returns whether GMP has checked the power of every round of the number at `first_lane`. */
 static bool all_checked(const struct request *request, size_t first_lane)
 {
     bool checked = true;
@@ -298,7 +313,9 @@ static uint64_t res64_of_lane(const struct plan *plan, const struct task *task,
     return residue;
 }
 
-/* Where residues are compared the round is a first one, with one lane for each work item. */
+/* Records each work item's outcomes, except that a sample of first rounds is sent back to be run
+ * again.  When such a repeat comes back, its two results must agree.  Residues are compared only in
+ * first rounds, which have one lane for each work item, so k then indexes the lanes too. */
 static bool record_outcomes(const struct stage_context *context, const struct task *task,
                             struct sampler *sampler, struct error *error)
 {
@@ -334,7 +351,8 @@ static bool record_outcomes(const struct stage_context *context, const struct ta
     return true;
 }
 
-/* The sample is verified here, before any of the task's results can be delivered. */
+/* Verifies a sample of the task's verdicts, before any of them can be delivered.  Every work item
+ * with a verdict then skips the verifier's pool, unless must_be_verified holds for it. */
 static bool sample_outcomes(const struct stage_context *context, const struct task *task,
                             struct sampler *sampler, struct error *error)
 {
@@ -354,6 +372,7 @@ static bool sample_outcomes(const struct stage_context *context, const struct ta
     return true;
 }
 
+/* Verifies one work item or tries to prove it, according to its next stage. */
 static bool run_on_host(const struct stage_context *context, struct work_item *item,
                         struct verifier *verifier, struct worker *worker)
 {

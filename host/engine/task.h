@@ -13,7 +13,7 @@ struct stage_context {
     bool prove;
 };
 
-/* Its buffers serve one task after another.  All zeros is an idle one. */
+/* A task's buffers are reused from one task to the next.  All zeros is an idle task. */
 struct task {
     struct slab *slabs;
     struct pool_key key;
@@ -32,7 +32,7 @@ static inline struct work_item *task_item(const struct task *task, size_t index)
     return BUFFER_ITEMS(&task->items, struct work_item *)[index];
 }
 
-/* How much of a pool to take, and where to. */
+/* How many work items to take from a pool, and where to run them. */
 struct task_plan {
     struct placement placement;
     size_t count; /* 0 if the pool should wait */
@@ -40,20 +40,20 @@ struct task_plan {
     double seconds; /* roughly, on one core */
 };
 
-/* `slack_seconds` is as in struct demand. */
+/* Plans the next task for a pool.  `urgent` and `slack_seconds` are as in struct demand. */
 struct task_plan plan_task(const struct stage_context *context, const struct pool *pool,
                            bool urgent, double slack_seconds, struct team *team);
 
-/* The work items from pools of nearby widths that could fill a task's empty lanes. */
+/* Returns how many work items from pools of nearby widths could fill a task's empty lanes. */
 size_t spare_places(const struct task_plan *task, struct pool_key key);
 
-/* Lists the slabs' work items, and for a device makes the request.  It changes no work item, so
- * that they can go back to their pool if the device is lost. */
+/* Lists the work items of task->slabs, and builds the request if the stage needs a device.  It
+ * changes no work item, so that the items can go back to their pool if the device is lost. */
 bool task_prepare(const struct stage_context *context, struct task *task, uint32_t rounds,
                   struct error *error);
 
-/* Records the device's results, or runs a host's stage.  Every work item then has its next stage.
- */
+/* Records the device's results, or runs the verifier or the proofs.  Afterwards every work item has
+ * its next stage. */
 bool task_finish(const struct stage_context *context, struct task *task, struct sampler *sampler,
                  struct worker *worker);
 

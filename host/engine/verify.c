@@ -5,6 +5,7 @@
 #include "base/primes.h"
 #include "engine/bases.h"
 
+/* The state of GMP's replay of one candidate's rounds. */
 struct replay {
     const struct plan *plan;
     mpz_srcptr n;
@@ -15,6 +16,8 @@ struct replay {
     uint32_t choice; /* a random value, which picks the round when only one is replayed */
 };
 
+/* Runs one round on GMP to replay->base, and leaves its power in replay->power.  A base that is 0
+ * mod n is skipped, and counts as a pass. */
 static bool base_passes(struct replay *replay)
 {
     if (mpz_divisible_p(replay->base, replay->n))
@@ -46,7 +49,8 @@ uint64_t witness_residue(const struct plan *plan, enum lane_test test, mpz_ptr p
     return mpz_getlimbn(power, 0);
 }
 
-/* A wrong power is still a witness, so its residue must match too, where one was kept. */
+/* Returns whether GMP confirms a composite's witness.  A wrongly computed power also looks like a
+ * witness, so the residue must match too, where one was kept. */
 static bool witness_holds(struct replay *replay, uint64_t residue)
 {
     const struct candidate *c = replay->c;
@@ -59,6 +63,8 @@ static bool witness_holds(struct replay *replay, uint64_t residue)
                                                 replay->n) == residue);
 }
 
+/* Replays every round of the plan, and returns whether all pass.  For Lehmann's test, the verdict
+ * must also agree with whether some power was -1. */
 static bool all_rounds_pass(struct replay *replay)
 {
     const struct plan *plan = replay->plan;
@@ -76,6 +82,8 @@ static bool all_rounds_pass(struct replay *replay)
                       replay->saw_minus_one == (replay->c->verdict != SOLOVAY_PROBABLY_COMPOSITE));
 }
 
+/* Returns whether the verifier's own Baillie-PSW test may turn the candidate's pass into a
+ * composite.  It may not under --literal or --bases, which ask for exactly the given rounds. */
 static bool can_be_overruled(const struct plan *plan, const struct candidate *c)
 {
     return candidate_passed(c) && !plan->literal && !plan->bases;
@@ -86,7 +94,10 @@ static bool replays_in_full(const struct plan *plan, const struct candidate *c)
     return plan->verify == VERIFY_ALL || (plan->verify == VERIFY_PRIMES && candidate_passed(c));
 }
 
-/* A prime passes every round, so `thorough` only matters for catching a fault that did no harm. */
+/* Returns whether GMP agrees that the candidate passed its rounds, and sets FLAG_PSEUDOPRIME if
+ * Baillie-PSW overrules them.  A prime passes every round, so only one of its rounds is normally
+ * replayed.  `thorough` replays them all, which only matters for catching a hardware fault that did
+ * no harm. */
 static bool survivor_holds(struct replay *replay, bool thorough)
 {
     const struct plan *plan = replay->plan;
@@ -110,8 +121,8 @@ static const char *name_of_backend(const struct candidate *c)
     return (c->flags & FLAG_BY_KERNEL ? backend_at(c->backend) : reference_backend())->name;
 }
 
-static bool disagree(const struct candidate *c, mpz_srcptr n, const char *reason,
-                     struct error *error)
+static bool report_mismatch(const struct candidate *c, mpz_srcptr n, const char *reason,
+                            struct error *error)
 {
     return FAIL(error, SOLOVAY_MISMATCH,
                 "GMP disagrees with the %s back end, which says that %s is %s%s",
@@ -124,7 +135,7 @@ bool refuse_factor(const struct candidate *c, const uint64_t *words, struct erro
     mpz_t view;
     char reason[32];
     format_text(reason, sizeof reason, ", with the factor %u", c->detail);
-    return disagree(c, mpz_roinit_n(view, words, (c->bits + 63) / 64), reason, error);
+    return report_mismatch(c, mpz_roinit_n(view, words, (c->bits + 63) / 64), reason, error);
 }
 
 bool verify_factor(struct candidate *c, const uint64_t *words, struct error *error)
@@ -151,7 +162,8 @@ bool verify_rounds(struct verifier *verifier, struct work_item *item, struct err
                             .c = c,
                             .choice = verifier_random(verifier)};
     replay.test = candidate_is_exact(plan, c) ? TEST_STRONG : methods[plan->method].test;
-    /* GMP's own witness needs no replay, and nor does a number that skips to its proof. */
+    /* A witness that GMP itself found needs no replay, and nor does a number that skips its rounds
+     * for a proof. */
     bool holds = true;
     mpz_inits(replay.base, replay.power, NULL);
     if (c->verdict == SOLOVAY_COMPOSITE && (c->flags & FLAG_BY_KERNEL))
@@ -160,12 +172,13 @@ bool verify_rounds(struct verifier *verifier, struct work_item *item, struct err
         holds = survivor_holds(&replay, replays_in_full(plan, c));
     mpz_clears(replay.base, replay.power, NULL);
     c->flags |= FLAG_VERIFIED;
-    return holds ||
-           disagree(c, replay.n, c->stage == STAGE_FIRST_ROUND ? ", by a power that is wrong" : "",
-                    error);
+    return holds || report_mismatch(
+                        c, replay.n,
+                        c->stage == STAGE_FIRST_ROUND ? ", by a power that is wrong" : "", error);
 }
 
-/* The check of a Lucas sequence is the weaker one, so GMP repeats that test where it is quick. */
+/* GMP's check of a Lucas sequence is weaker than its check of a power, so a Lucas test is still
+ * replayed within the kernels' widths, where that is quick. */
 bool checks_suffice(const struct plan *plan, const struct candidate *c)
 {
     const bool ran_lucas = plan->method == METHOD_BPSW && c->stage == STAGE_ROUNDS;
@@ -173,7 +186,8 @@ bool checks_suffice(const struct plan *plan, const struct candidate *c)
            (!ran_lucas || c->bits > widest_kernel());
 }
 
-/* One half of the Baillie-PSW test. */
+/* Runs one half of the Baillie-PSW test on a core: the strong test to base 2, or the Lucas test.
+ * Sets *passed to the outcome, and returns false only after an error. */
 static bool run_half_of_bpsw(struct machine *machine, const struct work_item *item,
                              enum lane_test test, bool *passed, struct worker *worker)
 {

@@ -3,14 +3,16 @@
 #include "engine/bases.h"
 #include "engine/factors.h"
 
-/* The numbers that are still open, side by side. */
-struct path {
+/* The state of one call of engine_test_words.  `moduli` holds the `open` numbers that survived
+ * division, and `residues` and `positions` run parallel to it. */
+struct short_path {
     struct runner *runner;
     struct word_test *test;
     struct worker *worker;
     const struct backend *backend;
     uint64_t *moduli, *residues, *bases;
-    uint32_t *positions, *passers; /* in the test; in these arrays */
+    uint32_t *positions; /* each open number's index in test->numbers */
+    uint32_t *passers;   /* indices into `moduli`; see list_passers */
     uint8_t *outcomes;
     uint32_t open, bits;
     bool verifies, verifies_all;
@@ -27,7 +29,9 @@ static struct number_array array_of(const uint64_t *words, uint32_t count)
     return (struct number_array){(uint64_t *)words, count, 1};
 }
 
-static bool run(struct path *path, struct request *request, const uint64_t *moduli, uint32_t count)
+/* Runs a request on this thread, with one lane for each of `count` moduli. */
+static bool run_request(struct short_path *path, struct request *request, const uint64_t *moduli,
+                        uint32_t count)
 {
     request->count = request->params.lanes = count;
     request->params.rounds = 1;
@@ -37,18 +41,19 @@ static bool run(struct path *path, struct request *request, const uint64_t *modu
                              &path->backend);
 }
 
-static void count_verified(struct path *path, uint32_t position)
+static void list_as_verified(struct short_path *path, uint32_t position)
 {
     buffer_add(&path->runner->verified, &position, sizeof position);
 }
 
-/* The verifier takes work items. */
+/* Room for a work item of one word, since the verifier's functions take work items. */
 union word_item {
     struct work_item item;
     uint64_t room[sizeof(struct work_item) / sizeof(uint64_t) + 1];
 };
 
-static struct work_item *make_work_item(union word_item *memory, const struct path *path,
+/* Builds in `memory` a work item for test->numbers[position], with the verdict of its finding. */
+static struct work_item *make_work_item(union word_item *memory, const struct short_path *path,
                                         uint32_t position, uint64_t residue)
 {
     struct work_item *item = &memory->item;
@@ -61,9 +66,10 @@ static struct work_item *make_work_item(union word_item *memory, const struct pa
     return item;
 }
 
-/* The findings must still be the kernel's, in which no value has a special meaning.  What it says
- * of an even number is not used, and so need not be right. */
-static bool confirm_factors(const struct path *path)
+/* Confirms the factors that the kernel reported.  It must come before keep_undivided, while each
+ * finding is still a plain factor or 0, and no value has a special meaning.  The kernel's finding
+ * for an even number is not used, and so need not be right. */
+static bool confirm_factors(const struct short_path *path)
 {
     const struct word_test *test = path->test;
     const uint32_t i = first_false_factor(test->numbers, test->findings, test->count);
@@ -75,7 +81,8 @@ static bool confirm_factors(const struct path *path)
     return refuse_factor(&c, &test->numbers[i], &path->worker->error);
 }
 
-static bool verify_factors(struct path *path)
+/* Verifies each number that was decided without a round, when every result is to be verified. */
+static bool verify_factors(struct short_path *path)
 {
     const struct word_test *test = path->test;
     for (uint32_t i = 0; i < test->count; i++) {
@@ -85,14 +92,15 @@ static bool verify_factors(struct path *path)
         struct work_item *item = make_work_item(&memory, path, i, 0);
         if (!verify_factor(&item->candidate, item->words, &path->worker->error))
             return false;
-        count_verified(path, i);
+        list_as_verified(path, i);
     }
     return true;
 }
 
-/* With no branch on a factor, which would be a coin toss.  The rounds need n > 3, so the prime 5
- * stands in for 2 and 3. */
-static void keep_undivided(struct path *path)
+/* Lists the numbers that have no factor as the open ones, and corrects the findings of even
+ * numbers, small primes, 0 and 1.  It has no branch on a factor, which could not be predicted.  The
+ * rounds need n > 3, so the prime 5 stands in for 2 and 3. */
+static void keep_undivided(struct short_path *path)
 {
     struct word_test *test = path->test;
     const uint64_t *const numbers = test->numbers;
@@ -114,14 +122,14 @@ static void keep_undivided(struct path *path)
     path->open = open;
 }
 
-static bool divide(struct path *path)
+static bool divide_words(struct short_path *path)
 {
     struct word_test *test = path->test;
     struct request request = {REQUEST_DIVISION, .factors = test->findings,
                               .depth = test->sieved ? 0 : path->runner->engine->plan.depths[0]};
     if (request.depth < 3)
         memset(test->findings, 0, test->count * sizeof *test->findings);
-    else if (!run(path, &request, test->numbers, test->count))
+    else if (!run_request(path, &request, test->numbers, test->count))
         return false;
     if (request.depth >= 3 && path->verifies && !confirm_factors(path))
         return false;
@@ -129,8 +137,9 @@ static bool divide(struct path *path)
     return !path->verifies || !path->verifies_all || verify_factors(path);
 }
 
-/* Base 2 goes as a given base, and so through the lanes and their own arithmetic. */
-static bool repeat_some(struct path *path)
+/* Runs a sample of the rounds to base 2 again, and compares the results.  The repeat passes 2 as a
+ * given base, so that it goes through the lane program and not the shortcut for one word. */
+static bool repeat_some(struct short_path *path)
 {
     enum { MAX_REPEATS = 64 };
     struct sampler *sampler = &path->runner->sampler;
@@ -149,7 +158,7 @@ static bool repeat_some(struct path *path)
                                              .outcomes = outcomes,
                                              .test = TEST_STRONG,
                                              .source = BASE_GIVEN}};
-        if (!run(path, &request, moduli, count))
+        if (!run_request(path, &request, moduli, count))
             return false;
         for (uint32_t k = 0; k < count; k++) {
             union word_item memory;
@@ -163,31 +172,33 @@ static bool repeat_some(struct path *path)
     return true;
 }
 
-/* GMP replays open number k: if it must, or else if the sample wants it. */
-static bool verify_open(struct path *path, uint32_t k, bool must)
+/* Has GMP replay open number k, if `must` is set or the sample wants it. */
+static bool verify_open(struct short_path *path, uint32_t k, bool must)
 {
     struct sampler *sampler = &path->runner->sampler;
     union word_item memory;
     struct work_item *item = make_work_item(&memory, path, path->positions[k], path->residues[k]);
     if (item->candidate.stage <= STAGE_SIEVE || (!must && !sample_wants(sampler, item)))
         return true;
-    count_verified(path, path->positions[k]);
+    list_as_verified(path, path->positions[k]);
     return must ? verify_rounds(&sampler->verifier, item, &path->worker->error)
                 : sample_verify(sampler, item, &path->worker->error);
 }
 
-static bool run_base_two(struct path *path)
+static bool run_base_two(struct short_path *path)
 {
     struct request request = {.params = {.powers = array_of(path->residues, path->open),
                                          .outcomes = path->outcomes,
                                          .test = TEST_STRONG,
                                          .source = BASE_TWO}};
-    return run(path, &request, path->moduli, path->open) &&
+    return run_request(path, &request, path->moduli, path->open) &&
            (!path->verifies || path->verifies_all || repeat_some(path));
 }
 
-/* Lists those that passed base 2, and after them, from the array's end, its near misses. */
-static uint32_t list_passers(struct path *path, uint32_t *near_misses)
+/* Lists the open numbers that passed base 2 at the front of path->passers, and returns their count.
+ * The near misses, which failed with a power of 1 or -1, are listed downwards from passers[open],
+ * and counted in *near_misses. */
+static uint32_t list_passers(struct short_path *path, uint32_t *near_misses)
 {
     uint32_t *const passers = path->passers, count = 0;
     const uint8_t *const outcomes = path->outcomes;
@@ -205,7 +216,8 @@ static uint32_t list_passers(struct path *path, uint32_t *near_misses)
     return count;
 }
 
-static bool run_lucas(struct path *path, uint32_t count)
+/* Runs the Lucas test on the first `count` entries of path->passers, and sets their findings. */
+static bool run_lucas(struct short_path *path, uint32_t count)
 {
     uint64_t *const bases = path->bases, *const moduli = bases + count,
                     *const halves = moduli + count;
@@ -219,7 +231,7 @@ static bool run_lucas(struct path *path, uint32_t count)
                                          .outcomes = path->outcomes,
                                          .test = TEST_LUCAS,
                                          .source = BASE_GIVEN}};
-    if (count > 0 && !run(path, &request, moduli, count))
+    if (count > 0 && !run_request(path, &request, moduli, count))
         return false;
     for (uint32_t j = 0; j < count; j++) {
         const bool passed = (path->outcomes[j] & OUTCOME_PASSED) && bases[j] != NO_LUCAS_BASE;
@@ -229,8 +241,10 @@ static bool run_lucas(struct path *path, uint32_t count)
     return true;
 }
 
-/* The sample of sample.h, from a random start in each list. */
-static bool verify_sample(struct path *path, uint32_t passers, uint32_t near_misses, bool primes)
+/* Verifies the sample that sample.h describes: the near misses, and then the passers and the plain
+ * witnesses, each from a random start.  If `primes` is set, it verifies every prime too. */
+static bool verify_sample(struct short_path *path, uint32_t passers, uint32_t near_misses,
+                          bool primes)
 {
     struct runner *runner = path->runner;
     struct sampler *sampler = &runner->sampler;
@@ -257,7 +271,9 @@ static bool verify_sample(struct path *path, uint32_t passers, uint32_t near_mis
     return going;
 }
 
-static bool test_open(struct path *path)
+/* Runs Baillie-PSW on the open numbers, verifies the results, and sets the test's counts.  It
+ * leaves the primes' positions in path->passers. */
+static bool test_open(struct short_path *path)
 {
     struct word_test *test = path->test;
     uint32_t near_misses = 0;
@@ -283,8 +299,8 @@ static bool test_open(struct path *path)
     return true;
 }
 
-/* Each array has two entries to spare. */
-static bool reserve(struct path *path)
+/* Lays out the path's arrays in the runner's memory.  Each array has two entries to spare. */
+static bool reserve_arrays(struct short_path *path)
 {
     enum { LUCAS_ARRAYS = 3 };
     const size_t count = path->test->count + 2;
@@ -304,17 +320,17 @@ static bool reserve(struct path *path)
 bool engine_test_words(struct engine *engine, struct engine_thread *thread, struct word_test *test)
 {
     struct runner *runner = (struct runner *)thread;
-    struct path path = {runner, test, thread->worker,
-                        .verifies = engine->plan.verify != VERIFY_NONE,
-                        .verifies_all = test->verify_all || engine->plan.verify == VERIFY_ALL};
-    uint64_t all = 7; /* the stand-in for 2 and 3 fits too */
+    struct short_path path = {
+        runner, test, thread->worker, .verifies = engine->plan.verify != VERIFY_NONE,
+        .verifies_all = test->verify_all || engine->plan.verify == VERIFY_ALL};
+    uint64_t all = 7; /* at least 3 bits, for the 5 that stands in for 2 and 3 */
     for (uint32_t i = 0; i < test->count; i++)
         all |= test->numbers[i];
     path.bits = bit_length(&all, 1);
     runner->verified.size = 0;
     runner->took_short_path = true;
     test->prime_count = test->below_two = test->failed_base_two = test->failed_lucas = 0;
-    if (!reserve(&path) || !divide(&path) || (path.open > 0 && !test_open(&path)))
+    if (!reserve_arrays(&path) || !divide_words(&path) || (path.open > 0 && !test_open(&path)))
         return false;
     test->primes = path.passers;
     test->verified = BUFFER_ITEMS(&runner->verified, uint32_t);

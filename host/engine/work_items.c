@@ -1,5 +1,5 @@
-/* Work items: from a batch into slabs, from one stage's slabs into the next's, and back as results.
- */
+/* Copies candidates from a batch into slabs of work items, from one stage's slabs into the next's,
+ * and back to the batch as results. */
 #include "engine/safe.h"
 #include "engine/state.h"
 
@@ -8,7 +8,8 @@ struct width_memo {
     uint32_t min_bits, width;
 };
 
-/* A width never spans two classes, since depths go by class. */
+/* Returns the width of the pools for a number of `bits` bits.  A width never spans two size
+ * classes, since each class has its own sieve depth. */
 static uint32_t width_for(struct width_memo *memo, struct machine *machine, uint32_t bits)
 {
     if (bits < memo->min_bits || bits > memo->width)
@@ -17,7 +18,8 @@ static uint32_t width_for(struct width_memo *memo, struct machine *machine, uint
     return memo->width;
 }
 
-/* Adds a slab at the end of a list.  Returns null when out of memory. */
+/* Allocates a slab, links it at *end, the tail of a list, and advances *end.  Returns null when out
+ * of memory. */
 static struct slab *append_slab(struct slab ***end, struct pool_key key, uint32_t count)
 {
     struct slab *slab = **end = slab_allocate(key, count);
@@ -30,7 +32,8 @@ struct open_candidate {
     uint32_t position, width;
 };
 
-/* An open candidate's `detail` is 0, unless it came partly sieved. */
+/* Returns whether a candidate of a batch belongs in the pool with this key.  An open candidate's
+ * `detail` is the depth to which it came partly sieved, or 0. */
 static inline bool belongs_under(struct pool_key key, const struct candidate *c, uint32_t width)
 {
     return width == key.width && c->next == key.stage && c->detail == key.divided &&
@@ -46,8 +49,9 @@ static bool reserve_residues(struct batch *batch)
     return true;
 }
 
-/* Whether an open candidate is due its work item now.  One that is no longer wanted becomes final.
- */
+/* Returns whether an open candidate should get its work item in this call of make_work_items.  A
+ * waiting candidate does once the one before it is a hit, and becomes final and untested if that
+ * one has failed.  Any other candidate does when its batch is new. */
 static bool becomes_due(struct batch *batch, uint32_t position)
 {
     struct candidate *c = batch_at(batch, position);
@@ -81,6 +85,7 @@ bool make_work_items(struct runner *runner, struct batch *batch, struct slab **s
         open[left++] = (struct open_candidate){i, width_for(&memo, machine, c->bits)};
     }
     while (left > 0) {
+        /* Each pass fills one slab with all the candidates that share the first one's key. */
         const struct candidate *first = batch_at(batch, open[0].position);
         const struct pool_key key = {(enum stage)first->next, open[0].width,
                                      .divided = first->detail, .family = candidate_family(first)};
@@ -108,8 +113,9 @@ bool make_work_items(struct runner *runner, struct batch *batch, struct slab **s
     return true;
 }
 
-/* Moves the final work items into the runner's results.  Returns how many others are left in the
- * task's list, or UINT32_MAX when out of memory. */
+/* Moves the final work items into runner->results, and notes their batches in runner->deliveries.
+ * Returns how many other items are left at the front of task->items, or UINT32_MAX when out of
+ * memory. */
 static uint32_t take_results(struct runner *runner, struct task *task)
 {
     struct work_item **items = BUFFER_ITEMS(&task->items, struct work_item *);
@@ -187,7 +193,8 @@ bool post_results(struct runner *runner)
     return true;
 }
 
-/* The serials ascend, and one of them is `serial`. */
+/* Returns the present position of the candidate with this serial, which must still be in the batch.
+ * The serials ascend, so this is a binary search. */
 static uint32_t position_of(const struct batch *batch, uint32_t serial)
 {
     const uint32_t *serials = BUFFER_ITEMS(&batch->link.serials, uint32_t);
