@@ -46,7 +46,9 @@ static bool refuse_in_use(const char *path, struct error *error)
 
 static bool sync_folder(const char *path, struct error *error)
 {
-    return sync_folder_of(path) || fail_on(path, "sync the folder of", error);
+    if (!sync_folder_of(path))
+        return fail_on(path, "sync the folder of", error);
+    return true;
 }
 
 /* Writes checkpoint->text to a new, locked file, and gives that file the checkpoint's name.  Only
@@ -90,8 +92,9 @@ static bool replace(struct checkpoint *checkpoint, struct error *error)
 bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *output,
                        struct error *error)
 {
-    return (fdatasync(output->descriptor) == 0 || fail_on(output->name, "write", error)) &&
-           replace(checkpoint, error);
+    if (fdatasync(output->descriptor) != 0)
+        return fail_on(output->name, "write", error);
+    return replace(checkpoint, error);
 }
 
 /* Locks the open checkpoint file, and reads all of it into checkpoint->saved. */
@@ -107,8 +110,9 @@ static bool load(struct checkpoint *checkpoint, struct error *error)
     if (!room)
         return OUT_OF_MEMORY(error);
     checkpoint->saved.size = (size_t)status.st_size;
-    return read(checkpoint->descriptor, room, (size_t)status.st_size) == status.st_size ||
-           fail_on(checkpoint->path, "read", error);
+    if (read(checkpoint->descriptor, room, (size_t)status.st_size) != status.st_size)
+        return fail_on(checkpoint->path, "read", error);
+    return true;
 }
 
 /* Appends advice to the message already in *error.  Always returns false. */
@@ -130,9 +134,10 @@ static bool resume(struct checkpoint *checkpoint, const struct options *options,
         memcmp(options->settings.seed, plan->seed, sizeof plan->seed) != 0)
         return REFUSE(error, "the checkpoint %s was made for other options: --seed differs",
                       checkpoint->path);
-    return committed->output_size == 0 || access(options->output, F_OK) == 0 ||
-           REFUSE(error, "%s is missing, and it held the results that %s covers", options->output,
-                  checkpoint->path);
+    if (committed->output_size != 0 && access(options->output, F_OK) != 0)
+        return REFUSE(error, "%s is missing, and it held the results that %s covers",
+                      options->output, checkpoint->path);
+    return true;
 }
 
 /* Opens and locks the output, and checks that it starts with the bytes that the checkpoint covers.
@@ -155,11 +160,12 @@ static bool open_output(struct checkpoint *checkpoint, const char *path, struct 
         return refuse_in_use(path, error);
     if (!fingerprint_file(&print, descriptor, 0, committed->output_size))
         return fail_on(path, "read", error);
-    if (print.size != committed->output_size || print.crc != committed->output_crc)
-        return REFUSE(error,
-                      "%s is not the output that %s covers: it has been changed or cut short", path,
-                      checkpoint->path) ||
-               say_how_to_start_again(checkpoint, error);
+    if (print.size != committed->output_size || print.crc != committed->output_crc) {
+        error_set(error, SOLOVAY_BAD_ARGUMENT,
+                  "%s is not the output that %s covers: it has been changed or cut short", path,
+                  checkpoint->path);
+        return say_how_to_start_again(checkpoint, error);
+    }
     return true;
 }
 

@@ -121,10 +121,11 @@ static bool take_state(struct slice text, struct plan *plan, struct committed_ou
         if (!quotas_add(&committed->quotas, line, hits))
             return REFUSE(error, "does not fit in memory");
     }
-    return journal_read(journal, text.at, text.end, error) ||
-           REFUSE(error, "%s: %s",
-                  error->status == SOLOVAY_NO_MEMORY ? "cannot be read" : "is damaged",
-                  error->message);
+    if (!journal_read(journal, text.at, text.end, error))
+        return REFUSE(error, "%s: %s",
+                      error->status == SOLOVAY_NO_MEMORY ? "cannot be read" : "is damaged",
+                      error->message);
+    return true;
 }
 
 /* Returns whether some line of `text` has the same first word as `line`. */
@@ -189,6 +190,7 @@ bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
         (!take_numbers(&text, "rules", &rules, 1) || rules < FIRST_VERSION || rules > version))
         return REFUSE(error, "is damaged: its rules cannot be read");
     plan->version = (uint32_t)rules;
-    return take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), error) &&
-           take_state(text, plan, committed, checkpoint->journal, error);
+    if (!take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), error))
+        return false;
+    return take_state(text, plan, committed, checkpoint->journal, error);
 }

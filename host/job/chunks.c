@@ -92,11 +92,16 @@ bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_lim
     const bool crowded =
         !job->input_ended && job->writes && !sink_has_room_for(&job->sink, job->sequence);
     *state = crowded ? INPUT_STALLED : INPUT_ENDED;
-    const bool read =
-        job->input_ended || crowded || job->io.read(job, chunk, limits, max_wait, state, error);
+    bool read = true;
+    if (!job->input_ended && !crowded)
+        read = job->io.read(job, chunk, limits, max_wait, state, error);
     job->input_ended = *state == INPUT_ENDED;
     pthread_mutex_unlock(&job->input_lock);
     if (crowded && max_wait > 0)
         sleep_seconds(max_wait);
-    return read && ((!chunk->items.failed && !chunk->text.failed) || OUT_OF_MEMORY(error));
+    if (!read)
+        return false;
+    if (chunk->items.failed || chunk->text.failed)
+        return OUT_OF_MEMORY(error);
+    return true;
 }

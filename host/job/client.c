@@ -138,6 +138,27 @@ static bool sieve_chunk(struct job *job, struct cursor *cursor, struct error *er
     return sifted;
 }
 
+/* Loads the cursor's next rows into the thread's memory, presieves them, and copies what is still
+ * to be written into `rows`.  The caller must then call rows_release, even after a failure. */
+static bool load_and_presieve(struct client *client, struct engine_thread *thread,
+                              struct rows *rows)
+{
+    struct job *job = client->job;
+    struct thread_memory *memory = &client->memories[thread->number];
+    struct error *error = &thread->worker->error;
+    const size_t max_words = job_chunk_limits(job).max_bytes / 2 / sizeof(uint64_t);
+    if (!load_rows(job, memory->cursor, &memory->loaded, max_words, thread->worker))
+        return false;
+    if (!client->style.untested &&
+        !engine_presieve(job->runtime.engine, thread, &memory->loaded.batch))
+        return false;
+    if (!rows_compact(rows, &memory->loaded, &client->style, &memory->scratch))
+        return OUT_OF_MEMORY(error);
+    if (job->options->settings.prove && !add_expressions(rows))
+        return OUT_OF_MEMORY(error);
+    return true;
+}
+
 /* Fills `rows` with the cursor's next rows.  The short path decides them at once if it can.
  * Otherwise they become a batch, which is presieved unless the job only lists its numbers. */
 static bool make_rows(struct client *client, struct engine_thread *thread, struct rows *rows)
@@ -152,13 +173,7 @@ static bool make_rows(struct client *client, struct engine_thread *thread, struc
         return false;
     if (rows_are_decided(rows))
         return true;
-    const size_t max_words = job_chunk_limits(job).max_bytes / 2 / sizeof(uint64_t);
-    const bool made = load_rows(job, memory->cursor, &memory->loaded, max_words, thread->worker) &&
-                      (client->style.untested ||
-                       engine_presieve(job->runtime.engine, thread, &memory->loaded.batch)) &&
-                      ((rows_compact(rows, &memory->loaded, &client->style, &memory->scratch) &&
-                        (!job->options->settings.prove || add_expressions(rows))) ||
-                       OUT_OF_MEMORY(error));
+    const bool made = load_and_presieve(client, thread, rows);
     rows_release(&memory->loaded);
     return made;
 }
@@ -269,6 +284,25 @@ static void mark_decided_in_journal(struct journal *journal, const struct rows *
     mpz_clear(half);
 }
 
+/* Formats the batch's leading final rows as a part, and gives the part to job_io.write. */
+static bool write_final_rows(struct client *client, struct engine_thread *thread,
+                             struct numbered_rows *numbered)
+{
+    struct job *job = client->job;
+    struct thread_memory *memory = &client->memories[thread->number];
+    struct rows *rows = &numbered->rows;
+    struct error *error = &thread->worker->error;
+    const uint32_t first = rows->written;
+    part_clear(&memory->part);
+    write_rows(&memory->part, rows, &client->style, &memory->findings);
+    address_part(&memory->part.header, numbered, &job->runtime);
+    if (part_failed(&memory->part))
+        return OUT_OF_MEMORY(error);
+    if (!job->io.write(job, &memory->part, error))
+        return false;
+    return advise_proving(job, thread->worker, rows, first, rows->written);
+}
+
 /* Implements engine_client.deliver: writes the batch's leading final rows as a part, and frees the
  * batch once every candidate is final. */
 static bool deliver(void *user, struct engine_thread *thread, struct batch *batch)
@@ -282,15 +316,8 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     bool going = true;
     if (job->options->checkpoint && journal_count(&job->journal) > 0)
         mark_decided_in_journal(&job->journal, rows, job->runtime.plan.safe);
-    if (is_worth_writing(numbered, &job->runtime.plan)) {
-        const uint32_t first = rows->written;
-        part_clear(&memory->part);
-        write_rows(&memory->part, rows, &client->style, &memory->findings);
-        address_part(&memory->part.header, numbered, &job->runtime);
-        going = part_failed(&memory->part) ? OUT_OF_MEMORY(error)
-                                           : job->io.write(job, &memory->part, error);
-        going = going && advise_proving(job, thread->worker, rows, first, rows->written);
-    }
+    if (is_worth_writing(numbered, &job->runtime.plan))
+        going = write_final_rows(client, thread, numbered);
     if (batch->open == 0) {
         rows_free(rows);
         free(numbered);
@@ -299,7 +326,9 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     if (!going || !is_worth_compacting(client, numbered))
         return going;
     numbered->open_when_compacted = batch->open;
-    return rows_compact(rows, rows, &client->style, &memory->scratch) || OUT_OF_MEMORY(error);
+    if (!rows_compact(rows, rows, &client->style, &memory->scratch))
+        return OUT_OF_MEMORY(error);
+    return true;
 }
 
 static void on_failure(void *user, const struct error *error)
@@ -341,8 +370,11 @@ void *job_run_engine(void *argument)
     worker_begin(&worker, &job->runtime.team);
     for (uint32_t i = 0; client.memories && i < threads; i++)
         findings_init(&client.memories[i].findings);
-    const bool done = (client.memories || OUT_OF_MEMORY(&worker.error)) &&
-                      engine_run(job->runtime.engine, &worker, &calls);
+    bool done;
+    if (client.memories)
+        done = engine_run(job->runtime.engine, &worker, &calls);
+    else
+        done = OUT_OF_MEMORY(&worker.error);
     for (uint32_t i = 0; client.memories && i < threads; i++) {
         struct thread_memory *memory = &client.memories[i];
         cursor_free(memory->cursor);

@@ -58,26 +58,33 @@ static void add_numbers(struct buffer *out, const char *name, mpz_srcptr numbers
     add_fingerprint(out, name, &print);
 }
 
-/* Appends a line with the fingerprint of an input file, from its present position to its end.
- * Refuses anything but a regular file, since a resumed run must read the input again. */
+/* Fingerprints an input file, from its present position to its end.  Refuses anything but a regular
+ * file, since a resumed run must read the input again.  A negative descriptor means that the file
+ * could not be opened, and errno must still say why. */
+static bool fingerprint_input(struct fingerprint *print, int descriptor, const char *path,
+                              struct error *error)
+{
+    struct stat status;
+    if (descriptor < 0 || fstat(descriptor, &status) != 0)
+        return REFUSE(error, "%s: %s", path, strerror(errno));
+    if (!S_ISREG(status.st_mode))
+        return REFUSE(error, "%s: %s", path,
+                      "--checkpoint needs input that can be read again, such as a file, and "
+                      "this is not one");
+    if (!fingerprint_file(print, descriptor, (uint64_t)lseek(descriptor, 0, SEEK_CUR), UINT64_MAX))
+        return REFUSE(error, "%s: %s", path, strerror(errno));
+    return true;
+}
+
+/* Appends a line with the fingerprint of an input file. */
 static bool add_input(struct buffer *out, const char *path, struct error *error)
 {
     const bool standard = strcmp(path, "-") == 0;
     const int descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    struct stat status;
     struct fingerprint print;
-    bool read = descriptor >= 0 && fstat(descriptor, &status) == 0;
-    const bool regular = !read || S_ISREG(status.st_mode);
-    read =
-        read && regular &&
-        fingerprint_file(&print, descriptor, (uint64_t)lseek(descriptor, 0, SEEK_CUR), UINT64_MAX);
+    const bool read = fingerprint_input(&print, descriptor, path, error);
     if (read)
         add_fingerprint(out, "input", &print);
-    else
-        error_set(error, SOLOVAY_BAD_ARGUMENT, "%s: %s", path,
-                  regular ? strerror(errno)
-                          : "--checkpoint needs input that can be read again, such as a file, and "
-                            "this is not one");
     if (descriptor >= 0 && !standard)
         close(descriptor);
     return read;
@@ -107,12 +114,16 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
         buffer_printf(out, "first %" PRIu64 "\n", options->first);
     if (options->kind == JOB_GENERATE) {
         buffer_printf(out, "bits %" PRIu32 "\n", options->length);
-        return !out->failed || OUT_OF_MEMORY(error);
+        if (out->failed)
+            return OUT_OF_MEMORY(error);
+        return true;
     }
     if (options->kind == JOB_RANGE) {
         add_numbers(out, "low", range->low, 1);
         add_numbers(out, "high", range->high, 1);
-        return !out->failed || OUT_OF_MEMORY(error);
+        if (out->failed)
+            return OUT_OF_MEMORY(error);
+        return true;
     }
     buffer_add_text(out, input->hex ? "hex 1\n" : "");
     buffer_add_text(out, input->join ? "join 1\n" : "");
@@ -128,5 +139,7 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
         add_text(out, "input-name",
                  slash && !format_has_records(options->format) ? slash + 1 : options->operands[i]);
     }
-    return !out->failed || OUT_OF_MEMORY(error);
+    if (out->failed)
+        return OUT_OF_MEMORY(error);
+    return true;
 }

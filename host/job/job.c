@@ -53,8 +53,11 @@ bool job_plan(struct job *job, const struct options *options, warning_function *
         return false;
     if (options->kind == JOB_GENERATE && !options->settings.has_sieve)
         drawing_choose_depth(&runtime->plan, options->length, machine_cpu(runtime->machine));
-    return (options->kind != JOB_RANGE || plan_range(job, error)) &&
-           (options->format != OUTPUT_MODULI || moduli_choose_time(&runtime->plan.time, error));
+    if (options->kind == JOB_RANGE && !plan_range(job, error))
+        return false;
+    if (options->format == OUTPUT_MODULI && !moduli_choose_time(&runtime->plan.time, error))
+        return false;
+    return true;
 }
 
 /* Fills *status, and returns whether `path` is a regular file, the only kind that can be
@@ -89,8 +92,9 @@ static bool refuse_overwriting(const struct options *options, struct error *erro
         if (options->checkpoint && same_file(options->checkpoint, input, STDIN_FILENO))
             return REFUSE(error, "the checkpoint is also the input '%s'", input);
     }
-    return !options->checkpoint || !same_file(options->checkpoint, output, STDOUT_FILENO) ||
-           REFUSE(error, "the checkpoint and the output are the same file");
+    if (options->checkpoint && same_file(options->checkpoint, output, STDOUT_FILENO))
+        return REFUSE(error, "the checkpoint and the output are the same file");
+    return true;
 }
 
 static void say_where_resuming(struct job *job)
@@ -117,11 +121,15 @@ bool job_open_files(struct job *job, struct error *error)
     const struct options *options = job->options;
     struct sink *sink = &job->sink;
     job->writes = true;
-    if (!refuse_overwriting(options, error) ||
-        !(options->checkpoint ? checkpoint_open(&job->checkpoint, options, &job->runtime.plan,
-                                                &job->range, sink, error)
-                              : output_open(&sink->output, options->output, false, error)))
+    if (!refuse_overwriting(options, error))
         return false;
+    if (options->checkpoint) {
+        if (!checkpoint_open(&job->checkpoint, options, &job->runtime.plan, &job->range, sink,
+                             error))
+            return false;
+    } else if (!output_open(&sink->output, options->output, false, error)) {
+        return false;
+    }
     if (job->checkpoint.resumed && !options->quiet)
         say_where_resuming(job);
     job->candidates_before = sink->committed.counts[COUNT_CANDIDATES];
@@ -138,7 +146,9 @@ bool job_open_files(struct job *job, struct error *error)
             return OUT_OF_MEMORY(error);
     }
     /* An earlier run's results stay until this one has something to put in their place. */
-    return sink->output.untouched || sink->committed.finished || sink_begin(sink, error);
+    if (sink->output.untouched || sink->committed.finished)
+        return true;
+    return sink_begin(sink, error);
 }
 
 bool job_add_thread(struct job *job, void *(*run)(void *job), struct error *error)
@@ -149,8 +159,10 @@ bool job_add_thread(struct job *job, void *(*run)(void *job), struct error *erro
     job->threads.size += error_number ? 0 : sizeof *thread;
     job->running += !error_number;
     pthread_mutex_unlock(&job->thread_lock);
-    return !error_number ||
-           FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot start a thread: %s", strerror(error_number));
+    if (error_number)
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot start a thread: %s",
+                    strerror(error_number));
+    return true;
 }
 
 void job_fail(struct job *job, const struct error *error)
@@ -181,10 +193,12 @@ bool job_start(struct job *job, struct error *error)
     if (job->options->kind == JOB_GENERATE &&
         !drawing_prepare(&job->drawing, job->options->length, &job->runtime.plan, error))
         return false;
-    return (job->options->kind != JOB_RANGE || job->input_ended ||
-            range_prepare(&job->range, &job->runtime.plan, error)) &&
-           runtime_open_engine(&job->runtime, error) && catch_signals(error) &&
-           job_add_thread(job, job_run_engine, error);
+    if (job->options->kind == JOB_RANGE && !job->input_ended &&
+        !range_prepare(&job->range, &job->runtime.plan, error))
+        return false;
+    if (!runtime_open_engine(&job->runtime, error) || !catch_signals(error))
+        return false;
+    return job_add_thread(job, job_run_engine, error);
 }
 
 void job_free(struct job *job)
@@ -204,9 +218,12 @@ int job_run(const struct options *options)
 {
     struct job job;
     struct error error;
-    const bool started = job_plan(&job, options, console_warning, &error) &&
-                         job_open_files(&job, &error) && job_start(&job, &error);
-    const int status = started ? job_monitor(&job) : report_error(&job.sink.output, &error);
+    int status;
+    if (!job_plan(&job, options, console_warning, &error) || !job_open_files(&job, &error) ||
+        !job_start(&job, &error))
+        status = report_error(&job.sink.output, &error);
+    else
+        status = job_monitor(&job);
     job_free(&job);
     return status;
 }

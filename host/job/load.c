@@ -248,9 +248,11 @@ static bool load_item(struct loader *loader, const struct item *item)
     const char *text = loader->cursor->chunk.text.data + item->offset;
     if (item->kind == ITEM_LINES || item->kind == ITEM_RECORDS)
         return load_run(loader, item);
-    if (item->kind == ITEM_INTERVAL)
-        return (loader->job->options->kind == JOB_GENERATE ? load_draws : load_interval)(loader,
-                                                                                         item);
+    if (item->kind == ITEM_INTERVAL) {
+        if (loader->job->options->kind == JOB_GENERATE)
+            return load_draws(loader, item);
+        return load_interval(loader, item);
+    }
     if (item->kind == ITEM_NUMBER) {
         load_number(loader, item, (struct slice){text, text + item->length});
     } else {
@@ -324,7 +326,11 @@ bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t
         rows->batch.others = rows->end_row - MIN(rows->batch.count, rows->end_row);
     const bool failed = rows->batch.words.failed || rows->batch.candidates.failed ||
                         rows->entries.failed || rows->problems.failed;
-    return !loader.has_failed && (!failed || OUT_OF_MEMORY(&worker->error));
+    if (loader.has_failed)
+        return false;
+    if (failed)
+        return OUT_OF_MEMORY(&worker->error);
+    return true;
 }
 
 void rows_release(struct rows *rows)

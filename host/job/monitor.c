@@ -41,9 +41,10 @@ static void on_signal(int number)
 bool catch_signals(struct error *error)
 {
     const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    return (pipe2(wake_pipe, O_CLOEXEC | O_NONBLOCK) == 0 &&
-            sigaction(SIGINT, &action, NULL) == 0 && sigaction(SIGTERM, &action, NULL) == 0) ||
-           FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot catch signals: %s", strerror(errno));
+    if (pipe2(wake_pipe, O_CLOEXEC | O_NONBLOCK) != 0 || sigaction(SIGINT, &action, NULL) != 0 ||
+        sigaction(SIGTERM, &action, NULL) != 0)
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot catch signals: %s", strerror(errno));
+    return true;
 }
 
 /* Sleeps for one tick, or until wake_monitor is called. */
@@ -135,8 +136,11 @@ static void report_summary(struct job *job)
 static bool save(struct job *job, bool closing, struct error *error)
 {
     struct sink *sink = &job->sink;
-    if (!job->writes)
-        return !job->options->checkpoint || job->io.hand_over(job, error);
+    if (!job->writes) {
+        if (!job->options->checkpoint)
+            return true;
+        return job->io.hand_over(job, error);
+    }
     if (!closing && !job->options->checkpoint)
         return true;
     const double wait_seconds = job->options->checkpoint ? longest_write_seconds : 0.5;
@@ -148,10 +152,13 @@ static bool save(struct job *job, bool closing, struct error *error)
                     job->options->checkpoint, sink->output.name, wait_seconds);
     }
     sink->closed |= closing;
-    const bool changed = job->options->checkpoint && !sink->inconsistent &&
-                         checkpoint_compose(&job->checkpoint, &job->runtime.plan, &sink->committed);
+    bool changed = false;
+    if (job->options->checkpoint && !sink->inconsistent)
+        changed = checkpoint_compose(&job->checkpoint, &job->runtime.plan, &sink->committed);
     pthread_mutex_unlock(&sink->lock);
-    return !changed || checkpoint_commit(&job->checkpoint, &sink->output, error);
+    if (!changed)
+        return true;
+    return checkpoint_commit(&job->checkpoint, &sink->output, error);
 }
 
 /* Detaches the job's threads, since the process is about to end without waiting for them. */
@@ -203,12 +210,16 @@ static bool finish_output(struct job *job, struct error *error)
     format_text(count, sizeof count, "%" PRIu64 "\n", committed->counts[COUNT_SHOWN]);
     const bool left_alone =
         committed->finished || (job->sink.output.untouched && nothing_was_readable(job));
-    if (!left_alone &&
-        !(sink_begin(&job->sink, error) &&
-          (!job->options->count || sink_write(&job->sink, count, strlen(count), error))))
-        return false;
+    if (!left_alone) {
+        if (!sink_begin(&job->sink, error))
+            return false;
+        if (job->options->count && !sink_write(&job->sink, count, strlen(count), error))
+            return false;
+    }
     committed->finished = true;
-    return save(job, true, error) && output_close(&job->sink.output, error);
+    if (!save(job, true, error))
+        return false;
+    return output_close(&job->sink.output, error);
 }
 
 /* Completes the output, prints the summary, and returns the exit status.  The threads must have

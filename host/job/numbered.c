@@ -10,7 +10,9 @@ static bool read_bound(mpz_ptr bound, const char *text, struct error *error)
     const bool read = plain_argument(&plain, text, error) &&
                       expression_evaluate(bound, plain.data, plain.size, 0, error);
     buffer_free(&plain);
-    return read || FAIL(error, error->status, "'%.60s': %s", text, error->message);
+    if (!read)
+        return FAIL(error, error->status, "'%.60s': %s", text, error->message);
+    return true;
 }
 
 bool plan_range(struct job *job, struct error *error)

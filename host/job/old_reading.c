@@ -59,7 +59,9 @@ static bool digest_file(struct buffer *digests, const struct input_options *inpu
     if (start >= 0 && lseek(STDIN_FILENO, start, SEEK_SET) < 0)
         return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot read standard input again: %s",
                     strerror(errno));
-    return !failed || OUT_OF_MEMORY(error);
+    if (failed)
+        return OUT_OF_MEMORY(error);
+    return true;
 }
 
 /* Compares two lists of digests.  Returns the first line of the first chunk that differs, or 0. */

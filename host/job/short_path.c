@@ -253,7 +253,9 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
     uint64_t last = 0;
     if (options->kind == JOB_LIST) {
         pass_lines_on(options, cursor, rows);
-        return !rows->lines.failed || OUT_OF_MEMORY(&thread->worker->error);
+        if (rows->lines.failed)
+            return OUT_OF_MEMORY(&thread->worker->error);
+        return true;
     }
     if ((options->kind != JOB_FILTER && !is_range) || options->show != SHOW_PRIMES ||
         options->first || (options->format != OUTPUT_TEXT && !options->count) || chunk->whole_run ||
@@ -272,10 +274,15 @@ bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *c
         return OUT_OF_MEMORY(&thread->worker->error);
     decider.findings = (uint32_t *)(decider.numbers + most);
     decider.offsets = decider.findings + most;
-    if (!(is_range ? decide_interval(&decider, cursor, last + 1 - cursor->sifting.segment.count)
-                   : decide_list(&decider, cursor, (uint32_t)most)))
+    if (is_range) {
+        if (!decide_interval(&decider, cursor, last + 1 - cursor->sifting.segment.count))
+            return false;
+    } else if (!decide_list(&decider, cursor, (uint32_t)most)) {
         return false;
+    }
     rows->end_row = cursor->next_row;
     rows->batch.extra_bytes = sizeof *rows + rows->lines.capacity;
-    return !rows->lines.failed || OUT_OF_MEMORY(&thread->worker->error);
+    if (rows->lines.failed)
+        return OUT_OF_MEMORY(&thread->worker->error);
+    return true;
 }

@@ -55,8 +55,11 @@ bool sink_begin(struct sink *sink, struct error *error)
     const bool needs_header =
         options->format == OUTPUT_CSV && !options->count && sink->committed.output_size == 0;
     const char *header = record_csv_header(options->settings.res64, options->settings.safe);
-    return output_begin(&sink->output, sink->committed.output_size, error) &&
-           (!needs_header || sink_write(sink, header, strlen(header), error));
+    if (!output_begin(&sink->output, sink->committed.output_size, error))
+        return false;
+    if (!needs_header)
+        return true;
+    return sink_write(sink, header, strlen(header), error);
 }
 
 /* Prints a part's messages, up to MESSAGES_SHOWN errors and as many others in the whole run. */
@@ -138,6 +141,26 @@ static void advance_head(struct sink *sink, const struct part *part)
     sink->head_batch = part->header.ends_chunk ? 0 : sink->head_batch + part->header.ends_batch;
 }
 
+/* Writes a part's text.  Only a part with candidates calls sink_begin first. */
+static bool write_part_text(struct sink *sink, const struct part *part, bool has_candidates,
+                            struct error *error)
+{
+    if (has_candidates && !sink_begin(sink, error))
+        return false;
+    return sink_write(sink, part->text.data, part->text.size, error);
+}
+
+/* Adds the hits of every key in `fresh` to `total`.  After a failure, only some have been added. */
+static bool add_hits(struct quotas *total, const struct quotas *fresh, struct error *error)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&fresh->entries, struct quota_entry); i++) {
+        const struct quota_entry *entry = BUFFER_ITEMS(&fresh->entries, struct quota_entry) + i;
+        if (!quotas_add(total, quota_key(fresh, entry), entry->hits))
+            return OUT_OF_MEMORY(error);
+    }
+    return true;
+}
+
 /* Writes the part that is next in order, and adds it to the committed output.  Once --first is
  * satisfied, the part is dropped instead.  A failure closes the sink.  The caller holds the
  * lock. */
@@ -152,15 +175,13 @@ static bool commit(struct sink *sink, struct part *part, struct error *error)
     }
     const bool applied = apply_quotas(sink, part, counts, &fresh);
     show_messages(sink, &part->messages);
-    const bool written = (applied || OUT_OF_MEMORY(error)) &&
-                         (counts[COUNT_CANDIDATES] == 0 || sink_begin(sink, error)) &&
-                         sink_write(sink, part->text.data, part->text.size, error);
-    bool recorded = written;
-    for (size_t i = 0; recorded && i < BUFFER_COUNT(&fresh.entries, struct quota_entry); i++) {
-        const struct quota_entry *entry = BUFFER_ITEMS(&fresh.entries, struct quota_entry) + i;
-        recorded = quotas_add(&committed->quotas, quota_key(&fresh, entry), entry->hits) ||
-                   OUT_OF_MEMORY(error);
-    }
+    bool written, recorded = false;
+    if (applied)
+        written = write_part_text(sink, part, counts[COUNT_CANDIDATES] > 0, error);
+    else
+        written = OUT_OF_MEMORY(error);
+    if (written)
+        recorded = add_hits(&committed->quotas, &fresh, error);
     quotas_free(&fresh);
     sink->inconsistent = written && !recorded;
     sink->closed = !recorded;
@@ -231,13 +252,25 @@ static struct part take_earliest(struct sink *sink)
     return earliest;
 }
 
+/* A closed sink drops the part.  That counts as success only if --first is satisfied. */
+static bool commit_or_hold(struct sink *sink, struct part *part, struct error *error)
+{
+    if (sink->closed) {
+        if (!sink_has_enough(sink, 0))
+            return CANCELLED(error);
+        return true;
+    }
+    if (is_next(sink, part))
+        return commit(sink, part, error);
+    return hold(sink, part, error);
+}
+
 bool sink_offer(struct sink *sink, struct part *part, struct error *error)
 {
     pthread_mutex_lock(&sink->lock);
     sink->lookahead.bytes = MAX(sink->lookahead.bytes, part->header.lookahead.bytes);
     sink->lookahead.seconds = MAX(sink->lookahead.seconds, part->header.lookahead.seconds);
-    bool taken = sink->closed ? sink_has_enough(sink, 0) || CANCELLED(error)
-                              : (is_next(sink, part) ? commit : hold)(sink, part, error);
+    bool taken = commit_or_hold(sink, part, error);
     while (taken && !sink->closed && held_count(sink) > 0 &&
            is_next(sink, &held_at(sink, 0)->part)) {
         struct part held = take_earliest(sink);

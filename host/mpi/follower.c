@@ -34,8 +34,9 @@ static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct chu
         return true;
     struct buffer message = {0};
     const struct letter letter = chunk_letter(chunk);
-    const bool received =
-        link_receive(&envelope, &message, error) && link_unpack(&message, &letter, error);
+    bool received = link_receive(&envelope, &message, error);
+    if (received)
+        received = link_unpack(&message, &letter, error);
     buffer_free(&message);
     asked_at = 0;
     *state = chunk->header.sequence == NO_CHUNK ? INPUT_ENDED : INPUT_FLOWING;
@@ -56,11 +57,11 @@ static bool send_journal(struct job *job, struct error *error)
 {
     struct buffer lines = {0};
     journal_hand_over(&job->journal, &lines);
-    const bool sent =
-        lines.failed
-            ? OUT_OF_MEMORY(error)
-            : lines.size == 0 || link_send(0, TAG_JOURNAL,
-                                           &(struct letter){lines.data, lines.size, {NULL}}, error);
+    bool sent = true;
+    if (lines.failed)
+        sent = OUT_OF_MEMORY(error);
+    else if (lines.size > 0)
+        sent = link_send(0, TAG_JOURNAL, &(struct letter){lines.data, lines.size, {NULL}}, error);
     buffer_free(&lines);
     return sent;
 }
@@ -99,8 +100,11 @@ static bool await_dismissal(double deadline, struct error *error)
 
 bool take_leave(struct error *error)
 {
-    return send_warnings(error) && link_send(0, TAG_DONE, &(struct letter){0}, error) &&
-           (dismissed || await_dismissal(HUGE_VAL, error));
+    if (!send_warnings(error) || !link_send(0, TAG_DONE, &(struct letter){0}, error))
+        return false;
+    if (dismissed)
+        return true;
+    return await_dismissal(HUGE_VAL, error);
 }
 
 /* Asks for chunks, and drops them, until rank 0 answers that the input has ended.  Rank 0's serving

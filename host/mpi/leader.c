@@ -142,7 +142,8 @@ static void *answer_wants(void *argument)
         const struct want want = next_want();
         going = await_chunk(job, &chunk, &want.limits, &error);
         taken = chunk.header.sequence != NO_CHUNK;
-        going = going && link_send(want.rank, TAG_CHUNK, &letter, &error);
+        if (going)
+            going = link_send(want.rank, TAG_CHUNK, &letter, &error);
         service.chunks += taken;
         service.bytes += chunk.text.size + chunk.items.size;
     }
@@ -162,7 +163,9 @@ static bool queue_want(int rank, const struct buffer *message, struct error *err
     const bool queued = !service.wants.failed;
     pthread_cond_signal(&service.asked);
     pthread_mutex_unlock(&service.lock);
-    return queued || OUT_OF_MEMORY(error);
+    if (!queued)
+        return OUT_OF_MEMORY(error);
+    return true;
 }
 
 /* Acts on another rank's notice that it is stopping.  A signal is raised again in this process, so
@@ -172,10 +175,11 @@ static bool handle_notice(int rank, const struct buffer *message, struct error *
     struct notice notice;
     if (!link_unpack(message, &(struct letter){&notice, sizeof notice, {NULL}}, error))
         return false;
-    if (notice.signal)
-        return raise(notice.signal) == 0 ||
-               FAIL(error, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
-    return FAIL(error, notice.error.status, "rank %d: %s", rank, notice.error.message);
+    if (!notice.signal)
+        return FAIL(error, notice.error.status, "rank %d: %s", rank, notice.error.message);
+    if (raise(notice.signal) != 0)
+        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
+    return true;
 }
 
 static bool take_part(struct job *job, struct part *part, const struct buffer *message,
@@ -186,6 +190,25 @@ static bool take_part(struct job *job, struct part *part, const struct buffer *m
         return false;
     service.served_seconds += part->header.seconds;
     return write_and_learn(job, part, error);
+}
+
+/* Receives the message that link_await found, and acts on it.  `message` and `part` are scratch. */
+static bool handle_message(struct job *job, const struct envelope *from, struct buffer *message,
+                           struct part *part, struct error *error)
+{
+    if (!link_receive(from, message, error))
+        return false;
+    if (from->tag == TAG_WANT)
+        return queue_want(from->rank, message, error);
+    if (from->tag == TAG_PART)
+        return take_part(job, part, message, error);
+    if (from->tag == TAG_JOURNAL)
+        return journal_read(&job->journal, message->data, message->data + message->size, error);
+    if (from->tag == TAG_ERROR)
+        return handle_notice(from->rank, message, error);
+    if (from->tag == TAG_WARNINGS)
+        print_warnings(message);
+    return true;
 }
 
 /* A thread's body: receives the other ranks' messages, until each has sent TAG_DONE. */
@@ -202,17 +225,8 @@ static void *take_messages(void *argument)
         idle_seconds -= thread_seconds();
         going = link_await(&from, TAG_NONE, HUGE_VAL, &error);
         idle_seconds += thread_seconds();
-        going = going && link_receive(&from, &message, &error);
-        if (going && from.tag == TAG_WANT)
-            going = queue_want(from.rank, &message, &error);
-        else if (going && from.tag == TAG_PART)
-            going = take_part(job, &part, &message, &error);
-        else if (going && from.tag == TAG_JOURNAL)
-            going = journal_read(&job->journal, message.data, message.data + message.size, &error);
-        else if (going && from.tag == TAG_WARNINGS)
-            print_warnings(&message);
-        else if (going && from.tag == TAG_ERROR)
-            going = handle_notice(from.rank, &message, &error);
+        if (going)
+            going = handle_message(job, &from, &message, &part, &error);
     }
     buffer_free(&message);
     part_free(&part);
@@ -223,7 +237,9 @@ static void *take_messages(void *argument)
 bool start_serving(struct job *job, struct error *error)
 {
     atomic_store(&service.threads, 2);
-    return job_add_thread(job, take_messages, error) && job_add_thread(job, answer_wants, error);
+    if (!job_add_thread(job, take_messages, error))
+        return false;
+    return job_add_thread(job, answer_wants, error);
 }
 
 static void report_service(void)

@@ -44,6 +44,19 @@ static bool wait_for_request(MPI_Request *request, struct error *error)
 }
 
 // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test is what completes the requests
+
+/* Sends a packed message, and waits until the send is complete.  The caller holds the lock. */
+static bool send_bytes(int rank, enum tag tag, const struct buffer *message, struct error *error)
+{
+    MPI_Request request;
+    if (message->failed || message->size > INT_MAX)
+        return OUT_OF_MEMORY(error);
+    if (!CALL_MPI(error, MPI_Isend, message->data, (int)message->size, MPI_BYTE, rank, (int)tag,
+                  MPI_COMM_WORLD, &request))
+        return false;
+    return wait_for_request(&request, error);
+}
+
 bool link_send(int rank, enum tag tag, const struct letter *letter, struct error *error)
 {
     struct buffer message = {0};
@@ -52,12 +65,8 @@ bool link_send(int rank, enum tag tag, const struct letter *letter, struct error
         buffer_add(&message, &letter->buffers[i]->size, sizeof(size_t));
         buffer_add(&message, letter->buffers[i]->data, letter->buffers[i]->size);
     }
-    MPI_Request request;
     pthread_mutex_lock(&lock);
-    const bool sent = ((!message.failed && message.size <= INT_MAX) || OUT_OF_MEMORY(error)) &&
-                      CALL_MPI(error, MPI_Isend, message.data, (int)message.size, MPI_BYTE, rank,
-                               (int)tag, MPI_COMM_WORLD, &request) &&
-                      wait_for_request(&request, error);
+    const bool sent = send_bytes(rank, tag, &message, error);
     pthread_mutex_unlock(&lock);
     buffer_free(&message);
     return sent;
@@ -93,9 +102,10 @@ bool link_receive(const struct envelope *envelope, struct buffer *message, struc
     if (!buffer_room(message, (size_t)envelope->size))
         return OUT_OF_MEMORY(error);
     pthread_mutex_lock(&lock);
-    const bool received = CALL_MPI(error, MPI_Irecv, message->data, envelope->size, MPI_BYTE,
-                                   envelope->rank, (int)envelope->tag, MPI_COMM_WORLD, &request) &&
-                          wait_for_request(&request, error);
+    bool received = CALL_MPI(error, MPI_Irecv, message->data, envelope->size, MPI_BYTE,
+                             envelope->rank, (int)envelope->tag, MPI_COMM_WORLD, &request);
+    if (received)
+        received = wait_for_request(&request, error);
     pthread_mutex_unlock(&lock);
     message->size = received ? (size_t)envelope->size : 0;
     return received;
@@ -123,12 +133,14 @@ bool link_unpack(const struct buffer *message, const struct letter *letter, stru
         whole = take(message, &at, &size, sizeof size) && size <= message->size - at;
         if (whole && !buffer_room(buffer, size))
             return OUT_OF_MEMORY(error);
-        whole = whole && take(message, &at, buffer->data, size);
+        if (whole)
+            whole = take(message, &at, buffer->data, size);
         buffer->size = whole ? size : 0;
     }
-    return (whole && at == message->size) ||
-           FAIL(error, SOLOVAY_BACKEND_FAILED,
-                "a message is malformed; do all ranks run the same program?");
+    if (!whole || at != message->size)
+        return FAIL(error, SOLOVAY_BACKEND_FAILED,
+                    "a message is malformed; do all ranks run the same program?");
+    return true;
 }
 
 void link_abort(int status)

@@ -47,6 +47,17 @@ static int agree_on_status(bool succeeded, const struct job *job, const struct e
     return worst[0];
 }
 
+/* Copies rank 0's *size, and that many bytes of its `lines`, to every other rank.  lines->size is
+ * not updated. */
+static bool broadcast_lines(struct buffer *lines, int *size, struct error *error)
+{
+    if (!CALL_MPI(error, MPI_Bcast, size, 1, MPI_INT, 0, MPI_COMM_WORLD))
+        return false;
+    if (lines->failed || !buffer_room(lines, (size_t)*size - lines->size))
+        return OUT_OF_MEMORY(error);
+    return CALL_MPI(error, MPI_Bcast, lines->data, *size, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
 /* Copies rank 0's journal to every rank, since any rank may be given the row that a saved power
  * belongs to. */
 static bool share_journal(struct journal *journal, struct error *error)
@@ -54,11 +65,9 @@ static bool share_journal(struct journal *journal, struct error *error)
     struct buffer lines = {0};
     journal_write(journal, &lines);
     int size = (int)lines.size; /* a checkpoint has at most 1 GB */
-    const bool shared = CALL_MPI(error, MPI_Bcast, &size, 1, MPI_INT, 0, MPI_COMM_WORLD) &&
-                        ((!lines.failed && buffer_room(&lines, (size_t)size - lines.size)) ||
-                         OUT_OF_MEMORY(error)) &&
-                        CALL_MPI(error, MPI_Bcast, lines.data, size, MPI_BYTE, 0, MPI_COMM_WORLD) &&
-                        (rank == 0 || journal_read(journal, lines.data, lines.data + size, error));
+    bool shared = broadcast_lines(&lines, &size, error);
+    if (shared && rank != 0)
+        shared = journal_read(journal, lines.data, lines.data + size, error);
     buffer_free(&lines);
     return shared;
 }
@@ -68,15 +77,21 @@ static bool share_journal(struct journal *journal, struct error *error)
 static bool start(struct job *job, struct error *error)
 {
     struct plan *plan = &job->runtime.plan;
-    (rank == 0 ? lead : follow)(job);
-    return CALL_MPI(error, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) &&
-           CALL_MPI(error, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
-                    MPI_COMM_WORLD) &&
-           CALL_MPI(error, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0,
-                    MPI_COMM_WORLD) &&
-           CALL_MPI(error, MPI_Bcast, &plan->time, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD) &&
-           share_journal(&job->journal, error) && job_start(job, error) &&
-           (rank > 0 || ranks == 1 || start_serving(job, error));
+    if (rank == 0)
+        lead(job);
+    else
+        follow(job);
+    if (!CALL_MPI(error, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) ||
+        !CALL_MPI(error, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
+                  MPI_COMM_WORLD) ||
+        !CALL_MPI(error, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0, MPI_COMM_WORLD) ||
+        !CALL_MPI(error, MPI_Bcast, &plan->time, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD))
+        return false;
+    if (!share_journal(&job->journal, error) || !job_start(job, error))
+        return false;
+    if (rank > 0 || ranks == 1)
+        return true;
+    return start_serving(job, error);
 }
 
 static int run_job(struct options *options)
@@ -87,8 +102,12 @@ static int run_job(struct options *options)
         link_abort(report_error(NULL, &error));
     int status = agree_on_status(job_plan(&job, options, warn_from_node, &error), &job, &error);
     job.ranks = (uint32_t)ranks;
-    if (status == EXIT_DONE)
-        status = agree_on_status(rank > 0 || job_open_files(&job, &error), &job, &error);
+    if (status == EXIT_DONE) {
+        bool opened = true;
+        if (rank == 0)
+            opened = job_open_files(&job, &error);
+        status = agree_on_status(opened, &job, &error);
+    }
     if (status == EXIT_DONE) {
         if (!start(&job, &error))
             link_abort(report_error(NULL, &error));
@@ -100,16 +119,24 @@ static int run_job(struct options *options)
     return status;
 }
 
+/* Initializes MPI so that any thread may call it, one at a time, and sets `rank` and `ranks`. */
+static bool start_mpi(int *argc, char ***argv, struct error *error)
+{
+    int provided = MPI_THREAD_SINGLE;
+    if (!CALL_MPI(error, MPI_Init_thread, argc, argv, MPI_THREAD_SERIALIZED, &provided) ||
+        !CALL_MPI(error, MPI_Comm_set_errhandler, MPI_COMM_WORLD, MPI_ERRORS_RETURN) ||
+        !CALL_MPI(error, MPI_Comm_rank, MPI_COMM_WORLD, &rank) ||
+        !CALL_MPI(error, MPI_Comm_size, MPI_COMM_WORLD, &ranks))
+        return false;
+    if (provided < MPI_THREAD_SERIALIZED)
+        return FAIL(error, SOLOVAY_BACKEND_FAILED, "this MPI does not support threads");
+    return true;
+}
+
 int main(int argc, char **argv)
 {
     struct error error;
-    int provided = MPI_THREAD_SINGLE;
-    if (!CALL_MPI(&error, MPI_Init_thread, &argc, &argv, MPI_THREAD_SERIALIZED, &provided) ||
-        !CALL_MPI(&error, MPI_Comm_set_errhandler, MPI_COMM_WORLD, MPI_ERRORS_RETURN) ||
-        !CALL_MPI(&error, MPI_Comm_rank, MPI_COMM_WORLD, &rank) ||
-        !CALL_MPI(&error, MPI_Comm_size, MPI_COMM_WORLD, &ranks) ||
-        !(provided >= MPI_THREAD_SERIALIZED ||
-          FAIL(&error, SOLOVAY_BACKEND_FAILED, "this MPI does not support threads")))
+    if (!start_mpi(&argc, &argv, &error))
         return report_error(NULL, &error);
     const int status = run_command_line(argc - 1, argv + 1, run_job, rank > 0);
     return end_process(MPI_Finalize() == MPI_SUCCESS ? status : EXIT_BACKEND);

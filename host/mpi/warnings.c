@@ -61,9 +61,10 @@ bool send_warnings(struct error *error)
     struct buffer unsent = kept;
     kept = (struct buffer){0};
     pthread_mutex_unlock(&lock);
-    const bool sent =
-        unsent.size == 0 ||
-        link_send(0, TAG_WARNINGS, &(struct letter){unsent.data, unsent.size, {NULL}}, error);
+    bool sent = true;
+    if (unsent.size > 0)
+        sent =
+            link_send(0, TAG_WARNINGS, &(struct letter){unsent.data, unsent.size, {NULL}}, error);
     buffer_free(&unsent);
     return sent;
 }
