@@ -49,7 +49,9 @@ static inline bool confirm_factor(const uint64_t *inverses, struct candidate *c,
     if (c->bits <= MAX_QUICK_CHECK_BITS &&
         is_none_or_odd_factor(inverses, words, (c->bits + 63) / 64, c->detail))
         return true;
-    return !candidate_is_final(c) || verify_factor(c, words, error);
+    if (!candidate_is_final(c))
+        return true;
+    return verify_factor(c, words, error);
 }
 
 #endif

@@ -68,11 +68,12 @@ static double work_from(const struct engine *engine, const struct work_item *ite
     if (key.stage == STAGE_SIEVE)
         return first_round * log(MAX(key.divided, first_divisor_set_depth())) /
                log(engine->plan.depths[width_class(key.width)]);
-    return key.stage == STAGE_FIRST_ROUND ? first_round
-           : key.stage == STAGE_PROOF
-               ? proof_work(engine, c)
-               : work_after(engine, item, key.next_round) +
-                     (key.stage == STAGE_VERIFIER ? verifier_work(engine, c->bits) : 0);
+    if (key.stage == STAGE_FIRST_ROUND)
+        return first_round;
+    if (key.stage == STAGE_PROOF)
+        return proof_work(engine, c);
+    return work_after(engine, item, key.next_round) +
+           (key.stage == STAGE_VERIFIER ? verifier_work(engine, c->bits) : 0);
 }
 
 /* Notes the work of a task that is starting.  An accelerator's task is short, so it counts as done

@@ -129,7 +129,9 @@ static bool divide_group(struct runner *runner, const struct group *group)
     batch->open -= decided;
     if (runner->engine->plan.verify != VERIFY_NONE && !confirm_factors(runner, group))
         return false;
-    return !runner->engine->plan.safe || divide_halves(runner, group, request);
+    if (!runner->engine->plan.safe)
+        return true;
+    return divide_halves(runner, group, request);
 }
 
 /* Divides the candidates in `all`, one size class at a time.  `longest` has the length in bits of
@@ -230,6 +232,9 @@ bool engine_presieve(struct engine *engine, struct engine_thread *thread, struct
             c->verdict != SOLOVAY_UNTESTED && !verify_factor(c, words + c->offset, error))
             return false;
     }
-    return short_count == 0 || (test_words(runner, batch, STAGE_SIEVE, short_count) &&
-                                test_words(runner, batch, STAGE_FIRST_ROUND, short_count));
+    if (short_count == 0)
+        return true;
+    if (!test_words(runner, batch, STAGE_SIEVE, short_count))
+        return false;
+    return test_words(runner, batch, STAGE_FIRST_ROUND, short_count);
 }

@@ -5,9 +5,11 @@ bool runtime_prepare(struct runtime *runtime, const struct settings *settings,
 {
     *runtime = (struct runtime){0};
     team_init(&runtime->team, settings->threads);
-    return settings_check(settings, error) &&
-           machine_open(&runtime->machine, &settings->machine, warn, user, error) &&
-           plan_make(&runtime->plan, settings, runtime->machine, error);
+    if (!settings_check(settings, error))
+        return false;
+    if (!machine_open(&runtime->machine, &settings->machine, warn, user, error))
+        return false;
+    return plan_make(&runtime->plan, settings, runtime->machine, error);
 }
 
 bool runtime_open_engine(struct runtime *runtime, struct error *error)
@@ -18,11 +20,12 @@ bool runtime_open_engine(struct runtime *runtime, struct error *error)
 bool runtime_open(struct runtime *runtime, const struct settings *settings, warning_function *warn,
                   void *user, struct error *error)
 {
-    if (runtime_prepare(runtime, settings, warn, user, error) &&
-        runtime_open_engine(runtime, error))
-        return true;
-    runtime_close(runtime);
-    return false;
+    if (!runtime_prepare(runtime, settings, warn, user, error) ||
+        !runtime_open_engine(runtime, error)) {
+        runtime_close(runtime);
+        return false;
+    }
+    return true;
 }
 
 void runtime_close_engine(struct runtime *runtime)
@@ -33,9 +36,11 @@ void runtime_close_engine(struct runtime *runtime)
 
 bool runtime_replan(struct runtime *runtime, const struct settings *settings, struct error *error)
 {
-    return settings_check(settings, error) &&
-           plan_make(&runtime->plan, settings, runtime->machine, error) &&
-           runtime_open_engine(runtime, error);
+    if (!settings_check(settings, error))
+        return false;
+    if (!plan_make(&runtime->plan, settings, runtime->machine, error))
+        return false;
+    return runtime_open_engine(runtime, error);
 }
 
 static void close_by(struct runtime *runtime, void (*close_machine)(struct machine *machine))

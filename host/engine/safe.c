@@ -75,10 +75,13 @@ void safe_move_on(struct work_item *item, struct machine *machine)
         record_half_failure(c, item->batch, stage);
         return;
     }
-    const bool has_ended = c->safe_step <= SAFE_HALF_SIEVE ? c->next == STAGE_FIRST_ROUND
-                           : c->safe_step == SAFE_FIRST_ROUND
-                               ? c->next != STAGE_FIRST_ROUND && c->verdict != SOLOVAY_COMPOSITE
-                               : c->safe_step == SAFE_HALF_TEST && candidate_is_final(c);
+    bool has_ended;
+    if (c->safe_step <= SAFE_HALF_SIEVE)
+        has_ended = c->next == STAGE_FIRST_ROUND;
+    else if (c->safe_step == SAFE_FIRST_ROUND)
+        has_ended = c->next != STAGE_FIRST_ROUND && c->verdict != SOLOVAY_COMPOSITE;
+    else
+        has_ended = c->safe_step == SAFE_HALF_TEST && candidate_is_final(c);
     if (has_ended)
         begin_step(item, machine, c->safe_step + 1);
     else if (c->verdict == SOLOVAY_COMPOSITE) /* so an unproved half does not matter */

@@ -65,8 +65,9 @@ static bool add_slabs(struct runner *runner, struct slab *slabs)
 {
     struct run *run = &runner->engine->run;
     count_slabs(run, slabs, true);
-    return pools_add(&run->pools, slabs, now_seconds()) ||
-           OUT_OF_MEMORY(&runner->thread.worker->error);
+    if (!pools_add(&run->pools, slabs, now_seconds()))
+        return OUT_OF_MEMORY(&runner->thread.worker->error);
+    return true;
 }
 
 /* Finishes a task: records the device's results, or runs the verifier or the proofs, and then sends
@@ -77,9 +78,11 @@ static bool conclude_task(struct runner *runner, struct task *task, enum progres
     struct engine *engine = runner->engine;
     struct worker *worker = runner->thread.worker;
     struct slab *onward = NULL;
-    const bool finished = progress == PROGRESS_DONE &&
-                          task_finish(&engine->context, task, &runner->sampler, worker) &&
-                          sort_work_items(runner, task, &onward);
+    bool finished = progress == PROGRESS_DONE;
+    if (finished)
+        finished = task_finish(&engine->context, task, &runner->sampler, worker);
+    if (finished)
+        finished = sort_work_items(runner, task, &onward);
     struct slab *slabs = task->slabs;
     task->slabs = NULL;
     lock(engine);
@@ -89,14 +92,20 @@ static bool conclude_task(struct runner *runner, struct task *task, enum progres
         task->next = engine->spare_tasks;
         engine->spare_tasks = task;
     }
-    if (progress == PROGRESS_LOST)
-        return pools_put_back(&engine->run.pools, slabs, now_seconds()) ||
-               OUT_OF_MEMORY(&worker->error);
+    if (progress == PROGRESS_LOST) {
+        if (!pools_put_back(&engine->run.pools, slabs, now_seconds()))
+            return OUT_OF_MEMORY(&worker->error);
+        return true;
+    }
     count_slabs(&engine->run, slabs, false);
     slabs_free(slabs);
-    if (!finished)
+    if (!finished) {
         slabs_free(onward);
-    return finished && add_slabs(runner, onward) && post_results(runner);
+        return false;
+    }
+    if (!add_slabs(runner, onward))
+        return false;
+    return post_results(runner);
 }
 
 static void add_pending(struct run *run, struct task *tasks)
@@ -254,8 +263,11 @@ static bool run_task(struct runner *runner, const struct choice *choice)
         (run->pools.size > 0 || run->input != INPUT_ENDED || run->pending || run->first_ready))
         call_for_help(engine);
     unlock(engine);
-    const bool prepared = ((task && task->slabs) || OUT_OF_MEMORY(&worker->error)) &&
-                          task_prepare(&engine->context, task, choice->plan.rounds, &worker->error);
+    bool prepared;
+    if (task && task->slabs)
+        prepared = task_prepare(&engine->context, task, choice->plan.rounds, &worker->error);
+    else
+        prepared = OUT_OF_MEMORY(&worker->error);
     enum progress progress = prepared ? PROGRESS_DONE : PROGRESS_FAILED;
     if (prepared && placement->device && task->request.kind == REQUEST_ROUNDS)
         effort_begin(worker, request_effort(&task->request, task->request.params.lanes));
@@ -297,10 +309,12 @@ static bool deliver(struct runner *runner)
     apply_results(batch, &arrived);
     buffer_free(&arrived);
     struct slab *slabs = NULL;
-    const bool issued = !batch->has_chains || make_work_items(runner, batch, &slabs);
+    bool delivered = true;
+    if (batch->has_chains)
+        delivered = make_work_items(runner, batch, &slabs);
     const bool final = batch->open == 0; /* if so, the client may free the batch */
-    const bool delivered =
-        issued && run->client->deliver(run->client->user, &runner->thread, batch);
+    if (delivered)
+        delivered = run->client->deliver(run->client->user, &runner->thread, batch);
     add_busy_time(engine, since);
     lock(engine);
     run->bytes -= bytes;
@@ -311,9 +325,13 @@ static bool deliver(struct runner *runner)
         if (batch->link.has_news)
             list_as_ready(run, batch);
     }
-    if (!delivered)
+    if (!delivered) {
         slabs_free(slabs);
-    return delivered && (!slabs || add_slabs(runner, slabs));
+        return false;
+    }
+    if (!slabs)
+        return true;
+    return add_slabs(runner, slabs);
 }
 
 /* Returns whether any slab of a list is narrow enough for the lane kernels, and so for a GPU. */
@@ -341,9 +359,10 @@ static bool take_input(struct runner *runner, double max_wait, bool *worked)
     unlock(engine);
     const double since = now_seconds();
     runner->took_short_path = false;
-    const bool produced =
-        run->client->produce(run->client->user, &runner->thread, max_wait, &batch, &state) &&
-        (!batch || make_work_items(runner, batch, &slabs));
+    bool produced =
+        run->client->produce(run->client->user, &runner->thread, max_wait, &batch, &state);
+    if (produced && batch)
+        produced = make_work_items(runner, batch, &slabs);
     if (batch && state != INPUT_STALLED)
         add_busy_time(engine, since);
     if (state != INPUT_STALLED && (has_kernel_work(slabs) || runner->took_short_path))
@@ -444,7 +463,9 @@ static bool step(struct runner *runner)
         if (worked || run->over)
             return true;
         choices = choose_pools(engine);
-        return !choices.optional.pool || run_task(runner, &choices.optional);
+        if (!choices.optional.pool)
+            return true;
+        return run_task(runner, &choices.optional);
     }
     if (choices.optional.pool)
         return run_task(runner, &choices.optional);
@@ -461,9 +482,11 @@ void schedule(struct runner *runner)
     runner->thread.worker->effort = engine->team->watched ? &runner->effort : NULL;
     while (!engine->run.over) {
         unlock(engine);
-        const bool going = worker_goes_on(runner->thread.worker);
+        bool going = worker_goes_on(runner->thread.worker);
         lock(engine);
-        if (!going || (!engine->run.over && !step(runner)))
+        if (going && !engine->run.over)
+            going = step(runner);
+        if (!going)
             fail_run(runner);
     }
     runner->thread.worker->effort = NULL;

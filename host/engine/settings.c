@@ -121,15 +121,20 @@ static bool set_seed(struct settings *settings, const char *value, struct error 
 {
     mpz_t seed;
     mpz_init(seed);
-    const bool valid = !value || (expression_evaluate(seed, value, strlen(value), 0, error) &&
-                                  mpz_sgn(seed) >= 0 && mpz_sizeinbase(seed, 2) <= 256);
+    bool valid = true;
+    if (value) {
+        valid = expression_evaluate(seed, value, strlen(value), 0, error);
+        valid = valid && mpz_sgn(seed) >= 0 && mpz_sizeinbase(seed, 2) <= 256;
+    }
     if (valid) {
         for (int i = 0; i < 8; i++)
             settings->seed[i] = (uint32_t)(mpz_getlimbn(seed, i / 2) >> i % 2 * 32);
         settings->has_seed = value != NULL;
     }
     mpz_clear(seed);
-    return valid || REFUSE(error, "--seed needs a whole number below 2^256, not '%.80s'", value);
+    if (!valid)
+        return REFUSE(error, "--seed needs a whole number below 2^256, not '%.80s'", value);
+    return true;
 }
 
 static bool set_verify(struct settings *settings, const char *value, struct error *error)
@@ -162,7 +167,9 @@ bool settings_set(struct settings *settings, const char *name, const char *value
                   struct error *error)
 {
     setter *set = setter_named(name);
-    return set ? set(settings, value, error) : REFUSE(error, "there is no option '%.60s'", name);
+    if (!set)
+        return REFUSE(error, "there is no option '%.60s'", name);
+    return set(settings, value, error);
 }
 
 void settings_free(struct settings *settings)

@@ -213,10 +213,11 @@ static bool compares_residues(const struct plan *plan, const struct task *task)
 /* Returns the flags of enum request_array that a task of rounds needs. */
 static unsigned arrays_for(const struct plan *plan, const struct task *task)
 {
-    return task->block.test == TEST_LUCAS  ? WITH_EXPONENTS
-           : plan->res64                   ? WITH_POWERS
-           : compares_residues(plan, task) ? WITH_RESIDUES
-                                           : 0;
+    if (task->block.test == TEST_LUCAS)
+        return WITH_EXPONENTS;
+    if (plan->res64)
+        return WITH_POWERS;
+    return compares_residues(plan, task) ? WITH_RESIDUES : 0;
 }
 
 bool task_prepare(const struct stage_context *context, struct task *task, uint32_t rounds,
@@ -378,10 +379,12 @@ static bool run_on_host(const struct stage_context *context, struct work_item *i
 {
     struct candidate *c = &item->candidate;
     if (c->next == STAGE_VERIFIER) {
-        if (!(checks_suffice(context->plan, c)
-                  ? verify_checked(context->plan, context->machine, item, worker)
-                  : verify_rounds(verifier, item, &worker->error)))
+        if (checks_suffice(context->plan, c)) {
+            if (!verify_checked(context->plan, context->machine, item, worker))
+                return false;
+        } else if (!verify_rounds(verifier, item, &worker->error)) {
             return false;
+        }
         record_overruling(c);
         record_verified(c, context->prove);
         return true;
@@ -392,8 +395,12 @@ static bool run_on_host(const struct stage_context *context, struct work_item *i
     prover.radix = work_item_radix(item);
     prover.expression = batch_text(item->batch, item->serial, &prover.length);
     prover.length = holds_half(item) ? 0 : prover.length;
-    const enum proof_result result = (awaits_rounds(c) ? prove_quickly : prove)(
-        worker, &prover, work_item_number(view, item), &proof);
+    mpz_srcptr n = work_item_number(view, item);
+    enum proof_result result;
+    if (awaits_rounds(c))
+        result = prove_quickly(worker, &prover, n, &proof);
+    else
+        result = prove(worker, &prover, n, &proof);
     record_proof(c, result, proof);
     return result != PROOF_ERROR;
 }
@@ -404,9 +411,11 @@ bool task_finish(const struct stage_context *context, struct task *task, struct 
     struct error *error = &worker->error;
     if (task->key.stage == STAGE_SIEVE)
         return finish_division(context, task, error);
-    if (task->key.stage < STAGE_VERIFIER)
-        return record_outcomes(context, task, sampler, error) &&
-               sample_outcomes(context, task, sampler, error);
+    if (task->key.stage < STAGE_VERIFIER) {
+        if (!record_outcomes(context, task, sampler, error))
+            return false;
+        return sample_outcomes(context, task, sampler, error);
+    }
     for (uint32_t k = 0; k < task->count; k++)
         if (!run_on_host(context, task_item(task, k), &sampler->verifier, worker))
             return false;

@@ -58,9 +58,12 @@ static bool witness_holds(struct replay *replay, uint64_t residue)
         return !reference_bpsw(replay->n);
     const bool passes = c->evidence == EVIDENCE_BASE ? small_base_passes(replay, c->detail)
                                                      : round_passes(replay, c->detail);
+    if (passes)
+        return false;
     const bool kept = c->stage == STAGE_FIRST_ROUND || replay->plan->res64;
-    return !passes && (!kept || witness_residue(replay->plan, replay->test, replay->power,
-                                                replay->n) == residue);
+    if (!kept)
+        return true;
+    return witness_residue(replay->plan, replay->test, replay->power, replay->n) == residue;
 }
 
 /* Replays every round of the plan, and returns whether all pass.  For Lehmann's test, the verdict
@@ -68,18 +71,20 @@ static bool witness_holds(struct replay *replay, uint64_t residue)
 static bool all_rounds_pass(struct replay *replay)
 {
     const struct plan *plan = replay->plan;
-    bool passed = true;
     if (plan->method == METHOD_GRH) {
         const uint64_t bound = grh_bound(replay->n);
-        for (uint64_t base = 2; passed && base <= bound; base++)
-            passed = !is_small_prime(base) || small_base_passes(replay, base);
-        return passed;
+        for (uint64_t base = 2; base <= bound; base++)
+            if (is_small_prime(base) && !small_base_passes(replay, base))
+                return false;
+        return true;
     }
-    passed = !plan_starts_with_base_two(plan) || small_base_passes(replay, 2);
-    for (uint32_t round = 0; passed && round < plan->rounds; round++)
-        passed = round_passes(replay, round);
-    return passed && (plan->method != METHOD_LEHMANN ||
-                      replay->saw_minus_one == (replay->c->verdict != SOLOVAY_PROBABLY_COMPOSITE));
+    if (plan_starts_with_base_two(plan) && !small_base_passes(replay, 2))
+        return false;
+    for (uint32_t round = 0; round < plan->rounds; round++)
+        if (!round_passes(replay, round))
+            return false;
+    return plan->method != METHOD_LEHMANN ||
+           replay->saw_minus_one == (replay->c->verdict != SOLOVAY_PROBABLY_COMPOSITE);
 }
 
 /* Returns whether the verifier's own Baillie-PSW test may turn the candidate's pass into a
@@ -107,9 +112,12 @@ static bool survivor_holds(struct replay *replay, bool thorough)
         return prime;
     if (c->flags & FLAG_BY_KERNEL) {
         const bool in_full = thorough || !prime || c->verdict == SOLOVAY_PROBABLY_COMPOSITE;
-        if (in_full ? !all_rounds_pass(replay)
-                    : plan->rounds > 0 && !round_passes(replay, replay->choice % plan->rounds))
+        if (in_full) {
+            if (!all_rounds_pass(replay))
+                return false;
+        } else if (plan->rounds > 0 && !round_passes(replay, replay->choice % plan->rounds)) {
             return false;
+        }
     }
     if (!prime && can_be_overruled(plan, c))
         c->flags |= FLAG_PSEUDOPRIME;
@@ -172,9 +180,10 @@ bool verify_rounds(struct verifier *verifier, struct work_item *item, struct err
         holds = survivor_holds(&replay, replays_in_full(plan, c));
     mpz_clears(replay.base, replay.power, NULL);
     c->flags |= FLAG_VERIFIED;
-    return holds || report_mismatch(
-                        c, replay.n,
-                        c->stage == STAGE_FIRST_ROUND ? ", by a power that is wrong" : "", error);
+    if (holds)
+        return true;
+    return report_mismatch(
+        c, replay.n, c->stage == STAGE_FIRST_ROUND ? ", by a power that is wrong" : "", error);
 }
 
 /* GMP's check of a Lucas sequence is weaker than its check of a power, so a Lucas test is still
@@ -201,7 +210,9 @@ static bool run_half_of_bpsw(struct machine *machine, const struct work_item *it
     mpz_t view, base, exponent;
     mpz_srcptr n = work_item_number(view, item);
     mpz_inits(base, exponent, NULL);
-    *passed = !lucas || lucas_parameters(base, exponent, n);
+    *passed = true;
+    if (lucas)
+        *passed = lucas_parameters(base, exponent, n);
     bool done = request_reserve(&request, &memory, lucas ? WITH_EXPONENTS : 0, &worker->error);
     if (done && *passed) {
         array_put(&request.params.moduli, 0, n);
@@ -230,11 +241,14 @@ bool verify_checked(const struct plan *plan, struct machine *machine, struct wor
     effort_begin(worker, c->bits > widest_kernel()
                              ? c->bits * (products_a_step(POWERS) + products_a_step(LUCAS_PAIRS))
                              : 0);
-    if (c->bits <= widest_kernel())
+    if (c->bits <= widest_kernel()) {
         prime = reference_bpsw(work_item_number(view, item));
-    else if (!run_half_of_bpsw(machine, item, TEST_STRONG, &prime, worker) ||
-             (prime && !run_half_of_bpsw(machine, item, TEST_LUCAS, &prime, worker)))
-        return false;
+    } else {
+        if (!run_half_of_bpsw(machine, item, TEST_STRONG, &prime, worker))
+            return false;
+        if (prime && !run_half_of_bpsw(machine, item, TEST_LUCAS, &prime, worker))
+            return false;
+    }
     c->flags |= prime ? 0 : FLAG_PSEUDOPRIME;
     return true;
 }
@@ -244,9 +258,10 @@ bool verify_repeat(const struct work_item *item, uint8_t outcome, uint64_t resid
 {
     const struct candidate *c = &item->candidate;
     mpz_t view;
-    return (outcome == c->detail && residue == item->residue) ||
-           FAIL(
-               error, SOLOVAY_MISMATCH,
-               "a round on %s gave one result on the %s back end, and another when %s ran it again",
-               short_number(work_item_number(view, item)).text, name_of_backend(c), backend->name);
+    if (outcome == c->detail && residue == item->residue)
+        return true;
+    return FAIL(
+        error, SOLOVAY_MISMATCH,
+        "a round on %s gave one result on the %s back end, and another when %s ran it again",
+        short_number(work_item_number(view, item)).text, name_of_backend(c), backend->name);
 }

@@ -134,7 +134,9 @@ static bool divide_words(struct short_path *path)
     if (request.depth >= 3 && path->verifies && !confirm_factors(path))
         return false;
     keep_undivided(path);
-    return !path->verifies || !path->verifies_all || verify_factors(path);
+    if (path->verifies && path->verifies_all)
+        return verify_factors(path);
+    return true;
 }
 
 /* Runs a sample of the rounds to base 2 again, and compares the results.  The repeat passes 2 as a
@@ -181,8 +183,9 @@ static bool verify_open(struct short_path *path, uint32_t k, bool must)
     if (item->candidate.stage <= STAGE_SIEVE || (!must && !sample_wants(sampler, item)))
         return true;
     list_as_verified(path, path->positions[k]);
-    return must ? verify_rounds(&sampler->verifier, item, &path->worker->error)
-                : sample_verify(sampler, item, &path->worker->error);
+    if (must)
+        return verify_rounds(&sampler->verifier, item, &path->worker->error);
+    return sample_verify(sampler, item, &path->worker->error);
 }
 
 static bool run_base_two(struct short_path *path)
@@ -191,8 +194,11 @@ static bool run_base_two(struct short_path *path)
                                          .outcomes = path->outcomes,
                                          .test = TEST_STRONG,
                                          .source = BASE_TWO}};
-    return run_request(path, &request, path->moduli, path->open) &&
-           (!path->verifies || path->verifies_all || repeat_some(path));
+    if (!run_request(path, &request, path->moduli, path->open))
+        return false;
+    if (path->verifies && !path->verifies_all)
+        return repeat_some(path);
+    return true;
 }
 
 /* Lists the open numbers that passed base 2 at the front of path->passers, and returns their count.
@@ -330,10 +336,14 @@ bool engine_test_words(struct engine *engine, struct engine_thread *thread, stru
     runner->verified.size = 0;
     runner->took_short_path = true;
     test->prime_count = test->below_two = test->failed_base_two = test->failed_lucas = 0;
-    if (!reserve_arrays(&path) || !divide_words(&path) || (path.open > 0 && !test_open(&path)))
+    if (!reserve_arrays(&path) || !divide_words(&path))
+        return false;
+    if (path.open > 0 && !test_open(&path))
         return false;
     test->primes = path.passers;
     test->verified = BUFFER_ITEMS(&runner->verified, uint32_t);
     test->verified_count = (uint32_t)BUFFER_COUNT(&runner->verified, uint32_t);
-    return !runner->verified.failed || OUT_OF_MEMORY(&thread->worker->error);
+    if (runner->verified.failed)
+        return OUT_OF_MEMORY(&thread->worker->error);
+    return true;
 }
