@@ -3,14 +3,16 @@
 #include "base/decimal.h"
 #include "base/primes.h"
 
-/* Not tuned: it leaves thousands of q for each p, and keeps their tables of logarithms small. */
+/* The bound on the extra primes q that are tried for a condition L_p.  It is not tuned: it leaves
+ * thousands of q for each p, and keeps their tables of logarithms small. */
 enum { EXTRA_PRIME_LIMIT = 1 << 20 };
 
-/* Consecutive checks that are worked together. */
+/* Consecutive checks that one thread works on together.  While the Jacobi sums are computed, a
+ * bundle's checks share one q.  Afterwards they share one order. */
 struct bundle {
     uint32_t first, count;
-    const struct backend *lanes;
-    double seconds;
+    const struct backend *lanes; /* the back end that runs the checks, or null for GMP */
+    double seconds;              /* an estimate */
 };
 
 struct aprcl_proof {
@@ -25,14 +27,15 @@ static struct check *check_at(const struct aprcl_proof *proof, size_t index)
     return BUFFER_ITEMS(&proof->checks, struct check) + index;
 }
 
-static bool sum_bundle(struct worker *worker, void *shared, size_t index)
+static bool compute_bundle_sums(struct worker *worker, void *shared, size_t index)
 {
     const struct aprcl_proof *proof = shared;
     const struct bundle *bundle = BUFFER_ITEMS(&proof->bundles, struct bundle) + index;
     return jacobi_sums(check_at(proof, bundle->first), bundle->count, &worker->error);
 }
 
-/* A fault in the lanes would look like a failed check, so GMP repeats any that fails. */
+/* Runs one bundle's checks, and sets proof->composite if one fails.  Wrong arithmetic in the lanes
+ * would look like a failed check, so GMP repeats that check, and a disagreement is an error. */
 static bool check_bundle(struct worker *worker, void *shared, size_t index)
 {
     struct aprcl_proof *proof = shared;
@@ -64,6 +67,8 @@ static bool for_each_bundle(struct worker *worker, struct aprcl_proof *proof, lo
     return parallel_for(worker, BUFFER_COUNT(&proof->bundles, struct bundle), body, proof);
 }
 
+/* Lists a check for each q and each prime power that exactly divides q - 1, and makes a bundle of
+ * each q's checks. */
 static void list_checks(struct aprcl_proof *proof, const struct aprcl_parameters *parameters)
 {
     for (uint32_t i = 0; i < parameters->count; i++) {
@@ -86,7 +91,9 @@ static int largest_order_first(const void *a, const void *b)
     return (int)((const struct check *)b)->order - (int)((const struct check *)a)->order;
 }
 
-/* Returns the estimated seconds. */
+/* Sorts the checks by order, and replaces the bundles.  Each new bundle is a vector of checks of
+ * one order, or a single check where GMP is quicker.  Returns the estimated seconds of all the
+ * checks. */
 static double bundle_by_order(struct aprcl_proof *proof)
 {
     const struct backend *cpu = proof->cpu;
@@ -121,9 +128,10 @@ static uint64_t power_of_n(mpz_srcptr n, uint64_t exponent, uint64_t modulus)
     return value;
 }
 
-/* For prime n and a prime q = 1 mod p, whether the check of this order will prove L_p.  Its root is
- * primitive just when n is no p-th power modulo q.  If the order is a multiple of 4, reciprocity
- * then gives q^((n-1)/2) = -1; but order 2 also needs n = 1 mod 4, which no q can change. */
+/* Returns whether the check of this order for a prime q = 1 mod p would prove L_p, supposing that n
+ * is prime.  The check's root of unity is primitive just when n is not a p-th power modulo q.  If
+ * the order is a multiple of 4, reciprocity then gives q^((n-1)/2) = -1.  Order 2 also needs n = 1
+ * mod 4, which no choice of q can change. */
 static bool can_prove_condition(mpz_srcptr n, uint32_t p, uint32_t q, uint32_t order)
 {
     if (order == 2 && mpz_fdiv_ui(n, 4) != 1)
@@ -139,8 +147,10 @@ static bool was_checked(const struct aprcl_proof *proof, uint32_t q)
     return false;
 }
 
-/* PROVED_PRIME here means that L_p holds.  A try goes only to a q that settles L_p if n is prime,
- * so a prime needs one at most, and the others are chances to show n composite. */
+/* Tries to prove the condition L_p, from n itself, then from the checks that are done, and then
+ * from checks for up to `tries` extra primes q.  PROVED_PRIME here means only that L_p holds.  Only
+ * a q that would prove L_p for a prime n is tried, so a prime needs one try at most, and the other
+ * tries are chances to show that n is composite. */
 static enum proof_result prove_condition(struct worker *worker, const struct aprcl_proof *proof,
                                          uint32_t p, uint32_t tries)
 {
@@ -166,12 +176,14 @@ static enum proof_result prove_condition(struct worker *worker, const struct apr
     return PROOF_GAVE_UP;
 }
 
+/* Runs the Jacobi sums, the checks, the conditions L_p and the search for divisors.  It needs s^2 >
+ * n, and n coprime to s t. */
 static enum proof_result run_steps(struct worker *worker, struct aprcl_proof *proof, mpz_srcptr s,
                                    const struct aprcl_parameters *parameters, uint32_t extra_primes)
 {
     const uint32_t t = parameters->t;
     list_checks(proof, parameters);
-    if (!for_each_bundle(worker, proof, sum_bundle))
+    if (!for_each_bundle(worker, proof, compute_bundle_sums))
         return PROOF_ERROR;
     const double seconds =
         bundle_by_order(proof) + t * search_step_seconds((uint32_t)mpz_sizeinbase(proof->n, 2));

@@ -23,16 +23,19 @@ struct aprcl_parameters {
 
 /* parameters.c */
 
+/* These compute e(t) and s, as defined at the top of this file. */
 void aprcl_e(mpz_ptr e, uint32_t t);
 void aprcl_s(mpz_ptr s, const struct aprcl_parameters *parameters);
 
-/* The cheapest parameters for n < 2^bits.  Returns false past the limit. */
+/* Chooses the parameters of least estimated cost for n < 2^bits.  Returns false if there are none,
+ * as above APRCL_MAX_BITS. */
 bool aprcl_choose(struct aprcl_parameters *parameters, uint32_t bits, const struct backend *cpu);
 
-/* The largest power of p that divides n. */
+/* Returns the largest power of p that divides n. */
 uint32_t prime_power_in(uint32_t n, uint32_t p);
 
-/* The back end whose lanes take `count` powers faster than GMP does, or null. */
+/* Returns `cpu` if one vector of its lanes is estimated to compute `count` powers in the ring
+ * faster than GMP does, and otherwise null. */
 const struct backend *aprcl_lanes(const struct backend *cpu, uint32_t bits, uint32_t order,
                                   uint32_t degree, uint32_t count);
 
@@ -40,12 +43,13 @@ const struct backend *aprcl_lanes(const struct backend *cpu, uint32_t bits, uint
 
 enum { CHECK_FAILED = -1 };
 
-/* With chi the character of order p^k modulo q, sums[a - 1] is the Jacobi sum of chi^a and chi,
- * as a count of each power of zeta.  Only orders 8, 16 and so on need a = 2 and a = 3. */
+/* The check for one prime q and one order p^k.  With chi the character of that order modulo q,
+ * sums[a - 1] is the Jacobi sum of chi^a and chi, as a count of each power of zeta.  Only orders 8,
+ * 16 and so on need a = 2 and a = 3. */
 struct check {
     uint32_t q, p, order;
     uint32_t sums[3][RING_MAX_ORDER];
-    int root; /* the check's result is zeta^root */
+    int root; /* the check's result is zeta^root; CHECK_FAILED if it is no such root */
 };
 
 /* Fills the sums of checks that share one q. */
@@ -53,25 +57,28 @@ bool jacobi_sums(struct check *checks, size_t count, struct error *error);
 
 /* checks.c */
 
-/* Sets the roots of checks that share one order; no more of them than `lanes` has, if not null. */
+/* Runs checks that share one order, and sets the `root` of each.  They run on GMP if `lanes` is
+ * null.  Otherwise they run in one vector of that back end, and so must not outnumber its lanes. */
 bool run_checks(struct worker *worker, mpz_srcptr n, struct check *checks, uint32_t count,
                 const struct backend *lanes);
 
-/* Whether a check that n passed also proves L_p. */
+/* Returns whether a check that n passed also proves L_p. */
 bool check_proves_condition(const struct check *check, mpz_srcptr n);
 
 /* divisors.c */
 
-/* Whether n^i mod s is a proper divisor of n, for some i < t. */
+/* Sets *found to whether n^i mod s is a proper divisor of n, no larger than its square root, for
+ * some i < t. */
 bool search_divisors(struct worker *worker, bool *found, mpz_srcptr n, mpz_srcptr s, uint32_t t);
 
 /* aprcl.c */
 
-/* Tries up to `extra_primes` further q for each L_p that the checks leave open. */
+/* Runs APR-CL on n with the given parameters.  Tries up to `extra_primes` further q for each L_p
+ * that the checks leave unproved. */
 enum proof_result aprcl_run(struct worker *worker, const struct backend *cpu, mpz_srcptr n,
                             const struct aprcl_parameters *parameters, uint32_t extra_primes);
 
-/* Of the final search, for one power. */
+/* Estimates the time that search_divisors takes for one power of n. */
 double search_step_seconds(uint32_t bits);
 
 #endif

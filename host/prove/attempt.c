@@ -1,3 +1,4 @@
+/* Computes the powers and Lucas sequences that one attempt at a proof needs. */
 #include "prove/theorem.h"
 
 static bool compute(struct attempt *attempt, const struct transforms *transforms,

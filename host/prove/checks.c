@@ -1,15 +1,19 @@
-/* One (p, q) check: for prime n, base^floor(n / order) times tail is a root of unity. */
+/* One (p, q) check of APR-CL: for prime n, base^floor(n / order) times tail is a root of unity.
+ * `base` and `tail` are B and T in the table in docs/proving.md. */
 #include "prove/aprcl.h"
 
 enum { MAX_LANES = 8 };
 
+/* Returns whether x is a term of the sums of automorphisms that docs/proving.md calls Theta and
+ * alpha. */
 static bool in_exponent_set(const struct ring *ring, uint32_t x)
 {
     return ring->p == 2 ? x % 8 == 1 || x % 8 == 3 : x % ring->p != 0;
 }
 
-/* With J_x the conjugate of j that takes zeta^x to zeta, multiplies base by the product of J_x^x,
- * and tail by that of J_x^floor(r x / order).  Running products give both without any power. */
+/* Multiplies `base` by the product of J_x^x, and `tail` by the product of J_x^floor(r x / order),
+ * over the x in the exponent set.  J_x is the conjugate of j under the automorphism that takes
+ * zeta^x to zeta.  Running products give both results without computing any power. */
 static void apply_stickelberger(struct ring *ring, struct element *base, struct element *tail,
                                 const struct element *j, uint32_t r)
 {
@@ -32,9 +36,9 @@ static void apply_stickelberger(struct ring *ring, struct element *base, struct 
     element_clear(ring, &conjugate);
 }
 
-/* Both elements start as 1. */
-static void prepare(struct ring *ring, struct element *base, struct element *tail,
-                    const struct check *check)
+/* Computes a check's `base` and `tail` from its Jacobi sums.  Both must be 1 on entry. */
+static void set_base_and_tail(struct ring *ring, struct element *base, struct element *tail,
+                              const struct check *check)
 {
     const uint32_t order = ring->order, r = (uint32_t)mpz_fdiv_ui(ring->n, order);
     uint32_t counts[RING_MAX_ORDER] = {0};
@@ -77,7 +81,7 @@ bool run_checks(struct worker *worker, mpz_srcptr n, struct check *checks, uint3
     for (uint32_t i = 0; i < count; i++) {
         element_init(&ring, &bases[i]);
         element_init(&ring, &tails[i]);
-        prepare(&ring, &bases[i], &tails[i], &checks[i]);
+        set_base_and_tail(&ring, &bases[i], &tails[i], &checks[i]);
     }
     mpz_t exponent;
     mpz_init(exponent);

@@ -1,7 +1,8 @@
-/* The last step: the only divisors that n can still have are its powers modulo s. */
+/* The last step of APR-CL: the only divisors that n can still have are its powers modulo s. */
 #include "prove/aprcl.h"
 
-/* A thread's share: by estimate, enough to repay the modular power that starts it. */
+/* The powers of n in one thread's share.  By estimate, they are enough to repay the modular power
+ * that starts the share. */
 enum { POWERS_AT_ONCE = 1 << 14 };
 
 struct divisor_search {
@@ -11,7 +12,7 @@ struct divisor_search {
     atomic_bool found;
 };
 
-static bool search_some(struct worker *worker, void *shared, size_t index)
+static bool search_share(struct worker *worker, void *shared, size_t index)
 {
     struct divisor_search *search = shared;
     const size_t first = index * POWERS_AT_ONCE, end = MIN(first + POWERS_AT_ONCE, search->t);
@@ -19,7 +20,7 @@ static bool search_some(struct worker *worker, void *shared, size_t index)
     mpz_inits(r, product, NULL);
     mpz_powm_ui(r, search->residue, first, search->s);
     for (size_t i = first; i < end; i++) {
-        /* A composite has a divisor no larger than its root, and that one is below s. */
+        /* A composite has a divisor no larger than its square root, and so below s. */
         if (mpz_cmp(r, search->root) <= 0 && mpz_cmp_ui(r, 1) > 0 && mpz_divisible_p(search->n, r))
             atomic_store(&search->found, true);
         mpz_mul(product, r, search->residue);
@@ -38,7 +39,7 @@ bool search_divisors(struct worker *worker, bool *found, mpz_srcptr n, mpz_srcpt
     mpz_mod(search.residue, n, s);
     mpz_sqrt(search.root, n);
     const bool done = parallel_for(worker, ((size_t)t + POWERS_AT_ONCE - 1) / POWERS_AT_ONCE,
-                                   search_some, &search);
+                                   search_share, &search);
     mpz_clears(search.residue, search.root, NULL);
     *found = search.found;
     return done;

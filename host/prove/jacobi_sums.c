@@ -1,7 +1,8 @@
 /* Jacobi sums, from a table of discrete logarithms. */
 #include "prove/aprcl.h"
 
-/* Sets logs[g^x] = x, unless g turns out not to be a primitive root. */
+/* Sets logs[g^x mod q] = x.  Returns false, with the table incomplete, if g is not a primitive root
+ * of q. */
 static bool take_logarithms(uint32_t *logs, uint32_t g, uint32_t q)
 {
     uint32_t x = 0, power = 1;
@@ -12,7 +13,8 @@ static bool take_logarithms(uint32_t *logs, uint32_t g, uint32_t q)
     return x == q - 1;
 }
 
-/* x mod order, by one multiplication: exact for x < 2^32 (Lemire, Kaser and Kurz). */
+/* Returns x mod order without dividing, given reciprocal = floor((2^64 - 1) / order) + 1.  It is
+ * exact for x < 2^32 (Lemire, Kaser and Kurz). */
 static uint32_t reduce(uint32_t x, uint64_t reciprocal, uint32_t order)
 {
     return (uint32_t)(((reciprocal * x >> 32) + 1) * order >> 32);

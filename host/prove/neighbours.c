@@ -4,18 +4,18 @@
 #include "base/primes.h"
 #include "expression/expression.h"
 
-/* No primorial within the size limit goes as far as the second. */
+/* Trial division goes to SMOOTH_BOUND, or further for a factorial or a primorial, but never past
+ * MAX_SMOOTH_BOUND.  No primorial within the limit on a number's size has so large an argument. */
 enum { SMOOTH_BOUND = 1 << 20, MAX_SMOOTH_BOUND = 1 << 24 };
 
-/* A factor hint gets this share of what rho_steps allows, which is enough to split any number of a
- * word.
- */
+/* A factor of a factor hint is sought with 1 / RHO_SHARE of the steps that rho_steps allows, which
+ * is enough to split any one-word number. */
 enum { RHO_SHARE = 64 };
 
-/* n - sign is `rest` times the factors. */
+/* One of n - 1 and n + 1, partly factored: n - sign is `rest` times the neighbour's factors. */
 struct side {
     struct neighbour neighbour;
-    mpz_t rest, root; /* the greatest whose square is below n - sign */
+    mpz_t rest, root; /* `root` is the greatest integer whose square is below n - sign */
 };
 
 static void side_init(struct side *side, mpz_srcptr n, int sign)
@@ -33,14 +33,17 @@ static void side_clear(struct side *side)
     mpz_clears(side->rest, side->root, NULL);
 }
 
-/* Whether the factored part is above the rest. */
+/* Returns whether the side's factored part would be larger than its unfactored part, if that were
+ * `rest`. */
 static bool is_enough(const struct side *side, mpz_srcptr rest)
 {
     return mpz_cmp(rest, side->root) <= 0;
 }
 
-/* One division by as many primes as fill a word serves both sides. */
-static bool divide_sides(struct worker *worker, struct side sides[2], mpz_srcptr n, uint32_t bound)
+/* Moves the primes up to `bound` from each side's `rest` into its factors.  One division of n, by
+ * as many primes as fill a word, serves both sides. */
+static bool trial_divide_sides(struct worker *worker, struct side sides[2], mpz_srcptr n,
+                               uint32_t bound)
 {
     struct buffer list = {0};
     bool going = primes_between(&list, 1, bound) || OUT_OF_MEMORY(&worker->error);
@@ -65,7 +68,8 @@ static bool divide_sides(struct worker *worker, struct side sides[2], mpz_srcptr
     return going;
 }
 
-/* Whether the side would have enough if every factor hint were factored. */
+/* Returns whether the side would be more than half factored if every factor hint were factored
+ * completely. */
 static bool hints_could_suffice(const struct side *side, const struct factor_hints *hints)
 {
     mpz_t rest;
@@ -78,8 +82,9 @@ static bool hints_could_suffice(const struct side *side, const struct factor_hin
     return enough;
 }
 
-/* Replaces x > 1 by a factor that is proved prime, if one is found.  Past APR-CL's limit only x's
- * root is tried, since even a test on GMP would be slow. */
+/* Looks for a prime factor of x > 1.  Returns PROVED_PRIME if it has replaced x by a factor that is
+ * proved prime.  A factor above 2^64 is proved only if `proves` is set.  Past APR-CL's limit only
+ * x's least root is tried, since even a probable-prime test on GMP would be slow. */
 static enum proof_result find_proved_factor(struct worker *worker, const struct prover *prover,
                                             mpz_ptr x, bool proves)
 {
@@ -96,6 +101,9 @@ static enum proof_result find_proved_factor(struct worker *worker, const struct 
                             : PROOF_GAVE_UP;
 }
 
+/* Moves the primes that a factor hint shares with side->rest into the side's factors.  Stops once
+ * the side is more than half factored, or no more primes can be found and proved.  Returns false
+ * only on an error. */
 static bool follow_hint(struct worker *worker, const struct prover *prover, struct side *side,
                         mpz_srcptr hint, bool proves)
 {
@@ -119,7 +127,8 @@ static int compare_sizes(const void *left, const void *right)
     return mpz_cmpabs(left, right);
 }
 
-/* The smaller factor hints go first, being cheaper, and often parts of the larger. */
+/* Follows every factor hint, unless they could not suffice together.  The smaller hints go first,
+ * since they are cheaper, and often are parts of the larger. */
 static bool follow_hints(struct worker *worker, const struct prover *prover, struct side *side,
                          struct factor_hints *hints, bool proves)
 {
@@ -142,9 +151,9 @@ bool factor_neighbour(struct worker *worker, const struct prover *prover, mpz_sr
     side_init(&sides[1], n, -1);
     bool going = prover->length == 0 || expression_factor_hints(&hints, prover->expression,
                                                                 prover->length, &worker->error);
-    going =
-        going && divide_sides(worker, sides, n,
-                              (uint32_t)MIN(MAX(hints.smooth_to, SMOOTH_BOUND), MAX_SMOOTH_BOUND));
+    going = going &&
+            trial_divide_sides(worker, sides, n,
+                               (uint32_t)MIN(MAX(hints.smooth_to, SMOOTH_BOUND), MAX_SMOOTH_BOUND));
     for (size_t k = 0; going && k < 2; k++)
         if (!is_enough(&sides[0], sides[0].rest) && !is_enough(&sides[1], sides[1].rest))
             going = follow_hints(worker, prover, &sides[k], &hints, proves);

@@ -1,52 +1,53 @@
 /* Pocklington's and Morrison's theorems.  Both show that each prime power q^e of the factored part
- * divides the order of some element, modulo every prime of n.  With N = n - sign, the element is a
- * base a, whose N-th power is 1; or one of norm 1, whose trace V_N is 2. */
+ * of N = n - sign divides the order of some element, modulo every prime of n.  For Pocklington's,
+ * the element is a base a, whose N-th power is 1.  For Morrison's, it is an element of norm 1,
+ * whose N-th power has the trace V_N = 2; its powers are held as their traces. */
 #include "prove/theorem.h"
 
 #include <math.h>
 
-/* For a prime, a base fails at q with chance 1/q, and never at 2.  So it runs out of bases with
- * chance below 2^-63. */
+/* For a prime n, a base fails at q with chance 1/q, and never at 2.  So the proof of a prime runs
+ * out of bases with chance below 2^-63. */
 enum { MAX_BASES = 40 };
 
-/* The tree's nodes that are split together, so that their halves fill a vector. */
+/* So many nodes of the tree are split together, so that their halves fill a vector. */
 enum { NODES_AT_ONCE = TRANSFORM_MAX_LANES / 2 };
 
 struct order_proof {
     struct attempt *attempt;
     mpz_srcptr n;
     enum sequence sequence;
-    unsigned long unit;       /* the value of the element 1 */
-    struct prime_power *open; /* the factors, with those that are shown already after these */
+    unsigned long unit;       /* the element 1: as a power 1, and as a trace 2 */
+    struct prime_power *open; /* the factors of N; the first open_count are not shown yet */
     size_t open_count;
     mpz_t order, root; /* N, and its square root */
-    mpz_t shown;       /* the product of the prime powers that are shown */
-    uint64_t start, discriminant;
+    mpz_t shown;       /* the product of the prime powers that are shown to divide an order */
+    uint64_t start, discriminant; /* the last value from next_start, and Morrison's D */
 
     /* These belong to one base. */
-    bool *served;  /* by factor */
-    mpz_t product; /* of each value that is not the unit, less the unit */
+    bool *served;  /* for each open factor q, whether the element's (N/q)-th power is not 1 */
+    mpz_t product; /* of (that power - unit) over the served factors, modulo n */
     bool refuted;  /* the element's N-th power is not 1 */
 };
 
-/* Some neighbouring factors.  It goes with the element's power to N over their primes. */
+/* A node of the tree of powers: a run of consecutive open factors.  The node's power is the element
+ * raised to N divided by the product of those factors' primes. */
 struct node {
     size_t first, count;
 };
 
-static double weight_of(const struct prime_power *factor)
+/* Returns log2 of a prime power. */
+static double bits_of(const struct prime_power *factor)
 {
     long exponent;
     const double mantissa = mpz_get_d_2exp(&exponent, factor->prime);
     return (double)factor->exponent * ((double)exponent + log2(mantissa));
 }
 
-static int heavier_first(const void *left, const void *right)
+static int largest_first(const void *left, const void *right)
 {
     const struct prime_power *a = left, *b = right;
-    return weight_of(a) > weight_of(b)   ? -1
-           : weight_of(a) < weight_of(b) ? 1
-                                         : mpz_cmp(a->prime, b->prime);
+    return bits_of(a) > bits_of(b) ? -1 : bits_of(a) < bits_of(b) ? 1 : mpz_cmp(a->prime, b->prime);
 }
 
 static void proof_init(struct order_proof *proof, mpz_srcptr n, struct neighbour *neighbour)
@@ -58,7 +59,7 @@ static void proof_init(struct order_proof *proof, mpz_srcptr n, struct neighbour
                                   .open = factor_at(&neighbour->factors, 0),
                                   .open_count = factor_count(&neighbour->factors),
                                   .start = 1};
-    qsort(proof->open, proof->open_count, sizeof *proof->open, heavier_first);
+    qsort(proof->open, proof->open_count, sizeof *proof->open, largest_first);
     mpz_inits(proof->order, proof->root, proof->product, NULL);
     mpz_init_set_ui(proof->shown, 1);
     (lucas ? mpz_add_ui : mpz_sub_ui)(proof->order, n, 1);
@@ -80,13 +81,14 @@ static void multiply_by_power(mpz_ptr product, const struct prime_power *factor)
     mpz_clear(power);
 }
 
-/* A part F of N proves n prime if F^2 > N. */
+/* Returns whether a factored part F of N is large enough to prove n prime: F^2 > N. */
 static bool is_enough(const struct order_proof *proof, mpz_srcptr part)
 {
     return mpz_cmp(part, proof->root) > 0;
 }
 
-/* How many of the open factors would be enough; 0 if all of them would not. */
+/* Returns how many of the open factors, taken from the first, would make the shown part large
+ * enough; or 0 if all of them would not. */
 static size_t factors_needed(const struct order_proof *proof)
 {
     mpz_t part;
@@ -106,6 +108,7 @@ static struct node half_of(struct node node, bool upper)
                  : (struct node){node.first, lower};
 }
 
+/* Sets `product` to the product of the node's primes, each taken once. */
 static void multiply_primes(mpz_ptr product, const struct order_proof *proof, struct node node)
 {
     if (node.count == 1) {
@@ -120,7 +123,9 @@ static void multiply_primes(mpz_ptr product, const struct order_proof *proof, st
     mpz_clear(upper);
 }
 
-/* The root's exponent and the leaves' make up N, and each level of the tree has all the primes. */
+/* Estimates the modular products that one base takes for the first `count` open factors.  The
+ * root's exponent and the leaves' exponents make up N, and the exponents at each level of the tree
+ * have all the primes. */
 static double products_for(const struct order_proof *proof, size_t count)
 {
     double bits = 0;
@@ -130,8 +135,9 @@ static double products_for(const struct order_proof *proof, size_t count)
            (double)products_a_step(proof->sequence);
 }
 
-/* Numbers from 2 that grow by an eighth each time, since all small ones can be squares or cubes
- * modulo a factorial's neighbour.  Returns false past 2^62. */
+/* Advances *start along a sequence that begins at 2 and grows by about an eighth each time.  It
+ * must grow quickly, since all small numbers can be squares or cubes modulo a factorial's
+ * neighbour.  Returns false past 2^62. */
 static bool next_start(uint64_t *start)
 {
     *start += 1 + *start / 8;
@@ -146,8 +152,10 @@ static bool next_non_residue(uint64_t *start, mpz_srcptr n)
     return false;
 }
 
-/* For the sequence with P = 2t and Q = t^2 - D, the ratio of the roots has norm 1, and the trace
- * 4 t^2 / Q - 2.  Modulo a prime it is not a square if Q is not. */
+/* Sets `trace` to that of the next element for Morrison's theorem, or returns false if there is
+ * none.  The element is the ratio of the roots of the Lucas sequence with P = 2t and Q = t^2 - D,
+ * which has norm 1 and the trace 4 t^2 / Q - 2.  The next t with (Q/n) = -1 is taken, since modulo
+ * a prime the element is then not a square. */
 static bool next_trace(struct order_proof *proof, mpz_ptr trace)
 {
     do {
@@ -172,8 +180,10 @@ static bool next_base(struct order_proof *proof, mpz_ptr base)
     return found;
 }
 
-/* Almost any wrong value would pass the gcd, so GMP first takes this one on to N. */
-static bool judge_leaf(struct order_proof *proof, struct power *power, size_t index)
+/* Takes the element's (N/q)-th power, for the open factor q at `index`, into `served` and
+ * `product`.  Almost any wrong value would pass the gcd with n, so GMP first raises the value to q,
+ * and the result must be the unit. */
+static bool check_leaf(struct order_proof *proof, struct power *power, size_t index)
 {
     mpz_swap(power->base, power->value);
     mpz_set(power->exponent, proof->open[index].prime);
@@ -189,7 +199,8 @@ static bool judge_leaf(struct order_proof *proof, struct power *power, size_t in
     return true;
 }
 
-/* Each node's power is computed.  A half's power is that, to the primes of the other half. */
+/* Works down the tree from `count` nodes whose powers are computed already, and checks each leaf.
+ * The power of a node's half is the node's power raised to the primes of the other half. */
 static bool descend(struct order_proof *proof, const struct node *nodes, struct power *powers,
                     size_t count)
 {
@@ -199,7 +210,7 @@ static bool descend(struct order_proof *proof, const struct node *nodes, struct 
     bool going = true;
     for (size_t i = 0; going && i < count; i++) {
         if (nodes[i].count == 1)
-            going = judge_leaf(proof, &powers[i], nodes[i].first);
+            going = check_leaf(proof, &powers[i], nodes[i].first);
         for (int upper = 0; nodes[i].count > 1 && upper < 2; upper++, listed++) {
             halves[listed] = half_of(nodes[i], upper);
             power_init(&below[listed]);
@@ -216,8 +227,9 @@ static bool descend(struct order_proof *proof, const struct node *nodes, struct 
     return going;
 }
 
-/* Moves the factors that the base served out of the open ones, which keep their order. */
-static void close_served(struct order_proof *proof, size_t count)
+/* Moves the factors that the base served, among the first `count`, from the open factors into
+ * `shown`.  The factors that stay open keep their order. */
+static void remove_served(struct order_proof *proof, size_t count)
 {
     size_t left = 0;
     for (size_t i = 0; i < proof->open_count; i++) {
@@ -232,8 +244,9 @@ static void close_served(struct order_proof *proof, size_t count)
     proof->open_count = left;
 }
 
-/* PROOF_GAVE_UP asks for another base.  No value in the product is 0, so modulo a prime it is a
- * unit. */
+/* Tries the base in power->base on as many open factors as are needed.  PROOF_GAVE_UP asks for
+ * another base.  No term of `product` is 0 modulo n, so if n is prime, the product is coprime to
+ * n. */
 static enum proof_result try_base(struct order_proof *proof, struct power *power, uint32_t attempt)
 {
     const struct node all = {0, factors_needed(proof)};
@@ -247,7 +260,7 @@ static enum proof_result try_base(struct order_proof *proof, struct power *power
     mpz_gcd(proof->product, proof->product, proof->n);
     if (proof->refuted || mpz_cmp_ui(proof->product, 1) != 0)
         return PROVED_COMPOSITE;
-    close_served(proof, all.count);
+    remove_served(proof, all.count);
     return is_enough(proof, proof->shown) ? PROVED_PRIME : PROOF_GAVE_UP;
 }
 
@@ -255,7 +268,7 @@ static enum proof_result try_bases(struct order_proof *proof)
 {
     if (factors_needed(proof) == 0)
         return PROOF_DOES_NOT_APPLY;
-    if (mpz_perfect_square_p(proof->n)) /* which has no symbol of -1 */
+    if (mpz_perfect_square_p(proof->n)) /* no Jacobi symbol modulo a square is -1 */
         return PROVED_COMPOSITE;
     if ((proof->served = calloc(proof->open_count, sizeof(bool))) == NULL) {
         (void)OUT_OF_MEMORY(&proof->attempt->worker->error);

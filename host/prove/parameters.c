@@ -1,27 +1,30 @@
-/* Choosing t and the primes q, by their cost. */
+/* Chooses APR-CL's t and primes q, by their estimated cost. */
 #include "prove/aprcl.h"
 
 #include "base/primes.h"
 
 #include <math.h>
 
-/* t divides this.  A table of logarithms modulo q takes 4q bytes, which bounds q. */
+/* Every t divides `smooth`.  A table of logarithms modulo q takes 4q bytes, which is the reason for
+ * Q_LIMIT. */
 static const uint64_t smooth = UINT64_C(32) * 27 * 25 * 7 * 11 * 13 * 17 * 19;
 enum { LARGEST_P = 19, MAX_DIVISORS = 6 * 4 * 3 * 32, Q_LIMIT = 1 << 24 };
 
+/* Every t and every q that may be chosen.  list_choices fills these once. */
 static struct {
     uint32_t ts[MAX_DIVISORS], t_count; /* ascending */
     uint32_t qs[APRCL_MAX_PRIMES], q_count;
 } choices;
 
+/* A prime q, with the bits that it adds to s and the time that it costs. */
 struct parameter_choice {
     uint32_t q;
-    uint64_t orders;      /* bit k - 1 is set if it needs a check of order k */
+    uint64_t orders;      /* bit k - 1 is set if q needs a check of order k */
     double bits, seconds; /* the time is for checks that go in full vectors */
 };
 
 /* What the checks of each order cost: one vector of them, and one check on GMP. */
-struct prices {
+struct check_costs {
     uint32_t lanes;
     double vector[RING_MAX_ORDER + 1], alone[RING_MAX_ORDER + 1];
 };
@@ -40,6 +43,8 @@ static int ascending(const void *a, const void *b)
            (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
+/* Lists as a t each product below 2^32 of `divisor` and a divisor of `rest`, and lists t + 1 as a q
+ * if it is a prime within the limit.  `rest` has no prime factor below p. */
 static void list_even_divisors(uint64_t divisor, uint64_t rest, uint64_t p)
 {
     if (p > LARGEST_P) {
@@ -61,7 +66,8 @@ static void list_choices(void)
     qsort(choices.ts, choices.t_count, sizeof *choices.ts, ascending);
 }
 
-static void multiply_part(mpz_ptr s, uint32_t t, uint32_t q)
+/* Multiplies s by q^(v + 1), where q^v exactly divides t. */
+static void multiply_by_q_power(mpz_ptr s, uint32_t t, uint32_t q)
 {
     mpz_mul_ui(s, s, (unsigned long)q * prime_power_in(t, q));
 }
@@ -71,18 +77,18 @@ void aprcl_e(mpz_ptr e, uint32_t t)
     mpz_set_ui(e, 2);
     for (uint32_t d = 1; (uint64_t)d * d <= t; d++) {
         if (t % d == 0 && is_small_prime(d + 1))
-            multiply_part(e, t, d + 1);
+            multiply_by_q_power(e, t, d + 1);
         if (t % d == 0 && t / d != d && is_small_prime(t / d + 1))
-            multiply_part(e, t, t / d + 1);
+            multiply_by_q_power(e, t, t / d + 1);
     }
 }
 
 void aprcl_s(mpz_ptr s, const struct aprcl_parameters *parameters)
 {
     mpz_set_ui(s, 2);
-    multiply_part(s, parameters->t, 2);
+    multiply_by_q_power(s, parameters->t, 2);
     for (uint32_t i = 0; i < parameters->count; i++)
-        multiply_part(s, parameters->t, parameters->primes[i]);
+        multiply_by_q_power(s, parameters->t, parameters->primes[i]);
 }
 
 const struct backend *aprcl_lanes(const struct backend *cpu, uint32_t bits, uint32_t order,
@@ -100,6 +106,7 @@ double search_step_seconds(uint32_t bits)
     return 3e-8 + 2 * gmp_round_seconds(bits / 2) / (bits / 2.0 + 1);
 }
 
+/* Orders primes q by their seconds for each bit of s, the least first. */
 static int best_value_first(const void *a, const void *b)
 {
     const struct parameter_choice *x = a, *y = b;
@@ -113,44 +120,48 @@ static double table_seconds(uint32_t q)
     return 2e-8 * q;
 }
 
-/* The last vector, like any other, goes to GMP if that is quicker. */
-static double checks_seconds(const struct prices *prices, uint32_t order, uint32_t count)
+/* Estimates the time of `count` checks of one order.  Each vector of them, including a last that is
+ * partly empty, goes to GMP if that is quicker. */
+static double checks_seconds(const struct check_costs *costs, uint32_t order, uint32_t count)
 {
-    const double vector = prices->vector[order], alone = prices->alone[order];
-    const uint32_t full = count / prices->lanes, rest = count % prices->lanes;
-    return full * MIN(vector, prices->lanes * alone) + MIN(vector, rest * alone);
+    const double vector = costs->vector[order], alone = costs->alone[order];
+    const uint32_t full = count / costs->lanes, rest = count % costs->lanes;
+    return full * MIN(vector, costs->lanes * alone) + MIN(vector, rest * alone);
 }
 
-static void list_offers(struct parameter_choice *offers, struct prices *prices, uint32_t bits,
+/* Fills in the costs of the checks for n of this size, and lists every q with its cost, the best
+ * value first. */
+static void rank_primes(struct parameter_choice *ranked, struct check_costs *costs, uint32_t bits,
                         const struct backend *cpu)
 {
-    const uint32_t lanes = prices->lanes = backend_lanes(cpu);
+    const uint32_t lanes = costs->lanes = backend_lanes(cpu);
     for (uint32_t i = 0; i < choices.q_count; i++) {
         const uint32_t q = choices.qs[i];
-        offers[i] = (struct parameter_choice){.q = q, .bits = log2(q), .seconds = table_seconds(q)};
+        ranked[i] = (struct parameter_choice){.q = q, .bits = log2(q), .seconds = table_seconds(q)};
     }
     for (uint32_t p = 2; p <= LARGEST_P; p++) {
         for (uint32_t order = p; is_small_prime(p) && smooth % order == 0; order *= p) {
             const uint32_t degree = order - order / p;
-            prices->vector[order] =
+            costs->vector[order] =
                 ring_power_seconds(cpu->target ? cpu : NULL, bits, order, degree);
-            prices->alone[order] = ring_power_seconds(NULL, bits, order, degree);
-            const double seconds = checks_seconds(prices, order, lanes) / lanes;
+            costs->alone[order] = ring_power_seconds(NULL, bits, order, degree);
+            const double seconds = checks_seconds(costs, order, lanes) / lanes;
             for (uint32_t i = 0; i < choices.q_count; i++) {
-                if ((offers[i].q - 1) % order == 0 && (offers[i].q - 1) / order % p != 0) {
-                    offers[i].orders |= UINT64_C(1) << (order - 1);
-                    offers[i].seconds += seconds;
+                if ((ranked[i].q - 1) % order == 0 && (ranked[i].q - 1) / order % p != 0) {
+                    ranked[i].orders |= UINT64_C(1) << (order - 1);
+                    ranked[i].seconds += seconds;
                 }
             }
         }
     }
-    qsort(offers, choices.q_count, sizeof *offers, best_value_first);
+    qsort(ranked, choices.q_count, sizeof *ranked, best_value_first);
 }
 
-/* Takes the best offers that t allows until s is large enough.  Returns their cost, in which an
- * order with few checks pays for a vector that is nearly empty. */
-static double accept_offers(struct aprcl_parameters *parameters,
-                            const struct parameter_choice *offers, const struct prices *prices,
+/* Sets the parameters to t and the best q that t allows, taking them until s^2 > 2^bits.  Returns
+ * the estimated seconds of their tables and checks, or infinity if t has too few q.  An order with
+ * few checks pays for a vector that is nearly empty. */
+static double select_primes(struct aprcl_parameters *parameters,
+                            const struct parameter_choice *ranked, const struct check_costs *costs,
                             uint32_t t, uint32_t bits)
 {
     double missing = bits / 2.0 + 0.001 - log2(4.0 * prime_power_in(t, 2)), seconds = 0;
@@ -158,18 +169,18 @@ static double accept_offers(struct aprcl_parameters *parameters,
     parameters->t = t;
     parameters->count = 0;
     for (uint32_t i = 0; i < choices.q_count && missing > 0; i++) {
-        if (offers[i].q - 1 > t || t % (offers[i].q - 1) != 0)
+        if (ranked[i].q - 1 > t || t % (ranked[i].q - 1) != 0)
             continue;
-        parameters->primes[parameters->count++] = offers[i].q;
-        missing -= offers[i].bits + log2(prime_power_in(t, offers[i].q));
-        seconds += table_seconds(offers[i].q);
-        for (uint64_t orders = offers[i].orders; orders != 0; orders &= orders - 1)
+        parameters->primes[parameters->count++] = ranked[i].q;
+        missing -= ranked[i].bits + log2(prime_power_in(t, ranked[i].q));
+        seconds += table_seconds(ranked[i].q);
+        for (uint64_t orders = ranked[i].orders; orders != 0; orders &= orders - 1)
             checks[__builtin_ctzll(orders) + 1]++;
     }
     if (missing > 0)
         return HUGE_VAL;
     for (uint32_t order = 2; order <= RING_MAX_ORDER; order++)
-        seconds += checks[order] ? checks_seconds(prices, order, checks[order]) : 0;
+        seconds += checks[order] ? checks_seconds(costs, order, checks[order]) : 0;
     return seconds;
 }
 
@@ -179,19 +190,19 @@ bool aprcl_choose(struct aprcl_parameters *parameters, uint32_t bits, const stru
     pthread_once(&once, list_choices);
     if (bits > APRCL_MAX_BITS)
         return false;
-    struct parameter_choice offers[APRCL_MAX_PRIMES] = {{0}};
-    struct prices prices = {0};
-    list_offers(offers, &prices, bits, cpu);
+    struct parameter_choice ranked[APRCL_MAX_PRIMES] = {{0}};
+    struct check_costs costs = {0};
+    rank_primes(ranked, &costs, bits, cpu);
     const double step = search_step_seconds(bits);
     double best = HUGE_VAL;
     uint32_t best_t = 0;
     for (uint32_t i = 0; i < choices.t_count && choices.ts[i] * step < best; i++) {
         const uint32_t t = choices.ts[i];
-        const double seconds = t * step + accept_offers(parameters, offers, &prices, t, bits);
+        const double seconds = t * step + select_primes(parameters, ranked, &costs, t, bits);
         if (seconds < best) {
             best = seconds;
             best_t = t;
         }
     }
-    return best_t != 0 && accept_offers(parameters, offers, &prices, best_t, bits) < HUGE_VAL;
+    return best_t != 0 && select_primes(parameters, ranked, &costs, best_t, bits) < HUGE_VAL;
 }

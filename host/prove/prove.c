@@ -1,4 +1,5 @@
-/* Choosing a proof, and repeating one that refutes a survivor. */
+/* Chooses a proof, and repeats on other arithmetic a proof by powers that finds a probable prime to
+ * be composite. */
 #include "prove/theorem.h"
 
 #include "backend/reference.h"
@@ -34,7 +35,9 @@ static bool strong_bases_suffice(mpz_srcptr n)
     return below;
 }
 
-/* Sets *proof to the one of a few powers that applies, or to PROOF_NONE. */
+/* Sets *proof to whichever of Proth's, Riesel's, Pocklington's and Morrison's proofs applies, or to
+ * PROOF_NONE.  For the last two it fills *neighbour, whose factors the caller frees in any case.
+ * `proves` is as for factor_neighbour.  Returns false on an error. */
 static bool choose_theorem(struct worker *worker, const struct prover *prover, mpz_srcptr n,
                            bool proves, enum proof_id *proof, struct neighbour *neighbour)
 {
@@ -57,8 +60,9 @@ static enum proof_result apply_theorem(struct attempt *attempt, enum proof_id pr
                                    : prove_from_neighbour(attempt, neighbour);
 }
 
-/* A fault would look like a composite.  What transforms found is therefore repeated on GMP, and
- * what GMP found on transforms. */
+/* Repeats a proof that found n composite, since wrong arithmetic would give that result too.  The
+ * repeat is on GMP if the first attempt used transforms, and otherwise on transforms.  Returns
+ * PROVED_COMPOSITE or PROOF_ERROR. */
 static enum proof_result confirm_composite(const struct attempt *first, enum proof_id proof,
                                            struct neighbour *neighbour)
 {
@@ -77,6 +81,8 @@ static enum proof_result confirm_composite(const struct attempt *first, enum pro
     return PROOF_ERROR;
 }
 
+/* Chooses and applies one of the proofs that cost a few powers.  If `confirms` is set, the result
+ * PROVED_COMPOSITE is confirmed on other arithmetic. */
 static enum proof_result prove_by_theorem(struct worker *worker, const struct prover *prover,
                                           mpz_srcptr n, bool confirms, enum proof_id *proof)
 {
@@ -91,13 +97,14 @@ static enum proof_result prove_by_theorem(struct worker *worker, const struct pr
     return result;
 }
 
-static bool is_open(enum proof_result result)
+static bool is_undecided(enum proof_result result)
 {
     return result == PROOF_DOES_NOT_APPLY || result == PROOF_GAVE_UP;
 }
 
-/* Between APR-CL and a neighbour's proof, the second in turn is tried if the first leaves n open.
- */
+/* A special form's proof comes first, and then the 13 strong bases.  Any other n gets APR-CL and
+ * the proofs from n - 1 and n + 1, in an order that depends on its size.  The second of those is
+ * tried only if the first leaves n undecided. */
 enum proof_result prove(struct worker *worker, const struct prover *prover, mpz_srcptr n,
                         enum proof_id *proof)
 {
@@ -108,7 +115,7 @@ enum proof_result prove(struct worker *worker, const struct prover *prover, mpz_
         return prove_by_strong_bases(n);
     const int aprcl_turn = mpz_sizeinbase(n, 2) > APRCL_FIRST_BITS;
     enum proof_result result = PROOF_DOES_NOT_APPLY;
-    for (int turn = 0; turn < 2 && is_open(result); turn++) {
+    for (int turn = 0; turn < 2 && is_undecided(result); turn++) {
         *proof = PROOF_APRCL;
         const enum proof_result latest = turn == aprcl_turn
                                              ? prove_aprcl(worker, prover->cpu, n)
@@ -138,13 +145,15 @@ bool quick_proof_rounds(struct worker *worker, const struct prover *prover, mpz_
     return done;
 }
 
-/* At sizes that only a special form's proof reaches, it costs what one round does. */
+/* Above APR-CL's limit, Proth's and Riesel's proofs replace the rounds, since each costs about what
+ * one round does. */
 bool proof_replaces_rounds(mpz_srcptr n)
 {
     return mpz_sizeinbase(n, 2) > APRCL_MAX_BITS && special_form(n) != PROOF_NONE;
 }
 
-/* The strong bases are 13 rounds, and APR-CL is fitted to docs/performance.md. */
+/* The first term is the 13 strong rounds.  The second is APR-CL, fitted to the times in
+ * docs/performance.md. */
 double proof_seconds(uint32_t bits)
 {
     return bits > APRCL_MAX_BITS ? 0 : 13 * gmp_round_seconds(bits) + 0.5 * pow(bits / 1000.0, 3.5);

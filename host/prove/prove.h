@@ -16,48 +16,53 @@ enum proof_id {
 };
 
 enum proof_result {
-    PROOF_ERROR, /* see the worker's fault */
+    PROOF_ERROR, /* see the worker's error */
     PROOF_DOES_NOT_APPLY,
     PROOF_GAVE_UP,
     PROVED_COMPOSITE,
     PROVED_PRIME
 };
 
-/* Up to the first, APR-CL takes a moment, and goes before the proofs from n - 1 and n + 1. */
+/* Up to APRCL_FIRST_BITS, APR-CL is quick, and is tried before the proofs from n - 1 and n + 1.
+ * Above APRCL_MAX_BITS it does not apply. */
 enum { APRCL_FIRST_BITS = 512, APRCL_MAX_BITS = 8192 };
 
 /* What a proof may use. */
 struct prover {
     const struct backend *cpu; /* whose lanes APR-CL runs in */
     const struct transforms *transforms;
-    bool from_neighbours;   /* Pocklington's and Morrison's theorems */
-    uint32_t radix;         /* as for find_form */
-    const char *expression; /* of the number, for the factors that it gives; it may be empty */
-    size_t length;
+    bool from_neighbours;   /* Pocklington's and Morrison's theorems may be used */
+    uint32_t radix;         /* a hint for find_form: the base of the number's largest power, or 0 */
+    const char *expression; /* the number's text, which gives factor hints; it may be empty */
+    size_t length;          /* of the expression */
 };
 
-/* Each of these takes an odd n > 3. */
+/* Proves n prime or composite if it can, and sets *proof to the proof that decided.  This and the
+ * calls below take an odd n > 3. */
 enum proof_result prove(struct worker *worker, const struct prover *prover, mpz_srcptr n,
                         enum proof_id *proof);
 
-/* Tries only the proofs that cost a few rounds, and trusts only the result PROVED_PRIME. */
+/* Tries only the proofs that cost a few rounds.  It does not confirm that n is composite, and so
+ * returns PROOF_GAVE_UP in place of PROVED_COMPOSITE. */
 enum proof_result prove_quickly(struct worker *worker, const struct prover *prover, mpz_srcptr n,
                                 enum proof_id *proof);
 
-/* An estimate of how many rounds, one after another, such a proof takes; infinite if none is
- * known to apply.  Returns false after a fault. */
+/* Sets *rounds to an estimate of how many rounds, one after another, prove_quickly takes, or to
+ * infinity if no quick proof is known to apply.  Returns false on an error. */
 bool quick_proof_rounds(struct worker *worker, const struct prover *prover, mpz_srcptr n,
                         double *rounds);
 
 enum proof_result prove_aprcl(struct worker *worker, const struct backend *cpu, mpz_srcptr n);
 
-/* PROOF_PROTH for k 2^m + 1 and PROOF_RIESEL for k 2^m - 1, with k < 2^m; else PROOF_NONE. */
+/* Returns PROOF_PROTH for k 2^m + 1 and PROOF_RIESEL for k 2^m - 1, with k < 2^m, and otherwise
+ * PROOF_NONE. */
 enum proof_id special_form(mpz_srcptr n);
 
-/* Whether a proof takes the place of the random rounds, even for a composite. */
+/* Returns whether a proof takes the place of the random rounds for n, even if n is composite. */
 bool proof_replaces_rounds(mpz_srcptr n);
 
-/* A rough estimate of a proof by the strong bases or APR-CL; 0 past their limit. */
+/* Roughly estimates the time of a proof by the strong bases or APR-CL.  Returns 0 past their
+ * limit. */
 double proof_seconds(uint32_t bits);
 
 #endif

@@ -34,8 +34,9 @@ void element_clear(const struct ring *ring, struct element *x)
         mpz_clear(x->at[i]);
 }
 
-/* Moves ring->cyclic into `out`, and leaves it 0.  The powers of zeta that are congruent modulo
- * order / p add up to 0. */
+/* Reduces ring->cyclic into the ring as `out`, and leaves ring->cyclic 0.  The powers of zeta whose
+ * exponents are congruent modulo order / p add up to 0, which removes the exponents from `degree`
+ * up. */
 static void fold(struct ring *ring, struct element *out)
 {
     mpz_t *cyclic = ring->cyclic.at;
@@ -54,7 +55,8 @@ void ring_from_counts(struct ring *ring, struct element *out, const uint32_t *co
     fold(ring, out);
 }
 
-/* The polynomial's value at 2^(64 pitch), with its coefficients made positive. */
+/* Sets `packed` to the value of the polynomial `a` at 2^(64 pitch), with each coefficient first
+ * reduced to [0, n). */
 static void pack(struct ring *ring, mpz_ptr packed, const struct element *a, size_t pitch)
 {
     mpz_ptr positive = ring->cyclic.at[0];
@@ -68,6 +70,7 @@ static void pack(struct ring *ring, mpz_ptr packed, const struct element *a, siz
     mpz_set_ui(positive, 0);
 }
 
+/* Adds a b to ring->cyclic by Kronecker substitution: one product of two packed integers. */
 static void multiply_packed(struct ring *ring, const struct element *a, const struct element *b)
 {
     const size_t pitch =
@@ -86,6 +89,7 @@ static void multiply_packed(struct ring *ring, const struct element *a, const st
     }
 }
 
+/* Adds a b to ring->cyclic term by term.  A square computes each cross term once, doubled. */
 static void multiply_terms(struct ring *ring, const struct element *a, const struct element *b)
 {
     for (uint32_t i = 0; i < ring->degree; i++) {

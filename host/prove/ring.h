@@ -5,7 +5,8 @@
 #include "backend/backend.h"
 #include "threads/team.h"
 
-/* Coefficients of 1, zeta, ..., zeta^(degree - 1), of either sign and below n in size. */
+/* An element of the ring, as its coefficients of 1, zeta, ..., zeta^(degree - 1).  They may have
+ * either sign, and are below n in size. */
 struct element {
     mpz_t at[RING_MAX_ORDER];
 };
@@ -13,8 +14,8 @@ struct element {
 struct ring {
     mpz_srcptr n;
     uint32_t p, order, degree;
-    struct element cyclic; /* a value modulo x^order - 1, on its way into the ring */
-    mpz_t left, right;
+    struct element cyclic; /* scratch: a value modulo x^order - 1, which is 0 between calls */
+    mpz_t left, right;     /* scratch */
 };
 
 void ring_init(struct ring *ring, mpz_srcptr n, uint32_t p, uint32_t order);
@@ -24,12 +25,12 @@ void element_clear(const struct ring *ring, struct element *x);
 
 /* In all of these, `out` may be an operand. */
 
-/* The sum of counts[i] zeta^i, over i below the order. */
+/* Sets `out` to the sum of counts[i] zeta^i, over i below the order. */
 void ring_from_counts(struct ring *ring, struct element *out, const uint32_t *counts);
 void ring_multiply(struct ring *ring, struct element *out, const struct element *a,
                    const struct element *b);
 
-/* The automorphism that takes zeta to zeta^power. */
+/* Applies the automorphism that takes zeta to zeta^power.  With a power of 1, it copies `a`. */
 void ring_conjugate(struct ring *ring, struct element *out, const struct element *a,
                     uint32_t power);
 
@@ -41,7 +42,8 @@ int ring_root_index(struct ring *ring, const struct element *x);
 bool ring_power(struct worker *worker, struct ring *ring, struct element *elements, uint32_t count,
                 mpz_srcptr exponent, const struct backend *backend);
 
-/* Estimates for one such power: of a vector of elements in lanes, or of one element on GMP. */
+/* Estimates the time of ring_power for n and an exponent of `bits` bits: for a vector of elements
+ * in a back end's lanes, or for one element on GMP if `backend` is null. */
 double ring_power_seconds(const struct backend *backend, uint32_t bits, uint32_t order,
                           uint32_t degree);
 

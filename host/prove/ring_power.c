@@ -7,11 +7,12 @@
 #include <math.h>
 
 /* A window of w bits costs 2^(w-1) products for its table, and one for each w + 1 bits.  The bounds
- * in `schedule` are near where the next w costs less. */
+ * in `schedule_windows` are near where the next w costs less. */
 enum { MAX_WINDOW = 7 };
 
-/* Writes the steps of a ring_params, for an exponent > 0. */
-static void schedule(struct ring_params *params, uint8_t *steps, mpz_srcptr exponent)
+/* Cuts an exponent > 0 into sliding windows, and sets the window and the steps of `params`.
+ * `steps` must have a byte for each bit of the exponent. */
+static void schedule_windows(struct ring_params *params, uint8_t *steps, mpz_srcptr exponent)
 {
     const size_t bits = mpz_sizeinbase(exponent, 2);
     params->window = bits < 80 ? 3 : bits < 240 ? 4 : bits < 900 ? 5 : bits < 3000 ? 6 : MAX_WINDOW;
@@ -58,6 +59,8 @@ static bool power_on_gmp(struct worker *worker, struct ring *ring, struct elemen
     return step == params->step_count;
 }
 
+/* Raises the elements to the scheduled power in a target's lanes, converting their coefficients to
+ * Montgomery's form and back.  `bytes` is the working memory that plan_ring asked for. */
 static bool power_in_lanes(struct worker *worker, struct ring *ring, struct element *elements,
                            struct ring_params *params, const struct cpu_target *target,
                            size_t bytes)
@@ -92,6 +95,8 @@ static bool power_in_lanes(struct worker *worker, struct ring *ring, struct elem
     return finished || CANCELLED(&worker->error);
 }
 
+/* Does the work of ring_power, without the known-answer test.  It uses GMP if there is no back end,
+ * or if the back end's plan_ring returns 0. */
 static bool power_without_selftest(struct worker *worker, struct ring *ring,
                                    struct element *elements, uint32_t count, mpz_srcptr exponent,
                                    const struct backend *backend)
@@ -107,7 +112,7 @@ static bool power_without_selftest(struct worker *worker, struct ring *ring,
     const uint32_t bits = (uint32_t)mpz_sizeinbase(ring->n, 2);
     struct ring_params params = {.count = count, .order = ring->order, .degree = ring->degree};
     params.coefficients.words = (bits + 2 + 63) / 64;
-    schedule(&params, steps, exponent);
+    schedule_windows(&params, steps, exponent);
     const size_t bytes = backend ? backend->target->plan_ring(&params, bits) : 0;
     bool done = !bytes || power_in_lanes(worker, ring, elements, &params, backend->target, bytes);
     for (uint32_t j = 0; done && !bytes && j < count; j++)
@@ -116,7 +121,8 @@ static bool power_without_selftest(struct worker *worker, struct ring *ring,
     return done;
 }
 
-/* The known answer: a short power of the caller's own elements, in the lanes and on GMP. */
+/* Runs the known-answer test: a short power of copies of the caller's elements, in the lanes and on
+ * GMP.  A difference is an error. */
 static bool lanes_match_gmp(struct worker *worker, struct ring *ring,
                             const struct element *elements, uint32_t count,
                             const struct backend *backend)
@@ -148,8 +154,8 @@ static bool lanes_match_gmp(struct worker *worker, struct ring *ring,
 bool ring_power(struct worker *worker, struct ring *ring, struct element *elements, uint32_t count,
                 mpz_srcptr exponent, const struct backend *backend)
 {
-    /* By back end and by width, a bit for each order that has passed.  Widths differ by a limb or
-     * more, so no two share an entry. */
+    /* For each back end and width, `selftested` has a bit for each order that has passed the
+     * known-answer test.  Widths differ by a limb or more, so no two share an entry. */
     enum { BITS_STEP = 16 };
     static atomic_uint_least64_t selftested[MAX_BACKENDS][APRCL_MAX_BITS / BITS_STEP + 1];
     if (backend) {
@@ -168,8 +174,9 @@ bool ring_power(struct worker *worker, struct ring *ring, struct element *elemen
 double ring_power_seconds(const struct backend *backend, uint32_t bits, uint32_t order,
                           uint32_t degree)
 {
-    /* In units of a modular power, whose square and reduction cost 1/2 and 1.  The other figures
-     * are rough estimates of overheads.  They choose parameters, and never affect a result. */
+    /* Each estimate is a multiple of a modular power, in whose steps the square costs 1/2 and the
+     * reduction 1.  The other figures are rough estimates of overheads.  They choose parameters,
+     * and never affect a result. */
     if (backend)
         return schoolbook_seconds(backend, bits, 1) * (degree * degree / 2.0 + order) / 1.5 * 1.15;
     const double overhead = 1 + 400.0 / bits;

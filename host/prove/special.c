@@ -1,14 +1,16 @@
 /* Proth's theorem and the Lucas-Lehmer-Riesel test, for n = k 2^m + sign with odd k < 2^m. */
 #include "prove/theorem.h"
 
-/* About one start in four serves, so this only bounds the search on a number built against it. */
+/* Bounds the search in find_start.  About one value in four will do, so the bound matters only for
+ * a number that was built to defeat the search. */
 enum { SEARCH_LIMIT = 1 << 20 };
 
 /* GMP does the last doublings.  So a value that the lanes have wiped out ends as 2, and not as the
  * 0 that would prove n prime. */
 enum { LAST_DOUBLINGS = 4 };
 
-/* Sets k and returns m, or returns 0 if k is too large. */
+/* Writes n - sign as k 2^m with k odd.  Sets k and returns m, or returns 0 if k is not below
+ * 2^m. */
 static mp_bitcnt_t split_form(mpz_ptr k, mpz_srcptr n, int sign)
 {
     (sign > 0 ? mpz_sub_ui : mpz_add_ui)(k, n, 1);
@@ -27,8 +29,9 @@ enum proof_id special_form(mpz_srcptr n)
     return !special ? PROOF_NONE : sign > 0 ? PROOF_PROTH : PROOF_RIESEL;
 }
 
-/* Proth needs (a/n) = -1.  Riesel, in Rodseth's form, needs (a - 2 / n) = 1 and (a + 2 / n) = -1.
- * Returns 0 if no small a will do, or if one shows that n is composite. */
+/* Returns the starting value a.  Proth's test needs (a/n) = -1.  Riesel's, in Rodseth's form, needs
+ * (a - 2 / n) = 1 and (a + 2 / n) = -1.  Returns 0 if no small a will do, and also sets *composite
+ * if n is a square or has one of the a as a proper factor. */
 static unsigned long find_start(mpz_srcptr n, int sign, bool *composite)
 {
     *composite = mpz_perfect_square_p(n);
@@ -41,7 +44,8 @@ static unsigned long find_start(mpz_srcptr n, int sign, bool *composite)
     return 0;
 }
 
-/* The power has the start and k.  Its value becomes a^((n-1)/2) + 1, which is 0 mod a prime. */
+/* Sets power->value to a^((n-1)/2) + 1, which is 0 modulo a prime n.  On entry the power's base is
+ * the starting value a, and its exponent is k. */
 static bool run_proth(struct attempt *attempt, struct power *power, mp_bitcnt_t m)
 {
     mpz_mul_2exp(power->exponent, power->exponent, m - 1);
@@ -50,7 +54,9 @@ static bool run_proth(struct attempt *attempt, struct power *power, mp_bitcnt_t 
     return done;
 }
 
-static struct power *then_double(struct power *power, mp_bitcnt_t count)
+/* Sets up a computed power to go on from its value with `count` steps x -> x^2 - 2, and returns the
+ * power. */
+static struct power *set_up_doublings(struct power *power, mp_bitcnt_t count)
 {
     mpz_swap(power->base, power->value);
     mpz_set_ui(power->exponent, 0);
@@ -58,13 +64,14 @@ static struct power *then_double(struct power *power, mp_bitcnt_t count)
     return power;
 }
 
-/* Likewise, with V_((n+1)/4). */
+/* Sets power->value to V_((n+1)/4), which is 0 modulo a prime n.  On entry the power's base is the
+ * starting value, and its exponent is k. */
 static bool run_riesel(struct attempt *attempt, struct power *power, mp_bitcnt_t m)
 {
     const mp_bitcnt_t last = MIN(m - 2, LAST_DOUBLINGS);
     return attempt_powers(attempt, power, 1, LUCAS_PAIRS) &&
-           attempt_powers(attempt, then_double(power, m - 2 - last), 1, LUCAS_DOUBLINGS) &&
-           attempt_on_gmp(attempt, then_double(power, last), LUCAS_DOUBLINGS);
+           attempt_powers(attempt, set_up_doublings(power, m - 2 - last), 1, LUCAS_DOUBLINGS) &&
+           attempt_on_gmp(attempt, set_up_doublings(power, last), LUCAS_DOUBLINGS);
 }
 
 static enum proof_result prove_form(struct attempt *attempt, int sign)

@@ -2,7 +2,7 @@
 
 #include "backend/reference.h"
 
-enum { STEPS_A_GCD = 128 };
+enum { STEPS_PER_GCD = 128 };
 
 void factors_free(struct buffer *factors)
 {
@@ -49,8 +49,10 @@ static void rho_step(mpz_ptr x, mpz_srcptr n, unsigned long constant)
     mpz_tdiv_r(x, x, n);
 }
 
-/* Brent's form: x waits at each power of 2 while y goes on.  When one gcd catches every factor at
- * once, the next constant takes a gcd at each step.  Replaces n by a proper factor, if it can. */
+/* Replaces n by a proper factor, by Pollard's rho in Brent's form: x takes y's value at each power
+ * of 2, and stays there while y goes on.  If one gcd catches every factor at once, the search
+ * starts again with the next constant, and takes a gcd at every step.  Counts *steps down, and
+ * returns false if they run out. */
 static bool rho(struct worker *worker, mpz_ptr n, uint64_t *steps)
 {
     mpz_t x, y, product, difference;
@@ -67,9 +69,9 @@ static bool rho(struct worker *worker, mpz_ptr n, uint64_t *steps)
             mpz_sub(difference, x, y);
             mpz_mul(product, product, difference);
             mpz_tdiv_r(product, product, n);
-            if (constant == 1 && step % STEPS_A_GCD != 0)
+            if (constant == 1 && step % STEPS_PER_GCD != 0)
                 continue;
-            effort_add(worker, constant == 1 ? STEPS_A_GCD : 1);
+            effort_add(worker, constant == 1 ? STEPS_PER_GCD : 1);
             mpz_gcd(difference, product, n);
             found = mpz_cmp_ui(difference, 1) != 0 && mpz_cmp(difference, n) != 0;
             if (mpz_cmp_ui(difference, 1) != 0)

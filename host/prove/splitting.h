@@ -25,14 +25,15 @@ void factors_free(struct buffer *factors);
 /* Moves every power of the prime from `rest` into an ascending factorisation. */
 bool take_prime(struct buffer *factors, mpz_ptr rest, mpz_srcptr prime, struct error *error);
 
-/* Replaces x > 1 by its least root. */
+/* Replaces x > 1 by the least number of which it is a power. */
 void take_roots(mpz_ptr x);
 
-/* The steps of rho that take a few seconds. */
+/* Returns a number of steps of rho that take a few seconds modulo n. */
 uint64_t rho_steps(mpz_srcptr n);
 
-/* Replaces x > 1 by a factor that passes the Baillie-PSW test.  Returns false, leaving a composite
- * factor, if the steps run out.  Each counts towards the worker's effort. */
+/* Replaces x > 1 by a factor that passes the Baillie-PSW test.  Counts *steps down, and returns
+ * false, leaving a composite factor in x, if they run out.  Each step counts towards the worker's
+ * effort. */
 bool find_prime_factor(struct worker *worker, mpz_ptr x, uint64_t *steps);
 
 #endif

@@ -11,13 +11,14 @@ struct attempt {
     struct worker *worker;
     struct modulus modulus;
     const struct transforms *transforms;
-    bool repeats; /* an earlier attempt, and so uses its transforms even where they are slow */
-    bool used_transforms; /* for some power */
+    bool repeats; /* this repeats an attempt, so it uses `transforms` even where they are slow */
+    bool used_transforms; /* at least one power was computed by transforms */
     struct transform_selftests selftests;
 };
 
-/* attempt.c: these set each power's modulus, and reduce its base.  The first takes up to
- * TRANSFORM_MAX_LANES.  The second is on GMP, whatever the attempt uses. */
+/* attempt.c: these set each power's modulus, reduce its base, and compute it.  attempt_powers takes
+ * up to TRANSFORM_MAX_LANES powers.  attempt_on_gmp uses GMP, whatever the attempt's arithmetic
+ * is. */
 bool attempt_powers(struct attempt *attempt, struct power *powers, size_t count,
                     enum sequence sequence);
 bool attempt_on_gmp(struct attempt *attempt, struct power *power, enum sequence sequence);
@@ -34,17 +35,19 @@ struct neighbour {
 
 /* neighbours.c */
 
-/* Factors n - 1, or else n + 1, until the part that is factored is above the rest.  If neither gets
- * so far, the sign is 0.  A factor past 2^64 is proved first, or without `proves` is left out.
- * The caller frees the factors, even after a fault. */
+/* Factors n - 1, or else n + 1, until the factored part is larger than the unfactored part.  If
+ * neither gets so far, neighbour->sign is 0.  A factor above 2^64 is proved prime first if `proves`
+ * is set, and otherwise is left out.  The caller frees the factors, even after an error. */
 bool factor_neighbour(struct worker *worker, const struct prover *prover, mpz_srcptr n, bool proves,
                       struct neighbour *neighbour);
 
 /* orders.c: these reorder the factors */
 
+/* Applies Pocklington's or Morrison's theorem, as the neighbour's sign says. */
 enum proof_result prove_from_neighbour(struct attempt *attempt, struct neighbour *neighbour);
 
-/* The products that a proof's first base takes, over the bits of n. */
+/* Estimates the cost of that proof's first base in rounds: its modular products, divided by the
+ * bits of n. */
 double neighbour_rounds(mpz_srcptr n, struct neighbour *neighbour);
 
 #endif

@@ -1,9 +1,9 @@
-/* GMP's checks of what the lanes made of an interval.  docs/arithmetic.md proves them. */
+/* GMP's checks of what a lane computed in one interval.  docs/arithmetic.md proves them. */
 #include "transform/ladder.h"
 
 #include "base/primes.h"
 
-/* Adds up the blocks of the exponent's low `length` bits. */
+/* Cuts the exponent's low `length` bits into blocks of `block` bits, and adds them up. */
 static void sum_blocks(mpz_ptr sum, mpz_srcptr exponent, size_t length, size_t block)
 {
     mpz_t view, piece;
@@ -41,39 +41,41 @@ static bool identity_holds(const struct trace *trace, struct reducer *reducer,
     return holds;
 }
 
-/* The identity says nothing modulo the primes of the base, where the product is 0.  So that part of
- * the modulus is checked directly, and modulo the rest the product must not be 0. */
-static bool identity_has_force(const struct trace *trace, const struct power *power,
-                               mpz_srcptr exponent)
+/* Covers the cases in which the Gerbicz-Li identity says nothing because the product is 0.  That is
+ * so modulo the primes that n shares with the base, so the power is checked directly modulo that
+ * part of n.  Modulo the rest of n, the product must not be 0. */
+static bool identity_is_conclusive(const struct trace *trace, const struct power *power,
+                                   mpz_srcptr exponent)
 {
     mpz_t coprime, shared, expected;
     mpz_inits(shared, expected, NULL);
     mpz_init_set(coprime, power->modulus.n);
     remove_shared_primes(coprime, power->base);
     mpz_divexact(shared, power->modulus.n, coprime);
-    if (mpz_cmp_ui(exponent, mpz_sizeinbase(shared, 2)) < 0) /* or else the power is 0 */
+    if (mpz_cmp_ui(exponent, mpz_sizeinbase(shared, 2)) < 0) /* or else the power is 0 there */
         mpz_powm(expected, power->base, exponent, shared);
-    const bool has_force =
+    const bool conclusive =
         mpz_congruent_p(trace->end[0], expected, shared) &&
         (mpz_cmp_ui(coprime, 1) == 0 || !mpz_divisible_p(trace->product, coprime));
     mpz_clears(coprime, shared, expected, NULL);
-    return has_force;
+    return conclusive;
 }
 
 static bool power_holds(const struct trace *trace, struct reducer *reducer,
                         const struct power *power, size_t block)
 {
-    mpz_t exponent; /* as far as the interval went */
+    mpz_t exponent; /* the bits above the position at which the interval ended */
     mpz_init(exponent);
     mpz_tdiv_q_2exp(exponent, power->exponent, trace->low);
     const bool holds = identity_holds(trace, reducer, power, exponent, block) &&
-                       identity_has_force(trace, power, exponent);
+                       identity_is_conclusive(trace, power, exponent);
     mpz_clear(exponent);
     return holds;
 }
 
-/* Neighbouring terms x and y satisfy x^2 + y^2 - P x y + P^2 - 4 = 0.  A step only multiplies that
- * sum by a square, so once an error has made it something else, it stays so. */
+/* Checks that the last two terms x and y of a Lucas sequence with the parameter P satisfy x^2 + y^2
+ * - P x y + P^2 - 4 = 0.  A step only multiplies that sum by a square, so once a wrong value has
+ * made the sum nonzero, it stays nonzero. */
 static bool pair_holds(const struct trace *trace, struct reducer *reducer,
                        const struct power *power)
 {
@@ -90,8 +92,10 @@ static bool pair_holds(const struct trace *trace, struct reducer *reducer,
     return holds;
 }
 
-/* After a doubling, x + 2 is a square, and x - 2 is a square times P^2 - 4.  So the symbol of
- * x^2 - 4 stays as it began.  An error changes it half of the time, and then that lasts. */
+/* Checks that the Jacobi symbol of x^2 - 4, for the last term x, equals that of P^2 - 4, for the
+ * first term P.  After a doubling, x + 2 is a square and x - 2 is a square times P^2 - 4, so the
+ * symbol stays as it began.  A wrong value changes the symbol half of the time, and the change
+ * lasts. */
 static bool doubling_holds(const struct trace *trace, const struct power *power)
 {
     mpz_t product;

@@ -2,15 +2,17 @@
 
 __extension__ typedef __int128 wide_sum;
 
-/* Up to this many digits are taken one at a time, and more are halved first. */
+/* Up to this many digits are converted one at a time.  A longer run is cut in half first. */
 enum { LEAF_DIGITS = 24 };
 
+/* The two bases that a digit can have: `small`, which is radix^small_exponent, and radix times
+ * `small`. */
 struct bases {
     const struct places *places;
     uint64_t small_exponent, small;
 };
 
-static struct bases bases_of(const struct places *places)
+static struct bases digit_bases_of(const struct places *places)
 {
     const uint64_t exponent = places->numerator / places->denominator;
     return (struct bases){places, exponent, small_power(places->radix, exponent)};
@@ -22,6 +24,8 @@ static uint64_t base_of(const struct bases *bases, uint32_t digit)
     return exponent == bases->small_exponent ? bases->small : bases->small * bases->places->radix;
 }
 
+/* Writes `value` as the unsigned digits from `first` up to but not including `end`, by dividing by
+ * powers of the radix.  Overwrites `value`. */
 static void split_by_powers(int64_t *digits, uint32_t first, uint32_t end, mpz_ptr value,
                             const struct bases *bases)
 {
@@ -43,6 +47,7 @@ static void split_by_powers(int64_t *digits, uint32_t first, uint32_t end, mpz_p
     mpz_clear(high);
 }
 
+/* Writes `value` as unsigned digits when the radix is 2, so that each digit is a field of bits. */
 static void split_bits(int64_t *digits, uint32_t count, mpz_srcptr value,
                        const struct places *places)
 {
@@ -57,7 +62,7 @@ static void split_bits(int64_t *digits, uint32_t count, mpz_srcptr value,
 
 void digits_of_number(int64_t *digits, uint32_t count, mpz_ptr value, const struct places *places)
 {
-    const struct bases bases = bases_of(places);
+    const struct bases bases = digit_bases_of(places);
     if (places->radix == 2)
         split_bits(digits, count, value, places);
     else
@@ -69,6 +74,8 @@ void digits_of_number(int64_t *digits, uint32_t count, mpz_ptr value, const stru
     }
 }
 
+/* Sets `value` from the digits from `first` up to but not including `end`, taking the place value
+ * of digit `first` as 1. */
 static void join_by_powers(mpz_ptr value, const int64_t *digits, uint32_t first, uint32_t end,
                            const struct bases *bases)
 {
@@ -91,7 +98,8 @@ static void join_by_powers(mpz_ptr value, const int64_t *digits, uint32_t first,
     mpz_clears(high, power, NULL);
 }
 
-/* The words come out in two's complement, with one to spare for the sign. */
+/* Sets `value` from signed digits when the radix is 2.  The limbs are first summed in two's
+ * complement, with one to spare for the sign. */
 static void join_bits(mpz_ptr value, const int64_t *digits, uint32_t count,
                       const struct places *places)
 {
@@ -112,7 +120,7 @@ static void join_bits(mpz_ptr value, const int64_t *digits, uint32_t count,
 void number_of_digits(mpz_ptr value, const int64_t *digits, uint32_t count,
                       const struct places *places)
 {
-    const struct bases bases = bases_of(places);
+    const struct bases bases = digit_bases_of(places);
     if (places->radix == 2)
         join_bits(value, digits, count, places);
     else

@@ -4,12 +4,14 @@
 
 #include "base/common.h"
 
-/* Digit j has the place value radix^ceil(j numerator / denominator).  So the digits' bases are two
- * neighbouring powers of the radix, spread evenly.  They are below 2^32. */
+/* The place values of the digits: digit j has radix^ceil(j numerator / denominator).  So the
+ * digits' bases are two neighbouring powers of the radix, spread evenly.  The bases are below
+ * 2^32. */
 struct places {
     uint64_t radix, numerator, denominator;
 };
 
+/* Returns the exponent of the radix in a digit's place value. */
 static inline uint64_t place_of(const struct places *places, uint64_t digit)
 {
     return (digit * places->numerator + places->denominator - 1) / places->denominator;
@@ -23,11 +25,11 @@ static inline uint64_t small_power(uint64_t radix, uint64_t exponent)
     return power;
 }
 
-/* Balanced digits of a value that is not negative, and that it uses up.  The last digit takes
- * whatever is left. */
+/* Converts a value >= 0 to balanced digits, each at most half of its base in size, except that the
+ * last digit takes whatever is left.  May overwrite `value`. */
 void digits_of_number(int64_t *digits, uint32_t count, mpz_ptr value, const struct places *places);
 
-/* The digits may have either sign, and up to 53 bits. */
+/* Converts digits to a value.  The digits may have either sign, and up to 53 bits. */
 void number_of_digits(mpz_ptr value, const int64_t *digits, uint32_t count,
                       const struct places *places);
 

@@ -2,11 +2,13 @@
 
 #include <math.h>
 
-/* The low digits that are looked at: a sixteenth of the number, within these bounds.  By chance
- * they look like a form's once in 2^CHANCE_BITS, which only costs the check that follows. */
+/* A form is looked for in a window of the number's low digits: a sixteenth of the number, within
+ * these bounds.  A number with no form looks as if it had one once in 2^CHANCE_BITS, which costs
+ * only the full check that follows. */
 enum { MIN_WINDOW_BITS = 192, MAX_WINDOW_BITS = 4096, CHANCE_BITS = 30 };
 
-/* From here on, trying the usual bases costs under a thousandth of a round. */
+/* From this size up, find_form also tries the usual bases, since that costs under a thousandth of a
+ * round. */
 enum { GUESSING_BITS = 8000 };
 
 static bool is_small(mpz_srcptr x)
@@ -14,8 +16,8 @@ static bool is_small(mpz_srcptr x)
     return mpz_cmpabs_ui(x, (uint64_t)1 << FORM_MAX_BITS) <= 0;
 }
 
-/* Finds the least d > 0 for which d n is a small c modulo `window`, by Euclid's algorithm.  Each
- * remainder is its cofactor times n. */
+/* Finds the least d > 0 for which d n is congruent to a small c modulo `window`, by the extended
+ * Euclidean algorithm.  Each remainder c is congruent to its cofactor d times n. */
 static void reconstruct_fraction(mpz_ptr c, mpz_ptr d, mpz_srcptr n, mpz_srcptr window)
 {
     mpz_t previous, previous_d, quotient;
@@ -35,6 +37,8 @@ static void reconstruct_fraction(mpz_ptr c, mpz_ptr d, mpz_srcptr n, mpz_srcptr 
     mpz_clears(previous, previous_d, quotient, NULL);
 }
 
+/* Returns whether d n = k base^m + c for some small k and c and a short enough d, and if so sets
+ * *form.  The low digits of n give c and d, and the whole of n then gives k and m. */
 static bool has_form(struct power_form *form, mpz_srcptr n, uint32_t base)
 {
     const size_t bits = MIN(MAX(mpz_sizeinbase(n, 2) / 16, MIN_WINDOW_BITS), MAX_WINDOW_BITS);
@@ -56,7 +60,8 @@ static bool has_form(struct power_form *form, mpz_srcptr n, uint32_t base)
     return found;
 }
 
-/* A smaller base lets digits be more nearly equal. */
+/* Returns the least number of which `base` is a power.  A smaller base lets the digits be more
+ * nearly equal in size. */
 static uint32_t least_root(uint32_t base)
 {
     for (int degree = 31; degree >= 2; degree--) {
@@ -103,7 +108,8 @@ void reducer_clear(struct reducer *reducer)
     mpz_clears(reducer->modulus, reducer->high, NULL);
 }
 
-/* With x = low + (q k + r) 2^m, taking away q times the modulus leaves low + r 2^m - q c. */
+/* A modulus k 2^m + c needs no long division: with x = low + (q k + r) 2^m, taking away q times the
+ * modulus leaves low + r 2^m - q c. */
 void reduce_by(struct reducer *reducer, mpz_ptr x)
 {
     const struct power_form *form = &reducer->form;

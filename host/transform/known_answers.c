@@ -1,11 +1,12 @@
-/* Known answers for the kernels of one scheme and length, on the moduli that are about to use them.
- */
+/* The known-answer test of the kernels for one scheme and length.  It runs on the moduli that are
+ * about to use those kernels. */
 #include "transform/ladder.h"
 
 #include "base/decimal.h"
 
-enum { QUESTIONS = 3 };
+enum { OPERANDS = 3 };
 
+/* Returns the word of struct transform_selftests that holds the bit for these lanes' kernels. */
 static atomic_uint *selftest_record(const struct lanes *lanes, const struct vector *vector,
                                     struct transform_selftests *selftests)
 {
@@ -17,15 +18,16 @@ static atomic_uint *selftest_record(const struct lanes *lanes, const struct vect
                              [lanes->moduli.transform.cyclic][odd];
 }
 
-/* Takes x, y and z to (x^2 y + z) g, for the largest multiplier g.  Alternate lanes have x and y
- * the other way round, by way of `gather`. */
-static void answer_in_lanes(struct lanes *lanes, mpz_t (*values)[TRANSFORM_MAX_LANES],
-                            const mpz_ptr *answers, uint32_t multiplier)
+/* Computes (x^2 y + z) multiplier in each lane, where x, y and z are values[0], values[1] and
+ * values[2].  Odd lanes load x and y into each other's registers, so that `gather`, which puts them
+ * back, is tested too. */
+static void compute_in_lanes(struct lanes *lanes, mpz_t (*values)[TRANSFORM_MAX_LANES],
+                             const mpz_ptr *answers, uint32_t multiplier)
 {
-    double *registers[QUESTIONS];
+    double *registers[OPERANDS];
     const double *sources[2][TRANSFORM_MAX_LANES];
-    mpz_srcptr loaded[QUESTIONS][TRANSFORM_MAX_LANES];
-    for (size_t i = 0; i < QUESTIONS; i++) {
+    mpz_srcptr loaded[OPERANDS][TRANSFORM_MAX_LANES];
+    for (size_t i = 0; i < OPERANDS; i++) {
         registers[i] = lanes_register(lanes, i);
         for (uint32_t l = 0; l < lanes->count; l++)
             loaded[i][l] = values[i < 2 ? (i + l) % 2 : i][l];
@@ -57,18 +59,19 @@ bool selftest_vector(struct lanes *lanes, const struct vector *vector,
         return true;
     gmp_randstate_t random;
     gmp_randinit_lc_2exp_size(random, 128);
-    mpz_t values[QUESTIONS + 1][TRANSFORM_MAX_LANES];
+    mpz_t values[OPERANDS + 1][TRANSFORM_MAX_LANES];
     mpz_ptr answers[TRANSFORM_MAX_LANES];
     for (uint32_t l = 0; l < count; l++) {
-        for (size_t i = 0; i < QUESTIONS; i++) {
+        for (size_t i = 0; i < OPERANDS; i++) {
             mpz_init(values[i][l]);
             mpz_urandomm(values[i][l], random, lanes->lane[l].reducer.modulus);
         }
-        mpz_init(answers[l] = values[QUESTIONS][l]);
+        mpz_init(answers[l] = values[OPERANDS][l]);
     }
     gmp_randclear(random);
-    answer_in_lanes(lanes, values, answers, vector->group.multiplier);
-    /* A lane whose rounding failed proves nothing either way. */
+    compute_in_lanes(lanes, values, answers, vector->group.multiplier);
+    /* A lane whose rounding error was too large shows nothing either way, so the test is then
+     * neither failed nor recorded as passed. */
     bool right = true, sound = true;
     for (uint32_t l = 0; l < count; l++) {
         mpz_ptr expected = values[0][l];
@@ -85,7 +88,7 @@ bool selftest_vector(struct lanes *lanes, const struct vector *vector,
                 options->transforms->name, 2 * lanes->layout.points, lanes->target->name,
                 short_number(vector->powers[l]->modulus.n).text);
         lanes_constant(lanes, ROUNDING_ERROR)[l] = 0;
-        for (size_t i = 0; i <= QUESTIONS; i++)
+        for (size_t i = 0; i <= OPERANDS; i++)
             mpz_clear(values[i][l]);
     }
     if (right && sound)

@@ -1,20 +1,24 @@
-/* The ladders.  Exponents are lined up at their low ends, and a lane joins in when the position
- * comes down to its length.  Until then a power is 1, which no step changes. */
+/* The ladders: left-to-right powers and Lucas sequences in the lanes of one vector.  The position
+ * is the number of exponent bits that are left, and counts down.  Exponents are lined up at their
+ * low ends, so a lane joins in when the position comes down to its own length.  Until then a power
+ * is 1, which no step changes. */
 #include "transform/ladder.h"
 
 #include <math.h>
 
 /* Small values modulo a special form have repeating digits, such as those of 1/k^2, and repeating
- * digits make large rounding errors.  A power looks random once its exponent is this many bits
- * longer than the modulus's length is, so GMP goes that far. */
+ * digits make large rounding errors.  So GMP works through the exponent's top log2(bits of the
+ * modulus) + HEAD_BITS bits, after which the power looks random. */
 enum { HEAD_BITS = 7 };
 
 enum { MAX_WINDOW = 5, MAX_TABLE_BYTES = 256 << 20 };
 
-/* Between looks at the rounding errors and at cancelling, about 0.2 ms. */
-enum { POINTS_BETWEEN_LOOKS = 1 << 14 };
+/* A ladder polls the rounding errors, the clock and cancellation each time that its steps add up to
+ * this many points of transform, which is about 0.2 ms. */
+enum { POINTS_BETWEEN_POLLS = 1 << 14 };
 
-/* The Lucas ladder has the next two in place of the product and the table. */
+/* The registers.  The Lucas ladders have Y and MINUS_BASE in place of the Gerbicz-Li product and
+ * the table of the base's powers. */
 enum { X, TEMPORARY, PRODUCT, TABLE, Y = PRODUCT, MINUS_BASE = TABLE, MINUS_TWO, LUCAS_REGISTERS };
 
 struct ladder {
@@ -24,11 +28,11 @@ struct ladder {
     struct worker *worker;
     enum sequence sequence;
     struct check_interval *interval;
-    double due_at;   /* the interval ends at the first block after this */
+    double due_at;   /* after this time, the interval ends at the next multiple of its block */
     size_t position; /* the exponents' bits that are left */
     size_t reported; /* the position when the effort was last added to */
-    size_t window;   /* bits a step */
-    size_t until_look;
+    size_t window;   /* the exponent bits that one step takes */
+    size_t steps_until_poll;
     bool cancelled;
 };
 
@@ -43,7 +47,8 @@ void trace_clear(struct trace *trace)
                NULL);
 }
 
-/* The lane's next `count` bits, above the position; 0 until it has joined. */
+/* Returns the `count` bits of a lane's exponent from the position up, or 0 if the lane is unused or
+ * has not joined in. */
 static unsigned exponent_bits(const struct ladder *ladder, uint32_t lane, size_t count)
 {
     if (lane >= ladder->lanes.count || ladder->position >= ladder->traces[lane].length)
@@ -57,6 +62,7 @@ static unsigned exponent_bits(const struct ladder *ladder, uint32_t lane, size_t
     return (unsigned)bits & ((1U << count) - 1);
 }
 
+/* Adds to the worker's effort the products that the lanes have done since the last report. */
 static void report_effort(struct ladder *ladder)
 {
     size_t steps = 0;
@@ -68,7 +74,9 @@ static void report_effort(struct ladder *ladder)
     effort_add(ladder->worker, steps * products_a_step(ladder->sequence));
 }
 
-static void watch_the_clock(struct ladder *ladder)
+/* Once it is time to save the powers in the journal, makes the interval end at the next multiple of
+ * its block.  An interval that repeats an earlier one keeps its end. */
+static void end_interval_if_due(struct ladder *ladder)
 {
     struct check_interval *interval = ladder->interval;
     if (ladder->vector->noted && !interval->given && interval->low == 0 &&
@@ -76,22 +84,26 @@ static void watch_the_clock(struct ladder *ladder)
         interval->low = (ladder->position - 1) / interval->block * interval->block;
 }
 
-/* Whether to take another step.  With every lane spoilt there is no point. */
-static bool goes_on(struct ladder *ladder)
+/* Returns whether to take another step, and polls when that is due.  The ladder stops at the
+ * interval's end, on cancellation, or once every lane has joined in and has too large a rounding
+ * error. */
+static bool should_step(struct ladder *ladder)
 {
-    if (ladder->position == ladder->interval->low || ladder->until_look-- > 0)
+    if (ladder->position == ladder->interval->low || ladder->steps_until_poll-- > 0)
         return ladder->position > ladder->interval->low;
-    ladder->until_look = POINTS_BETWEEN_LOOKS / ladder->lanes.layout.points;
+    ladder->steps_until_poll = POINTS_BETWEEN_POLLS / ladder->lanes.layout.points;
     ladder->cancelled = !worker_goes_on(ladder->worker);
     report_effort(ladder);
-    watch_the_clock(ladder);
-    bool any_hope = false;
+    end_interval_if_due(ladder);
+    bool any_usable = false;
     for (uint32_t l = 0; l < ladder->lanes.count; l++)
-        any_hope |= lane_is_sound(&ladder->lanes, l) || ladder->position > ladder->traces[l].length;
-    return any_hope && !ladder->cancelled;
+        any_usable |=
+            lane_is_sound(&ladder->lanes, l) || ladder->position > ladder->traces[l].length;
+    return any_usable && !ladder->cancelled;
 }
 
-/* Gives the lanes that join here their starting value, in one register. */
+/* Loads start[term] of their traces into `residue` for the lanes that join in at this position, and
+ * leaves the other lanes alone.  Overwrites the register `spare`. */
 static void join_lanes(struct ladder *ladder, double *residue, double *spare, size_t term)
 {
     struct lanes *lanes = &ladder->lanes;
@@ -106,15 +118,18 @@ static void join_lanes(struct ladder *ladder, double *residue, double *spare, si
         const bool joins = l < lanes->count && ladder->traces[l].length == ladder->position;
         values[l] = joins ? ladder->traces[l].start[term] : NULL;
         sources[l] = joins ? spare : residue;
-        if (joins && ladder->sequence != POWERS) /* a Lucas lane has held nonsense so far */
+        if (joins && ladder->sequence != POWERS) /* its Lucas steps so far were on junk */
             lanes_constant(lanes, ROUNDING_ERROR)[l] = 0;
     }
     lanes_load(lanes, spare, values, AS_RESIDUE);
     lanes->target->gather(residue, sources, lanes->residue_doubles);
 }
 
-/* Loads each lane with its base, or else with `constant`; times `sign`. */
-static void load_simple(struct ladder *ladder, size_t index, bool base, long constant, long sign)
+/* Loads each lane of register `index` with `sign` times its base if `base` is set, and otherwise
+ * with `sign` times `constant`.  With a negative sign the value is scaled as an addend.  Uses each
+ * trace's product as scratch. */
+static void load_base_or_constant(struct ladder *ladder, size_t index, bool base, long constant,
+                                  long sign)
 {
     struct lanes *lanes = &ladder->lanes;
     mpz_srcptr values[TRANSFORM_MAX_LANES];
@@ -127,12 +142,14 @@ static void load_simple(struct ladder *ladder, size_t index, bool base, long con
     lanes_load(lanes, lanes_register(lanes, index), values, sign < 0 ? AS_ADDEND : AS_RESIDUE);
 }
 
+/* Fills the registers from TABLE on with the spectra of base^0 to base^(2^window - 1).  Register X
+ * must hold 1. */
 static void fill_table(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
     double *power = lanes_register(lanes, TEMPORARY);
     lanes_copy_as_spectrum(lanes, lanes_register(lanes, TABLE), lanes_register(lanes, X));
-    load_simple(ladder, TEMPORARY, true, 0, 1);
+    load_base_or_constant(ladder, TEMPORARY, true, 0, 1);
     for (size_t entry = 1; entry < (size_t)1 << ladder->window; entry++) {
         if (entry > 1)
             lanes_multiply(lanes, power, lanes_register(lanes, TABLE + 1), NULL);
@@ -140,6 +157,8 @@ static void fill_table(struct ladder *ladder)
     }
 }
 
+/* Takes one bit of the exponents: squares X, and multiplies by the base during the carry in the
+ * lanes whose bit is 1. */
 static void step_small_bases(struct ladder *ladder, const double *bases)
 {
     struct lanes *lanes = &ladder->lanes;
@@ -150,6 +169,8 @@ static void step_small_bases(struct ladder *ladder, const double *bases)
     lanes_multiply(lanes, lanes_register(lanes, X), NULL, NULL);
 }
 
+/* Takes one window of the exponents: squares X once for each bit, and multiplies each lane by its
+ * own entry of the table, unless every lane's entry is 1. */
 static void step_window(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
@@ -169,6 +190,8 @@ static void step_window(struct ladder *ladder)
         lanes_multiply(lanes, lanes_register(lanes, X), entry, NULL);
 }
 
+/* Moves a register into each lane's trace, as its product if `as_product` is set, and otherwise as
+ * end[term]. */
 static void store_register(struct ladder *ladder, double *residue, size_t term, bool as_product)
 {
     mpz_ptr values[TRANSFORM_MAX_LANES];
@@ -177,19 +200,21 @@ static void store_register(struct ladder *ladder, double *residue, size_t term, 
     lanes_store(&ladder->lanes, values, residue);
 }
 
+/* Runs one interval of powers.  Unless the block is 0, it also keeps the product that the
+ * Gerbicz-Li check needs. */
 static void run_powers(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
     double *x = lanes_register(lanes, X), *temporary = lanes_register(lanes, TEMPORARY);
     double *product = lanes_register(lanes, PRODUCT), bases[TRANSFORM_MAX_LANES];
     const size_t block = ladder->interval->block;
-    load_simple(ladder, X, false, 1, 1);
+    load_base_or_constant(ladder, X, false, 1, 1);
     memcpy(product, x, lanes->residue_doubles * sizeof *x);
     if (!ladder->vector->small_bases)
         fill_table(ladder);
     for (uint32_t l = 0; l < lanes->count; l++)
         bases[l] = (double)mpz_get_ui(ladder->vector->powers[l]->base);
-    for (join_lanes(ladder, x, temporary, 0); goes_on(ladder);
+    for (join_lanes(ladder, x, temporary, 0); should_step(ladder);
          join_lanes(ladder, x, temporary, 0)) {
         if (block && ladder->position % block == 0) {
             lanes_set_multipliers(lanes, 1);
@@ -207,8 +232,9 @@ static void run_powers(struct ladder *ladder)
         store_register(ladder, product, 0, true);
 }
 
-/* x and y are V_k and V_k+1, exchanged in the lanes whose last bit was 1.  A step squares one of
- * them, which becomes x, and multiplies the two, which becomes y. */
+/* Runs one interval of Lucas sequences.  x and y are V_k and V_k+1, exchanged in the lanes whose
+ * last bit was 1.  A step squares one of them and subtracts 2, which gives the new x.  It
+ * multiplies the two and subtracts the base, which gives the new y. */
 static void run_pairs(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
@@ -216,14 +242,14 @@ static void run_pairs(struct ladder *ladder)
     double *spare = lanes_register(lanes, TEMPORARY);
     const double *sources[TRANSFORM_MAX_LANES];
     unsigned exchanged[TRANSFORM_MAX_LANES] = {0};
-    load_simple(ladder, MINUS_BASE, true, 0, -1);
-    load_simple(ladder, MINUS_TWO, false, 2, -1);
+    load_base_or_constant(ladder, MINUS_BASE, true, 0, -1);
+    load_base_or_constant(ladder, MINUS_TWO, false, 2, -1);
     memset(x, 0, lanes->residue_doubles * sizeof *x);
     memset(y, 0, lanes->residue_doubles * sizeof *y);
     for (;;) {
         join_lanes(ladder, x, spare, 0);
         join_lanes(ladder, y, spare, 1);
-        if (!goes_on(ladder))
+        if (!should_step(ladder))
             break;
         ladder->position--;
         for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
@@ -246,20 +272,22 @@ static void run_pairs(struct ladder *ladder)
             mpz_swap(ladder->traces[l].end[0], ladder->traces[l].end[1]);
 }
 
+/* Runs one interval of the steps x -> x^2 - 2. */
 static void run_doublings(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
     double *x = lanes_register(lanes, X), *spare = lanes_register(lanes, TEMPORARY);
-    load_simple(ladder, MINUS_TWO, false, 2, -1);
+    load_base_or_constant(ladder, MINUS_TWO, false, 2, -1);
     memset(x, 0, lanes->residue_doubles * sizeof *x);
-    for (join_lanes(ladder, x, spare, 0); goes_on(ladder); join_lanes(ladder, x, spare, 0)) {
+    for (join_lanes(ladder, x, spare, 0); should_step(ladder); join_lanes(ladder, x, spare, 0)) {
         ladder->position--;
         lanes_multiply(lanes, x, NULL, lanes_register(lanes, MINUS_TWO));
     }
     store_register(ladder, x, 0, false);
 }
 
-/* A table costs about two products an entry, and a look-up one. */
+/* Returns the cheapest window for an exponent of `length` bits whose table fits in memory.  The
+ * table costs about two products for each entry, and each window of the exponent costs one. */
 static size_t choose_window(size_t length, size_t entry_bytes)
 {
     size_t window = 1;
@@ -269,8 +297,10 @@ static size_t choose_window(size_t length, size_t entry_bytes)
     return window;
 }
 
-/* The lanes pay 1.5 steps for each block, and GMP a step in each lane for each bit of one.  The
- * checks of Lucas sequences have no blocks. */
+/* Returns the bits in a block of the Gerbicz-Li check, for an interval of at most max_seconds.  The
+ * lanes pay 1.5 steps for each block, and GMP pays a step in each lane for each bit of one block,
+ * so the total is least where the two are equal.  The checks of Lucas sequences have no blocks, and
+ * get 1. */
 static size_t choose_block(const struct ladder *ladder, double max_seconds)
 {
     const struct vector *vector = ladder->vector;
@@ -283,6 +313,8 @@ static size_t choose_block(const struct ladder *ladder, double max_seconds)
     return round_up((size_t)sqrt(1.5 * seconds / gmp_step) + 1, ladder->window);
 }
 
+/* Has GMP compute each lane's starting values, past the head of the exponent and at a multiple of
+ * the window.  Sets the ladder's position to that of the first lane to join in. */
 static void start_lanes(struct ladder *ladder)
 {
     ladder->position = 0;
@@ -304,8 +336,10 @@ static void start_lanes(struct ladder *ladder)
     ladder->reported = ladder->position;
 }
 
-/* A lane that the interval never reached ends where GMP left it. */
-static enum lane_result judge_lane(struct ladder *ladder, uint32_t lane)
+/* Completes a lane's trace after an interval, and checks its rounding errors and then its result.
+ * If the interval ended before the lane joined in, the lane has computed nothing, and its end is
+ * the start that GMP gave it. */
+static enum lane_result check_lane(struct ladder *ladder, uint32_t lane)
 {
     struct trace *trace = &ladder->traces[lane];
     const struct check_interval *interval = ladder->interval;
@@ -324,7 +358,8 @@ static enum lane_result judge_lane(struct ladder *ladder, uint32_t lane)
                : RESULT_WRONG;
 }
 
-/* Whatever goes into the journal is checked. */
+/* Runs one interval, and sets each trace's result.  Powers that go into the journal are checked by
+ * GMP even if `unchecked` is set.  Returns false if the work is cancelled. */
 static bool run_interval(struct ladder *ladder, bool unchecked, bool *all_good)
 {
     static void (*const runs[])(struct ladder * ladder) = {
@@ -343,12 +378,14 @@ static bool run_interval(struct ladder *ladder, bool unchecked, bool *all_good)
     for (uint32_t l = 0; l < ladder->lanes.count; l++) {
         if (ladder->cancelled || !worker_goes_on(ladder->worker))
             return false;
-        ladder->traces[l].result = judge_lane(ladder, l);
+        ladder->traces[l].result = check_lane(ladder, l);
         *all_good &= ladder->traces[l].result == RESULT_GOOD;
     }
     return true;
 }
 
+/* Runs intervals until the powers end or a lane fails, or only one interval if it is a repeat.
+ * Moves the powers on after each interval but the last. */
 static bool run_intervals(struct ladder *ladder, const struct power_options *options)
 {
     for (bool all_good; run_interval(ladder, options->unchecked, &all_good);) {

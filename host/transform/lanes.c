@@ -8,8 +8,9 @@ enum { STAGGER_BYTES = 5 * 128 };
 
 enum { MAX_MASKS_IN_TABLE = 16 };
 
-/* Weighted coefficients of this size, as a root mean square, count as an error of error_limit.
- * Random digits reach 2^47.8 in the shortest transforms, and less in all others. */
+/* A product whose weighted coefficients have this many bits, as a root mean square, counts as
+ * having a rounding error of error_limit.  Random digits reach 2^47.8 in the shortest transforms,
+ * and less in all others. */
 static const double largest_coefficient_bits = 48.25;
 
 static size_t array_doubles(const struct layout *layout, uint32_t lanes)
@@ -23,48 +24,52 @@ size_t residue_bytes(const struct layout *layout, uint32_t lanes)
            sizeof(double);
 }
 
-/* Deals out one allocation, in whole cache lines.  With no memory it only counts. */
+/* Hands out pieces of one allocation, in whole cache lines.  While `memory` is null it only counts
+ * the bytes. */
 struct arena {
     char *memory;
     size_t used;
 };
 
-static void *take(struct arena *arena, size_t bytes)
+static void *arena_take(struct arena *arena, size_t bytes)
 {
     void *start = arena->memory && bytes > 0 ? arena->memory + arena->used : NULL;
     arena->used += round_up(bytes, 64);
     return start;
 }
 
-/* What the kernels only read. */
+/* Writable pointers to the tables that this file fills and the kernels only read. */
 struct tables {
     struct weight_tables weights;
     struct twiddle *twiddles[2];
     double *bases, *modulus;
 };
 
-static void deal_memory(struct lanes *lanes, struct tables *tables, uint32_t registers,
-                        struct arena *arena)
+/* Takes every array that the scheme needs from the arena.  It runs twice: to find the total size,
+ * and then to set the pointers. */
+static void allocate_arrays(struct lanes *lanes, struct tables *tables, uint32_t registers,
+                            struct arena *arena)
 {
     const enum scheme scheme = lanes->layout.scheme;
     const bool general = scheme == SCHEME_GENERAL;
     const size_t points = lanes->layout.points, vector = lanes->target->lanes * sizeof(double);
     const size_t residue = lanes->residue_doubles * sizeof(double), special = general ? 0 : residue;
-    lanes->moduli.constants = take(arena, LANE_CONSTANTS * vector);
-    lanes->multipliers = take(arena, vector);
-    tables->bases = take(arena, general ? 0 : (size_t)2 * MAX_MASKS_IN_TABLE * vector);
-    tables->twiddles[0] = take(arena, points * sizeof(struct twiddle));
-    tables->twiddles[1] = take(arena, general ? points * sizeof(struct twiddle) : 0);
-    tables->weights.masks = take(arena, general ? 0 : 2 * points);
-    tables->weights.weights = take(arena, scheme == SCHEME_PADDED ? special / 2 : special);
-    tables->weights.inverse_weights = take(arena, special);
-    tables->modulus = take(arena, general ? residue : 0);
-    lanes->moduli.scratch = take(arena, scheme == SCHEME_PADDED ? residue : 0);
-    lanes->registers = take(arena, registers * residue);
-    lanes->digits = take(arena, 2 * points * sizeof(int64_t));
+    lanes->moduli.constants = arena_take(arena, LANE_CONSTANTS * vector);
+    lanes->multipliers = arena_take(arena, vector);
+    tables->bases = arena_take(arena, general ? 0 : (size_t)2 * MAX_MASKS_IN_TABLE * vector);
+    tables->twiddles[0] = arena_take(arena, points * sizeof(struct twiddle));
+    tables->twiddles[1] = arena_take(arena, general ? points * sizeof(struct twiddle) : 0);
+    tables->weights.masks = arena_take(arena, general ? 0 : 2 * points);
+    tables->weights.weights = arena_take(arena, scheme == SCHEME_PADDED ? special / 2 : special);
+    tables->weights.inverse_weights = arena_take(arena, special);
+    tables->modulus = arena_take(arena, general ? residue : 0);
+    lanes->moduli.scratch = arena_take(arena, scheme == SCHEME_PADDED ? residue : 0);
+    lanes->registers = arena_take(arena, registers * residue);
+    lanes->digits = arena_take(arena, 2 * points * sizeof(int64_t));
 }
 
-/* Where digit j of a lane is, before the first level. */
+/* Returns the address of a lane's digit j, in a residue that holds plain digits: one that has not
+ * been through the transform's first level. */
 static double *digit_in(const struct lanes *lanes, double *residue, size_t j, uint32_t lane)
 {
     const size_t points = lanes->layout.points;
@@ -110,8 +115,10 @@ void lanes_store(struct lanes *lanes, const mpz_ptr *values, double *residue)
     }
 }
 
-/* F is R / 2, for R = B^2M + 1, and `quotient` becomes -1/n modulo R.  A radix B that gives R a
- * factor in common with n is passed over; few do, since R's odd primes are all 1 modulo 16. */
+/* Chooses a lane's radix B for the general scheme, whose Montgomery product has R = B^digits + 1.
+ * Sets the lane's factor F to R / 2 modulo n, its inverse to 2 / R, and `quotient` to -1/n modulo
+ * R.  A radix that gives R a factor in common with n is passed over.  Few do, since R's odd primes
+ * are all 1 modulo 16. */
 static void find_general_radix(struct lane *lane, mpz_ptr quotient, uint32_t digits)
 {
     mpz_srcptr n = lane->reducer.modulus;
@@ -132,7 +139,9 @@ static void find_general_radix(struct lane *lane, mpz_ptr quotient, uint32_t dig
     mpz_tdiv_q_2exp(lane->factor, r, 1);
 }
 
-/* Of each spectrum, only the array that the product reads is kept. */
+/* Sets up the general scheme: the cyclic transform, each lane's radix, and the spectra of -1/n and
+ * of n.  The product reads only the negacyclic array of the first and the cyclic array of the
+ * second, so only those are kept. */
 static void open_general(struct lanes *lanes, const struct tables *tables)
 {
     struct moduli *moduli = &lanes->moduli;
@@ -157,13 +166,15 @@ static void open_general(struct lanes *lanes, const struct tables *tables)
         mpz_clear(quotients[l]);
 }
 
-/* A lane that is not in use copies the first. */
+/* Returns the given lane, or lane 0 if that lane is unused.  An unused lane takes its constants
+ * from lane 0. */
 static const struct lane *lane_or_first(const struct lanes *lanes, uint32_t lane)
 {
     return &lanes->lane[lane < lanes->count ? lane : 0];
 }
 
-/* F is 1/k. */
+/* Sets up the weighted or the padded scheme: each lane's factor F, which is 1/k, and its
+ * weights. */
 static void open_special(struct lanes *lanes, const struct tables *tables)
 {
     for (uint32_t l = 0; l < lanes->count; l++) {
@@ -176,7 +187,10 @@ static void open_special(struct lanes *lanes, const struct tables *tables)
         make_weights(lanes, &tables->weights, l, lane_or_first(lanes, l));
 }
 
-/* The transform leaves each weighted coefficient times M, and the weighted scheme over k. */
+/* Returns a lane's SIZE_AS_ERROR, the constant that turns the sum of the squares of a product's
+ * points into a rounding error; see largest_coefficient_bits.  It allows for the transform leaving
+ * each weighted coefficient multiplied by the number of points, and in the weighted scheme divided
+ * by k. */
 static double size_as_error(const struct lanes *lanes, const struct lane *lane)
 {
     const double points = lanes->layout.points;
@@ -185,6 +199,8 @@ static double size_as_error(const struct lanes *lanes, const struct lane *lane)
     return error_limit * unit * unit / (2 * points);
 }
 
+/* Sets each lane's two digit bases, their inverses, its multiplier and its SIZE_AS_ERROR.  Unless
+ * `table` is null, also fills it as the `bases` of struct moduli. */
 static void set_bases(struct lanes *lanes, double *table)
 {
     const size_t width = lanes->target->lanes;
@@ -224,11 +240,11 @@ bool lanes_open(struct lanes *lanes, const struct transform_target *target,
                               .tail = layout->tail,
                               .top_digits = layout->top_digits,
                               .small_form = layout->small_form};
-    deal_memory(lanes, &tables, registers, &arena);
+    allocate_arrays(lanes, &tables, registers, &arena);
     arena = (struct arena){buffer_aligned_room(&worker->scratch, arena.used)};
     if (!arena.memory)
         return OUT_OF_MEMORY(&worker->error);
-    deal_memory(lanes, &tables, registers, &arena);
+    allocate_arrays(lanes, &tables, registers, &arena);
     moduli->weights = tables.weights.weights;
     moduli->inverse_weights = tables.weights.inverse_weights;
     moduli->masks = tables.weights.masks;

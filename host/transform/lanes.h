@@ -5,8 +5,9 @@
 
 #include "transform/layout.h"
 
-/* A special form is worked modulo k b^m + c, even if n only divides that.  A register holds x F,
- * for the scheme's factor F, so that a product's division by F leaves x y F. */
+/* One lane's modulus and digits.  A special form is worked modulo k b^m + c, even if n only divides
+ * that.  As in Montgomery's form, a register holds x as x F, for the scheme's `factor` F, and each
+ * product is divided by F, which leaves x y F. */
 struct lane {
     struct reducer reducer;
     struct places places;
@@ -17,7 +18,7 @@ struct lanes {
     const struct transform_target *target;
     struct layout layout;
     struct moduli moduli;
-    uint32_t count; /* the target's other lanes hold 0 */
+    uint32_t count; /* the lanes in use; the target's other lanes hold 0 */
     struct lane lane[TRANSFORM_MAX_LANES];
     size_t residue_doubles;
     double *registers, *multipliers;
@@ -27,7 +28,8 @@ struct lanes {
 
 size_t residue_bytes(const struct layout *layout, uint32_t lanes);
 
-/* The memory is the worker's scratch.  A failure leaves nothing to close. */
+/* Sets up the group's moduli in a layout that they fit, with so many registers.  The memory is the
+ * worker's scratch.  A failure leaves nothing to close. */
 bool lanes_open(struct lanes *lanes, const struct transform_target *target,
                 const struct layout *layout, const struct lane_group *group, uint32_t registers,
                 struct worker *worker);
@@ -43,15 +45,19 @@ static inline double *lanes_constant(const struct lanes *lanes, enum lane_consta
     return lanes->moduli.constants + (size_t)which * lanes->target->lanes;
 }
 
-/* A null value is 0.  An addend joins a product before that is divided by F, so it is held times F
- * twice. */
+/* How many times lanes_load multiplies a value by the factor F.  An addend is added to a product
+ * before that is divided by F, so it needs F twice. */
 enum scaling { AS_IT_IS, AS_RESIDUE, AS_ADDEND };
+
+/* Converts one value for each lane into a register.  A null value is 0. */
 void lanes_load(struct lanes *lanes, double *residue, const mpz_srcptr *values,
                 enum scaling scaling);
 
-/* Uses the register up.  Digits that are not near whole numbers count as a rounding error. */
+/* Converts a register into one value for each lane, and destroys the register's contents.  Digits
+ * that are not near whole numbers count as a rounding error. */
 void lanes_store(struct lanes *lanes, const mpz_ptr *values, double *residue);
 
+/* Returns whether all of a lane's rounding errors so far have been small enough to trust. */
 static inline bool lane_is_sound(const struct lanes *lanes, uint32_t lane)
 {
     return lanes_constant(lanes, ROUNDING_ERROR)[lane] < error_limit;
@@ -63,7 +69,8 @@ static inline void lanes_set_multipliers(const struct lanes *lanes, uint32_t mul
         lanes->multipliers[l] = multiplier;
 }
 
-/* With the present multipliers, which start as 1.  See struct operands. */
+/* Sets x to (x y + addend) times each lane's multiplier, which starts as 1.  y is given as its
+ * spectrum, or is x if that is null.  The addend may be null.  See struct operands. */
 static inline void lanes_multiply(const struct lanes *lanes, double *x, const double *spectrum,
                                   const double *addend)
 {
@@ -85,10 +92,10 @@ void make_twiddles(struct transform *transform, struct twiddle *twiddles);
 
 struct weight_tables {
     double *weights, *inverse_weights;
-    uint8_t *masks; /* all zeros, to begin with */
+    uint8_t *masks; /* must be all zeros before the first call of make_weights */
 };
 
-/* One lane's part of the tables and constants, for a special form. */
+/* Fills one lane's part of the tables and of the constants, for the special form of `like`. */
 void make_weights(const struct lanes *lanes, const struct weight_tables *tables, uint32_t lane,
                   const struct lane *like);
 

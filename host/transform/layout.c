@@ -11,16 +11,18 @@ static const double capacities[SCHEME_COUNT] = {
     [SCHEME_WEIGHTED] = 49.3, [SCHEME_PADDED] = 49.95, [SCHEME_GENERAL] = 49.05};
 static const double capacity_slope = 0.55;
 
-/* A coefficient has room for a multiplier of 4.  A larger one needs shorter digits. */
+/* A coefficient has room for a multiplier up to this.  A larger multiplier needs shorter digits. */
 enum { FREE_MULTIPLIER = 4 };
 
-/* A weighted modulus spans a whole number of these parts of a place. */
+/* The weighted scheme spreads the exponent m + log_b k over its digits.  That exponent is rounded
+ * down to a multiple of 1 / PLACE_PARTS. */
 enum { PLACE_PARTS = 1024 };
 
-/* A weighted digit has at least this many, so that every carry is below 2^51. */
+/* A weighted digit has at least this many bits, so that every carry is below 2^51. */
 enum { MIN_DIGIT_BITS = 4 };
 
-/* A narrow general modulus among wide ones still gets digits this long, so its carries settle. */
+/* The least radix of the general scheme.  A narrow modulus that shares a vector with wide ones
+ * still gets digits this long, so that its carries die out within a few digits. */
 enum { MIN_GENERAL_RADIX = 1 << 14 };
 
 void transform_shape(struct transform *transform, uint32_t points, bool cyclic)
@@ -36,7 +38,8 @@ void transform_shape(struct transform *transform, uint32_t points, bool cyclic)
     transform->real_level = MIN(transform->real_level, transform->level_count - 1);
 }
 
-/* A general residue is at most 2 g n in size, for a multiplier g, provided that R > 16 g^2 n. */
+/* In the general scheme a residue is at most 2 g n in size, for a multiplier g, provided that
+ * Montgomery's R is above 16 g^2 n.  The radix is chosen to make R that large. */
 struct places layout_places(const struct layout *layout, const struct modulus *modulus,
                             uint32_t multiplier)
 {
@@ -59,7 +62,8 @@ static uint64_t common_divisor(uint64_t a, uint64_t b)
     return b == 0 ? a : common_divisor(b, a % b);
 }
 
-/* The logarithm of the mean square of weights that go from 1 up towards `top` in equal ratios. */
+/* Returns the load that weights add: log2 of the mean square of `steps` weights that go from 1 up
+ * towards `top` in equal ratios. */
 static double weights_load(double top, double steps)
 {
     return top == 1 ? 0 : log2((top * top - 1) / (steps * expm1(2 * log(top) / steps)));
@@ -89,16 +93,18 @@ double layout_capacity(const struct layout *layout)
     return capacities[layout->scheme] - capacity_slope * log2(layout->points);
 }
 
-/* The fewest digits that hold so many bits, wherever they start. */
+/* Returns the fewest consecutive digits that hold so many bits, at whichever digit they start. */
 static uint32_t digits_for(const struct places *places, double bits)
 {
     const uint64_t exponent = (uint64_t)ceil(bits / log2((double)places->radix));
     return (uint32_t)((exponent * places->denominator + places->numerator - 1) / places->numerator);
 }
 
-/* The last carry is a sum below 2^53 over the last digit's base.  The wrap multiplies it by |c|,
- * and by its own place value over k b^m, and the result must stay below 2^51.  The remainder modulo
- * k goes into the last two digits, so they must reach down to b^m. */
+/* Returns whether one modulus's carries fit the weighted scheme, and makes the layout's
+ * carry_digits and tail enough for it.  The last carry is a sum below 2^53, divided by the last
+ * digit's base.  Wrapping round to digit 0 multiplies that carry by |c|, and by its own place value
+ * over k b^m, and the result must stay below 2^51.  The remainder modulo k goes into the last two
+ * digits, so they must reach down to b^m. */
 static bool fit_weighted(struct layout *layout, const struct power_form *form,
                          const struct places *places)
 {
@@ -114,7 +120,9 @@ static bool fit_weighted(struct layout *layout, const struct power_form *form,
            place_of(places, digits - 2) <= form->exponent;
 }
 
-/* A residue is below k b^m, so the fold leaves less than g k (|c| k + 1) above b^m. */
+/* Makes the padded layout's carry_digits, top_digits and small_form right for one more modulus.  A
+ * residue is below k b^m, so for a multiplier g, folding a product in two leaves less than g k (|c|
+ * k + 1) above b^m. */
 static void fit_padded(struct layout *layout, const struct power_form *form,
                        const struct places *places, uint32_t multiplier)
 {
@@ -127,7 +135,9 @@ static void fit_padded(struct layout *layout, const struct power_form *form,
     layout->small_form &= factor_bits + log2(form->base) * (double)place_of(places, 1) <= 50;
 }
 
-/* The digits above b^m must hold 4 k, so that twice as many hold the top of any product. */
+/* Sets layout->tail, the number of digits above b^m, to the least that holds 4 k in every lane.
+ * Twice as many then hold the top of any product.  Returns false if that would pass
+ * MAX_TOP_DIGITS. */
 static bool choose_padded_tail(struct layout *layout, const struct lane_group *group)
 {
     for (layout->tail = 1; 2 * layout->tail <= MAX_TOP_DIGITS; layout->tail++) {

@@ -6,12 +6,13 @@
 #include "transform/digits.h"
 #include "transform/powers.h"
 
-/* A length is one of these times a power of two, from 4 up. */
+/* A transform's length, in points, is one of odd_parts times a power of two that is at least 4. */
 enum { MIN_POINTS = 32, MAX_POINTS = 1 << 22 };
 extern const uint32_t odd_parts[ODD_PARTS];
 
-/* A product whose rounding error reaches this is not trusted.  To go unseen, one would have to pass
- * 1 less this, while no other digit came between the two. */
+/* A product whose rounding error reaches this limit is not trusted.  A wrongly rounded digit goes
+ * unseen only if its error is above 1 - error_limit, and no other digit's error is between those
+ * two values. */
 static const double error_limit = 0.4;
 
 /* The moduli that are to share the lanes. */
@@ -22,7 +23,7 @@ struct lane_group {
     double spare_bits;   /* the rounding error is to be 2^spare_bits times less than usual */
 };
 
-/* The last four are as in struct moduli. */
+/* A scheme and a length.  The last four fields are as in struct moduli. */
 struct layout {
     enum scheme scheme;
     uint32_t points;
@@ -30,19 +31,21 @@ struct layout {
     bool small_form;
 };
 
-/* Given a scheme and a length, fills in the rest.  Returns false if the group does not fit. */
+/* Fills in the rest of a layout whose scheme and length are set.  Returns false if the group does
+ * not fit. */
 bool layout_fit(struct layout *layout, const struct lane_group *group);
 
-/* The rounding error doubles with each bit of load.  A modulus fits if that is within the capacity.
- */
+/* The load measures the size of a modulus's weighted digits: the rounding error doubles with each
+ * bit of load.  A modulus fits only if its load is within the layout's capacity. */
 double layout_load(const struct layout *layout, const struct modulus *modulus, uint32_t multiplier);
 double layout_capacity(const struct layout *layout);
 
-/* Under SCHEME_GENERAL any larger radix would do as well. */
+/* Returns the place values of a modulus's digits.  Under SCHEME_GENERAL the radix is only a lower
+ * bound, and lanes_open may raise it. */
 struct places layout_places(const struct layout *layout, const struct modulus *modulus,
                             uint32_t multiplier);
 
-/* Sets all but the twiddles. */
+/* Sets the levels of a transform of so many points, except for their twiddles. */
 void transform_shape(struct transform *transform, uint32_t points, bool cyclic);
 
 #endif

@@ -1,10 +1,12 @@
-/* The ladders on GMP: for the top of each exponent, and for whatever the lanes do not take. */
+/* The ladders on GMP.  They do the top bits of each exponent before the lanes start, and the whole
+ * of any power that does not go by transforms. */
 #include "transform/ladder.h"
 
-/* One call that is shorter than this needs no progress of its own. */
-static const double least_watched_seconds = 2;
+/* A power that is estimated to be shorter than this need not show progress of its own, and so may
+ * be one call of mpz_powm. */
+static const double min_watched_seconds = 2;
 
-/* Between looks at the clock and at cancelling: an estimate. */
+/* The estimated time between two polls of the clock and of cancellation. */
 static const double stride_seconds = 0.05;
 
 enum { WINDOW = 5 };
@@ -19,6 +21,7 @@ void climb(mpz_ptr x, struct reducer *reducer, mpz_srcptr base, mpz_srcptr expon
     }
 }
 
+/* Takes the Lucas term V_k to V_2k, which is V_k^2 - 2. */
 static void double_index(mpz_ptr v, struct reducer *reducer)
 {
     mpz_mul(v, v, v);
@@ -26,6 +29,7 @@ static void double_index(mpz_ptr v, struct reducer *reducer)
     reduce_by(reducer, v);
 }
 
+/* Takes the Lucas terms V_k and V_k+1 from the power's position down to the position `low`. */
 static void climb_pairs(mpz_ptr value, mpz_ptr next, struct reducer *reducer,
                         const struct power *power, size_t low)
 {
@@ -52,7 +56,8 @@ void advance_on_gmp(mpz_ptr value, mpz_ptr next, struct reducer *reducer, const 
         double_index(value, reducer);
 }
 
-/* As climb does, with a table of the base's powers. */
+/* Takes power->value from the power's position down to the position `low`, with a table of base^0
+ * to base^(2^WINDOW - 1).  The caller updates the position. */
 static void climb_by_windows(struct power *power, struct reducer *reducer, mpz_t *table, size_t low)
 {
     unsigned digit = 0;
@@ -66,6 +71,9 @@ static void climb_by_windows(struct power *power, struct reducer *reducer, mpz_t
     }
 }
 
+/* Finishes a power in short strides, between which it reports progress, polls for cancellation and,
+ * when that is due, saves the power in the journal.  `table` is for climb_by_windows, or is
+ * null. */
 static bool step_to_end(struct power *power, struct reducer *reducer, mpz_t *table,
                         const struct power_options *options, struct worker *worker)
 {
@@ -96,10 +104,12 @@ static bool step_to_end(struct power *power, struct reducer *reducer, mpz_t *tab
 bool is_stepped_on_gmp(const struct team *team, size_t bits, size_t exponent_bits)
 {
     const double seconds = gmp_step_seconds(bits) * (double)exponent_bits;
-    return is_worth_noting(team, seconds) || (team->watched && seconds >= least_watched_seconds);
+    return is_worth_noting(team, seconds) || (team->watched && seconds >= min_watched_seconds);
 }
 
-/* Reducing by shifts is quicker than mpz_powm. */
+/* Returns whether to compute a power all at once: if its base is 0 or 1, or if mpz_powm suits it.
+ * mpz_powm cannot resume, save or show a power, and modulo k 2^m + c it is slower than reducing by
+ * shifts. */
 static bool takes_one_call(const struct power *power, const struct team *team)
 {
     return mpz_cmp_ui(power->base, 1) <= 0 ||

@@ -3,26 +3,30 @@
 
 #include <math.h>
 
-/* Nanoseconds a point, for a level down and back up, by its radix. */
+/* Nanoseconds for each point in one level of a transform, forward and inverse, by the level's
+ * radix. */
 static const double level_costs[MAX_RADIX + 1] = {
     [2] = 1.1, [3] = 1.7, [4] = 1.6, [5] = 2.4, [7] = 3.4};
 
-/* Transforms down and back up in a squaring, and nanoseconds a point for all the rest. */
+/* What a squaring costs: its pairs of a forward and an inverse transform, and nanoseconds for each
+ * point for all the rest. */
 static const struct {
     double transforms, rest;
 } scheme_costs[SCHEME_COUNT] = {
     [SCHEME_WEIGHTED] = {1, 4.2}, [SCHEME_PADDED] = {1, 6.4}, [SCHEME_GENERAL] = {3.5, 15}};
 
-/* Nanoseconds for each pair of points of the real node, in one schoolbook product. */
+/* A cyclic transform ends in a real node, which is multiplied by the schoolbook method.  This is
+ * the nanoseconds for each pair of that node's points, in one product. */
 static const double real_node_cost = 0.7;
 
-/* Lanes times bits, so that a thread's memory stays below 1 GB. */
+/* The limit on a vector's lanes times its bits, which keeps a thread's memory below 1 GB. */
 enum { MAX_VECTOR_BITS = (1 << 26) + (1 << 20) };
 
 /* No digit can have more bits than this, so the search for a length starts there. */
 enum { MAX_DIGIT_BITS = 25 };
 
-/* Converting to and from digits, and the like, in steps on GMP for each lane. */
+/* The cost of setting up one lane, such as converting to and from digits, counted in steps on
+ * GMP. */
 enum { SET_UP_STEPS = 24 };
 
 double step_seconds(const struct layout *layout, bool cyclic)
@@ -39,7 +43,7 @@ double step_seconds(const struct layout *layout, bool cyclic)
                    real_products * real_points * real_points * real_node_cost);
 }
 
-static size_t widest_of(const struct lane_group *group)
+static size_t widest_bits(const struct lane_group *group)
 {
     size_t bits = 0;
     for (uint32_t lane = 0; lane < group->count; lane++)
@@ -47,10 +51,11 @@ static size_t widest_of(const struct lane_group *group)
     return bits;
 }
 
-/* For each odd part, the shortest length that fits, unless the best so far is cheaper. */
+/* Finds, for each odd part, the shortest length at which the group fits this scheme, and puts it in
+ * *best if it is cheaper than the plan there. */
 static void try_scheme(struct vector_plan *best, enum scheme scheme, const struct lane_group *group)
 {
-    const size_t least = widest_of(group) / MAX_DIGIT_BITS / (scheme == SCHEME_PADDED ? 1 : 2);
+    const size_t least = widest_bits(group) / MAX_DIGIT_BITS / (scheme == SCHEME_PADDED ? 1 : 2);
     const bool cyclic = scheme == SCHEME_WEIGHTED && group->moduli[0]->form.c < 0;
     for (size_t i = 0; i < ODD_PARTS; i++) {
         for (uint32_t points = 4 * odd_parts[i]; points <= MAX_POINTS; points *= 2) {
@@ -86,6 +91,8 @@ uint32_t max_lanes(const struct transforms *transforms, size_t bits)
     return transforms->targets[i].target->lanes;
 }
 
+/* Returns the index of the narrowest target that has so many lanes, or of the widest if none
+ * has. */
 static uint32_t narrowest_target(const struct transforms *transforms, size_t lanes)
 {
     uint32_t i = transforms->count - 1;
@@ -114,7 +121,8 @@ enum family family_of(const struct modulus *modulus)
                                                : FAMILY_MINUS;
 }
 
-/* A step of mpz_powm: Karatsuba's and Toom's ranges, and then GMP's own transforms. */
+/* Estimates the time of mpz_powm for one bit of the exponent.  The curve follows Karatsuba's and
+ * Toom's ranges, and then GMP's own transforms. */
 double gmp_step_seconds(size_t bits)
 {
     const double size = (double)bits / 4096, toom = MIN(size, 64);
@@ -127,7 +135,8 @@ double checking_step_seconds(const struct modulus *modulus, enum scheme scheme)
     return gmp_step_seconds(mpz_sizeinbase(modulus->n, 2)) * (by_shifts ? 0.35 : 1.1);
 }
 
-/* The check's cost is least where the lanes' share and GMP's are equal; see choose_block. */
+/* The middle term is the Gerbicz-Li check, whose cost is least where the lanes' share and GMP's are
+ * equal; see choose_block in ladder.c. */
 double vector_seconds(const struct vector_plan *plan, const struct lane_group *group,
                       size_t exponent_bits)
 {
@@ -150,7 +159,8 @@ double transform_seconds(const struct transforms *transforms, const struct modul
     return (double)vectors * vector_seconds(&plan, &group, exponent_bits);
 }
 
-/* A point holds about 42 bits, and costs more in longer transforms. */
+/* Assumes that a point holds about 42 bits, and that its cost grows with the logarithm of the
+ * length. */
 double rough_transform_seconds(const struct transforms *transforms, uint32_t bits, size_t lanes)
 {
     const uint32_t most = max_lanes(transforms, bits);

@@ -10,17 +10,18 @@ struct vector_plan {
     double step_seconds; /* of one squaring in all the lanes; infinite if nothing fits */
 };
 
-/* An estimate for one squaring of a vector in AVX2. */
+/* Estimates the time of one squaring of a vector in AVX2. */
 double step_seconds(const struct layout *layout, bool cyclic);
 
-/* The group has at most most_lanes of its widest modulus. */
+/* Chooses the cheapest layout and the target for a group.  The group may have no more moduli than
+ * max_lanes allows for its widest. */
 struct vector_plan plan_vector(const struct transforms *transforms, const struct lane_group *group);
 
-/* The whole time of a vector of powers, with its set-up and its checks. */
+/* Estimates the whole time of a vector of powers, with its set-up and its checks. */
 double vector_seconds(const struct vector_plan *plan, const struct lane_group *group,
                       size_t exponent_bits);
 
-/* One of GMP's steps in checking a result of this scheme. */
+/* Estimates the time of one of GMP's steps in checking a result of this scheme. */
 double checking_step_seconds(const struct modulus *modulus, enum scheme scheme);
 
 #endif

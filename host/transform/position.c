@@ -1,8 +1,9 @@
-/* Where a power stands: at its start, after an interval, and in the journal. */
+/* Sets a power's position and values, at its start and after each interval, and saves them in the
+ * journal. */
 #include "transform/ladder.h"
 
-/* Shorter work is simply done again after a kill. */
-static const double least_noted_seconds = 0.5;
+/* Work shorter than this is not saved in the journal, and is done again if the run is killed. */
+static const double min_noted_seconds = 0.5;
 
 static struct journal_key key_of(const struct power *power, const struct power_options *options)
 {
@@ -35,7 +36,7 @@ void begin_power(struct power *power, const struct power_options *options, struc
 
 bool is_worth_noting(const struct team *team, double seconds)
 {
-    return team->journal && seconds >= least_noted_seconds;
+    return team->journal && seconds >= min_noted_seconds;
 }
 
 bool note_in_journal(struct power *power, const struct power_options *options,

@@ -1,4 +1,4 @@
-/* Sorting powers into vectors, and what becomes of a lane that goes wrong. */
+/* Sorts powers into vectors, and runs a lane again if it fails. */
 #include "transform/ladder.h"
 
 #include "base/decimal.h"
@@ -6,11 +6,13 @@
 #include <fenv.h>
 #include <math.h>
 
-/* The estimates flatter short transforms by up to this much, so a near tie goes to GMP. */
+/* Transforms are used only if they are estimated to be this many times as fast as GMP.  The
+ * estimates for short transforms are too low by up to this factor. */
 static const double min_gain = 1.2;
 
 const struct transforms no_transforms = {"gmp", 0};
 
+/* The state of one call of compute_powers. */
 struct attempts {
     const struct power_options *options;
     struct worker *worker;
@@ -28,7 +30,7 @@ void power_clear(struct power *power)
     mpz_clears(power->base, power->exponent, power->value, power->next, NULL);
 }
 
-/* Plans a vector, and returns its time. */
+/* Plans a vector for these powers, and returns its estimated seconds. */
 static double make_vector(struct vector *vector, const struct attempts *attempts,
                           struct power *const *powers, size_t count, double spare_bits)
 {
@@ -65,7 +67,9 @@ static bool same_trace(const struct trace *a, const struct trace *b, enum sequen
            (sequence != LUCAS_PAIRS || mpz_cmp(a->end[1], b->end[1]) == 0);
 }
 
-/* Rounding is the same every time, so a wrong lane that comes out differently had another cause. */
+/* Runs the last interval again if a lane failed GMP's check, and reports faulty hardware if that
+ * lane then comes out differently.  Rounding is the same every time, so it cannot be the cause of a
+ * difference. */
 static bool repeat_wrong_lanes(struct attempts *attempts, const struct vector *vector,
                                struct check_interval interval)
 {
@@ -102,7 +106,9 @@ static bool choose_vector(struct vector *vector, const struct attempts *attempts
     return options->forced ? !isinf(seconds) : seconds * min_gain < gmp_seconds(powers, count);
 }
 
-/* `powers` share a vector.  Those that fail an interval go on from its start, by the next route. */
+/* Finishes powers that fit in one vector, starting on the given route.  A power that fails an
+ * interval goes on from that interval's start by the next route, and the others stay on this
+ * route. */
 static bool compute_by(struct attempts *attempts, enum route route, struct power *const *powers,
                        size_t count)
 {
@@ -134,7 +140,7 @@ static bool compute_by(struct attempts *attempts, enum route route, struct power
            (failures == 0 || compute_by(attempts, route + 1, failed, failures));
 }
 
-/* By family, and then the widest first. */
+/* Orders powers by family, and within a family puts the largest modulus first. */
 static int compare_powers(const void *left, const void *right)
 {
     const struct power *a = *(struct power *const *)left, *b = *(struct power *const *)right;
@@ -142,8 +148,8 @@ static int compare_powers(const void *left, const void *right)
                                   : mpz_cmp(b->modulus.n, a->modulus.n);
 }
 
-/* How many of the sorted powers make the next vector.  It takes in other families only where one
- * vector for all is quicker than two. */
+/* Returns how many of the sorted powers go in the next vector.  Powers of other families join the
+ * first's only if one vector for all is estimated to be quicker than two. */
 static size_t next_vector_size(const struct attempts *attempts, struct power *const *powers,
                                size_t count)
 {
@@ -162,6 +168,8 @@ static size_t next_vector_size(const struct attempts *attempts, struct power *co
     return alike;
 }
 
+/* Begins every power, and finishes on GMP those that cannot use transforms.  Moves the rest to the
+ * front of the list, sorts them, and computes them a vector at a time. */
 static bool compute_all(struct attempts *attempts, struct power **powers, size_t count)
 {
     const struct power_options *options = attempts->options;
@@ -192,7 +200,7 @@ static bool compute_all(struct attempts *attempts, struct power **powers, size_t
 }
 
 /* The transforms need rounding to nearest, and a program that calls the library may have chosen
- * another mode.  Its own is put back afterwards. */
+ * another mode.  So the caller's mode is saved here, and put back afterwards. */
 bool compute_powers(struct power **powers, size_t count, const struct power_options *options,
                     struct worker *worker)
 {

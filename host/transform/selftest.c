@@ -1,4 +1,4 @@
-/* Whole ladders of every scheme, beside GMP. */
+/* The self-test that compares whole powers and Lucas sequences with GMP's, in every scheme. */
 #include "transform/ladder.h"
 
 #include "base/decimal.h"
@@ -7,7 +7,8 @@
 
 enum { EXPONENT_BITS = 40 };
 
-/* Each scheme and both wraps, in base 2 and in another.  The last is for no form. */
+/* These cover each scheme and both signs of c, in base 2 and in another base.  The last stands for
+ * a modulus with no form. */
 static const struct power_form forms[] = {
     {3, 1, 2}, {5, -1, 2}, {2, -1, 3}, {123456789, -1, 2}, {999999999989, 999999999959, 10}, {0}};
 
@@ -19,8 +20,10 @@ struct transform_selftest {
     gmp_randstate_t random;
 };
 
-static void set_question(struct transform_selftest *selftest, uint32_t lane, struct power_form form,
-                         uint32_t bits, enum kind kind)
+/* Sets up a random power of this kind for one lane, modulo a number of about `bits` bits with the
+ * form's k, c and base.  The lanes get exponents of different lengths. */
+static void set_test_power(struct transform_selftest *selftest, uint32_t lane,
+                           struct power_form form, uint32_t bits, enum kind kind)
 {
     struct power *power = &selftest->powers[lane];
     mpz_ptr n = selftest->moduli[lane];
@@ -40,8 +43,10 @@ static void set_question(struct transform_selftest *selftest, uint32_t lane, str
         mpz_set_ui(power->base, 2 + lane % 2);
 }
 
-static bool ask(struct transform_selftest *selftest, uint32_t count,
-                const struct power_options *options, struct worker *worker)
+/* Computes the first `count` powers by transforms and then on GMP.  Fails if a result differs, or
+ * if a power left the first route, BY_TRANSFORM. */
+static bool compare_with_gmp(struct transform_selftest *selftest, uint32_t count,
+                             const struct power_options *options, struct worker *worker)
 {
     const struct power_options on_gmp = {&no_transforms, .sequence = options->sequence};
     struct power *list[TRANSFORM_MAX_LANES];
@@ -82,11 +87,11 @@ bool selftest_transforms(const struct transforms *transforms, uint32_t bits, str
         const enum kind kind = (enum kind)(i % KINDS);
         const uint32_t count = transforms->targets[i / KINDS / COUNT_OF(forms)].target->lanes;
         for (uint32_t lane = 0; lane < count; lane++)
-            set_question(&selftest, lane, forms[i / KINDS % COUNT_OF(forms)], bits, kind);
+            set_test_power(&selftest, lane, forms[i / KINDS % COUNT_OF(forms)], bits, kind);
         options.sequence = kind == LUCAS_SEQUENCE ? LUCAS_PAIRS
                            : kind == DOUBLINGS    ? LUCAS_DOUBLINGS
                                                   : POWERS;
-        passed = ask(&selftest, count, &options, worker);
+        passed = compare_with_gmp(&selftest, count, &options, worker);
     }
     for (uint32_t lane = 0; lane < TRANSFORM_MAX_LANES; lane++) {
         power_clear(&selftest.powers[lane]);

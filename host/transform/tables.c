@@ -7,18 +7,18 @@
 
 _Static_assert(LDBL_MANT_DIG >= 64, "the digit sizes of layout.c need tables this accurate");
 
-/* A weight is the one before it times a ratio.  Starting afresh this often keeps the errors of
- * those products below a double's last bit. */
+/* Each weight is computed as the previous weight times a ratio.  Computing one directly this often
+ * keeps the errors of those products below a double's last bit. */
 enum { RUN_OF_WEIGHTS = 32 };
 
-/* A node is taken modulo x^size - e^(2 pi i angle / turn), where a turn is 4 times the number of
- * nodes in its level.  The root's angle is a quarter of a turn, or in a cyclic transform it is
- * real.
- */
+/* Fills in the twiddles of a node and of all the nodes below it.  The node is taken modulo x^size -
+ * e^(2 pi i angle / turn), where `turn` is 4 times the number of nodes in its level.  The root's
+ * angle is a quarter of a turn, except in a cyclic transform, whose root is a real node. */
 static void fill_node(struct transform *transform, struct twiddle *const *tables, uint32_t depth,
                       size_t node, uint64_t angle, uint64_t turn)
 {
-    /* The children of a real node, in sixteenths of a turn: real, i, and the square roots of i. */
+    /* The angles of a real node's children, in sixteenths of a turn: a real node again, then i, and
+     * the two square roots of i. */
     static const uint64_t real_children[4] = {0, 4, 2, 10};
     const uint32_t radix = transform->levels[depth].radix;
     const bool is_real = transform->cyclic && node == 0;
