@@ -52,8 +52,9 @@ static bool check_bundle(struct worker *worker, void *shared, size_t index)
         if (bundle->lanes && !run_checks(worker, proof->n, check, 1, NULL))
             return false;
         atomic_store(&proof->composite, true);
-        return check->root == CHECK_FAILED ||
-               FAIL(&worker->error, SOLOVAY_MISMATCH,
+        if (check->root == CHECK_FAILED)
+            return true;
+        return FAIL(&worker->error, SOLOVAY_MISMATCH,
                     "GMP disagrees with the %s back end in the proof of %s", proof->cpu->name,
                     short_number(proof->n).text);
     }

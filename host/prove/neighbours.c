@@ -46,7 +46,12 @@ static bool trial_divide_sides(struct worker *worker, struct side sides[2], mpz_
                                uint32_t bound)
 {
     struct buffer list = {0};
-    bool going = primes_between(&list, 1, bound) || OUT_OF_MEMORY(&worker->error);
+    if (!primes_between(&list, 1, bound)) {
+        (void)OUT_OF_MEMORY(&worker->error);
+        buffer_free(&list);
+        return false;
+    }
+    bool going = true;
     const uint32_t *primes = BUFFER_ITEMS(&list, uint32_t);
     const size_t count = BUFFER_COUNT(&list, uint32_t);
     for (size_t first = 0, end = 0; going && first < count; first = end) {
@@ -57,11 +62,14 @@ static bool trial_divide_sides(struct worker *worker, struct side sides[2], mpz_
         for (size_t i = first; going && i < end; i++) {
             const mp_limb_t prime = primes[i], residue = remainder % prime;
             mpz_t view;
-            for (size_t k = 0; going && k < 2; k++)
-                if (residue == (sides[k].neighbour.sign > 0 ? 1 : prime - 1))
-                    going = take_prime(&sides[k].neighbour.factors, sides[k].rest,
-                                       mpz_roinit_n(view, &prime, 1), &worker->error) &&
-                            worker_goes_on(worker);
+            for (size_t k = 0; going && k < 2; k++) {
+                if (residue != (sides[k].neighbour.sign > 0 ? 1 : prime - 1))
+                    continue;
+                going = take_prime(&sides[k].neighbour.factors, sides[k].rest,
+                                   mpz_roinit_n(view, &prime, 1), &worker->error);
+                if (going)
+                    going = worker_goes_on(worker);
+            }
         }
     }
     buffer_free(&list);
@@ -96,9 +104,11 @@ static enum proof_result find_proved_factor(struct worker *worker, const struct 
     effort_begin(worker, 0);
     if (!find_prime_factor(worker, x, &steps))
         return PROOF_GAVE_UP;
-    return mpz_size(x) == 1 ? PROVED_PRIME
-           : proves         ? prove(worker, prover, x, &proof)
-                            : PROOF_GAVE_UP;
+    if (mpz_size(x) == 1)
+        return PROVED_PRIME;
+    if (!proves)
+        return PROOF_GAVE_UP;
+    return prove(worker, prover, x, &proof);
 }
 
 /* Moves the primes that a factor hint shares with side->rest into the side's factors.  Stops once
@@ -112,8 +122,9 @@ static bool follow_hint(struct worker *worker, const struct prover *prover, stru
     enum proof_result result = PROVED_PRIME;
     while (result == PROVED_PRIME && mpz_sgn(hint) != 0 && !is_enough(side, side->rest)) {
         mpz_gcd(factor, hint, side->rest);
-        result = mpz_cmp_ui(factor, 1) > 0 ? find_proved_factor(worker, prover, factor, proves)
-                                           : PROOF_GAVE_UP;
+        if (mpz_cmp_ui(factor, 1) <= 0)
+            break;
+        result = find_proved_factor(worker, prover, factor, proves);
         if (result == PROVED_PRIME &&
             !take_prime(&side->neighbour.factors, side->rest, factor, &worker->error))
             result = PROOF_ERROR;
@@ -149,11 +160,12 @@ bool factor_neighbour(struct worker *worker, const struct prover *prover, mpz_sr
     struct side sides[2];
     side_init(&sides[0], n, 1);
     side_init(&sides[1], n, -1);
-    bool going = prover->length == 0 || expression_factor_hints(&hints, prover->expression,
-                                                                prover->length, &worker->error);
-    going = going &&
-            trial_divide_sides(worker, sides, n,
-                               (uint32_t)MIN(MAX(hints.smooth_to, SMOOTH_BOUND), MAX_SMOOTH_BOUND));
+    bool going = true;
+    if (prover->length != 0)
+        going = expression_factor_hints(&hints, prover->expression, prover->length, &worker->error);
+    if (going)
+        going = trial_divide_sides(
+            worker, sides, n, (uint32_t)MIN(MAX(hints.smooth_to, SMOOTH_BOUND), MAX_SMOOTH_BOUND));
     for (size_t k = 0; going && k < 2; k++)
         if (!is_enough(&sides[0], sides[0].rest) && !is_enough(&sides[1], sides[1].rest))
             going = follow_hints(worker, prover, &sides[k], &hints, proves);

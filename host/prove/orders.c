@@ -218,8 +218,8 @@ static bool descend(struct order_proof *proof, const struct node *nodes, struct 
             multiply_primes(below[listed].exponent, proof, half_of(nodes[i], !upper));
         }
     }
-    going =
-        going && (listed == 0 || attempt_powers(proof->attempt, below, listed, proof->sequence));
+    if (going && listed > 0)
+        going = attempt_powers(proof->attempt, below, listed, proof->sequence);
     for (size_t first = 0; going && !proof->refuted && first < listed; first += NODES_AT_ONCE)
         going = descend(proof, halves + first, below + first, MIN(listed - first, NODES_AT_ONCE));
     for (size_t i = 0; i < listed; i++)

@@ -204,5 +204,7 @@ bool aprcl_choose(struct aprcl_parameters *parameters, uint32_t bits, const stru
             best_t = t;
         }
     }
-    return best_t != 0 && select_primes(parameters, ranked, &costs, best_t, bits) < HUGE_VAL;
+    if (best_t == 0)
+        return false;
+    return select_primes(parameters, ranked, &costs, best_t, bits) < HUGE_VAL;
 }

@@ -54,10 +54,13 @@ static bool choose_theorem(struct worker *worker, const struct prover *prover, m
 static enum proof_result apply_theorem(struct attempt *attempt, enum proof_id proof,
                                        struct neighbour *neighbour)
 {
-    return proof == PROOF_NONE     ? PROOF_DOES_NOT_APPLY
-           : proof == PROOF_PROTH  ? prove_proth(attempt)
-           : proof == PROOF_RIESEL ? prove_riesel(attempt)
-                                   : prove_from_neighbour(attempt, neighbour);
+    if (proof == PROOF_NONE)
+        return PROOF_DOES_NOT_APPLY;
+    if (proof == PROOF_PROTH)
+        return prove_proth(attempt);
+    if (proof == PROOF_RIESEL)
+        return prove_riesel(attempt);
+    return prove_from_neighbour(attempt, neighbour);
 }
 
 /* Repeats a proof that found n composite, since wrong arithmetic would give that result too.  The
@@ -88,9 +91,9 @@ static enum proof_result prove_by_theorem(struct worker *worker, const struct pr
 {
     struct neighbour neighbour = {0};
     struct attempt attempt = {worker, {n, find_form(n, prover->radix)}, prover->transforms};
-    enum proof_result result = choose_theorem(worker, prover, n, true, proof, &neighbour)
-                                   ? apply_theorem(&attempt, *proof, &neighbour)
-                                   : PROOF_ERROR;
+    enum proof_result result = PROOF_ERROR;
+    if (choose_theorem(worker, prover, n, true, proof, &neighbour))
+        result = apply_theorem(&attempt, *proof, &neighbour);
     if (result == PROVED_COMPOSITE && confirms)
         result = confirm_composite(&attempt, *proof, &neighbour);
     factors_free(&neighbour.factors);
@@ -117,10 +120,13 @@ enum proof_result prove(struct worker *worker, const struct prover *prover, mpz_
     enum proof_result result = PROOF_DOES_NOT_APPLY;
     for (int turn = 0; turn < 2 && is_undecided(result); turn++) {
         *proof = PROOF_APRCL;
-        const enum proof_result latest = turn == aprcl_turn
-                                             ? prove_aprcl(worker, prover->cpu, n)
-                                             : prove_by_theorem(worker, prover, n, true, proof);
-        result = latest == PROOF_DOES_NOT_APPLY ? result : latest;
+        enum proof_result latest;
+        if (turn == aprcl_turn)
+            latest = prove_aprcl(worker, prover->cpu, n);
+        else
+            latest = prove_by_theorem(worker, prover, n, true, proof);
+        if (latest != PROOF_DOES_NOT_APPLY)
+            result = latest;
     }
     return result;
 }
@@ -138,9 +144,12 @@ bool quick_proof_rounds(struct worker *worker, const struct prover *prover, mpz_
     struct neighbour neighbour = {0};
     enum proof_id proof;
     const bool done = choose_theorem(worker, prover, n, false, &proof, &neighbour);
-    *rounds = !done || proof == PROOF_NONE ? HUGE_VAL
-              : neighbour.sign             ? neighbour_rounds(n, &neighbour)
-                                           : 1;
+    if (!done || proof == PROOF_NONE)
+        *rounds = HUGE_VAL;
+    else if (neighbour.sign != 0)
+        *rounds = neighbour_rounds(n, &neighbour);
+    else
+        *rounds = 1;
     factors_free(&neighbour.factors);
     return done;
 }

@@ -92,7 +92,9 @@ static bool power_in_lanes(struct worker *worker, struct ring *ring, struct elem
         mpz_mod(elements[i / ring->degree].at[i % ring->degree], ring->left, ring->n);
     }
     free(numbers);
-    return finished || CANCELLED(&worker->error);
+    if (!finished)
+        return CANCELLED(&worker->error);
+    return true;
 }
 
 /* Does the work of ring_power, without the known-answer test.  It uses GMP if there is no back end,
@@ -114,9 +116,13 @@ static bool power_without_selftest(struct worker *worker, struct ring *ring,
     params.coefficients.words = (bits + 2 + 63) / 64;
     schedule_windows(&params, steps, exponent);
     const size_t bytes = backend ? backend->target->plan_ring(&params, bits) : 0;
-    bool done = !bytes || power_in_lanes(worker, ring, elements, &params, backend->target, bytes);
-    for (uint32_t j = 0; done && !bytes && j < count; j++)
-        done = power_on_gmp(worker, ring, &elements[j], &params);
+    bool done = true;
+    if (bytes > 0) {
+        done = power_in_lanes(worker, ring, elements, &params, backend->target, bytes);
+    } else {
+        for (uint32_t j = 0; done && j < count; j++)
+            done = power_on_gmp(worker, ring, &elements[j], &params);
+    }
     free(steps);
     return done;
 }
@@ -137,8 +143,9 @@ static bool lanes_match_gmp(struct worker *worker, struct ring *ring,
     }
     mpz_t view;
     mpz_roinit_n(view, &exponent, 1);
-    const bool done = power_without_selftest(worker, ring, copies, count, view, backend) &&
-                      power_without_selftest(worker, ring, copies + count, count, view, NULL);
+    bool done = power_without_selftest(worker, ring, copies, count, view, backend);
+    if (done)
+        done = power_without_selftest(worker, ring, copies + count, count, view, NULL);
     bool same = true;
     for (uint32_t j = 0; done && j < count; j++)
         for (uint32_t i = 0; i < ring->degree; i++)
@@ -146,9 +153,13 @@ static bool lanes_match_gmp(struct worker *worker, struct ring *ring,
     for (uint32_t j = 0; j < 2 * count; j++)
         element_clear(ring, &copies[j]);
     free(copies);
-    return done && (same || FAIL(&worker->error, SOLOVAY_MISMATCH,
-                                 "the %s back end failed a known answer (a ring of order %u) on %s",
-                                 backend->name, ring->order, short_number(ring->n).text));
+    if (!done)
+        return false;
+    if (!same)
+        return FAIL(&worker->error, SOLOVAY_MISMATCH,
+                    "the %s back end failed a known answer (a ring of order %u) on %s",
+                    backend->name, ring->order, short_number(ring->n).text);
+    return true;
 }
 
 bool ring_power(struct worker *worker, struct ring *ring, struct element *elements, uint32_t count,

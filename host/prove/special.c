@@ -69,9 +69,11 @@ static struct power *set_up_doublings(struct power *power, mp_bitcnt_t count)
 static bool run_riesel(struct attempt *attempt, struct power *power, mp_bitcnt_t m)
 {
     const mp_bitcnt_t last = MIN(m - 2, LAST_DOUBLINGS);
-    return attempt_powers(attempt, power, 1, LUCAS_PAIRS) &&
-           attempt_powers(attempt, set_up_doublings(power, m - 2 - last), 1, LUCAS_DOUBLINGS) &&
-           attempt_on_gmp(attempt, set_up_doublings(power, last), LUCAS_DOUBLINGS);
+    if (!attempt_powers(attempt, power, 1, LUCAS_PAIRS))
+        return false;
+    if (!attempt_powers(attempt, set_up_doublings(power, m - 2 - last), 1, LUCAS_DOUBLINGS))
+        return false;
+    return attempt_on_gmp(attempt, set_up_doublings(power, last), LUCAS_DOUBLINGS);
 }
 
 static enum proof_result prove_form(struct attempt *attempt, int sign)
@@ -88,9 +90,11 @@ static enum proof_result prove_form(struct attempt *attempt, int sign)
     if (mpz_sgn(power.base) != 0) {
         effort_begin(attempt->worker, m + mpz_sizeinbase(power.exponent, 2) *
                                               products_a_step(sign > 0 ? POWERS : LUCAS_PAIRS));
-        result = !(sign > 0 ? run_proth : run_riesel)(attempt, &power, m) ? PROOF_ERROR
-                 : mpz_divisible_p(power.value, n)                        ? PROVED_PRIME
-                                                                          : PROVED_COMPOSITE;
+        const bool done = sign > 0 ? run_proth(attempt, &power, m) : run_riesel(attempt, &power, m);
+        if (!done)
+            result = PROOF_ERROR;
+        else
+            result = mpz_divisible_p(power.value, n) ? PROVED_PRIME : PROVED_COMPOSITE;
     }
     power_clear(&power);
     return result;

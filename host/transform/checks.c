@@ -113,7 +113,9 @@ static bool doubling_holds(const struct trace *trace, const struct power *power)
 bool trace_holds(const struct trace *trace, struct reducer *reducer, const struct power *power,
                  enum sequence sequence, size_t block)
 {
-    return sequence == POWERS        ? power_holds(trace, reducer, power, block)
-           : sequence == LUCAS_PAIRS ? pair_holds(trace, reducer, power)
-                                     : doubling_holds(trace, power);
+    if (sequence == POWERS)
+        return power_holds(trace, reducer, power, block);
+    if (sequence == LUCAS_PAIRS)
+        return pair_holds(trace, reducer, power);
+    return doubling_holds(trace, power);
 }

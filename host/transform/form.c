@@ -77,8 +77,11 @@ struct power_form find_form(mpz_srcptr n, uint32_t radix)
     static const uint32_t usual_bases[] = {10, 3, 5, 6, 7};
     const size_t bits = mpz_sizeinbase(n, 2);
     struct power_form form = {0};
-    if (bits < TRANSFORM_MIN_BITS || has_form(&form, n, 2) ||
-        (radix > 2 && has_form(&form, n, least_root(radix))))
+    if (bits < TRANSFORM_MIN_BITS)
+        return form;
+    if (has_form(&form, n, 2))
+        return form;
+    if (radix > 2 && has_form(&form, n, least_root(radix)))
         return form;
     for (size_t i = 0; bits >= GUESSING_BITS && i < COUNT_OF(usual_bases); i++)
         if (has_form(&form, n, usual_bases[i]))

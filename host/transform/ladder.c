@@ -351,11 +351,12 @@ static enum lane_result check_lane(struct ladder *ladder, uint32_t lane)
     }
     if (!lane_is_sound(&ladder->lanes, lane))
         return RESULT_BADLY_ROUNDED;
-    return interval->block == 0 ||
-                   trace_holds(trace, &ladder->lanes.lane[lane].reducer,
-                               ladder->vector->powers[lane], ladder->sequence, interval->block)
-               ? RESULT_GOOD
-               : RESULT_WRONG;
+    if (interval->block == 0)
+        return RESULT_GOOD;
+    if (!trace_holds(trace, &ladder->lanes.lane[lane].reducer, ladder->vector->powers[lane],
+                     ladder->sequence, interval->block))
+        return RESULT_WRONG;
+    return RESULT_GOOD;
 }
 
 /* Runs one interval, and sets each trace's result.  Powers that go into the journal are checked by
@@ -418,8 +419,9 @@ bool run_vector(struct trace *traces, struct check_interval *interval, const str
                                    : TABLE + (has_table ? 1U << ladder.window : 0);
     if (!lanes_open(&ladder.lanes, target, &vector->plan.layout, &vector->group, registers, worker))
         return false;
-    const bool done = selftest_vector(&ladder.lanes, vector, options, &worker->error) &&
-                      run_intervals(&ladder, options);
+    bool done = selftest_vector(&ladder.lanes, vector, options, &worker->error);
+    if (done)
+        done = run_intervals(&ladder, options);
     lanes_close(&ladder.lanes);
     return done;
 }

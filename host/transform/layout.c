@@ -171,8 +171,9 @@ bool layout_fit(struct layout *layout, const struct lane_group *group)
         const struct places places = layout_places(layout, group->moduli[lane], group->multiplier);
         if (places.numerator < places.denominator ||
             layout_load(layout, group->moduli[lane], group->multiplier) + group->spare_bits >
-                layout_capacity(layout) ||
-            (scheme == SCHEME_WEIGHTED && !fit_weighted(layout, form, &places)))
+                layout_capacity(layout))
+            return false;
+        if (scheme == SCHEME_WEIGHTED && !fit_weighted(layout, form, &places))
             return false;
         if (scheme == SCHEME_PADDED)
             fit_padded(layout, form, &places, group->multiplier);

@@ -43,8 +43,9 @@ bool note_in_journal(struct power *power, const struct power_options *options,
                      struct worker *worker)
 {
     const struct journal_key key = key_of(power, options);
-    return journal_note(worker->team->journal, &key, state_of(power)) ||
-           OUT_OF_MEMORY(&worker->error);
+    if (!journal_note(worker->team->journal, &key, state_of(power)))
+        return OUT_OF_MEMORY(&worker->error);
+    return true;
 }
 
 bool take_trace(const struct vector *vector, uint32_t lane, const struct trace *trace,
@@ -55,5 +56,7 @@ bool take_trace(const struct vector *vector, uint32_t lane, const struct trace *
     mpz_mod(power->value, trace->end[0], power->modulus.n);
     if (options->sequence == LUCAS_PAIRS)
         mpz_mod(power->next, trace->end[1], power->modulus.n);
-    return !vector->noted || note_in_journal(power, options, worker);
+    if (!vector->noted)
+        return true;
+    return note_in_journal(power, options, worker);
 }

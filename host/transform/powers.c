@@ -136,8 +136,11 @@ static bool compute_by(struct attempts *attempts, enum route route, struct power
         else if (powers[l]->position > 0)
             unfinished[others++] = powers[l];
     }
-    return (others == 0 || compute_by(attempts, route, unfinished, others)) &&
-           (failures == 0 || compute_by(attempts, route + 1, failed, failures));
+    if (others > 0 && !compute_by(attempts, route, unfinished, others))
+        return false;
+    if (failures > 0 && !compute_by(attempts, route + 1, failed, failures))
+        return false;
+    return true;
 }
 
 /* Orders powers by family, and within a family puts the largest modulus first. */
