@@ -99,7 +99,8 @@ static bool merge_entry(struct journal *journal, struct journal_entry fresh)
     struct journal_entry *entry = find_entry(journal, &fresh.key);
     char *unwanted = fresh.values;
     if (!entry && (fresh.position > 0 || journal->bytes < MAX_BYTES)) {
-        buffer_add(&journal->entries, &fresh, sizeof fresh);
+        if (!journal->entries.failed) /* or it could be both stored and freed */
+            buffer_add(&journal->entries, &fresh, sizeof fresh);
         unwanted = journal->entries.failed ? fresh.values : NULL;
     } else if (entry && fresh.position <= entry->position) {
         unwanted = entry->values;

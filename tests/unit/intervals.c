@@ -207,6 +207,19 @@ static void test_rows(void)
     buffer_free(&text);
 }
 
+/* Once the journal has run out of memory, it must not keep an entry whose text it frees. */
+static void test_failed_journal(void)
+{
+    clear_journal();
+    CHECK(buffer_room(&journal.entries, 4096), "out of memory");
+    journal.entries.failed = true;
+    const struct journal_state state = {&(size_t){1}, moduli[0], moduli[0]};
+    CHECK(!journal_note(&journal, &(struct journal_key){{1}}, state) &&
+              journal_count(&journal) == 0,
+          "the entry was kept");
+    clear_journal();
+}
+
 int main(int argc, char **argv)
 {
     /* The cofactors share a prime with the base 3. */
@@ -234,6 +247,7 @@ int main(int argc, char **argv)
         (options.sequence == LUCAS_DOUBLINGS ? test_doubling_check : test_faults)();
     }
     test_rows();
+    test_failed_journal();
     rig_close(&rig);
     return 0;
 }
