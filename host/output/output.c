@@ -57,13 +57,16 @@ size_t write_all(int descriptor, const char *bytes, size_t size)
 }
 
 /* Cuts a regular file back to its last whole line, after a failed write got only `written` of the
- * `bytes` out.  Part of a number would read as another number. */
+ * `bytes` out.  Part of a number would read as another number.  If the file goes on past that line,
+ * the rest is another writer's, and nothing is cut. */
 static void drop_partial_line(const struct output *output, const char *bytes, size_t written)
 {
     const char *newline = memrchr(bytes, '\n', written);
     const off_t partial = (off_t)(newline ? written - (size_t)(newline + 1 - bytes) : written);
     struct stat status;
-    if (partial > 0 && fstat(output->descriptor, &status) == 0 && S_ISREG(status.st_mode) &&
+    if (partial == 0 || fstat(output->descriptor, &status) != 0 || !S_ISREG(status.st_mode))
+        return;
+    if (lseek(output->descriptor, 0, SEEK_CUR) != status.st_size ||
         ftruncate(output->descriptor, status.st_size - partial) != 0)
         console_line("solovay: the last line of %s is incomplete", output->name);
 }

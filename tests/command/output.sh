@@ -216,6 +216,10 @@ status=0
 same $status 2
 run 0 range 1 100000
 identical small <(head -n "$(wc -l <small)" out)
+seq 10000 >longer
+! (ulimit -f 8 && exec "$program" range 1 1000000 1<>longer 2>err) || fail "the limit went unnoticed"
+says "the last line of standard output is incomplete"
+same "$(tail -n 1 longer)" 10000
 status=0
 "$program" range 1 10^12 2>err | head -1 >out || status=$?
 same $status 141
