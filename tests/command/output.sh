@@ -212,12 +212,13 @@ run 2 filter list.txt -o /dev/full
 says "No space left"
 run 2 filter list.txt -o nowhere/out
 status=0
-(ulimit -f 8 && exec "$program" range 1 1000000 -o small 2>err) || status=$?
+# After 9 KiB of primes, a number is cut in two.
+(ulimit -f 9 && exec "$program" range 1 1000000 -o small 2>err) || status=$?
 same $status 2
 run 0 range 1 100000
 identical small <(head -n "$(wc -l <small)" out)
 seq 10000 >longer
-! (ulimit -f 8 && exec "$program" range 1 1000000 1<>longer 2>err) || fail "the limit went unnoticed"
+! (ulimit -f 9 && exec "$program" range 1 1000000 1<>longer 2>err) || fail "the limit went unnoticed"
 says "the last line of standard output is incomplete"
 same "$(tail -n 1 longer)" 10000
 status=0

@@ -41,6 +41,7 @@ cp original input
 ln input hard
 ln -s input soft
 ln -s . here
+# shellcheck disable=SC2094 # reading and writing one file is what must be refused
 for alias in input ./input "$PWD/input" here/input hard soft /dev/fd/7; do
     for command in filter list; do
         refused "$command" input -o "$alias"

@@ -29,7 +29,7 @@ int wrapped_clock_gettime(clockid_t clock, struct timespec *time)
 {
     CHECK(clock != CLOCK_REALTIME, "the time of day can be set back");
     const int result = real_clock_gettime(clock, time);
-    time->tv_sec += clock_offset += seconds_skipped;
+    time->tv_sec += atomic_fetch_add(&clock_offset, atomic_load(&seconds_skipped));
     return result;
 }
 
