@@ -1,8 +1,6 @@
 /* Integer instructions, from the definitions in the PTX ISA. */
 #include "machine.h"
 
-#include <string.h>
-
 __extension__ typedef unsigned __int128 u128;
 __extension__ typedef __int128 s128;
 
@@ -10,6 +8,15 @@ __extension__ typedef __int128 s128;
     for (int i = 0; i < WARP; i++)                                                                 \
         result[i] = (expression);                                                                  \
     return
+
+/* memcpy would store 16 bytes at a time, and the next instruction's loads of 32 would stall. */
+static void copy_lanes(uint64_t *to, const uint64_t *from)
+{
+    typedef uint64_t four_lanes __attribute__((vector_size(32), aligned(8), may_alias));
+#pragma GCC unroll 8
+    for (int i = 0; i < WARP; i += 4)
+        *(four_lanes *)(to + i) = *(const four_lanes *)(from + i);
+}
 
 static void multiply(uint64_t *restrict result, const struct instruction *in, const uint64_t *a,
                      const uint64_t *b)
@@ -51,7 +58,7 @@ static void add_with_carry(uint64_t *restrict result, struct warp *warp,
     if (!(in->modifiers & MOD(cc)))
         return;
     if (mask == UINT32_MAX)
-        memcpy(warp->carry, out, sizeof out);
+        copy_lanes(warp->carry, out);
     else
         FOR_ACTIVE (lane, mask)
             warp->carry[lane] = out[lane];
@@ -135,13 +142,13 @@ static void move(uint64_t *restrict result, lanes *registers, const struct instr
 {
     const uint32_t *operands = in->operands, part = in->type.bits / (in->packed ? in->packed : 1);
     if (in->packed && in->packed_at == 0) {
-        memcpy(result, registers[operands[in->packed]], sizeof(lanes));
+        copy_lanes(result, registers[operands[in->packed]]);
         for (uint32_t k = 1; k < in->packed; k++)
             FOR_ACTIVE (lane, mask)
                 registers[operands[k]][lane] = result[lane] >> k * part;
         return;
     }
-    memcpy(result, registers[operands[1]], sizeof(lanes));
+    copy_lanes(result, registers[operands[1]]);
     for (uint32_t k = 1; k < in->packed; k++)
         for (int i = 0; i < WARP; i++)
             result[i] = (result[i] & low_mask(k * part)) | registers[operands[1 + k]][i]
@@ -237,14 +244,14 @@ static void compute(uint64_t *restrict result, struct warp *warp, lanes *registe
     }
 }
 
-void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *in,
+ALSO_FOR_AVX2
+void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *restrict in,
                     uint32_t mask)
 {
     lanes result;
-    const struct instruction copy = *in; /* which no store to a register can alias */
-    compute(result, warp, registers, &copy, mask);
+    compute(result, warp, registers, in, mask);
     if (mask == UINT32_MAX)
-        memcpy(registers[in->operands[0]], result, sizeof result);
+        copy_lanes(registers[in->operands[0]], result);
     else
         FOR_ACTIVE (lane, mask)
             registers[in->operands[0]][lane] = result[lane];

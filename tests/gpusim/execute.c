@@ -71,10 +71,12 @@ static void call(struct warp *warp, struct frame *caller, const struct instructi
 
 static uint32_t guarded(const struct frame *frame, const struct instruction *in, uint32_t mask)
 {
+    if (!in->guard)
+        return mask;
     uint32_t holds = 0;
-    for (uint32_t lane = 0; in->guard && lane < WARP; lane++)
+    for (uint32_t lane = 0; lane < WARP; lane++)
         holds |= (uint32_t)(frame->registers[in->guard][lane] & 1) << lane;
-    return !in->guard ? mask : mask & (in->negated_guard ? ~holds : holds);
+    return mask & (in->negated_guard ? ~holds : holds);
 }
 
 /* Returns true at a barrier, and false at the function's end. */
@@ -91,7 +93,8 @@ static bool run_frame(struct warp *warp, struct function *function, struct frame
         const uint32_t mask = guarded(frame, in, path->mask);
         in->executed++;
         warp->counts->instructions++;
-        warp->counts->active_lanes += (uint64_t)__builtin_popcount(path->mask);
+        warp->counts->active_lanes +=
+            path->mask == UINT32_MAX ? WARP : (uint64_t)__builtin_popcount(path->mask);
         if (in->opcode <= OP_mov) {
             run_arithmetic(warp, frame->registers, in, mask);
         } else if (in->opcode <= OP_st) {

@@ -8,6 +8,14 @@
     for (uint32_t rest_ = (mask), lane; rest_ && ((lane) = (uint32_t)__builtin_ctz(rest_), true);  \
          rest_ &= rest_ - 1)
 
+/* Marks a function that loops over a warp's lanes.  gcc compiles it, with all that it calls, once
+ * more for CPUs with AVX2, and the loader chooses. */
+#if defined __x86_64__ && defined __GLIBC__ && __GNUC__ >= 12 && !defined __clang__
+#define ALSO_FOR_AVX2 __attribute__((flatten, target_clones("default", "arch=x86-64-v3")))
+#else
+#define ALSO_FOR_AVX2
+#endif
+
 enum { POISON = 0xa5, MAX_PATHS = 2 * WARP + 2 };
 
 /* A value for each lane.  Bits above an instruction's type are ignored when it is read. */

@@ -82,11 +82,12 @@ static void copy(void *to, const void *from, size_t size)
         memcpy(to, from, size);
 }
 
-void run_access(struct warp *warp, struct frame *frame, const struct instruction *in, uint32_t mask)
+/* Loads or stores `count` values of `size` bytes in each lane. */
+static inline void access_lanes(struct warp *warp, struct frame *frame,
+                                const struct instruction *in, uint32_t mask, bool stores,
+                                uint32_t count, size_t size)
 {
-    const bool stores = in->opcode == OP_st;
-    const uint32_t count = in->count - 1, *values = in->operands + stores;
-    const size_t size = in->type.bits / 8;
+    const uint32_t *values = in->operands + stores;
     const uint64_t *addresses = frame->registers[in->operands[stores ? 0 : count]];
     FOR_ACTIVE (lane, mask) {
         const uint64_t address = addresses[lane] + (uint64_t)in->offset;
@@ -105,4 +106,18 @@ void run_access(struct warp *warp, struct frame *frame, const struct instruction
             *bytes = (unsigned char)((*bytes | warp->launch->bits_to_set) &
                                      ~warp->launch->bits_to_clear);
     }
+}
+
+/* Nearly all accesses load four limbs, so that case is compiled with its constants. */
+ALSO_FOR_AVX2
+void run_access(struct warp *warp, struct frame *frame, const struct instruction *in, uint32_t mask)
+{
+    const struct instruction own = *in; /* which no store to a register can alias */
+    const bool stores = own.opcode == OP_st;
+    const uint32_t count = own.count - 1;
+    const size_t size = own.type.bits / 8;
+    if (!stores && count == 4 && size == 4)
+        access_lanes(warp, frame, &own, mask, false, 4, 4);
+    else
+        access_lanes(warp, frame, &own, mask, stores, count, size);
 }
