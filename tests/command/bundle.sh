@@ -22,7 +22,13 @@ for other in other 'job[1]' 'job[1]/a;b' 'what?*'; do
         rm "$other/$name"
     done
 done
-make_bundle made || fail "$(<err)"
+
+# `./run bundle` builds only the bundle's own programs, so the script must do without the usual one.
+: >empty
+# shellcheck disable=SC2016
+unshare --map-root-user --mount bash -ec 'mount --bind empty "$1" && cmake "-DFOLDER=$PWD/made" -P "$2"' \
+    bash "$program" "$BUILD/make-bundle.cmake" >out 2>err || fail "$(<err)"
+[[ -s made/lib/libgmp.so.10 ]] || fail "the bundle has no GMP: $(ls made/lib)"
 echo mine >made/report.md
 make_bundle made || fail "$(<err)"
 same "$(<made/report.md) $(grep -c "machine code for: sm_" made/README.md)" "mine 1"
@@ -39,7 +45,6 @@ cached() {
 }
 printf '%s\n' "$gmp" "${gmp%%.so*}.a" "$(cached GMP_INCLUDE_DIR)/gmp.h" >hidden
 mkdir nothing compiler
-: >empty
 cp "$gmp" compiler/libgmp.so.10
 cp "$program" unbundled
 cat >on-node <<'END'
