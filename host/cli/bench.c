@@ -28,8 +28,8 @@ struct trial {
     uint32_t lanes, steps;
 };
 
-/* Times one request on random odd numbers.  An error is left in the report's worker. */
-static bool run_trial(struct report *report, struct trial trial, struct rate *rate)
+/* Times one request on random odd numbers.  An error is left in the query's worker. */
+static bool run_trial(struct query *query, struct trial trial, struct rate *rate)
 {
     const uint32_t bits = trial.bits, lanes = trial.lanes;
     const enum base_source source = trial.source;
@@ -43,8 +43,8 @@ static bool run_trial(struct report *report, struct trial trial, struct rate *ra
                               .unchecked = trial.steps > 0,
                               .arithmetic = trial.steps ? BY_TRANSFORMS : BY_QUICKEST,
                               .kernel_seconds = &kernel_seconds};
-    if (!request_reserve(&request, &report->memory, trial.steps ? WITH_EXPONENTS : 0,
-                         &report->worker.error))
+    if (!request_reserve(&request, &query->memory, trial.steps ? WITH_EXPONENTS : 0,
+                         &query->worker.error))
         return false;
     gmp_randstate_t random;
     mpz_t n;
@@ -64,7 +64,7 @@ static bool run_trial(struct report *report, struct trial trial, struct rate *ra
     gmp_randclear(random);
     const struct backend *used;
     const double start = now_seconds();
-    if (!machine_run(report->runtime.machine, &report->worker, &request, &used))
+    if (!machine_run(query->runtime.machine, &query->worker, &request, &used))
         return false;
     *rate = (struct rate){request.params.lanes / (now_seconds() - start),
                           kernel_seconds > 0 ? request.params.lanes / kernel_seconds : 0};
@@ -74,13 +74,13 @@ static bool run_trial(struct report *report, struct trial trial, struct rate *ra
 /* Estimates the rate of whole rounds from two short exponents.  The difference between their times
  * gives the time of a step, without the set-up.  An extra run comes first, so that the known-answer
  * tests are not timed. */
-static bool measure_in_part(struct report *report, struct trial trial, struct rate *rate)
+static bool measure_in_part(struct query *query, struct trial trial, struct rate *rate)
 {
     struct rate warm_up, shorter, longer;
     struct trial first = trial;
     first.steps = 2;
-    if (!run_trial(report, first, &warm_up) || !run_trial(report, first, &shorter) ||
-        !run_trial(report, trial, &longer))
+    if (!run_trial(query, first, &warm_up) || !run_trial(query, first, &shorter) ||
+        !run_trial(query, trial, &longer))
         return false;
     const double step = MAX(1 / longer.whole - 1 / shorter.whole, 0) / (trial.steps - first.steps);
     *rate =
@@ -89,29 +89,28 @@ static bool measure_in_part(struct report *report, struct trial trial, struct ra
 }
 
 /* Measures the open back end's rate at one width.  A trial fills every lane of the GPUs, or of the
- * cores, however long that takes.  An error is left in the report's worker. */
-static bool measure(struct report *report, uint32_t bits, enum base_source source,
-                    struct rate *rate)
+ * cores, however long that takes.  An error is left in the query's worker. */
+static bool measure(struct query *query, uint32_t bits, enum base_source source, struct rate *rate)
 {
-    const size_t capacity = machine_capacity(report->runtime.machine, bits);
-    const struct backend *cpu = machine_cpu(report->runtime.machine);
+    const size_t capacity = machine_capacity(query->runtime.machine, bits);
+    const struct backend *cpu = machine_cpu(query->runtime.machine);
     const size_t step =
-        capacity ? capacity : (size_t)report->runtime.team.size * backend_round_lanes(cpu, bits);
+        capacity ? capacity : (size_t)query->runtime.team.size * backend_round_lanes(cpu, bits);
     const double share = longest_round_seconds / backend_seconds(cpu, bits, 1);
     if (share < 1)
-        return measure_in_part(report,
+        return measure_in_part(query,
                                (struct trial){bits, source, (uint32_t)step,
                                               (uint32_t)MAX(bits * share / 2, MIN_STEPS)},
                                rate);
     if (!machine_selftest_request(
-            report->runtime.machine, &report->worker,
+            query->runtime.machine, &query->worker,
             &(struct request){.params = {.test = TEST_EULER, .source = source}, .bits = bits}))
         return false;
     const size_t max_lanes = MAX(MIN(MAX_LANES, MAX_WORDS / (bits / 64 + 1)), step);
     for (size_t lanes = step;;
          lanes = MIN(round_up(MAX((size_t)(rate->whole * trial_seconds * 1.3), 2 * lanes), step),
                      max_lanes)) {
-        if (!run_trial(report, (struct trial){bits, source, (uint32_t)lanes}, rate))
+        if (!run_trial(query, (struct trial){bits, source, (uint32_t)lanes}, rate))
             return false;
         if ((double)lanes / rate->whole >= trial_seconds || lanes == max_lanes)
             return true;
@@ -120,30 +119,30 @@ static bool measure(struct report *report, uint32_t bits, enum base_source sourc
 
 /* Appends one row of results. rates[0] is for base 2 and rates[1] for random bases, and `gmp_rate`
  * is GMP's for base 2.  The `first` row gets a heading. */
-static void add_row(struct report *report, const char *name, uint32_t bits,
+static void add_row(struct query *query, const char *name, uint32_t bits,
                     const struct rate rates[2], double gmp_rate, bool first)
 {
-    if (report->options->format == OUTPUT_TEXT) {
+    if (query->options->format == OUTPUT_TEXT) {
         if (first)
             buffer_printf(
-                &report->text,
+                &query->text,
                 "Solovay-Strassen rounds on random odd numbers, with %u thread%s.  A candidate is "
                 "one round\n"
                 "to base 2.  A bit of certainty is one round to a random base: t / "
                 "-log2(error).\n\n"
                 "back end   bits  candidates/s  x GMP  seconds a bit  GPU kernels alone\n",
-                report->runtime.team.size, plural(report->runtime.team.size));
-        buffer_printf(&report->text, "%-8s  %5u  %12s  %5.3g  %13.2e", name, bits,
+                query->runtime.team.size, plural(query->runtime.team.size));
+        buffer_printf(&query->text, "%-8s  %5u  %12s  %5.3g  %13.2e", name, bits,
                       brief_count(rates[0].whole).text, rates[0].whole / gmp_rate,
                       1 / rates[1].whole);
         if (rates[0].kernels > 0)
-            buffer_printf(&report->text, "  %15s/s", brief_count(rates[0].kernels).text);
-        buffer_printf(&report->text, "%s\n",
+            buffer_printf(&query->text, "  %15s/s", brief_count(rates[0].kernels).text);
+        buffer_printf(&query->text, "%s\n",
                       rates[0].partial ? "  (from part of the exponent)" : "");
         return;
     }
     const double values[] = {bits,
-                             report->runtime.team.size,
+                             query->runtime.team.size,
                              rates[0].whole,
                              rates[0].whole / gmp_rate,
                              1 / rates[1].whole,
@@ -159,20 +158,20 @@ static void add_row(struct report *report, const char *name, uint32_t bits,
         {"times_gmp", texts[3], true},
         {"seconds_per_bit", texts[4], true},
         {"kernel_candidates_per_second", rates[0].kernels > 0 ? texts[5] : NULL, true}};
-    add_cells(&report->text, report->options->format, cells, COUNT_OF(cells), first);
+    add_cells(&query->text, query->options->format, cells, COUNT_OF(cells), first);
 }
 
-bool run_bench(struct report *report)
+bool run_bench(struct query *query)
 {
     struct widths widths;
-    const struct backend *asked = report->options->settings.machine.backend;
+    const struct backend *asked = query->options->settings.machine.backend;
     bool opened;
-    if (!read_widths(report, &widths))
+    if (!read_widths(query, &widths))
         return false;
-    if (report->options->report)
-        return write_machine_report(report->options, widths.bits, widths.count, &report->output,
-                                    &report->status, &report->error);
-    if (asked && !open_backend(report, asked, true, &opened))
+    if (query->options->report)
+        return write_machine_report(query->options, widths.bits, widths.count, &query->output,
+                                    &query->status, &query->error);
+    if (asked && !open_backend(query, asked, true, &opened))
         return false;
     if (widths.count == 0)
         for (uint32_t bits = 64; bits <= widest_kernel(); bits *= 2)
@@ -183,16 +182,16 @@ bool run_bench(struct report *report)
     for (size_t index = backend_index(reference_backend()) + 1; index-- > 0;) {
         const struct backend *backend = backend_at(index);
         const bool is_gmp = !backend_has_kernels(backend);
-        if (!open_backend(report, backend, is_gmp, &opened))
+        if (!open_backend(query, backend, is_gmp, &opened))
             return false;
         for (size_t i = 0; opened && i < widths.count; i++) {
             struct rate rates[2];
-            if (!measure(report, widths.bits[i], BASE_TWO, &rates[0]) ||
-                !measure(report, widths.bits[i], BASE_RANDOM, &rates[1]))
-                return report_worker_error(report);
+            if (!measure(query, widths.bits[i], BASE_TWO, &rates[0]) ||
+                !measure(query, widths.bits[i], BASE_RANDOM, &rates[1]))
+                return query_worker_error(query);
             gmp_rates[i] = is_gmp ? rates[0].whole : gmp_rates[i];
-            add_row(report, backend->name, widths.bits[i], rates, gmp_rates[i], is_gmp && i == 0);
-            if (!report_flush(report))
+            add_row(query, backend->name, widths.bits[i], rates, gmp_rates[i], is_gmp && i == 0);
+            if (!query_flush(query))
                 return false;
         }
     }

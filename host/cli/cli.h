@@ -25,9 +25,9 @@ enum option_group {
     TAKES_REPORT = 8192
 };
 
-/* The state of a command that is not a job, such as `explain` or `bench`.  The command appends its
+/* The state of a query, which is a command that is not a job, such as `explain`.  It appends its
  * output to `text`, and may flush that at any time.  What is left is written when it succeeds. */
-struct report {
+struct query {
     struct options *options;
     struct output output;
     struct buffer text;
@@ -41,8 +41,8 @@ struct report {
 struct command {
     const char *name, *operands, *summary, *example;
     size_t min_operands, max_operands;
-    bool (*run)(struct report *report); /* null for a job */
-    enum job_kind kind;                 /* JOB_CHECK if the command is not a job */
+    bool (*run)(struct query *query); /* null for a job */
+    enum job_kind kind;               /* JOB_CHECK if the command is not a job */
     unsigned groups; /* the option_group bits that it takes, besides TAKES_COMMON */
 };
 
@@ -54,23 +54,23 @@ struct command {
 int run_command_line(int count, char **arguments, int (*run_job)(struct options *options),
                      bool only_jobs);
 
-/* Replaces the report's runtime by one with these settings. */
-bool report_open_runtime(struct report *report, const struct settings *settings);
-bool report_flush(struct report *report);
+/* Replaces the query's runtime by one with these settings. */
+bool query_open_runtime(struct query *query, const struct settings *settings);
+bool query_flush(struct query *query);
 
-/* Copies the worker's error to the report, and returns false. */
-bool report_worker_error(struct report *report);
+/* Copies the worker's error to the query, and returns false. */
+bool query_worker_error(struct query *query);
 
 /* Evaluates an operand. *radix gets the hint for transforms: the base of the largest power in the
  * expression, or 0. */
-bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const char *argument);
+bool query_read_number(struct query *query, mpz_ptr n, uint32_t *radix, const char *argument);
 
 /* Returns whether GMP should compute again the result that the back end `used` gave in a lane. */
-bool report_replays(const struct report *report, const struct request *request, uint32_t lane,
-                    const struct backend *used);
+bool query_replays(const struct query *query, const struct request *request, uint32_t lane,
+                   const struct backend *used);
 
 /* Sets the error for a round of n on which GMP disagrees, and returns false. */
-bool report_mismatch(struct report *report, mpz_srcptr n, const struct backend *used);
+bool query_mismatch(struct query *query, mpz_srcptr n, const struct backend *used);
 
 /* arguments.c */
 
@@ -82,10 +82,10 @@ void add_option_help(struct buffer *out, unsigned groups);
 
 /* The commands that are not jobs, each in the file of its name */
 
-bool run_explain(struct report *report);
-bool run_liars(struct report *report);
-bool run_bench(struct report *report);
-bool run_devices(struct report *report);
-bool run_selftest(struct report *report);
+bool run_explain(struct query *query);
+bool run_liars(struct query *query);
+bool run_bench(struct query *query);
+bool run_devices(struct query *query);
+bool run_selftest(struct query *query);
 
 #endif

@@ -75,52 +75,52 @@ static void add_help(struct buffer *out, const struct command *command)
         commands[0].example);
 }
 
-static void close_runtime(struct report *report)
+static void close_runtime(struct query *query)
 {
-    if (report->runtime.engine)
-        worker_end(&report->worker);
-    runtime_leave(&report->runtime);
+    if (query->runtime.engine)
+        worker_end(&query->worker);
+    runtime_leave(&query->runtime);
 }
 
-bool report_open_runtime(struct report *report, const struct settings *settings)
+bool query_open_runtime(struct query *query, const struct settings *settings)
 {
-    close_runtime(report);
-    if (!runtime_open(&report->runtime, settings, console_warning, NULL, &report->error))
+    close_runtime(query);
+    if (!runtime_open(&query->runtime, settings, console_warning, NULL, &query->error))
         return false;
-    worker_begin(&report->worker, &report->runtime.team);
+    worker_begin(&query->worker, &query->runtime.team);
     return true;
 }
 
-bool report_flush(struct report *report)
+bool query_flush(struct query *query)
 {
-    return output_flush(&report->output, &report->text, &report->error);
+    return output_flush(&query->output, &query->text, &query->error);
 }
 
-bool report_worker_error(struct report *report)
+bool query_worker_error(struct query *query)
 {
-    report->error = report->worker.error;
+    query->error = query->worker.error;
     return false;
 }
 
-bool report_replays(const struct report *report, const struct request *request, uint32_t lane,
-                    const struct backend *used)
+bool query_replays(const struct query *query, const struct request *request, uint32_t lane,
+                   const struct backend *used)
 {
-    const enum verify_mode verify = report->runtime.plan.verify;
+    const enum verify_mode verify = query->runtime.plan.verify;
     return verify != VERIFY_NONE && backend_has_kernels(used) &&
            !(verify == VERIFY_SAMPLE && lane_was_checked(request, lane));
 }
 
-bool report_mismatch(struct report *report, mpz_srcptr n, const struct backend *used)
+bool query_mismatch(struct query *query, mpz_srcptr n, const struct backend *used)
 {
-    return FAIL(&report->error, SOLOVAY_MISMATCH,
+    return FAIL(&query->error, SOLOVAY_MISMATCH,
                 "GMP disagrees with the %s back end on a round of %s (seed %s)", used->name,
-                short_number(n).text, seed_text(report->runtime.plan.seed).text);
+                short_number(n).text, seed_text(query->runtime.plan.seed).text);
 }
 
-bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const char *argument)
+bool query_read_number(struct query *query, mpz_ptr n, uint32_t *radix, const char *argument)
 {
     struct buffer text = {0};
-    struct error *error = &report->error;
+    struct error *error = &query->error;
     const bool read = plain_argument(&text, argument, error) &&
                       expression_evaluate_with_radix(n, radix, text.data, text.size, 0, error);
     buffer_free(&text);
@@ -131,27 +131,27 @@ bool report_read_number(struct report *report, mpz_ptr n, uint32_t *radix, const
 
 /* Opens the output, runs a command that is not a job, and writes its text.  With no `run`, the text
  * is already complete, and goes to standard output. */
-static bool run_and_write(struct report *report, bool (*run)(struct report *report))
+static bool run_and_write(struct query *query, bool (*run)(struct query *query))
 {
-    if (!output_open(&report->output, run ? report->options->output : NULL, false, &report->error))
+    if (!output_open(&query->output, run ? query->options->output : NULL, false, &query->error))
         return false;
-    if (run && !run(report))
+    if (run && !run(query))
         return false;
-    if (!output_begin(&report->output, 0, &report->error) || !report_flush(report))
+    if (!output_begin(&query->output, 0, &query->error) || !query_flush(query))
         return false;
-    return output_close(&report->output, &report->error);
+    return output_close(&query->output, &query->error);
 }
 
-/* Calls run_and_write, frees the report's memory, prints any error, and returns the exit status. */
-static int run_report(struct report *report, bool (*run)(struct report *report))
+/* Calls run_and_write, frees the query's memory, prints any error, and returns the exit status. */
+static int run_query(struct query *query, bool (*run)(struct query *query))
 {
-    const bool done = run_and_write(report, run);
-    close_runtime(report);
-    request_memory_free(&report->memory);
-    buffer_free(&report->text);
+    const bool done = run_and_write(query, run);
+    close_runtime(query);
+    request_memory_free(&query->memory);
+    buffer_free(&query->text);
     if (!done)
-        return report_error(&report->output, &report->error);
-    return (int)report->status;
+        return report_error(&query->output, &query->error);
+    return (int)query->status;
 }
 
 /* Each batch frees about a megabyte that the next takes again.  By default glibc would hand it back
@@ -181,7 +181,7 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
                      bool only_jobs)
 {
     struct options options = {0};
-    struct report report = {.options = &options};
+    struct query query = {.options = &options};
     const char *first = count > 0 ? arguments[0] : "";
     const struct command *command = command_named(first);
     int status = EXIT_TROUBLE;
@@ -190,30 +190,30 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
     } else if (only_jobs) {
         const bool is_job =
             command && !command->run &&
-            parse_arguments(&options, command, count - 1, arguments + 1, &report.error) &&
+            parse_arguments(&options, command, count - 1, arguments + 1, &query.error) &&
             !options.help;
         status = is_job ? run_job(&options) : EXIT_DONE;
     } else if (find_name((const char *const[]){"--version", "-V", "version", NULL}, first) >= 0) {
-        buffer_printf(&report.text, "solovay %s\n", solovay_version());
-        status = run_report(&report, NULL);
+        buffer_printf(&query.text, "solovay %s\n", solovay_version());
+        status = run_query(&query, NULL);
     } else if (find_name((const char *const[]){"--help", "-h", "help", NULL}, first) >= 0) {
-        add_help(&report.text, count > 1 ? command_named(arguments[1]) : NULL);
-        status = run_report(&report, NULL);
+        add_help(&query.text, count > 1 ? command_named(arguments[1]) : NULL);
+        status = run_query(&query, NULL);
     } else if (!command) {
         console_line(
             count > 0
                 ? "solovay: '%.60s' is not a command; see 'solovay --help'"
                 : "solovay: a command is needed%s, such as filter or check; see 'solovay --help'",
             first);
-    } else if (!parse_arguments(&options, command, count - 1, arguments + 1, &report.error)) {
-        console_line("solovay: %s; see 'solovay %s --help'", report.error.message, command->name);
+    } else if (!parse_arguments(&options, command, count - 1, arguments + 1, &query.error)) {
+        console_line("solovay: %s; see 'solovay %s --help'", query.error.message, command->name);
     } else if (options.help) {
-        add_help(&report.text, command);
-        status = run_report(&report, NULL);
+        add_help(&query.text, command);
+        status = run_query(&query, NULL);
     } else {
         if (options.settings.bases_doubt.message[0])
             console_warning(NULL, options.settings.bases_doubt.message);
-        status = command->run ? run_report(&report, command->run) : run_job(&options);
+        status = command->run ? run_query(&query, command->run) : run_job(&options);
     }
     settings_free(&options.settings);
     return status;

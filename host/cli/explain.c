@@ -13,10 +13,10 @@
 enum { BLOCK = 256, COLUMN = 38 };
 
 struct explanation {
-    struct report *report;
+    struct query *query;
     const struct plan *plan;
     mpz_t n, bases[BLOCK], power, expected;
-    uint32_t radix;       /* the hint from report_read_number */
+    uint32_t radix;       /* the hint from query_read_number */
     uint32_t count, rows; /* bases in this block, and rows so far */
     bool refuted;         /* a witness has ended the table; one never does under --bases */
     struct buffer base_text, power_text;
@@ -26,10 +26,10 @@ struct explanation {
  * -1, both there and in the row. */
 static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool witness)
 {
-    const enum output_format format = e->report->options->format;
+    const enum output_format format = e->query->options->format;
     const size_t max_digits = format == OUTPUT_TEXT ? EXPLAINED_DIGITS : SIZE_MAX;
     const bool skipped = mpz_sgn(base) == 0;
-    struct buffer *out = &e->report->text;
+    struct buffer *out = &e->query->text;
     e->base_text.size = e->power_text.size = 0;
     decimal_add_short(&e->base_text, base, max_digits);
     mpz_add_ui(e->expected, e->power, 1);
@@ -69,13 +69,13 @@ static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool wit
 static bool check_lane(struct explanation *e, const struct request *request, uint32_t lane,
                        const struct backend *used)
 {
-    if (!report_replays(e->report, request, lane, used))
+    if (!query_replays(e->query, request, lane, used))
         return true;
     const uint8_t outcome = reference_round(e->expected, (enum lane_test)request->params.test, e->n,
                                             e->bases[lane], NULL);
     if (outcome != request->params.outcomes[lane] ||
         (request->params.powers.at && mpz_cmp(e->expected, e->power) != 0))
-        return report_mismatch(e->report, e->n, used);
+        return query_mismatch(e->query, e->n, used);
     return true;
 }
 
@@ -84,8 +84,8 @@ static bool check_lane(struct explanation *e, const struct request *request, uin
  * differs, decides whether a base is a witness. */
 static bool run_block(struct explanation *e)
 {
-    struct worker *worker = &e->report->worker;
-    struct machine *machine = e->report->runtime.machine;
+    struct worker *worker = &e->query->worker;
+    struct machine *machine = e->query->runtime.machine;
     uint8_t own_outcomes[BLOCK];
     bool own_checked[BLOCK] = {false};
     struct request euler = {
@@ -93,7 +93,7 @@ static bool run_block(struct explanation *e)
         .count = 1,
         .bits = (uint32_t)mpz_sizeinbase(e->n, 2),
         .unchecked = e->plan->verify == VERIFY_NONE};
-    if (!request_reserve(&euler, &e->report->memory, WITH_POWERS, &e->report->error))
+    if (!request_reserve(&euler, &e->query->memory, WITH_POWERS, &e->query->error))
         return false;
     array_put(&euler.params.moduli, 0, e->n);
     if (euler.radices)
@@ -109,7 +109,7 @@ static bool run_block(struct explanation *e)
     const struct backend *used;
     if (!machine_run(machine, worker, &euler, &used) ||
         (differs && !machine_run(machine, worker, &own, &used)))
-        return report_worker_error(e->report);
+        return query_worker_error(e->query);
     for (uint32_t lane = 0; lane < e->count && !e->refuted; lane++) {
         array_get(e->power, &euler.params.powers, lane);
         if (!check_lane(e, &euler, lane, used) || (differs && !check_lane(e, &own, lane, used)))
@@ -118,12 +118,12 @@ static bool run_block(struct explanation *e)
             mpz_sgn(e->bases[lane]) != 0 && !(own.params.outcomes[lane] & OUTCOME_PASSED);
         add_row(e, e->bases[lane], outcome_symbol(euler.params.outcomes[lane]), witness);
         if (witness && e->plan->method == METHOD_MILLER_RABIN &&
-            e->report->options->format == OUTPUT_TEXT &&
-            !add_chain_of_squares(e->report, e->n, e->radix, e->bases[lane], e->power))
+            e->query->options->format == OUTPUT_TEXT &&
+            !add_chain_of_squares(e->query, e->n, e->radix, e->bases[lane], e->power))
             return false;
         e->refuted = witness && !e->plan->bases;
     }
-    return report_flush(e->report);
+    return query_flush(e->query);
 }
 
 /* Prints the table of rounds for an odd n above 3.  The bases are the plan's, or the primes up to
@@ -136,7 +136,7 @@ static bool explain_rounds(struct explanation *e)
                                                          : 3;
     /* The table stops at a witness, so a block of wide rounds is only large enough to fill the
      * cores' lanes. */
-    const struct runtime *runtime = &e->report->runtime;
+    const struct runtime *runtime = &e->query->runtime;
     const uint32_t bits = (uint32_t)mpz_sizeinbase(e->n, 2);
     const uint32_t lanes =
         runtime->team.size * backend_round_lanes(machine_cpu(runtime->machine), bits);
@@ -160,25 +160,24 @@ static bool explain_rounds(struct explanation *e)
 static void add_verdict(struct explanation *e, const struct batch *batch,
                         const struct buffer *input)
 {
-    struct report *report = e->report;
+    struct query *query = e->query;
     const struct candidate *c = batch_at(batch, 0);
     const struct origin origin = {{input->data, input->data + input->size}, NULL, 0};
     struct findings findings;
     findings_init(&findings);
     findings_of(&findings, e->plan, batch, c);
-    if (report->options->format == OUTPUT_TEXT) {
+    if (query->options->format == OUTPUT_TEXT) {
         if (e->plan->method == METHOD_BPSW && c->stage == STAGE_ROUNDS)
-            buffer_printf(&report->text,
-                          "The strong Lucas test, with Selfridge's parameters, %s.\n",
+            buffer_printf(&query->text, "The strong Lucas test, with Selfridge's parameters, %s.\n",
                           candidate_passed(c) ? "passes" : "fails");
-        record_add_words(&report->text, &origin, &findings, c, AS_WRITTEN);
+        record_add_words(&query->text, &origin, &findings, c, AS_WRITTEN);
         if (e->rows > 0 && !e->plan->bases && !methods[e->plan->method].chooses_bases)
-            buffer_printf(&report->text, "seed %s\n", seed_text(e->plan->seed).text);
+            buffer_printf(&query->text, "seed %s\n", seed_text(e->plan->seed).text);
     } else {
-        if (report->options->format == OUTPUT_CSV)
-            buffer_printf(&report->text, "%s%s", e->rows ? "\n" : "",
+        if (query->options->format == OUTPUT_CSV)
+            buffer_printf(&query->text, "%s%s", e->rows ? "\n" : "",
                           record_csv_header(false, false));
-        record_add(&report->text, report->options->format, &origin, &findings);
+        record_add(&query->text, query->options->format, &origin, &findings);
     }
     findings_clear(&findings);
 }
@@ -188,31 +187,31 @@ static void add_verdict(struct explanation *e, const struct batch *batch,
 static bool explain_number(struct explanation *e, const char *argument, struct batch *batch,
                            struct buffer *input)
 {
-    struct report *report = e->report;
-    if (!report_read_number(report, e->n, &e->radix, argument) ||
-        !plain_argument(input, argument, &report->error))
+    struct query *query = e->query;
+    if (!query_read_number(query, e->n, &e->radix, argument) ||
+        !plain_argument(input, argument, &query->error))
         return false;
-    if (!report_open_runtime(report, &report->options->settings))
+    if (!query_open_runtime(query, &query->options->settings))
         return false;
-    e->plan = &report->runtime.plan;
+    e->plan = &query->runtime.plan;
     const bool has_rounds = mpz_cmp_ui(e->n, 3) > 0 && mpz_odd_p(e->n);
     if (has_rounds && !explain_rounds(e))
         return false;
     if (!batch_add_with_radix(batch, e->n, e->radix))
-        return OUT_OF_MEMORY(&report->error);
-    if (!engine_run_batch(report->runtime.engine, &report->worker, batch, false))
-        return report_worker_error(report);
+        return OUT_OF_MEMORY(&query->error);
+    if (!engine_run_batch(query->runtime.engine, &query->worker, batch, false))
+        return query_worker_error(query);
     add_verdict(e, batch, input);
     return true;
 }
 
-bool run_explain(struct report *report)
+bool run_explain(struct query *query)
 {
-    struct explanation e = {.report = report};
+    struct explanation e = {.query = query};
     struct batch batch = {.whole_run = true};
     struct buffer input = {0};
-    const char *argument = report->options->operands[0];
-    report->options->settings.literal = true;
+    const char *argument = query->options->operands[0];
+    query->options->settings.literal = true;
     mpz_inits(e.n, e.power, e.expected, NULL);
     for (size_t i = 0; i < BLOCK; i++)
         mpz_init(e.bases[i]);

@@ -48,22 +48,22 @@ static void *show_factoring(void *argument)
 
 /* Fills `factors` with the prime powers of n, from --factors or else by factoring.  If no thread
  * can be started to show progress, the work goes on without one. */
-static bool find_factors(struct report *report, struct buffer *factors, mpz_srcptr n)
+static bool find_factors(struct query *query, struct buffer *factors, mpz_srcptr n)
 {
-    const struct options *options = report->options;
+    const struct options *options = query->options;
     struct factoring factoring = {.lock = PTHREAD_MUTEX_INITIALIZER};
     if (!timed_condition_init(&factoring.ended))
-        return OUT_OF_MEMORY(&report->error);
+        return OUT_OF_MEMORY(&query->error);
     pthread_t thread;
     const bool shown =
         shows_progress(options) && pthread_create(&thread, NULL, show_factoring, &factoring) == 0;
-    report->worker.effort = &factoring.effort;
+    query->worker.effort = &factoring.effort;
     bool found = true;
     if (options->factors)
-        found = factors_from_list(factors, n, options->factors, &report->error);
-    else if (!factorise(&report->worker, factors, n))
-        found = report_worker_error(report);
-    report->worker.effort = NULL;
+        found = factors_from_list(factors, n, options->factors, &query->error);
+    else if (!factorise(&query->worker, factors, n))
+        found = query_worker_error(query);
+    query->worker.effort = NULL;
     pthread_mutex_lock(&factoring.lock);
     factoring.over = true;
     pthread_cond_signal(&factoring.ended);
@@ -76,18 +76,18 @@ static bool find_factors(struct report *report, struct buffer *factors, mpz_srcp
 
 /* Counts the liars by running every base from 1 to n - 1 through the kernels, and fails if the
  * totals differ from the formulas' `counts`.  The modulus fits in a word. */
-static bool enumerate(struct report *report, mpz_srcptr modulus, const struct liar_counts *counts)
+static bool enumerate(struct query *query, mpz_srcptr modulus, const struct liar_counts *counts)
 {
     const uint64_t n = mpz_get_ui(modulus);
-    const bool shows = shows_progress(report->options);
+    const bool shows = shows_progress(query->options);
     const double start = now_seconds();
     uint64_t liars[LIAR_KINDS] = {0};
     for (uint64_t base = 1, count; base < n; base += count) {
-        count = MIN(n - base, MAX((uint64_t)report->runtime.team.size << 17,
-                                  machine_capacity(report->runtime.machine, 64)));
-        if (!count_by_kernels(report->runtime.machine, &report->worker, liars, n, base,
+        count = MIN(n - base, MAX((uint64_t)query->runtime.team.size << 17,
+                                  machine_capacity(query->runtime.machine, 64)));
+        if (!count_by_kernels(query->runtime.machine, &query->worker, liars, n, base,
                               (uint32_t)count))
-            return report_worker_error(report);
+            return query_worker_error(query);
         const double done = (double)(base + count - 1), seconds = now_seconds() - start;
         char details[128];
         format_text(details, sizeof details, "%s bases, %s/s, %s left", brief_count(done).text,
@@ -98,11 +98,11 @@ static bool enumerate(struct report *report, mpz_srcptr modulus, const struct li
     }
     console_clear();
     struct buffer used = {0};
-    machine_describe(report->runtime.machine, 0, &used);
+    machine_describe(query->runtime.machine, 0, &used);
     bool agreed = true;
     for (int kind = 0; agreed && kind < LIAR_KINDS; kind++)
         if (mpz_cmp_ui(counts->liars[kind], liars[kind]) != 0)
-            agreed = FAIL(&report->error, SOLOVAY_MISMATCH,
+            agreed = FAIL(&query->error, SOLOVAY_MISMATCH,
                           "the %s back end counts %lu %s liar%s for %lu, and Monier's formula %s",
                           buffer_string(&used), liars[kind], kind_names[kind], plural(liars[kind]),
                           n, short_number(counts->liars[kind]).text);
@@ -165,7 +165,7 @@ static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *fact
 }
 
 /* Appends the counts as one row of CSV or JSON. */
-static void add_record(struct report *report, mpz_srcptr n, const struct liar_counts *counts,
+static void add_record(struct query *query, mpz_srcptr n, const struct liar_counts *counts,
                        mpz_srcptr witnesses)
 {
     const bool bounded = counts->bounded[LIARS_STRONG];
@@ -187,57 +187,57 @@ static void add_record(struct report *report, mpz_srcptr n, const struct liar_co
     for (size_t i = 0; i < COUNT_OF(cells) && values[i]; i++) {
         decimal_add(&texts[i], values[i]);
         cells[i].text = buffer_string(&texts[i]);
-        report->text.failed |= texts[i].failed;
+        query->text.failed |= texts[i].failed;
     }
-    add_cells(&report->text, report->options->format, cells, COUNT_OF(cells), true);
+    add_cells(&query->text, query->options->format, cells, COUNT_OF(cells), true);
     for (size_t i = 0; i < COUNT_OF(cells); i++)
         buffer_free(&texts[i]);
 }
 
-static bool check_number(struct report *report, mpz_srcptr n)
+static bool check_number(struct query *query, mpz_srcptr n)
 {
     if (mpz_cmp_ui(n, 3) < 0 || mpz_even_p(n))
-        return REFUSE(&report->error, "liars needs an odd number of at least 3");
-    if (report->options->enumerate && !mpz_fits_ulong_p(n))
-        return REFUSE(&report->error, "--enumerate is limited to numbers below 2^64");
+        return REFUSE(&query->error, "liars needs an odd number of at least 3");
+    if (query->options->enumerate && !mpz_fits_ulong_p(n))
+        return REFUSE(&query->error, "--enumerate is limited to numbers below 2^64");
     return true;
 }
 
 /* Reads the operand into n, opens the runtime, and finds the factors of n. */
-static bool read_and_factor(struct report *report, mpz_ptr n, struct buffer *factors)
+static bool read_and_factor(struct query *query, mpz_ptr n, struct buffer *factors)
 {
     uint32_t radix;
-    if (!report_read_number(report, n, &radix, report->options->operands[0]))
+    if (!query_read_number(query, n, &radix, query->options->operands[0]))
         return false;
-    if (!check_number(report, n))
+    if (!check_number(query, n))
         return false;
-    if (!report_open_runtime(report, &report->options->settings))
+    if (!query_open_runtime(query, &query->options->settings))
         return false;
-    return find_factors(report, factors, n);
+    return find_factors(query, factors, n);
 }
 
-bool run_liars(struct report *report)
+bool run_liars(struct query *query)
 {
-    const struct options *options = report->options;
+    const struct options *options = query->options;
     struct buffer factors = {0};
     struct liar_counts counts;
     mpz_t n, bases, witnesses;
     mpz_inits(n, bases, witnesses, NULL);
     liar_counts_init(&counts);
-    bool done = read_and_factor(report, n, &factors);
+    bool done = read_and_factor(query, n, &factors);
     if (done) {
         count_by_formulas(&counts, n, &factors);
         mpz_sub_ui(bases, n, 1);
         mpz_sub(witnesses, bases, counts.liars[LIARS_EULER]);
         if (options->enumerate)
-            done = enumerate(report, n, &counts);
+            done = enumerate(query, n, &counts);
     }
     if (done && options->format == OUTPUT_TEXT) {
-        add_text(&report->text, n, &factors, &counts, bases, witnesses);
-        buffer_printf(&report->text, "Counted by Monier's formulas%s.\n",
+        add_text(&query->text, n, &factors, &counts, bases, witnesses);
+        buffer_printf(&query->text, "Counted by Monier's formulas%s.\n",
                       options->enumerate ? ", and by running every base; the two agree" : "");
     } else if (done) {
-        add_record(report, n, &counts, witnesses);
+        add_record(query, n, &counts, witnesses);
     }
     liar_counts_clear(&counts);
     factors_free(&factors);

@@ -17,14 +17,14 @@ struct square_chain {
 /* Sets chain->link to base^d mod n.  That is a long power, so the back end computes it, as it does
  * the powers in the table of `explain`.  A replay by GMP overwrites chain->before.  The caller
  * frees `memory`, even after a failure. */
-static bool find_first_link(struct report *report, struct square_chain *chain, uint32_t radix,
+static bool find_first_link(struct query *query, struct square_chain *chain, uint32_t radix,
                             mpz_srcptr base, struct request_memory *memory)
 {
     struct request request = {.params = {.rounds = 1, .test = TEST_FERMAT, .source = BASE_GIVEN},
                               .count = 1,
                               .bits = (uint32_t)mpz_sizeinbase(chain->n, 2),
-                              .unchecked = report->runtime.plan.verify == VERIFY_NONE};
-    if (!request_reserve(&request, memory, WITH_EXPONENTS | WITH_POWERS, &report->error))
+                              .unchecked = query->runtime.plan.verify == VERIFY_NONE};
+    if (!request_reserve(&request, memory, WITH_EXPONENTS | WITH_POWERS, &query->error))
         return false;
     array_put(&request.params.moduli, 0, chain->n);
     array_put(&request.params.bases, 0, base);
@@ -32,14 +32,14 @@ static bool find_first_link(struct report *report, struct square_chain *chain, u
     if (request.radices)
         request.radices[0] = radix;
     const struct backend *used;
-    if (!machine_run(report->runtime.machine, &report->worker, &request, &used))
-        return report_worker_error(report);
+    if (!machine_run(query->runtime.machine, &query->worker, &request, &used))
+        return query_worker_error(query);
     array_get(chain->link, &request.params.powers, 0);
-    if (!report_replays(report, &request, 0, used))
+    if (!query_replays(query, &request, 0, used))
         return true;
     mpz_powm(chain->before, base, chain->odd_part, chain->n);
     if (mpz_cmp(chain->before, chain->link) != 0)
-        return report_mismatch(report, chain->n, used);
+        return query_mismatch(query, chain->n, used);
     return true;
 }
 
@@ -93,10 +93,10 @@ static void add_links(struct square_chain *chain, mpz_srcptr half_power, bool en
         add_link(chain, index, chain->link);
 }
 
-bool add_chain_of_squares(struct report *report, mpz_srcptr n, uint32_t radix, mpz_srcptr base,
+bool add_chain_of_squares(struct query *query, mpz_srcptr n, uint32_t radix, mpz_srcptr base,
                           mpz_srcptr half_power)
 {
-    struct square_chain chain = {&report->text, n};
+    struct square_chain chain = {&query->text, n};
     mpz_inits(chain.odd_part, chain.link, chain.before, NULL);
     mpz_sub_ui(chain.odd_part, n, 1);
     chain.twos = mpz_scan1(chain.odd_part, 0);
@@ -105,7 +105,7 @@ bool add_chain_of_squares(struct report *report, mpz_srcptr n, uint32_t radix, m
     square(&chain);
     const bool ends_in_one = is_one(chain.link);
     struct request_memory memory = {0};
-    const bool found = find_first_link(report, &chain, radix, base, &memory);
+    const bool found = find_first_link(query, &chain, radix, base, &memory);
     request_memory_free(&memory);
     if (found) {
         buffer_printf(chain.out, "      n - 1 = 2^%lu d, with d = ", chain.twos);

@@ -6,9 +6,9 @@
 
 enum { EXPLAINED_DIGITS = 24 }; /* a longer number is shortened */
 
-/* Appends the chain to the report's text. n is odd, `base` is a strong witness to it, and
- * `half_power` is congruent to base^((n-1)/2).  `radix` is the hint from report_read_number. */
-bool add_chain_of_squares(struct report *report, mpz_srcptr n, uint32_t radix, mpz_srcptr base,
+/* Appends the chain to the query's text. n is odd, `base` is a strong witness to it, and
+ * `half_power` is congruent to base^((n-1)/2).  `radix` is the hint from query_read_number. */
+bool add_chain_of_squares(struct query *query, mpz_srcptr n, uint32_t radix, mpz_srcptr base,
                           mpz_srcptr half_power);
 
 #endif

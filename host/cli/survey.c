@@ -3,11 +3,11 @@
 #include "expression/expression.h"
 #include "output/console.h"
 
-bool read_widths(struct report *report, struct widths *widths)
+bool read_widths(struct query *query, struct widths *widths)
 {
     struct buffer list = {0};
-    const char *text = report->options->bits;
-    bool valid = !text || expression_list(&list, text, &report->error);
+    const char *text = query->options->bits;
+    bool valid = !text || expression_list(&list, text, &query->error);
     widths->count = BUFFER_COUNT(&list, mpz_t);
     valid = valid && widths->count <= MAX_WIDTHS;
     for (size_t i = 0; valid && i < widths->count; i++) {
@@ -17,7 +17,7 @@ bool read_widths(struct report *report, struct widths *widths)
     }
     expression_list_free(&list);
     if (!valid)
-        return REFUSE(&report->error,
+        return REFUSE(&query->error,
                       "--bits is a list of up to %d widths from 16 to %u, not '%.60s'", MAX_WIDTHS,
                       (unsigned)NUMBER_MAX_BITS, text);
     return true;
@@ -25,18 +25,18 @@ bool read_widths(struct report *report, struct widths *widths)
 
 /* If the GPUs fail to open and the user did not name them, this prints the error and sets the exit
  * status, but lets the command go on to the other back ends. */
-bool open_backend(struct report *report, const struct backend *backend, bool always, bool *opened)
+bool open_backend(struct query *query, const struct backend *backend, bool always, bool *opened)
 {
-    const struct machine_options *asked = &report->options->settings.machine;
-    struct settings settings = report->options->settings;
+    const struct machine_options *asked = &query->options->settings.machine;
+    struct settings settings = query->options->settings;
     *opened = machine_options_narrow(&settings.machine, backend) || always;
-    if (!*opened || report_open_runtime(report, &settings))
+    if (!*opened || query_open_runtime(query, &settings))
         return true;
     if (backend != accelerator_backend() || asked->backend || asked->devices ||
-        report->error.status != SOLOVAY_BACKEND_FAILED)
+        query->error.status != SOLOVAY_BACKEND_FAILED)
         return false;
-    console_line("solovay: %s", report->error.message);
-    report->status = EXIT_BACKEND;
+    console_line("solovay: %s", query->error.message);
+    query->status = EXIT_BACKEND;
     *opened = false;
     return true;
 }

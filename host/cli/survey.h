@@ -12,10 +12,10 @@ struct widths {
 };
 
 /* Reads the list that --bits gives. */
-bool read_widths(struct report *report, struct widths *widths);
+bool read_widths(struct query *query, struct widths *widths);
 
-/* Opens the report's runtime on one back end.  Succeeds with *opened false if the user asked for
+/* Opens the query's runtime on one back end.  Succeeds with *opened false if the user asked for
  * another back end, or asked for none and this one is unusable.  `always` opens it even then. */
-bool open_backend(struct report *report, const struct backend *backend, bool always, bool *opened);
+bool open_backend(struct query *query, const struct backend *backend, bool always, bool *opened);
 
 #endif
