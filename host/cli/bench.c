@@ -1,6 +1,6 @@
 /* The command `bench`.  It times rounds on random odd numbers that are already packed, and so gives
  * each back end's own rate, without parsing, sieving or output. */
-#include "cli/survey.h"
+#include "cli/cli.h"
 
 #include "base/plural.h"
 #include "output/console.h"

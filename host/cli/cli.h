@@ -80,7 +80,23 @@ bool parse_arguments(struct options *options, const struct command *command, int
                      char **arguments, struct error *error);
 void add_option_help(struct buffer *out, unsigned groups);
 
-/* The commands that are not jobs, each in the file of its name */
+/* backends.c: what bench and selftest share */
+
+enum { MAX_WIDTHS = 64 };
+
+struct widths {
+    uint32_t bits[MAX_WIDTHS];
+    size_t count; /* 0 if --bits was not given */
+};
+
+/* Reads the list that --bits gives. */
+bool read_widths(struct query *query, struct widths *widths);
+
+/* Opens the query's runtime on one back end.  Succeeds with *opened false if the user asked for
+ * another back end, or asked for none and this one is unusable.  `always` opens it even then. */
+bool open_backend(struct query *query, const struct backend *backend, bool always, bool *opened);
+
+/* The queries, each in the file of its name */
 
 bool run_explain(struct query *query);
 bool run_liars(struct query *query);

@@ -1,4 +1,4 @@
-#include "cli/survey.h"
+#include "cli/cli.h"
 
 #include "base/plural.h"
 

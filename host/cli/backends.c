@@ -1,4 +1,5 @@
-#include "cli/survey.h"
+/* Visiting each back end at chosen widths, for bench and selftest. */
+#include "cli/cli.h"
 
 #include "expression/expression.h"
 #include "output/console.h"
