@@ -32,20 +32,32 @@ if(why_no_cuda)
     return()
 endif()
 set(cuda_headers "${CUDAToolkit_INCLUDE_DIRS}" PARENT_SCOPE)
-if(SOLOVAY_FATBIN)
-    set(fatbin "${SOLOVAY_FATBIN}" PARENT_SCOPE)
-    add_custom_target(cuda_kernels)
-    return()
-endif()
 
-file(GLOB sources CONFIGURE_DEPENDS *.h cuda/*.h cuda/*.cuh cuda/kernels.cu)
-set(output "${CMAKE_CURRENT_BINARY_DIR}/kernels.fatbin")
-add_custom_command(
-    OUTPUT "${output}"
-    COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${nvcc_flags} "${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels.cu" -o kernels.fatbin
-    DEPENDS ${sources}
-    COMMENT "Building the CUDA kernels"
-    VERBATIM)
-add_custom_target(cuda_kernels DEPENDS "${output}")
-set(fatbin "${output}" PARENT_SCOPE)
+# add_fatbin(TARGET FILE CODE) adds a target that compiles the CUDA kernels, for nvcc's code=[CODE].
+function(add_fatbin target file code)
+    file(GLOB sources CONFIGURE_DEPENDS *.h cuda/*.h cuda/*.cuh cuda/kernels.cu)
+    add_custom_command(
+        OUTPUT "${file}"
+        COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${nvcc_flags} "${generate_code}[${code}]"
+                "${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels.cu" -o "${file}"
+        DEPENDS ${sources}
+        COMMENT "Building the CUDA kernels for ${code}"
+        VERBATIM)
+    add_custom_target(${target} DEPENDS "${file}")
+endfunction()
+
+if(SOLOVAY_FATBIN)
+    set(fatbin "${SOLOVAY_FATBIN}")
+    add_custom_target(cuda_kernels)
+else()
+    set(fatbin "${CMAKE_CURRENT_BINARY_DIR}/kernels.fatbin")
+    add_fatbin(cuda_kernels "${fatbin}" "${code}")
+endif()
+set(fatbin "${fatbin}" PARENT_SCOPE)
 set(cuda_code "${code}" PARENT_SCOPE)
+
+if(native_code)
+    set(native_fatbin "${CMAKE_CURRENT_BINARY_DIR}/native.fatbin")
+    add_fatbin(native_cuda_kernels "${native_fatbin}" "${native_code}")
+    set(native_fatbin "${native_fatbin}" PARENT_SCOPE)
+endif()

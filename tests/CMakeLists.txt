@@ -7,12 +7,9 @@ if(fatbin)
 endif()
 
 set_source_files_properties(unit/emulated_ifma.c unit/emulated_transforms.c unit/tiny_target.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
-if(NOT CMAKE_CROSSCOMPILING) # the emulation is much quicker in AVX2's vectors, if this machine has them
-    include(CheckCSourceRuns)
-    check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"avx2\"); }" THIS_CPU_HAS_AVX2)
-    if(THIS_CPU_HAS_AVX2)
-        set_property(SOURCE unit/emulated_ifma.c APPEND PROPERTY COMPILE_OPTIONS -mavx2)
-    endif()
+cpu_has(has_avx2 avx2)
+if(has_avx2) # the emulation is much quicker in AVX2's vectors
+    set_property(SOURCE unit/emulated_ifma.c APPEND PROPERTY COMPILE_OPTIONS -mavx2)
 endif()
 add_library(core_emulated STATIC ${shared_objects} ../host/backend/table.c unit/emulated_ifma.c unit/emulated_transforms.c)
 target_compile_definitions(core_emulated PRIVATE SOLOVAY_EMULATED_IFMA)

@@ -20,9 +20,12 @@ static const char *always_usable(void)
 #define CPU_IS(maker) false
 #endif
 
-#ifdef SOLOVAY_EMULATED_IFMA
+#if defined SOLOVAY_EMULATED_IFMA
 #define AVX512_TARGET(target) (&(target))
 #define HAS_AVX512(feature) true
+#elif defined SOLOVAY_WITHOUT_AVX512
+#define AVX512_TARGET(target) NULL
+#define HAS_AVX512(feature) false
 #else
 #define AVX512_TARGET(target) X86_TARGET(target)
 #define HAS_AVX512(feature) CPU_HAS(feature)
@@ -35,7 +38,11 @@ static bool has_ifma(void)
 
 static const char *why_no_avx512(void)
 {
-    return HAS_AVX512("avx512f") ? NULL : "this CPU has no AVX-512";
+    if (HAS_AVX512("avx512f"))
+        return NULL;
+    if (CPU_HAS("avx512f"))
+        return "this program was built for a CPU with no AVX-512: build it again here";
+    return "this CPU has no AVX-512";
 }
 
 static const char *why_no_avx2(void)
@@ -71,7 +78,7 @@ static const struct transforms *avx512_or_narrower(void)
 {
     static const struct transforms all = {"avx512",
                                           3,
-                                          {{X86_TARGET(avx512_transforms), 1.2F},
+                                          {{AVX512_TARGET(avx512_transforms), 1.2F},
                                            {X86_TARGET(avx2_transforms), 1},
                                            {X86_TARGET(scalar_fma_transforms), 1}}};
 #ifdef SOLOVAY_EMULATED_IFMA

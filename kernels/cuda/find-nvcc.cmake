@@ -2,6 +2,7 @@
 # CUDA, and why_no_cuda is set to the cause and its remedy, which the program repeats to its user.
 
 set(min_architecture 75) # every cubin is assembled from PTX for this one, which the simulator also runs
+set(generate_code "--generate-code=arch=compute_${min_architecture},code=")
 
 # CMake would read these two variables by itself if the project enabled the language CUDA.
 set(CMAKE_CUDA_ARCHITECTURES "$ENV{CUDAARCHS}" CACHE STRING "The GPUs to compile for, such as 86;90, native or all")
@@ -48,17 +49,35 @@ function(choose_code out)
         string(REGEX MATCHALL "[^;, ]+" architectures "${asked}")
     endif()
 
-    execute_process(COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" --list-gpu-code OUTPUT_VARIABLE known ERROR_QUIET)
     set(code compute_${min_architecture})
     foreach(architecture IN LISTS architectures)
         string(REGEX REPLACE "^(sm_)?([0-9]+)[.]?([0-9])[af]?(-real|-virtual)?$" "\\2\\3" number "${architecture}")
         if(number LESS min_architecture)
             cuda_warning("The CUDA architecture ${architecture} is left out: solovay needs compute capability 7.5 or later.")
-        elseif(number MATCHES "^[0-9]+$" AND known MATCHES "sm_${number}\n")
+        elseif(number MATCHES "^[0-9]+$" AND known_code MATCHES "sm_${number}\n")
             list(APPEND code sm_${number})
         elseif(asked)
             cuda_warning("The CUDA architecture ${architecture} is left out: nvcc ${CUDAToolkit_VERSION} does not know it.")
         endif()
+    endforeach()
+    list(REMOVE_DUPLICATES code)
+    list(JOIN code "," code)
+    set(${out} "${code}" PARENT_SCOPE)
+endfunction()
+
+# Sets `out` to the code=[...] of solovay_native: the PTX, and a cubin for each GPU of this machine.
+# It sets nothing if there is a driver whose GPUs are hidden, or a GPU that cannot have a cubin.
+function(choose_native_code out)
+    native_architectures(architectures)
+    if(NOT architectures AND EXISTS /dev/nvidiactl)
+        return()
+    endif()
+    set(code compute_${min_architecture})
+    foreach(number IN LISTS architectures)
+        if(number LESS min_architecture OR NOT known_code MATCHES "sm_${number}\n")
+            return()
+        endif()
+        list(APPEND code sm_${number})
     endforeach()
     list(REMOVE_DUPLICATES code)
     list(JOIN code "," code)
@@ -85,8 +104,8 @@ endfunction()
 # Compiles the smallest of the kernels, which needs CUB and the C++ library, and so fails wherever
 # the toolkit and the host compiler do not go together.  Sets `out` to nvcc's complaint, or to nothing.
 function(try_nvcc out)
-    execute_process(COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${nvcc_flags} -x cu "${CMAKE_CURRENT_SOURCE_DIR}/cuda/compact.cuh"
-                            -o "${CMAKE_CURRENT_BINARY_DIR}/trial.fatbin"
+    execute_process(COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${nvcc_flags} "${generate_code}[${code}]"
+                            -x cu "${CMAKE_CURRENT_SOURCE_DIR}/cuda/compact.cuh" -o "${CMAKE_CURRENT_BINARY_DIR}/trial.fatbin"
                     RESULT_VARIABLE failed OUTPUT_VARIABLE said ERROR_VARIABLE said)
     set(${out} "" PARENT_SCOPE)
     if(failed)
@@ -111,9 +130,12 @@ if(SOLOVAY_FATBIN)
     return()
 endif()
 
+execute_process(COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" --list-gpu-code OUTPUT_VARIABLE known_code ERROR_QUIET)
 choose_code(code)
+if(SOLOVAY_NATIVE AND NOT CMAKE_CUDA_ARCHITECTURES) # a user's own list holds for every program
+    choose_native_code(native_code)
+endif()
 choose_flags(nvcc_flags)
-list(APPEND nvcc_flags "--generate-code=arch=compute_${min_architecture},code=[${code}]")
 try_nvcc(complaint)
 if(complaint)
     set(why_no_cuda "nvcc could not compile them: if gcc is too new for it, set CUDAHOSTCXX to an older g++, and build or install again")
@@ -122,3 +144,6 @@ if(complaint)
     return()
 endif()
 message(STATUS "Building the CUDA back end for ${code}")
+if(native_code)
+    message(STATUS "Building solovay-native, for this machine alone, with just ${native_code}")
+endif()

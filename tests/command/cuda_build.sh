@@ -55,15 +55,16 @@ configure 0 -DSOLOVAY_CUDA=ON
 shows "Building without the CUDA back end"
 
 # ./run notices a change of toolkit, and takes its settings from the environment.  A cmake that only
-# configures stands in for the real one.
+# configures, and copies the program where a build would put it, stands in for the real one.
 mkdir checkout tools
 cp "$SOURCE/run" checkout
 ln -s "$SOURCE"/{CMakeLists.txt,LICENSE,README.md,bench,docs,host,include,kernels,python} checkout
-mkdir checkout/build
-ln -s "$program" checkout/build/solovay
-# shellcheck disable=SC2016 # the new script expands these
-printf '#!/bin/bash\n[[ $1 == --build ]] || exec "%s" "$@" %s\n' "$(command -v cmake)" \
-    "-DBUILD_TESTING=OFF -DSOLOVAY_MPI=OFF -DSOLOVAY_PYTHON=OFF" >tools/cmake
+cat >tools/cmake <<END
+#!/bin/bash
+[[ \$1 == --build ]] || exec "$(command -v cmake)" "\$@" -DBUILD_TESTING=OFF -DSOLOVAY_MPI=OFF -DSOLOVAY_PYTHON=OFF
+name=\${4/_program/}
+cp --remove-destination "$program" "\$2/\${name/_/-}"
+END
 chmod +x tools/cmake
 run_script() {
     PATH=$PWD/tools:$PATH checkout/run check 97 >out 2>err || fail "./run failed: $(<err)"
@@ -74,14 +75,27 @@ says "unsupported GNU version"
 run_script
 silent
 make_nvcc true
-run_script
+GPUSIM_DEVICES=1x64,1x64 run_script
 says "Building the CUDA back end"
+grep -q "with just compute_75,sm_86$" err || fail "the first program is not for these GPUs alone: $(<err)"
+same "$(readlink checkout/build/solovay)" solovay-native
 SOLOVAY_CUDA=OFF run_script
 says "SOLOVAY_CUDA is off"
 SOLOVAY_CUDA=OFF run_script
 silent
 SOLOVAY_CUDA=ON CUDAARCHS=90 run_script
 says "for compute_75,sm_90"
+! grep -q solovay-native err || fail "the first program does not follow CUDAARCHS: $(<err)"
+
+# On other hardware it builds the program for all machines, and keeps that when it comes back.
+cp checkout/build/run.hardware hardware
+echo "another GPU" >>checkout/build/run.hardware
+run_script
+says "building for every CPU and GPU"
+cp hardware checkout/build/run.hardware
+run_script
+silent
+[[ ! -L checkout/build/solovay ]] || fail "the program for all machines was not kept"
 
 # A program with no kernels warns once when it could have used a GPU, and never starts CUDA.
 backend=auto
