@@ -2,7 +2,7 @@
 #ifndef SOLOVAY_INPUT_READER_H
 #define SOLOVAY_INPUT_READER_H
 
-#include "input/chunk.h"
+#include "search/chunk.h"
 
 enum input_format {
     FORMAT_AUTO,

@@ -4,9 +4,9 @@
 
 #include "base/decimal.h"
 #include "engine/evidence.h"
-#include "input/chunk.h"
 #include "output/part.h"
 #include "output/record.h"
+#include "search/chunk.h"
 
 /* Where a candidate came from.  Entries and candidates have the same indexes, so a message or a
  * quota, which has an entry, also has a candidate, whose value is 0. */

@@ -4,8 +4,8 @@
  * A row is never split between chunks.  It is one number, or the numbers of one twin or chain.
  * Rows are numbered through the whole input, and the numbers say where to resume and which shard a
  * row is in. */
-#ifndef SOLOVAY_INPUT_CHUNK_H
-#define SOLOVAY_INPUT_CHUNK_H
+#ifndef SOLOVAY_SEARCH_CHUNK_H
+#define SOLOVAY_SEARCH_CHUNK_H
 
 #include "base/buffer.h"
 
