@@ -40,7 +40,7 @@ bool advise_proving(struct job *job, struct worker *worker, const struct rows *r
                     uint32_t end)
 {
     const struct options *options = job->options;
-    if (options->kind != JOB_CHECK || options->settings.prove || options->quiet || !job->writes ||
+    if (!job->type->checks || options->settings.prove || options->quiet || !job->writes ||
         !isatty(STDERR_FILENO))
         return true;
     for (uint32_t i = first; i < end && !atomic_load(&job->has_advised); i++)

@@ -170,11 +170,11 @@ static bool open_output(struct checkpoint *checkpoint, const char *path, struct 
 }
 
 bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options,
-                     struct plan *plan, const struct range *range, struct sink *sink,
+                     struct plan *plan, const struct source *source, struct sink *sink,
                      struct error *error)
 {
     checkpoint->path = options->checkpoint;
-    if (!describe_job(&checkpoint->identity, options, plan, range, error))
+    if (!describe_job(&checkpoint->identity, options, plan, source, error))
         return false;
     checkpoint->descriptor = open(checkpoint->path, O_RDWR | O_CLOEXEC);
     const bool fresh = checkpoint->descriptor < 0;

@@ -3,7 +3,6 @@
 #define SOLOVAY_JOB_CHECKPOINT_H
 
 #include "job/sink.h"
-#include "search/range.h"
 
 struct checkpoint {
     const char *path;
@@ -20,7 +19,7 @@ struct checkpoint {
  * from it.  Otherwise creates the file.  Also opens the output, but does not change its
  * contents. */
 bool checkpoint_open(struct checkpoint *checkpoint, const struct options *options,
-                     struct plan *plan, const struct range *range, struct sink *sink,
+                     struct plan *plan, const struct source *source, struct sink *sink,
                      struct error *error);
 
 /* Syncs the output, then replaces the checkpoint file with the text last composed. */
@@ -41,9 +40,17 @@ bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
 
 /* identity.c */
 
-/* Appends the lines that identify the job.  Reads every input file in full, to fingerprint it. */
+/* Appends the lines that identify the job. */
 bool describe_job(struct buffer *identity, const struct options *options, const struct plan *plan,
-                  const struct range *range, struct error *error);
+                  const struct source *source, struct error *error);
+
+/* The `identify` of a job that reads files.  It reads each in full, to fingerprint it. */
+bool identify_files(struct buffer *identity, const struct options *options,
+                    const struct source *source, struct error *error);
+
+/* Appends a line with the fingerprint of some integers. */
+void identity_add_numbers(struct buffer *identity, const char *name, mpz_srcptr numbers,
+                          size_t count);
 
 struct fingerprint {
     uint64_t size, crc, adler;

@@ -9,6 +9,7 @@ struct numbered_rows {
     bool ends_chunk;
     uint32_t open_when_compacted; /* candidates with no verdict at the last rows_compact */
     double made_at;
+    struct part decided; /* the finished output, if the rows needed no batch */
 };
 
 /* The buffers that one of the engine's threads reuses for every batch, so that they stay in its
@@ -29,14 +30,18 @@ struct client {
     struct cursor *unfinished; /* chunks with more to load, in the input's order */
 };
 
-static void cursor_free(struct cursor *cursor)
+static void drop_cursor(struct client *client, struct cursor *cursor)
 {
-    if (!cursor)
-        return;
-    buffer_free(&cursor->chunk.items);
-    buffer_free(&cursor->chunk.text);
-    sifting_free(&cursor->sifting);
+    if (cursor)
+        cursor_free(cursor, client->job->source);
     free(cursor);
+}
+
+static void numbered_rows_free(struct numbered_rows *numbered)
+{
+    rows_free(&numbered->rows);
+    part_free(&numbered->decided);
+    free(numbered);
 }
 
 /* Takes the earliest partly loaded chunk off the list.  Returns null if there is none, or if the
@@ -77,7 +82,7 @@ static bool find_rows(struct client *client, struct thread_memory *memory, struc
     bool some_left;
     struct cursor *cursor = take_unfinished(client, &some_left);
     if (cursor) {
-        cursor_free(memory->cursor);
+        drop_cursor(client, memory->cursor);
         memory->cursor = cursor;
         *state = INPUT_FLOWING;
         return true;
@@ -85,7 +90,6 @@ static bool find_rows(struct client *client, struct thread_memory *memory, struc
     if (!memory->cursor && (memory->cursor = calloc(1, sizeof *memory->cursor)) == NULL)
         return OUT_OF_MEMORY(&worker->error);
     cursor = memory->cursor;
-    cursor->next_item = cursor->next_offset = cursor->batches = 0;
     cursor->chunk.header.sequence = NO_CHUNK;
     const struct chunk_limits limits = job_chunk_limits(client->job);
     bool read = true;
@@ -97,7 +101,7 @@ static bool find_rows(struct client *client, struct thread_memory *memory, struc
         read =
             job_take_chunk(client->job, &cursor->chunk, &limits, max_wait, state, &worker->error);
     worker_resume(worker);
-    cursor->next_row = cursor->chunk.header.first_row;
+    cursor_rewind(cursor);
     return read;
 }
 
@@ -124,20 +128,6 @@ static struct place place_in(const struct chunk_header *chunk, uint64_t row)
                           chunk->progress[0] + part * (chunk->progress[1] - chunk->progress[0])};
 }
 
-/* Sieves a range's chunk before its first batch is made.  Other jobs have nothing to sieve here. */
-static bool sieve_chunk(struct job *job, struct cursor *cursor, struct error *error)
-{
-    const struct chunk_header *chunk = &cursor->chunk.header;
-    cursor->verified = 0;
-    if (job->options->kind != JOB_RANGE || cursor->batches > 0)
-        return true;
-    const bool sifted = sift(&cursor->sifting, &job->range, chunk->first_row,
-                             (uint32_t)(chunk->end_row - chunk->first_row), &job->runtime.plan,
-                             job->options->settings.prove, error);
-    cursor->verified = cursor->sifting.verified;
-    return sifted;
-}
-
 /* Loads the cursor's next rows into the thread's memory, presieves them, and copies what is still
  * to be written into `rows`.  The caller must then call rows_release, even after a failure. */
 static bool load_and_presieve(struct client *client, struct engine_thread *thread,
@@ -147,32 +137,86 @@ static bool load_and_presieve(struct client *client, struct engine_thread *threa
     struct thread_memory *memory = &client->memories[thread->number];
     struct error *error = &thread->worker->error;
     const size_t max_words = job_chunk_limits(job).max_bytes / 2 / sizeof(uint64_t);
-    if (!load_rows(job, memory->cursor, &memory->loaded, max_words, thread->worker))
+    const bool only_primes = client->style.show == SHOW_PRIMES;
+    struct cursor *cursor = memory->cursor;
+    struct batch *batch = &memory->loaded.batch;
+    if (!source_load(job->source, cursor, &memory->loaded, max_words, thread->worker))
         return false;
-    if (!client->style.untested &&
-        !engine_presieve(job->runtime.engine, thread, &memory->loaded.batch))
+    batch->hides_failures = only_primes;
+    batch->whole_run =
+        cursor->chunk.header.whole_run && cursor->batches == 0 && cursor_at_end(cursor);
+    batch->others = cursor->chunk.header.resumed_after;
+    if (job->options->input.shard.count > 1) /* the rows of all shards are counted */
+        batch->others = cursor->next_row - MIN(batch->count, cursor->next_row);
+    if (!client->style.untested && !engine_presieve(job->runtime.engine, thread, batch))
         return false;
-    if (!rows_compact(rows, &memory->loaded, &client->style, &memory->scratch))
+    if (!rows_compact(rows, &memory->loaded, only_primes, &memory->scratch))
         return OUT_OF_MEMORY(error);
     if (job->options->settings.prove && !add_expressions(rows))
         return OUT_OF_MEMORY(error);
     return true;
 }
 
-/* Fills `rows` with the cursor's next rows.  The short path decides them at once if it can.
- * Otherwise they become a batch, which is presieved unless the job only lists its numbers. */
-static bool make_rows(struct client *client, struct engine_thread *thread, struct rows *rows)
+/* For `list`, passes on a chunk that has only lines of digits as it stands.  Leaves the part empty
+ * if the chunk or the options do not allow that. */
+static void pass_lines_on(const struct client *client, struct cursor *cursor, struct part *part)
+{
+    const struct row_style *style = &client->style;
+    const struct chunk *chunk = &cursor->chunk;
+    const size_t item_count = BUFFER_COUNT(&chunk->items, struct item);
+    for (size_t i = 0; i < item_count; i++)
+        if (BUFFER_ITEMS(&chunk->items, struct item)[i].kind != ITEM_LINES)
+            return;
+    const uint32_t count = count_plain_numbers(client->job->options, chunk);
+    if (count == 0 || cursor->batches > 0 ||
+        (!style->count && (style->decimal || style->format != OUTPUT_TEXT)))
+        return;
+    write_digit_lines(part, &chunk->text, count, style);
+    cursor->next_item = item_count;
+    cursor->next_row = chunk->header.end_row;
+}
+
+/* Decides the cursor's next rows by the short path, if all the primes and nothing else are wanted,
+ * as plain text or as a count.  Otherwise leaves the part empty.  A chunk that holds the whole run
+ * is not taken: a small run is verified in full, and the engine needs a batch to judge that. */
+static bool decide_words(struct client *client, struct engine_thread *thread, struct part *part)
 {
     struct job *job = client->job;
+    const struct row_style *style = &client->style;
     struct thread_memory *memory = &client->memories[thread->number];
-    struct error *error = &thread->worker->error;
+    struct cursor *cursor = memory->cursor;
+    if (style->show != SHOW_PRIMES || style->may_be_cut || cursor->chunk.header.whole_run ||
+        (style->format != OUTPUT_TEXT && !style->count))
+        return true;
+    struct word_rows words = {&memory->scratch, style->count, job->options->settings.prove};
+    if (!source_decide_words(job->source, cursor, &words, job->runtime.engine, thread))
+        return false;
+    if (words.candidates > 0)
+        write_words(part, &words, cursor->chunk.text.data, style);
+    return true;
+}
+
+/* Takes the cursor's next rows.  They become finished output at once if they can.  Otherwise they
+ * become a batch, which is presieved unless the job only lists its numbers. */
+static bool make_rows(struct client *client, struct engine_thread *thread,
+                      struct numbered_rows *numbered)
+{
+    struct thread_memory *memory = &client->memories[thread->number];
+    struct rows *rows = &numbered->rows;
+    struct part *decided = &numbered->decided;
     rows->next_row = memory->cursor->next_row;
     memory->cursor->awaited = false;
-    if (!sieve_chunk(job, memory->cursor, error) ||
-        !decide_rows(job, thread, memory->cursor, rows, &memory->scratch))
+    if (client->style.untested)
+        pass_lines_on(client, memory->cursor, decided);
+    else if (!decide_words(client, thread, decided))
         return false;
-    if (rows_are_decided(rows))
+    if (part_failed(decided))
+        return OUT_OF_MEMORY(&thread->worker->error);
+    if (decided->sections.size > 0) {
+        decided->header.next_row = rows->end_row = memory->cursor->next_row;
+        rows->batch.extra_bytes = sizeof *numbered + decided->text.capacity;
         return true;
+    }
     const bool made = load_and_presieve(client, thread, rows);
     rows_release(&memory->loaded);
     return made;
@@ -194,9 +238,8 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
     struct numbered_rows *numbered = calloc(1, sizeof *numbered);
     if (!numbered)
         return OUT_OF_MEMORY(error);
-    if (!make_rows(client, thread, &numbered->rows)) {
-        rows_free(&numbered->rows);
-        free(numbered);
+    if (!make_rows(client, thread, numbered)) {
+        numbered_rows_free(numbered);
         return false;
     }
     numbered->chunk = cursor->chunk.header;
@@ -293,12 +336,16 @@ static bool write_final_rows(struct client *client, struct engine_thread *thread
     struct rows *rows = &numbered->rows;
     struct error *error = &thread->worker->error;
     const uint32_t first = rows->written;
-    part_clear(&memory->part);
-    write_rows(&memory->part, rows, &client->style, &memory->findings);
-    address_part(&memory->part.header, numbered, &job->runtime);
-    if (part_failed(&memory->part))
+    struct part *part = &numbered->decided;
+    if (part->sections.size == 0) {
+        part = &memory->part;
+        part_clear(part);
+        write_rows(part, rows, &client->style, &memory->findings);
+    }
+    address_part(&part->header, numbered, &job->runtime);
+    if (part_failed(part))
         return OUT_OF_MEMORY(error);
-    if (!job->io.write(job, &memory->part, error))
+    if (!job->io.write(job, part, error))
         return false;
     return advise_proving(job, thread->worker, rows, first, rows->written);
 }
@@ -319,14 +366,13 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     if (is_worth_writing(numbered, &job->runtime.plan))
         going = write_final_rows(client, thread, numbered);
     if (batch->open == 0) {
-        rows_free(rows);
-        free(numbered);
+        numbered_rows_free(numbered);
         return going;
     }
     if (!going || !is_worth_compacting(client, numbered))
         return going;
     numbered->open_when_compacted = batch->open;
-    if (!rows_compact(rows, rows, &client->style, &memory->scratch))
+    if (!rows_compact(rows, rows, true, &memory->scratch))
         return OUT_OF_MEMORY(error);
     return true;
 }
@@ -344,12 +390,10 @@ static struct row_style style_of(const struct job *job)
                               .count = options->count,
                               .decimal = options->decimal,
                               .whole_rows = options->input.whole_rows,
-                              .in_words = options->kind == JOB_CHECK,
-                              .untested = options->kind == JOB_LIST,
-                              .one_a_row = options->kind == JOB_GENERATE,
+                              .in_words = job->type->checks,
+                              .untested = job->type->untested,
                               .may_be_cut = options->first > 0,
-                              .counts_gaps = options->kind == JOB_RANGE,
-                              .files = job_reads_files(options) ? options->operands : NULL,
+                              .source = job->source,
                               .plan = &job->runtime.plan};
 }
 
@@ -377,7 +421,7 @@ void *job_run_engine(void *argument)
         done = OUT_OF_MEMORY(&worker.error);
     for (uint32_t i = 0; client.memories && i < threads; i++) {
         struct thread_memory *memory = &client.memories[i];
-        cursor_free(memory->cursor);
+        drop_cursor(&client, memory->cursor);
         rows_free(&memory->loaded);
         buffer_free(&memory->scratch);
         part_free(&memory->part);

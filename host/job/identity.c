@@ -1,5 +1,5 @@
 /* What makes two runs the same job: the input, and every option that shapes the output. */
-#include "job/checkpoint.h"
+#include "job/job.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -42,9 +42,9 @@ static void add_text(struct buffer *out, const char *name, const char *text)
     add_fingerprint(out, name, &print);
 }
 
-/* Appends a line with the fingerprint of some integers, which is taken over their signs and their
- * limbs in hexadecimal. */
-static void add_numbers(struct buffer *out, const char *name, mpz_srcptr numbers, size_t count)
+/* The fingerprint is taken over the integers' signs, and their limbs in hexadecimal. */
+void identity_add_numbers(struct buffer *identity, const char *name, mpz_srcptr numbers,
+                          size_t count)
 {
     struct fingerprint print = {0};
     for (size_t i = 0; i < count; i++) {
@@ -55,7 +55,7 @@ static void add_numbers(struct buffer *out, const char *name, mpz_srcptr numbers
             fingerprint_add(&print, word, strlen(word));
         }
     }
-    add_fingerprint(out, name, &print);
+    add_fingerprint(identity, name, &print);
 }
 
 /* Fingerprints an input file, from its present position to its end.  Refuses anything but a regular
@@ -90,18 +90,39 @@ static bool add_input(struct buffer *out, const char *path, struct error *error)
     return read;
 }
 
+bool identify_files(struct buffer *identity, const struct options *options,
+                    const struct source *source, struct error *error)
+{
+    const struct input_options *input = &options->input;
+    (void)source;
+    buffer_add_text(identity, input->hex ? "hex 1\n" : "");
+    buffer_add_text(identity, input->join ? "join 1\n" : "");
+    buffer_printf(identity, "input-format %d:%zu\ncommas %d\nwhole-rows %d\ninputs %zu\n",
+                  (int)input->format, input->record_bytes, (int)input->commas, input->whole_rows,
+                  options->operand_count);
+    add_text(identity, "column", input->column ? input->column : "");
+    for (size_t i = 0; i < options->operand_count; i++) {
+        if (!add_input(identity, options->operands[i], error))
+            return false;
+        /* A file's name can decide its format, and output records show the whole path. */
+        const char *slash = strrchr(options->operands[i], '/');
+        add_text(identity, "input-name",
+                 slash && !format_has_records(options->format) ? slash + 1 : options->operands[i]);
+    }
+    return true;
+}
+
 /* Enumerations are written as numbers, so a new value must go at the end of its enumeration.  An
  * option that version 1 lacked has a line only when it is given. */
 bool describe_job(struct buffer *out, const struct options *options, const struct plan *plan,
-                  const struct range *range, struct error *error)
+                  const struct source *source, struct error *error)
 {
     const struct input_options *input = &options->input;
-    buffer_printf(out, "command %s\nmethod %s\nrounds %" PRIu32 "\n",
-                  options->kind == JOB_RANGE      ? "range"
-                  : options->kind == JOB_GENERATE ? "generate"
-                                                  : "filter",
+    const struct job_type *type = &job_types[options->kind];
+    buffer_printf(out, "command %s\nmethod %s\nrounds %" PRIu32 "\n", type->name,
                   methods[plan->method].name, plan->rounds);
-    add_numbers(out, "bases", plan->bases ? plan->bases[0] : NULL, plan->bases ? plan->rounds : 0);
+    identity_add_numbers(out, "bases", plan->bases ? plan->bases[0] : NULL,
+                         plan->bases ? plan->rounds : 0);
     buffer_printf(out, "literal %d\nprove %d\nsieve %" PRId64 "\n", plan->literal,
                   options->settings.prove,
                   options->settings.has_sieve ? (int64_t)options->settings.sieve : -1);
@@ -112,33 +133,8 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
     buffer_add_text(out, plan->safe ? "safe 1\n" : "");
     if (options->first)
         buffer_printf(out, "first %" PRIu64 "\n", options->first);
-    if (options->kind == JOB_GENERATE) {
-        buffer_printf(out, "bits %" PRIu32 "\n", options->length);
-        if (out->failed)
-            return OUT_OF_MEMORY(error);
-        return true;
-    }
-    if (options->kind == JOB_RANGE) {
-        add_numbers(out, "low", range->low, 1);
-        add_numbers(out, "high", range->high, 1);
-        if (out->failed)
-            return OUT_OF_MEMORY(error);
-        return true;
-    }
-    buffer_add_text(out, input->hex ? "hex 1\n" : "");
-    buffer_add_text(out, input->join ? "join 1\n" : "");
-    buffer_printf(out, "input-format %d:%zu\ncommas %d\nwhole-rows %d\ninputs %zu\n",
-                  (int)input->format, input->record_bytes, (int)input->commas, input->whole_rows,
-                  options->operand_count);
-    add_text(out, "column", input->column ? input->column : "");
-    for (size_t i = 0; i < options->operand_count; i++) {
-        if (!add_input(out, options->operands[i], error))
-            return false;
-        /* A file's name can decide its format, and output records show the whole path. */
-        const char *slash = strrchr(options->operands[i], '/');
-        add_text(out, "input-name",
-                 slash && !format_has_records(options->format) ? slash + 1 : options->operands[i]);
-    }
+    if (!type->identify(out, options, source, error))
+        return false;
     if (out->failed)
         return OUT_OF_MEMORY(error);
     return true;

@@ -37,6 +37,7 @@ bool job_plan(struct job *job, const struct options *options, warning_function *
 {
     *job = (struct job){
         .options = options,
+        .type = &job_types[options->kind],
         .io = {read_input, write_to_sink, .abort = exit_after_error, .leave = exit_now},
         .ranks = 1,
         .input_lock = PTHREAD_MUTEX_INITIALIZER,
@@ -45,16 +46,21 @@ bool job_plan(struct job *job, const struct options *options, warning_function *
         .estimator = {options, &job->runtime, .lock = PTHREAD_MUTEX_INITIALIZER, .first_share = -1},
         .thread_lock = PTHREAD_MUTEX_INITIALIZER,
         .started_at = now_seconds()};
-    mpz_inits(job->range.low, job->range.high, NULL);
     journal_init(&job->journal);
     sink_init(&job->sink, options);
     struct runtime *runtime = &job->runtime;
     if (!runtime_prepare(runtime, &options->settings, warn, NULL, error))
         return false;
-    if (options->kind == JOB_GENERATE && !options->settings.has_sieve)
-        drawing_choose_depth(&runtime->plan, options->length, machine_cpu(runtime->machine));
-    if (options->kind == JOB_RANGE && !plan_range(job, error))
+    const struct source_request request = {.plan = &runtime->plan,
+                                           .cpu = machine_cpu(runtime->machine),
+                                           .wanted = options->first,
+                                           .only_hits = options->show == SHOW_PRIMES,
+                                           .has_own_depth = options->settings.has_sieve,
+                                           .prove = options->settings.prove,
+                                           .shard = options->input.shard};
+    if (!job->type->open(job, &request, error))
         return false;
+    job->estimator.samples_files = job->source->files && !job->type->untested;
     if (options->format == OUTPUT_MODULI && !moduli_choose_time(&runtime->plan.time, error))
         return false;
     return true;
@@ -80,12 +86,12 @@ static bool same_file(const char *written, const char *other, int other_descript
     return strcmp(written, "-") != 0 && strcmp(written, other) == 0 && stat(written, &a) != 0;
 }
 
-static bool refuse_overwriting(const struct options *options, struct error *error)
+static bool refuse_overwriting(const struct options *options, const struct source *source,
+                               struct error *error)
 {
     const char *output = options->output ? options->output : "-";
-    const size_t inputs = job_reads_files(options) ? options->operand_count : 0;
-    for (size_t i = 0; i < inputs; i++) {
-        const char *input = options->operands[i];
+    for (size_t i = 0; i < source->file_count; i++) {
+        const char *input = source->files[i];
         if (same_file(output, input, STDIN_FILENO))
             return REFUSE(error, "the output is also the input '%s', which it would destroy",
                           input);
@@ -121,10 +127,10 @@ bool job_open_files(struct job *job, struct error *error)
     const struct options *options = job->options;
     struct sink *sink = &job->sink;
     job->writes = true;
-    if (!refuse_overwriting(options, error))
+    if (!refuse_overwriting(options, job->source, error))
         return false;
     if (options->checkpoint) {
-        if (!checkpoint_open(&job->checkpoint, options, &job->runtime.plan, &job->range, sink,
+        if (!checkpoint_open(&job->checkpoint, options, &job->runtime.plan, job->source, sink,
                              error))
             return false;
     } else if (!output_open(&sink->output, options->output, false, error)) {
@@ -133,18 +139,8 @@ bool job_open_files(struct job *job, struct error *error)
     if (job->checkpoint.resumed && !options->quiet)
         say_where_resuming(job);
     job->candidates_before = sink->committed.counts[COUNT_CANDIDATES];
-    job->next_row = job->estimator.first_row = sink->committed.next_row;
+    job->source->next_row = job->estimator.first_row = sink->committed.next_row;
     job->input_ended = sink->committed.finished || sink_is_satisfied(sink);
-    if (job_reads_files(options)) {
-        const struct input_options input = reading_of(options, &job->runtime.plan);
-        if (input.as_first_release && !job->input_ended && !options->quiet &&
-            !note_old_readings(options, error))
-            return false;
-        job->reader = reader_open(&input, options->operands, options->operand_count,
-                                  sink->committed.next_row);
-        if (!job->reader)
-            return OUT_OF_MEMORY(error);
-    }
     /* An earlier run's results stay until this one has something to put in their place. */
     if (sink->output.untouched || sink->committed.finished)
         return true;
@@ -190,11 +186,7 @@ bool job_start(struct job *job, struct error *error)
 {
     job->runtime.team.journal = job->options->checkpoint ? &job->journal : NULL;
     job->runtime.team.watched = job_reports(job);
-    if (job->options->kind == JOB_GENERATE &&
-        !drawing_prepare(&job->drawing, job->options->length, &job->runtime.plan, error))
-        return false;
-    if (job->options->kind == JOB_RANGE && !job->input_ended &&
-        !range_prepare(&job->range, &job->runtime.plan, error))
+    if (!job->input_ended && !source_prepare(job->source, NULL, error))
         return false;
     if (!runtime_open_engine(&job->runtime, error) || !catch_signals(error))
         return false;
@@ -203,13 +195,12 @@ bool job_start(struct job *job, struct error *error)
 
 void job_free(struct job *job)
 {
-    reader_close(job->reader);
+    if (job->source)
+        job->source->calls->free(job->source);
     checkpoint_close(&job->checkpoint);
     journal_free(&job->journal);
     row_costs_free(&job->estimator.costs);
     sink_free(&job->sink);
-    range_free(&job->range);
-    drawing_free(&job->drawing);
     runtime_leave(&job->runtime);
     buffer_free(&job->threads);
 }

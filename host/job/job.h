@@ -5,12 +5,26 @@
 
 #include "engine/runtime.h"
 #include "job/checkpoint.h"
-#include "job/pace.h"
 #include "job/progress.h"
 #include "job/sink.h"
-#include "search/drawing.h"
 
 struct job;
+
+/* All that differs between the commands that are jobs. */
+struct job_type {
+    const char *name; /* checkpoints store it, so it can never change */
+    /* Sets job->source from the job's options.  Every MPI rank calls this. */
+    bool (*open)(struct job *job, const struct source_request *request, struct error *error);
+    /* Appends the lines of a checkpoint's identity that say which candidates the source has.  It is
+     * null if the command takes no --checkpoint. */
+    bool (*identify)(struct buffer *identity, const struct options *options,
+                     const struct source *source, struct error *error);
+    bool checks;   /* it gives verdicts in words, and its exit status says whether all passed */
+    bool untested; /* it prints the candidates without testing them */
+};
+
+/* Indexed by enum job_kind. */
+extern const struct job_type job_types[];
 
 /* The sequence number of a chunk that could not be filled, because no input was available. */
 #define NO_CHUNK UINT64_MAX
@@ -38,21 +52,19 @@ struct job_io {
 
 struct job {
     const struct options *options;
+    const struct job_type *type;
     struct runtime runtime;
-    struct range range;
-    struct drawing drawing;
+    struct source *source;
     struct job_io io;
     bool writes; /* this process reads the input and writes the output */
 
     uint32_t ranks; /* MPI processes, or 1 */
 
     pthread_mutex_t input_lock;
-    struct reader *reader;
-    uint64_t sequence, next_row; /* of the next chunk; next_row only if there is no reader */
+    uint64_t sequence; /* of the next chunk */
     bool input_ended;
 
     struct sink sink;
-    struct pace pace;
     struct checkpoint checkpoint;
     struct journal journal;
     struct estimator estimator;
@@ -67,11 +79,6 @@ struct job {
     atomic_bool has_advised;
     uint64_t candidates_before; /* in earlier runs */
 };
-
-static inline bool job_reads_files(const struct options *options)
-{
-    return options->kind == JOB_FILTER || options->kind == JOB_LIST;
-}
 
 /* These are the steps of job_run, in order.  They are public so that solovay-mpi can put its own
  * steps between them.  The plan may change until job_start.  job_monitor returns the exit
@@ -107,23 +114,23 @@ struct chunk_limits job_chunk_limits(const struct job *job);
 bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                     double max_wait, enum input_state *state, struct error *error);
 
-/* The default job_io.read: fills a chunk from the files, the range, the draws or the arguments. */
+/* The default job_io.read: fills a chunk from the job's source. */
 bool read_input(struct job *job, struct chunk *chunk, const struct chunk_limits *limits,
                 double max_wait, enum input_state *state, struct error *error);
+
+/* text_sources.c */
+
+/* The `open` of the jobs that read files, and of those whose operands are the candidates. */
+bool open_files(struct job *job, const struct source_request *request, struct error *error);
+bool open_arguments(struct job *job, const struct source_request *request, struct error *error);
 
 /* Sets `text` to a command-line argument in the form that the expression parser takes: Unicode
  * decoded as in a file, outer blanks trimmed, and brackets made round.  Fails if the argument is
  * not text. */
 bool plain_argument(struct buffer *text, const char *argument, struct error *error);
 
-/* numbered.c */
-
-/* Evaluates the range's bounds, and sets the plan's sieve depths unless --sieve gave them. */
-bool plan_range(struct job *job, struct error *error);
-
-/* Each fills a chunk with the job's next rows, and returns what reader_fill would for a file. */
-enum fill_result fill_from_range(struct job *job, struct chunk *chunk);
-enum fill_result fill_with_draws(struct job *job, struct chunk *chunk);
+/* Evaluates a command-line argument.  An error's message quotes it. */
+bool evaluate_argument(mpz_ptr value, const char *argument, struct error *error);
 
 /* client.c */
 

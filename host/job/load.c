@@ -9,24 +9,21 @@ enum { LONG_DIGITS = 64 };
 
 struct loader {
     struct job *job;
-    struct worker *worker;
+    struct pace *pace;
     struct cursor *cursor;
     struct rows *rows;
-    size_t max_words;
     bool shows_most;        /* the output has more than the primes */
     double allowance, work; /* as in pace.h; both are 0 until a row has a quota */
     mpz_t value;
-    bool has_failed; /* the worker's error says why */
 };
 
 static bool is_full(const struct loader *loader)
 {
-    return BUFFER_COUNT(&loader->rows->batch.words, uint64_t) >= loader->max_words ||
-           loader->work > loader->allowance;
+    return rows_are_full(loader->rows) || loader->work > loader->allowance;
 }
 
 /* Records the row and text of the candidate just added.  `text` is in the chunk's text, or is null.
- * Running out of memory marks the buffer as failed, which load_rows checks at the end. */
+ * Running out of memory marks the buffer as failed, which source_load checks at the end. */
 static inline void add_entry(struct loader *loader, uint64_t row, const char *text, size_t length)
 {
     struct entry *entry = buffer_room(&loader->rows->entries, sizeof *entry);
@@ -50,7 +47,7 @@ static void add_placeholder(struct loader *loader)
 static void add_expression(struct loader *loader, uint64_t row, struct slice text, unsigned flags)
 {
     const struct options *options = loader->job->options;
-    const bool unvalued = options->kind == JOB_LIST &&
+    const bool unvalued = loader->job->type->untested &&
                           (options->count || (options->format == OUTPUT_TEXT && !options->decimal));
     struct error error;
     uint32_t radix;
@@ -168,52 +165,6 @@ static bool load_run(struct loader *loader, const struct item *item)
     return at == end;
 }
 
-/* Loads the integers of a range's segment that survived its sieve.  Returns false if the batch
- * filled first. */
-static bool load_interval(struct loader *loader, const struct item *item)
-{
-    const struct range *range = &loader->job->range;
-    const struct sifting *sifting = &loader->cursor->sifting;
-    const uint16_t flags = sifting_flags(sifting, &loader->job->runtime.plan);
-    uint32_t next = (uint32_t)loader->cursor->next_offset, offsets[MIN_LISTED];
-    while (next < item->amount && !is_full(loader)) {
-        const uint32_t count = sifting_list(sifting, &next, offsets, MIN_LISTED);
-        for (uint32_t k = 0; k < count; k++) {
-            if (is_full(loader)) {
-                next = offsets[k];
-                break;
-            }
-            mpz_add_ui(loader->value, range->low, item->row + offsets[k]);
-            batch_add(&loader->rows->batch, loader->value, flags);
-            add_entry(loader, item->row + offsets[k], NULL, 0);
-        }
-    }
-    loader->cursor->next_offset = next;
-    loader->cursor->next_row = item->row + next;
-    return next == item->amount;
-}
-
-/* Loads the random candidates of `generate`.  Returns false if the batch filled first, or if a draw
- * failed. */
-static bool load_draws(struct loader *loader, const struct item *item)
-{
-    size_t next = loader->cursor->next_offset;
-    for (; next < item->amount && !is_full(loader); next++) {
-        struct batch *batch = &loader->rows->batch;
-        uint32_t entries = batch->count;
-        loader->has_failed = !draw_row(batch, loader->value, &loader->job->drawing,
-                                       item->row + next, loader->worker);
-        if (loader->has_failed)
-            return false;
-        loader->rows->has_long_rows |= batch->count > entries + 1;
-        for (; entries < batch->count; entries++)
-            add_entry(loader, item->row + next, NULL, 0);
-    }
-    loader->cursor->next_offset = next;
-    loader->cursor->next_row = item->row + next;
-    return next == item->amount;
-}
-
 /* Loads an ITEM_NUMBER, and applies what its file says of it: that it waits for the row's earlier
  * numbers, or that it is already sieved. */
 static void load_number(struct loader *loader, const struct item *item, struct slice text)
@@ -242,17 +193,12 @@ static void load_number(struct loader *loader, const struct item *item, struct s
         candidate_was_sieved(plan, batch_at(batch, index), item->amount);
 }
 
-/* Returns false if the batch filled, or the loader failed, part way through the item. */
+/* Returns false if the batch filled part way through the item. */
 static bool load_item(struct loader *loader, const struct item *item)
 {
     const char *text = loader->cursor->chunk.text.data + item->offset;
     if (item->kind == ITEM_LINES || item->kind == ITEM_RECORDS)
         return load_run(loader, item);
-    if (item->kind == ITEM_INTERVAL) {
-        if (loader->job->options->kind == JOB_GENERATE)
-            return load_draws(loader, item);
-        return load_interval(loader, item);
-    }
     if (item->kind == ITEM_NUMBER) {
         load_number(loader, item, (struct slice){text, text + item->length});
     } else {
@@ -270,7 +216,7 @@ static bool is_skipped(struct loader *loader, const struct item *item)
     if (item->kind != ITEM_QUOTA || !loader->job->writes)
         return false;
     if (loader->allowance == 0)
-        loader->allowance = pace_allowance(&loader->job->pace, &loader->job->sink);
+        loader->allowance = pace_allowance(loader->pace, &loader->job->sink);
     return sink_quota_met(&loader->job->sink, (struct slice){key, key + item->length},
                           item->amount);
 }
@@ -300,40 +246,16 @@ static void load_items(struct loader *loader)
     cursor->next_row = cursor->chunk.header.end_row;
 }
 
-bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t max_words,
+bool load_text(struct source *source, struct cursor *cursor, struct rows *rows,
                struct worker *worker)
 {
-    struct loader loader = {
-        job,  worker,    cursor,
-        rows, max_words, job->options->show != SHOW_PRIMES || job->options->kind == JOB_LIST};
-    batch_clear(&rows->batch);
-    rows->entries.size = rows->problems.size = 0;
-    rows->has_long_rows = false;
-    rows->batch.hides_failures = job->options->show == SHOW_PRIMES;
-    rows->items = cursor->chunk.items;
-    rows->text = cursor->chunk.text;
-    rows->next_row = cursor->next_row;
-    rows->dropped_verified = cursor->verified;
+    struct text_source *self = (struct text_source *)source;
+    struct job *job = self->job;
+    struct loader loader = {job, &self->pace, cursor, rows, job->options->show != SHOW_PRIMES};
+    (void)worker;
     mpz_init(loader.value);
     load_items(&loader);
     mpz_clear(loader.value);
-    cursor->awaited = loader.work > 0 && pace_spend(&job->pace, &job->sink, loader.work);
-    rows->end_row = cursor->next_row;
-    rows->batch.whole_run =
-        cursor->chunk.header.whole_run && cursor->batches == 0 && cursor_at_end(cursor);
-    rows->batch.others = cursor->chunk.header.resumed_after;
-    if (job->options->input.shard.count > 1) /* the rows of all shards are counted */
-        rows->batch.others = rows->end_row - MIN(rows->batch.count, rows->end_row);
-    const bool failed = rows->batch.words.failed || rows->batch.candidates.failed ||
-                        rows->entries.failed || rows->problems.failed;
-    if (loader.has_failed)
-        return false;
-    if (failed)
-        return OUT_OF_MEMORY(&worker->error);
+    cursor->awaited = loader.work > 0 && pace_spend(&self->pace, &job->sink, loader.work);
     return true;
-}
-
-void rows_release(struct rows *rows)
-{
-    rows->items = rows->text = (struct buffer){0};
 }

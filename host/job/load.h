@@ -1,44 +1,36 @@
-/* From a chunk's items to the numbers of a batch. */
+/* From the text of a chunk's items to numbers. */
 #ifndef SOLOVAY_JOB_LOAD_H
 #define SOLOVAY_JOB_LOAD_H
 
 #include "job/job.h"
-#include "search/sifting.h"
+#include "job/pace.h"
 
 #include <endian.h>
 
-/* A chunk, and how far it has been loaded.  A chunk makes several batches if its numbers take much
- * more memory than their text.  A zeroed cursor is empty. */
-struct cursor {
-    struct chunk chunk;
-    size_t next_item, next_offset; /* the offset is in bytes, or integers, into the item */
-    uint64_t next_row;
-    uint32_t batches;       /* made so far */
-    bool awaited;           /* the last batch's results are wanted before much more is loaded */
-    struct sifting sifting; /* a range's sieve */
-    uint32_t verified;      /* rows of that sieve that were verified and not yet counted */
-    struct cursor *next;
+/* The source of a job's files, or of its arguments. */
+struct text_source {
+    struct source source;
+    struct job *job;
+    struct reader *reader; /* null for arguments, and in a process that does not write */
+    struct pace pace;
 };
 
-static inline bool cursor_at_end(const struct cursor *cursor)
-{
-    return cursor->next_item == BUFFER_COUNT(&cursor->chunk.items, struct item);
-}
+/* load.c */
 
-/* Evaluates whole rows from the cursor into `rows`, until the numbers take `max_words` words, the
- * pace allows no more, or the chunk is used up.  `rows` borrows the chunk's items and text until
- * rows_release. */
-bool load_rows(struct job *job, struct cursor *cursor, struct rows *rows, size_t max_words,
+/* Implements source_calls.load.  It also stops when the pace allows no more. */
+bool load_text(struct source *source, struct cursor *cursor, struct rows *rows,
                struct worker *worker);
-void rows_release(struct rows *rows);
 
-/* short_path.c */
+/* load_words.c */
 
-/* Tests the cursor's next rows without building a batch, if every number fits in one word and only
- * the primes are wanted, as plain text or as a count.  For `list`, it passes on lines of digits.
- * `rows` must be empty, and stays empty if the chunk needs load_rows.  Returns false on error. */
-bool decide_rows(struct job *job, struct engine_thread *thread, struct cursor *cursor,
-                 struct rows *rows, struct buffer *scratch);
+/* Implements source_calls.load_words, for a whole chunk of plain digits or raw records. */
+bool load_text_as_words(struct source *source, struct cursor *cursor, struct word_rows *words,
+                        struct error *error);
+
+/* Returns how many numbers the chunk has, or 0 if it is not a plain list.  In a plain list every
+ * item holds numbers, each of which is wanted and has no flags or sieve depth, and whole rows are
+ * not shown. */
+uint32_t count_plain_numbers(const struct options *options, const struct chunk *chunk);
 
 /* Returns the length of the line at `at`, which must be all digits, with a newline before `end`.
  * Digits have bit 4 set and the newline does not, so a short line is scanned eight bytes at a time,

@@ -97,7 +97,7 @@ static void adjust_outlook_for_first(struct outlook *outlook, const struct job *
     const double left = shown > 0 && lately > 0
                             ? (wanted - shown) / shown * tested / lately * figures->seconds
                             : -1;
-    if (!job_reads_files(job->options) || outlook->seconds_left < 0 ||
+    if (job->source->open_ended || outlook->seconds_left < 0 ||
         (left >= 0 && left < outlook->seconds_left))
         outlook->seconds_left = left;
     outlook->share = MAX(outlook->share, shown / wanted);
@@ -121,7 +121,7 @@ static void report_summary(struct job *job)
 {
     const struct job_figures figures = figures_of(job);
     show_rate(&figures);
-    if (job->options->kind == JOB_LIST)
+    if (job->type->untested)
         return;
     struct buffer names = {0};
     machine_describe(job->runtime.machine, job->sink.backends, &names);
@@ -198,7 +198,7 @@ static bool nothing_was_readable(const struct job *job)
 {
     const uint64_t *counts = job->sink.committed.counts;
     return counts[COUNT_CANDIDATES] == 0 && counts[COUNT_ERRORS] > 0 &&
-           !(job->reader && reader_found_sound_file(job->reader));
+           !job->source->has_valid_input;
 }
 
 /* Writes the total for --count, saves the checkpoint as finished, and closes the output.  An
@@ -233,11 +233,9 @@ static int finish_and_report(struct job *job)
         return report_error(&job->sink.output, &error);
     console_clear();
     sink_report_omitted(&job->sink);
-    if (job_reports(job) &&
-        (options->progress || (options->kind != JOB_CHECK && options->kind != JOB_LIST)))
+    if (job_reports(job) && (options->progress || (!job->type->checks && !job->type->untested)))
         report_summary(job);
-    const bool some_failed =
-        options->kind == JOB_CHECK && counts[COUNT_PASSED] < counts[COUNT_CANDIDATES];
+    const bool some_failed = job->type->checks && counts[COUNT_PASSED] < counts[COUNT_CANDIDATES];
     return counts[COUNT_ERRORS]     ? EXIT_TROUBLE
            : counts[COUNT_UNPROVED] ? EXIT_UNPROVED
            : some_failed            ? EXIT_NOT_PASSED

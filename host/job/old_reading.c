@@ -45,17 +45,16 @@ static bool digest_file(struct buffer *digests, const struct input_options *inpu
     bool failed = !reader;
     enum fill_result result = FILL_FULL;
     for (size_t items = 0; !failed && result != FILL_ENDED && items < MAX_ITEMS;) {
-        chunk.items.size = chunk.text.size = chunk.numbers = 0;
+        chunk_clear(&chunk);
         result = reader_fill(reader, &chunk,
                              &(struct chunk_limits){CHUNK_ROWS, 0, CHUNK_ROWS, 1 << 24}, 0);
         items += BUFFER_COUNT(&chunk.items, struct item);
         const struct digest digest = digest_of(&chunk);
         buffer_add(digests, &digest, sizeof digest);
-        failed = chunk.items.failed || chunk.text.failed || digests->failed;
+        failed = chunk_failed(&chunk) || digests->failed;
     }
     reader_close(reader);
-    buffer_free(&chunk.items);
-    buffer_free(&chunk.text);
+    chunk_free(&chunk);
     if (start >= 0 && lseek(STDIN_FILENO, start, SEEK_SET) < 0)
         return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot read standard input again: %s",
                     strerror(errno));

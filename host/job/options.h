@@ -4,8 +4,9 @@
 
 #include "engine/settings.h"
 #include "input/reader.h"
-#include "output/rows.h"
+#include "output/write_rows.h"
 
+/* An index in job_types, in job/sources.c. */
 enum job_kind { JOB_FILTER, JOB_CHECK, JOB_RANGE, JOB_LIST, JOB_GENERATE };
 
 struct options {

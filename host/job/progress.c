@@ -51,7 +51,7 @@ struct outlook estimate_outlook(struct estimator *estimator, double seconds, str
     const struct place first = {estimator->first_row, estimator->first_share},
                        amount = estimator->loaded;
     pthread_mutex_unlock(&estimator->lock);
-    if (!forecast->input_ended)
+    if (estimator->samples_files && !forecast->input_ended)
         row_costs_update(&estimator->costs, estimator->options, &estimator->runtime->plan,
                          machine_cpu(estimator->runtime->machine),
                          MAX(amount.row, written.row - first.row));

@@ -17,6 +17,8 @@ struct estimator {
     const struct options *options;
     struct runtime *runtime;
     uint64_t first_row; /* of this run */
+    bool
+        samples_files; /* the job tests the rows of files, whose costs are worth a second reading */
 
     pthread_mutex_t lock;
     double first_share;  /* the share at first_row */

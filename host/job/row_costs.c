@@ -30,7 +30,7 @@ static struct point last_point(const struct row_costs *costs)
     return count > 0 ? BUFFER_ITEMS(&costs->points, struct point)[count - 1] : (struct point){0};
 }
 
-/* Returns whether the job is a `filter` of files that are not raw records and can be read again.  A
+/* Returns whether the files are not raw records and can be read again.  A
  * second reading of a pipe or of standard input would take rows from the job. */
 static bool can_read_twice(const struct options *options)
 {
@@ -39,7 +39,7 @@ static bool can_read_twice(const struct options *options)
         if (strcmp(options->operands[i], "-") == 0 ||
             (stat(options->operands[i], &status) == 0 && !S_ISREG(status.st_mode)))
             return false;
-    return options->kind == JOB_FILTER && options->input.format != FORMAT_RAW;
+    return options->input.format != FORMAT_RAW;
 }
 
 /* Returns the bits of the first number from the chunk's middle item on, or 0 if there is none or it
@@ -69,10 +69,10 @@ static enum costs_state read_chunk(struct row_costs *costs, struct chunk *chunk)
 {
     struct point point = last_point(costs);
     const size_t rows = MIN(1 + point.row / CHUNKS_BEHIND, MAX_CHUNK_ROWS);
-    chunk->items.size = chunk->text.size = chunk->numbers = 0;
+    chunk_clear(chunk);
     const enum fill_result result = reader_fill(
         costs->reader, chunk, &(struct chunk_limits){rows, 0, rows, MAX_CHUNK_BYTES}, 0);
-    const bool failed = chunk->items.failed || chunk->text.failed;
+    const bool failed = chunk_failed(chunk);
     const uint32_t bits = chunk->items.size > 0 && !failed ? sample_bits(chunk) : 0;
     point.cost +=
         (double)(chunk->header.end_row - point.row) * lane_seconds(costs->cpu, MAX(bits, 1));
@@ -107,8 +107,7 @@ static void *read_rows(void *argument)
         for (int i = 0; i < RESTING_SPELLS && state == COSTS_READING && !costs->unwanted; i++)
             sleep_seconds(spell_seconds);
     }
-    buffer_free(&chunk.items);
-    buffer_free(&chunk.text);
+    chunk_free(&chunk);
     costs->state = state == COSTS_KNOWN ? COSTS_KNOWN : COSTS_UNKNOWN;
     return NULL;
 }

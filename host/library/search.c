@@ -2,16 +2,21 @@
 #include "library/context.h"
 
 #include "search/drawing.h"
-#include "search/sifting.h"
+#include "search/range.h"
 
 /* A batch in the queue of those whose hits are not all collected.  The queue is in the order of the
  * rows, so that the results do not depend on which batch finishes first. */
 struct queued_batch {
-    struct batch batch; /* first, so that the engine's pointer leads back here */
-    uint64_t first_row, end_row;
-    uint32_t collected; /* how many of its candidates collect has passed */
+    struct rows rows;     /* first, so that the engine's pointer leads back here */
+    struct buffer primes; /* those that the short path found in the rows before the batch's */
     bool is_final;
     struct queued_batch *next;
+};
+
+/* The memory that one of the engine's threads reuses for every batch. */
+struct search_thread {
+    struct cursor cursor;
+    struct buffer scratch;
 };
 
 struct search {
@@ -19,116 +24,115 @@ struct search {
     mpz_t *integers; /* the output is one of these two */
     uint64_t *words;
     size_t wanted, found;
-    struct drawing drawing;
-    struct range *range;      /* null when drawing */
-    struct plan plan;         /* the engine's, with the sieve depth for this range or these draws */
-    struct sifting *siftings; /* one for each thread */
+    struct source *source;
+    struct plan plan; /* the engine's, with the sieve depths that the source chose */
+    struct search_thread *threads;
 
-    pthread_mutex_t lock; /* guards the fields below, `found` and the output */
-    uint64_t next_row;
+    pthread_mutex_t lock; /* guards the fields below, `found`, the output and source_calls.next */
+    uint64_t after_hit;   /* the row after that of the last hit that came from a batch */
     struct queued_batch *first, *last; /* the queue */
 };
 
-/* Adds an empty batch for the next rows to the end of the queue, and returns it.  Returns null when
- * out of memory. */
-static struct queued_batch *enqueue_batch(struct search *search, enum input_state *state)
+/* Fills the cursor with the source's next chunk, and puts the chunk's batch at the end of the
+ * queue. */
+static bool enqueue(struct search *search, struct queued_batch *queued, struct cursor *cursor,
+                    enum input_state *state, struct error *error)
 {
-    struct queued_batch *queued = calloc(1, sizeof *queued);
-    if (!queued)
-        return NULL;
+    chunk_clear(&cursor->chunk);
     pthread_mutex_lock(&search->lock);
-    queued->first_row = search->next_row;
-    queued->end_row = search->next_row =
-        search->range ? range_segment_end(search->range, search->next_row)
-                      : search->next_row + drawing_batch_rows(&search->drawing, search->wanted);
+    const bool taken = search->source->calls->next(search->source, &cursor->chunk,
+                                                   &(struct chunk_limits){0}, 0, state, error);
     if (search->first)
         search->last->next = queued;
     else
         search->first = queued;
     search->last = queued;
     pthread_mutex_unlock(&search->lock);
-    *state = search->range && queued->end_row == search->range->rows ? INPUT_ENDED : INPUT_FLOWING;
-    queued->batch.hides_failures = true;
-    return queued;
+    cursor_rewind(cursor);
+    if (chunk_failed(&cursor->chunk))
+        return OUT_OF_MEMORY(error);
+    return taken;
 }
 
-/* Fills a batch with the random draws of its rows.  `n` is scratch space. */
-static bool add_draws(const struct search *search, struct queued_batch *queued, mpz_ptr n,
-                      struct worker *worker)
+/* Decides rows by the short path for as long as it takes them, and appends their primes. */
+static bool decide_words(struct search *search, struct engine_thread *thread, struct buffer *primes)
 {
-    for (uint64_t row = queued->first_row; row < queued->end_row; row++)
-        if (!draw_row(&queued->batch, n, &search->drawing, row, worker))
+    struct search_thread *memory = &search->threads[thread->number];
+    while (!cursor_at_end(&memory->cursor)) {
+        struct word_rows words = {&memory->scratch};
+        if (!source_decide_words(search->source, &memory->cursor, &words,
+                                 search->context->runtime.engine, thread))
             return false;
-    return true;
-}
-
-/* Sieves the batch's rows of the range, and adds the survivors to the batch.  `n` is scratch
- * space. */
-static bool add_segment(const struct search *search, struct sifting *sifting,
-                        struct queued_batch *queued, mpz_ptr n, struct error *error)
-{
-    const uint32_t rows = (uint32_t)(queued->end_row - queued->first_row);
-    if (rows > 0 &&
-        !sift(sifting, search->range, queued->first_row, rows, &search->plan, false, error))
-        return false;
-    for (uint32_t next = 0, offsets[4 * MIN_LISTED]; next < rows;) {
-        const uint32_t count = sifting_list(sifting, &next, offsets, COUNT_OF(offsets));
-        for (uint32_t k = 0; k < count; k++) {
-            mpz_add_ui(n, search->range->low, queued->first_row + offsets[k]);
-            if (!batch_add(&queued->batch, n, sifting_flags(sifting, &search->plan)))
-                return OUT_OF_MEMORY(error);
-        }
+        if (words.candidates == 0)
+            break;
+        uint64_t *room = buffer_room(primes, words.test.prime_count * sizeof *room);
+        if (!room)
+            return OUT_OF_MEMORY(&thread->worker->error);
+        for (uint32_t k = 0; k < words.test.prime_count; k++)
+            room[k] = words.numbers[word_rows_prime(&words, k)];
+        primes->size += words.test.prime_count * sizeof *room;
     }
     return true;
 }
 
+/* Makes one batch of the source's next chunk. */
 static bool produce(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state)
 {
     struct search *search = user;
-    struct error *error = &thread->worker->error;
-    struct queued_batch *queued = enqueue_batch(search, state);
+    struct cursor *cursor = &search->threads[thread->number].cursor;
+    struct queued_batch *queued = calloc(1, sizeof *queued);
     (void)max_wait;
     if (!queued)
-        return OUT_OF_MEMORY(error);
-    mpz_t n;
-    mpz_init(n);
-    const bool added =
-        search->range ? add_segment(search, &search->siftings[thread->number], queued, n, error)
-                      : add_draws(search, queued, n, thread->worker);
-    mpz_clear(n);
-    *batch = &queued->batch;
-    if (!added)
+        return OUT_OF_MEMORY(&thread->worker->error);
+    if (!enqueue(search, queued, cursor, state, &thread->worker->error) ||
+        !decide_words(search, thread, &queued->primes))
         return false;
+    const bool loaded =
+        source_load(search->source, cursor, &queued->rows, SIZE_MAX, thread->worker);
+    rows_release(&queued->rows);
+    if (!loaded)
+        return false;
+    *batch = &queued->rows.batch;
+    (*batch)->hides_failures = true;
+    (*batch)->extra_bytes = queued->primes.capacity + queued->rows.entries.capacity;
     return engine_presieve(search->context->runtime.engine, thread, *batch);
 }
 
-/* Copies hits to the output, up to the batch's first candidate that is not final, or until there
- * are enough.  When drawing, also notes where the next call is to start.  The caller holds the
+/* Copies the short path's primes to the output, until there are enough.  The caller holds the
  * lock. */
+static void collect_words(struct search *search, struct buffer *primes)
+{
+    const size_t count = MIN(BUFFER_COUNT(primes, uint64_t), search->wanted - search->found);
+    if (!search->integers)
+        copy_words(search->words + search->found, BUFFER_ITEMS(primes, uint64_t), count);
+    for (size_t k = 0; search->integers && k < count; k++)
+        mpz_set_ui(search->integers[search->found + k], BUFFER_ITEMS(primes, uint64_t)[k]);
+    search->found += count;
+    primes->size = 0;
+}
+
+/* Copies hits to the output, up to the batch's first candidate that is not final, or until there
+ * are enough.  The caller holds the lock. */
 static void collect(struct search *search, struct queued_batch *queued)
 {
-    const struct batch *batch = &queued->batch;
+    struct rows *rows = &queued->rows;
     mpz_t view;
-    for (; queued->collected < batch->count && search->found < search->wanted;
-         queued->collected++) {
-        const struct candidate *c = batch_at(batch, queued->collected);
+    collect_words(search, &queued->primes);
+    for (; rows->written < rows->batch.count && search->found < search->wanted; rows->written++) {
+        const struct candidate *c = batch_at(&rows->batch, rows->written);
+        const uint64_t row = entry_at(rows, rows->written)->row;
+        if (search->source->one_a_row && row < search->after_hit)
+            continue;
         if (!candidate_is_final(c))
             return;
         if (!candidate_is_hit(c))
             continue;
         if (search->integers)
-            mpz_set(search->integers[search->found++], batch_number(view, batch, c));
+            mpz_set(search->integers[search->found++], batch_number(view, &rows->batch, c));
         else
-            search->words[search->found++] = *batch_words(batch, c);
-        if (search->drawing.window.size) {
-            /* The batch is one row: a sieved window of candidates, of which only the first hit
-             * counts. */
-            search->context->next_draw = queued->end_row;
-            queued->collected = batch->count;
-        } else if (!search->range) {
-            search->context->next_draw = queued->first_row + queued->collected + 1;
-        }
+            search->words[search->found++] = *batch_words(&rows->batch, c);
+        search->after_hit = row + 1;
     }
 }
 
@@ -136,7 +140,8 @@ static void drop_first(struct search *search)
 {
     struct queued_batch *first = search->first;
     search->first = first->next;
-    batch_free(&first->batch);
+    rows_free(&first->rows);
+    buffer_free(&first->primes);
     free(first);
 }
 
@@ -163,104 +168,108 @@ static bool deliver(void *user, struct engine_thread *thread, struct batch *batc
     return true;
 }
 
-/* Runs the engine until there are enough hits or the range ends.  The cancelling by which deliver
+/* Runs the engine until there are enough hits or the source ends.  The cancelling by which deliver
  * stops the engine counts as success. */
-static bool run_search(struct search *search)
+static bool run_engine(struct search *search)
 {
     solovay_context *context = search->context;
     const uint32_t threads = context->runtime.team.size;
     search->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    search->siftings = calloc(threads, sizeof *search->siftings);
-    if (!search->siftings)
+    search->threads = calloc(threads, sizeof *search->threads);
+    if (!search->threads)
         return OUT_OF_MEMORY(&context->worker.error);
     const struct engine_client client = {.produce = produce,
                                          .deliver = deliver,
                                          .user = search,
                                          .hurries = search->wanted <= FEW_HITS};
     bool done = true;
-    if (search->wanted > 0 && !engine_run(context->runtime.engine, &context->worker, &client))
+    if (!engine_run(context->runtime.engine, &context->worker, &client))
         done = search->found == search->wanted && context->worker.error.status == SOLOVAY_CANCELLED;
     while (search->first)
         drop_first(search);
-    for (uint32_t i = 0; i < threads; i++)
-        sifting_free(&search->siftings[i]);
-    free(search->siftings);
+    for (uint32_t i = 0; i < threads; i++) {
+        cursor_free(&search->threads[i].cursor, search->source);
+        buffer_free(&search->threads[i].scratch);
+    }
+    free(search->threads);
     return done;
 }
 
-static bool begin_search(struct search *search)
+/* Searches the open source from `first_row`, and then frees it. */
+static bool run_search(struct search *search, uint64_t first_row)
+{
+    struct source *source = search->source;
+    struct worker *worker = &search->context->worker;
+    source->next_row = search->after_hit = first_row;
+    bool done = source_prepare(source, worker, &worker->error);
+    if (done && search->wanted > 0)
+        done = run_engine(search);
+    source->calls->free(source);
+    return done;
+}
+
+/* Starts the call, and sets what it is to ask of its source. */
+static bool begin_search(struct search *search, struct source_request *request)
 {
     solovay_context *context = search->context;
     const bool begun =
         call_begin(context, search->integers ? (void *)search->integers : search->words, NULL, 0,
                    search->wanted);
     context_drop_details(context);
+    if (!begun)
+        return false;
     search->plan = context->runtime.plan;
-    return begun;
+    *request = (struct source_request){.plan = &search->plan,
+                                       .cpu = machine_cpu(context->runtime.machine),
+                                       .wanted = search->wanted,
+                                       .only_hits = true,
+                                       .has_own_depth = context->settings.has_sieve};
+    return true;
 }
 
 static solovay_status generate(struct search search, size_t bits)
 {
     solovay_context *context = search.context;
+    struct source_request request;
     if (!context)
         return SOLOVAY_BAD_ARGUMENT;
-    if (!begin_search(&search))
+    if (!begin_search(&search, &request))
         return context->error.status;
     struct error *error = &context->worker.error;
     if (!drawing_check(bits, search.plan.safe, error))
         return call_end(context, false);
     if (search.words && bits > 64)
         return call_end(context, REFUSE(error, "primes of %zu bits do not fit in uint64_t", bits));
-    if (!context->settings.has_sieve)
-        drawing_choose_depth(&search.plan, (uint32_t)bits, machine_cpu(context->runtime.machine));
-    search.next_row = context->next_draw;
-    bool done = drawing_prepare(&search.drawing, (uint32_t)bits, &search.plan, error);
-    if (done)
-        done = run_search(&search);
-    drawing_free(&search.drawing);
+    if (!open_draws(&search.source, (uint32_t)bits, &request, error))
+        return call_end(context, false);
+    const bool done = run_search(&search, context->next_draw);
+    context->next_draw = search.after_hit;
     return call_end(context, done);
-}
-
-/* Checks the bounds, prepares `range` and searches it.  An error is left in the context's
- * worker. */
-static bool search_range(struct search *search, struct range *range, mpz_srcptr low,
-                         mpz_srcptr high)
-{
-    solovay_context *context = search->context;
-    struct error *error = &context->worker.error;
-    if (!low || !high)
-        return REFUSE(error, "a bound is null");
-    if (MAX(mpz_size(low), mpz_size(high)) > NUMBER_MAX_BITS / 64)
-        return REFUSE(error, "a bound is past the limit of 2^24 bits");
-    if (mpz_cmp(low, high) > 0 || search->wanted == 0)
-        return true;
-    mpz_set(range->low, low);
-    mpz_set(range->high, high);
-    range_plan(range, &(struct range_terms){true, context->settings.has_sieve, 1, search->wanted},
-               &search->plan, machine_cpu(context->runtime.machine));
-    search->range = range;
-    if (!range_prepare(range, &search->plan, error))
-        return false;
-    return run_search(search);
 }
 
 static solovay_status find_in_range(struct search search, size_t *found, mpz_srcptr low,
                                     mpz_srcptr high)
 {
     solovay_context *context = search.context;
+    struct source_request request;
     if (found)
         *found = 0;
     if (!context)
         return SOLOVAY_BAD_ARGUMENT;
-    if (!begin_search(&search))
+    if (!begin_search(&search, &request))
         return context->error.status;
+    struct error *error = &context->worker.error;
     if (!found)
-        return call_end(context,
-                        REFUSE(&context->worker.error, "the pointer to the count is null"));
-    struct range range = {.preparer = &context->worker};
-    mpz_inits(range.low, range.high, NULL);
-    const bool done = search_range(&search, &range, low, high);
-    range_free(&range);
+        return call_end(context, REFUSE(error, "the pointer to the count is null"));
+    if (!low || !high)
+        return call_end(context, REFUSE(error, "a bound is null"));
+    if (MAX(mpz_size(low), mpz_size(high)) > NUMBER_MAX_BITS / 64)
+        return call_end(context, REFUSE(error, "a bound is past the limit of 2^24 bits"));
+    if (mpz_cmp(low, high) > 0 || search.wanted == 0)
+        return call_end(context, true);
+    if (!open_range(&search.source, low, high, &request, error))
+        return call_end(context, false);
+    const bool done = run_search(&search, 0);
     *found = search.found;
     return call_end(context, done);
 }

@@ -118,8 +118,7 @@ static bool ask_to_the_end(struct job *job, struct error *error)
     bool asked = true;
     while (asked && state != INPUT_ENDED)
         asked = ask_for_chunk(job, &chunk, &limits, answer_seconds, &state, error);
-    buffer_free(&chunk.items);
-    buffer_free(&chunk.text);
+    chunk_free(&chunk);
     return asked;
 }
 

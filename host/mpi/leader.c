@@ -147,8 +147,7 @@ static void *answer_wants(void *argument)
         service.chunks += taken;
         service.bytes += chunk.text.size + chunk.items.size;
     }
-    buffer_free(&chunk.items);
-    buffer_free(&chunk.text);
+    chunk_free(&chunk);
     end_service(job, 0, going ? NULL : &error);
     return NULL;
 }

@@ -1,6 +1,4 @@
-/* From decided candidates to output, a row at a time: what is shown, what is counted, and what
- * is said on standard error. */
-#include "output/rows.h"
+#include "output/write_rows.h"
 
 #include "output/moduli.h"
 
@@ -36,7 +34,7 @@ static struct origin origin_of(const struct writer *writer, size_t index)
     const struct buffer *source = entry->unreadable ? &writer->rows->problems : &writer->rows->text;
     const char *text = source->data + entry->offset;
     return (struct origin){{text, text + entry->length},
-                           style->files ? style->files[item->file] : NULL,
+                           style->source->files ? style->source->files[item->file] : NULL,
                            item->line + (entry->row - item->row)};
 }
 
@@ -223,7 +221,7 @@ static void write_row(const struct writer *writer, size_t first, size_t end,
             add_message(writer, i, item->kind == ITEM_NOTE ? MESSAGE_NOTE : MESSAGE_ERROR, text);
         } else if (earlier_pass || !(item->flags & ITEM_NEEDS_EARLIER)) {
             write_number(writer, i, section, row_passes);
-            if (writer->style->one_a_row && !entry_fails(writer, i))
+            if (writer->style->source->one_a_row && !entry_fails(writer, i))
                 break;
             if (writer->style->may_be_cut && section->counts[COUNT_SHOWN] > 0 &&
                 !writer->style->whole_rows && !section->quota && i + 1 < end)
@@ -276,22 +274,9 @@ static uint32_t advance_written(struct section *section, struct rows *rows, uint
     return numbers;
 }
 
-/* Writes rows that the short path has already counted and formatted. */
-static void write_decided(struct part *part, struct rows *rows)
-{
-    buffer_add(&part->text, rows->lines.data, rows->lines.size);
-    part->header.numbers = (uint32_t)rows->decided.counts[COUNT_CANDIDATES];
-    part->header.next_row = rows->end_row;
-    close_section(part, &rows->decided);
-}
-
 void write_rows(struct part *part, struct rows *rows, const struct row_style *style,
                 struct findings *findings)
 {
-    if (rows_are_decided(rows)) {
-        write_decided(part, rows);
-        return;
-    }
     const struct writer writer = {part, rows, style, findings};
     struct section section = {0};
     uint32_t first = rows->written, numbers = 0;
@@ -301,11 +286,64 @@ void write_rows(struct part *part, struct rows *rows, const struct row_style *st
         else
             write_row(&writer, first, end, &section);
         if (style->may_be_cut && section.counts[COUNT_SHOWN] > 0) {
-            numbers += advance_written(&section, rows, end - 1, style->counts_gaps);
+            numbers += advance_written(&section, rows, end - 1, style->source->counts_gaps);
             close_section(part, &section);
         }
     }
-    part->header.numbers = numbers + advance_written(&section, rows, first, style->counts_gaps);
+    part->header.numbers =
+        numbers + advance_written(&section, rows, first, style->source->counts_gaps);
     part->header.next_row = rows->next_row;
+    close_section(part, &section);
+}
+
+/* Appends a line for each prime: its digits as the input had them if `as_written`, or else its
+ * value in decimal. */
+static void add_word_lines(struct buffer *out, const struct word_rows words, const char *text,
+                           bool as_written)
+{
+    char *at = buffer_room(out, (size_t)words.test.prime_count * (WORD_DIGITS + 1));
+    if (!at)
+        return;
+    for (uint32_t k = 0; k < words.test.prime_count; k++) {
+        const uint32_t index = word_rows_prime(&words, k);
+        if (as_written) {
+            const struct span digits = words.digits[index];
+            copy_short(at, text + digits.offset, digits.length);
+            at += digits.length;
+        } else {
+            at = decimal_write(at, words.numbers[index]);
+        }
+        *at++ = '\n';
+    }
+    out->size = (size_t)(at - out->data);
+}
+
+void write_words(struct part *part, const struct word_rows *words, const char *text,
+                 const struct row_style *style)
+{
+    const struct word_test *test = &words->test;
+    struct section section = {.counts = {[COUNT_CANDIDATES] = words->candidates,
+                                         [COUNT_PASSED] = test->prime_count,
+                                         [COUNT_SHOWN] = test->prime_count,
+                                         [COUNT_VERIFIED] = words->verified,
+                                         [STAGE_NONE] = test->below_two,
+                                         [STAGE_SIEVE] = words->candidates - test->prime_count -
+                                                         test->below_two - test->failed_base_two -
+                                                         test->failed_lucas,
+                                         [STAGE_FIRST_ROUND] = test->failed_base_two,
+                                         [STAGE_ROUNDS] = test->failed_lucas}};
+    if (!style->count)
+        add_word_lines(&part->text, *words, text, words->has_digits && !style->decimal);
+    part->header.numbers = (uint32_t)words->candidates;
+    close_section(part, &section);
+}
+
+void write_digit_lines(struct part *part, const struct buffer *lines, uint32_t count,
+                       const struct row_style *style)
+{
+    struct section section = {.counts = {[COUNT_CANDIDATES] = count, [COUNT_SHOWN] = count}};
+    if (!style->count)
+        buffer_add(&part->text, lines->data, lines->size);
+    part->header.numbers = count;
     close_section(part, &section);
 }

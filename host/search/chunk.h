@@ -13,7 +13,7 @@ enum item_kind {
     ITEM_NUMBER,   /* an expression, which its file says is sieved to `amount` */
     ITEM_LINES,    /* `amount` lines of decimal digits, a row each */
     ITEM_RECORDS,  /* `amount` raw records, a row each */
-    ITEM_INTERVAL, /* `amount` consecutive integers of a range, or random draws, a row each */
+    ITEM_INTERVAL, /* all the chunk's rows, which the source computes from their numbers */
     /* Opens a row that is skipped once `amount` rows with the same key have been prime, or
      * composite under ITEM_COUNTS_COMPOSITES.  The item's text is the key. */
     ITEM_QUOTA,
@@ -63,6 +63,23 @@ static inline void chunk_add(struct chunk *chunk, struct item item, const char *
     item.length = (uint32_t)length;
     buffer_add(&chunk->text, text, length);
     buffer_add(&chunk->items, &item, sizeof item);
+}
+
+/* Returns whether the chunk ran out of memory. */
+static inline bool chunk_failed(const struct chunk *chunk)
+{
+    return chunk->items.failed || chunk->text.failed;
+}
+
+static inline void chunk_clear(struct chunk *chunk)
+{
+    chunk->items.size = chunk->text.size = chunk->numbers = 0;
+}
+
+static inline void chunk_free(struct chunk *chunk)
+{
+    buffer_free(&chunk->items);
+    buffer_free(&chunk->text);
 }
 
 struct shard {

@@ -4,6 +4,7 @@
 #include "base/primes.h"
 #include "search/range.h"
 #include "search/residues.h"
+#include "search/window.h"
 
 #include <inttypes.h>
 
@@ -13,10 +14,27 @@ enum { CHACHA_ROUNDS = 8, BLOCK_WORDS = 16, FRACTION_WORDS = 4 };
 
 /* The wheel is at least WHEEL_MARGIN_BITS shorter than a candidate n, so its primes are below (n -
  * 1) / 2, and it excludes no hit. */
-enum { WHEEL_MARGIN_BITS = 8, MAX_WHEEL_BITS = 63 };
+enum { WHEEL_MARGIN_BITS = 8, MAX_WHEEL_BITS = 63, MAX_WHEEL_FACTORS = 16 };
 
 /* A batch fills a few vectors after division, and stays within a core's cache. */
 enum { MIN_BATCH_ROWS = 32, MAX_BATCH_ROWS = 1 << 13, MAX_BATCH_BITS = 1 << 23 };
+
+/* A row draws the number k M + r.  The wheel M is a product of small moduli, k is random, and r is
+ * a random residue modulo M among those that a hit can have. */
+struct drawing {
+    struct source source;
+    uint64_t wanted; /* hits */
+    uint32_t key[8];
+    uint32_t bits, multiplier_bits; /* a candidate's length, and k's greatest length */
+    uint64_t wheel;
+    uint32_t factor_count;
+    struct wheel_factor {
+        uint32_t modulus, least; /* a hit's residue is from `least` up */
+        uint64_t unit;           /* 1 modulo this factor, and 0 modulo the others */
+    } factors[MAX_WHEEL_FACTORS];
+    double rows_a_hit;          /* the mean rows for each hit, if rows are single numbers */
+    struct window_sieve window; /* its size is 0 if numbers are drawn one by one */
+};
 
 bool drawing_check(uint64_t bits, bool safe, struct error *error)
 {
@@ -53,24 +71,17 @@ static void build_wheel(struct drawing *drawing, bool safe)
             factor->unit += drawing->wheel / factor->modulus;
 }
 
-void drawing_choose_depth(struct plan *plan, uint32_t bits, const struct backend *cpu)
+/* Derives the key and the wheel, and lists the primes that sieve a window. */
+static bool prepare(struct source *source, struct worker *worker, struct error *error)
 {
-    if (!plan->safe || plan->literal || window_size(bits) == 0)
-        return;
-    plan->depths[width_class(bits)] = window_depth(bits, cpu);
-}
-
-bool drawing_prepare(struct drawing *drawing, uint32_t bits, const struct plan *plan,
-                     struct error *error)
-{
+    struct drawing *drawing = (struct drawing *)source;
+    const struct plan *plan = source->plan;
+    const uint32_t bits = drawing->bits;
+    (void)worker;
     /* The key is ChaCha of the seed and the words (0, bits, safe, 0).  The key for a number's
      * random bases starts from the seed too, but with the number's low word in place of the 0.
      * That word is odd, so the two inputs always differ. */
     uint32_t input[12] = {[8] = 0, bits, plan->safe, 0}, block[BLOCK_WORDS];
-    *drawing =
-        (struct drawing){.bits = bits,
-                         .rows_a_hit = mean_gap(bits, plan->safe),
-                         .window = {plan->safe ? window_size(bits) : 0, .verify = plan->verify}};
     memcpy(input, plan->seed, sizeof plan->seed);
     reference_chacha(block, input, CHACHA_ROUNDS);
     memcpy(drawing->key, block, sizeof drawing->key);
@@ -83,11 +94,6 @@ bool drawing_prepare(struct drawing *drawing, uint32_t bits, const struct plan *
     if (!primes_between(&drawing->window.primes, 2, MIN(depth, MAX_SIEVE_DEPTH)))
         return OUT_OF_MEMORY(error);
     return true;
-}
-
-void drawing_free(struct drawing *drawing)
-{
-    buffer_free(&drawing->window.primes);
 }
 
 /* Returns a random allowed residue modulo the wheel.  The words are read as a 128-bit fraction,
@@ -135,9 +141,10 @@ static void draw_attempt(mpz_ptr n, const struct drawing *drawing, uint32_t inpu
     mpz_add_ui(n, n, residue);
 }
 
-/* An attempt has the right length with a chance between a quarter and a half. */
-bool draw_row(struct batch *batch, mpz_ptr n, const struct drawing *drawing, uint64_t row,
-              struct worker *worker)
+/* Adds a row's candidates, ascending.  `n` is scratch.  An attempt has the right length with a
+ * chance between a quarter and a half. */
+static bool draw_row(struct rows *rows, mpz_ptr n, const struct drawing *drawing, uint64_t row,
+                     struct worker *worker)
 {
     uint32_t input[12] = {[10] = (uint32_t)row, (uint32_t)(row >> 32)};
     memcpy(input, drawing->key, sizeof drawing->key);
@@ -146,15 +153,63 @@ bool draw_row(struct batch *batch, mpz_ptr n, const struct drawing *drawing, uin
         input[9]++;
     } while (mpz_sizeinbase(n, 2) != drawing->bits);
     if (drawing->window.size)
-        return add_window(batch, n, &drawing->window, worker);
-    if (!batch_add(batch, n, 0))
-        return OUT_OF_MEMORY(&worker->error);
+        return add_window(rows, row, n, &drawing->window, worker);
+    rows_add(rows, row, n, 0);
     return true;
 }
 
-uint32_t drawing_batch_rows(const struct drawing *drawing, uint64_t wanted)
+static bool load(struct source *source, struct cursor *cursor, struct rows *rows,
+                 struct worker *worker)
 {
-    const double rows = drawing->rows_a_hit * (double)wanted / 8;
+    uint64_t row = cursor->next_row;
+    bool drawn = true;
+    mpz_t n;
+    mpz_init(n);
+    for (; drawn && row < cursor->chunk.header.end_row && !rows_are_full(rows); row++)
+        drawn = draw_row(rows, n, (struct drawing *)source, row, worker);
+    mpz_clear(n);
+    cursor_move_to(cursor, row);
+    return drawn;
+}
+
+/* A chunk is small when few hits are wanted, so that little work is wasted past the last of them.
+ */
+static bool next_draws(struct source *source, struct chunk *chunk,
+                       const struct chunk_limits *limits, double max_wait, enum input_state *state,
+                       struct error *error)
+{
+    const struct drawing *drawing = (struct drawing *)source;
+    const double rows = drawing->rows_a_hit * (double)drawing->wanted / 8;
     const uint32_t most = MIN(MAX_BATCH_ROWS, 1 + MAX_BATCH_BITS / drawing->bits);
-    return drawing->window.size ? 1 : (uint32_t)MIN(MAX(rows, MIN_BATCH_ROWS), most);
+    const uint32_t count =
+        drawing->window.size ? 1 : (uint32_t)MIN(MAX(rows, MIN_BATCH_ROWS), most);
+    (void)limits, (void)max_wait, (void)error;
+    *state = source_take_rows(source, chunk, source->next_row + count, UINT64_MAX);
+    return true;
+}
+
+static void free_source(struct source *source)
+{
+    buffer_free(&((struct drawing *)source)->window.primes);
+    free(source);
+}
+
+bool open_draws(struct source **source, uint32_t bits, const struct source_request *request,
+                struct error *error)
+{
+    static const struct source_calls calls = {prepare, next_draws, load, .free = free_source};
+    struct plan *plan = request->plan;
+    struct drawing *drawing = malloc(sizeof *drawing);
+    if (!drawing)
+        return OUT_OF_MEMORY(error);
+    *drawing =
+        (struct drawing){{&calls, plan, .one_a_row = true, .open_ended = true},
+                         .wanted = request->wanted,
+                         .bits = bits,
+                         .rows_a_hit = mean_gap(bits, plan->safe),
+                         .window = {plan->safe ? window_size(bits) : 0, .verify = plan->verify}};
+    if (drawing->window.size && !plan->literal && !request->has_own_depth)
+        plan->depths[width_class(bits)] = window_depth(bits, request->cpu);
+    *source = &drawing->source;
+    return true;
 }

@@ -77,23 +77,25 @@ static uint32_t choose_segment(const struct range *range, uint64_t rows, uint64_
 }
 
 /* Returns how many rows the search is expected to need, which may be fewer than the range has if it
- * stops after terms->wanted results. */
-static uint64_t rows_to_search(const struct range *range, const struct range_terms *terms,
+ * stops after request->wanted results. */
+static uint64_t rows_to_search(const struct range *range, const struct source_request *request,
                                bool safe)
 {
     const double bits =
-        MAX((double)mpz_sizeinbase(range->low, 2), log2((double)terms->wanted + 1) + 4);
-    const double rows = ((double)terms->wanted + 1) * (terms->only_hits ? mean_gap(bits, safe) : 1);
-    return terms->wanted > 0 && range->rows > MIN_SHARE && rows < (double)range->rows
+        MAX((double)mpz_sizeinbase(range->low, 2), log2((double)request->wanted + 1) + 4);
+    const double rows =
+        ((double)request->wanted + 1) * (request->only_hits ? mean_gap(bits, safe) : 1);
+    return request->wanted > 0 && range->rows > MIN_SHARE && rows < (double)range->rows
                ? (uint64_t)rows
                : range->rows;
 }
 
-void range_plan(struct range *range, const struct range_terms *terms, struct plan *plan,
-                const struct backend *cpu)
+void range_plan(struct range *range, const struct source_request *request)
 {
-    range->sieves = terms->only_hits && !plan->literal;
-    if (terms->only_hits && mpz_sgn(range->low) < 0)
+    struct plan *plan = request->plan;
+    const uint64_t shards = MAX(request->shard.count, 1);
+    range->sieves = request->only_hits && !plan->literal;
+    if (request->only_hits && mpz_sgn(range->low) < 0)
         mpz_set_ui(range->low, 0);
     mpz_t top; /* of the part that is searched */
     mpz_init(top);
@@ -101,22 +103,22 @@ void range_plan(struct range *range, const struct range_terms *terms, struct pla
     range->rows = mpz_sgn(top) < 0              ? 0
                   : mpz_sizeinbase(top, 2) > 63 ? UINT64_C(1) << 63
                                                 : mpz_get_ui(top) + 1;
-    const uint64_t rows = rows_to_search(range, terms, plan->safe);
+    const uint64_t rows = rows_to_search(range, request, plan->safe);
     if (rows < range->rows)
         mpz_add_ui(top, range->low, rows);
     else
         mpz_set(top, range->high);
-    range->segment = choose_segment(range, rows, terms->shards, mpz_sizeinbase(top, 2));
+    range->segment = choose_segment(range, rows, shards, mpz_sizeinbase(top, 2));
     if (rows < range->rows)
         range->segment = (uint32_t)MIN(range->segment, rows);
-    const bool chooses_depth = range->sieves && !terms->has_own_depth;
+    const bool chooses_depth = range->sieves && !request->has_own_depth;
     range->may_sieve_fully = chooses_depth && !plan->safe;
-    const uint32_t depth =
-        chooses_depth
-            ? choose_depth(range, top, (double)rows / (double)terms->shards, plan->safe, cpu)
-            : 0;
-    for (size_t c = 0; chooses_depth && c < WIDTH_CLASSES; c++)
-        plan->depths[c] = depth;
+    if (chooses_depth) {
+        const uint32_t depth =
+            choose_depth(range, top, (double)rows / (double)shards, plan->safe, request->cpu);
+        for (size_t c = 0; c < WIDTH_CLASSES; c++)
+            plan->depths[c] = depth;
+    }
     mpz_clear(top);
 }
 
@@ -146,7 +148,8 @@ static bool prepare_halves(struct range *range, struct error *error)
     return true;
 }
 
-bool range_prepare(struct range *range, const struct plan *plan, struct error *error)
+bool range_prepare(struct range *range, const struct plan *plan, struct worker *worker,
+                   struct error *error)
 {
     range->depth = range->sieves ? MIN(plan->depths[0], MAX_SIEVE_DEPTH) : 0;
     const uint64_t square = (uint64_t)range->depth * range->depth;
@@ -160,7 +163,7 @@ bool range_prepare(struct range *range, const struct plan *plan, struct error *e
     uint32_t *residues = buffer_room(&range->residues, range->primes.size);
     if (!residues)
         return OUT_OF_MEMORY(error);
-    if (!find_residues(residues, range->low, primes, count, range->preparer))
+    if (!find_residues(residues, range->low, primes, count, worker))
         return CANCELLED(error);
     if (plan->safe && range->sieves)
         return prepare_halves(range, error);
@@ -175,12 +178,6 @@ void range_free(struct range *range)
     if (range->halves)
         range_free(range->halves);
     free(range->halves);
-}
-
-uint64_t range_segment_end(const struct range *range, uint64_t row)
-{
-    const uint64_t end = MIN((row / range->segment + 1) * range->segment, range->rows);
-    return row < range->fully_sieved_rows ? MIN(end, range->fully_sieved_rows) : end;
 }
 
 bool range_word(const struct range *range, uint64_t row, uint64_t *n)

@@ -2,7 +2,7 @@
 #ifndef SOLOVAY_SEARCH_RANGE_H
 #define SOLOVAY_SEARCH_RANGE_H
 
-#include "engine/settings.h"
+#include "search/source.h"
 
 struct range {
     mpz_t low, high;
@@ -13,35 +13,32 @@ struct range {
     uint32_t depth;
     uint64_t fully_sieved_rows;     /* the leading rows, whose square roots are within the depth */
     struct buffer primes, residues; /* the odd primes up to the depth, and low modulo each */
-    struct range *halves;    /* under --safe, the range of floor(n / 2) for each n; or null */
-    struct worker *preparer; /* if it is not null, range_prepare stops when it is cancelled */
-};
-
-/* What a range is searched for. */
-struct range_terms {
-    bool only_hits;     /* only the primes, or the safe primes, are wanted */
-    bool has_own_depth; /* the user set the sieve's depth */
-    uint64_t shards;    /* how many shards share the range, 1 or more */
-    uint64_t wanted;    /* results, after which the search stops; or 0 */
+    struct range *halves; /* under --safe, the range of floor(n / 2) for each n; or null */
 };
 
 /* Counts the rows and chooses the size of a segment, for a range whose low <= high are set.  If the
  * range is to be sieved, also sets the plan's depths, unless the user gave them. */
-void range_plan(struct range *range, const struct range_terms *terms, struct plan *plan,
-                const struct backend *cpu);
+void range_plan(struct range *range, const struct source_request *request);
 
 /* Returns the mean distance between primes, or between safe primes, near 2^bits. */
 double mean_gap(double bits, bool safe);
 
-/* Lists the sieve's primes, and the residues of `low` modulo them.  The plan must be final. */
-bool range_prepare(struct range *range, const struct plan *plan, struct error *error);
+/* Lists the sieve's primes, and the residues of `low` modulo them.  The plan must be final.  If
+ * `worker` is not null, cancelling it stops this. */
+bool range_prepare(struct range *range, const struct plan *plan, struct worker *worker,
+                   struct error *error);
 void range_free(struct range *range);
-
-/* Returns the row after the last of the segment that holds `row`.  A segment is also cut where the
- * fully sieved rows end. */
-uint64_t range_segment_end(const struct range *range, uint64_t row);
 
 /* Returns whether a row's integer fits in 64 bits, and if so sets *n to it. */
 bool range_word(const struct range *range, uint64_t row, uint64_t *n);
+
+/* range_source.c */
+
+/* Opens the source of the integers from low to high, where low <= high. */
+bool open_range(struct source **source, mpz_srcptr low, mpz_srcptr high,
+                const struct source_request *request, struct error *error);
+
+/* Returns the range of a source that open_range made. */
+const struct range *range_of(const struct source *source);
 
 #endif

@@ -84,8 +84,8 @@ static bool check_strikes(const uint32_t *struck, mpz_srcptr n, const struct win
 }
 
 /* Adds the numbers that are not struck and that have as many bits as n.  n is overwritten. */
-static bool add_survivors(struct batch *batch, const uint32_t *struck, mpz_ptr n,
-                          const struct window_sieve *sieve, struct worker *worker)
+static void add_survivors(struct rows *rows, uint64_t row, const uint32_t *struck, mpz_ptr n,
+                          const struct window_sieve *sieve)
 {
     const size_t bits = mpz_sizeinbase(n, 2);
     for (uint32_t t = 0, last = 0; t < sieve->size; t++) {
@@ -93,13 +93,13 @@ static bool add_survivors(struct batch *batch, const uint32_t *struck, mpz_ptr n
             continue;
         mpz_add_ui(n, n, (unsigned long)STEP * (t - last));
         last = t;
-        if (mpz_sizeinbase(n, 2) <= bits && !batch_add(batch, n, sieve->flags))
-            return OUT_OF_MEMORY(&worker->error);
+        if (mpz_sizeinbase(n, 2) <= bits)
+            rows_add(rows, row, n, sieve->flags);
     }
-    return true;
+    rows->has_long_rows = true;
 }
 
-bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve,
+bool add_window(struct rows *rows, uint64_t row, mpz_ptr n, const struct window_sieve *sieve,
                 struct worker *worker)
 {
     uint32_t *struck = calloc(sieve->size, sizeof *struck); /* a prime that struck each, or 0 */
@@ -109,7 +109,7 @@ bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve
     if (added)
         added = check_strikes(struck, n, sieve, worker);
     if (added)
-        added = add_survivors(batch, struck, n, sieve, worker);
+        add_survivors(rows, row, struck, n, sieve);
     free(struck);
     return added;
 }

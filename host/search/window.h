@@ -3,7 +3,7 @@
 #ifndef SOLOVAY_SEARCH_WINDOW_H
 #define SOLOVAY_SEARCH_WINDOW_H
 
-#include "engine/batch.h"
+#include "search/rows.h"
 
 enum { MAX_WINDOW = 1 << 16 };
 
@@ -21,10 +21,10 @@ uint32_t window_size(uint32_t bits);
 /* Returns the depth past which a further prime would cost more time than it saves in rounds. */
 uint32_t window_depth(uint32_t bits, const struct backend *cpu);
 
-/* Sieves the window that starts at n, and adds the survivors to the batch.  A number m survives if
+/* Sieves the window that starts at n, and adds the survivors as one row.  A number m survives if
  * it has as many bits as n, and none of the primes divides m or (m - 1) / 2.  GMP checks the
  * strikes as sieve->verify asks.  n is overwritten. */
-bool add_window(struct batch *batch, mpz_ptr n, const struct window_sieve *sieve,
+bool add_window(struct rows *rows, uint64_t row, mpz_ptr n, const struct window_sieve *sieve,
                 struct worker *worker);
 
 #endif

@@ -162,14 +162,14 @@ static void test_false_strikes(void)
     for (enum verify_mode verify = VERIFY_SAMPLE; verify <= VERIFY_NONE; verify++) {
         for (uint32_t divisor = 6; divisor <= 7; divisor++) {
             struct window_sieve sieve = {1000, .verify = verify};
-            struct batch batch = {0};
+            struct rows rows = {0};
             buffer_add(&sieve.primes, &divisor, sizeof divisor);
             evaluate(primes[0], "3*2^512+3");
-            const bool added = add_window(&batch, primes[0], &sieve, &worker);
+            const bool added = add_window(&rows, 0, primes[0], &sieve, &worker);
             CHECK(added == (divisor == 7 || verify == VERIFY_NONE), "%u, under %s", divisor,
                   verify_names[verify]);
             CHECK(added || worker.error.status == SOLOVAY_MISMATCH, "%s", worker.error.message);
-            batch_free(&batch);
+            rows_free(&rows);
             buffer_free(&sieve.primes);
         }
     }

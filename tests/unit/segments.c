@@ -51,7 +51,8 @@ static void test_range(const char *low, uint32_t depth)
     struct error error;
     mpz_inits(range.low, range.high, NULL);
     evaluate(range.low, low);
-    CHECK(range_prepare(&range, &(struct plan){.depths = {depth}}, &error), "%s", error.message);
+    CHECK(range_prepare(&range, &(struct plan){.depths = {depth}}, NULL, &error), "%s",
+          error.message);
     for (uint32_t first = 0; first < 31; first++)
         compare(&range, first, 1 + (uint32_t)random_below(first % 2 ? 9 : 500), 1);
     compare(&range, (UINT64_C(1) << 63) - 100, 100, 1);

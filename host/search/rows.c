@@ -1,6 +1,6 @@
 /* Compacts rows.  Most rows are composites that will not be shown, so only a count of them is kept,
  * and they need no memory while they wait for an earlier row. */
-#include "output/rows.h"
+#include "search/rows.h"
 
 static bool is_alone_in_row(const struct rows *rows, uint32_t index)
 {
@@ -96,8 +96,7 @@ static struct buffer *buffer_of(struct rows *rows, size_t which)
     return buffers[which];
 }
 
-bool rows_compact(struct rows *to, const struct rows *from, const struct row_style *style,
-                  struct buffer *scratch)
+bool rows_compact(struct rows *to, const struct rows *from, bool drops, struct buffer *scratch)
 {
     const size_t max_count = from->batch.count;
     struct dropped *before = buffer_room(scratch, max_count * (sizeof *before + sizeof(uint32_t))),
@@ -106,8 +105,7 @@ bool rows_compact(struct rows *to, const struct rows *from, const struct row_sty
         return false;
     uint32_t *kept = (uint32_t *)(before + max_count);
     uint32_t verified;
-    const uint32_t count =
-        choose_kept(kept, before, &newly, &verified, from, style->show == SHOW_PRIMES);
+    const uint32_t count = choose_kept(kept, before, &newly, &verified, from, drops);
     struct rows fresh = {0};
     copy_entries(&fresh, from, kept, before, count);
     bool copied = true;
@@ -136,7 +134,6 @@ bool rows_compact(struct rows *to, const struct rows *from, const struct row_sty
 void rows_free(struct rows *rows)
 {
     batch_free(&rows->batch);
-    buffer_free(&rows->lines);
     for (size_t i = 0; i < ROW_BUFFERS; i++)
         buffer_free(buffer_of(rows, i));
 }

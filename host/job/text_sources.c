@@ -1,0 +1,118 @@
+/* The two sources whose chunks hold text: files, and the command line's arguments. */
+#include "job/load.h"
+
+#include "expression/expression.h"
+#include "input/decode.h"
+
+/* Only the process that writes reads the files. */
+static bool prepare_files(struct source *source, struct worker *worker, struct error *error)
+{
+    struct text_source *self = (struct text_source *)source;
+    const struct options *options = self->job->options;
+    const struct input_options input = reading_of(options, source->plan);
+    (void)worker;
+    if (!self->job->writes)
+        return true;
+    if (input.as_first_release && !options->quiet && !note_old_readings(options, error))
+        return false;
+    self->reader = reader_open(&input, source->files, source->file_count, source->next_row);
+    if (!self->reader)
+        return OUT_OF_MEMORY(error);
+    return true;
+}
+
+static bool next_from_files(struct source *source, struct chunk *chunk,
+                            const struct chunk_limits *limits, double max_wait,
+                            enum input_state *state, struct error *error)
+{
+    static const enum input_state states[] = {
+        [FILL_FULL] = INPUT_FLOWING, [FILL_STALLED] = INPUT_STALLED, [FILL_ENDED] = INPUT_ENDED};
+    struct reader *reader = ((struct text_source *)source)->reader;
+    (void)error;
+    *state = states[reader_fill(reader, chunk, limits, max_wait)];
+    if (*state == INPUT_ENDED)
+        source->has_valid_input = reader_found_sound_file(reader);
+    return true;
+}
+
+bool plain_argument(struct buffer *text, const char *argument, struct error *error)
+{
+    struct decoder decoder = {.unit = 1};
+    text->size = 0;
+    buffer_add_text(text, argument);
+    const bool decoded = decode(&decoder, text, 0, true, error);
+    buffer_free(&decoder.held);
+    if (!decoded)
+        return false;
+    const struct slice trimmed = slice_trim_of(slice_of(buffer_string(text)), " \t\n");
+    text->size = (size_t)(trimmed.end - text->data);
+    buffer_drop_front(text, (size_t)(trimmed.at - text->data));
+    expression_round_brackets(text->data, text->size);
+    return true;
+}
+
+bool evaluate_argument(mpz_ptr value, const char *argument, struct error *error)
+{
+    struct buffer plain = {0};
+    bool read = plain_argument(&plain, argument, error);
+    if (read)
+        read = expression_evaluate(value, plain.data, plain.size, 0, error);
+    buffer_free(&plain);
+    if (!read)
+        return FAIL(error, error->status, "'%.60s': %s", argument, error->message);
+    return true;
+}
+
+/* All the arguments go in one chunk.  Each is one expression, even if it contains blanks. */
+static bool next_from_arguments(struct source *source, struct chunk *chunk,
+                                const struct chunk_limits *limits, double max_wait,
+                                enum input_state *state, struct error *error)
+{
+    const struct options *options = ((struct text_source *)source)->job->options;
+    struct buffer text = {0};
+    bool filled = true;
+    (void)limits, (void)max_wait;
+    for (size_t i = 0; filled && i < options->operand_count; i++) {
+        filled = plain_argument(&text, options->operands[i], error);
+        chunk_add(chunk, (struct item){.row = i, .kind = ITEM_NUMBER}, text.data, text.size);
+    }
+    chunk->header.end_row = options->operand_count;
+    chunk->header.progress[0] = 0;
+    chunk->header.progress[1] = 1;
+    *state = INPUT_ENDED;
+    buffer_free(&text);
+    return filled;
+}
+
+static void free_source(struct source *source)
+{
+    reader_close(((struct text_source *)source)->reader);
+    free(source);
+}
+
+static bool open_text(struct job *job, struct source common, struct error *error)
+{
+    struct text_source *self = malloc(sizeof *self);
+    if (!self)
+        return OUT_OF_MEMORY(error);
+    *self = (struct text_source){common, job};
+    job->source = &self->source;
+    return true;
+}
+
+bool open_files(struct job *job, const struct source_request *request, struct error *error)
+{
+    static const struct source_calls calls = {prepare_files, next_from_files, load_text,
+                                              load_text_as_words, .free = free_source};
+    return open_text(job,
+                     (struct source){&calls, request->plan, .files = job->options->operands,
+                                     .file_count = job->options->operand_count},
+                     error);
+}
+
+bool open_arguments(struct job *job, const struct source_request *request, struct error *error)
+{
+    static const struct source_calls calls = {
+        .next = next_from_arguments, .load = load_text, .free = free_source};
+    return open_text(job, (struct source){&calls, request->plan}, error);
+}

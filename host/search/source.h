@@ -1,0 +1,144 @@
+/* A source of candidates: files, a range or random draws.  The command and the library take their
+ * candidates through this interface alone.
+ *
+ * A source numbers its rows from 0, and hands them out in two steps.  `next` cuts off a chunk,
+ * which is cheap and is done in order.  `load` turns a chunk into numbers, and may be called on any
+ * thread, or in another MPI rank that has opened the same source.  A row's candidates must depend
+ * only on the row's number, the options and the plan, so that a job can resume at any row. */
+#ifndef SOLOVAY_SEARCH_SOURCE_H
+#define SOLOVAY_SEARCH_SOURCE_H
+
+#include "engine/words.h"
+#include "search/rows.h"
+
+/* A chunk, and how far it has been loaded.  A chunk makes several batches if its numbers take much
+ * more memory than the chunk does.  All zeros is an empty cursor. */
+struct cursor {
+    struct chunk chunk;
+    uint64_t next_row;
+    size_t next_item, next_offset; /* the offset is in bytes into the item's text */
+    uint32_t batches;              /* made so far; the client counts them */
+    bool awaited;        /* the last batch's results are wanted before much more is loaded */
+    void *workspace;     /* the source's own, or null; it lasts from one chunk to the next */
+    struct cursor *next; /* for the client to keep a list */
+};
+
+/* Where a number's digits are in a chunk's text. */
+struct span {
+    uint32_t offset, length;
+};
+
+/* Some rows whose numbers each fit in a word, for the short path of engine/words.h. */
+struct word_rows {
+    /* The client sets these. */
+    struct buffer *scratch; /* holds the arrays below */
+    bool only_counts;       /* it wants to know how many primes there are, and not which */
+    bool prove;
+
+    bool
+        can_test; /* if false, the engine cannot take the short path, so all must be known primes */
+
+    /* The source sets these, and `count` and `sieved` in the test. */
+    uint64_t *numbers;
+    struct span *digits; /* each number as it was written, if `has_digits` */
+    bool has_digits;
+    bool all_prime;      /* the numbers need no test */
+    uint64_t candidates; /* the numbers, and those that the source's sieve struck out among them */
+    uint32_t verified;   /* candidates that GMP checked */
+    struct word_test test;
+};
+
+struct source;
+
+struct source_calls {
+    /* If not null, does the set-up that needs the final plan.  A checkpoint may have changed its
+     * seed, depths and version since the source was opened.  If `worker` is not null, cancelling it
+     * stops this. */
+    bool (*prepare)(struct source *source, struct worker *worker, struct error *error);
+    /* Fills an empty chunk with the next rows of this shard, and sets *state.  It waits at most
+     * `max_wait` seconds for a first row.  Only one thread calls it at a time. */
+    bool (*next)(struct source *source, struct chunk *chunk, const struct chunk_limits *limits,
+                 double max_wait, enum input_state *state, struct error *error);
+    /* Adds whole rows from the cursor to `rows`, and advances the cursor.  It stops at the chunk's
+     * end, or once the batch is full.  The caller checks the buffers of `rows` for failure. */
+    bool (*load)(struct source *source, struct cursor *cursor, struct rows *rows,
+                 struct worker *worker);
+    /* If not null, does as `load`, but into a plain array.  It leaves words->candidates as 0, and
+     * the cursor where it is, if the rows do not suit. */
+    bool (*load_words)(struct source *source, struct cursor *cursor, struct word_rows *words,
+                       struct error *error);
+    void (*free_workspace)(void *workspace); /* null if the source makes none */
+    void (*free)(struct source *source);
+};
+
+/* What all sources have.  It is the first member of each source's own struct. */
+struct source {
+    const struct source_calls *calls;
+    const struct plan *plan;
+    uint64_t next_row; /* the client may set it before `prepare`, to resume there */
+
+    bool one_a_row;     /* only the first hit of a row counts */
+    bool counts_gaps;   /* a row with no entry is a candidate that the source's sieve struck out */
+    bool open_ended;    /* a search for some hits is not expected to reach its last row */
+    char *const *files; /* the files that it reads, indexed by item.file; or null */
+    size_t file_count;
+    bool has_valid_input; /* some input was read and had no error, though it may have had no row */
+};
+
+/* What a client asks of the source that it opens. */
+struct source_request {
+    struct plan *plan; /* must outlive the source, which may choose its sieve depths */
+    const struct backend *cpu;
+    uint64_t wanted;    /* results, after which the search stops; or 0 */
+    bool only_hits;     /* only the primes, or the safe primes, are wanted */
+    bool has_own_depth; /* the user set the sieve's depth */
+    bool prove;
+    struct shard shard;
+};
+
+/* For clients */
+
+static inline bool source_prepare(struct source *source, struct worker *worker, struct error *error)
+{
+    return source->calls->prepare ? source->calls->prepare(source, worker, error) : true;
+}
+
+/* Empties `rows`, and loads the cursor's next rows into it, until their numbers take `max_words`
+ * words.  `rows` borrows the chunk's items and text until rows_release, even after a failure. */
+bool source_load(struct source *source, struct cursor *cursor, struct rows *rows, size_t max_words,
+                 struct worker *worker);
+
+/* Decides the cursor's next rows by the short path, if the source and the engine allow it.  If they
+ * do not, words->candidates is 0, and the rows need source_load. */
+bool source_decide_words(struct source *source, struct cursor *cursor, struct word_rows *words,
+                         struct engine *engine, struct engine_thread *thread);
+
+/* Returns the index among the numbers of prime k, for k below words->test.prime_count. */
+static inline uint32_t word_rows_prime(const struct word_rows *words, uint32_t k)
+{
+    return words->all_prime ? k : words->test.primes[k];
+}
+
+/* Puts the cursor at the start of its chunk, once that has been filled. */
+void cursor_rewind(struct cursor *cursor);
+void cursor_free(struct cursor *cursor, const struct source *source);
+
+static inline bool cursor_at_end(const struct cursor *cursor)
+{
+    return cursor->next_item == BUFFER_COUNT(&cursor->chunk.items, struct item);
+}
+
+/* For sources */
+
+/* Makes the chunk stand for the rows from source->next_row up to `end`, with no text, and moves the
+ * source on to `end`.  The source has `all` rows.  Returns the state of the input. */
+enum input_state source_take_rows(struct source *source, struct chunk *chunk, uint64_t end,
+                                  uint64_t all);
+
+/* Moves a cursor on to `row`, in a chunk from source_take_rows. */
+void cursor_move_to(struct cursor *cursor, uint64_t row);
+
+/* Makes room in the arrays for `count` numbers. */
+bool word_rows_reserve(struct word_rows *words, size_t count, struct error *error);
+
+#endif
