@@ -192,7 +192,7 @@ unit_test(monitor VARIANTS gmp WRAP expression_evaluate clock_gettime)
 unit_test(shares VARIANTS gmp)
 unit_test(segments VARIANTS gmp)
 unit_test(words VARIANTS auto avx512 avx512-emulated avx2 portable ${checked})
-unit_test(checkpoint VARIANTS gmp WRAP fdatasync fsync rename link access flock)
+unit_test(checkpoint VARIANTS gmp WRAP fdatasync fsync rename link access flock read)
 
 add_executable(list_pseudoprimes unit/list_pseudoprimes.c)
 target_link_libraries(list_pseudoprimes PRIVATE solovay::gmp)

@@ -100,18 +100,21 @@ bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *outpu
 /* Locks the open checkpoint file, and reads all of it into checkpoint->saved. */
 static bool load(struct checkpoint *checkpoint, struct error *error)
 {
+    enum { READ_BYTES = 1 << 16 };
     struct stat status;
     if (!take_lock(checkpoint->descriptor) || !is_file_at(checkpoint->descriptor, checkpoint->path))
         return refuse_in_use(checkpoint->path, error);
     if (fstat(checkpoint->descriptor, &status) != 0 || !S_ISREG(status.st_mode) ||
         status.st_size > MAX_CHECKPOINT_BYTES)
         return REFUSE(error, "%s is not a checkpoint", checkpoint->path);
-    char *room = buffer_room(&checkpoint->saved, (size_t)status.st_size);
-    if (!room)
-        return OUT_OF_MEMORY(error);
-    checkpoint->saved.size = (size_t)status.st_size;
-    if (read(checkpoint->descriptor, room, (size_t)status.st_size) != status.st_size)
-        return fail_on(checkpoint->path, "read", error);
+    for (ssize_t count = 1; count > 0; checkpoint->saved.size += (size_t)count) {
+        char *room = buffer_room(&checkpoint->saved, READ_BYTES);
+        if (!room)
+            return OUT_OF_MEMORY(error);
+        count = read(checkpoint->descriptor, room, READ_BYTES);
+        if (count < 0)
+            return fail_on(checkpoint->path, "read", error);
+    }
     return true;
 }
 

@@ -102,14 +102,12 @@ bool output_flush(struct output *output, struct buffer *text, struct error *erro
 }
 
 /* Checks the result of close, since a network file system may report a failed write only then.
- * Standard output stays open: a duplicate is closed in its place. */
+ * Standard output stays open, if a duplicate can be made to close in its place. */
 bool output_close(struct output *output, struct error *error)
 {
-    const int descriptor =
-        output->descriptor == STDOUT_FILENO ? dup(STDOUT_FILENO) : output->descriptor;
+    const int duplicate = output->descriptor == STDOUT_FILENO ? dup(STDOUT_FILENO) : -1;
+    const int descriptor = duplicate >= 0 ? duplicate : output->descriptor;
     output->descriptor = -1;
-    if (descriptor < 0)
-        return true;
     if (close(descriptor) != 0 && errno != EINTR)
         return cannot_write(output, errno, error);
     return true;

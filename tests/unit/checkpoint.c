@@ -39,6 +39,7 @@ WRAP(rename);
 WRAP(link);
 WRAP(access);
 WRAP(flock);
+WRAP(read);
 
 static bool goes_through(char call)
 {
@@ -87,6 +88,12 @@ int wrapped_flock(int descriptor, int operation)
         CHECK(close(open(rival_name, O_WRONLY | O_CREAT, 0600)) == 0, "%s", rival_name);
     }
     return real_flock(descriptor, operation);
+}
+
+/* A network file system may give fewer bytes than were asked for. */
+ssize_t wrapped_read(int descriptor, void *bytes, size_t size)
+{
+    return real_read(descriptor, bytes, MIN(size, 100));
 }
 
 static bool start(void)
@@ -211,10 +218,22 @@ static void test_rival(bool resumed, int lock, const char *name)
     remove_files();
 }
 
+/* Standard output is closed here, so that it can be neither duplicated nor closed again. */
+static void test_close_is_always_checked(void)
+{
+    struct output output;
+    const int saved = dup(STDOUT_FILENO);
+    CHECK(output_open(&output, NULL, false, &run.error) && close(STDOUT_FILENO) == 0, "no output");
+    const bool closed = output_close(&output, &run.error);
+    CHECK(dup2(saved, STDOUT_FILENO) >= 0 && close(saved) == 0, "%s", strerror(errno));
+    CHECK(!closed, "the failure went unnoticed");
+}
+
 int main(void)
 {
     char folder[] = "checkpoint-XXXXXX";
     CHECK(mkdtemp(folder) && chdir(folder) == 0, "%s", strerror(errno));
+    test_close_is_always_checked();
     for (int kind = 0; kind < 2; kind++) {
         is_primitive = kind == 1;
         test_fields();
