@@ -4,10 +4,15 @@
 
 #include "engine/engine.h"
 
+/* A checkpoint stores the counters by position, so this list can change only with its version. */
 enum counter {
-    /* The counters below STAGE_COUNT are indexed by stage, and count the candidates that it
-     * removed. */
-    COUNT_CANDIDATES = STAGE_COUNT,
+    REMOVED_BELOW_TWO,
+    REMOVED_BY_SIEVE,
+    REMOVED_BY_FIRST_ROUND,
+    REMOVED_BY_ROUNDS,
+    REMOVED_BY_VERIFIER,
+    REMOVED_BY_PROOF,
+    COUNT_CANDIDATES,
     COUNT_PASSED,
     COUNT_SHOWN,
     COUNT_VERIFIED,

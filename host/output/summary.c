@@ -17,8 +17,11 @@ static const double noticeable_seconds = 0.25;
 /* Appends what the longest-running task is doing, such as ", rounds 1-8 of 32". */
 static void add_stage(struct buffer *out, const struct forecast *forecast, const struct plan *plan)
 {
-    static const char *const names[STAGE_COUNT] = {NULL,         "trial division", "first round",
-                                                   "Lucas test", "verifying",      "proof"};
+    static const char *const names[STAGE_COUNT] = {[STAGE_SIEVE] = "trial division",
+                                                   [STAGE_FIRST_ROUND] = "first round",
+                                                   [STAGE_ROUNDS] = "Lucas test",
+                                                   [STAGE_VERIFIER] = "verifying",
+                                                   [STAGE_PROOF] = "proof"};
     const uint32_t first = forecast->task.first_round, rounds = forecast->task.rounds;
     if (forecast->task.stage != STAGE_ROUNDS || rounds == 0) {
         buffer_printf(out, ", %s", names[forecast->task.stage]);
@@ -77,13 +80,13 @@ void show_rate(const struct job_figures *figures)
 void show_stages(const struct job_figures *figures, const char *backends, uint32_t ranks,
                  uint32_t threads, const struct plan *plan)
 {
-    static const char *const stages[STAGE_COUNT] = {"being below 2",   "trial division",
-                                                    "the first round", "later rounds",
-                                                    "GMP's own test",  "a proof"};
+    static const char *const causes[COUNT_CANDIDATES] = {"being below 2",   "trial division",
+                                                         "the first round", "later rounds",
+                                                         "GMP's own test",  "a proof"};
     const uint64_t *counts = figures->counts;
-    for (int stage = 0; stage < STAGE_COUNT; stage++)
-        if (counts[stage] || (stage >= STAGE_SIEVE && stage <= STAGE_ROUNDS))
-            console_line("%12" PRIu64 " removed by %s", counts[stage], stages[stage]);
+    for (int k = 0; k < COUNT_CANDIDATES; k++)
+        if (counts[k] || (k >= REMOVED_BY_SIEVE && k <= REMOVED_BY_ROUNDS))
+            console_line("%12" PRIu64 " removed by %s", counts[k], causes[k]);
     console_line("%12" PRIu64 " passed", counts[COUNT_PASSED]);
     if (figures->for_moduli)
         console_line("%12" PRIu64 " left out, having none of OpenSSH's generators",

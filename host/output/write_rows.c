@@ -156,6 +156,29 @@ static bool has_moduli_line(const struct writer *writer, size_t index, struct se
     return false;
 }
 
+/* Returns the counter of the candidates that a stage removes.  A new stage shares the counter of
+ * the stage that is most like it, so that checkpoints keep their format.  The switch has no
+ * default, so the compiler asks for that choice. */
+static inline enum counter counter_of(enum stage stage)
+{
+    switch (stage) {
+    case STAGE_NONE:
+    case STAGE_COUNT:
+        break;
+    case STAGE_SIEVE:
+        return REMOVED_BY_SIEVE;
+    case STAGE_FIRST_ROUND:
+        return REMOVED_BY_FIRST_ROUND;
+    case STAGE_ROUNDS:
+        return REMOVED_BY_ROUNDS;
+    case STAGE_VERIFIER:
+        return REMOVED_BY_VERIFIER;
+    case STAGE_PROOF:
+        return REMOVED_BY_PROOF;
+    }
+    return REMOVED_BELOW_TWO;
+}
+
 /* Counts one number, and appends its line if the style shows it.  `row_passes` is false for a row
  * that fails as a whole under --whole-rows.  Such a row prints nothing, except its composites under
  * --show composites. */
@@ -166,7 +189,7 @@ static inline void write_number(const struct writer *writer, size_t index, struc
     const struct candidate *c = batch_at(&writer->rows->batch, index);
     const bool passed = candidate_is_hit(c);
     section->counts[COUNT_CANDIDATES]++;
-    section->counts[passed ? COUNT_PASSED : c->stage]++;
+    section->counts[passed ? COUNT_PASSED : counter_of(c->stage)]++;
     section->counts[COUNT_VERIFIED] += (c->flags & FLAG_VERIFIED) != 0;
     if (c->flags & (FLAG_PSEUDOPRIME | FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP))
         add_remarks(writer, index, section);
@@ -264,8 +287,8 @@ static uint32_t advance_written(struct section *section, struct rows *rows, uint
     const uint32_t numbers = end - rows->written + by_sieve + by_first_round;
     const uint64_t struck = counts_gaps ? next_row - rows->next_row - numbers : 0;
     section->counts[COUNT_CANDIDATES] += struck + by_sieve + by_first_round;
-    section->counts[STAGE_SIEVE] += struck + by_sieve;
-    section->counts[STAGE_FIRST_ROUND] += by_first_round;
+    section->counts[REMOVED_BY_SIEVE] += struck + by_sieve;
+    section->counts[REMOVED_BY_FIRST_ROUND] += by_first_round;
     section->counts[COUNT_VERIFIED] += rows->dropped_verified;
     rows->dropped_verified = 0;
     rows->dropped_written = dropped;
@@ -322,16 +345,16 @@ void write_words(struct part *part, const struct word_rows *words, const char *t
                  const struct row_style *style)
 {
     const struct word_test *test = &words->test;
-    struct section section = {.counts = {[COUNT_CANDIDATES] = words->candidates,
-                                         [COUNT_PASSED] = test->prime_count,
-                                         [COUNT_SHOWN] = test->prime_count,
-                                         [COUNT_VERIFIED] = words->verified,
-                                         [STAGE_NONE] = test->below_two,
-                                         [STAGE_SIEVE] = words->candidates - test->prime_count -
-                                                         test->below_two - test->failed_base_two -
-                                                         test->failed_lucas,
-                                         [STAGE_FIRST_ROUND] = test->failed_base_two,
-                                         [STAGE_ROUNDS] = test->failed_lucas}};
+    struct section section = {
+        .counts = {[COUNT_CANDIDATES] = words->candidates,
+                   [COUNT_PASSED] = test->prime_count,
+                   [COUNT_SHOWN] = test->prime_count,
+                   [COUNT_VERIFIED] = words->verified,
+                   [REMOVED_BELOW_TWO] = test->below_two,
+                   [REMOVED_BY_SIEVE] = words->candidates - test->prime_count - test->below_two -
+                                        test->failed_base_two - test->failed_lucas,
+                   [REMOVED_BY_FIRST_ROUND] = test->failed_base_two,
+                   [REMOVED_BY_ROUNDS] = test->failed_lucas}};
     if (!style->count)
         add_word_lines(&part->text, *words, text, words->has_digits && !style->decimal);
     part->header.numbers = (uint32_t)words->candidates;
