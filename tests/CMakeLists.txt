@@ -204,6 +204,7 @@ foreach(name lists tables formats sieve_files output prove shard resume inside p
 endforeach()
 command_test(checkpoint auto)
 command_test(own_files auto)
+command_test(names auto)
 command_test(wide auto)
 script_test(samples.auto.full auto samples solovay_program auto)
 script_test(faults faulty faults solovay_faulty portable)

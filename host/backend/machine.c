@@ -7,16 +7,21 @@ static const double gpu_start_seconds = 0.5;
 
 static atomic_bool any_device_left_open;
 
+struct name_list backend_names(void)
+{
+    _Static_assert((int)MAX_BACKENDS < MAX_NAMES, "the list holds them all, and auto");
+    struct name_list list = {{"auto"}};
+    for (size_t i = 0; backend_at(i); i++)
+        list.names[i + 1] = backend_at(i)->name;
+    return list;
+}
+
 bool machine_set_backend(struct machine_options *options, const char *value, struct error *error)
 {
-    const struct backend *found = NULL;
-    for (size_t i = 0; value && backend_at(i); i++)
-        if (strcmp(backend_at(i)->name, value) == 0)
-            found = backend_at(i);
-    if (value && !found && strcmp(value, "auto") != 0)
-        return REFUSE(error, "--backend is auto, cuda, avx512, avx2, portable or gmp, not '%.60s'",
-                      value);
-    options->backend = found;
+    unsigned index = 0;
+    if (value && !choose_name(&index, backend_names().names, "backend", value, error))
+        return false;
+    options->backend = index > 0 ? backend_at(index - 1) : NULL;
     return true;
 }
 

@@ -4,6 +4,7 @@
 #define SOLOVAY_BACKEND_MACHINE_H
 
 #include "backend/backend.h"
+#include "base/names.h"
 #include "threads/team.h"
 
 struct machine;
@@ -18,6 +19,9 @@ struct machine_options {
      * number `process`.  A count of 0 or 1 takes all the GPUs. */
     int process, processes;
 };
+
+/* Returns the values of --backend: "auto", and then the table's names in order. */
+struct name_list backend_names(void);
 
 /* These parse the values of --backend and --device.  A null value restores the default, and a value
  * that is refused changes nothing. */

@@ -6,151 +6,156 @@
 #include "output/moduli.h"
 #include "search/drawing.h"
 
-/* What an option sets.  The OPTION_ENGINE options are passed to settings_set by name.  OPTION_HELP
- * must stay last, since it sizes the arrays in apply_option. */
-enum option_id {
-    OPTION_ENGINE,
-    OPTION_LITERAL,
-    OPTION_PROVE,
-    OPTION_RES64,
-    OPTION_SAFE,
+enum option_kind {
+    OPTION_FLAG,    /* takes no value, and sets a bool in struct options */
+    OPTION_TEXT,    /* keeps its value as a string in struct options */
+    OPTION_SETTING, /* goes to settings_set by name, as the library's options do */
+    /* Each of the rest is one option. */
     OPTION_FIRST,
     OPTION_LENGTH,
     OPTION_SHOW,
-    OPTION_COUNT,
-    OPTION_DECIMAL,
-    OPTION_OUTPUT,
     OPTION_FORMAT,
     OPTION_INPUT_FORMAT,
-    OPTION_COLUMN,
     OPTION_COMMAS,
-    OPTION_HEX,
-    OPTION_JOIN,
-    OPTION_WHOLE_ROWS,
-    OPTION_CHECKPOINT,
     OPTION_SHARD,
-    OPTION_FACTORS,
-    OPTION_ENUMERATE,
-    OPTION_BITS,
-    OPTION_REPORT,
-    OPTION_SECONDS,
-    OPTION_QUIET,
-    OPTION_PROGRESS,
-    OPTION_HELP
+    OPTION_SECONDS
 };
 
-/* An option with a null `usage` is described in the help of an option above it. */
+#define FIELD(name) .field = offsetof(struct options, name)
+
 static const struct option {
     const char *name;
+    enum option_group group;
+    enum option_kind kind;
+    const char *usage; /* null if the line of the option above describes this one too */
+    const char *help;  /* null if it is the list of the option's values */
+    size_t field;      /* where a flag or a text is stored */
     char letter;
-    bool has_value;
-    enum option_id id;
-    unsigned group;
-    const char *usage, *help;
 } option_table[] = {
-    {"backend", 0, true, OPTION_ENGINE, TAKES_MACHINE, "--backend NAME",
-     "auto, cuda, avx512, avx2, portable or gmp"},
-    {"device", 0, true, OPTION_ENGINE, TAKES_MACHINE, "--device LIST, --threads N",
+    {"backend", TAKES_MACHINE, OPTION_SETTING, "--backend NAME"},
+    {"device", TAKES_MACHINE, OPTION_SETTING, "--device LIST, --threads N",
      "which GPUs, or none; threads (default: all)"},
-    {"threads", 0, true, OPTION_ENGINE, TAKES_MACHINE, NULL, NULL},
-    {"method", 0, true, OPTION_ENGINE, TAKES_METHOD, "--method NAME",
-     "solovay-strassen (default), miller-rabin, bpsw,\n"
-     "                              fermat, lehmann or grh"},
-    {"rounds", 0, true, OPTION_ENGINE, TAKES_METHOD, "--rounds N, --error-bits B",
+    {"threads", TAKES_MACHINE, OPTION_SETTING},
+    {"method", TAKES_METHOD, OPTION_SETTING, "--method NAME"},
+    {"rounds", TAKES_METHOD, OPTION_SETTING, "--rounds N, --error-bits B",
      "random rounds (32), or enough for error < 2^-B"},
-    {"error-bits", 0, true, OPTION_ENGINE, TAKES_METHOD, NULL, NULL},
-    {"bases", 0, true, OPTION_ENGINE, TAKES_METHOD, "--bases LIST, --seed S",
+    {"error-bits", TAKES_METHOD, OPTION_SETTING},
+    {"bases", TAKES_METHOD, OPTION_SETTING, "--bases LIST, --seed S",
      "bases, as in 2,7 or 2..5; seed of random ones"},
-    {"seed", 0, true, OPTION_ENGINE, TAKES_METHOD, NULL, NULL},
-    {"literal", 0, false, OPTION_LITERAL, TAKES_METHOD, "--literal",
-     "only the rounds asked for: lists pseudoprimes"},
-    {"verify", 0, true, OPTION_ENGINE, TAKES_METHOD, "--verify WHAT",
+    {"seed", TAKES_METHOD, OPTION_SETTING},
+    {"literal", TAKES_METHOD, OPTION_FLAG, "--literal",
+     "only the rounds asked for: lists pseudoprimes", FIELD(settings.literal)},
+    {"verify", TAKES_METHOD, OPTION_SETTING, "--verify WHAT",
      "GMP replays: sample (default), primes, all, none"},
-    {"sieve", 0, true, OPTION_ENGINE, TAKES_STAGES, "--sieve LIMIT, --prove",
+    {"sieve", TAKES_STAGES, OPTION_SETTING, "--sieve LIMIT, --prove",
      "trial-division depth (0: none); prove survivors"},
-    {"prove", 0, false, OPTION_PROVE, TAKES_STAGES, NULL, NULL},
-    {"res64", 0, false, OPTION_RES64, TAKES_STAGES, "--safe, --res64",
-     "(n-1)/2 must pass too; give a witness's residue"},
-    {"safe", 0, false, OPTION_SAFE, TAKES_STAGES, NULL, NULL},
-    {"bits", 0, true, OPTION_LENGTH, TAKES_LENGTH, "--bits N", "the length of each prime"},
-    {"input-format", 0, true, OPTION_INPUT_FORMAT, TAKES_INPUT, "--input-format NAME",
+    {"prove", TAKES_STAGES, OPTION_FLAG, FIELD(settings.prove)},
+    {"safe", TAKES_STAGES, OPTION_FLAG, "--safe, --res64",
+     "(n-1)/2 must pass too; give a witness's residue", FIELD(settings.safe)},
+    {"res64", TAKES_STAGES, OPTION_FLAG, FIELD(settings.res64)},
+    {"bits", TAKES_LENGTH, OPTION_LENGTH, "--bits N", "the length of each prime"},
+    {"input-format", TAKES_INPUT, OPTION_INPUT_FORMAT, "--input-format NAME",
      "list, csv, json, abc, raw:BYTES and more"},
-    {"column", 0, true, OPTION_COLUMN, TAKES_INPUT, "--column NAME|INDEX, --hex",
-     "the candidates' column or key; hexadecimal digits"},
-    {"hex", 0, false, OPTION_HEX, TAKES_INPUT, NULL, NULL},
-    {"commas", 0, true, OPTION_COMMAS, TAKES_INPUT, "--commas HOW, --join",
+    {"column", TAKES_INPUT, OPTION_TEXT, "--column NAME|INDEX, --hex",
+     "the candidates' column or key; hexadecimal digits", FIELD(input.column)},
+    {"hex", TAKES_INPUT, OPTION_FLAG, FIELD(input.hex)},
+    {"commas", TAKES_INPUT, OPTION_COMMAS, "--commas HOW, --join",
      "separate or group 101,103; join wrapped digits"},
-
-    {"join", 0, false, OPTION_JOIN, TAKES_INPUT, NULL, NULL},
-    {"whole-rows", 0, false, OPTION_WHOLE_ROWS, TAKES_INPUT, "--whole-rows",
-     "print a twin or chain only if all of it passes"},
-    {"show", 0, true, OPTION_SHOW, TAKES_SHOW, "--show WHAT", "primes, composites or all"},
-    {"count", 0, false, OPTION_COUNT, TAKES_LISTING, "--count, --decimal",
-     "print only how many; digits, not expressions"},
-    {"decimal", 0, false, OPTION_DECIMAL, TAKES_LISTING, NULL, NULL},
-    {"first", 0, true, OPTION_FIRST, TAKES_FIRST, "--first K, --checkpoint F",
+    {"join", TAKES_INPUT, OPTION_FLAG, FIELD(input.join)},
+    {"whole-rows", TAKES_INPUT, OPTION_FLAG, "--whole-rows",
+     "print a twin or chain only if all of it passes", FIELD(input.whole_rows)},
+    {"show", TAKES_SHOW, OPTION_SHOW, "--show WHAT"},
+    {"count", TAKES_LISTING, OPTION_FLAG, "--count, --decimal",
+     "print only how many; digits, not expressions", FIELD(count)},
+    {"decimal", TAKES_LISTING, OPTION_FLAG, FIELD(decimal)},
+    {"first", TAKES_FIRST, OPTION_FIRST, "--first K, --checkpoint F",
      "stop after K results; with -o, resume from file F"},
-    {"checkpoint", 0, true, OPTION_CHECKPOINT, TAKES_RESUME, NULL, NULL},
-    {"shard", 0, true, OPTION_SHARD, TAKES_SHARD, "--shard I/N",
+    {"checkpoint", TAKES_RESUME, OPTION_TEXT, FIELD(checkpoint)},
+    {"shard", TAKES_SHARD, OPTION_SHARD, "--shard I/N",
      "take the I-th of N disjoint parts, from 1"},
-    {"factors", 0, true, OPTION_FACTORS, TAKES_LIARS, "--factors LIST",
-     "the prime factors of N, which are checked"},
-    {"enumerate", 0, false, OPTION_ENUMERATE, TAKES_LIARS, "--enumerate",
-     "also run every base through the kernels"},
-    {"bits", 0, true, OPTION_BITS, TAKES_BITS, "--bits LIST", "only these widths"},
-    {"report", 0, false, OPTION_REPORT, TAKES_REPORT, "--report",
-     "check and time the machine, as a Markdown page"},
-    {"seconds", 0, true, OPTION_SECONDS, TAKES_REPORT, "--seconds N",
+    {"factors", TAKES_LIARS, OPTION_TEXT, "--factors LIST",
+     "the prime factors of N, which are checked", FIELD(factors)},
+    {"enumerate", TAKES_LIARS, OPTION_FLAG, "--enumerate",
+     "also run every base through the kernels", FIELD(enumerate)},
+    {"bits", TAKES_BITS, OPTION_TEXT, "--bits LIST", "only these widths", FIELD(bits)},
+    {"report", TAKES_REPORT, OPTION_FLAG, "--report",
+     "check and time the machine, as a Markdown page", FIELD(report)},
+    {"seconds", TAKES_REPORT, OPTION_SECONDS, "--seconds N",
      "the most that the report may take (120)"},
-    {"format", 0, true, OPTION_FORMAT, TAKES_COMMON, "--format NAME, -o FILE",
+    {"format", TAKES_COMMON, OPTION_FORMAT, "--format NAME, -o FILE",
      "text, csv, jsonl, hex or moduli; write to a file"},
-    {"output", 'o', true, OPTION_OUTPUT, TAKES_COMMON, NULL, NULL},
-    {"quiet", 'q', false, OPTION_QUIET, TAKES_COMMON, "--quiet, --progress",
-     "progress and summary: never; even in a log"},
-    {"progress", 0, false, OPTION_PROGRESS, TAKES_COMMON, NULL, NULL},
-    {"help", 'h', false, OPTION_HELP, TAKES_COMMON, NULL, NULL}};
+    {"output", TAKES_COMMON, OPTION_TEXT, FIELD(output), .letter = 'o'},
+    {"quiet", TAKES_COMMON, OPTION_FLAG, "--quiet, --progress",
+     "progress and summary: never; even in a log", FIELD(quiet), .letter = 'q'},
+    {"progress", TAKES_COMMON, OPTION_FLAG, FIELD(progress)},
+    {"help", TAKES_COMMON, OPTION_FLAG, FIELD(help), .letter = 'h'}};
+
+/* These are in the order of enum show, enum output_format and enum reading. */
+static const char *const show_names[] = {"primes", "composites", "all", NULL};
+static const char *const format_names[] = {"text", "csv", "jsonl", "hex", "moduli", NULL};
+static const char *const commas_names[] = {"separate", "group", NULL};
+
+struct name_list names_of(const char *topic)
+{
+    const struct name_list backends = backend_names(), tests = method_names();
+    const struct {
+        const char *topic;
+        const char *const *names;
+    } lists[] = {{"backend", backends.names}, {"method", tests.names},
+                 {"verify", verify_names},    {"input-format", input_format_names},
+                 {"commas", commas_names},    {"show", show_names},
+                 {"format", format_names}};
+    struct name_list found = {0};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        if (strcmp(lists[i].topic, topic) == 0)
+            for (size_t k = 0; k < MAX_NAMES && lists[i].names[k]; k++)
+                found.names[k] = lists[i].names[k];
+    return found;
+}
+
+void add_names(struct buffer *out, const char *topic, int indent)
+{
+    enum { HELP_COLUMNS = 80 };
+    const struct name_list list = names_of(topic);
+    int column = indent;
+    for (size_t i = 0; list.names[i]; i++) {
+        const bool is_default = i == 0 && strcmp(topic, "method") == 0;
+        char word[HELP_COLUMNS];
+        format_text(word, sizeof word, " %s%s%s", list.names[i], is_default ? " (default)" : "",
+                    after_name(list.names, i));
+        if (column + (int)strlen(word) > HELP_COLUMNS) {
+            buffer_printf(out, "\n%*s", indent, "");
+            column = indent;
+        }
+        buffer_add_text(out, word);
+        column += (int)strlen(word);
+    }
+    buffer_add_char(out, '\n');
+}
 
 void add_option_help(struct buffer *out, unsigned groups)
 {
-    for (size_t i = 0; i < COUNT_OF(option_table); i++)
-        if ((option_table[i].group & groups) && option_table[i].usage)
-            buffer_printf(out, "  %-27s %s\n", option_table[i].usage, option_table[i].help);
-}
-
-/* Sets *choice to the index of `value` among the null-terminated `names`, or refuses the value with
- * a message that lists them. */
-static bool choose(unsigned *choice, const char *const *names, const char *option,
-                   const char *value, struct error *error)
-{
-    const int found = find_name(names, value);
-    if (found >= 0) {
-        *choice = (unsigned)found;
-        return true;
+    enum { USAGE_COLUMNS = 27 };
+    for (size_t i = 0; i < COUNT_OF(option_table); i++) {
+        const struct option *option = &option_table[i];
+        if (!(option->group & groups) || !option->usage)
+            continue;
+        buffer_printf(out, "  %-*s", USAGE_COLUMNS, option->usage);
+        if (option->help)
+            buffer_printf(out, " %s\n", option->help);
+        else
+            add_names(out, option->name, 2 + USAGE_COLUMNS);
     }
-    error_set(error, SOLOVAY_BAD_ARGUMENT, "--%s is %s", option, *names);
-    for (names++; *names; names++)
-        error_set(error, SOLOVAY_BAD_ARGUMENT, "%s%s %s", error->message, names[1] ? "," : " or",
-                  *names);
-    return REFUSE(error, "%s, not '%.60s'", error->message, value);
 }
 
-/* Calls choose with these names, and with the caller's `option`, `value` and `error`. */
-#define CHOOSE(choice, ...)                                                                        \
-    choose(choice, (const char *const[]){__VA_ARGS__, NULL}, option->name, value, error)
-
-static bool set_input_format(struct input_options *input, const struct option *option,
-                             const char *value, struct error *error)
+static bool set_input_format(struct input_options *input, const char *value, struct error *error)
 {
-    uint64_t bytes = 0;
-    const bool raw = strncmp(value, "raw:", 4) == 0;
-    if (raw && !expression_option(&bytes, "input-format raw:BYTES", value + 4, 1,
-                                  NUMBER_MAX_BITS / 8, error))
-        return false;
+    input->record_bytes = 0;
+    if (strncmp(value, "raw:", 4) != 0)
+        return choose_name(&input->format, input_format_names, "input-format", value, error);
     input->format = FORMAT_RAW;
-    input->record_bytes = bytes;
-    if (raw)
-        return true;
-    return choose(&input->format, input_format_names, option->name, value, error);
+    return expression_option(&input->record_bytes, "input-format raw:BYTES", value + 4, 1,
+                             NUMBER_MAX_BITS / 8, error);
 }
 
 static bool set_shard(struct shard *shard, const char *value, struct error *error)
@@ -176,59 +181,41 @@ static bool set_length(struct options *options, const char *value, struct error 
     return true;
 }
 
-/* Stores one option.  An option with no case of its own sets its entry in `flags` or `texts`. */
 static bool apply_option(struct options *options, const struct option *option, const char *value,
                          struct error *error)
 {
-    bool *const flags[OPTION_HELP + 1] = {[OPTION_LITERAL] = &options->settings.literal,
-                                          [OPTION_PROVE] = &options->settings.prove,
-                                          [OPTION_RES64] = &options->settings.res64,
-                                          [OPTION_SAFE] = &options->settings.safe,
-                                          [OPTION_COUNT] = &options->count,
-                                          [OPTION_DECIMAL] = &options->decimal,
-                                          [OPTION_WHOLE_ROWS] = &options->input.whole_rows,
-                                          [OPTION_ENUMERATE] = &options->enumerate,
-                                          [OPTION_REPORT] = &options->report,
-                                          [OPTION_QUIET] = &options->quiet,
-                                          [OPTION_PROGRESS] = &options->progress,
-                                          [OPTION_HELP] = &options->help,
-                                          [OPTION_HEX] = &options->input.hex,
-                                          [OPTION_JOIN] = &options->input.join};
-    const char **const texts[OPTION_HELP + 1] = {[OPTION_OUTPUT] = &options->output,
-                                                 [OPTION_COLUMN] = &options->input.column,
-                                                 [OPTION_CHECKPOINT] = &options->checkpoint,
-                                                 [OPTION_FACTORS] = &options->factors,
-                                                 [OPTION_BITS] = &options->bits};
-    unsigned reading = 0;
-    switch (option->id) {
-    case OPTION_ENGINE:
+    void *field = (char *)options + option->field;
+    unsigned groups_digits;
+    switch (option->kind) {
+    case OPTION_FLAG:
+        *(bool *)field = true;
+        break;
+    case OPTION_TEXT:
+        *(const char **)field = value;
+        break;
+    case OPTION_SETTING:
         return settings_set(&options->settings, option->name, value, error);
     case OPTION_SHOW:
-        return CHOOSE(&options->show, "primes", "composites", "all");
+        return choose_name(&options->show, show_names, option->name, value, error);
     case OPTION_FORMAT:
-        return CHOOSE(&options->format, "text", "csv", "jsonl", "hex", "moduli");
+        return choose_name(&options->format, format_names, option->name, value, error);
     case OPTION_FIRST:
-        return expression_option(&options->first, "first", value, 1, INT64_MAX, error);
+        return expression_option(&options->first, option->name, value, 1, INT64_MAX, error);
     case OPTION_SECONDS:
-        return expression_option(&options->seconds, "seconds", value, 1, 1000000, error);
+        return expression_option(&options->seconds, option->name, value, 1, 1000000, error);
     case OPTION_LENGTH:
         return set_length(options, value, error);
     case OPTION_INPUT_FORMAT:
-        return set_input_format(&options->input, option, value, error);
+        return set_input_format(&options->input, value, error);
     case OPTION_SHARD:
         return set_shard(&options->input.shard, value, error);
     case OPTION_COMMAS:
-        if (!CHOOSE(&reading, "separate", "group"))
+        if (!choose_name(&groups_digits, commas_names, option->name, value, error))
             return false;
-        options->input.commas = reading ? READING_GROUP : READING_SEPARATE;
-        return true;
-    default:
-        if (option->has_value)
-            *texts[option->id] = value;
-        else
-            *flags[option->id] = true;
-        return true;
+        options->input.commas = groups_digits ? READING_GROUP : READING_SEPARATE;
+        break;
     }
+    return true;
 }
 
 /* Returns the option that an argument names, or null.  Sets *value to any value that is attached,
@@ -346,9 +333,10 @@ bool parse_arguments(struct options *options, const struct command *command, int
             return REFUSE(error, "there is no option '%.60s'", argument);
         if (!(option->group & (command->groups | TAKES_COMMON)))
             return REFUSE(error, "--%s does not apply to %s", option->name, command->name);
-        if (option->has_value && !value && i + 1 < count)
+        const bool has_value = option->kind != OPTION_FLAG;
+        if (has_value && !value && i + 1 < count)
             value = arguments[++i];
-        if (option->has_value != (value != NULL))
+        if (has_value != (value != NULL))
             return REFUSE(error, "--%s %s value", option->name, value ? "takes no" : "needs a");
         if (!apply_option(options, option, value ? value : "", error))
             return false;

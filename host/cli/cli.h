@@ -80,6 +80,13 @@ bool parse_arguments(struct options *options, const struct command *command, int
                      char **arguments, struct error *error);
 void add_option_help(struct buffer *out, unsigned groups);
 
+/* Returns the values of the option called `topic`, such as "backend", or with "proof" the names of
+ * the proofs.  The list is empty for any other topic. */
+struct name_list names_of(const char *topic);
+
+/* Appends those names as "a, b or c" to a line of help that has `indent` columns so far. */
+void add_names(struct buffer *out, const char *topic, int indent);
+
 /* backends.c: what bench and selftest share */
 
 enum { MAX_WIDTHS = 64 };

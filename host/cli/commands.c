@@ -154,6 +154,19 @@ static int run_query(struct query *query, bool (*run)(struct query *query))
     return (int)query->status;
 }
 
+/* Prints a topic's names, one on a line, for the shell's completion and the manual page. */
+static int print_names(struct query *query, const char *topic)
+{
+    const struct name_list list = names_of(topic);
+    if (!list.names[0]) {
+        console_line("solovay: there is no list of names for '%.60s'", topic);
+        return EXIT_TROUBLE;
+    }
+    for (size_t i = 0; list.names[i]; i++)
+        buffer_printf(&query->text, "%s\n", list.names[i]);
+    return run_query(query, NULL);
+}
+
 /* Each batch frees about a megabyte that the next takes again.  By default glibc would hand it back
  * to the system in between, and every page would be faulted in anew. */
 static void keep_freed_memory(void)
@@ -199,6 +212,8 @@ int run_command_line(int count, char **arguments, int (*run_job)(struct options 
     } else if (find_name((const char *const[]){"--help", "-h", "help", NULL}, first) >= 0) {
         add_help(&query.text, count > 1 ? command_named(arguments[1]) : NULL);
         status = run_query(&query, NULL);
+    } else if (strcmp(first, "--names") == 0) {
+        status = print_names(&query, count > 1 ? arguments[1] : "");
     } else if (!command) {
         console_line(
             count > 0

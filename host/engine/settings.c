@@ -42,18 +42,22 @@ static bool set_threads(struct settings *settings, const char *value, struct err
     return set_number(&settings->threads, "threads", value, 1, MAX_THREADS, error);
 }
 
+struct name_list method_names(void)
+{
+    _Static_assert((int)METHOD_COUNT <= MAX_NAMES, "the list holds them all");
+    struct name_list list = {0};
+    for (size_t i = 0; i < METHOD_COUNT; i++)
+        list.names[i] = methods[i].name;
+    return list;
+}
+
 static bool set_method(struct settings *settings, const char *value, struct error *error)
 {
-    for (enum method_id id = 0; id < METHOD_COUNT; id++) {
-        if (!value || strcmp(methods[id].name, value) == 0) {
-            settings->method = id;
-            return true;
-        }
-    }
-    return REFUSE(error,
-                  "--method is solovay-strassen, miller-rabin, bpsw, fermat, lehmann or grh, "
-                  "not '%.60s'",
-                  value);
+    unsigned method = METHOD_SOLOVAY_STRASSEN;
+    if (value && !choose_name(&method, method_names().names, "method", value, error))
+        return false;
+    settings->method = (enum method_id)method;
+    return true;
 }
 
 static bool set_rounds(struct settings *settings, const char *value, struct error *error)
@@ -139,9 +143,9 @@ static bool set_seed(struct settings *settings, const char *value, struct error 
 
 static bool set_verify(struct settings *settings, const char *value, struct error *error)
 {
-    const int mode = value ? find_name(verify_names, value) : VERIFY_SAMPLE;
-    if (mode < 0)
-        return REFUSE(error, "--verify is sample, primes, all or none, not '%.60s'", value);
+    unsigned mode = VERIFY_SAMPLE;
+    if (value && !choose_name(&mode, verify_names, "verify", value, error))
+        return false;
     settings->verify = (enum verify_mode)mode;
     return true;
 }

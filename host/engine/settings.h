@@ -23,6 +23,7 @@ struct method {
 };
 
 extern const struct method methods[METHOD_COUNT];
+struct name_list method_names(void);
 
 enum verify_mode { VERIFY_SAMPLE, VERIFY_PRIMES, VERIFY_ALL, VERIFY_NONE };
 extern const char *const verify_names[];

@@ -16,8 +16,22 @@ install(TARGETS solovay solovay_static EXPORT solovay-targets
         LIBRARY COMPONENT library NAMELINK_COMPONENT main
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES ../include/solovay.h TYPE INCLUDE)
-install(FILES ../docs/solovay.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES package/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME solovay)
+
+# The man page gets its lists of names from the program.  A cross-compile with no emulator cannot run
+# that, and installs the page as it is written, where each list is the command that prints it.
+set(man_page "${PROJECT_SOURCE_DIR}/docs/solovay.1")
+if(CMAKE_CROSSCOMPILING_EMULATOR OR NOT CMAKE_CROSSCOMPILING)
+    add_custom_command(
+        OUTPUT "${PROJECT_BINARY_DIR}/solovay.1"
+        COMMAND "${CMAKE_COMMAND}" "-DPROGRAM=${CMAKE_CROSSCOMPILING_EMULATOR};$<TARGET_FILE:solovay_program>"
+                "-DFROM=${man_page}" "-DTO=${PROJECT_BINARY_DIR}/solovay.1" -P "${CMAKE_CURRENT_LIST_DIR}/man-page.cmake"
+        DEPENDS solovay_program "${man_page}" "${CMAKE_CURRENT_LIST_DIR}/man-page.cmake"
+        VERBATIM)
+    set(man_page "${PROJECT_BINARY_DIR}/solovay.1")
+endif()
+add_custom_target(man_page ALL DEPENDS "${man_page}")
+install(FILES "${man_page}" DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
 # The manual is laid out as in the source tree, with the header that it links to, so that its links work.
 install(FILES ../README.md ../LICENSE TYPE DOC)
