@@ -38,7 +38,7 @@ bool job_plan(struct job *job, const struct options *options, warning_function *
     *job = (struct job){
         .options = options,
         .type = &job_types[options->kind],
-        .io = {read_input, write_to_sink, .abort = exit_after_error, .leave = exit_now},
+        .io = {read_input, write_to_sink, .abort = exit_after_error, .exit = exit_now},
         .ranks = 1,
         .input_lock = PTHREAD_MUTEX_INITIALIZER,
         .checkpoint.descriptor = -1,

@@ -40,14 +40,14 @@ struct job_io {
     bool (*write)(struct job *job, struct part *part, struct error *error);
     /* Sends the journal's new entries to the process that writes the checkpoint.  Only a process
      * that does not write needs this. */
-    bool (*hand_over)(struct job *job, struct error *error);
+    bool (*send_journal)(struct job *job, struct error *error);
     /* If not null, the first thread calls this ten times a second.  It may end the process. */
-    bool (*attend)(struct job *job, struct error *error);
+    bool (*poll)(struct job *job, struct error *error);
     /* Both end the process at once, while its threads may still be computing.  `abort` follows an
-     * error or a signal.  `leave` is called when --first has its results and the output is
+     * error or a signal.  `exit` is called when --first has its results and the output is
      * complete. */
     void (*abort)(struct job *job, int status, const struct error *error);
-    void (*leave)(struct job *job, int status);
+    void (*exit)(struct job *job, int status);
 };
 
 struct job {

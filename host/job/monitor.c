@@ -139,7 +139,7 @@ static bool save(struct job *job, bool closing, struct error *error)
     if (!job->writes) {
         if (!job->options->checkpoint)
             return true;
-        return job->io.hand_over(job, error);
+        return job->io.send_journal(job, error);
     }
     if (!closing && !job->options->checkpoint)
         return true;
@@ -278,10 +278,10 @@ int job_monitor(struct job *job)
         if (close_sink_if_satisfied(job)) {
             const int status = finish_and_report(job);
             abandon_threads(job);
-            job->io.leave(job, status);
+            job->io.exit(job, status);
             return status;
         }
-        if (job->io.attend && !job->io.attend(job, &error))
+        if (job->io.poll && !job->io.poll(job, &error))
             return stop_early(job, &error);
         const double now = now_seconds();
         if (now >= save_at) {

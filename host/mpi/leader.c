@@ -12,7 +12,7 @@
 static const double chunk_seconds = 0.5;
 
 /* A rank's request for a chunk. */
-struct want {
+struct chunk_request {
     int rank;
     struct chunk_limits limits;
 };
@@ -20,7 +20,7 @@ struct want {
 static struct {
     pthread_mutex_t lock;
     pthread_cond_t asked;
-    struct buffer wants;     /* oldest first */
+    struct buffer requests;  /* oldest first */
     double numbers, seconds; /* the numbers in recent parts, and the time to test them */
     size_t chunks, bytes;    /* sent to other ranks */
     double busy_seconds, served_seconds; /* CPU time serving; other ranks' time testing */
@@ -37,17 +37,17 @@ static bool read_by_cost(struct job *job, struct chunk *chunk, const struct chun
     pthread_mutex_lock(&service.lock);
     const double affordable =
         service.seconds > 0 ? chunk_seconds * service.numbers / service.seconds : 0;
-    const size_t most = (size_t)MAX(MIN(affordable, 4 * service.numbers + 8), 1);
+    const size_t max_numbers = (size_t)MAX(MIN(affordable, 4 * service.numbers + 8), 1);
     pthread_mutex_unlock(&service.lock);
     struct chunk_limits sized = *limits;
     sized.min_bytes = sized.max_bytes / 2; /* large, to spare rank 0 */
-    sized.max_numbers = most * MAX(job->options->input.shard.count, 1);
+    sized.max_numbers = max_numbers * MAX(job->options->input.shard.count, 1);
     return read_input(job, chunk, &sized, max_wait, state, error);
 }
 
 /* Gives a part to the sink, and adds its numbers and time to the totals that read_by_cost uses.
  * Large totals are halved first, so that they follow the recent cost. */
-static bool write_and_learn(struct job *job, struct part *part, struct error *error)
+static bool write_and_measure(struct job *job, struct part *part, struct error *error)
 {
     pthread_mutex_lock(&service.lock);
     const double kept = service.seconds > 20 * chunk_seconds && service.numbers > 100 ? 0.5 : 1;
@@ -63,24 +63,24 @@ static void abort_all(struct job *job, int status, const struct error *error)
     link_abort(status);
 }
 
-/* Dismisses the other ranks and ends the process, once --first has its results.  It does not wait
- * for this rank's threads, whose work is no longer wanted. */
-static void leave_early(struct job *job, int status)
+/* Tells the other ranks to exit, and ends the process, once --first has its results.  It does not
+ * wait for this rank's threads, whose work is no longer wanted. */
+static void exit_all(struct job *job, int status)
 {
     struct error error;
-    if (!dismiss_followers(job, &error))
+    if (!leader_finish(job, &error))
         link_abort(report_error(NULL, &error));
     link_exit(status);
 }
 
-void lead(struct job *job)
+void leader_set_io(struct job *job)
 {
     if (job->ranks > 1) {
         job->io.read = read_by_cost;
-        job->io.write = write_and_learn;
+        job->io.write = write_and_measure;
     }
     job->io.abort = abort_all;
-    job->io.leave = leave_early;
+    job->io.exit = exit_all;
 }
 
 static double thread_seconds(void)
@@ -105,15 +105,15 @@ static void end_service(struct job *job, double idle_seconds, const struct error
     job_thread_ends(job, error);
 }
 
-static struct want next_want(void)
+static struct chunk_request next_request(void)
 {
     pthread_mutex_lock(&service.lock);
-    while (service.wants.size == 0)
+    while (service.requests.size == 0)
         pthread_cond_wait(&service.asked, &service.lock);
-    const struct want want = *BUFFER_ITEMS(&service.wants, struct want);
-    buffer_drop_front(&service.wants, sizeof want);
+    const struct chunk_request request = *BUFFER_ITEMS(&service.requests, struct chunk_request);
+    buffer_drop_front(&service.requests, sizeof request);
     pthread_mutex_unlock(&service.lock);
-    return want;
+    return request;
 }
 
 /* Waits until there is a chunk or the input has ended.  It pauses between tries, so that this
@@ -131,19 +131,19 @@ static bool await_chunk(struct job *job, struct chunk *chunk, const struct chunk
 
 /* A thread's body: answers each request with a chunk, until every other rank has been sent NO_CHUNK
  * to say that the input has ended. */
-static void *answer_wants(void *argument)
+static void *answer_requests(void *argument)
 {
     struct job *job = argument;
     struct chunk chunk = {0};
     struct error error;
-    const struct letter letter = chunk_letter(&chunk);
+    const struct message_layout layout = chunk_layout(&chunk);
     bool going = true, taken = false;
     for (uint32_t asking = job->ranks - 1; going && asking > 0; asking -= !taken) {
-        const struct want want = next_want();
-        going = await_chunk(job, &chunk, &want.limits, &error);
+        const struct chunk_request request = next_request();
+        going = await_chunk(job, &chunk, &request.limits, &error);
         taken = chunk.header.sequence != NO_CHUNK;
         if (going)
-            going = link_send(want.rank, TAG_CHUNK, &letter, &error);
+            going = link_send(request.rank, TAG_CHUNK, &layout, &error);
         service.chunks += taken;
         service.bytes += chunk.text.size + chunk.items.size;
     }
@@ -152,14 +152,16 @@ static void *answer_wants(void *argument)
     return NULL;
 }
 
-static bool queue_want(int rank, const struct buffer *message, struct error *error)
+static bool queue_request(int rank, const struct buffer *message, struct error *error)
 {
-    struct want want = {.rank = rank};
-    if (!link_unpack(message, &(struct letter){&want.limits, sizeof want.limits, {NULL}}, error))
+    struct chunk_request request = {.rank = rank};
+    if (!link_unpack(message,
+                     &(struct message_layout){&request.limits, sizeof request.limits, {NULL}},
+                     error))
         return false;
     pthread_mutex_lock(&service.lock);
-    buffer_add(&service.wants, &want, sizeof want);
-    const bool queued = !service.wants.failed;
+    buffer_add(&service.requests, &request, sizeof request);
+    const bool queued = !service.requests.failed;
     pthread_cond_signal(&service.asked);
     pthread_mutex_unlock(&service.lock);
     if (!queued)
@@ -167,16 +169,16 @@ static bool queue_want(int rank, const struct buffer *message, struct error *err
     return true;
 }
 
-/* Acts on another rank's notice that it is stopping.  A signal is raised again in this process, so
+/* Acts on another rank's message that it is stopping.  A signal is raised again in this process, so
  * that the monitor saves and stops the job.  An error becomes this thread's error. */
-static bool handle_notice(int rank, const struct buffer *message, struct error *error)
+static bool handle_stop(int rank, const struct buffer *message, struct error *error)
 {
-    struct notice notice;
-    if (!link_unpack(message, &(struct letter){&notice, sizeof notice, {NULL}}, error))
+    struct stop_reason reason;
+    if (!link_unpack(message, &(struct message_layout){&reason, sizeof reason, {NULL}}, error))
         return false;
-    if (!notice.signal)
-        return FAIL(error, notice.error.status, "rank %d: %s", rank, notice.error.message);
-    if (raise(notice.signal) != 0)
+    if (!reason.signal)
+        return FAIL(error, reason.error.status, "rank %d: %s", rank, reason.error.message);
+    if (raise(reason.signal) != 0)
         return FAIL(error, SOLOVAY_SYSTEM_ERROR, "rank %d was stopped", rank);
     return true;
 }
@@ -184,11 +186,11 @@ static bool handle_notice(int rank, const struct buffer *message, struct error *
 static bool take_part(struct job *job, struct part *part, const struct buffer *message,
                       struct error *error)
 {
-    const struct letter letter = part_letter(part);
-    if (!link_unpack(message, &letter, error))
+    const struct message_layout layout = part_layout(part);
+    if (!link_unpack(message, &layout, error))
         return false;
     service.served_seconds += part->header.seconds;
-    return write_and_learn(job, part, error);
+    return write_and_measure(job, part, error);
 }
 
 /* Receives the message that link_await found, and acts on it.  `message` and `part` are scratch. */
@@ -197,14 +199,14 @@ static bool handle_message(struct job *job, const struct envelope *from, struct 
 {
     if (!link_receive(from, message, error))
         return false;
-    if (from->tag == TAG_WANT)
-        return queue_want(from->rank, message, error);
+    if (from->tag == TAG_REQUEST)
+        return queue_request(from->rank, message, error);
     if (from->tag == TAG_PART)
         return take_part(job, part, message, error);
     if (from->tag == TAG_JOURNAL)
         return journal_read(&job->journal, message->data, message->data + message->size, error);
-    if (from->tag == TAG_ERROR)
-        return handle_notice(from->rank, message, error);
+    if (from->tag == TAG_STOP)
+        return handle_stop(from->rank, message, error);
     if (from->tag == TAG_WARNINGS)
         print_warnings(message);
     return true;
@@ -238,7 +240,7 @@ bool start_serving(struct job *job, struct error *error)
     atomic_store(&service.threads, 2);
     if (!job_add_thread(job, take_messages, error))
         return false;
-    return job_add_thread(job, answer_wants, error);
+    return job_add_thread(job, answer_requests, error);
 }
 
 static void report_service(void)
@@ -249,10 +251,10 @@ static void report_service(void)
                  service.busy_seconds, service.served_seconds);
 }
 
-bool dismiss_followers(struct job *job, struct error *error)
+bool leader_finish(struct job *job, struct error *error)
 {
     for (int rank = 1; rank < (int)job->ranks; rank++)
-        if (!link_send(rank, TAG_END, &(struct letter){0}, error))
+        if (!link_send(rank, TAG_END, &(struct message_layout){0}, error))
             return false;
     while (atomic_load(&service.threads) > 0 && !atomic_load(&service.failed))
         sleep_seconds(0.001);

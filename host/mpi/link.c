@@ -7,7 +7,7 @@
 #include <pthread.h>
 #include <unistd.h>
 
-enum { SHORTEST_NAP = 10, LONGEST_NAP = 500 }; /* microseconds */
+enum { MIN_SLEEP = 10, MAX_SLEEP = 500 }; /* microseconds */
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -22,24 +22,25 @@ bool link_succeeded(int result, const char *call, struct error *error)
                                                                        : "for no known reason");
 }
 
-/* Sleeps with the lock released, so that other threads can call MPI, and lengthens the next nap. */
-static void nap(unsigned *microseconds)
+/* Sleeps with the lock released, so that other threads can call MPI, and lengthens the next
+ * sleep. */
+static void back_off(unsigned *microseconds)
 {
     pthread_mutex_unlock(&lock);
     usleep(*microseconds);
-    *microseconds = MIN(*microseconds + *microseconds / 4, LONGEST_NAP);
+    *microseconds = MIN(*microseconds + *microseconds / 4, MAX_SLEEP);
     pthread_mutex_lock(&lock);
 }
 
 /* Polls until a send or receive is complete.  The caller holds the lock.  A transfer moves only
- * while both ends are inside MPI, so there are several polls between naps. */
+ * while both ends are inside MPI, so there are several polls between sleeps. */
 static bool wait_for_request(MPI_Request *request, struct error *error)
 {
     int done = 0;
-    for (unsigned looks = 1, wait = SHORTEST_NAP;
-         CALL_MPI(error, MPI_Test, request, &done, MPI_STATUS_IGNORE) && !done; looks++)
-        if (looks % 16 == 0)
-            nap(&wait);
+    for (unsigned polls = 1, wait = MIN_SLEEP;
+         CALL_MPI(error, MPI_Test, request, &done, MPI_STATUS_IGNORE) && !done; polls++)
+        if (polls % 16 == 0)
+            back_off(&wait);
     return done;
 }
 
@@ -57,13 +58,13 @@ static bool send_bytes(int rank, enum tag tag, const struct buffer *message, str
     return wait_for_request(&request, error);
 }
 
-bool link_send(int rank, enum tag tag, const struct letter *letter, struct error *error)
+bool link_send(int rank, enum tag tag, const struct message_layout *layout, struct error *error)
 {
     struct buffer message = {0};
-    buffer_add(&message, letter->header, letter->header_size);
-    for (size_t i = 0; i < COUNT_OF(letter->buffers) && letter->buffers[i]; i++) {
-        buffer_add(&message, &letter->buffers[i]->size, sizeof(size_t));
-        buffer_add(&message, letter->buffers[i]->data, letter->buffers[i]->size);
+    buffer_add(&message, layout->header, layout->header_size);
+    for (size_t i = 0; i < COUNT_OF(layout->buffers) && layout->buffers[i]; i++) {
+        buffer_add(&message, &layout->buffers[i]->size, sizeof(size_t));
+        buffer_add(&message, layout->buffers[i]->data, layout->buffers[i]->size);
     }
     pthread_mutex_lock(&lock);
     const bool sent = send_bytes(rank, tag, &message, error);
@@ -78,14 +79,14 @@ bool link_await(struct envelope *envelope, enum tag wanted, double deadline, str
     int arrived = 0;
     bool going = true;
     pthread_mutex_lock(&lock);
-    for (unsigned looks = 1, wait = SHORTEST_NAP;; looks++) {
+    for (unsigned polls = 1, wait = MIN_SLEEP;; polls++) {
         going = CALL_MPI(error, MPI_Iprobe, MPI_ANY_SOURCE,
                          wanted == TAG_NONE ? MPI_ANY_TAG : (int)wanted, MPI_COMM_WORLD, &arrived,
                          &status);
-        if (!going || arrived || (looks % 2 == 0 && now_seconds() >= deadline))
+        if (!going || arrived || (polls % 2 == 0 && now_seconds() >= deadline))
             break;
-        if (looks % 2 == 0)
-            nap(&wait);
+        if (polls % 2 == 0)
+            back_off(&wait);
     }
     *envelope =
         (struct envelope){status.MPI_SOURCE, 0, arrived ? (enum tag)status.MPI_TAG : TAG_NONE};
@@ -123,12 +124,13 @@ static bool take(const struct buffer *message, size_t *at, void *out, size_t siz
     return true;
 }
 
-bool link_unpack(const struct buffer *message, const struct letter *letter, struct error *error)
+bool link_unpack(const struct buffer *message, const struct message_layout *layout,
+                 struct error *error)
 {
     size_t at = 0;
-    bool whole = take(message, &at, letter->header, letter->header_size);
-    for (size_t i = 0; whole && i < COUNT_OF(letter->buffers) && letter->buffers[i]; i++) {
-        struct buffer *buffer = letter->buffers[i];
+    bool whole = take(message, &at, layout->header, layout->header_size);
+    for (size_t i = 0; whole && i < COUNT_OF(layout->buffers) && layout->buffers[i]; i++) {
+        struct buffer *buffer = layout->buffers[i];
         size_t size = buffer->size = 0;
         whole = take(message, &at, &size, sizeof size) && size <= message->size - at;
         if (whole && !buffer_room(buffer, size))

@@ -8,11 +8,11 @@
 enum tag {
     TAG_NONE,
     /* To rank 0 */
-    TAG_WANT, /* asks for a chunk */
+    TAG_REQUEST, /* asks for a chunk */
     TAG_PART,
     TAG_JOURNAL,
     TAG_WARNINGS,
-    TAG_ERROR,
+    TAG_STOP,
     TAG_DONE, /* a rank's last message */
     /* From rank 0 */
     TAG_CHUNK,
@@ -21,7 +21,7 @@ enum tag {
 
 /* Says where a message's contents are in memory: a header, then up to four buffers, ending at the
  * first null.  They are sent as raw bytes, since every rank runs the same program. */
-struct letter {
+struct message_layout {
     void *header;
     size_t header_size;
     struct buffer *buffers[4];
@@ -31,7 +31,7 @@ struct letter {
 bool link_succeeded(int result, const char *call, struct error *error);
 #define CALL_MPI(error, name, ...) link_succeeded(name(__VA_ARGS__), #name, error)
 
-bool link_send(int rank, enum tag tag, const struct letter *letter, struct error *error);
+bool link_send(int rank, enum tag tag, const struct message_layout *layout, struct error *error);
 
 /* The sender, size in bytes and tag of a message that is waiting to be received. */
 struct envelope {
@@ -44,9 +44,10 @@ struct envelope {
  * envelope's tag is TAG_NONE. */
 bool link_await(struct envelope *envelope, enum tag wanted, double deadline, struct error *error);
 bool link_receive(const struct envelope *envelope, struct buffer *message, struct error *error);
-/* Copies a received message into the letter's header and buffers.  Fails if the sizes do not
+/* Copies a received message into the layout's header and buffers.  Fails if the sizes do not
  * fit. */
-bool link_unpack(const struct buffer *message, const struct letter *letter, struct error *error);
+bool link_unpack(const struct buffer *message, const struct message_layout *layout,
+                 struct error *error);
 
 _Noreturn void link_abort(int status);
 

@@ -78,9 +78,9 @@ static bool start(struct job *job, struct error *error)
 {
     struct plan *plan = &job->runtime.plan;
     if (rank == 0)
-        lead(job);
+        leader_set_io(job);
     else
-        follow(job);
+        follower_set_io(job);
     if (!CALL_MPI(error, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) ||
         !CALL_MPI(error, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
                   MPI_COMM_WORLD) ||
@@ -112,7 +112,7 @@ static int run_job(struct options *options)
         if (!start(&job, &error))
             link_abort(report_error(NULL, &error));
         status = job_monitor(&job);
-        if (!(rank == 0 ? dismiss_followers(&job, &error) : take_leave(&error)))
+        if (!(rank == 0 ? leader_finish(&job, &error) : follower_finish(&error)))
             link_abort(report_error(NULL, &error));
     }
     job_free(&job);

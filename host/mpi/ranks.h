@@ -7,41 +7,42 @@
 #include "mpi/link.h"
 
 /* Why a rank is stopping: a signal, or if `signal` is 0, an error. */
-struct notice {
+struct stop_reason {
     int signal;
     struct error error;
 };
 
-static inline struct letter chunk_letter(struct chunk *chunk)
+static inline struct message_layout chunk_layout(struct chunk *chunk)
 {
-    return (struct letter){&chunk->header, sizeof chunk->header, {&chunk->items, &chunk->text}};
+    return (struct message_layout){
+        &chunk->header, sizeof chunk->header, {&chunk->items, &chunk->text}};
 }
 
-static inline struct letter part_letter(struct part *part)
+static inline struct message_layout part_layout(struct part *part)
 {
-    return (struct letter){&part->header,
-                           sizeof part->header,
-                           {&part->text, &part->sections, &part->keys, &part->messages}};
+    return (struct message_layout){&part->header,
+                                   sizeof part->header,
+                                   {&part->text, &part->sections, &part->keys, &part->messages}};
 }
 
 /* leader.c */
 
 /* Sets the input and output of rank 0's job, before it starts. */
-void lead(struct job *job);
+void leader_set_io(struct job *job);
 
 /* Starts the threads of rank 0 that serve the others. */
 bool start_serving(struct job *job, struct error *error);
 
 /* Once the output is complete: tells the other ranks so, and waits for their last messages. */
-bool dismiss_followers(struct job *job, struct error *error);
+bool leader_finish(struct job *job, struct error *error);
 
 /* follower.c */
 
 /* Sets the input and output of another rank's job, before it starts. */
-void follow(struct job *job);
+void follower_set_io(struct job *job);
 
-/* Sends this rank's last messages, and waits to be dismissed, if it has not been. */
-bool take_leave(struct error *error);
+/* Sends this rank's last messages, and waits for TAG_END, unless that has come. */
+bool follower_finish(struct error *error);
 
 /* warnings.c */
 

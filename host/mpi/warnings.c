@@ -63,8 +63,8 @@ bool send_warnings(struct error *error)
     pthread_mutex_unlock(&lock);
     bool sent = true;
     if (unsent.size > 0)
-        sent =
-            link_send(0, TAG_WARNINGS, &(struct letter){unsent.data, unsent.size, {NULL}}, error);
+        sent = link_send(0, TAG_WARNINGS,
+                         &(struct message_layout){unsent.data, unsent.size, {NULL}}, error);
     buffer_free(&unsent);
     return sent;
 }

@@ -59,7 +59,7 @@ static bool run_in_child(void *findings, const void *argument, struct error *err
     const double since = now_seconds();
     if (!job_plan(&timed.job, &input.options, console_warning, error))
         return false;
-    timed.job.io.leave = note_times;
+    timed.job.io.exit = note_times;
     machine_start_log(timed.job.runtime.machine);
     timed.started_at = now_seconds();
     timed.cpu_before = cpu_seconds();
