@@ -170,7 +170,7 @@ static void add_verdict(struct explanation *e, const struct batch *batch,
         if (e->plan->method == METHOD_BPSW && c->stage == STAGE_ROUNDS)
             buffer_printf(&query->text, "The strong Lucas test, with Selfridge's parameters, %s.\n",
                           candidate_passed(c) ? "passes" : "fails");
-        record_add_words(&query->text, &origin, &findings, c, AS_WRITTEN);
+        record_add_sentence(&query->text, &origin, &findings, c, AS_WRITTEN);
         if (e->rows > 0 && !e->plan->bases && !methods[e->plan->method].chooses_bases)
             buffer_printf(&query->text, "seed %s\n", seed_text(e->plan->seed).text);
     } else {

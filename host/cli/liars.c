@@ -123,7 +123,7 @@ static void add_share(struct buffer *out, mpz_srcptr part, mpz_srcptr whole)
         buffer_printf(out, "about 2^%ld", exponent);
 }
 
-/* Appends the factors and the counts in words.  `bases` is n - 1, and `witnesses` is how many of
+/* Appends the factors and the counts as text.  `bases` is n - 1, and `witnesses` is how many of
  * those bases are not Euler liars. */
 static void add_text(struct buffer *out, mpz_srcptr n, const struct buffer *factors,
                      const struct liar_counts *counts, mpz_srcptr bases, mpz_srcptr witnesses)

@@ -56,8 +56,9 @@ struct fingerprint {
     uint64_t size, crc, adler;
 };
 
-/* Takes the size, CRC-32 and Adler-32 of up to `most` bytes from offset `start`, without moving the
- * file's position.  On failure, errno says why. */
-bool fingerprint_file(struct fingerprint *print, int descriptor, uint64_t start, uint64_t most);
+/* Takes the size, CRC-32 and Adler-32 of up to `max_bytes` bytes from offset `start`, without
+ * moving the file's position.  On failure, errno says why. */
+bool fingerprint_file(struct fingerprint *print, int descriptor, uint64_t start,
+                      uint64_t max_bytes);
 
 #endif

@@ -42,15 +42,15 @@ bool job_take_chunk(struct job *job, struct chunk *chunk, const struct chunk_lim
     chunk->header = (struct chunk_header){NO_CHUNK, .progress = {-1, -1}};
     pthread_mutex_lock(&job->input_lock);
     job->input_ended |= job->writes && job->options->first && sink_is_satisfied(&job->sink);
-    const bool crowded =
+    const bool sink_full =
         !job->input_ended && job->writes && !sink_has_room_for(&job->sink, job->sequence);
-    *state = crowded ? INPUT_STALLED : INPUT_ENDED;
+    *state = sink_full ? INPUT_STALLED : INPUT_ENDED;
     bool read = true;
-    if (!job->input_ended && !crowded)
+    if (!job->input_ended && !sink_full)
         read = job->io.read(job, chunk, limits, max_wait, state, error);
     job->input_ended = *state == INPUT_ENDED;
     pthread_mutex_unlock(&job->input_lock);
-    if (crowded && max_wait > 0)
+    if (sink_full && max_wait > 0)
         sleep_seconds(max_wait);
     if (!read)
         return false;

@@ -119,13 +119,13 @@ static bool add_expressions(struct rows *rows)
     return added;
 }
 
-/* Returns a row's place in the input, by interpolating between the two ends of its chunk. */
-static struct place place_in(const struct chunk_header *chunk, uint64_t row)
+/* Returns a row's position in the input, by interpolating between the two ends of its chunk. */
+static struct position position_in(const struct chunk_header *chunk, uint64_t row)
 {
     const double part =
         (double)(row - chunk->first_row) / (double)MAX(chunk->end_row - chunk->first_row, 1);
-    return (struct place){row,
-                          chunk->progress[0] + part * (chunk->progress[1] - chunk->progress[0])};
+    return (struct position){row,
+                             chunk->progress[0] + part * (chunk->progress[1] - chunk->progress[0])};
 }
 
 /* Loads the cursor's next rows into the thread's memory, presieves them, and copies what is still
@@ -185,7 +185,7 @@ static bool decide_words(struct client *client, struct engine_thread *thread, st
     const struct row_style *style = &client->style;
     struct thread_memory *memory = &client->memories[thread->number];
     struct cursor *cursor = memory->cursor;
-    if (style->show != SHOW_PRIMES || style->may_be_cut || cursor->chunk.header.whole_run ||
+    if (style->show != SHOW_PRIMES || style->has_limit || cursor->chunk.header.whole_run ||
         (style->format != OUTPUT_TEXT && !style->count))
         return true;
     struct word_rows words = {&memory->scratch, style->count, job->options->settings.prove};
@@ -249,8 +249,9 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
     numbered->open_when_compacted = numbered->rows.batch.open;
     *batch = &numbered->rows.batch;
     if (job->runtime.team.watched)
-        estimator_add_loaded(&job->estimator, place_in(&numbered->chunk, numbered->rows.next_row),
-                             place_in(&numbered->chunk, numbered->rows.end_row));
+        estimator_add_loaded(&job->estimator,
+                             position_in(&numbered->chunk, numbered->rows.next_row),
+                             position_in(&numbered->chunk, numbered->rows.end_row));
     if (*state != INPUT_ENDED || !numbered->ends_chunk) {
         const bool stalls = cursor->awaited || (numbered->ends_chunk && *state == INPUT_STALLED);
         *state = stalls ? INPUT_STALLED : INPUT_FLOWING;
@@ -263,15 +264,15 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
 }
 
 /* Fills in what the sink needs to put a part in order, and the engine's figures that go with it. */
-static void address_part(struct part_header *part, const struct numbered_rows *numbered,
-                         struct runtime *runtime)
+static void fill_part_header(struct part_header *part, const struct numbered_rows *numbered,
+                             struct runtime *runtime)
 {
     const struct chunk_header *chunk = &numbered->chunk;
     part->sequence = chunk->sequence;
     part->batch = numbered->number;
     part->ends_batch = numbered->rows.batch.open == 0;
     part->ends_chunk = part->ends_batch && numbered->ends_chunk;
-    part->progress = place_in(chunk, part->next_row).share;
+    part->progress = position_in(chunk, part->next_row).share;
     part->backends = machine_used(runtime->machine);
     part->seconds = engine_take_seconds(runtime->engine);
     part->lookahead = engine_lookahead(runtime->engine);
@@ -342,7 +343,7 @@ static bool write_final_rows(struct client *client, struct engine_thread *thread
         part_clear(part);
         write_rows(part, rows, &client->style, &memory->findings);
     }
-    address_part(&part->header, numbered, &job->runtime);
+    fill_part_header(&part->header, numbered, &job->runtime);
     if (part_failed(part))
         return OUT_OF_MEMORY(error);
     if (!job->io.write(job, part, error))
@@ -390,9 +391,9 @@ static struct row_style style_of(const struct job *job)
                               .count = options->count,
                               .decimal = options->decimal,
                               .whole_rows = options->input.whole_rows,
-                              .in_words = job->type->checks,
+                              .in_sentences = job->type->checks,
                               .untested = job->type->untested,
-                              .may_be_cut = options->first > 0,
+                              .has_limit = options->first > 0,
                               .source = job->source,
                               .plan = &job->runtime.plan};
 }

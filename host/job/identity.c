@@ -15,12 +15,12 @@ static void fingerprint_add(struct fingerprint *print, const void *bytes, size_t
     print->adler = adler32_z(print->adler, bytes, size);
 }
 
-bool fingerprint_file(struct fingerprint *print, int descriptor, uint64_t start, uint64_t most)
+bool fingerprint_file(struct fingerprint *print, int descriptor, uint64_t start, uint64_t max_bytes)
 {
     char block[1 << 16];
     *print = (struct fingerprint){0};
-    while (print->size < most) {
-        const ssize_t count = pread(descriptor, block, MIN(sizeof block, most - print->size),
+    while (print->size < max_bytes) {
+        const ssize_t count = pread(descriptor, block, MIN(sizeof block, max_bytes - print->size),
                                     (off_t)(start + print->size));
         if (count <= 0)
             return count == 0;

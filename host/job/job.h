@@ -19,7 +19,7 @@ struct job_type {
      * null if the command takes no --checkpoint. */
     bool (*identify)(struct buffer *identity, const struct options *options,
                      const struct source *source, struct error *error);
-    bool checks;   /* it gives verdicts in words, and its exit status says whether all passed */
+    bool checks;   /* it gives verdicts as sentences, and its exit status says whether all passed */
     bool untested; /* it prints the candidates without testing them */
 };
 

@@ -75,32 +75,31 @@ bool job_reports(const struct job *job)
 
 /* Returns the counts and time to report.  The caller holds the sink's lock, or else no thread can
  * change the sink any more. */
-static struct job_figures figures_of(const struct job *job)
+static struct job_stats stats_of(const struct job *job)
 {
-    struct job_figures figures = {.candidates_before = job->candidates_before,
-                                  .seconds = now_seconds() - job->started_at};
-    figures.for_moduli = job->options->format == OUTPUT_MODULI;
-    memcpy(figures.counts, job->sink.committed.counts, sizeof figures.counts);
-    return figures;
+    struct job_stats stats = {.candidates_before = job->candidates_before,
+                              .seconds = now_seconds() - job->started_at};
+    stats.for_moduli = job->options->format == OUTPUT_MODULI;
+    memcpy(stats.counts, job->sink.committed.counts, sizeof stats.counts);
+    return stats;
 }
 
-/* Corrects the outlook for --first, under which the job ends with its input or with its last
+/* Corrects the estimate for --first, under which the job ends with its input or with its last
  * result, whichever is sooner.  Hits come at random, so their time is not estimated before the
  * first hit. */
-static void adjust_outlook_for_first(struct outlook *outlook, const struct job *job,
-                                     const struct job_figures *figures)
+static void adjust_for_first(struct progress_estimate *estimate, const struct job *job,
+                             const struct job_stats *stats)
 {
-    const uint64_t *counts = figures->counts;
+    const uint64_t *counts = stats->counts;
     const double shown = (double)counts[COUNT_SHOWN], wanted = (double)job->options->first;
     const double tested = (double)counts[COUNT_CANDIDATES],
-                 lately = tested - (double)figures->candidates_before;
-    const double left = shown > 0 && lately > 0
-                            ? (wanted - shown) / shown * tested / lately * figures->seconds
-                            : -1;
-    if (job->source->open_ended || outlook->seconds_left < 0 ||
-        (left >= 0 && left < outlook->seconds_left))
-        outlook->seconds_left = left;
-    outlook->share = MAX(outlook->share, shown / wanted);
+                 recent = tested - (double)stats->candidates_before;
+    const double left =
+        shown > 0 && recent > 0 ? (wanted - shown) / shown * tested / recent * stats->seconds : -1;
+    if (job->source->open_ended || estimate->seconds_left < 0 ||
+        (left >= 0 && left < estimate->seconds_left))
+        estimate->seconds_left = left;
+    estimate->share = MAX(estimate->share, shown / wanted);
 }
 
 static void report_progress(struct job *job)
@@ -108,24 +107,24 @@ static void report_progress(struct job *job)
     struct sink *sink = &job->sink;
     if (now_seconds() - job->started_at < first_report_seconds || !lock_sink(sink, 0.01))
         return;
-    const struct job_figures figures = figures_of(job);
-    const struct place written = {sink->committed.next_row, sink->progress};
+    const struct job_stats stats = stats_of(job);
+    const struct position written = {sink->committed.next_row, sink->progress};
     pthread_mutex_unlock(&sink->lock);
-    struct outlook outlook = estimate_outlook(&job->estimator, figures.seconds, written);
+    struct progress_estimate estimate = estimate_progress(&job->estimator, stats.seconds, written);
     if (job->options->first)
-        adjust_outlook_for_first(&outlook, job, &figures);
-    show_progress(&figures, &outlook, &job->runtime.plan);
+        adjust_for_first(&estimate, job, &stats);
+    show_progress(&stats, &estimate, &job->runtime.plan);
 }
 
 static void report_summary(struct job *job)
 {
-    const struct job_figures figures = figures_of(job);
-    show_rate(&figures);
+    const struct job_stats stats = stats_of(job);
+    show_rate(&stats);
     if (job->type->untested)
         return;
     struct buffer names = {0};
     machine_describe(job->runtime.machine, job->sink.backends, &names);
-    show_stages(&figures, buffer_string(&names), job->ranks, job->runtime.team.size,
+    show_stages(&stats, buffer_string(&names), job->ranks, job->runtime.team.size,
                 &job->runtime.plan);
     buffer_free(&names);
 }

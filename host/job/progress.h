@@ -6,9 +6,9 @@
 #include "job/row_costs.h"
 #include "output/summary.h"
 
-/* A place in the input.  `share` is the fraction of the input before the row, by bytes for a file,
- * and is negative if unknown. */
-struct place {
+/* A position in the input.  `share` is the fraction of the input before the row, by bytes for a
+ * file, and is negative if unknown. */
+struct position {
     uint64_t row;
     double share;
 };
@@ -21,21 +21,22 @@ struct estimator {
         samples_files; /* the job tests the rows of files, whose costs are worth a second reading */
 
     pthread_mutex_t lock;
-    double first_share;  /* the share at first_row */
-    struct place loaded; /* the amount that the engine has taken in this run */
+    double first_share;     /* the share at first_row */
+    struct position loaded; /* the amount that the engine has taken in this run */
 
     /* Only the monitor's thread uses the rest. */
     struct row_costs costs;
     struct {
         double seconds, done;
-    } marks[2]; /* two earlier forecasts, the older first */
+    } samples[2]; /* two earlier forecasts, the older first */
 };
 
-/* Records that the input between two places has been loaded.  Any thread may call this. */
-void estimator_add_loaded(struct estimator *estimator, struct place from, struct place to);
+/* Records that the input between two positions has been loaded.  Any thread may call this. */
+void estimator_add_loaded(struct estimator *estimator, struct position from, struct position to);
 
 /* Estimates the share done and the time left, for a run that has lasted `seconds` and whose output
  * has reached `written`. */
-struct outlook estimate_outlook(struct estimator *estimator, double seconds, struct place written);
+struct progress_estimate estimate_progress(struct estimator *estimator, double seconds,
+                                           struct position written);
 
 #endif

@@ -5,10 +5,10 @@
 #include <math.h>
 #include <sys/stat.h>
 
-/* The reading works in short spells, and rests for nine of them after each, so that it takes only a
+/* The reading works for one short interval, and then sleeps for nine, so that it takes only a
  * tenth of a core from the job.  It works for at most `max_seconds` in all. */
-static const double spell_seconds = 0.01, max_seconds = 10;
-enum { RESTING_SPELLS = 9 };
+static const double interval_seconds = 0.01, max_seconds = 10;
+enum { SLEEP_INTERVALS = 9 };
 
 /* The reading gives up unless it has read this many times the rows that the job has loaded.  Rows
  * that the job gets through so fast are narrow, and their bytes are a fair measure of their
@@ -101,11 +101,11 @@ static void *read_rows(void *argument)
     enum costs_state state = COSTS_READING;
     for (double spent = 0; state == COSTS_READING && is_worth_going_on(costs, spent);) {
         const double since = now_seconds();
-        while (state == COSTS_READING && now_seconds() - since < spell_seconds)
+        while (state == COSTS_READING && now_seconds() - since < interval_seconds)
             state = read_chunk(costs, &chunk);
         spent += now_seconds() - since;
-        for (int i = 0; i < RESTING_SPELLS && state == COSTS_READING && !costs->unwanted; i++)
-            sleep_seconds(spell_seconds);
+        for (int i = 0; i < SLEEP_INTERVALS && state == COSTS_READING && !costs->unwanted; i++)
+            sleep_seconds(interval_seconds);
     }
     chunk_free(&chunk);
     costs->state = state == COSTS_KNOWN ? COSTS_KNOWN : COSTS_UNKNOWN;
@@ -146,7 +146,7 @@ void row_costs_free(struct row_costs *costs)
 {
     costs->unwanted = true;
     while (costs->state == COSTS_READING)
-        sleep_seconds(spell_seconds / 10);
+        sleep_seconds(interval_seconds / 10);
     reader_close(costs->reader);
     buffer_free(&costs->points);
 }

@@ -286,11 +286,12 @@ bool sink_offer(struct sink *sink, struct part *part, struct error *error)
 bool sink_has_room_for(struct sink *sink, uint64_t sequence)
 {
     pthread_mutex_lock(&sink->lock);
-    const bool crowded = held_count(sink) > 0 &&
-                         (sink->held_bytes > sink->lookahead.bytes ||
-                          (sink->options->checkpoint &&
-                           now_seconds() - held_at(sink, 0)->held_since > sink->lookahead.seconds));
-    const bool has_room = !crowded || sequence == sink->head;
+    const bool sink_full =
+        held_count(sink) > 0 &&
+        (sink->held_bytes > sink->lookahead.bytes ||
+         (sink->options->checkpoint &&
+          now_seconds() - held_at(sink, 0)->held_since > sink->lookahead.seconds));
+    const bool has_room = !sink_full || sequence == sink->head;
     pthread_mutex_unlock(&sink->lock);
     return has_room;
 }

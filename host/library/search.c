@@ -122,7 +122,7 @@ static void collect(struct search *search, struct queued_batch *queued)
     for (; rows->written < rows->batch.count && search->found < search->wanted; rows->written++) {
         const struct candidate *c = batch_at(&rows->batch, rows->written);
         const uint64_t row = entry_at(rows, rows->written)->row;
-        if (search->source->one_a_row && row < search->after_hit)
+        if (search->source->first_hit_only && row < search->after_hit)
             continue;
         if (!candidate_is_final(c))
             return;

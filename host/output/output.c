@@ -87,7 +87,7 @@ bool output_write(struct output *output, const char *bytes, size_t size, struct 
         console_release();
     if (written == size)
         return true;
-    output->reader_left = error_number == EPIPE;
+    output->broken_pipe = error_number == EPIPE;
     drop_partial_line(output, bytes, written);
     return cannot_write(output, error_number, error);
 }
@@ -115,7 +115,7 @@ bool output_close(struct output *output, struct error *error)
 
 int report_error(const struct output *output, const struct error *error)
 {
-    if (output && output->reader_left)
+    if (output && output->broken_pipe)
         return EXIT_SIGNAL + SIGPIPE;
     console_line("solovay: %s", error->message);
     return (int)exit_status_of(error);

@@ -24,7 +24,7 @@ struct output {
     int descriptor;
     const char *name;
     bool is_terminal, is_pipe;
-    bool reader_left; /* a write failed because the pipe was closed */
+    bool broken_pipe; /* a write failed because the pipe was closed */
     bool untouched;   /* the file existed before, and has not been cut or written yet */
 };
 

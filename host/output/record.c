@@ -224,9 +224,9 @@ static void add_reason(struct buffer *out, const struct findings *findings,
         buffer_add_text(out, "; no error bound is claimed");
 }
 
-void record_add_words(struct buffer *out, const struct origin *origin,
-                      const struct findings *findings, const struct candidate *c,
-                      enum notation notation)
+void record_add_sentence(struct buffer *out, const struct origin *origin,
+                         const struct findings *findings, const struct candidate *c,
+                         enum notation notation)
 {
     add_number(out, findings->n, origin->input, notation);
     buffer_printf(out, ": %s", solovay_verdict_name(findings->verdict));

@@ -1,4 +1,4 @@
-/* One result as JSON, as CSV or in words. */
+/* One result as JSON, as CSV or as a sentence. */
 #ifndef SOLOVAY_OUTPUT_RECORD_H
 #define SOLOVAY_OUTPUT_RECORD_H
 
@@ -27,13 +27,13 @@ enum notation { AS_WRITTEN, IN_DECIMAL, IN_HEXADECIMAL };
 void add_number(struct buffer *out, mpz_srcptr n, struct slice written, enum notation notation);
 void add_hex_digits(struct buffer *out, mpz_srcptr n); /* upper case, with no sign */
 
-/* Each appends one result as a line: record_add in CSV or JSON, and record_add_words as the
+/* Each appends one result as a line: record_add in CSV or JSON, and record_add_sentence as the
  * sentence that `check` prints. */
 void record_add(struct buffer *out, enum output_format format, const struct origin *origin,
                 const struct findings *findings);
-void record_add_words(struct buffer *out, const struct origin *origin,
-                      const struct findings *findings, const struct candidate *c,
-                      enum notation notation);
+void record_add_sentence(struct buffer *out, const struct origin *origin,
+                         const struct findings *findings, const struct candidate *c,
+                         enum notation notation);
 
 /* Each appends untrusted text, quoted and escaped as its format needs. */
 void add_json_string(struct buffer *out, struct slice text);

@@ -5,10 +5,10 @@
 
 #include <inttypes.h>
 
-static struct brief rate_of(const struct job_figures *figures)
+static struct brief rate_of(const struct job_stats *stats)
 {
-    return brief_count((double)(figures->counts[COUNT_CANDIDATES] - figures->candidates_before) /
-                       figures->seconds);
+    return brief_count((double)(stats->counts[COUNT_CANDIDATES] - stats->candidates_before) /
+                       stats->seconds);
 }
 
 /* A task's stage is shown once the task has run this long.  A shorter one would only flicker. */
@@ -39,11 +39,11 @@ static void add_stage(struct buffer *out, const struct forecast *forecast, const
 /* A narrow terminal cuts the line short, so what matters most comes first.  While one task is the
  * whole job, the bar shows that task's progress.  The time left then leaves out the rounds that a
  * survivor would need, and so may say "at least". */
-void show_progress(const struct job_figures *figures, const struct outlook *outlook,
+void show_progress(const struct job_stats *stats, const struct progress_estimate *estimate,
                    const struct plan *plan)
 {
-    const uint64_t *counts = figures->counts;
-    const struct forecast *forecast = &outlook->forecast;
+    const uint64_t *counts = stats->counts;
+    const struct forecast *forecast = &estimate->forecast;
     const bool task_is_job =
         forecast->task.alone && forecast->input_ended && counts[COUNT_CANDIDATES] == 0;
     const bool has_stage = task_is_job || forecast->task.seconds >= noticeable_seconds;
@@ -51,10 +51,10 @@ void show_progress(const struct job_figures *figures, const struct outlook *outl
         forecast->task.attempt > 0 || (forecast->task.stage == STAGE_FIRST_ROUND &&
                                        plan->rounds + plan_starts_with_base_two(plan) != 1);
     struct buffer details = {0};
-    buffer_printf(&details, "%s spent", clock_time(figures->seconds).text);
-    if (outlook->seconds_left >= 0 && !(task_is_job && forecast->task.share < 0))
+    buffer_printf(&details, "%s spent", clock_time(stats->seconds).text);
+    if (estimate->seconds_left >= 0 && !(task_is_job && forecast->task.share < 0))
         buffer_printf(&details, ", %s%s left", task_is_job && more_may_follow ? "at least " : "",
-                      brief_duration(MAX(outlook->seconds_left, 0.1)).text);
+                      brief_duration(MAX(estimate->seconds_left, 0.1)).text);
     if (has_stage)
         add_stage(&details, forecast, plan);
     if (has_stage && !task_is_job && forecast->task.share >= 0)
@@ -63,32 +63,32 @@ void show_progress(const struct job_figures *figures, const struct outlook *outl
         buffer_printf(&details, ", %s tested, %" PRIu64 " prime%s",
                       brief_count((double)counts[COUNT_CANDIDATES]).text, counts[COUNT_PASSED],
                       plural(counts[COUNT_PASSED]));
-    if (counts[COUNT_CANDIDATES] > figures->candidates_before && !has_stage)
-        buffer_printf(&details, ", %s/s", rate_of(figures).text);
-    console_progress(task_is_job ? forecast->task.share : MIN(outlook->share, 0.999),
+    if (counts[COUNT_CANDIDATES] > stats->candidates_before && !has_stage)
+        buffer_printf(&details, ", %s/s", rate_of(stats).text);
+    console_progress(task_is_job ? forecast->task.share : MIN(estimate->share, 0.999),
                      buffer_string(&details));
     buffer_free(&details);
 }
 
-void show_rate(const struct job_figures *figures)
+void show_rate(const struct job_stats *stats)
 {
-    const uint64_t count = figures->counts[COUNT_CANDIDATES];
+    const uint64_t count = stats->counts[COUNT_CANDIDATES];
     console_line("%" PRIu64 " candidate%s in %s (%s/s)", count, plural(count),
-                 brief_duration(figures->seconds).text, rate_of(figures).text);
+                 brief_duration(stats->seconds).text, rate_of(stats).text);
 }
 
-void show_stages(const struct job_figures *figures, const char *backends, uint32_t ranks,
+void show_stages(const struct job_stats *stats, const char *backends, uint32_t ranks,
                  uint32_t threads, const struct plan *plan)
 {
     static const char *const causes[COUNT_CANDIDATES] = {"being below 2",   "trial division",
                                                          "the first round", "later rounds",
                                                          "GMP's own test",  "a proof"};
-    const uint64_t *counts = figures->counts;
+    const uint64_t *counts = stats->counts;
     for (int k = 0; k < COUNT_CANDIDATES; k++)
         if (counts[k] || (k >= REMOVED_BY_SIEVE && k <= REMOVED_BY_ROUNDS))
             console_line("%12" PRIu64 " removed by %s", counts[k], causes[k]);
     console_line("%12" PRIu64 " passed", counts[COUNT_PASSED]);
-    if (figures->for_moduli)
+    if (stats->for_moduli)
         console_line("%12" PRIu64 " left out, having none of OpenSSH's generators",
                      counts[COUNT_PASSED] - counts[COUNT_SHOWN]);
     console_line("%12" PRIu64 " verified by GMP", counts[COUNT_VERIFIED]);

@@ -4,7 +4,7 @@
 
 #include "output/part.h"
 
-struct job_figures {
+struct job_stats {
     bool for_moduli;
     uint64_t counts[COUNTERS];
     uint64_t candidates_before; /* how many of the candidates were counted before a resume */
@@ -12,18 +12,18 @@ struct job_figures {
 };
 
 /* An estimate of how far a job has come. */
-struct outlook {
+struct progress_estimate {
     struct forecast forecast;
     double share, seconds_left; /* of the whole job; each is negative if unknown */
 };
 
-void show_progress(const struct job_figures *figures, const struct outlook *outlook,
+void show_progress(const struct job_stats *stats, const struct progress_estimate *estimate,
                    const struct plan *plan);
 
 /* show_rate prints the first line of a summary. show_stages prints the rest, for a job that
  * tests. */
-void show_rate(const struct job_figures *figures);
-void show_stages(const struct job_figures *figures, const char *backends, uint32_t ranks,
+void show_rate(const struct job_stats *stats);
+void show_stages(const struct job_stats *stats, const char *backends, uint32_t ranks,
                  uint32_t threads, const struct plan *plan);
 
 #endif

@@ -90,12 +90,12 @@ static void add_line(const struct writer *writer, size_t index)
         moduli_add_line(out, style->plan, n, c);
         return;
     }
-    if (format_has_records(style->format) || style->in_words) {
+    if (format_has_records(style->format) || style->in_sentences) {
         findings_of(writer->findings, style->plan, &writer->rows->batch, c);
         if (format_has_records(style->format))
             record_add(out, style->format, &origin, writer->findings);
         else
-            record_add_words(out, &origin, writer->findings, c, notation);
+            record_add_sentence(out, &origin, writer->findings, c, notation);
         return;
     }
     add_number(out, n, origin.input, notation);
@@ -244,9 +244,9 @@ static void write_row(const struct writer *writer, size_t first, size_t end,
             add_message(writer, i, item->kind == ITEM_NOTE ? MESSAGE_NOTE : MESSAGE_ERROR, text);
         } else if (earlier_pass || !(item->flags & ITEM_NEEDS_EARLIER)) {
             write_number(writer, i, section, row_passes);
-            if (writer->style->source->one_a_row && !entry_fails(writer, i))
+            if (writer->style->source->first_hit_only && !entry_fails(writer, i))
                 break;
-            if (writer->style->may_be_cut && section->counts[COUNT_SHOWN] > 0 &&
+            if (writer->style->has_limit && section->counts[COUNT_SHOWN] > 0 &&
                 !writer->style->whole_rows && !section->quota && i + 1 < end)
                 close_section(writer->part, section);
         }
@@ -308,7 +308,7 @@ void write_rows(struct part *part, struct rows *rows, const struct row_style *st
             write_number(&writer, first, &section, true);
         else
             write_row(&writer, first, end, &section);
-        if (style->may_be_cut && section.counts[COUNT_SHOWN] > 0) {
+        if (style->has_limit && section.counts[COUNT_SHOWN] > 0) {
             numbers += advance_written(&section, rows, end - 1, style->source->counts_gaps);
             close_section(part, &section);
         }

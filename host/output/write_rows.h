@@ -15,9 +15,9 @@ struct row_style {
     enum show show;
     enum output_format format;
     bool count, decimal, whole_rows;
-    bool in_words;   /* as `check` gives its verdicts */
-    bool untested;   /* as `list` prints */
-    bool may_be_cut; /* --first may stop after any result, so each ends a section */
+    bool in_sentences; /* as `check` gives its verdicts */
+    bool untested;     /* as `list` prints */
+    bool has_limit;    /* --first may stop after any result, so each ends a section */
     const struct source *source;
     const struct plan *plan;
 };

@@ -29,10 +29,10 @@ struct drawing {
     uint64_t wheel;
     uint32_t factor_count;
     struct wheel_factor {
-        uint32_t modulus, least; /* a hit's residue is from `least` up */
-        uint64_t unit;           /* 1 modulo this factor, and 0 modulo the others */
+        uint32_t modulus, min_residue; /* a hit's residue is from `min_residue` up */
+        uint64_t unit;                 /* 1 modulo this factor, and 0 modulo the others */
     } factors[MAX_WHEEL_FACTORS];
-    double rows_a_hit;          /* the mean rows for each hit, if rows are single numbers */
+    double rows_per_hit;        /* the mean rows for each hit, if rows are single numbers */
     struct window_sieve window; /* its size is 0 if numbers are drawn one by one */
 };
 
@@ -48,7 +48,7 @@ bool drawing_check(uint64_t bits, bool safe, struct error *error)
 }
 
 /* Chooses the wheel's factors, and finds their units for the Chinese remainder theorem.  Scales
- * rows_a_hit by the share of the residues that are allowed.  A window's wheel is only 4. */
+ * rows_per_hit by the share of the residues that are allowed.  A window's wheel is only 4. */
 static void build_wheel(struct drawing *drawing, bool safe)
 {
     static const uint8_t primes[MAX_WHEEL_FACTORS] = {2,  3,  5,  7,  11, 13, 17, 19,
@@ -58,12 +58,14 @@ static void build_wheel(struct drawing *drawing, bool safe)
     drawing->wheel = 1;
     for (size_t i = 0; i < (drawing->window.size ? 1 : COUNT_OF(primes)); i++) {
         /* A safe prime is 3 mod 4, and neither 0 nor 1 mod an odd prime. */
-        const uint32_t modulus = i == 0 && safe ? 4 : primes[i], least = !safe ? 1 : i == 0 ? 3 : 2;
+        const uint32_t modulus = i == 0 && safe ? 4 : primes[i], min_residue = !safe    ? 1
+                                                                               : i == 0 ? 3
+                                                                                        : 2;
         if (drawing->wheel > (UINT64_C(1) << max_bits) / modulus)
             break;
         drawing->wheel *= modulus;
-        drawing->factors[drawing->factor_count++] = (struct wheel_factor){modulus, least};
-        drawing->rows_a_hit *= (double)(modulus - least) / modulus;
+        drawing->factors[drawing->factor_count++] = (struct wheel_factor){modulus, min_residue};
+        drawing->rows_per_hit *= (double)(modulus - min_residue) / modulus;
     }
     for (struct wheel_factor *factor = drawing->factors;
          factor < drawing->factors + drawing->factor_count; factor++)
@@ -108,10 +110,10 @@ static uint64_t residue_from(const struct drawing *drawing, const uint32_t words
         const struct wheel_factor *factor = &drawing->factors[i];
         uint64_t carry = 0;
         for (size_t w = 0; w < FRACTION_WORDS; w++, carry >>= 32) {
-            carry += (uint64_t)fraction[w] * (factor->modulus - factor->least);
+            carry += (uint64_t)fraction[w] * (factor->modulus - factor->min_residue);
             fraction[w] = (uint32_t)carry;
         }
-        sum += (double_word)factor->unit * (factor->least + carry);
+        sum += (double_word)factor->unit * (factor->min_residue + carry);
     }
     return (uint64_t)(sum % drawing->wheel);
 }
@@ -179,10 +181,10 @@ static bool next_draws(struct source *source, struct chunk *chunk,
                        struct error *error)
 {
     const struct drawing *drawing = (struct drawing *)source;
-    const double rows = drawing->rows_a_hit * (double)drawing->wanted / 8;
-    const uint32_t most = MIN(MAX_BATCH_ROWS, 1 + MAX_BATCH_BITS / drawing->bits);
+    const double rows = drawing->rows_per_hit * (double)drawing->wanted / 8;
+    const uint32_t max_rows = MIN(MAX_BATCH_ROWS, 1 + MAX_BATCH_BITS / drawing->bits);
     const uint32_t count =
-        drawing->window.size ? 1 : (uint32_t)MIN(MAX(rows, MIN_BATCH_ROWS), most);
+        drawing->window.size ? 1 : (uint32_t)MIN(MAX(rows, MIN_BATCH_ROWS), max_rows);
     (void)limits, (void)max_wait, (void)error;
     *state = source_take_rows(source, chunk, source->next_row + count, UINT64_MAX);
     return true;
@@ -203,10 +205,10 @@ bool open_draws(struct source **source, uint32_t bits, const struct source_reque
     if (!drawing)
         return OUT_OF_MEMORY(error);
     *drawing =
-        (struct drawing){{&calls, plan, .one_a_row = true, .open_ended = true},
+        (struct drawing){{&calls, plan, .first_hit_only = true, .open_ended = true},
                          .wanted = request->wanted,
                          .bits = bits,
-                         .rows_a_hit = mean_gap(bits, plan->safe),
+                         .rows_per_hit = mean_gap(bits, plan->safe),
                          .window = {plan->safe ? window_size(bits) : 0, .verify = plan->verify}};
     if (drawing->window.size && !plan->literal && !request->has_own_depth)
         plan->depths[width_class(bits)] = window_depth(bits, request->cpu);

@@ -69,8 +69,9 @@ static uint32_t choose_segment(const struct range *range, uint64_t rows, uint64_
 {
     /* Enough segments for the shards, threads and ranks to share. */
     const uint64_t share = shards > 1 ? rows / shards / 32 : MAX(rows / 64, MIN_SHARE);
-    const uint64_t most = range->sieves ? MIN(MAX_SEGMENT_ROWS, MAX_SEGMENT_BITS / bits) : 1 << 14;
-    const uint64_t segment = MAX(MIN(share, most), 1);
+    const uint64_t max_rows =
+        range->sieves ? MIN(MAX_SEGMENT_ROWS, MAX_SEGMENT_BITS / bits) : 1 << 14;
+    const uint64_t segment = MAX(MIN(share, max_rows), 1);
     if (range->sieves && shards == 1 && bits <= 64)
         return (uint32_t)MAX(MIN(rows / MIN_SEGMENTS, MAX_WORD_SEGMENT_ROWS), segment);
     return (uint32_t)segment;

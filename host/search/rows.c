@@ -25,11 +25,11 @@ static uint32_t choose_kept(uint32_t *kept, struct dropped *before, struct dropp
     uint32_t count = 0, verified = 0;
     for (uint32_t i = rows->written, end = rows->batch.count; i < end; i++) {
         const struct candidate *c = &candidates[i];
-        bool unseen =
+        bool hidden =
             drops & candidate_is_final(c) & ((c->verdict == SOLOVAY_COMPOSITE) | c->half_failed);
         if (has_long_rows)
-            unseen &= is_alone_in_row(rows, i);
-        const uint64_t step = one_dropped[c->stage] & (0 - (uint64_t)unseen);
+            hidden &= is_alone_in_row(rows, i);
+        const uint64_t step = one_dropped[c->stage] & (0 - (uint64_t)hidden);
         kept[count] = i;
         before[count] = (struct dropped){(uint32_t)dropped, (uint32_t)(dropped >> 32)};
         count += step == 0;

@@ -111,7 +111,8 @@ static size_t sieve_block(const struct segment *segment, uint64_t from_byte, uin
     const uint32_t *primes = BUFFER_ITEMS(&range->primes, uint32_t);
     const uint32_t *residues = BUFFER_ITEMS(&range->residues, uint32_t);
     struct block block = {BUFFER_ITEMS(&segment->marks, uint8_t) + from_byte, size,
-                          segment->first + WHEEL * (from_byte + 1) - segment->skew, UINT64_MAX};
+                          segment->first + WHEEL * (from_byte + 1) - segment->first_residue,
+                          UINT64_MAX};
     uint64_t after, end = UINT64_MAX;
     if (range_word(range, block.row_after, &after) && after < UINT64_MAX / 2) {
         block.base = after - WHEEL;
@@ -128,7 +129,7 @@ static size_t sieve_block(const struct segment *segment, uint64_t from_byte, uin
  * spoke, this is the index of its bit. */
 static uint64_t bits_before(const struct segment *segment, uint32_t offset)
 {
-    const uint64_t place = (uint64_t)segment->skew + offset;
+    const uint64_t place = (uint64_t)segment->first_residue + offset;
     return place / WHEEL * SPOKES + wheel.below[place % WHEEL];
 }
 
@@ -139,12 +140,12 @@ bool segment_sieve(struct segment *segment, const struct range *range, uint64_t 
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, build_wheel);
     uint64_t start;
-    const bool tiny = range_word(range, first, &start) && start < FIRST_ON_WHEEL;
+    const bool starts_below_7 = range_word(range, first, &start) && start < FIRST_ON_WHEEL;
     *segment = (struct segment){range,
                                 first,
                                 count,
                                 (uint32_t)((mpz_fdiv_ui(range->low, WHEEL) + first) % WHEEL),
-                                tiny ? (uint32_t)MIN(FIRST_ON_WHEEL - start, count) : 0,
+                                starts_below_7 ? (uint32_t)MIN(FIRST_ON_WHEEL - start, count) : 0,
                                 segment->marks};
     segment->marks.size = 0;
     if (range->depth < 5)
@@ -156,7 +157,7 @@ bool segment_sieve(struct segment *segment, const struct range *range, uint64_t 
     segment->marks.size = round_up(size, sizeof(uint64_t));
     memset(marks, UINT8_MAX, size);
     memset(marks + size, 0, segment->marks.size - size);
-    marks[0] &= (uint8_t)(UINT8_MAX << bits_before(segment, segment->tiny));
+    marks[0] &= (uint8_t)(UINT8_MAX << bits_before(segment, segment->rows_below_7));
     marks[size - 1] &= (uint8_t) ~(UINT8_MAX << end % SPOKES);
     size_t next = PRIMES_OF_WHEEL;
     for (uint64_t from = 0; from < size; from += BLOCK_BYTES)
@@ -168,10 +169,10 @@ bool segment_sieve(struct segment *segment, const struct range *range, uint64_t 
 
 bool segment_keeps(const struct segment *segment, uint32_t offset)
 {
-    const uint32_t residue = (segment->skew + offset) % WHEEL;
+    const uint32_t residue = (segment->first_residue + offset) % WHEEL;
     if (!segment->range->sieves)
         return true;
-    if (offset < segment->tiny)
+    if (offset < segment->rows_below_7)
         return residue == 2 || residue == 3 || residue == 5;
     if (segment->marks.size == 0)
         return residue % 2 != 0 && (segment->range->depth < 3 || residue % 3 != 0);
@@ -183,7 +184,7 @@ bool segment_keeps(const struct segment *segment, uint32_t offset)
 /* Returns the number of leading rows that the marks do not cover. */
 static uint32_t unmarked_rows(const struct segment *segment)
 {
-    return segment->marks.size ? segment->tiny : segment->count;
+    return segment->marks.size ? segment->rows_below_7 : segment->count;
 }
 
 uint32_t segment_kept_count(const struct segment *segment)
@@ -199,25 +200,25 @@ uint32_t segment_kept_count(const struct segment *segment)
 }
 
 uint32_t segment_list(const struct segment *segment, uint32_t *next, uint32_t *offsets,
-                      uint32_t most)
+                      uint32_t max_count)
 {
     uint32_t count = 0;
-    for (; *next < unmarked_rows(segment) && count < most; ++*next) {
+    for (; *next < unmarked_rows(segment) && count < max_count; ++*next) {
         offsets[count] = *next;
         count += segment_keeps(segment, *next);
     }
-    if (*next == segment->count || most - count < MIN_LISTED)
+    if (*next == segment->count || max_count - count < MIN_LISTED)
         return count;
     const uint64_t *words = BUFFER_ITEMS(&segment->marks, uint64_t);
     const uint64_t bit = bits_before(segment, *next);
     uint32_t w = (uint32_t)(bit / 64);
     for (uint64_t wanted = UINT64_MAX << bit % 64;
-         w < BUFFER_COUNT(&segment->marks, uint64_t) && most - count >= MIN_LISTED;
+         w < BUFFER_COUNT(&segment->marks, uint64_t) && max_count - count >= MIN_LISTED;
          w++, wanted = UINT64_MAX) {
-        const uint32_t start = w * WHEEL * SPOKES - segment->skew;
+        const uint32_t start = w * WHEEL * SPOKES - segment->first_residue;
         for (uint64_t kept = le64toh(words[w]) & wanted; kept; kept &= kept - 1)
             offsets[count++] = start + wheel.offsets[__builtin_ctzll(kept)];
     }
-    *next = MIN(w * WHEEL * SPOKES - segment->skew, segment->count);
+    *next = MIN(w * WHEEL * SPOKES - segment->first_residue, segment->count);
     return count;
 }

@@ -10,9 +10,9 @@ struct segment {
     const struct range *range;
     uint64_t first; /* a row of the range */
     uint32_t count;
-    uint32_t skew;       /* the first integer, modulo 30 */
-    uint32_t tiny;       /* leading rows below 7, which the marks say nothing of */
-    struct buffer marks; /* whole words; empty if the depth is below 5 */
+    uint32_t first_residue; /* the first integer, modulo 30 */
+    uint32_t rows_below_7;  /* leading rows below 7, which the marks say nothing of */
+    struct buffer marks;    /* whole words; empty if the depth is below 5 */
 };
 
 /* Returns whether the sieve reaches the square roots of the segment's integers, so that every kept
@@ -32,11 +32,12 @@ bool segment_keeps(const struct segment *segment, uint32_t offset);
 
 uint32_t segment_kept_count(const struct segment *segment);
 
-/* Lists up to `most` kept offsets from *next on, returns how many, and advances *next.  The segment
- * is finished when *next is its count.  Needs most >= MIN_LISTED, the bits in a word of marks. */
+/* Lists up to `max_count` kept offsets from *next on, returns how many, and advances *next.  The
+ * segment is finished when *next is its count.  Needs max_count >= MIN_LISTED, the bits in a word
+ * of marks. */
 enum { MIN_LISTED = 64 };
 uint32_t segment_list(const struct segment *segment, uint32_t *next, uint32_t *offsets,
-                      uint32_t most);
+                      uint32_t max_count);
 
 /* segment_checks.c */
 

@@ -15,7 +15,7 @@ enum { SAMPLE_STEP = 16381 };
 
 /* The sampled checks find a sieve that is wrong throughout.  To find stray marks, one segment in
  * this many is sieved again, which adds a tenth to the sieve's time. */
-enum { SEGMENTS_A_REPEAT = 10 };
+enum { SEGMENTS_PER_REPEAT = 10 };
 
 struct checker {
     const struct segment *segment;
@@ -114,7 +114,7 @@ static bool run_checks(struct checker *checker, struct segment *again, const str
         if (!check_row(checker, offset))
             return false;
     }
-    if (step > 1 && (segment->first / range->segment + plan->seed[0]) % SEGMENTS_A_REPEAT == 0)
+    if (step > 1 && (segment->first / range->segment + plan->seed[0]) % SEGMENTS_PER_REPEAT == 0)
         return sieve_again_and_compare(checker, again);
     return true;
 }

@@ -77,10 +77,10 @@ struct source {
     const struct plan *plan;
     uint64_t next_row; /* the client may set it before `prepare`, to resume there */
 
-    bool one_a_row;     /* only the first hit of a row counts */
-    bool counts_gaps;   /* a row with no entry is a candidate that the source's sieve struck out */
-    bool open_ended;    /* a search for some hits is not expected to reach its last row */
-    char *const *files; /* the files that it reads, indexed by item.file; or null */
+    bool first_hit_only; /* only the first hit of a row counts */
+    bool counts_gaps;    /* a row with no entry is a candidate that the source's sieve struck out */
+    bool open_ended;     /* a search for some hits is not expected to reach its last row */
+    char *const *files;  /* the files that it reads, indexed by item.file; or null */
     size_t file_count;
     bool has_valid_input; /* some input was read and had no error, though it may have had no row */
 };

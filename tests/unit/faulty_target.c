@@ -164,7 +164,8 @@ bool __wrap_segment_sieve(struct segment *segment, const struct range *range, ui
         return false;
     uint8_t *marks = BUFFER_ITEMS(&segment->marks, uint8_t);
     /* A mark may be set only for an integer of the segment, as all are but in these end bytes. */
-    const size_t inside = is_way("pass") ? (segment->skew + count) / 30 : segment->marks.size;
+    const size_t inside =
+        is_way("pass") ? (segment->first_residue + count) / 30 : segment->marks.size;
     for (size_t bit = is_way("pass") ? 8 : 0; is_faulty("range", false) && bit < 8 * inside; bit++)
         if (strikes(first + bit))
             marks[bit / 8] = (uint8_t)(is_way("pass") ? marks[bit / 8] | 1U << bit % 8

@@ -51,7 +51,7 @@ static void test_timed_wait(void)
 static void test_estimating(struct job *job)
 {
     while (job->estimator.costs.state <= COSTS_READING) {
-        estimate_outlook(&job->estimator, 1, (struct place){0});
+        estimate_progress(&job->estimator, 1, (struct position){0});
         sleep_seconds(0.001);
     }
     CHECK(job->estimator.costs.state == COSTS_KNOWN && evaluations > 0, "no row was looked at");
