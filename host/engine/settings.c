@@ -227,10 +227,10 @@ bool plan_make(struct plan *plan, const struct settings *settings, const struct 
     return true;
 }
 
-struct prover prover_for(const struct plan *plan, const struct machine *machine)
+struct proof_options proof_options_for(const struct plan *plan, const struct machine *machine)
 {
-    return (struct prover){machine_cpu(machine), machine_transforms(machine),
-                           plan->version >= VERSION_PROVING_FROM_NEIGHBOURS};
+    return (struct proof_options){machine_cpu(machine), machine_transforms(machine),
+                                  plan->version >= VERSION_PROVING_FROM_NEIGHBOURS};
 }
 
 struct seed_text seed_text(const uint32_t seed[8])

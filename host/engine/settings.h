@@ -97,8 +97,8 @@ static inline bool tries_quick_proof(const struct plan *plan, uint32_t bits)
     return bits > APRCL_FIRST_BITS && plan->verify != VERIFY_PRIMES && plan->verify != VERIFY_ALL;
 }
 
-/* Returns a prover with no hints, for a number of which only the value is known. */
-struct prover prover_for(const struct plan *plan, const struct machine *machine);
+/* Returns the options, with no hints, for proving a number of which only the value is known. */
+struct proof_options proof_options_for(const struct plan *plan, const struct machine *machine);
 
 /* A seed in hexadecimal, as --seed accepts it. */
 struct seed_text {

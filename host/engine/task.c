@@ -391,16 +391,16 @@ static bool run_on_host(const struct stage_context *context, struct work_item *i
     }
     mpz_t view;
     enum proof_id proof;
-    struct prover prover = prover_for(context->plan, context->machine);
-    prover.radix = work_item_radix(item);
-    prover.expression = batch_text(item->batch, item->serial, &prover.length);
-    prover.length = holds_half(item) ? 0 : prover.length;
+    struct proof_options proof_options = proof_options_for(context->plan, context->machine);
+    proof_options.radix = work_item_radix(item);
+    proof_options.expression = batch_text(item->batch, item->serial, &proof_options.length);
+    proof_options.length = holds_half(item) ? 0 : proof_options.length;
     mpz_srcptr n = work_item_number(view, item);
     enum proof_result result;
     if (awaits_rounds(c))
-        result = prove_quickly(worker, &prover, n, &proof);
+        result = prove_quickly(worker, &proof_options, n, &proof);
     else
-        result = prove(worker, &prover, n, &proof);
+        result = prove(worker, &proof_options, n, &proof);
     record_proof(c, result, proof);
     return result != PROOF_ERROR;
 }

@@ -18,16 +18,16 @@ static bool advise_on(struct job *job, struct worker *worker, const struct rows 
     if (c->verdict != SOLOVAY_PROBABLE_PRIME || !plan_starts_with_base_two(plan) ||
         !tries_quick_proof(plan, c->bits))
         return true;
-    struct prover prover = prover_for(plan, job->runtime.machine);
-    prover.expression = rows->text.data + entry_at(rows, index)->offset;
-    prover.length = entry_at(rows, index)->length;
+    struct proof_options proof_options = proof_options_for(plan, job->runtime.machine);
+    proof_options.expression = rows->text.data + entry_at(rows, index)->offset;
+    proof_options.length = entry_at(rows, index)->length;
     mpz_t view;
     double rounds;
     mpz_srcptr n = batch_number(view, &rows->batch, c);
-    if (!quick_proof_rounds(worker, &prover, n, &rounds))
+    if (!quick_proof_rounds(worker, &proof_options, n, &rounds))
         return false;
-    const double saved = backend_seconds(prover.cpu, c->bits, plan->rounds) /
-                             backend_seconds(prover.cpu, c->bits, 1) +
+    const double saved = backend_seconds(proof_options.cpu, c->bits, plan->rounds) /
+                             backend_seconds(proof_options.cpu, c->bits, 1) +
                          (rows->batch.verify_all ? VERIFIER_ROUNDS : 0);
     if (rounds < saved && !atomic_exchange(&job->has_advised, true))
         console_line(

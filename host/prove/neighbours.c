@@ -93,13 +93,14 @@ static bool hints_could_suffice(const struct side *side, const struct factor_hin
 /* Looks for a prime factor of x > 1.  Returns PROVED_PRIME if it has replaced x by a factor that is
  * proved prime.  A factor above 2^64 is proved only if `proves` is set.  Past APR-CL's limit only
  * x's least root is tried, since even a probable-prime test on GMP would be slow. */
-static enum proof_result find_proved_factor(struct worker *worker, const struct prover *prover,
-                                            mpz_ptr x, bool proves)
+static enum proof_result find_proved_factor(struct worker *worker,
+                                            const struct proof_options *options, mpz_ptr x,
+                                            bool proves)
 {
     enum proof_id proof;
     take_roots(x);
     if (mpz_sizeinbase(x, 2) > APRCL_MAX_BITS)
-        return proves ? prove_quickly(worker, prover, x, &proof) : PROOF_GAVE_UP;
+        return proves ? prove_quickly(worker, options, x, &proof) : PROOF_GAVE_UP;
     uint64_t steps = rho_steps(x) / RHO_SHARE;
     effort_begin(worker, 0);
     if (!find_prime_factor(worker, x, &steps))
@@ -108,14 +109,14 @@ static enum proof_result find_proved_factor(struct worker *worker, const struct 
         return PROVED_PRIME;
     if (!proves)
         return PROOF_GAVE_UP;
-    return prove(worker, prover, x, &proof);
+    return prove(worker, options, x, &proof);
 }
 
 /* Moves the primes that a factor hint shares with side->rest into the side's factors.  Stops once
  * the side is more than half factored, or no more primes can be found and proved.  Returns false
  * only on an error. */
-static bool follow_hint(struct worker *worker, const struct prover *prover, struct side *side,
-                        mpz_srcptr hint, bool proves)
+static bool follow_hint(struct worker *worker, const struct proof_options *options,
+                        struct side *side, mpz_srcptr hint, bool proves)
 {
     mpz_t factor;
     mpz_init(factor);
@@ -124,7 +125,7 @@ static bool follow_hint(struct worker *worker, const struct prover *prover, stru
         mpz_gcd(factor, hint, side->rest);
         if (mpz_cmp_ui(factor, 1) <= 0)
             break;
-        result = find_proved_factor(worker, prover, factor, proves);
+        result = find_proved_factor(worker, options, factor, proves);
         if (result == PROVED_PRIME &&
             !take_prime(&side->neighbour.factors, side->rest, factor, &worker->error))
             result = PROOF_ERROR;
@@ -140,35 +141,36 @@ static int compare_sizes(const void *left, const void *right)
 
 /* Follows every factor hint, unless they could not suffice together.  The smaller hints go first,
  * since they are cheaper, and often are parts of the larger. */
-static bool follow_hints(struct worker *worker, const struct prover *prover, struct side *side,
-                         struct factor_hints *hints, bool proves)
+static bool follow_hints(struct worker *worker, const struct proof_options *options,
+                         struct side *side, struct factor_hints *hints, bool proves)
 {
     const size_t count = BUFFER_COUNT(&hints->parts, mpz_t);
     if (count == 0 || !hints_could_suffice(side, hints))
         return true;
     qsort(hints->parts.data, count, sizeof(mpz_t), compare_sizes);
     for (size_t i = 0; i < count; i++)
-        if (!follow_hint(worker, prover, side, BUFFER_ITEMS(&hints->parts, mpz_t)[i], proves))
+        if (!follow_hint(worker, options, side, BUFFER_ITEMS(&hints->parts, mpz_t)[i], proves))
             return false;
     return true;
 }
 
-bool factor_neighbour(struct worker *worker, const struct prover *prover, mpz_srcptr n, bool proves,
-                      struct neighbour *neighbour)
+bool factor_neighbour(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
+                      bool proves, struct neighbour *neighbour)
 {
     struct factor_hints hints = {0};
     struct side sides[2];
     side_init(&sides[0], n, 1);
     side_init(&sides[1], n, -1);
     bool going = true;
-    if (prover->length != 0)
-        going = expression_factor_hints(&hints, prover->expression, prover->length, &worker->error);
+    if (options->length != 0)
+        going =
+            expression_factor_hints(&hints, options->expression, options->length, &worker->error);
     if (going)
         going = trial_divide_sides(
             worker, sides, n, (uint32_t)MIN(MAX(hints.smooth_to, SMOOTH_BOUND), MAX_SMOOTH_BOUND));
     for (size_t k = 0; going && k < 2; k++)
         if (!is_enough(&sides[0], sides[0].rest) && !is_enough(&sides[1], sides[1].rest))
-            going = follow_hints(worker, prover, &sides[k], &hints, proves);
+            going = follow_hints(worker, options, &sides[k], &hints, proves);
     struct side *better = &sides[!is_enough(&sides[0], sides[0].rest)];
     *neighbour = better->neighbour;
     neighbour->sign = is_enough(better, better->rest) ? neighbour->sign : 0;

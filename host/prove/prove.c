@@ -38,13 +38,13 @@ static bool strong_bases_suffice(mpz_srcptr n)
 /* Sets *proof to whichever of Proth's, Riesel's, Pocklington's and Morrison's proofs applies, or to
  * PROOF_NONE.  For the last two it fills *neighbour, whose factors the caller frees in any case.
  * `proves` is as for factor_neighbour.  Returns false on an error. */
-static bool choose_theorem(struct worker *worker, const struct prover *prover, mpz_srcptr n,
+static bool choose_theorem(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
                            bool proves, enum proof_id *proof, struct neighbour *neighbour)
 {
     *proof = special_form(n);
-    if (*proof != PROOF_NONE || !prover->from_neighbours)
+    if (*proof != PROOF_NONE || !options->from_neighbours)
         return true;
-    const bool done = factor_neighbour(worker, prover, n, proves, neighbour);
+    const bool done = factor_neighbour(worker, options, n, proves, neighbour);
     *proof = neighbour->sign > 0   ? PROOF_POCKLINGTON
              : neighbour->sign < 0 ? PROOF_MORRISON
                                    : PROOF_NONE;
@@ -86,13 +86,14 @@ static enum proof_result confirm_composite(const struct attempt *first, enum pro
 
 /* Chooses and applies one of the proofs that cost a few powers.  If `confirms` is set, the result
  * PROVED_COMPOSITE is confirmed on other arithmetic. */
-static enum proof_result prove_by_theorem(struct worker *worker, const struct prover *prover,
-                                          mpz_srcptr n, bool confirms, enum proof_id *proof)
+static enum proof_result prove_by_theorem(struct worker *worker,
+                                          const struct proof_options *options, mpz_srcptr n,
+                                          bool confirms, enum proof_id *proof)
 {
     struct neighbour neighbour = {0};
-    struct attempt attempt = {worker, {n, find_form(n, prover->radix)}, prover->transforms};
+    struct attempt attempt = {worker, {n, find_form(n, options->radix)}, options->transforms};
     enum proof_result result = PROOF_ERROR;
-    if (choose_theorem(worker, prover, n, true, proof, &neighbour))
+    if (choose_theorem(worker, options, n, true, proof, &neighbour))
         result = apply_theorem(&attempt, *proof, &neighbour);
     if (result == PROVED_COMPOSITE && confirms)
         result = confirm_composite(&attempt, *proof, &neighbour);
@@ -108,11 +109,11 @@ static bool is_undecided(enum proof_result result)
 /* A special form's proof comes first, and then the 13 strong bases.  Any other n gets APR-CL and
  * the proofs from n - 1 and n + 1, in an order that depends on its size.  The second of those is
  * tried only if the first leaves n undecided. */
-enum proof_result prove(struct worker *worker, const struct prover *prover, mpz_srcptr n,
+enum proof_result prove(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
                         enum proof_id *proof)
 {
     if (special_form(n) != PROOF_NONE)
-        return prove_by_theorem(worker, prover, n, true, proof);
+        return prove_by_theorem(worker, options, n, true, proof);
     *proof = PROOF_STRONG_BASES;
     if (strong_bases_suffice(n))
         return prove_by_strong_bases(n);
@@ -122,28 +123,28 @@ enum proof_result prove(struct worker *worker, const struct prover *prover, mpz_
         *proof = PROOF_APRCL;
         enum proof_result latest;
         if (turn == aprcl_turn)
-            latest = prove_aprcl(worker, prover->cpu, n);
+            latest = prove_aprcl(worker, options->cpu, n);
         else
-            latest = prove_by_theorem(worker, prover, n, true, proof);
+            latest = prove_by_theorem(worker, options, n, true, proof);
         if (latest != PROOF_DOES_NOT_APPLY)
             result = latest;
     }
     return result;
 }
 
-enum proof_result prove_quickly(struct worker *worker, const struct prover *prover, mpz_srcptr n,
-                                enum proof_id *proof)
+enum proof_result prove_quickly(struct worker *worker, const struct proof_options *options,
+                                mpz_srcptr n, enum proof_id *proof)
 {
-    const enum proof_result result = prove_by_theorem(worker, prover, n, false, proof);
+    const enum proof_result result = prove_by_theorem(worker, options, n, false, proof);
     return result == PROVED_COMPOSITE ? PROOF_GAVE_UP : result;
 }
 
-bool quick_proof_rounds(struct worker *worker, const struct prover *prover, mpz_srcptr n,
+bool quick_proof_rounds(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
                         double *rounds)
 {
     struct neighbour neighbour = {0};
     enum proof_id proof;
-    const bool done = choose_theorem(worker, prover, n, false, &proof, &neighbour);
+    const bool done = choose_theorem(worker, options, n, false, &proof, &neighbour);
     if (!done || proof == PROOF_NONE)
         *rounds = HUGE_VAL;
     else if (neighbour.sign != 0)

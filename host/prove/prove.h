@@ -28,7 +28,7 @@ enum proof_result {
 enum { APRCL_FIRST_BITS = 512, APRCL_MAX_BITS = 8192 };
 
 /* What a proof may use. */
-struct prover {
+struct proof_options {
     const struct backend *cpu; /* whose lanes APR-CL runs in */
     const struct transforms *transforms;
     bool from_neighbours;   /* Pocklington's and Morrison's theorems may be used */
@@ -39,17 +39,17 @@ struct prover {
 
 /* Proves n prime or composite if it can, and sets *proof to the proof that decided.  This and the
  * calls below take an odd n > 3. */
-enum proof_result prove(struct worker *worker, const struct prover *prover, mpz_srcptr n,
+enum proof_result prove(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
                         enum proof_id *proof);
 
 /* Tries only the proofs that cost a few rounds.  It does not confirm that n is composite, and so
  * returns PROOF_GAVE_UP in place of PROVED_COMPOSITE. */
-enum proof_result prove_quickly(struct worker *worker, const struct prover *prover, mpz_srcptr n,
-                                enum proof_id *proof);
+enum proof_result prove_quickly(struct worker *worker, const struct proof_options *options,
+                                mpz_srcptr n, enum proof_id *proof);
 
 /* Sets *rounds to an estimate of how many rounds, one after another, prove_quickly takes, or to
  * infinity if no quick proof is known to apply.  Returns false on an error. */
-bool quick_proof_rounds(struct worker *worker, const struct prover *prover, mpz_srcptr n,
+bool quick_proof_rounds(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
                         double *rounds);
 
 enum proof_result prove_aprcl(struct worker *worker, const struct backend *cpu, mpz_srcptr n);

@@ -38,8 +38,8 @@ struct neighbour {
 /* Factors n - 1, or else n + 1, until the factored part is larger than the unfactored part.  If
  * neither gets so far, neighbour->sign is 0.  A factor above 2^64 is proved prime first if `proves`
  * is set, and otherwise is left out.  The caller frees the factors, even after an error. */
-bool factor_neighbour(struct worker *worker, const struct prover *prover, mpz_srcptr n, bool proves,
-                      struct neighbour *neighbour);
+bool factor_neighbour(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
+                      bool proves, struct neighbour *neighbour);
 
 /* orders.c: these reorder the factors */
 

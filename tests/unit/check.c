@@ -98,8 +98,9 @@ void evaluate(mpz_ptr value, const char *expression)
 enum proof_result rig_prove(struct rig *rig, mpz_srcptr n, const char *expression,
                             enum proof_id *proof)
 {
-    struct prover prover = prover_for(&rig->runtime.plan, rig->runtime.machine);
-    prover.expression = expression;
-    prover.length = strlen(expression);
-    return prove(&rig->worker, &prover, n, proof);
+    struct proof_options proof_options =
+        proof_options_for(&rig->runtime.plan, rig->runtime.machine);
+    proof_options.expression = expression;
+    proof_options.length = strlen(expression);
+    return prove(&rig->worker, &proof_options, n, proof);
 }
