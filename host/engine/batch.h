@@ -73,6 +73,8 @@ struct candidate {
     uint8_t backend; /* the index of the last back end whose kernels worked on it */
 };
 
+_Static_assert(PROOF_COUNT <= 16, "a candidate has four bits for its proof");
+
 /* The engine's own notes on a batch that it has taken. */
 struct batch_link {
     uint64_t sequence; /* how many batches the run took before this one */

@@ -55,11 +55,8 @@ static void find_small_witness(mpz_ptr witness, mpz_ptr power, mpz_srcptr n)
 /* Returns the name of the method that decided the candidate, or null if none applies. */
 static const char *method_of(const struct plan *plan, const struct candidate *c)
 {
-    static const char *const proofs[] = {
-        NULL,    "strong-13-bases", "proth",   "lucas-lehmer-riesel",
-        "aprcl", "pocklington",     "morrison"};
     if (c->stage == STAGE_NONE || c->stage == STAGE_PROOF)
-        return proofs[c->proof];
+        return prover_name((enum proof_id)c->proof);
     if (c->stage == STAGE_SIEVE)
         return "trial-division";
     const bool bpsw = c->stage == STAGE_VERIFIER || candidate_is_exact(plan, c);

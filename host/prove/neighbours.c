@@ -154,9 +154,14 @@ static bool follow_hints(struct worker *worker, const struct proof_options *opti
     return true;
 }
 
-bool factor_neighbour(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
-                      bool proves, struct neighbour *neighbour)
+bool factor_neighbour(struct attempt *attempt, bool proves)
 {
+    struct worker *worker = attempt->worker;
+    const struct proof_options *options = attempt->options;
+    struct neighbour *neighbour = &attempt->neighbour;
+    mpz_srcptr n = attempt->modulus.n;
+    if (neighbour->searched || !options->from_neighbours)
+        return true;
     struct factor_hints hints = {0};
     struct side sides[2];
     side_init(&sides[0], n, 1);
@@ -173,10 +178,30 @@ bool factor_neighbour(struct worker *worker, const struct proof_options *options
             going = follow_hints(worker, options, &sides[k], &hints, proves);
     struct side *better = &sides[!is_enough(&sides[0], sides[0].rest)];
     *neighbour = better->neighbour;
+    neighbour->searched = true;
     neighbour->sign = is_enough(better, better->rest) ? neighbour->sign : 0;
     better->neighbour.factors = (struct buffer){0};
     side_clear(&sides[0]);
     side_clear(&sides[1]);
     expression_list_free(&hints.parts);
     return going;
+}
+
+static enum proof_result prove_from_side(struct attempt *attempt, int sign)
+{
+    if (!factor_neighbour(attempt, true))
+        return PROOF_ERROR;
+    if (attempt->neighbour.sign != sign)
+        return PROOF_DOES_NOT_APPLY;
+    return prove_from_neighbour(attempt, &attempt->neighbour);
+}
+
+enum proof_result prove_pocklington(struct attempt *attempt)
+{
+    return prove_from_side(attempt, 1);
+}
+
+enum proof_result prove_morrison(struct attempt *attempt)
+{
+    return prove_from_side(attempt, -1);
 }

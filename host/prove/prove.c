@@ -1,5 +1,4 @@
-/* Chooses a proof, and repeats on other arithmetic a proof by powers that finds a probable prime to
- * be composite. */
+/* The table of provers, and trying them in turn. */
 #include "prove/theorem.h"
 
 #include "backend/reference.h"
@@ -12,146 +11,130 @@
  * (Sorenson and Webster). */
 static const char strong_bases_bound[] = "3317044064679887385961981";
 
-static enum proof_result prove_by_strong_bases(mpz_srcptr n)
+static enum proof_result prove_by_strong_bases(struct attempt *attempt)
 {
+    mpz_srcptr n = attempt->modulus.n;
     mpz_t base, power;
-    mpz_inits(base, power, NULL);
-    bool passed = true;
-    for (unsigned long p = 2; passed && p <= 41; p++) {
+    mpz_init(power);
+    mpz_init_set_str(base, strong_bases_bound, 10);
+    enum proof_result result = mpz_cmp(n, base) < 0 ? PROVED_PRIME : PROOF_DOES_NOT_APPLY;
+    for (unsigned long p = 2; result == PROVED_PRIME && p <= 41; p++) {
         mpz_set_ui(base, p);
-        if (is_small_prime(p) && mpz_cmp(base, n) != 0)
-            passed = reference_round(power, TEST_STRONG, n, base, NULL) & OUTCOME_PASSED;
+        if (is_small_prime(p) && mpz_cmp(base, n) != 0 &&
+            !(reference_round(power, TEST_STRONG, n, base, NULL) & OUTCOME_PASSED))
+            result = PROVED_COMPOSITE;
     }
     mpz_clears(base, power, NULL);
-    return passed ? PROVED_PRIME : PROVED_COMPOSITE;
-}
-
-static bool strong_bases_suffice(mpz_srcptr n)
-{
-    mpz_t bound;
-    mpz_init_set_str(bound, strong_bases_bound, 10);
-    const bool below = mpz_cmp(n, bound) < 0;
-    mpz_clear(bound);
-    return below;
-}
-
-/* Sets *proof to whichever of Proth's, Riesel's, Pocklington's and Morrison's proofs applies, or to
- * PROOF_NONE.  For the last two it fills *neighbour, whose factors the caller frees in any case.
- * `proves` is as for factor_neighbour.  Returns false on an error. */
-static bool choose_theorem(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
-                           bool proves, enum proof_id *proof, struct neighbour *neighbour)
-{
-    *proof = special_form(n);
-    if (*proof != PROOF_NONE || !options->from_neighbours)
-        return true;
-    const bool done = factor_neighbour(worker, options, n, proves, neighbour);
-    *proof = neighbour->sign > 0   ? PROOF_POCKLINGTON
-             : neighbour->sign < 0 ? PROOF_MORRISON
-                                   : PROOF_NONE;
-    return done;
-}
-
-static enum proof_result apply_theorem(struct attempt *attempt, enum proof_id proof,
-                                       struct neighbour *neighbour)
-{
-    if (proof == PROOF_NONE)
-        return PROOF_DOES_NOT_APPLY;
-    if (proof == PROOF_PROTH)
-        return prove_proth(attempt);
-    if (proof == PROOF_RIESEL)
-        return prove_riesel(attempt);
-    return prove_from_neighbour(attempt, neighbour);
-}
-
-/* Repeats a proof that found n composite, since wrong arithmetic would give that result too.  The
- * repeat is on GMP if the first attempt used transforms, and otherwise on transforms.  Returns
- * PROVED_COMPOSITE or PROOF_ERROR. */
-static enum proof_result confirm_composite(const struct attempt *first, enum proof_id proof,
-                                           struct neighbour *neighbour)
-{
-    struct worker *worker = first->worker;
-    const struct transforms *own =
-        first->transforms->count ? first->transforms : backend_transforms(portable_backend());
-    struct attempt second = {worker, first->modulus, first->used_transforms ? &no_transforms : own,
-                             .repeats = true};
-    const enum proof_result result = apply_theorem(&second, proof, neighbour);
-    if (result == PROVED_COMPOSITE || result == PROOF_ERROR)
-        return result;
-    error_set(
-        &worker->error, SOLOVAY_MISMATCH,
-        "a proof for %s gave one result on GMP, and another on the transforms of the %s back end",
-        short_number(first->modulus.n).text, own->name);
-    return PROOF_ERROR;
-}
-
-/* Chooses and applies one of the proofs that cost a few powers.  If `confirms` is set, the result
- * PROVED_COMPOSITE is confirmed on other arithmetic. */
-static enum proof_result prove_by_theorem(struct worker *worker,
-                                          const struct proof_options *options, mpz_srcptr n,
-                                          bool confirms, enum proof_id *proof)
-{
-    struct neighbour neighbour = {0};
-    struct attempt attempt = {worker, {n, find_form(n, options->radix)}, options->transforms};
-    enum proof_result result = PROOF_ERROR;
-    if (choose_theorem(worker, options, n, true, proof, &neighbour))
-        result = apply_theorem(&attempt, *proof, &neighbour);
-    if (result == PROVED_COMPOSITE && confirms)
-        result = confirm_composite(&attempt, *proof, &neighbour);
-    factors_free(&neighbour.factors);
     return result;
 }
 
-static bool is_undecided(enum proof_result result)
+static enum proof_result prove_by_aprcl(struct attempt *attempt)
 {
-    return result == PROOF_DOES_NOT_APPLY || result == PROOF_GAVE_UP;
+    return prove_aprcl(attempt->worker, attempt->options->cpu, attempt->modulus.n);
 }
 
-/* A special form's proof comes first, and then the 13 strong bases.  Any other n gets APR-CL and
- * the proofs from n - 1 and n + 1, in an order that depends on its size.  The second of those is
- * tried only if the first leaves n undecided. */
+static const struct prover {
+    const char *name;
+    enum proof_result (*prove)(struct attempt *attempt);
+    /* It costs only a few powers, which it gets from attempt_powers.  So it may take the place of
+     * the rounds, and can be repeated on other arithmetic. */
+    bool is_quick;
+    uint32_t last_above_bits; /* if not 0, a larger number tries the other provers first */
+} provers[PROOF_COUNT] = {
+    [PROOF_PROTH] = {"proth", prove_proth, .is_quick = true},
+    [PROOF_RIESEL] = {"lucas-lehmer-riesel", prove_riesel, .is_quick = true},
+    [PROOF_STRONG_BASES] = {"strong-13-bases", prove_by_strong_bases},
+    [PROOF_APRCL] = {"aprcl", prove_by_aprcl, .last_above_bits = APRCL_FIRST_BITS},
+    [PROOF_POCKLINGTON] = {"pocklington", prove_pocklington, .is_quick = true},
+    [PROOF_MORRISON] = {"morrison", prove_morrison, .is_quick = true}};
+
+const char *prover_name(enum proof_id proof)
+{
+    return provers[proof].name;
+}
+
+static struct attempt first_attempt(struct worker *worker, const struct proof_options *options,
+                                    mpz_srcptr n)
+{
+    return (struct attempt){
+        worker, {n, find_form(n, options->radix)}, options->transforms, options};
+}
+
+/* Tries the provers, or only the quick ones, until one decides n or fails.  Sets *proof to the last
+ * that applied. */
+static enum proof_result try_provers(struct attempt *attempt, bool only_quick, enum proof_id *proof)
+{
+    const size_t bits = mpz_sizeinbase(attempt->modulus.n, 2);
+    enum proof_result result = PROOF_DOES_NOT_APPLY;
+    *proof = PROOF_NONE;
+    for (int pass = 0; pass < 2; pass++) {
+        for (enum proof_id id = PROOF_NONE + 1; id < PROOF_COUNT; id++) {
+            const struct prover *prover = &provers[id];
+            const bool goes_last = prover->last_above_bits > 0 && bits > prover->last_above_bits;
+            if (goes_last != (pass == 1) || (only_quick && !prover->is_quick))
+                continue;
+            const enum proof_result latest = prover->prove(attempt);
+            if (latest == PROOF_DOES_NOT_APPLY)
+                continue;
+            *proof = id;
+            result = latest;
+            if (result != PROOF_GAVE_UP)
+                return result;
+        }
+    }
+    return result;
+}
+
+/* Repeats a quick proof that found n composite, since wrong arithmetic would give that result too.
+ * The repeat is on GMP if the attempt used transforms, and otherwise on transforms.  Returns
+ * PROVED_COMPOSITE or PROOF_ERROR. */
+static enum proof_result confirm_composite(struct attempt *attempt, enum proof_id proof)
+{
+    const struct transforms *own =
+        attempt->transforms->count ? attempt->transforms : backend_transforms(portable_backend());
+    attempt->transforms = attempt->used_transforms ? &no_transforms : own;
+    attempt->repeats = true;
+    const enum proof_result result = provers[proof].prove(attempt);
+    if (result == PROVED_COMPOSITE || result == PROOF_ERROR)
+        return result;
+    error_set(
+        &attempt->worker->error, SOLOVAY_MISMATCH,
+        "a proof for %s gave one result on GMP, and another on the transforms of the %s back end",
+        short_number(attempt->modulus.n).text, own->name);
+    return PROOF_ERROR;
+}
+
 enum proof_result prove(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
                         enum proof_id *proof)
 {
-    if (special_form(n) != PROOF_NONE)
-        return prove_by_theorem(worker, options, n, true, proof);
-    *proof = PROOF_STRONG_BASES;
-    if (strong_bases_suffice(n))
-        return prove_by_strong_bases(n);
-    const int aprcl_turn = mpz_sizeinbase(n, 2) > APRCL_FIRST_BITS;
-    enum proof_result result = PROOF_DOES_NOT_APPLY;
-    for (int turn = 0; turn < 2 && is_undecided(result); turn++) {
-        *proof = PROOF_APRCL;
-        enum proof_result latest;
-        if (turn == aprcl_turn)
-            latest = prove_aprcl(worker, options->cpu, n);
-        else
-            latest = prove_by_theorem(worker, options, n, true, proof);
-        if (latest != PROOF_DOES_NOT_APPLY)
-            result = latest;
-    }
+    struct attempt attempt = first_attempt(worker, options, n);
+    enum proof_result result = try_provers(&attempt, false, proof);
+    if (result == PROVED_COMPOSITE && provers[*proof].is_quick)
+        result = confirm_composite(&attempt, *proof);
+    factors_free(&attempt.neighbour.factors);
     return result;
 }
 
 enum proof_result prove_quickly(struct worker *worker, const struct proof_options *options,
                                 mpz_srcptr n, enum proof_id *proof)
 {
-    const enum proof_result result = prove_by_theorem(worker, options, n, false, proof);
+    struct attempt attempt = first_attempt(worker, options, n);
+    const enum proof_result result = try_provers(&attempt, true, proof);
+    factors_free(&attempt.neighbour.factors);
     return result == PROVED_COMPOSITE ? PROOF_GAVE_UP : result;
 }
 
 bool quick_proof_rounds(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
                         double *rounds)
 {
-    struct neighbour neighbour = {0};
-    enum proof_id proof;
-    const bool done = choose_theorem(worker, options, n, false, &proof, &neighbour);
-    if (!done || proof == PROOF_NONE)
-        *rounds = HUGE_VAL;
-    else if (neighbour.sign != 0)
-        *rounds = neighbour_rounds(n, &neighbour);
-    else
-        *rounds = 1;
-    factors_free(&neighbour.factors);
+    *rounds = 1;
+    if (special_form(n) != PROOF_NONE)
+        return true;
+    struct attempt attempt = {worker, {n}, .options = options};
+    const bool done = factor_neighbour(&attempt, false);
+    const bool applies = done && attempt.neighbour.sign != 0;
+    *rounds = applies ? neighbour_rounds(n, &attempt.neighbour) : HUGE_VAL;
+    factors_free(&attempt.neighbour.factors);
     return done;
 }
 

@@ -5,15 +5,21 @@
 #include "backend/backend.h"
 #include "threads/team.h"
 
+/* The rows of the table of provers, in the order that they are tried. */
 enum proof_id {
     PROOF_NONE,
-    PROOF_STRONG_BASES,
     PROOF_PROTH,
     PROOF_RIESEL,
+    PROOF_STRONG_BASES,
     PROOF_APRCL,
     PROOF_POCKLINGTON,
-    PROOF_MORRISON
+    PROOF_MORRISON,
+    PROOF_COUNT
 };
+
+/* Returns a prover's name, which is the `method` of the results that it decides.  Returns null for
+ * PROOF_NONE. */
+const char *prover_name(enum proof_id proof);
 
 enum proof_result {
     PROOF_ERROR, /* see the worker's error */
@@ -61,7 +67,7 @@ enum proof_id special_form(mpz_srcptr n);
 /* Returns whether a proof takes the place of the random rounds for n, even if n is composite. */
 bool proof_replaces_rounds(mpz_srcptr n);
 
-/* Roughly estimates the time of a proof by the strong bases or APR-CL.  Returns 0 past their
+/* Roughly estimates the time of the proofs that need no special form.  Returns 0 past their
  * limit. */
 double proof_seconds(uint32_t bits);
 

@@ -1,19 +1,27 @@
-/* The proofs that cost a few powers: Proth's, Riesel's, Pocklington's and Morrison's.
- * Private to this folder. */
+/* The provers, and what they are given.  Private to this folder. */
 #ifndef SOLOVAY_PROVE_THEOREM_H
 #define SOLOVAY_PROVE_THEOREM_H
 
 #include "prove/prove.h"
 #include "prove/splitting.h"
 
-/* One run of a proof, on one kind of arithmetic. */
+/* n - sign, with some of its prime factors, each to its whole power. */
+struct neighbour {
+    int sign;      /* 1 for Pocklington's theorem, -1 for Morrison's, and 0 if neither applies */
+    bool searched; /* the factors have been looked for, so `sign` is set */
+    struct buffer factors;
+};
+
+/* The work on one number, on one kind of arithmetic.  The provers take it in turn. */
 struct attempt {
     struct worker *worker;
     struct modulus modulus;
     const struct transforms *transforms;
+    const struct proof_options *options;
     bool repeats; /* this repeats an attempt, so it uses `transforms` even where they are slow */
     bool used_transforms; /* at least one power was computed by transforms */
     struct transform_selftests selftests;
+    struct neighbour neighbour; /* whoever made the attempt frees its factors */
 };
 
 /* attempt.c: these set each power's modulus, reduce its base, and compute it.  attempt_powers takes
@@ -23,23 +31,20 @@ bool attempt_powers(struct attempt *attempt, struct power *powers, size_t count,
                     enum sequence sequence);
 bool attempt_on_gmp(struct attempt *attempt, struct power *power, enum sequence sequence);
 
-/* special.c: each gives PROOF_DOES_NOT_APPLY for a number without its form. */
+/* Each prover gives PROOF_DOES_NOT_APPLY for a number that it cannot take. */
+
+/* special.c */
 enum proof_result prove_proth(struct attempt *attempt);
 enum proof_result prove_riesel(struct attempt *attempt);
 
-/* n - sign, with some of its prime factors, each to its whole power. */
-struct neighbour {
-    int sign; /* 1 for Pocklington's theorem, and -1 for Morrison's */
-    struct buffer factors;
-};
-
 /* neighbours.c */
+enum proof_result prove_pocklington(struct attempt *attempt);
+enum proof_result prove_morrison(struct attempt *attempt);
 
-/* Factors n - 1, or else n + 1, until the factored part is larger than the unfactored part.  If
- * neither gets so far, neighbour->sign is 0.  A factor above 2^64 is proved prime first if `proves`
- * is set, and otherwise is left out.  The caller frees the factors, even after an error. */
-bool factor_neighbour(struct worker *worker, const struct proof_options *options, mpz_srcptr n,
-                      bool proves, struct neighbour *neighbour);
+/* Sets attempt->neighbour, unless that has been done.  It factors n - 1, or else n + 1, until the
+ * factored part is larger than the unfactored part.  A factor above 2^64 is proved prime first if
+ * `proves` is set, and otherwise is left out.  Returns false on an error. */
+bool factor_neighbour(struct attempt *attempt, bool proves);
 
 /* orders.c: these reorder the factors */
 
