@@ -59,7 +59,7 @@ static void estimate_rounds(struct bench *bench, uint32_t bits, double *seconds)
     form_value(bench->n, &modulus.form);
     seconds[SPECIAL_FORM] =
         transform_seconds(bench->transforms, &modulus, bits, lanes) / (double)lanes;
-    modulus.form = (struct power_form){0};
+    modulus.form = (struct form){0};
     seconds[ANY_NUMBER] =
         transform_seconds(bench->transforms, &modulus, bits, lanes) / (double)lanes;
     seconds[ON_GMP] = gmp_step_seconds(bits) * bits;

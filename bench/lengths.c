@@ -13,7 +13,7 @@ static const double try_seconds = 0.004;
 static const struct {
     const char *name;
     enum scheme scheme;
-    struct power_form form;
+    struct form form;
 } trials[] = {{"999*2^m+1", SCHEME_WEIGHTED, {999, 1, 2}},
               {"999*2^m-1", SCHEME_WEIGHTED, {999, -1, 2}},
               {"123456789*2^m-1", SCHEME_PADDED, {123456789, -1, 2}},

@@ -16,7 +16,7 @@ static const char *const scheme_names[SCHEME_COUNT] = {"weighted", "padded", "ge
 
 static const struct {
     enum scheme scheme;
-    struct power_form form;
+    struct form form;
 } trials[] = {{SCHEME_WEIGHTED, {1, -1, 2}},
               {SCHEME_WEIGHTED, {3, 1, 2}},
               {SCHEME_WEIGHTED, {999, -1, 2}},

@@ -37,7 +37,7 @@ void widest_clear(struct widest *widest)
 }
 
 /* The size is a form's exponent, or else a number of bits.  A form's value is left for later. */
-static void set_sizes(struct widest *widest, struct power_form form, uint32_t size)
+static void set_sizes(struct widest *widest, struct form form, uint32_t size)
 {
     for (uint32_t lane = 0; lane < widest->group.count; lane++) {
         form.exponent = size - lane;
@@ -48,7 +48,7 @@ static void set_sizes(struct widest *widest, struct power_form form, uint32_t si
     }
 }
 
-bool widest_find(struct widest *widest, struct power_form form, gmp_randstate_t random)
+bool widest_find(struct widest *widest, struct form form, gmp_randstate_t random)
 {
     struct layout *layout = &widest->layout;
     const uint32_t least = MAX(layout->points / 64, TRANSFORM_MAX_LANES) + 1;

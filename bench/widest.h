@@ -21,7 +21,7 @@ void widest_clear(struct widest *widest);
 /* Given the layout's scheme and length, and the group's count and multiplier, sets the rest.  The
  * first lane gets the form's largest exponent that fits, and the others the next ones down.  With
  * no form they are random.  Returns false if nothing fits. */
-bool widest_find(struct widest *widest, struct power_form form, gmp_randstate_t random);
+bool widest_find(struct widest *widest, struct form form, gmp_randstate_t random);
 
 /* Opens lanes on them with two registers, and puts random residues in the first.  Exits on failure.
  */

@@ -23,13 +23,13 @@ static struct device *best_core(struct machine *machine, const struct demand *de
 }
 
 /* A vector that is nearly empty loses to GMP, so under `auto` such rounds go to GMP.  From
- * TRANSFORM_MIN_BITS up a special form could change that, so the back end decides when it sees the
+ * FORM_MIN_BITS up a special form could change that, so the back end decides when it sees the
  * numbers. */
 struct device *machine_core(struct machine *machine, const struct demand *demand)
 {
     struct device *best = best_core(machine, demand);
     const bool sparse = !machine->named && demand->kind == REQUEST_ROUNDS &&
-                        demand->bits < TRANSFORM_MIN_BITS &&
+                        demand->bits < FORM_MIN_BITS &&
                         demand->lanes < backend_lanes(best->backend) &&
                         backend_seconds(reference_backend(), demand->bits, demand->lanes) <
                             backend_seconds(best->backend, demand->bits, demand->lanes);

@@ -1,7 +1,5 @@
 #include "backend/request.h"
 
-#include "transform/form.h"
-
 static bool array_reserve(struct number_array *array, struct buffer *memory, size_t count,
                           uint32_t bits)
 {
@@ -19,7 +17,7 @@ static bool notes_reserve(struct request *request, struct buffer *memory)
 {
     request->radices = NULL;
     request->checked = NULL;
-    if (request->kind != REQUEST_ROUNDS || request->bits < TRANSFORM_MIN_BITS)
+    if (request->kind != REQUEST_ROUNDS || request->bits < FORM_MIN_BITS)
         return true;
     const size_t size = request->count * sizeof(uint32_t) + request->params.lanes * sizeof(bool);
     request->radices = buffer_room(memory, size);

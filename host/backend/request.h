@@ -26,7 +26,7 @@ struct request {
     uint32_t *factors, divided, depth;
 
     /* `radices` and `checked` start as zeros.  They are null except for rounds on numbers of at
-     * least TRANSFORM_MIN_BITS. */
+     * least FORM_MIN_BITS. */
     uint32_t *radices; /* by number: 0, or a hint b that the number may divide some k b^m + c */
     bool *checked;     /* by lane: GMP has checked its power, or computed it */
     bool unchecked;    /* GMP is not to check any power */

@@ -89,7 +89,7 @@ static bool selftest_bits(struct device *device, uint32_t bits, struct worker *w
     if (bits <= backend->max_bits &&
         !selftest_width(device, backend_width(backend, bits), true, worker))
         return false;
-    if (bits < TRANSFORM_MIN_BITS || !backend->transforms)
+    if (bits < FORM_MIN_BITS || !backend->transforms)
         return true;
     return selftest_transforms(backend->transforms(), bits, worker);
 }

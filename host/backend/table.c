@@ -196,7 +196,7 @@ double schoolbook_seconds(const struct backend *backend, uint32_t bits, size_t l
 double backend_seconds(const struct backend *backend, uint32_t bits, size_t lanes)
 {
     const double schoolbook = schoolbook_seconds(backend, bits, lanes);
-    if (!backend->transforms || bits < TRANSFORM_MIN_BITS)
+    if (!backend->transforms || bits < FORM_MIN_BITS)
         return schoolbook;
     const double transforms = rough_transform_seconds(backend->transforms(), bits, lanes);
     return MIN(schoolbook, transforms);
@@ -205,7 +205,7 @@ double backend_seconds(const struct backend *backend, uint32_t bits, size_t lane
 uint32_t backend_round_lanes(const struct backend *backend, uint32_t bits)
 {
     const uint32_t schoolbook = bits <= backend->max_bits ? backend_lanes(backend) : 1;
-    if (!backend->transforms || bits < TRANSFORM_MIN_BITS)
+    if (!backend->transforms || bits < FORM_MIN_BITS)
         return schoolbook;
     const uint32_t transforms = max_lanes(backend->transforms(), bits);
     return MAX(schoolbook, transforms);

@@ -84,7 +84,7 @@ static inline void record_family(struct candidate *c, struct machine *machine,
                                  const uint64_t *words, uint32_t radix)
 {
     mpz_t view;
-    if (c->bits >= TRANSFORM_MIN_BITS && c->next == STAGE_FIRST_ROUND)
+    if (c->bits >= FORM_MIN_BITS && c->next == STAGE_FIRST_ROUND)
         c->flags |= (uint16_t)(machine_family(machine,
                                               mpz_roinit_n(view, words, (c->bits + 63) / 64), radix)
                                << FAMILY_SHIFT);

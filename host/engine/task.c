@@ -334,7 +334,7 @@ static bool record_outcomes(const struct stage_context *context, const struct ta
         if (repeated && !verify_repeat(item, params->outcomes[k], residues[k], backend, error))
             return false;
         record_backend(c, has_kernels, index);
-        if (task->key.width >= TRANSFORM_MIN_BITS)
+        if (task->key.width >= FORM_MIN_BITS)
             record_checking(c, all_checked(&task->request, lane));
         if (residues && has_kernels && !repeated && !(c->flags & FLAG_CHECKED) &&
             sample_repeats(sampler, task->key.width) && !item->batch->verify_all) {

@@ -316,7 +316,7 @@ static void mark_decided_in_journal(struct journal *journal, const struct rows *
     mpz_init(half);
     for (uint32_t i = rows->written; i < rows->batch.count; i++) {
         const struct candidate *c = batch_at(&rows->batch, i);
-        if (c->bits < TRANSFORM_MIN_BITS || !candidate_is_final(c) || c->stage <= STAGE_SIEVE)
+        if (c->bits < FORM_MIN_BITS || !candidate_is_final(c) || c->stage <= STAGE_SIEVE)
             continue;
         mpz_srcptr n = batch_number(view, &rows->batch, c);
         journal_mark_decided(journal, n, entry_at(rows, i)->row);

@@ -41,8 +41,7 @@ static void read_entry(struct arithmetic_entry *entry, const struct arithmetic_c
                           : numbers_at(entry->views[EXPONENTS], &call->inputs[EXPONENTS], index);
     const size_t bits = MAX(mpz_sizeinbase(entry->modulus, 2), mpz_sizeinbase(entry->exponent, 2));
     const bool fits = mpz_odd_p(entry->modulus) && mpz_cmp_ui(entry->modulus, 1) > 0;
-    const bool by_transforms =
-        !call->symbols && mpz_sizeinbase(entry->modulus, 2) >= TRANSFORM_MIN_BITS;
+    const bool by_transforms = !call->symbols && mpz_sizeinbase(entry->modulus, 2) >= FORM_MIN_BITS;
     entry->bits =
         fits && bits <= (by_transforms ? NUMBER_MAX_BITS : widest_kernel()) ? (uint32_t)bits : 0;
 }

@@ -255,8 +255,7 @@ bool lanes_open(struct lanes *lanes, const struct transform_target *target,
     for (uint32_t l = 0; l < lanes->count; l++) {
         const struct modulus *modulus = group->moduli[l];
         struct lane *lane = &lanes->lane[l];
-        reducer_init(&lane->reducer, modulus->n,
-                     general ? &(struct power_form){0} : &modulus->form);
+        reducer_init(&lane->reducer, modulus->n, general ? &(struct form){0} : &modulus->form);
         lane->places = layout_places(layout, modulus, group->multiplier);
         mpz_inits(lane->factor, lane->inverse_factor, NULL);
     }

@@ -43,7 +43,7 @@ void transform_shape(struct transform *transform, uint32_t points, bool cyclic)
 struct places layout_places(const struct layout *layout, const struct modulus *modulus,
                             uint32_t multiplier)
 {
-    const struct power_form *form = &modulus->form;
+    const struct form *form = &modulus->form;
     const uint64_t digits = 2 * (uint64_t)layout->points;
     if (layout->scheme == SCHEME_PADDED)
         return (struct places){form->base, form->exponent, layout->points - layout->tail};
@@ -71,7 +71,7 @@ static double weights_load(double top, double steps)
 
 double layout_load(const struct layout *layout, const struct modulus *modulus, uint32_t multiplier)
 {
-    const struct power_form *form = &modulus->form;
+    const struct form *form = &modulus->form;
     const struct places places = layout_places(layout, modulus, multiplier);
     const double radix = (double)places.radix;
     const uint64_t phases =
@@ -105,7 +105,7 @@ static uint32_t digits_for(const struct places *places, double bits)
  * digit's base.  Wrapping round to digit 0 multiplies that carry by |c|, and by its own place value
  * over k b^m, and the result must stay below 2^51.  The remainder modulo k goes into the last two
  * digits, so they must reach down to b^m. */
-static bool fit_weighted(struct layout *layout, const struct power_form *form,
+static bool fit_weighted(struct layout *layout, const struct form *form,
                          const struct places *places)
 {
     const uint64_t digits = 2 * (uint64_t)layout->points, top = place_of(places, digits);
@@ -123,8 +123,8 @@ static bool fit_weighted(struct layout *layout, const struct power_form *form,
 /* Makes the padded layout's carry_digits, top_digits and small_form right for one more modulus.  A
  * residue is below k b^m, so for a multiplier g, folding a product in two leaves less than g k (|c|
  * k + 1) above b^m. */
-static void fit_padded(struct layout *layout, const struct power_form *form,
-                       const struct places *places, uint32_t multiplier)
+static void fit_padded(struct layout *layout, const struct form *form, const struct places *places,
+                       uint32_t multiplier)
 {
     const double k_bits = log2((double)form->k), c_bits = log2(fabs((double)form->c));
     const double factor_bits = log2(multiplier) + MAX(k_bits, c_bits);
@@ -158,7 +158,7 @@ bool layout_fit(struct layout *layout, const struct lane_group *group)
     const enum scheme scheme = layout->scheme;
     *layout = (struct layout){scheme, layout->points, .carry_digits = 2, .small_form = true};
     for (uint32_t lane = 0; scheme != SCHEME_GENERAL && lane < group->count; lane++) {
-        const struct power_form *form = &group->moduli[lane]->form;
+        const struct form *form = &group->moduli[lane]->form;
         if (!form->base ||
             (scheme == SCHEME_WEIGHTED && (form->c < 0) != (group->moduli[0]->form.c < 0)))
             return false;
@@ -167,7 +167,7 @@ bool layout_fit(struct layout *layout, const struct lane_group *group)
         return false;
     layout->top_digits = 2 * layout->tail;
     for (uint32_t lane = 0; lane < group->count; lane++) {
-        const struct power_form *form = &group->moduli[lane]->form;
+        const struct form *form = &group->moduli[lane]->form;
         const struct places places = layout_places(layout, group->moduli[lane], group->multiplier);
         if (places.numerator < places.denominator ||
             layout_load(layout, group->moduli[lane], group->multiplier) + group->spare_bits >

@@ -136,7 +136,7 @@ bool finish_on_gmp(struct power *power, const struct power_options *options, str
     const bool has_table = options->sequence == POWERS && mpz_size(power->base) > 1 &&
                            power->position > 4 * COUNT_OF(table);
     reducer_init(&reducer, modulus->n,
-                 modulus->form.base == 2 ? &modulus->form : &(struct power_form){0});
+                 modulus->form.base == 2 ? &modulus->form : &(struct form){0});
     for (size_t i = 0; has_table && i < COUNT_OF(table); i++) {
         mpz_init_set_ui(table[i], 1);
         if (i > 0)

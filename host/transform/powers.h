@@ -6,7 +6,7 @@
 
 #include "kernels/transform/target.h"
 #include "threads/team.h"
-#include "transform/form.h"
+#include "transform/reducer.h"
 
 enum { MAX_TRANSFORM_TARGETS = 3, ODD_PARTS = 11 };
 
@@ -31,7 +31,7 @@ struct transform_selftests {
 
 struct modulus {
     mpz_srcptr n; /* odd, and above 1 */
-    struct power_form form;
+    struct form form;
 };
 
 /* The scheme that suits a modulus: general, padded, or weighted with c > 0 or c < 0.  Moduli of one

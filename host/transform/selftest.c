@@ -9,7 +9,7 @@ enum { EXPONENT_BITS = 40 };
 
 /* These cover each scheme and both signs of c, in base 2 and in another base.  The last stands for
  * a modulus with no form. */
-static const struct power_form forms[] = {
+static const struct form forms[] = {
     {3, 1, 2}, {5, -1, 2}, {2, -1, 3}, {123456789, -1, 2}, {999999999989, 999999999959, 10}, {0}};
 
 enum kind { SMALL_BASE_POWER, WIDE_BASE_POWER, LUCAS_SEQUENCE, DOUBLINGS, KINDS };
@@ -22,8 +22,8 @@ struct transform_selftest {
 
 /* Sets up a random power of this kind for one lane, modulo a number of about `bits` bits with the
  * form's k, c and base.  The lanes get exponents of different lengths. */
-static void set_test_power(struct transform_selftest *selftest, uint32_t lane,
-                           struct power_form form, uint32_t bits, enum kind kind)
+static void set_test_power(struct transform_selftest *selftest, uint32_t lane, struct form form,
+                           uint32_t bits, enum kind kind)
 {
     struct power *power = &selftest->powers[lane];
     mpz_ptr n = selftest->moduli[lane];
@@ -58,7 +58,7 @@ static bool compare_with_gmp(struct transform_selftest *selftest, uint32_t count
         struct power *power = &selftest->powers[lane];
         const enum route route = power->route;
         mpz_swap(selftest->found, power->value);
-        power->modulus.form = (struct power_form){0};
+        power->modulus.form = (struct form){0};
         if (!compute_powers(&power, 1, &on_gmp, worker))
             return false;
         if (route != BY_TRANSFORM || mpz_cmp(power->value, selftest->found) != 0)

@@ -52,7 +52,7 @@ void make_twiddles(struct transform *transform, struct twiddle *twiddles)
 
 static void set_form_constants(const struct lanes *lanes, uint32_t lane, const struct lane *like)
 {
-    const struct power_form *form = &like->reducer.form;
+    const struct form *form = &like->reducer.form;
     const uint64_t digits = 2 * (uint64_t)lanes->layout.points;
     lanes_constant(lanes, FORM_K)[lane] = (double)form->k;
     lanes_constant(lanes, FORM_K_INVERSE)[lane] = 1 / (double)form->k;
@@ -70,7 +70,7 @@ static void set_form_constants(const struct lanes *lanes, uint32_t lane, const s
 void make_weights(const struct lanes *lanes, const struct weight_tables *tables, uint32_t lane,
                   const struct lane *like)
 {
-    const struct power_form *form = &like->reducer.form;
+    const struct form *form = &like->reducer.form;
     const bool padded = lanes->layout.scheme == SCHEME_PADDED;
     const size_t points = lanes->layout.points, columns = points / 4, width = lanes->target->lanes;
     const size_t weighted_chains = padded ? CHAINS / 2 : CHAINS;

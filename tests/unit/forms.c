@@ -30,7 +30,7 @@ int main(void)
     static const struct {
         const char *text;
         uint32_t radix;
-        struct power_form form;
+        struct form form;
     } cases[] = {{"3*2^2000+1", 0, {3, 1, 2, 2000}},
                  {"2^1279+1", 0, {1, 1, 2, 1279}},
                  {"12*2^2000-1", 0, {3, -1, 2, 2002}},
@@ -58,7 +58,7 @@ int main(void)
     mpz_inits(n, x, reduced, NULL);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         evaluate(n, cases[i].text);
-        const struct power_form form = find_form(n, cases[i].radix), *wanted = &cases[i].form;
+        const struct form form = find_form(n, cases[i].radix), *wanted = &cases[i].form;
         CHECK(form.base == wanted->base && form.k == wanted->k && form.c == wanted->c &&
                   form.exponent == wanted->exponent,
               "%s: %lu*%u^%u%+ld", cases[i].text, form.k, form.base, form.exponent, form.c);

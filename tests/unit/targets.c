@@ -112,7 +112,7 @@ static void test_rounding(const struct transform_target *vector,
     static const uint32_t lengths[] = {128, 192, 320, 448, 2048}; /* with every radix */
     static const struct {
         enum scheme scheme;
-        struct power_form form;
+        struct form form;
     } forms[] = {{SCHEME_GENERAL, {0}},
                  {SCHEME_WEIGHTED, {999, 1, 2}},
                  {SCHEME_WEIGHTED, {6, -1, 5}},

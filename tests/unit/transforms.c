@@ -170,7 +170,7 @@ static void try_digits(uint32_t target)
 }
 
 /* Returns whether any modulus of the form fits. */
-static bool try_form(enum scheme scheme, uint32_t points, struct power_form form, uint32_t lanes)
+static bool try_form(enum scheme scheme, uint32_t points, struct form form, uint32_t lanes)
 {
     const struct transforms *transforms = options_for(0).transforms;
     uint32_t target = random_below(4) ? 0 : (uint32_t)random_below(transforms->count);
@@ -199,7 +199,7 @@ static void try_length(uint32_t points, uint32_t lanes, bool every_form)
 {
     const struct {
         enum scheme scheme;
-        struct power_form form;
+        struct form form;
     } forms[] = {{SCHEME_GENERAL, {0}},
                  {SCHEME_WEIGHTED, {999, 1, 2}},
                  {SCHEME_WEIGHTED, {1, -1, 2}},

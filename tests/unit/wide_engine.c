@@ -19,13 +19,13 @@ WRAP(__gmpz_probab_prime_p);
 uint8_t wrapped_reference_round(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
                                 mpz_srcptr exponent)
 {
-    counts.gmp_rounds += !exponent && mpz_sizeinbase(n, 2) > TRANSFORM_MIN_BITS;
+    counts.gmp_rounds += !exponent && mpz_sizeinbase(n, 2) > FORM_MIN_BITS;
     return real_reference_round(power, test, n, base, exponent);
 }
 
 int wrapped___gmpz_probab_prime_p(mpz_srcptr n, int repetitions)
 {
-    counts.gmp_tests += mpz_sizeinbase(n, 2) > TRANSFORM_MIN_BITS;
+    counts.gmp_tests += mpz_sizeinbase(n, 2) > FORM_MIN_BITS;
     return real___gmpz_probab_prime_p(n, repetitions);
 }
 

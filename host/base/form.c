@@ -1,4 +1,4 @@
-#include "transform/form.h"
+#include "base/form.h"
 
 #include <math.h>
 
@@ -39,7 +39,7 @@ static void reconstruct_fraction(mpz_ptr c, mpz_ptr d, mpz_srcptr n, mpz_srcptr 
 
 /* Returns whether d n = k base^m + c for some small k and c and a short enough d, and if so sets
  * *form.  The low digits of n give c and d, and the whole of n then gives k and m. */
-static bool has_form(struct power_form *form, mpz_srcptr n, uint32_t base)
+static bool has_form(struct form *form, mpz_srcptr n, uint32_t base)
 {
     const size_t bits = MIN(MAX(mpz_sizeinbase(n, 2) / 16, MIN_WINDOW_BITS), MAX_WINDOW_BITS);
     mpz_t window, c, d, k;
@@ -54,7 +54,7 @@ static bool has_form(struct power_form *form, mpz_srcptr n, uint32_t base)
         const mp_bitcnt_t exponent = mpz_remove(k, k, window);
         found = is_small(k) && mpz_gcd_ui(NULL, k, mpz_get_ui(c)) == 1;
         if (found)
-            *form = (struct power_form){mpz_get_ui(k), mpz_get_si(c), base, (uint32_t)exponent};
+            *form = (struct form){mpz_get_ui(k), mpz_get_si(c), base, (uint32_t)exponent};
     }
     mpz_clears(window, c, d, k, NULL);
     return found;
@@ -72,12 +72,12 @@ static uint32_t least_root(uint32_t base)
     return base;
 }
 
-struct power_form find_form(mpz_srcptr n, uint32_t radix)
+struct form find_form(mpz_srcptr n, uint32_t radix)
 {
     static const uint32_t usual_bases[] = {10, 3, 5, 6, 7};
     const size_t bits = mpz_sizeinbase(n, 2);
-    struct power_form form = {0};
-    if (bits < TRANSFORM_MIN_BITS)
+    struct form form = {0};
+    if (bits < FORM_MIN_BITS)
         return form;
     if (has_form(&form, n, 2))
         return form;
@@ -89,50 +89,9 @@ struct power_form find_form(mpz_srcptr n, uint32_t radix)
     return form;
 }
 
-void form_value(mpz_ptr value, const struct power_form *form)
+void form_value(mpz_ptr value, const struct form *form)
 {
     mpz_ui_pow_ui(value, form->base, form->exponent);
     mpz_mul_ui(value, value, form->k);
     (form->c > 0 ? mpz_add_ui : mpz_sub_ui)(value, value, (unsigned long)labs(form->c));
-}
-
-void reducer_init(struct reducer *reducer, mpz_srcptr n, const struct power_form *form)
-{
-    reducer->form = *form;
-    mpz_inits(reducer->modulus, reducer->high, NULL);
-    if (form->base)
-        form_value(reducer->modulus, form);
-    else
-        mpz_set(reducer->modulus, n);
-}
-
-void reducer_clear(struct reducer *reducer)
-{
-    mpz_clears(reducer->modulus, reducer->high, NULL);
-}
-
-/* A modulus k 2^m + c needs no long division: with x = low + (q k + r) 2^m, taking away q times the
- * modulus leaves low + r 2^m - q c. */
-void reduce_by(struct reducer *reducer, mpz_ptr x)
-{
-    const struct power_form *form = &reducer->form;
-    if (form->base == 2 && mpz_sgn(x) > 0 && mpz_size(x) > mpz_size(reducer->modulus) + 2) {
-        mpz_tdiv_q_2exp(reducer->high, x, form->exponent);
-        mpz_tdiv_r_2exp(x, x, form->exponent);
-        uint64_t rest = form->k == 1 ? 0 : mpz_tdiv_q_ui(reducer->high, reducer->high, form->k);
-        for (; rest != 0; rest &= rest - 1)
-            mpz_setbit(x, form->exponent + (mp_bitcnt_t)__builtin_ctzll(rest));
-        (form->c > 0 ? mpz_submul_ui : mpz_addmul_ui)(x, reducer->high,
-                                                      (unsigned long)labs(form->c));
-    }
-    if (mpz_sgn(x) < 0)
-        mpz_add(x, x, reducer->modulus);
-    if (mpz_sgn(x) < 0 || mpz_cmp(x, reducer->modulus) >= 0)
-        mpz_mod(x, x, reducer->modulus);
-}
-
-void multiply_reduce(struct reducer *reducer, mpz_ptr out, mpz_srcptr x, mpz_srcptr y)
-{
-    mpz_mul(out, x, y);
-    reduce_by(reducer, out);
 }
