@@ -198,13 +198,14 @@ uint32_t machine_width(struct machine *machine, uint32_t bits)
         machine_accelerators(machine) ? accelerator_backend() : machine_cpu(machine), bits);
 }
 
-enum family machine_family(struct machine *machine, mpz_srcptr n, uint32_t radix)
+enum family machine_family(struct machine *machine, mpz_srcptr n, struct form *form)
 {
     const bool accelerated =
         machine_accelerators(machine) && mpz_sizeinbase(n, 2) <= accelerator_backend()->max_bits;
     if (accelerated || machine_transforms(machine)->count == 0)
         return FAMILY_GENERAL;
-    return family_of(&(struct modulus){n, find_form(n, radix)});
+    confirm_form(form, n);
+    return family_of(&(struct modulus){n, *form});
 }
 
 uint32_t machine_used(struct machine *machine)

@@ -70,8 +70,8 @@ uint32_t machine_accelerators(struct machine *machine);
 uint32_t machine_width(struct machine *machine, uint32_t bits);
 
 /* Returns the family of transform that suits n.  Rounds on numbers of one family share a vector
- * best.  `radix` is a hint, as in the `radices` of struct request. */
-enum family machine_family(struct machine *machine, mpz_srcptr n, uint32_t radix);
+ * best.  It confirms n's form, if the answer depends on that. */
+enum family machine_family(struct machine *machine, mpz_srcptr n, struct form *form);
 
 /* Returns how many lanes of rounds keep every accelerator busy; 0 if none takes such numbers. */
 size_t machine_capacity(struct machine *machine, uint32_t bits);

@@ -12,19 +12,19 @@ static bool array_reserve(struct number_array *array, struct buffer *memory, siz
     return array->at != NULL;
 }
 
-/* Allocates and zeroes `radices` and `checked`, or makes them null if the request needs none. */
+/* Allocates and zeroes `forms` and `checked`, or makes them null if the request needs none. */
 static bool notes_reserve(struct request *request, struct buffer *memory)
 {
-    request->radices = NULL;
+    request->forms = NULL;
     request->checked = NULL;
     if (request->kind != REQUEST_ROUNDS || request->bits < FORM_MIN_BITS)
         return true;
-    const size_t size = request->count * sizeof(uint32_t) + request->params.lanes * sizeof(bool);
-    request->radices = buffer_room(memory, size);
-    if (!request->radices)
+    const size_t size = request->count * sizeof(struct form) + request->params.lanes * sizeof(bool);
+    request->forms = buffer_room(memory, size);
+    if (!request->forms)
         return false;
-    memset(request->radices, 0, size);
-    request->checked = (bool *)(request->radices + request->count);
+    memset(request->forms, 0, size);
+    request->checked = (bool *)(request->forms + request->count);
     return true;
 }
 

@@ -25,11 +25,11 @@ struct request {
      * ends agree on a number that has such a factor, `divided` is at most 2^15, or a power of 2. */
     uint32_t *factors, divided, depth;
 
-    /* `radices` and `checked` start as zeros.  They are null except for rounds on numbers of at
+    /* `forms` and `checked` start as zeros.  They are null except for rounds on numbers of at
      * least FORM_MIN_BITS. */
-    uint32_t *radices; /* by number: 0, or a hint b that the number may divide some k b^m + c */
-    bool *checked;     /* by lane: GMP has checked its power, or computed it */
-    bool unchecked;    /* GMP is not to check any power */
+    struct form *forms; /* by number; one that is not confirmed is confirmed when it is needed */
+    bool *checked;      /* by lane: GMP has checked its power, or computed it */
+    bool unchecked;     /* GMP is not to check any power */
     enum arithmetic arithmetic;
 
     double *kernel_seconds; /* a GPU adds its kernels' time, if not null */

@@ -37,7 +37,7 @@ static void round_clear(struct round *round)
 }
 
 /* Loads a lane's modulus and exponent.  `before` is the previous lane's round, or null.  Rounds of
- * one number share a modulus, so that its special form is looked for only once. */
+ * one number share a modulus, so that its form is confirmed only once. */
 static void load_number(struct round *round, const struct wide_rounds *wide, uint32_t lane,
                         const struct round *before)
 {
@@ -49,8 +49,10 @@ static void load_number(struct round *round, const struct wide_rounds *wide, uin
     } else {
         array_get(round->n, &params->moduli, number);
         round->power.modulus = (struct modulus){round->n};
-        if (wide->transforms->count > 0)
-            round->power.modulus.form = find_form(round->n, request->radices[number]);
+        if (wide->transforms->count > 0) {
+            round->power.modulus.form = request->forms[number];
+            confirm_form(&round->power.modulus.form, round->n);
+        }
     }
     if (params->exponents.at)
         array_get(round->exponent, &params->exponents, number);

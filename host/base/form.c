@@ -2,96 +2,79 @@
 
 #include <math.h>
 
-/* A form is looked for in a window of the number's low digits: a sixteenth of the number, within
- * these bounds.  A number with no form looks as if it had one once in 2^CHANCE_BITS, which costs
- * only the full check that follows. */
-enum { MIN_WINDOW_BITS = 192, MAX_WINDOW_BITS = 4096, CHANCE_BITS = 30 };
-
-/* From this size up, find_form also tries the usual bases, since that costs under a thousandth of a
- * round. */
-enum { GUESSING_BITS = 8000 };
-
-static bool is_small(mpz_srcptr x)
-{
-    return mpz_cmpabs_ui(x, (uint64_t)1 << FORM_MAX_BITS) <= 0;
-}
-
-/* Finds the least d > 0 for which d n is congruent to a small c modulo `window`, by the extended
- * Euclidean algorithm.  Each remainder c is congruent to its cofactor d times n. */
-static void reconstruct_fraction(mpz_ptr c, mpz_ptr d, mpz_srcptr n, mpz_srcptr window)
-{
-    mpz_t previous, previous_d, quotient;
-    mpz_inits(previous_d, quotient, NULL);
-    mpz_init_set(previous, window);
-    mpz_mod(c, n, window);
-    mpz_set_ui(d, 1);
-    while (!is_small(c)) {
-        mpz_tdiv_qr(quotient, previous, previous, c);
-        mpz_submul(previous_d, quotient, d);
-        mpz_swap(previous, c);
-        mpz_swap(previous_d, d);
-    }
-    if (mpz_sgn(d) < 0)
-        mpz_neg(c, c);
-    mpz_abs(d, d);
-    mpz_clears(previous, previous_d, quotient, NULL);
-}
-
-/* Returns whether d n = k base^m + c for some small k and c and a short enough d, and if so sets
- * *form.  The low digits of n give c and d, and the whole of n then gives k and m. */
-static bool has_form(struct form *form, mpz_srcptr n, uint32_t base)
-{
-    const size_t bits = MIN(MAX(mpz_sizeinbase(n, 2) / 16, MIN_WINDOW_BITS), MAX_WINDOW_BITS);
-    mpz_t window, c, d, k;
-    mpz_inits(window, c, d, k, NULL);
-    mpz_ui_pow_ui(window, base, (unsigned long)ceil((double)bits / log2(base)));
-    reconstruct_fraction(c, d, n, window);
-    bool found = mpz_sgn(c) != 0 && mpz_sizeinbase(d, 2) + FORM_MAX_BITS + CHANCE_BITS <= bits;
-    if (found) {
-        mpz_mul(k, n, d);
-        mpz_sub(k, k, c);
-        mpz_set_ui(window, base);
-        const mp_bitcnt_t exponent = mpz_remove(k, k, window);
-        found = is_small(k) && mpz_gcd_ui(NULL, k, mpz_get_ui(c)) == 1;
-        if (found)
-            *form = (struct form){mpz_get_ui(k), mpz_get_si(c), base, (uint32_t)exponent};
-    }
-    mpz_clears(window, c, d, k, NULL);
-    return found;
-}
-
-/* Returns the least number of which `base` is a power.  A smaller base lets the digits be more
- * nearly equal in size. */
-static uint32_t least_root(uint32_t base)
-{
-    for (int degree = 31; degree >= 2; degree--) {
-        const double root = round(pow(base, 1.0 / degree));
-        if (pow(root, degree) == base)
-            return (uint32_t)root;
-    }
-    return base;
-}
-
-struct form find_form(mpz_srcptr n, uint32_t radix)
-{
-    static const uint32_t usual_bases[] = {10, 3, 5, 6, 7};
-    const size_t bits = mpz_sizeinbase(n, 2);
-    struct form form = {0};
-    if (bits < FORM_MIN_BITS)
-        return form;
-    if (has_form(&form, n, 2))
-        return form;
-    if (radix > 2 && has_form(&form, n, least_root(radix)))
-        return form;
-    for (size_t i = 0; bits >= GUESSING_BITS && i < COUNT_OF(usual_bases); i++)
-        if (has_form(&form, n, usual_bases[i]))
-            break;
-    return form;
-}
-
 void form_value(mpz_ptr value, const struct form *form)
 {
     mpz_ui_pow_ui(value, form->base, form->exponent);
     mpz_mul_ui(value, value, form->k);
     (form->c > 0 ? mpz_add_ui : mpz_sub_ui)(value, value, (unsigned long)labs(form->c));
+}
+
+uint32_t least_root(uint32_t base, uint32_t *degree)
+{
+    for (*degree = (uint32_t)log2(base); *degree >= 2; --*degree) {
+        const double root = round(pow(base, 1.0 / *degree));
+        if (pow(root, *degree) == base)
+            return (uint32_t)root;
+    }
+    return base;
+}
+
+/* Returns whether a claim's value is at least about n, and leaves a short enough cofactor. */
+static bool has_fitting_size(const struct form *claim, mpz_srcptr n)
+{
+    const double bits = log2((double)claim->k) + claim->exponent * log2(claim->base);
+    const double cofactor_bits = bits - (double)mpz_sizeinbase(n, 2);
+    return cofactor_bits > -2 && cofactor_bits + 2 < (double)max_cofactor_bits(n);
+}
+
+/* Rewrites a claim with the least base, and with that base's factors moved out of k. */
+static void simplify(struct form *claim)
+{
+    uint32_t degree;
+    claim->base = least_root(claim->base, &degree);
+    claim->exponent *= degree;
+    for (; claim->k % claim->base == 0; claim->k /= claim->base)
+        claim->exponent++;
+}
+
+static bool are_coprime(mp_limb_t a, mp_limb_t b)
+{
+    return mpn_gcd_1(&a, 1, b) == 1;
+}
+
+/* Returns whether k and c are small enough, and c shares no factor with k or the base.  With such a
+ * factor, n also divides a smaller form, which find_form finds. */
+static bool is_in_lowest_terms(const struct form *claim)
+{
+    const int64_t limit = (int64_t)1 << FORM_MAX_BITS;
+    if (claim->k > (uint64_t)limit || claim->c == 0 || claim->c < -limit || claim->c > limit)
+        return false;
+    const mp_limb_t c = (mp_limb_t)labs(claim->c);
+    return are_coprime(c, claim->k) && are_coprime(c, claim->base);
+}
+
+/* Returns whether a claim is true of n.  It may simplify the claim. */
+static bool claim_holds(struct form *claim, mpz_srcptr n)
+{
+    if (claim->base < 2 || claim->k == 0 || !has_fitting_size(claim, n))
+        return false;
+    simplify(claim);
+    if (!is_in_lowest_terms(claim))
+        return false;
+    mpz_t value;
+    mpz_init(value);
+    form_value(value, claim);
+    const bool holds = mpz_divisible_p(value, n);
+    mpz_clear(value);
+    return holds;
+}
+
+void confirm_form(struct form *form, mpz_srcptr n)
+{
+    if (form->confirmed)
+        return;
+    if (mpz_sizeinbase(n, 2) >= FORM_MIN_BITS && claim_holds(form, n))
+        form->confirmed = true;
+    else
+        *form = find_form(n, form->base);
 }

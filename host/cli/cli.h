@@ -61,9 +61,8 @@ bool query_flush(struct query *query);
 /* Copies the worker's error to the query, and returns false. */
 bool query_worker_error(struct query *query);
 
-/* Evaluates an operand. *radix gets the hint for transforms: the base of the largest power in the
- * expression, or 0. */
-bool query_read_number(struct query *query, mpz_ptr n, uint32_t *radix, const char *argument);
+/* Evaluates an operand, and sets *form to what its text claims. */
+bool query_read_number(struct query *query, mpz_ptr n, struct form *form, const char *argument);
 
 /* Returns whether GMP should compute again the result that the back end `used` gave in a lane. */
 bool query_replays(const struct query *query, const struct request *request, uint32_t lane,

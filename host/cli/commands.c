@@ -117,12 +117,12 @@ bool query_mismatch(struct query *query, mpz_srcptr n, const struct backend *use
                 short_number(n).text, seed_text(query->runtime.plan.seed).text);
 }
 
-bool query_read_number(struct query *query, mpz_ptr n, uint32_t *radix, const char *argument)
+bool query_read_number(struct query *query, mpz_ptr n, struct form *form, const char *argument)
 {
     struct buffer text = {0};
     struct error *error = &query->error;
     const bool read = plain_argument(&text, argument, error) &&
-                      expression_evaluate_with_radix(n, radix, text.data, text.size, 0, error);
+                      expression_evaluate_with_form(n, form, text.data, text.size, 0, error);
     buffer_free(&text);
     if (!read)
         return FAIL(error, error->status, "'%.60s': %s", argument, error->message);

@@ -16,7 +16,7 @@ struct explanation {
     struct query *query;
     const struct plan *plan;
     mpz_t n, bases[BLOCK], power, expected;
-    uint32_t radix;       /* the hint from query_read_number */
+    struct form form;
     uint32_t count, rows; /* bases in this block, and rows so far */
     bool refuted;         /* a witness has ended the table; one never does under --bases */
     struct buffer base_text, power_text;
@@ -96,8 +96,8 @@ static bool run_block(struct explanation *e)
     if (!request_reserve(&euler, &e->query->memory, WITH_POWERS, &e->query->error))
         return false;
     array_put(&euler.params.moduli, 0, e->n);
-    if (euler.radices)
-        euler.radices[0] = e->radix;
+    if (euler.forms)
+        euler.forms[0] = e->form;
     for (uint32_t lane = 0; lane < e->count; lane++)
         array_put(&euler.params.bases, lane, e->bases[lane]);
     struct request own = euler;
@@ -119,7 +119,7 @@ static bool run_block(struct explanation *e)
         add_row(e, e->bases[lane], outcome_symbol(euler.params.outcomes[lane]), witness);
         if (witness && e->plan->method == METHOD_MILLER_RABIN &&
             e->query->options->format == OUTPUT_TEXT &&
-            !add_chain_of_squares(e->query, e->n, e->radix, e->bases[lane], e->power))
+            !add_chain_of_squares(e->query, e->n, &e->form, e->bases[lane], e->power))
             return false;
         e->refuted = witness && !e->plan->bases;
     }
@@ -188,16 +188,18 @@ static bool explain_number(struct explanation *e, const char *argument, struct b
                            struct buffer *input)
 {
     struct query *query = e->query;
-    if (!query_read_number(query, e->n, &e->radix, argument) ||
+    if (!query_read_number(query, e->n, &e->form, argument) ||
         !plain_argument(input, argument, &query->error))
         return false;
     if (!query_open_runtime(query, &query->options->settings))
         return false;
     e->plan = &query->runtime.plan;
     const bool has_rounds = mpz_cmp_ui(e->n, 3) > 0 && mpz_odd_p(e->n);
+    if (has_rounds)
+        confirm_form(&e->form, e->n);
     if (has_rounds && !explain_rounds(e))
         return false;
-    if (!batch_add_with_radix(batch, e->n, e->radix))
+    if (!batch_add_with_form(batch, e->n, &e->form))
         return OUT_OF_MEMORY(&query->error);
     if (!engine_run_batch(query->runtime.engine, &query->worker, batch, false))
         return query_worker_error(query);

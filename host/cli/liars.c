@@ -206,8 +206,8 @@ static bool check_number(struct query *query, mpz_srcptr n)
 /* Reads the operand into n, opens the runtime, and finds the factors of n. */
 static bool read_and_factor(struct query *query, mpz_ptr n, struct buffer *factors)
 {
-    uint32_t radix;
-    if (!query_read_number(query, n, &radix, query->options->operands[0]))
+    struct form form;
+    if (!query_read_number(query, n, &form, query->options->operands[0]))
         return false;
     if (!check_number(query, n))
         return false;

@@ -17,8 +17,8 @@ struct square_chain {
 /* Sets chain->link to base^d mod n.  That is a long power, so the back end computes it, as it does
  * the powers in the table of `explain`.  A replay by GMP overwrites chain->before.  The caller
  * frees `memory`, even after a failure. */
-static bool find_first_link(struct query *query, struct square_chain *chain, uint32_t radix,
-                            mpz_srcptr base, struct request_memory *memory)
+static bool find_first_link(struct query *query, struct square_chain *chain,
+                            const struct form *form, mpz_srcptr base, struct request_memory *memory)
 {
     struct request request = {.params = {.rounds = 1, .test = TEST_FERMAT, .source = BASE_GIVEN},
                               .count = 1,
@@ -29,8 +29,8 @@ static bool find_first_link(struct query *query, struct square_chain *chain, uin
     array_put(&request.params.moduli, 0, chain->n);
     array_put(&request.params.bases, 0, base);
     array_put(&request.params.exponents, 0, chain->odd_part);
-    if (request.radices)
-        request.radices[0] = radix;
+    if (request.forms)
+        request.forms[0] = *form;
     const struct backend *used;
     if (!machine_run(query->runtime.machine, &query->worker, &request, &used))
         return query_worker_error(query);
@@ -93,8 +93,8 @@ static void add_links(struct square_chain *chain, mpz_srcptr half_power, bool en
         add_link(chain, index, chain->link);
 }
 
-bool add_chain_of_squares(struct query *query, mpz_srcptr n, uint32_t radix, mpz_srcptr base,
-                          mpz_srcptr half_power)
+bool add_chain_of_squares(struct query *query, mpz_srcptr n, const struct form *form,
+                          mpz_srcptr base, mpz_srcptr half_power)
 {
     struct square_chain chain = {&query->text, n};
     mpz_inits(chain.odd_part, chain.link, chain.before, NULL);
@@ -105,7 +105,7 @@ bool add_chain_of_squares(struct query *query, mpz_srcptr n, uint32_t radix, mpz
     square(&chain);
     const bool ends_in_one = is_one(chain.link);
     struct request_memory memory = {0};
-    const bool found = find_first_link(query, &chain, radix, base, &memory);
+    const bool found = find_first_link(query, &chain, form, base, &memory);
     request_memory_free(&memory);
     if (found) {
         buffer_printf(chain.out, "      n - 1 = 2^%lu d, with d = ", chain.twos);

@@ -7,8 +7,8 @@
 enum { EXPLAINED_DIGITS = 24 }; /* a longer number is shortened */
 
 /* Appends the chain to the query's text. n is odd, `base` is a strong witness to it, and
- * `half_power` is congruent to base^((n-1)/2).  `radix` is the hint from query_read_number. */
-bool add_chain_of_squares(struct query *query, mpz_srcptr n, uint32_t radix, mpz_srcptr base,
-                          mpz_srcptr half_power);
+ * `half_power` is congruent to base^((n-1)/2).  `form` is n's. */
+bool add_chain_of_squares(struct query *query, mpz_srcptr n, const struct form *form,
+                          mpz_srcptr base, mpz_srcptr half_power);
 
 #endif

@@ -12,23 +12,27 @@ bool batch_add(struct batch *batch, mpz_srcptr n, uint16_t flags)
     return true;
 }
 
-bool batch_add_with_radix(struct batch *batch, mpz_srcptr n, uint32_t radix)
+bool batch_add_with_form(struct batch *batch, mpz_srcptr n, const struct form *form)
 {
     if (!batch_add(batch, n, 0))
         return false;
-    batch_at(batch, batch->count - 1)->radix_in_batch = radix;
+    struct form *stored = batch_form(batch, batch_at(batch, batch->count - 1));
+    if (stored)
+        *stored = *form;
     return true;
 }
 
 /* A partial depth is rounded down to a power of 2.  That keeps the pools few, since each depth has
  * its own, and a remainder tree's intervals start at powers of 2.  A depth within the first divisor
  * set is ignored, since it would save nothing. */
-void candidate_was_sieved(const struct plan *plan, struct candidate *c, uint32_t depth)
+void candidate_was_sieved(const struct plan *plan, struct candidate *c, uint64_t depth)
 {
-    const uint32_t rounded = 1U << (31 - __builtin_clz(depth | 1));
-    if (depth >= plan->depths[width_class(c->bits)])
+    if (depth >= division_depth(plan, c->bits)) {
         c->flags |= FLAG_SIEVED;
-    else if (rounded > first_divisor_set_depth())
+        return;
+    }
+    const uint32_t rounded = 1U << (63 - __builtin_clzll(depth | 1));
+    if (rounded > first_divisor_set_depth())
         c->detail = rounded;
 }
 
@@ -81,7 +85,7 @@ bool batch_keep(struct batch *to, const struct batch *from, const uint32_t *kept
 {
     size_t word_count = 0;
     for (uint32_t k = 0; k < count; k++)
-        word_count += (batch_at(from, kept[k])->bits + 63) / 64;
+        word_count += stored_words(batch_at(from, kept[k])->bits);
     const size_t serial_count = from->link.taken ? count : 0;
     const size_t residue_count = from->residues.size ? count : 0;
     struct buffer fresh[4] = {{0}};
@@ -96,7 +100,7 @@ bool batch_keep(struct batch *to, const struct batch *from, const uint32_t *kept
     }
     for (uint32_t k = 0, offset = 0; k < count; k++) {
         const struct candidate *c = batch_at(from, kept[k]);
-        const uint32_t size = (c->bits + 63) / 64;
+        const uint32_t size = stored_words(c->bits);
         copy_words(words + offset, batch_words(from, c), size);
         candidates[k] = *c;
         candidates[k].offset = offset;

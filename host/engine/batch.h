@@ -20,7 +20,7 @@ enum stage {
  * rest when the result is printed. */
 enum evidence {
     EVIDENCE_NONE,
-    EVIDENCE_FACTOR, /* `detail` divides the number */
+    EVIDENCE_FACTOR, /* `factor` divides the number */
     EVIDENCE_BASE,   /* `detail` is a witness */
     EVIDENCE_ROUND,  /* the base of round `detail`, random or given, is a witness */
     EVIDENCE_LUCAS
@@ -50,18 +50,15 @@ enum { FAMILY_SHIFT = 14 };
 
 /* What is known of one number.  The number itself is stored in the batch or in a work item. */
 struct candidate {
-    union {
-        uint32_t offset;        /* of its magnitude, among the batch's words */
-        uint32_t radix_in_item; /* a work item has its own words; see work_item_radix */
-    };
+    uint32_t offset; /* of its magnitude, among the batch's words; unused in a work item */
     uint32_t bits;
     union {
-        /* The base of the largest power in its expression, or 0.  This hint moves to
-         * `radix_in_item` when the candidate gets a work item, which is before any round. */
-        uint32_t radix_in_batch;
-        uint32_t rounds; /* passed so far, not counting a preliminary round to base 2 */
+        struct {
+            uint32_t rounds; /* passed so far, not counting a preliminary round to base 2 */
+            uint32_t detail; /* see enum evidence, or before a verdict candidate_was_sieved */
+        };
+        uint64_t factor; /* with EVIDENCE_FACTOR, which is found before any round */
     };
-    uint32_t detail; /* see enum evidence, or before a verdict candidate_was_sieved */
     uint16_t flags;
     uint8_t verdict, evidence;
     unsigned char proof : 4;
@@ -132,6 +129,35 @@ static inline mpz_srcptr batch_number(mpz_ptr view, const struct batch *batch,
     return mpz_roinit_n(view, batch_words(batch, c), c->flags & FLAG_NEGATIVE ? -size : size);
 }
 
+/* A number of FORM_MIN_BITS or more is stored with its form, which comes after its words. */
+enum { FORM_WORDS = sizeof(struct form) / sizeof(uint64_t) };
+
+/* Returns how many words store a number of this length. */
+static inline uint32_t stored_words(uint32_t bits)
+{
+    return (bits + 63) / 64 + (bits >= FORM_MIN_BITS ? FORM_WORDS : 0);
+}
+
+/* Returns the form of the number that is stored at `words`, or null if it is too narrow for one. */
+static inline struct form *stored_form(uint64_t *words, uint32_t bits)
+{
+    return bits >= FORM_MIN_BITS ? (struct form *)(void *)(words + (bits + 63) / 64) : NULL;
+}
+
+static inline struct form *batch_form(const struct batch *batch, const struct candidate *c)
+{
+    return stored_form(BUFFER_ITEMS(&batch->words, uint64_t) + c->offset, c->bits);
+}
+
+/* Completes a number that has just been written at `words`, with a form that claims nothing.
+ * Returns its stored_words. */
+static inline uint32_t store_without_form(uint64_t *words, uint32_t bits)
+{
+    if (bits >= FORM_MIN_BITS)
+        *stored_form(words, bits) = (struct form){0};
+    return stored_words(bits);
+}
+
 static inline uint8_t candidate_family(const struct candidate *c)
 {
     return (uint8_t)(c->flags >> FAMILY_SHIFT);
@@ -173,31 +199,31 @@ static inline uint32_t bit_length(const uint64_t *words, size_t count)
 static inline uint64_t *batch_room(struct batch *batch, size_t words)
 {
     return buffer_room(&batch->candidates, sizeof(struct candidate))
-               ? buffer_room(&batch->words, (words + 1) * sizeof(uint64_t))
+               ? buffer_room(&batch->words, (words + FORM_WORDS) * sizeof(uint64_t))
                : NULL;
 }
 
 static inline void batch_commit(struct batch *batch, size_t words, uint16_t flags)
 {
     const size_t offset = BUFFER_COUNT(&batch->words, uint64_t);
-    const uint32_t bits = bit_length(BUFFER_ITEMS(&batch->words, uint64_t) + offset, words);
+    uint64_t *number = BUFFER_ITEMS(&batch->words, uint64_t) + offset;
+    const uint32_t bits = bit_length(number, words);
     *batch_at(batch, batch->count++) =
         (struct candidate){.offset = (uint32_t)offset, .bits = bits, .flags = flags};
     batch->candidates.size += sizeof(struct candidate);
-    batch->words.size += (bits + 63) / 64 * sizeof(uint64_t);
+    batch->words.size += store_without_form(number, bits) * sizeof(uint64_t);
 }
 
 /* Appends n to the batch.  Returns false when out of memory. */
 bool batch_add(struct batch *batch, mpz_srcptr n, uint16_t flags);
 
-/* Appends n as batch_add does, with the base of its largest power as a hint.  `radix` comes from
- * expression_evaluate_with_radix. */
-bool batch_add_with_radix(struct batch *batch, mpz_srcptr n, uint32_t radix);
+/* Appends n as batch_add does, with its form, which need not be confirmed. */
+bool batch_add_with_form(struct batch *batch, mpz_srcptr n, const struct form *form);
 
 /* Notes that a new candidate has no prime factor up to `depth`, so that the engine skips that
- * division.  If the plan divides deeper, `detail` holds the depth to go on from until that is done.
- * A false claim may change the candidate's evidence. */
-void candidate_was_sieved(const struct plan *plan, struct candidate *c, uint32_t depth);
+ * division.  If the engine divides deeper, `detail` holds the depth to go on from until that is
+ * done. A false claim may change the candidate's evidence. */
+void candidate_was_sieved(const struct plan *plan, struct candidate *c, uint64_t depth);
 
 /* Stores the text of a candidate's expression, which may be empty.  Successive calls are for
  * successive candidates, from the first.  Returns false when out of memory. */

@@ -69,8 +69,7 @@ void findings_of(struct findings *findings, const struct plan *plan, const struc
     mpz_srcptr n = batch_number(findings->n, batch, c);
     findings->verdict = (solovay_verdict)c->verdict;
     findings->method = method_of(plan, c);
-    /* Before the first round, `rounds` may still hold `radix_in_batch`, which shares its memory. */
-    findings->rounds = c->stage > STAGE_SIEVE ? c->rounds : 0;
+    findings->rounds = c->evidence == EVIDENCE_FACTOR ? 0 : c->rounds;
     findings->has_rounds =
         c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME && plan->method != METHOD_BPSW;
     findings->error_bits =
@@ -92,7 +91,7 @@ void findings_of(struct findings *findings, const struct plan *plan, const struc
     else if (mpz_sgn(findings->witness) != 0)
         mpz_gcd(findings->factor, findings->witness, n);
     else
-        mpz_set_ui(findings->factor, c->evidence == EVIDENCE_FACTOR ? c->detail : 0);
+        mpz_set_ui(findings->factor, c->evidence == EVIDENCE_FACTOR ? c->factor : 0);
     if (mpz_cmp_ui(findings->factor, 1) == 0 || mpz_cmp(findings->factor, n) == 0)
         mpz_set_ui(findings->factor, 0);
 }

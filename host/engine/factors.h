@@ -22,7 +22,7 @@ uint64_t inverse_of_odd(uint64_t d);
  * With d the factor, each word is cancelled by subtracting a multiple of d (Jebelean's exact
  * division).  What is then owed, which is at most d, is congruent to -n / 2^(64 size). */
 static inline bool is_none_or_odd_factor(const uint64_t *inverses, const uint64_t *words,
-                                         size_t size, uint32_t factor)
+                                         size_t size, uint64_t factor)
 {
     __extension__ typedef unsigned __int128 double_word;
     const uint64_t d = factor | 1;
@@ -47,7 +47,7 @@ static inline bool confirm_factor(const uint64_t *inverses, struct candidate *c,
                                   const uint64_t *words, struct error *error)
 {
     if (c->bits <= MAX_QUICK_CHECK_BITS &&
-        is_none_or_odd_factor(inverses, words, (c->bits + 63) / 64, c->detail))
+        is_none_or_odd_factor(inverses, words, (c->bits + 63) / 64, c->factor))
         return true;
     if (!candidate_is_final(c))
         return true;

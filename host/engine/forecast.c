@@ -67,7 +67,7 @@ static double work_from(const struct engine *engine, const struct work_item *ite
     const double first_round = lane_seconds(machine_cpu(engine->context.machine), c->bits);
     if (key.stage == STAGE_SIEVE)
         return first_round * log(MAX(key.divided, first_divisor_set_depth())) /
-               log(engine->plan.depths[width_class(key.width)]);
+               log((double)engine->plan.depths[width_class(key.width)]);
     if (key.stage == STAGE_FIRST_ROUND)
         return first_round;
     if (key.stage == STAGE_PROOF)

@@ -21,12 +21,12 @@ struct work_item {
         uint64_t residue;
     };
     struct candidate candidate;
-    uint64_t words[];
+    uint64_t words[]; /* the number, and then its form, as if the number had `width` bits */
 };
 
 static inline size_t work_item_size(uint32_t width)
 {
-    return sizeof(struct work_item) + sizeof(uint64_t) * ((width + 63) / 64);
+    return sizeof(struct work_item) + sizeof(uint64_t) * stored_words(width);
 }
 
 static inline mpz_srcptr work_item_number(mpz_ptr view, const struct work_item *item)
@@ -34,10 +34,10 @@ static inline mpz_srcptr work_item_number(mpz_ptr view, const struct work_item *
     return mpz_roinit_n(view, item->words, (item->candidate.bits + 63) / 64);
 }
 
-/* Returns the base of the largest power in the number's expression, or 0.  It is only a hint. */
-static inline uint32_t work_item_radix(const struct work_item *item)
+/* Returns the number's form, or null if the work item is too narrow for one. */
+static inline struct form *work_item_form(struct work_item *item)
 {
-    return item->candidate.radix_in_item;
+    return stored_form(item->words, item->width);
 }
 
 /* Work items with one key can share a request. */

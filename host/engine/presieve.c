@@ -91,7 +91,7 @@ static bool divide_group(struct runner *runner, const struct group *group)
 {
     struct worker *worker = runner->thread.worker;
     struct batch *batch = group->batch;
-    const uint32_t depth = runner->engine->plan.depths[width_class(group->bits)];
+    const uint32_t depth = division_depth(&runner->engine->plan, group->bits);
     const uint32_t deepest = machine_accelerators(runner->engine->context.machine) > 0
                                  ? ACCELERATED_DEPTH
                                  : FULL_PRESIEVE_DEPTH;

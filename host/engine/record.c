@@ -84,7 +84,6 @@ int record_rounds(const struct plan *plan, bool prove, struct work_item *item,
 
 void record_word(struct candidate *c, uint64_t n, uint32_t finding)
 {
-    c->rounds = 0;
     if (n < 4)
         decide(c, n < 2 ? SOLOVAY_NOT_PRIME : SOLOVAY_PRIME, n < 2 ? STAGE_NONE : STAGE_SIEVE,
                EVIDENCE_NONE, 0);
@@ -95,7 +94,7 @@ void record_word(struct candidate *c, uint64_t n, uint32_t finding)
     else if (finding == WORD_FAILED_BASE_TWO || finding == WORD_SHOWED_ROOT)
         decide(c, SOLOVAY_COMPOSITE, STAGE_FIRST_ROUND, EVIDENCE_BASE, 2);
     else
-        decide(c, SOLOVAY_COMPOSITE, STAGE_SIEVE, EVIDENCE_FACTOR, finding);
+        decide_by_factor(c, finding);
     c->flags |= finding == WORD_SHOWED_ROOT ? FLAG_SAW_ROOT : 0;
     c->next = STAGE_NONE;
 }

@@ -31,6 +31,14 @@ static inline void decide(struct candidate *c, solovay_verdict verdict, enum sta
     c->next = STAGE_VERIFIER;
 }
 
+/* Makes a candidate composite and final. */
+static inline void decide_by_factor(struct candidate *c, uint64_t factor)
+{
+    decide(c, SOLOVAY_COMPOSITE, STAGE_SIEVE, EVIDENCE_FACTOR, 0);
+    c->factor = factor;
+    c->next = STAGE_NONE;
+}
+
 /* Gives a new candidate its first stage.  Numbers below 4 and even ones are final at once. */
 static inline void record_arrival(const struct plan *plan, struct candidate *c,
                                   const uint64_t *words)
@@ -45,7 +53,7 @@ static inline void record_arrival(const struct plan *plan, struct candidate *c,
     else if (c->bits == 2 || (c->flags & FLAG_PRIME_BY_SIEVE))
         decide(c, SOLOVAY_PRIME, STAGE_SIEVE, EVIDENCE_NONE, 0);
     else
-        decide(c, SOLOVAY_COMPOSITE, STAGE_SIEVE, EVIDENCE_FACTOR, 2);
+        decide_by_factor(c, 2);
     c->next = STAGE_NONE;
 }
 
@@ -74,20 +82,21 @@ static inline void record_factor(struct candidate *c, const uint64_t *words, uin
 {
     const uint32_t found = 0 - (uint32_t)((factor != 0) & ((c->bits > 32) | (words[0] != factor)));
     decide(c, (solovay_verdict)(found & SOLOVAY_COMPOSITE), (enum stage)(found & STAGE_SIEVE),
-           (enum evidence)(found & EVIDENCE_FACTOR), found & factor);
+           (enum evidence)(found & EVIDENCE_FACTOR), 0);
+    c->factor = found & factor;
     c->next = (uint8_t)(~found & if_not);
 }
 
 /* Stores the family of transform in the flags of a wide candidate that is ready for its first
- * round.  `radix` is the base of the number's largest power, or 0. */
+ * round.  That may confirm its form. */
 static inline void record_family(struct candidate *c, struct machine *machine,
-                                 const uint64_t *words, uint32_t radix)
+                                 const uint64_t *words, struct form *form)
 {
     mpz_t view;
     if (c->bits >= FORM_MIN_BITS && c->next == STAGE_FIRST_ROUND)
-        c->flags |= (uint16_t)(machine_family(machine,
-                                              mpz_roinit_n(view, words, (c->bits + 63) / 64), radix)
-                               << FAMILY_SHIFT);
+        c->flags |=
+            (uint16_t)(machine_family(machine, mpz_roinit_n(view, words, (c->bits + 63) / 64), form)
+                       << FAMILY_SHIFT);
 }
 
 /* Updates FLAG_CHECKED, given whether GMP has checked every power of the candidate's latest block

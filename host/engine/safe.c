@@ -49,8 +49,7 @@ static void begin_step(struct work_item *item, struct machine *machine, enum saf
     struct candidate *c = &item->candidate;
     const bool was_half = holds_half(item);
     const uint32_t bits = c->bits + was_half; /* of n itself */
-    *c = (struct candidate){.radix_in_item = c->radix_in_item,
-                            .flags = c->flags & (FLAG_BY_KERNEL | UNPROVED_FLAGS),
+    *c = (struct candidate){.flags = c->flags & (FLAG_BY_KERNEL | UNPROVED_FLAGS),
                             .safe_step = step & 7,
                             .next = step == SAFE_HALF_SIEVE ? STAGE_SIEVE : STAGE_FIRST_ROUND,
                             .backend = c->backend};
@@ -62,7 +61,10 @@ static void begin_step(struct work_item *item, struct machine *machine, enum saf
     } else {
         halve_words(item->words, item->words, bits);
     }
-    record_family(c, machine, item->words, work_item_radix(item));
+    struct form *form = work_item_form(item);
+    if (form) /* the half's form has the same base as n's, if it has one */
+        *form = (struct form){.base = form->base};
+    record_family(c, machine, item->words, form);
 }
 
 void safe_move_on(struct work_item *item, struct machine *machine)

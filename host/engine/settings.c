@@ -116,7 +116,7 @@ static bool set_sieve(struct settings *settings, const char *value, struct error
     uint64_t limit = 0;
     if (value && !expression_option(&limit, "sieve", value, 0, (uint64_t)1 << 32, error))
         return false;
-    settings->sieve = (uint32_t)MIN(limit, UINT32_MAX);
+    settings->sieve = MIN(limit, UINT32_MAX);
     settings->has_sieve = value != NULL;
     return true;
 }

@@ -36,7 +36,8 @@ struct settings {
     uint32_t threads;
     enum method_id method;
     enum verify_mode verify;
-    uint32_t rounds, error_bits, sieve, seed[8];
+    uint32_t rounds, error_bits, seed[8];
+    uint64_t sieve;
     bool has_rounds, has_sieve, has_seed, literal, prove, res64, safe;
     struct buffer bases;      /* of mpz_t */
     struct error bases_doubt; /* a warning about --bases, if its message is not empty */
@@ -71,7 +72,7 @@ struct plan {
     bool safe;  /* n counts only if its half, (n - 1) / 2, passes too */
     enum verify_mode verify;
     uint32_t seed[8];
-    uint32_t depths[WIDTH_CLASSES]; /* of trial division, for each size class */
+    uint64_t depths[WIDTH_CLASSES]; /* of the sieve, for each size class */
     uint64_t time;                  /* for the lines of OpenSSH's moduli, as YYYYMMDDhhmmss; or 0 */
 };
 
@@ -82,6 +83,13 @@ bool settings_check(const struct settings *settings, struct error *error);
  * depths, and the system gives the seed if the settings have none. */
 bool plan_make(struct plan *plan, const struct settings *settings, const struct machine *machine,
                struct error *error);
+
+/* Returns the depth to which the engine divides a number of this length.  Dividing by each prime in
+ * turn stops at 2^32, so only a source's own sieve could go deeper. */
+static inline uint32_t division_depth(const struct plan *plan, uint32_t bits)
+{
+    return (uint32_t)MIN(plan->depths[width_class(bits)], UINT32_MAX);
+}
 
 /* Returns whether a preliminary round to base 2 goes before the rounds that count. */
 static inline bool plan_starts_with_base_two(const struct plan *plan)

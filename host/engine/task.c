@@ -60,7 +60,7 @@ struct task_plan plan_task(const struct stage_context *context, const struct poo
     struct task_plan task = {.rounds = block_length(context->plan, pool)};
     struct demand demand = {divides ? REQUEST_DIVISION : REQUEST_ROUNDS,
                             key.width,
-                            divides ? context->plan->depths[width_class(key.width)] : 0,
+                            divides ? division_depth(context->plan, key.width) : 0,
                             pool->count * task.rounds,
                             urgent,
                             team->size,
@@ -183,7 +183,7 @@ static void give_bases(const struct plan *plan, const struct task *task, uint8_t
 }
 
 /* Reserves the request's memory, with the optional `arrays` of request_reserve.  Copies in the
- * task's numbers and their hints, and points the submission at the request. */
+ * task's numbers and their forms, and points the submission at the request. */
 static bool pack_request(struct task *task, unsigned arrays, struct error *error)
 {
     struct request *request = &task->request;
@@ -197,8 +197,8 @@ static bool pack_request(struct task *task, unsigned arrays, struct error *error
         const struct work_item *item = task_item(task, k);
         array_put_words(&moduli, k, item->words, (item->candidate.bits + 63) / 64);
     }
-    for (uint32_t k = 0; request->radices && k < task->count; k++)
-        request->radices[k] = work_item_radix(task_item(task, k));
+    for (uint32_t k = 0; request->forms && k < task->count; k++)
+        request->forms[k] = *work_item_form(task_item(task, k));
     task->submission.request = request;
     task->submission.end = request->params.lanes;
     return true;
@@ -231,7 +231,7 @@ bool task_prepare(const struct stage_context *context, struct task *task, uint32
     if (task->key.stage == STAGE_SIEVE) {
         task->request = (struct request){
             REQUEST_DIVISION, .divided = MAX(task->key.divided, first_divisor_set_depth()),
-            .depth = plan->depths[width_class(task->key.width)]};
+            .depth = division_depth(plan, task->key.width)};
         return pack_request(task, 0, error);
     }
     task->block = choose_block(plan, task, rounds);
@@ -283,7 +283,7 @@ static bool finish_division(const struct stage_context *context, const struct ta
         struct candidate *c = &item->candidate;
         record_backend(c, has_kernels, index);
         record_factor(c, item->words, task->request.factors[k], STAGE_FIRST_ROUND);
-        record_family(c, context->machine, item->words, work_item_radix(item));
+        record_family(c, context->machine, item->words, work_item_form(item));
         if (confirms && !confirm_factor(inverses, c, item->words, error))
             return false;
         if (item->batch->verify_all && candidate_is_final(c) &&
@@ -392,7 +392,8 @@ static bool run_on_host(const struct stage_context *context, struct work_item *i
     mpz_t view;
     enum proof_id proof;
     struct proof_options proof_options = proof_options_for(context->plan, context->machine);
-    proof_options.radix = work_item_radix(item);
+    if (c->bits >= FORM_MIN_BITS)
+        proof_options.form = *work_item_form(item);
     proof_options.expression = batch_text(item->batch, item->serial, &proof_options.length);
     proof_options.length = holds_half(item) ? 0 : proof_options.length;
     mpz_srcptr n = work_item_number(view, item);

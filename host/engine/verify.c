@@ -5,6 +5,8 @@
 #include "base/primes.h"
 #include "engine/bases.h"
 
+#include <inttypes.h>
+
 /* The state of GMP's replay of one candidate's rounds. */
 struct replay {
     const struct plan *plan;
@@ -141,15 +143,15 @@ static bool report_mismatch(const struct candidate *c, mpz_srcptr n, const char 
 bool refuse_factor(const struct candidate *c, const uint64_t *words, struct error *error)
 {
     mpz_t view;
-    char reason[32];
-    format_text(reason, sizeof reason, ", with the factor %u", c->detail);
+    char reason[48];
+    format_text(reason, sizeof reason, ", with the factor %" PRIu64, c->factor);
     return report_mismatch(c, mpz_roinit_n(view, words, (c->bits + 63) / 64), reason, error);
 }
 
 bool verify_factor(struct candidate *c, const uint64_t *words, struct error *error)
 {
     const mp_size_t size = (c->bits + 63) / 64;
-    const uint32_t factor = c->detail;
+    const uint64_t factor = c->factor;
     c->flags |= FLAG_VERIFIED;
     if (c->evidence != EVIDENCE_FACTOR)
         return true;
@@ -197,8 +199,8 @@ bool checks_suffice(const struct plan *plan, const struct candidate *c)
 
 /* Runs one half of the Baillie-PSW test on a core: the strong test to base 2, or the Lucas test.
  * Sets *passed to the outcome, and returns false only after an error. */
-static bool run_half_of_bpsw(struct machine *machine, const struct work_item *item,
-                             enum lane_test test, bool *passed, struct worker *worker)
+static bool run_half_of_bpsw(struct machine *machine, struct work_item *item, enum lane_test test,
+                             bool *passed, struct worker *worker)
 {
     const bool lucas = test == TEST_LUCAS;
     struct request request = {
@@ -216,7 +218,7 @@ static bool run_half_of_bpsw(struct machine *machine, const struct work_item *it
     bool done = request_reserve(&request, &memory, lucas ? WITH_EXPONENTS : 0, &worker->error);
     if (done && *passed) {
         array_put(&request.params.moduli, 0, n);
-        request.radices[0] = work_item_radix(item);
+        request.forms[0] = *work_item_form(item);
         if (lucas) {
             array_put(&request.params.bases, 0, base);
             array_put(&request.params.exponents, 0, exponent);

@@ -125,8 +125,9 @@ static void keep_undivided(struct short_path *path)
 static bool divide_words(struct short_path *path)
 {
     struct word_test *test = path->test;
-    struct request request = {REQUEST_DIVISION, .factors = test->findings,
-                              .depth = test->sieved ? 0 : path->runner->engine->plan.depths[0]};
+    struct request request = {
+        REQUEST_DIVISION, .factors = test->findings,
+        .depth = test->sieved ? 0 : division_depth(&path->runner->engine->plan, 64)};
     if (request.depth < 3)
         memset(test->findings, 0, test->count * sizeof *test->findings);
     else if (!run_request(path, &request, test->numbers, test->count))

@@ -81,7 +81,7 @@ bool make_work_items(struct runner *runner, struct batch *batch, struct slab **s
         struct candidate *c = batch_at(batch, i);
         if (candidate_is_final(c) || !becomes_due(batch, i))
             continue;
-        record_family(c, machine, batch_words(batch, c), c->radix_in_batch);
+        record_family(c, machine, batch_words(batch, c), batch_form(batch, c));
         open[left++] = (struct open_candidate){i, width_for(&memo, machine, c->bits)};
     }
     while (left > 0) {
@@ -104,9 +104,10 @@ bool make_work_items(struct runner *runner, struct batch *batch, struct slab **s
             struct work_item *item = slab_item(slab, k - others);
             *item = (struct work_item){batch, batch_serial(batch, open[k].position), key.width,
                                        .candidate = *c};
-            item->candidate.radix_in_item = c->radix_in_batch;
-            item->candidate.rounds = 0;
             copy_words(item->words, batch_words(batch, c), (c->bits + 63) / 64);
+            if (key.width >= FORM_MIN_BITS)
+                *work_item_form(item) =
+                    c->bits >= FORM_MIN_BITS ? *batch_form(batch, c) : (struct form){0};
         }
         left = others;
     }

@@ -92,6 +92,7 @@ static bool apply_operator(struct parser *parser, struct chain *chain, struct op
     }
     if (done) {
         parser->place = place;
+        claim_operation(x, op, &y);
         done = chain ? chain_apply(&parser->state, chain, x, op, &y, &parser->place)
                      : operand_apply(&parser->state, x, op, &y);
     }
@@ -291,7 +292,7 @@ static bool run_pass(struct parser *parser, struct operand *x, const char *text,
 {
     parser->at = text;
     parser->state.pass = pass;
-    parser->state.power_bits = parser->state.radix = 0;
+    x->form = (struct form){0};
     x->estimated = false;
     if (parse_to_end(parser, x))
         return true;
@@ -304,8 +305,8 @@ static bool run_pass(struct parser *parser, struct operand *x, const char *text,
     return false;
 }
 
-bool expression_evaluate_with_radix(mpz_ptr value, uint32_t *radix, const char *text, size_t length,
-                                    unsigned flags, struct error *error)
+bool expression_evaluate_with_form(mpz_ptr value, struct form *form, const char *text,
+                                   size_t length, unsigned flags, struct error *error)
 {
     struct parser parser = {.state.error = error, .end = text + length, .flags = flags};
     struct operand x = {.value = {*value}}; /* borrows the caller's limbs */
@@ -313,15 +314,15 @@ bool expression_evaluate_with_radix(mpz_ptr value, uint32_t *radix, const char *
     if (done && (parser.state.unsure || (x.estimated && !(flags & EXPRESSION_CHECK_ONLY))))
         done = run_pass(&parser, &x, text, PASS_EXACT);
     *value = *x.value;
-    *radix = parser.state.radix;
+    *form = x.form;
     return done;
 }
 
 bool expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
                          struct error *error)
 {
-    uint32_t radix;
-    return expression_evaluate_with_radix(value, &radix, text, length, flags, error);
+    struct form form;
+    return expression_evaluate_with_form(value, &form, text, length, flags, error);
 }
 
 bool expression_factor_hints(struct factor_hints *hints, const char *text, size_t length,

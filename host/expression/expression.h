@@ -3,6 +3,7 @@
 #define SOLOVAY_EXPRESSION_EXPRESSION_H
 
 #include "base/buffer.h"
+#include "base/form.h"
 
 enum { EXPRESSION_MAX_DEPTH = 256, EXPRESSION_MAX_RUN_WORDS = 1 << 20 };
 
@@ -14,12 +15,10 @@ enum expression_flags {
 bool expression_evaluate(mpz_ptr value, const char *text, size_t length, unsigned flags,
                          struct error *error);
 
-/* Like expression_evaluate, but also sets *radix to the base of the largest power in the text,
- * without its sign, if that is from 3 to 2^32 - 1, or else to 0.  R() and 1e9 count as powers of
- * 10, and Phi(n, x) as x^n.  The base is only a hint: the value need not be near a multiple of that
- * power. */
-bool expression_evaluate_with_radix(mpz_ptr value, uint32_t *radix, const char *text, size_t length,
-                                    unsigned flags, struct error *error);
+/* Like expression_evaluate, but also sets *form to what the text claims, which may be false or
+ * nothing: see confirm_form.  R() and 1e9 count as powers of 10, and Phi(n, x) as x^n - 1. */
+bool expression_evaluate_with_form(mpz_ptr value, struct form *form, const char *text,
+                                   size_t length, unsigned flags, struct error *error);
 
 /* What an expression suggests about the factors of numbers near its value, such as n - 1 and n + 1.
  * All zeros is an empty set of hints. */

@@ -22,22 +22,22 @@ static bool repunit(struct evaluation *state, struct operand *x, const struct op
         return false;
     if (y && mpz_sgn(y->value) < 0)
         return REFUSE(state->error, "the digits to repeat are negative");
-    mpz_t radix; /* 10^k, where the digits to repeat are k long; mpz_scan1 gives k */
-    mpz_init_set_ui(radix, 10);
-    while (y && mpz_cmp(radix, y->value) <= 0)
-        mpz_ui_pow_ui(radix, 10, MAX(mpz_sizeinbase(y->value, 10) - 1, mpz_scan1(radix, 0) + 1));
-    const double bits = (double)(count * mpz_scan1(radix, 0)) * log2(10);
-    note_power(state, 10, bits);
+    mpz_t shift; /* 10^k, where the digits to repeat are k long; mpz_scan1 gives k */
+    mpz_init_set_ui(shift, 10);
+    while (y && mpz_cmp(shift, y->value) <= 0)
+        mpz_ui_pow_ui(shift, 10, MAX(mpz_sizeinbase(y->value, 10) - 1, mpz_scan1(shift, 0) + 1));
+    const double bits = (double)(count * mpz_scan1(shift, 0)) * log2(10);
+    x->form = claim_power(10, count * mpz_scan1(shift, 0), -1);
     const bool fits = operand_expect(state, x, bits);
     if (fits && !x->estimated) {
-        mpz_pow_ui(x->value, radix, count);
+        mpz_pow_ui(x->value, shift, count);
         mpz_sub_ui(x->value, x->value, 1);
-        mpz_sub_ui(radix, radix, 1);
-        mpz_divexact(x->value, x->value, radix);
+        mpz_sub_ui(shift, shift, 1);
+        mpz_divexact(x->value, x->value, shift);
         if (y)
             mpz_mul(x->value, x->value, y->value);
     }
-    mpz_clear(radix);
+    mpz_clear(shift);
     return fits;
 }
 
@@ -113,7 +113,7 @@ static bool cyclotomic(struct evaluation *state, struct operand *x, const struct
     if (n == 0)
         return REFUSE(state->error, "Phi needs an index of at least 1");
     const double bits = (double)n * operand_bits(y); /* y^n is formed */
-    note_power(state, operand_as_base(y), bits);
+    x->form = claim_power(operand_as_base(y), n, -1);
     if (!operand_expect(state, x, bits))
         return false;
     if (x->estimated)

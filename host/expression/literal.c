@@ -52,10 +52,14 @@ static bool multiply_by_power_of_ten(struct evaluation *state, struct operand *x
     mpz_init_set_ui(ten.value, 10);
     mpz_init(exponent.value);
     bool done = read_digits(state, &exponent, at, end, 10);
-    if (done)
+    if (done) {
+        claim_operation(&ten, '^', &exponent);
         done = operand_apply(state, &ten, '^', &exponent);
-    if (done)
+    }
+    if (done) {
+        claim_operation(x, '*', &ten);
         done = operand_apply(state, x, '*', &ten);
+    }
     mpz_clears(ten.value, exponent.value, NULL);
     return done;
 }

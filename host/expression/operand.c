@@ -41,14 +41,6 @@ bool operand_check_size(struct evaluation *state, const struct operand *x)
     return true;
 }
 
-void note_power(struct evaluation *state, uint64_t base, double bits)
-{
-    if (bits <= state->power_bits)
-        return;
-    state->power_bits = bits;
-    state->radix = base >= 3 && base <= UINT32_MAX ? (uint32_t)base : 0;
-}
-
 uint64_t operand_as_base(const struct operand *x)
 {
     return !x->estimated && mpz_size(x->value) == 1 ? mpz_getlimbn(x->value, 0) : 0;
@@ -109,7 +101,6 @@ static bool power(struct evaluation *state, struct operand *x, const struct oper
         return REFUSE(state->error, "the exponent is negative");
     const bool huge = mpz_sizeinbase(y->value, 2) > 32;
     const double bits = operand_bits(x) * (huge ? 0x1p32 : mpz_get_d(y->value));
-    note_power(state, operand_as_base(x), bits);
     if (!operand_expect(state, x, bits))
         return false;
     if (!x->estimated) /* a huge exponent leaves only 0, 1 and -1 within the limit */

@@ -3,7 +3,7 @@
 #ifndef SOLOVAY_EXPRESSION_OPERAND_H
 #define SOLOVAY_EXPRESSION_OPERAND_H
 
-#include "base/common.h"
+#include "base/form.h"
 
 enum pass {
     PASS_FORM,     /* checks the syntax, and computes nothing */
@@ -15,14 +15,13 @@ struct evaluation {
     enum pass pass;
     bool unsure; /* the estimates could not decide whether the expression has a value */
     struct error *error;
-    double power_bits; /* log2 of the largest power so far, */
-    uint32_t radix;    /* and its base if that is from 3 to 2^32 - 1, or else 0 */
 };
 
 struct operand {
     mpz_t value;
     bool estimated; /* then `value` is unset, and `bits` is about log2 of it, or 0 if unknown */
     double bits;
+    struct form form; /* what its text claims; see claim.c */
 };
 
 /* Returns log2 of the magnitude of x, or its estimate.  Returns 0 for x = 0. */
@@ -34,10 +33,6 @@ bool operand_expect(struct evaluation *state, struct operand *x, double bits);
 
 /* Fails if x has been computed, and has more than NUMBER_MAX_BITS bits. */
 bool operand_check_size(struct evaluation *state, const struct operand *x);
-
-/* Records the base of a power of about `bits` bits, if the power is the largest so far.  Pass 0 for
- * a base that is not known, or is past 64 bits. */
-void note_power(struct evaluation *state, uint64_t base, double bits);
 
 /* Returns the magnitude of x, or 0 if x is only estimated or is past 64 bits. */
 uint64_t operand_as_base(const struct operand *x);
@@ -53,6 +48,15 @@ bool operand_literal(struct evaluation *state, struct operand *x, const char **a
 /* Computes x = x OP y.  OP is one of + - * / % ^, or ! for a factorial with step y, or # for a
  * primorial of the primes from y up. */
 bool operand_apply(struct evaluation *state, struct operand *x, char op, const struct operand *y);
+
+/* claim.c */
+
+/* Returns the claim base^exponent + c, or no claim if the base or the exponent is too large for a
+ * form. */
+struct form claim_power(uint64_t base, uint64_t exponent, int64_t c);
+
+/* Sets x's form to that of x OP y.  Call it before the operation changes x or y. */
+void claim_operation(struct operand *x, char op, const struct operand *y);
 
 struct function {
     const char *name;

@@ -31,7 +31,7 @@ bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
     buffer_printf(text, "%sseed %s\ndepths", buffer_string(&checkpoint->identity),
                   seed_text(plan->seed).text);
     for (size_t c = 0; c < WIDTH_CLASSES; c++)
-        buffer_printf(text, " %" PRIu32, plan->depths[c]);
+        buffer_printf(text, " %" PRIu64, plan->depths[c]);
     if (plan->time)
         buffer_printf(text, "\ntime %" PRIu64, plan->time);
     buffer_printf(
@@ -100,17 +100,15 @@ static bool take_seed(struct slice *text, uint32_t seed[8], struct error *error)
 static bool take_state(struct slice text, struct plan *plan, struct committed_output *committed,
                        struct journal *journal, struct error *error)
 {
-    uint64_t depths[WIDTH_CLASSES], output[2];
+    uint64_t output[2];
     if (!take_seed(&text, plan->seed, error) ||
-        !take_numbers(&text, "depths", depths, WIDTH_CLASSES) ||
+        !take_numbers(&text, "depths", plan->depths, WIDTH_CLASSES) ||
         (plan->time && !take_numbers(&text, "time", &plan->time, 1)) ||
         !take_numbers(&text, "next-row", &committed->next_row, 1) ||
         !take_numbers(&text, "output", output, 2) ||
         !take_numbers(&text, "finished", &committed->finished, 1) ||
         !take_numbers(&text, "counts", committed->counts, COUNTERS))
         return REFUSE(error, "is damaged: its state cannot be read");
-    for (size_t c = 0; c < WIDTH_CLASSES; c++)
-        plan->depths[c] = (uint32_t)depths[c];
     committed->output_size = output[0];
     committed->output_crc = output[1];
     while (slice_take(&text, "quota")) {

@@ -50,12 +50,12 @@ static void add_expression(struct loader *loader, uint64_t row, struct slice tex
     const bool unvalued = loader->job->type->untested &&
                           (options->count || (options->format == OUTPUT_TEXT && !options->decimal));
     struct error error;
-    uint32_t radix;
+    struct form form;
     const bool valid =
-        expression_evaluate_with_radix(loader->value, &radix, text.at, slice_length(text),
-                                       flags | (unvalued ? EXPRESSION_CHECK_ONLY : 0), &error);
+        expression_evaluate_with_form(loader->value, &form, text.at, slice_length(text),
+                                      flags | (unvalued ? EXPRESSION_CHECK_ONLY : 0), &error);
     if (valid && !unvalued)
-        batch_add_with_radix(&loader->rows->batch, loader->value, radix);
+        batch_add_with_form(&loader->rows->batch, loader->value, &form);
     else
         add_placeholder(loader);
     if (valid) {
@@ -97,7 +97,9 @@ static const char *add_lines(struct loader *loader, const struct item *item, uin
     struct rows *rows = loader->rows;
     const char *const text = loader->cursor->chunk.text.data, *at = text + item->offset;
     const char *const end = at + item->length;
-    const size_t max_words = item->length / DIGITS_IN_WORD + (size_t)2 * item->amount;
+    const size_t max_forms = item->length / (FORM_MIN_BITS / 4); /* a digit has under 4 bits */
+    const size_t max_words =
+        item->length / DIGITS_IN_WORD + (size_t)2 * item->amount + max_forms * FORM_WORDS;
     struct entry *entries = buffer_room(&rows->entries, item->amount * sizeof *entries);
     struct candidate *candidates =
         buffer_room(&rows->batch.candidates, item->amount * sizeof *candidates);
@@ -113,7 +115,7 @@ static const char *add_lines(struct loader *loader, const struct item *item, uin
         candidates[count] = (struct candidate){.offset = offset, .bits = bits};
         entries[count] = (struct entry){first_row + count, item_index, (uint32_t)(at - text),
                                         (uint32_t)text_to_keep(loader, at, length)};
-        offset += (bits + 63) / 64;
+        offset += store_without_form(words + offset, bits);
     }
     rows->batch.count += count;
     rows->batch.candidates.size += count * sizeof *candidates;

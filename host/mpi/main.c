@@ -84,7 +84,7 @@ static bool start(struct job *job, struct error *error)
     if (!CALL_MPI(error, MPI_Bcast, &plan->version, 1, MPI_UINT32_T, 0, MPI_COMM_WORLD) ||
         !CALL_MPI(error, MPI_Bcast, plan->seed, (int)COUNT_OF(plan->seed), MPI_UINT32_T, 0,
                   MPI_COMM_WORLD) ||
-        !CALL_MPI(error, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT32_T, 0, MPI_COMM_WORLD) ||
+        !CALL_MPI(error, MPI_Bcast, plan->depths, WIDTH_CLASSES, MPI_UINT64_T, 0, MPI_COMM_WORLD) ||
         !CALL_MPI(error, MPI_Bcast, &plan->time, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD))
         return false;
     if (!share_journal(&job->journal, error) || !job_start(job, error))

@@ -157,7 +157,9 @@ static bool follow_hints(struct worker *worker, const struct proof_options *opti
 bool factor_neighbour(struct attempt *attempt, bool proves)
 {
     struct worker *worker = attempt->worker;
-    const struct proof_options *options = attempt->options;
+    struct proof_options for_factors = *attempt->options, *options = &for_factors;
+    for_factors.form =
+        (struct form){.base = for_factors.form.base}; /* a factor has its own k and c */
     struct neighbour *neighbour = &attempt->neighbour;
     mpz_srcptr n = attempt->modulus.n;
     if (neighbour->searched || !options->from_neighbours)

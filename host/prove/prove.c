@@ -56,8 +56,9 @@ const char *prover_name(enum proof_id proof)
 static struct attempt first_attempt(struct worker *worker, const struct proof_options *options,
                                     mpz_srcptr n)
 {
-    return (struct attempt){
-        worker, {n, find_form(n, options->radix)}, options->transforms, options};
+    struct attempt attempt = {worker, {n, options->form}, options->transforms, options};
+    confirm_form(&attempt.modulus.form, n);
+    return attempt;
 }
 
 /* Tries the provers, or only the quick ones, until one decides n or fails.  Sets *proof to the last

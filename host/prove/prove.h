@@ -38,7 +38,7 @@ struct proof_options {
     const struct backend *cpu; /* whose lanes APR-CL runs in */
     const struct transforms *transforms;
     bool from_neighbours;   /* Pocklington's and Morrison's theorems may be used */
-    uint32_t radix;         /* a hint for find_form: the base of the number's largest power, or 0 */
+    struct form form;       /* the number's, which need not be confirmed */
     const char *expression; /* the number's text, which gives factor hints; it may be empty */
     size_t length;          /* of the expression */
 };

@@ -89,11 +89,11 @@ static bool prepare(struct source *source, struct worker *worker, struct error *
     memcpy(drawing->key, block, sizeof drawing->key);
     build_wheel(drawing, plan->safe);
     drawing->multiplier_bits = bits - (63 - (uint32_t)__builtin_clzll(drawing->wheel));
-    const uint32_t depth = plan->depths[width_class(bits)];
+    const uint64_t depth = plan->depths[width_class(bits)];
     drawing->window.flags = depth <= MAX_SIEVE_DEPTH ? FLAG_SIEVED : 0;
     if (!drawing->window.size || depth < 3)
         return true;
-    if (!primes_between(&drawing->window.primes, 2, MIN(depth, MAX_SIEVE_DEPTH)))
+    if (!primes_between(&drawing->window.primes, 2, (uint32_t)MIN(depth, MAX_SIEVE_DEPTH)))
         return OUT_OF_MEMORY(error);
     return true;
 }

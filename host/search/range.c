@@ -152,7 +152,7 @@ static bool prepare_halves(struct range *range, struct error *error)
 bool range_prepare(struct range *range, const struct plan *plan, struct worker *worker,
                    struct error *error)
 {
-    range->depth = range->sieves ? MIN(plan->depths[0], MAX_SIEVE_DEPTH) : 0;
+    range->depth = range->sieves ? (uint32_t)MIN(plan->depths[0], MAX_SIEVE_DEPTH) : 0;
     const uint64_t square = (uint64_t)range->depth * range->depth;
     if (range->may_sieve_fully && plan->version >= VERSION_FULLY_SIEVED_RANGES &&
         mpz_cmp_ui(range->low, square) <= 0)

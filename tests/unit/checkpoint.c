@@ -138,7 +138,7 @@ static void test_fields(void)
     for (uint32_t i = 0; i < COUNT_OF(run.plan.seed); i++)
         run.plan.seed[i] = 100 + i;
     for (uint32_t c = 0; c < WIDTH_CLASSES; c++)
-        run.plan.depths[c] = UINT32_MAX - c;
+        run.plan.depths[c] = ((uint64_t)1 << 62) - c;
     for (uint32_t k = 0; k < COUNTERS; k++)
         committed->counts[k] = large + k;
     run.plan.version = FIRST_VERSION;

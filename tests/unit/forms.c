@@ -8,7 +8,7 @@ static void try_families(void)
 {
     static const struct {
         const char *text;
-        uint32_t radix;
+        uint32_t likely_base;
         enum family family;
     } cases[] = {
         {"999*2^30000+1", 0, FAMILY_PLUS},          {"123456789*2^30000-1", 0, FAMILY_PADDED},
@@ -19,7 +19,8 @@ static void try_families(void)
     mpz_init(n);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         evaluate(n, cases[i].text);
-        const enum family family = family_of(&(struct modulus){n, find_form(n, cases[i].radix)});
+        const enum family family =
+            family_of(&(struct modulus){n, find_form(n, cases[i].likely_base)});
         CHECK(family == cases[i].family, "%s is of family %d", cases[i].text, family);
     }
     mpz_clear(n);
@@ -29,7 +30,7 @@ int main(void)
 {
     static const struct {
         const char *text;
-        uint32_t radix;
+        uint32_t likely_base;
         struct form form;
     } cases[] = {{"3*2^2000+1", 0, {3, 1, 2, 2000}},
                  {"2^1279+1", 0, {1, 1, 2, 1279}},
@@ -58,7 +59,7 @@ int main(void)
     mpz_inits(n, x, reduced, NULL);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         evaluate(n, cases[i].text);
-        const struct form form = find_form(n, cases[i].radix), *wanted = &cases[i].form;
+        const struct form form = find_form(n, cases[i].likely_base), *wanted = &cases[i].form;
         CHECK(form.base == wanted->base && form.k == wanted->k && form.c == wanted->c &&
                   form.exponent == wanted->exponent,
               "%s: %lu*%u^%u%+ld", cases[i].text, form.k, form.base, form.exponent, form.c);

@@ -2,6 +2,9 @@
 #include "check.h"
 
 #include "base/primes.h"
+#include "engine/evidence.h"
+#include "engine/factors.h"
+#include "engine/record.h"
 
 static struct rig rig;
 
@@ -54,10 +57,10 @@ static void test_depth(uint32_t depth, uint32_t bits)
     for (size_t i = 0; i < COUNT; i++) {
         const struct candidate *c = batch_at(&batch, i);
         CHECK(c->verdict == SOLOVAY_COMPOSITE &&
-                  (c->evidence == EVIDENCE_FACTOR ? c->detail == least[i] : true) &&
+                  (c->evidence == EVIDENCE_FACTOR ? c->factor == least[i] : true) &&
                   (c->evidence == EVIDENCE_FACTOR) == (least[i] <= depth),
               "depth %u, %u bits, least factor %lu: evidence %u, %u", depth, bits, least[i],
-              c->evidence, c->detail);
+              c->evidence, (unsigned)c->factor);
     }
     batch_free(&batch);
     mpz_clears(n, p, large, NULL);
@@ -121,9 +124,9 @@ static void test_claims(uint32_t bits)
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
         const struct candidate *c = batch_at(&batch, i);
         CHECK(c->verdict == SOLOVAY_COMPOSITE &&
-                  (c->evidence == EVIDENCE_FACTOR ? c->detail : 0) == expected[i],
+                  (c->evidence == EVIDENCE_FACTOR ? c->factor : 0) == expected[i],
               "%u bits, claim %u, factor %lu: evidence %u, %u", bits, claims[i / 2].claim,
-              expected[i], c->evidence, c->detail);
+              expected[i], c->evidence, (unsigned)c->factor);
     }
     batch_free(&batch);
     mpz_clears(n, large, NULL);
@@ -140,7 +143,34 @@ static void test_claim_past_root(void)
     const struct candidate *c = batch_at(&batch, 0);
     candidate_was_sieved(&rig.runtime.plan, batch_at(&batch, 0), 1000);
     rig_test(&rig, &batch);
-    CHECK(c->evidence == EVIDENCE_FACTOR && c->detail == 65537, "%u, %u", c->evidence, c->detail);
+    CHECK(c->evidence == EVIDENCE_FACTOR && c->factor == 65537, "%u, %u", c->evidence,
+          (unsigned)c->factor);
+    batch_free(&batch);
+    mpz_clear(n);
+}
+
+/* The prime 2^61 - 1 is a factor that only a sieve along a formula could find. */
+static void test_wide_factor(void)
+{
+    const uint64_t factor = ((uint64_t)1 << 61) - 1;
+    struct batch batch = {0};
+    struct findings findings;
+    mpz_t n;
+    mpz_init(n);
+    findings_init(&findings);
+    evaluate(n, "2^183-1");
+    CHECK(batch_add(&batch, n, 0), "out of memory");
+    struct candidate *c = batch_at(&batch, 0);
+    decide_by_factor(c, factor + ((uint64_t)1 << 32));
+    CHECK(!confirm_factor(small_inverses(), c, batch_words(&batch, c), &rig.worker.error) &&
+              strstr(rig.worker.error.message, "factor 2305843013508661247"),
+          "a false factor with the right low half");
+    decide_by_factor(c, factor);
+    CHECK(confirm_factor(small_inverses(), c, batch_words(&batch, c), &rig.worker.error), "%s",
+          rig.worker.error.message);
+    findings_of(&findings, &rig.runtime.plan, &batch, c);
+    CHECK(mpz_cmp_ui(findings.factor, factor) == 0 && findings.rounds == 0, "%Zd", findings.factor);
+    findings_clear(&findings);
     batch_free(&batch);
     mpz_clear(n);
 }
@@ -155,6 +185,7 @@ int main(int argc, char **argv)
     test_claims(40);
     test_claims(300);
     test_claim_past_root();
+    test_wide_factor();
     for (size_t d = 0; d < COUNT_OF(depths); d++)
         for (size_t w = 0; w < COUNT_OF(widths); w++)
             test_depth(depths[d], widths[w]);

@@ -34,7 +34,7 @@ static void expect_target(const char *name, uint32_t lanes, uint32_t count)
         mpz_set_ui(n, 1001 + 2 * i);
         mpz_mul_2exp(n, n, 5000);
         mpz_add_ui(n, n, 1);
-        CHECK(batch_add_with_radix(&batch, n, 0), "out of memory");
+        CHECK(batch_add(&batch, n, 0), "out of memory");
     }
     expected_target = name;
     vectors_opened = 0;

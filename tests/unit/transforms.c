@@ -223,7 +223,7 @@ static void try_length(uint32_t points, uint32_t lanes, bool every_form)
 }
 
 /* The first power's base, if that is written as a number. */
-static uint32_t radix_of(const char *text)
+static uint32_t first_base_in(const char *text)
 {
     const char *start = strchr(text, '^');
     while (start && start > text && start[-1] >= '0' && start[-1] <= '9')
@@ -268,7 +268,8 @@ static void try_mixed(enum kind kind)
         power_init(list[i] = &mixed[i]);
         mpz_init(values[i]);
         evaluate(values[i], texts[i]);
-        mixed[i].modulus = (struct modulus){values[i], find_form(values[i], radix_of(texts[i]))};
+        mixed[i].modulus =
+            (struct modulus){values[i], find_form(values[i], first_base_in(texts[i]))};
         mpz_rrandomb(mixed[i].exponent, random_state, random_below(200));
         mpz_urandomb(mixed[i].base, random_state, kind == SMALL_BASE_POWER ? 3 : 9000);
         mpz_mod(mixed[i].base, mixed[i].base, values[i]);

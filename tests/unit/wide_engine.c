@@ -41,20 +41,20 @@ bool wrapped_run_vector(struct trace *traces, struct check_interval *interval,
     return real_run_vector(traces, interval, vector, options, worker);
 }
 
-static void add(struct batch *batch, const char *text, uint32_t radix)
+static void add(struct batch *batch, const char *text, uint32_t form_base)
 {
     mpz_t n;
     mpz_init(n);
     evaluate(n, text);
-    CHECK(batch_add_with_radix(batch, n, radix), "out of memory");
+    CHECK(batch_add_with_form(batch, n, &(struct form){.base = form_base}), "out of memory");
     mpz_clear(n);
 }
 
 /* A small run of one number. */
-static struct candidate test_alone(const char *text, uint32_t radix)
+static struct candidate test_alone(const char *text, uint32_t form_base)
 {
     struct batch batch = {.whole_run = true};
-    add(&batch, text, radix);
+    add(&batch, text, form_base);
     counts = (struct counts){0};
     rig_test(&rig, &batch);
     const struct candidate c = *batch_at(&batch, 0);

@@ -28,7 +28,7 @@ static void make_base(mpz_ptr base, uint32_t round, bool lucas, mpz_srcptr lucas
 }
 
 /* Returns how many lanes passed. */
-static unsigned try_rounds(enum lane_test test, enum base_source source, uint32_t radix,
+static unsigned try_rounds(enum lane_test test, enum base_source source, uint32_t form_base,
                            bool unchecked)
 {
     const bool lucas = test == TEST_LUCAS;
@@ -47,7 +47,7 @@ static unsigned try_rounds(enum lane_test test, enum base_source source, uint32_
     CHECK(request_reserve(&request, &memory, WITH_POWERS | (lucas ? WITH_EXPONENTS : 0),
                           &rig.worker.error),
           "out of memory");
-    request.radices[0] = radix;
+    request.forms[0].base = form_base;
     array_put(&params->moduli, 0, n);
     mpz_sub_ui(exponent, n, 1);
     if (lucas) {
@@ -85,7 +85,7 @@ int main(int argc, char **argv)
      * Mersenne primes has square roots of 1 that show at different squarings. */
     static const struct {
         const char *text;
-        uint32_t radix;
+        uint32_t form_base;
         bool prime;
     } numbers[] = {{"2^2203-1", 0, true},
                    {"3*2^2208+1", 0, true},
@@ -106,7 +106,8 @@ int main(int argc, char **argv)
         for (enum lane_test test = TEST_FERMAT; test <= TEST_LUCAS; test++) {
             for (enum base_source source = test == TEST_LUCAS ? BASE_GIVEN : BASE_TWO;
                  source <= BASE_GIVEN; source++) {
-                const unsigned passed = try_rounds(test, source, numbers[i].radix, random_below(2));
+                const unsigned passed =
+                    try_rounds(test, source, numbers[i].form_base, random_below(2));
                 CHECK(!numbers[i].prime || passed >= (source == BASE_GIVEN ? ROUNDS - 1 : 1), "%s",
                       numbers[i].text);
             }
