@@ -113,7 +113,7 @@ static bool merge_entry(struct journal *journal, struct journal_entry fresh)
     return merged;
 }
 
-bool journal_note(struct journal *journal, const struct journal_key *key,
+bool journal_save(struct journal *journal, const struct journal_key *key,
                   struct journal_state state)
 {
     char *values = malloc(mpz_sizeinbase(state.value, 16) + mpz_sizeinbase(state.next, 16) + 4);

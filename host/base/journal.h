@@ -41,10 +41,10 @@ bool journal_find(struct journal *journal, const struct journal_key *key,
 
 /* Stores the state under the key, unless the key's entry is further on.  Returns false when out of
  * memory. */
-bool journal_note(struct journal *journal, const struct journal_key *key,
+bool journal_save(struct journal *journal, const struct journal_key *key,
                   struct journal_state state);
 
-/* Returns how long a power should run between two calls of journal_note. */
+/* Returns how long a power should run between two calls of journal_save. */
 double journal_interval_seconds(const struct journal *journal);
 
 size_t journal_count(struct journal *journal);

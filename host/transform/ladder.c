@@ -79,7 +79,7 @@ static void report_effort(struct ladder *ladder)
 static void end_interval_if_due(struct ladder *ladder)
 {
     struct check_interval *interval = ladder->interval;
-    if (ladder->vector->noted && !interval->given && interval->low == 0 &&
+    if (ladder->vector->saved && !interval->given && interval->low == 0 &&
         now_seconds() > ladder->due_at)
         interval->low = (ladder->position - 1) / interval->block * interval->block;
 }
@@ -365,14 +365,14 @@ static bool run_interval(struct ladder *ladder, bool unchecked, bool *all_good)
 {
     static void (*const runs[])(struct ladder * ladder) = {
         [POWERS] = run_powers, [LUCAS_PAIRS] = run_pairs, [LUCAS_DOUBLINGS] = run_doublings};
-    const bool noted = ladder->vector->noted;
+    const bool saved = ladder->vector->saved;
     const double seconds =
-        noted ? journal_interval_seconds(ladder->worker->team->journal) : HUGE_VAL;
-    ladder->due_at = noted ? now_seconds() + seconds : 0;
+        saved ? journal_interval_seconds(ladder->worker->team->journal) : HUGE_VAL;
+    ladder->due_at = saved ? now_seconds() + seconds : 0;
     start_lanes(ladder);
     if (!ladder->interval->given)
         *ladder->interval =
-            (struct check_interval){0, unchecked && !noted ? 0 : choose_block(ladder, seconds)};
+            (struct check_interval){0, unchecked && !saved ? 0 : choose_block(ladder, seconds)};
     runs[ladder->sequence](ladder);
     report_effort(ladder);
     *all_good = true;

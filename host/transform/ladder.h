@@ -15,7 +15,7 @@ struct vector {
     struct lane_group group;
     struct vector_plan plan;
     bool small_bases; /* these are powers, and no base is above MAX_SMALL_BASE */
-    bool noted;       /* the powers are saved in the journal after each interval */
+    bool saved;       /* the powers are saved in the journal after each interval */
 };
 
 /* How a lane's interval ended: well, with too large a rounding error, or failing GMP's check. */
@@ -57,12 +57,12 @@ bool run_vector(struct trace *traces, struct check_interval *interval, const str
 void begin_power(struct power *power, const struct power_options *options, struct worker *worker);
 
 /* Returns whether work of about so many seconds is to be saved in the journal as it goes. */
-bool is_worth_noting(const struct team *team, double seconds);
-bool note_in_journal(struct power *power, const struct power_options *options,
+bool is_worth_saving(const struct team *team, double seconds);
+bool save_in_journal(struct power *power, const struct power_options *options,
                      struct worker *worker);
 
 /* Moves a lane's power to the end of its trace, which must be good, and saves the power in the
- * journal if the vector is `noted`. */
+ * journal if the vector is `saved`. */
 bool take_trace(const struct vector *vector, uint32_t lane, const struct trace *trace,
                 const struct power_options *options, struct worker *worker);
 

@@ -79,8 +79,8 @@ static bool step_to_end(struct power *power, struct reducer *reducer, mpz_t *tab
 {
     const double step = gmp_step_seconds(mpz_sizeinbase(power->modulus.n, 2));
     const size_t stride = WINDOW + (size_t)(stride_seconds / step);
-    const bool noted = is_worth_noting(worker->team, step * (double)power->position);
-    double noted_at = now_seconds();
+    const bool saved = is_worth_saving(worker->team, step * (double)power->position);
+    double saved_at = now_seconds();
     while (power->position > 0 && worker_goes_on(worker)) {
         const size_t steps = MIN(power->position, stride), low = power->position - steps;
         if (table)
@@ -90,13 +90,13 @@ static bool step_to_end(struct power *power, struct reducer *reducer, mpz_t *tab
         power->position = low;
         effort_add(worker, steps * products_a_step(options->sequence));
         if (low > 0 &&
-            !(noted && now_seconds() - noted_at > journal_interval_seconds(worker->team->journal)))
+            !(saved && now_seconds() - saved_at > journal_interval_seconds(worker->team->journal)))
             continue;
         mpz_mod(power->value, power->value, power->modulus.n);
         mpz_mod(power->next, power->next, power->modulus.n);
-        if (noted && !note_in_journal(power, options, worker))
+        if (saved && !save_in_journal(power, options, worker))
             return false;
-        noted_at = now_seconds();
+        saved_at = now_seconds();
     }
     return power->position == 0;
 }
@@ -104,7 +104,7 @@ static bool step_to_end(struct power *power, struct reducer *reducer, mpz_t *tab
 bool is_stepped_on_gmp(const struct team *team, size_t bits, size_t exponent_bits)
 {
     const double seconds = gmp_step_seconds(bits) * (double)exponent_bits;
-    return is_worth_noting(team, seconds) || (team->watched && seconds >= min_watched_seconds);
+    return is_worth_saving(team, seconds) || (team->watched && seconds >= min_watched_seconds);
 }
 
 /* Returns whether to compute a power all at once: if its base is 0 or 1, or if mpz_powm suits it.

@@ -3,7 +3,7 @@
 #include "transform/ladder.h"
 
 /* Work shorter than this is not saved in the journal, and is done again if the run is killed. */
-static const double min_noted_seconds = 0.5;
+static const double min_saved_seconds = 0.5;
 
 static struct journal_key key_of(const struct power *power, const struct power_options *options)
 {
@@ -22,7 +22,7 @@ void begin_power(struct power *power, const struct power_options *options, struc
     const bool doubles = options->sequence == LUCAS_DOUBLINGS;
     const size_t steps = mpz_sizeinbase(power->exponent, 2) - doubles;
     power->position = steps;
-    power->route = options->transforms->count > 0 ? BY_TRANSFORM : BY_GMP;
+    power->route = options->transforms->count > 0 ? BY_DEVICE : BY_GMP;
     mpz_set_ui(power->value, options->sequence == POWERS ? 1 : 2);
     mpz_set_ui(power->next, 0);
     if (options->sequence != POWERS)
@@ -34,16 +34,16 @@ void begin_power(struct power *power, const struct power_options *options, struc
         effort_add_found(worker, (steps - power->position) * products_a_step(options->sequence));
 }
 
-bool is_worth_noting(const struct team *team, double seconds)
+bool is_worth_saving(const struct team *team, double seconds)
 {
-    return team->journal && seconds >= min_noted_seconds;
+    return team->journal && seconds >= min_saved_seconds;
 }
 
-bool note_in_journal(struct power *power, const struct power_options *options,
+bool save_in_journal(struct power *power, const struct power_options *options,
                      struct worker *worker)
 {
     const struct journal_key key = key_of(power, options);
-    if (!journal_note(worker->team->journal, &key, state_of(power)))
+    if (!journal_save(worker->team->journal, &key, state_of(power)))
         return OUT_OF_MEMORY(&worker->error);
     return true;
 }
@@ -56,7 +56,7 @@ bool take_trace(const struct vector *vector, uint32_t lane, const struct trace *
     mpz_mod(power->value, trace->end[0], power->modulus.n);
     if (options->sequence == LUCAS_PAIRS)
         mpz_mod(power->next, trace->end[1], power->modulus.n);
-    if (!vector->noted)
+    if (!vector->saved)
         return true;
-    return note_in_journal(power, options, worker);
+    return save_in_journal(power, options, worker);
 }

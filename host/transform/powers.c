@@ -100,9 +100,9 @@ static bool choose_vector(struct vector *vector, const struct attempts *attempts
     const struct power_options *options = attempts->options;
     if (route == BY_GMP)
         return false;
-    const double spare_bits = route == BY_TRANSFORM ? options->spare_bits : second_try_spare_bits;
+    const double spare_bits = route == BY_DEVICE ? options->spare_bits : second_try_spare_bits;
     const double seconds = make_vector(vector, attempts, powers, count, spare_bits);
-    vector->noted = is_worth_noting(attempts->worker->team, seconds);
+    vector->saved = is_worth_saving(attempts->worker->team, seconds);
     return options->forced ? !isinf(seconds) : seconds * min_gain < gmp_seconds(powers, count);
 }
 
@@ -196,7 +196,7 @@ static bool compute_all(struct attempts *attempts, struct power **powers, size_t
     qsort(powers, left, sizeof(void *), compare_powers);
     for (size_t first = 0, size; first < left; first += size) {
         size = next_vector_size(attempts, powers + first, left - first);
-        if (!compute_by(attempts, BY_TRANSFORM, powers + first, size))
+        if (!compute_by(attempts, BY_DEVICE, powers + first, size))
             return false;
     }
     return true;

@@ -39,7 +39,7 @@ struct modulus {
 enum family { FAMILY_GENERAL, FAMILY_PADDED, FAMILY_PLUS, FAMILY_MINUS };
 
 /* The ways to compute a power, in the order that they are tried. */
-enum route { BY_TRANSFORM, BY_SHORTER_DIGITS, BY_GMP };
+enum route { BY_DEVICE, BY_SHORTER_DIGITS, BY_GMP };
 
 enum sequence {
     POWERS,         /* base^exponent */

@@ -44,7 +44,7 @@ static void set_test_power(struct transform_selftest *selftest, uint32_t lane, s
 }
 
 /* Computes the first `count` powers by transforms and then on GMP.  Fails if a result differs, or
- * if a power left the first route, BY_TRANSFORM. */
+ * if a power left the first route, BY_DEVICE. */
 static bool compare_with_gmp(struct transform_selftest *selftest, uint32_t count,
                              const struct power_options *options, struct worker *worker)
 {
@@ -61,7 +61,7 @@ static bool compare_with_gmp(struct transform_selftest *selftest, uint32_t count
         power->modulus.form = (struct form){0};
         if (!compute_powers(&power, 1, &on_gmp, worker))
             return false;
-        if (route != BY_TRANSFORM || mpz_cmp(power->value, selftest->found) != 0)
+        if (route != BY_DEVICE || mpz_cmp(power->value, selftest->found) != 0)
             return FAIL(&worker->error, SOLOVAY_MISMATCH,
                         "the %s back end failed a known answer (%s by transforms) on %s",
                         options->transforms->name,

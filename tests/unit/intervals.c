@@ -1,5 +1,5 @@
-/* Powers that are noted in a journal after every short interval, stopped, and taken up again.  Each
- * note is compared with GMP. */
+/* Powers that are saved in a journal after every short interval, stopped, and taken up again.  Each
+ * save is compared with GMP. */
 #include "check.h"
 #include "faulty_transforms.h"
 #include "wrap.h"
@@ -19,12 +19,12 @@ static struct transform_selftests selftests;
 static struct power_options options;
 static struct power powers[LANES];
 static mpz_t moduli[LANES];
-static unsigned notes, notes_before_stop;
+static unsigned saves, saves_before_stop;
 
 WRAP(now_seconds);
 WRAP(gmp_step_seconds);
-WRAP(is_worth_noting);
-WRAP(journal_note);
+WRAP(is_worth_saving);
+WRAP(journal_save);
 
 /* Every look at the clock ends an interval. */
 double wrapped_now_seconds(void)
@@ -39,9 +39,9 @@ double wrapped_gmp_step_seconds(size_t bits)
     return 200 * real_gmp_step_seconds(bits);
 }
 
-bool wrapped_is_worth_noting(const struct team *team, double seconds)
+bool wrapped_is_worth_saving(const struct team *team, double seconds)
 {
-    return real_is_worth_noting(team, 1e9 * seconds);
+    return real_is_worth_saving(team, 1e9 * seconds);
 }
 
 static void expect_at(const struct power *power, size_t position)
@@ -55,24 +55,24 @@ static void expect_at(const struct power *power, size_t position)
     mpz_clears(exponent, expected, NULL);
 }
 
-bool wrapped_journal_note(struct journal *to, const struct journal_key *key,
+bool wrapped_journal_save(struct journal *to, const struct journal_key *key,
                           struct journal_state state)
 {
     for (size_t l = 0; l < LANES; l++)
         if (state.value == powers[l].value &&
-            (notes % 3 == 0 || transform_fault.way != SPOIL_NOTHING))
+            (saves % 3 == 0 || transform_fault.way != SPOIL_NOTHING))
             expect_at(&powers[l], *state.position);
-    if (++notes == notes_before_stop)
+    if (++saves == saves_before_stop)
         atomic_store(&rig.runtime.team.cancelled, true);
-    return real_journal_note(to, key, state);
+    return real_journal_save(to, key, state);
 }
 
 /* Returns whether it got to the end. */
 static bool compute(size_t count, unsigned stop_after)
 {
     struct power *list[LANES] = {&powers[0], &powers[1], &powers[2]};
-    notes = 0;
-    notes_before_stop = stop_after;
+    saves = 0;
+    saves_before_stop = stop_after;
     effort_begin(&rig.worker, 0);
     const bool done = compute_powers(list, count, &options, &rig.worker);
     atomic_store(&rig.runtime.team.cancelled, false);
@@ -145,7 +145,7 @@ static void test_resuming(const struct transforms *first, const struct transform
     options.transforms = second;
     CHECK(compute(LANES, 0) && effort.found_done > 0, "%s", rig.worker.error.message);
     save_and_load();
-    CHECK(compute(LANES, 0) && notes == 0 && effort.found_done == effort.done, "it was finished");
+    CHECK(compute(LANES, 0) && saves == 0 && effort.found_done == effort.done, "it was finished");
     options.repeated = true;
     CHECK(compute(1, 0) && effort.found_done == 0, "a repeat took the first run's word");
     options.repeated = false;
@@ -214,7 +214,7 @@ static void test_failed_journal(void)
     CHECK(buffer_room(&journal.entries, 4096), "out of memory");
     journal.entries.failed = true;
     const struct journal_state state = {&(size_t){1}, moduli[0], moduli[0]};
-    CHECK(!journal_note(&journal, &(struct journal_key){{1}}, state) &&
+    CHECK(!journal_save(&journal, &(struct journal_key){{1}}, state) &&
               journal_count(&journal) == 0,
           "the entry was kept");
     clear_journal();

@@ -55,7 +55,7 @@ static void try_faults(bool lucas)
         mpz_powm(expected, power.base, power.exponent, n);
     memset(&selftests, 0, sizeof selftests);
     expect_stop(unchecked, (struct transform_fault){SPOIL_DIGIT, 0}, "failed a known answer");
-    expect_right(checked, none, BY_TRANSFORM);
+    expect_right(checked, none, BY_DEVICE);
 
     /* Whichever product it strikes, to the last of them. */
     CHECK(compute(checked, (struct transform_fault){SPOIL_DIGIT, ULONG_MAX}), "no fault yet");
@@ -69,7 +69,7 @@ static void try_faults(bool lucas)
      * zeroed Lucas term is another matter: see the test `faults`. */
     for (unsigned long after = 100; !lucas && after < 140; after++)
         CHECK(!compute(checked, (struct transform_fault){SPOIL_ZERO, after}) ||
-                  (mpz_cmp(power.value, expected) == 0 && power.route != BY_TRANSFORM),
+                  (mpz_cmp(power.value, expected) == 0 && power.route != BY_DEVICE),
               "a zero after %lu products", after);
 
     /* Only the check sees a flipped digit.  One that repeats itself is not the hardware's doing. */

@@ -300,7 +300,7 @@ static void try_rounding_mode(int mode)
           rig.worker.error.message);
     CHECK(fegetround() == mode && fesetround(FE_TONEAREST) == 0, "the caller's mode was lost");
     expect(power, SMALL_BASE_POWER);
-    CHECK(power->route == BY_TRANSFORM && mpz_cmp(power->value, expected) == 0,
+    CHECK(power->route == BY_DEVICE && mpz_cmp(power->value, expected) == 0,
           "in mode %d the route was %d", mode, power->route);
     mpz_clear(n);
 }
