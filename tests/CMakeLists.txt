@@ -1,5 +1,5 @@
-#Tests labelled "slow" take hours in the simulator, and run only with : ctest - C slow - L slow
-#A test for a back end is named TEST.VARIANT, and is skipped where the machine cannot run it.
+# Tests labelled "slow" take hours in the simulator, and run only with: ctest -C slow -L slow
+# A test for a back end is named TEST.VARIANT, and is skipped where the machine cannot run it.
 set(variants avx512 avx512-emulated avx2 portable gmp)
 if(fatbin)
     add_subdirectory(gpusim)
@@ -18,7 +18,7 @@ target_link_libraries(core_emulated PUBLIC internal)
 add_executable(solovay_emulated ../host/cli/main.c)
 target_link_libraries(solovay_emulated PRIVATE command core_emulated)
 
-#The command, with a target that goes wrong on demand in place of the portable one.
+# The command, with a target that goes wrong on demand in place of the portable one.
 add_library(faulty_table OBJECT ../host/backend/table.c)
 target_compile_definitions(faulty_table PRIVATE portable_target=faulty_target portable_transforms=faulty_transforms
                                                 neon_transforms=faulty_transforms)
@@ -27,7 +27,7 @@ add_executable(solovay_faulty ../host/cli/main.c unit/faulty_target.c unit/fault
 target_link_libraries(solovay_faulty PRIVATE faulty_table command core)
 target_link_options(solovay_faulty PRIVATE -Wl,--wrap=segment_sieve,--wrap=clock_gettime)
 
-#These have VERIFY live.As objects, they take the place of those in the library.
+# These have VERIFY live.  As objects, they take the place of those in the library.
 add_library(checked_kernels OBJECT ../kernels/cpu/portable.c)
 set(checked portable-checked)
 if(TARGET avx512_kernels)
@@ -44,8 +44,8 @@ endif()
 add_library(check OBJECT unit/check.c)
 target_link_libraries(check PRIVATE internal)
 
-#CTest starts a cross - compiled program in the emulator, but a shell script cannot.So a script is
-#given a wrapper of the same name, which does.
+# CTest starts a cross-compiled program in the emulator, but a shell script cannot.  So a script is
+# given a wrapper of the same name, which does.
 set(wrappers "")
 set(time_limit 900)
 if(CMAKE_CROSSCOMPILING AND CMAKE_CROSSCOMPILING_EMULATOR)
@@ -69,7 +69,7 @@ function(declare_test name variant)
     if(variant STREQUAL "cuda-simulated")
         list(APPEND environment "LD_LIBRARY_PATH=${CMAKE_CURRENT_BINARY_DIR}/gpusim" GPUSIM_DEVICES=2x256)
     endif()
-#Under an emulator, only the test of the CPU's own transforms keeps its largest cases.
+    # Under an emulator, only the test of the CPU's own transforms keeps its largest cases.
     if(SOLOVAY_SANITIZE OR (variant MATCHES "emulated|checked" AND NOT name MATCHES "full")
        OR (wrappers AND NOT name MATCHES "full|^transforms[.]portable$"))
         list(APPEND environment SOLOVAY_TEST_LIGHTLY=1)
@@ -84,7 +84,7 @@ function(declare_test name variant)
     set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "${environment}")
 endfunction()
 
-#unit_test(NAME VARIANTS... FULL... SOURCES... WRAP...)
+# unit_test(NAME VARIANTS ... FULL ... SOURCES ... WRAP ...)
 function(unit_test name)
     cmake_parse_arguments(test "" "" "VARIANTS;FULL;SOURCES;WRAP" ${ARGN})
     add_library(objects_${name} OBJECT unit/${name}.c ${test_SOURCES})
@@ -119,7 +119,7 @@ function(unit_test name)
     endforeach()
 endfunction()
 
-#Each script takes the program, a back end, and any further arguments.
+# Each script takes the program, a back end, and any further arguments.
 function(script_test name variant script target backend)
     set(program $<TARGET_FILE:${target}>)
     if(wrappers)
@@ -175,8 +175,7 @@ unit_test(safe VARIANTS ${variants})
 unit_test(finding VARIANTS auto)
 unit_test(chains VARIANTS auto)
 unit_test(liars VARIANTS ${variants} FULL ${variants})
-unit_test(library VARIANTS ${
-    variants} auto)
+unit_test(library VARIANTS ${variants} auto)
 unit_test(pseudoprime VARIANTS ${variants})
 unit_test(aprcl VARIANTS avx512 avx512-emulated avx2 portable gmp FULL avx512 avx2 gmp)
 unit_test(special_forms VARIANTS gmp)
@@ -201,8 +200,7 @@ foreach(name filter methods pseudoprimes samples range)
     command_test(${name} ${variants})
 endforeach()
 foreach(name lists tables formats sieve_files output prove shard resume inside progress guide generate)
-    command_test(${
-    name} auto)
+    command_test(${name} auto)
 endforeach()
 command_test(checkpoint auto)
 command_test(own_files auto)
@@ -232,7 +230,7 @@ if(fatbin)
     endif()
     command_test(report cuda-simulated)
     if(NOT SOLOVAY_SANITIZE AND NOT CMAKE_CROSSCOMPILING) # these run this machine's own tools
-#As objects, these take the place of the CUDA back end in the library.
+        # As objects, these take the place of the CUDA back end in the library.
         add_executable(solovay_without_cuda ../host/cli/main.c ../host/backend/cuda/absent.c)
         target_compile_definitions(solovay_without_cuda PRIVATE "SOLOVAY_WHY_NO_CUDA=\"it is a test's\"" SOLOVAY_CUDA_WANTED=1)
         target_link_libraries(solovay_without_cuda PRIVATE command core)
@@ -245,7 +243,7 @@ endif()
 
 wrap_programs(solovay_program solovay_emulated solovay_faulty solovay_giving_up list_pseudoprimes long_call)
 
-#MPI's own libraries leak and race, and a sanitized library needs a sanitized caller.
+# MPI's own libraries leak and race, and a sanitized library needs a sanitized caller.
 if(CMAKE_CROSSCOMPILING)
     skipped_test(install.auto "it builds and packages programs with the tools of this machine, for another CPU")
 elseif(NOT SOLOVAY_SANITIZE)
