@@ -1,5 +1,6 @@
 #!/bin/bash
-# What a terminal is shown while one number is tested.
+# What a terminal is shown while one number is tested.  The lines that must move are those of
+# solovay_paced, whose work waits for them: see tests/unit/paced.c.
 # shellcheck source-path=SCRIPTDIR
 source "$(dirname "$0")/common.sh"
 
@@ -7,7 +8,7 @@ command -v script >/dev/null || skip "there is no script command to give a termi
 
 on_terminal() {
     : >screen
-    script -qfc "$(printf '%q ' exec "$program" "$@")" screen </dev/null >/dev/null &
+    script -qfc "$(printf '%q ' exec "$@")" screen </dev/null >/dev/null &
 }
 
 stop() {
@@ -22,17 +23,17 @@ has_shown() {
 
 # moves PATTERN COMMAND [ARGUMENT...]
 moves() {
-    on_terminal "${@:2}"
+    on_terminal "$helpers/solovay_paced" "${@:2}"
     eventually has_shown 3 "$1"
     stop
     ! has_shown 1 '100\.0%|%.*%.*proof|proof.*%' || fail "a share is wrong: $(tr '\r' '\n' <screen | tail -3)"
 }
 
-moves '[1-9]% .* spent, at least .* left, first round *$' check 2^200003-1 --sieve 0
+moves '[1-9]% .* spent, at least .* left, first round *$' check 2^50021-1 --sieve 0
 moves '[1-9]% .* spent, at least .* left, first round *$' check 2^50021-1 --sieve 0 --backend gmp
-moves '[1-9]% .* spent, .* left, rounds [0-9-]+ of 100000' check 2^4423-1 --rounds 100000
-moves '[1-9]% .* spent, .* left, proof *$' check 10^500+961 --prove --rounds 1
-moves '[1-9]% .* spent, at least .* left, proof, try [0-9]+ *$' check '1963!-1' --prove --threads 1
+moves '[1-9]% .* spent, .* left, rounds [0-9-]+ of 1000' check 2^1279-1 --rounds 1000
+moves '[1-9]% .* spent, .* left, proof *$' check 10^200+357 --prove --rounds 1
+moves '[1-9]% .* spent, at least .* left, proof, try [0-9]+ *$' check '974!-1' --prove --threads 1
 moves ' spent, at most .* left, factoring' liars '(2^127-1)*(2^107-1)'
 
 # The rows that come first are the cheapest, and here are next to none of the work.
@@ -42,7 +43,7 @@ moves ' 0\.[0-9]% .* left, .*tested' filter growing.abc --count --sieve 1000
 
 # advice COUNT ARGUMENT...
 advice() {
-    on_terminal check "${@:2}"
+    on_terminal "$program" check "${@:2}"
     wait $!
     same "$(grep -c -- '--prove would' screen || true)" "$1"
 }
