@@ -2,25 +2,6 @@
  */
 #include "report/parts.h"
 
-static const struct report_table known_answer_table = {"known_answers",
-                                                       {{"backend", "Back end", AS_TEXT},
-                                                        {"device", "GPU", AS_INTEGER},
-                                                        {"widths", "Widths passed", AS_INTEGER},
-                                                        {"result", "Result", AS_TEXT},
-                                                        {"reason", "Reason", AS_TEXT}}};
-
-static const struct report_table cross_check_table = {
-    "against_gmp",
-    {{"backend", "Back end", AS_TEXT},
-     {"device", "GPU", AS_INTEGER},
-     {"widths", "Widths passed", AS_INTEGER},
-     {"all_widths", "Of", AS_INTEGER},
-     {"whole_exponent_bits", "Whole exponents to", AS_INTEGER},
-     {"compared", "Results compared", AS_INTEGER},
-     {"result", "Result", AS_TEXT},
-     {"failed_widths", "Failed widths", AS_TEXT},
-     {"reason", "Reason", AS_TEXT}}};
-
 /* The findings are the count of widths that have passed. */
 static bool ask_known_answers(struct device_work *work)
 {
@@ -33,11 +14,14 @@ static void add_known_answers(struct machine_report *report, const struct tested
 {
     const uint32_t widths = *(const uint32_t *)findings;
     report->gpu_computed |= device->number >= 0 && widths > 0;
-    document_add_row(&report->document, &known_answer_table,
-                     (struct value[]){text_value(device->backend->name), device_number(device),
-                                      number_value(widths),
-                                      text_value(result_names[outcome->result]),
-                                      text_value(outcome->reason)});
+    const struct report_field fields[] = {
+        {"backend", "Back end", .text = device->backend->name},
+        device_field(device),
+        {"widths", "Widths passed", AS_INTEGER, widths},
+        {"result", "Result", .text = result_names[outcome->result]},
+        {"reason", "Reason", .text = outcome->reason},
+        {0}};
+    document_add_row(&report->document, "known_answers", fields);
 }
 
 enum result report_known_answers(struct machine_report *report, double deadline)
@@ -122,15 +106,19 @@ static void add_cross_check(struct machine_report *report, const struct tested_d
     if (findings->failed_widths[0])
         outcome_set(outcome, RESULT_FAILED, "%s", findings->first_failure.message);
     report->gpu_computed |= device->number >= 0 && findings->widths > 0;
-    document_add_row(
-        &report->document, &cross_check_table,
-        (struct value[]){text_value(device->backend->name), device_number(device),
-                         number_value(findings->widths), number_value(all_widths),
-                         findings->whole_exponent_bits ? number_value(findings->whole_exponent_bits)
-                                                       : no_value(),
-                         number_value((double)findings->check.compared),
-                         text_value(result_names[outcome->result]),
-                         text_value(findings->failed_widths), text_value(outcome->reason)});
+    const struct report_field fields[] = {
+        {"backend", "Back end", .text = device->backend->name},
+        device_field(device),
+        {"widths", "Widths passed", AS_INTEGER, findings->widths},
+        {"all_widths", "Of", AS_INTEGER, all_widths},
+        {"whole_exponent_bits", "Whole exponents to", AS_INTEGER,
+         if_measured(findings->whole_exponent_bits)},
+        {"compared", "Results compared", AS_INTEGER, (double)findings->check.compared},
+        {"result", "Result", .text = result_names[outcome->result]},
+        {"failed_widths", "Failed widths", .text = findings->failed_widths},
+        {"reason", "Reason", .text = outcome->reason},
+        {0}};
+    document_add_row(&report->document, "against_gmp", fields);
 }
 
 static bool has_kernels(const struct tested_device *device)

@@ -5,12 +5,11 @@
 #include "output/console.h"
 
 /* Markdown needs an empty line between one block and the next. */
-static void begin_block(struct document *document, const struct report_table *table)
+static void begin_block(struct document *document, const char *block)
 {
-    if (document->begun)
+    if (document->block)
         buffer_add_char(&document->text, '\n');
-    document->begun = true;
-    document->table = table;
+    document->block = block;
 }
 
 void document_say(struct document *document, const char *format, ...)
@@ -22,33 +21,30 @@ void document_say(struct document *document, const char *format, ...)
     va_end(arguments);
     if (document->json || length < 0)
         return;
-    begin_block(document, NULL);
+    begin_block(document, "");
     buffer_printf(&document->text, "%s\n", text);
 }
 
-static bool is_present(struct value value)
+static bool is_present(const struct report_field *field)
 {
-    return value.text ? value.text[0] != '\0' : isfinite(value.number);
+    return field->style == AS_TEXT ? field->text[0] != '\0' : isfinite(field->number);
 }
 
-static void add_json(struct document *document, const struct report_table *table,
-                     const struct value *values)
+static void add_json(struct buffer *out, const char *part, const struct report_field *fields)
 {
-    struct cell cells[1 + MAX_COLUMNS] = {{"part", table->part, false}};
-    char numbers[MAX_COLUMNS][32];
-    size_t count = 0;
-    for (; table->columns[count].key; count++) {
-        const struct report_column *column = &table->columns[count];
-        const struct value value = values[count];
-        if (column->style == AS_FLAG)
-            format_text(numbers[count], sizeof *numbers, "%s", value.number > 0 ? "true" : "false");
-        else
-            format_text(numbers[count], sizeof *numbers,
-                        column->style == AS_INTEGER ? "%.0f" : "%.4g", value.number);
-        const char *text = value.text ? value.text : numbers[count];
-        cells[1 + count] = (struct cell){column->key, is_present(value) ? text : NULL, !value.text};
+    struct cell cells[1 + MAX_FIELDS] = {{"part", part, false}};
+    char numbers[1 + MAX_FIELDS][32];
+    size_t count = 1;
+    for (const struct report_field *field = fields; field->key; field++, count++) {
+        format_text(numbers[count], sizeof *numbers, field->style == AS_INTEGER ? "%.0f" : "%.4g",
+                    field->number);
+        const char *text = field->style == AS_TEXT ? field->text : numbers[count];
+        if (field->style == AS_FLAG)
+            text = field->number > 0 ? "true" : "false";
+        cells[count] =
+            (struct cell){field->key, is_present(field) ? text : NULL, field->style != AS_TEXT};
     }
-    add_cells(&document->text, OUTPUT_JSONL, cells, 1 + count, false);
+    add_cells(out, OUTPUT_JSONL, cells, count, false);
 }
 
 /* Text comes from drivers and messages, so it may hold characters that Markdown would act on. */
@@ -69,84 +65,84 @@ static void add_rounded(struct buffer *out, double number, const char *unit)
     buffer_printf(out, number < 999.5 ? "%.3g%s" : "%.0f%s", number, unit);
 }
 
-static void add_markdown_value(struct buffer *out, enum value_style style, struct value value)
+static void add_markdown_value(struct buffer *out, const struct report_field *field)
 {
-    if (!is_present(value))
+    if (!is_present(field))
         return;
-    switch (style) {
+    switch (field->style) {
     case AS_TEXT:
-        add_markdown_text(out, value.text);
+        add_markdown_text(out, field->text);
         break;
     case AS_FLAG:
-        buffer_add_text(out, value.number > 0 ? "yes" : "no");
+        buffer_add_text(out, field->number > 0 ? "yes" : "no");
         break;
     case AS_INTEGER:
-        buffer_printf(out, "%.0f", value.number);
+        buffer_printf(out, "%.0f", field->number);
         break;
     case AS_RATE:
-        buffer_add_text(out, brief_count(value.number).text);
+        buffer_add_text(out, brief_count(field->number).text);
         break;
     case AS_RATIO:
-        add_rounded(out, value.number, "");
+        add_rounded(out, field->number, "");
         break;
     case AS_SECONDS:
-        add_rounded(out, value.number < 1 ? 1e3 * value.number : value.number,
-                    value.number < 1 ? " ms" : " s");
+        add_rounded(out, field->number < 1 ? 1e3 * field->number : field->number,
+                    field->number < 1 ? " ms" : " s");
         break;
     case AS_SHARE:
-        add_rounded(out, round(1e3 * value.number) / 10, "%");
+        add_rounded(out, round(1e3 * field->number) / 10, "%");
         break;
     }
 }
 
-static void add_headings(struct buffer *out, const struct report_table *table)
+static void add_headings(struct buffer *out, const struct report_field *fields)
 {
-    for (const struct report_column *column = table->columns; column->key; column++)
-        if (column->heading)
-            buffer_printf(out, "| %s ", column->heading);
+    for (const struct report_field *field = fields; field->key; field++)
+        if (field->heading)
+            buffer_printf(out, "| %s ", field->heading);
     buffer_add_text(out, "|\n");
-    for (const struct report_column *column = table->columns; column->key; column++)
-        if (column->heading)
+    for (const struct report_field *field = fields; field->key; field++)
+        if (field->heading)
             buffer_add_text(out, "|---");
     buffer_add_text(out, "|\n");
 }
 
-void document_add_row(struct document *document, const struct report_table *table,
-                      const struct value *values)
+void document_add_row(struct document *document, const char *part,
+                      const struct report_field *fields)
 {
     struct buffer *out = &document->text;
     if (document->json) {
-        add_json(document, table, values);
+        add_json(out, part, fields);
         return;
     }
-    if (document->table != table) {
-        begin_block(document, table);
-        add_headings(out, table);
+    if (!document->block || strcmp(document->block, part) != 0) {
+        begin_block(document, part);
+        add_headings(out, fields);
     }
-    for (size_t i = 0; table->columns[i].key; i++) {
-        if (!table->columns[i].heading)
+    for (const struct report_field *field = fields; field->key; field++) {
+        if (!field->heading)
             continue;
         buffer_add_text(out, "| ");
-        add_markdown_value(out, table->columns[i].style, values[i]);
+        add_markdown_value(out, field);
         buffer_add_char(out, ' ');
     }
     buffer_add_text(out, "|\n");
 }
 
-void document_add_list(struct document *document, const struct report_table *table,
-                       const struct value *values)
+void document_add_list(struct document *document, const char *part,
+                       const struct report_field *fields)
 {
     struct buffer *out = &document->text;
     if (document->json) {
-        add_json(document, table, values);
+        add_json(out, part, fields);
         return;
     }
-    begin_block(document, NULL);
-    for (size_t i = 0; table->columns[i].key; i++) {
-        if (!table->columns[i].heading || !is_present(values[i]))
+    begin_block(document, "");
+    for (const struct report_field *field = fields; field->key; field++) {
+        if (!field->heading || !is_present(field))
             continue;
-        buffer_printf(out, "- %s: ", table->columns[i].heading);
-        add_markdown_value(out, table->columns[i].style, values[i]);
+        buffer_printf(out, "- %s: ", field->heading);
+        add_markdown_value(out, field);
         buffer_add_char(out, '\n');
     }
 }

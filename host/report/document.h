@@ -17,58 +17,43 @@ enum value_style {
     AS_SHARE    /* 85%, for 0.85 */
 };
 
-struct report_column {
+/* One value of a row, with its names.  A row is an array of these, up to one with no key.  The
+ * value is left out if it is an empty text, or a number that is not finite. */
+struct report_field {
     const char *key, *heading; /* in JSON, and in Markdown; with no heading it is only in JSON */
     enum value_style style;
-};
-
-enum { MAX_COLUMNS = 16 };
-
-struct report_table {
-    const char *part;                              /* each row's `part` in JSON */
-    struct report_column columns[MAX_COLUMNS + 1]; /* up to one with no key */
-};
-
-struct value {
-    const char *text;
     double number;
+    const char *text; /* for AS_TEXT, which is the default style */
 };
 
-/* An empty text, or a number that is not finite, is no value. */
-static inline struct value text_value(const char *text)
-{
-    return (struct value){text, NAN};
-}
-
-static inline struct value number_value(double number)
-{
-    return (struct value){NULL, number};
-}
-
-static inline struct value no_value(void)
-{
-    return number_value(NAN);
-}
+enum { MAX_FIELDS = 16 };
 
 struct document {
     struct output *output;
     bool json;
     struct buffer text;
-    const struct report_table *table; /* whose row was added last, or null after other text */
-    bool begun, failed;               /* after a failed write, nothing more is written */
+    const char *block; /* the last in Markdown: a table's `part`, "" for other text, or null */
+    bool failed;       /* after a failed write, nothing more is written */
     struct error error;
 };
+
+/* Returns a measurement as a field's number.  0 means that it was not made, and is left out. */
+static inline double if_measured(double number)
+{
+    return number > 0 ? number : (double)NAN;
+}
 
 /* Adds a heading or a paragraph, which JSON Lines leave out. */
 PRINTF_LIKE(2) void document_say(struct document *document, const char *format, ...);
 
-/* Adds a row with a value for each column, and the table's headings if it is the first. */
-void document_add_row(struct document *document, const struct report_table *table,
-                      const struct value *values);
+/* Adds a row, and its headings unless it follows a row of the same `part`.  In JSON, `part` is the
+ * row's first value. */
+void document_add_row(struct document *document, const char *part,
+                      const struct report_field *fields);
 
-/* Adds one row as a Markdown list, with a line for each column. */
-void document_add_list(struct document *document, const struct report_table *table,
-                       const struct value *values);
+/* The same, but in Markdown the row is a list, with a line for each field. */
+void document_add_list(struct document *document, const char *part,
+                       const struct report_field *fields);
 
 /* Writes what has been added.  Returns false if this or an earlier write failed. */
 bool document_flush(struct document *document);

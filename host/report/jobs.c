@@ -17,27 +17,6 @@ static double enough_seconds(void)
  * the runs at the common size. */
 static const double cpu_weight = 1, gpu_weight = 3, both_weight = 2, comparing_weight = 2;
 
-static const struct report_table job_table = {"job",
-                                              {{"job", "Job", AS_TEXT},
-                                               {"bits", "Bits", AS_INTEGER},
-                                               {"on", "On", AS_TEXT},
-                                               {"size", "Size", AS_INTEGER},
-                                               {"unit", "Unit", AS_TEXT},
-                                               {"seconds", "Time", AS_SECONDS},
-                                               {"per_second", "A second", AS_RATE},
-                                               {"times_gmp", "x GMP", AS_RATIO},
-                                               {"primes_compared", "Primes compared", AS_INTEGER},
-                                               {"result", "Result", AS_TEXT},
-                                               {"reason", "Reason", AS_TEXT}}};
-
-static const struct report_table use_table = {
-    "gpu_use",
-    {{"job", "Job", AS_TEXT},
-     {"start_seconds", "Time to start", AS_SECONDS},
-     {"longest_launch_seconds", "Longest launch", AS_SECONDS},
-     {"busy_share", "GPU busy", AS_SHARE},
-     {"host_cores", "Host cores busy", AS_RATIO}}};
-
 /* One of the places where a job runs. */
 struct contender {
     const char *name;
@@ -216,17 +195,20 @@ static void add_row(struct document *document, const struct contender *contender
 {
     const struct timed_run *run = &contender->largest;
     const struct job_order *order = &contender->order;
-    const bool ran = run->size > 0;
-    document_add_row(
-        document, &job_table,
-        (struct value[]){
-            text_value(order->workload->name), number_value(order->bits),
-            text_value(contender->name), ran ? number_value((double)run->size) : no_value(),
-            text_value(order->workload->unit), ran ? number_value(run->times.seconds) : no_value(),
-            number_value(rate_of(contender)), number_value(rate_of(contender) / rate_of(gmp)),
-            number_value((double)contender->primes_compared),
-            text_value(result_names[contender->outcome.result]),
-            text_value(contender->outcome.reason)});
+    const struct report_field fields[] = {
+        {"job", "Job", .text = order->workload->name},
+        {"bits", "Bits", AS_INTEGER, order->bits},
+        {"on", "On", .text = contender->name},
+        {"size", "Size", AS_INTEGER, if_measured((double)run->size)},
+        {"unit", "Unit", .text = order->workload->unit},
+        {"seconds", "Time", AS_SECONDS, if_measured(run->times.seconds)},
+        {"per_second", "A second", AS_RATE, rate_of(contender)},
+        {"times_gmp", "x GMP", AS_RATIO, rate_of(contender) / rate_of(gmp)},
+        {"primes_compared", "Primes compared", AS_INTEGER, (double)contender->primes_compared},
+        {"result", "Result", .text = result_names[contender->outcome.result]},
+        {"reason", "Reason", .text = contender->outcome.reason},
+        {0}};
+    document_add_row(document, "job", fields);
 }
 
 /* Sets *on_gpus to the times of the GPUs' largest run, if they finished one. */
@@ -263,21 +245,24 @@ static enum result run_workload(struct machine_report *report, const struct work
 static void add_gpu_use(struct machine_report *report, const struct job_times *on_gpus)
 {
     struct document *document = &report->document;
+    size_t rows = 0;
     for (size_t i = 0; i < WORKLOADS; i++) {
         const struct job_times *times = &on_gpus[i];
         const struct activity *activity = &times->activity;
         if (activity->busy_seconds == 0)
             continue;
         report->gpu_computed = true;
-        if (document->table != &use_table)
+        if (rows++ == 0)
             document_say(document, "## The GPUs and the host during the `GPU` runs");
-        document_add_row(
-            document, &use_table,
-            (struct value[]){
-                text_value(workloads[i].name), number_value(times->start_seconds),
-                number_value(activity->longest_launch),
-                number_value(activity->busy_seconds / activity->devices / times->seconds),
-                number_value(times->cpu_seconds / times->seconds)});
+        const struct report_field fields[] = {
+            {"job", "Job", .text = workloads[i].name},
+            {"start_seconds", "Time to start", AS_SECONDS, times->start_seconds},
+            {"longest_launch_seconds", "Longest launch", AS_SECONDS, activity->longest_launch},
+            {"busy_share", "GPU busy", AS_SHARE,
+             activity->busy_seconds / activity->devices / times->seconds},
+            {"host_cores", "Host cores busy", AS_RATIO, times->cpu_seconds / times->seconds},
+            {0}};
+        document_add_row(document, "gpu_use", fields);
     }
 }
 

@@ -11,26 +11,6 @@ static const char simulated_name[] = "simulated GPU";
 
 enum { MAX_GPUS = MAX_TESTED_DEVICES - MAX_BACKENDS };
 
-static const struct report_table machine_table = {"machine",
-                                                  {{"version", "Version", AS_TEXT},
-                                                   {"date", "Date", AS_TEXT},
-                                                   {"simulated", NULL, AS_FLAG},
-                                                   {"system", "System", AS_TEXT},
-                                                   {"cpu", "CPU", AS_TEXT},
-                                                   {"threads", "Threads", AS_INTEGER},
-                                                   {"gmp", "GMP", AS_TEXT},
-                                                   {"backend", "Back end asked for", AS_TEXT},
-                                                   {"seconds", "Time allowed", AS_SECONDS},
-                                                   {"no_gpu", NULL, AS_TEXT}}};
-
-static const struct report_table gpu_table = {"gpu",
-                                              {{"device", "GPU", AS_INTEGER},
-                                               {"name", "Name", AS_TEXT},
-                                               {"driver", "Driver", AS_TEXT},
-                                               {"start_seconds", "Time to start", AS_SECONDS},
-                                               {"result", "Result", AS_TEXT},
-                                               {"reason", "Reason", AS_TEXT}}};
-
 struct driver_findings {
     int count;
     char description[256], why_none[sizeof((struct error *)NULL)->message];
@@ -174,15 +154,20 @@ static void add_machine(struct machine_report *report, const char *why_no_gpu)
         format_text(system, sizeof system, "%s %s on %s", names.sysname, names.release,
                     names.machine);
     read_cpu_name(cpu, sizeof cpu);
-    document_add_list(
-        &report->document, &machine_table,
-        (struct value[]){
-            text_value(solovay_version()), text_value(date), number_value(report->simulated),
-            text_value(system), text_value(cpu),
-            number_value(settings->threads ? settings->threads : usable_cpus()),
-            text_value(gmp_version),
-            text_value(settings->machine.backend ? settings->machine.backend->name : "auto"),
-            number_value(report->allowed_seconds), text_value(why_no_gpu)});
+    const struct report_field fields[] = {
+        {"version", "Version", .text = solovay_version()},
+        {"date", "Date", .text = date},
+        {"simulated", NULL, AS_FLAG, report->simulated},
+        {"system", "System", .text = system},
+        {"cpu", "CPU", .text = cpu},
+        {"threads", "Threads", AS_INTEGER, settings->threads ? settings->threads : usable_cpus()},
+        {"gmp", "GMP", .text = gmp_version},
+        {"backend", "Back end asked for",
+         .text = settings->machine.backend ? settings->machine.backend->name : "auto"},
+        {"seconds", "Time allowed", AS_SECONDS, report->allowed_seconds},
+        {"no_gpu", NULL, .text = why_no_gpu},
+        {0}};
+    document_add_list(&report->document, "machine", fields);
 }
 
 static void add_gpu(struct machine_report *report, const struct gpus *gpus, size_t index)
@@ -191,13 +176,15 @@ static void add_gpu(struct machine_report *report, const struct gpus *gpus, size
     const struct child *child = &gpus->children[index];
     const struct driver_findings *driver = gpus->driver.findings;
     const struct gpu_findings *gpu = child->findings ? child->findings : &nothing;
-    document_add_row(
-        &report->document, &gpu_table,
-        (struct value[]){number_value(gpus->numbers[index]), text_value(gpu->description),
-                         text_value(driver->description),
-                         gpu->start_seconds > 0 ? number_value(gpu->start_seconds) : no_value(),
-                         text_value(result_names[child->outcome.result]),
-                         text_value(child->outcome.reason)});
+    const struct report_field fields[] = {
+        {"device", "GPU", AS_INTEGER, gpus->numbers[index]},
+        {"name", "Name", .text = gpu->description},
+        {"driver", "Driver", .text = driver->description},
+        {"start_seconds", "Time to start", AS_SECONDS, if_measured(gpu->start_seconds)},
+        {"result", "Result", .text = result_names[child->outcome.result]},
+        {"reason", "Reason", .text = child->outcome.reason},
+        {0}};
+    document_add_row(&report->document, "gpu", fields);
 }
 
 static bool is_simulated(const struct gpus *gpus)

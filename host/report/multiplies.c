@@ -4,24 +4,6 @@
 
 enum { MAX_WIDTHS = 64 };
 
-static const struct report_table peak_table = {
-    "multiply_rate",
-    {{"device", "GPU", AS_INTEGER},
-     {"multiplies_per_second", "Wide multiplies a second", AS_RATE},
-     {"result", "Result", AS_TEXT},
-     {"reason", "Reason", AS_TEXT}}};
-
-static const struct report_table kernel_table = {
-    "kernel_rate",
-    {{"device", "GPU", AS_INTEGER},
-     {"bits", "Bits", AS_INTEGER},
-     {"base_two_share", "Base 2", AS_SHARE},
-     {"random_base_share", "Random base", AS_SHARE},
-     {"lucas_share", "Lucas", AS_SHARE},
-     {"division_share", "Division", AS_SHARE},
-     {"jacobi_per_second", "Jacobi symbols a second", AS_RATE},
-     {"longest_launch_seconds", "Longest launch", AS_SECONDS}}};
-
 struct width_findings {
     uint32_t bits;
     double rates[TRIAL_KINDS]; /* multiplies a second; for the Jacobi symbol, symbols */
@@ -104,21 +86,27 @@ static void add_gpu(struct machine_report *report, const struct tested_device *d
     const struct multiply_findings *findings = shared;
     const double peak = findings->peak_rate;
     report->gpu_computed |= peak > 0;
-    document_add_row(
-        &report->document, &peak_table,
-        (struct value[]){device_number(device), peak > 0 ? number_value(peak) : no_value(),
-                         text_value(result_names[outcome->result]), text_value(outcome->reason)});
+    const struct report_field peak_fields[] = {
+        device_field(device),
+        {"multiplies_per_second", "Wide multiplies a second", AS_RATE, if_measured(peak)},
+        {"result", "Result", .text = result_names[outcome->result]},
+        {"reason", "Reason", .text = outcome->reason},
+        {0}};
+    document_add_row(&report->document, "multiply_rate", peak_fields);
     for (uint32_t i = 0; i < findings->width_count; i++) {
         const struct width_findings *width = &findings->widths[i];
         const double *rates = width->rates;
-        document_add_row(&report->document, &kernel_table,
-                         (struct value[]){device_number(device), number_value(width->bits),
-                                          number_value(rates[TRIAL_BASE_TWO] / peak),
-                                          number_value(rates[TRIAL_RANDOM_BASE] / peak),
-                                          number_value(rates[TRIAL_LUCAS] / peak),
-                                          number_value(rates[TRIAL_DIVISION] / peak),
-                                          number_value(rates[TRIAL_JACOBI]),
-                                          number_value(width->longest_launch)});
+        const struct report_field fields[] = {
+            device_field(device),
+            {"bits", "Bits", AS_INTEGER, width->bits},
+            {"base_two_share", "Base 2", AS_SHARE, rates[TRIAL_BASE_TWO] / peak},
+            {"random_base_share", "Random base", AS_SHARE, rates[TRIAL_RANDOM_BASE] / peak},
+            {"lucas_share", "Lucas", AS_SHARE, rates[TRIAL_LUCAS] / peak},
+            {"division_share", "Division", AS_SHARE, rates[TRIAL_DIVISION] / peak},
+            {"jacobi_per_second", "Jacobi symbols a second", AS_RATE, rates[TRIAL_JACOBI]},
+            {"longest_launch_seconds", "Longest launch", AS_SECONDS, width->longest_launch},
+            {0}};
+        document_add_row(&report->document, "kernel_rate", fields);
     }
 }
 

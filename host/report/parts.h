@@ -67,10 +67,11 @@ enum result run_on_devices(struct machine_report *report, const struct device_pa
 uint32_t next_width(const struct machine_report *report, const struct backend *backend,
                     uint32_t after);
 
-/* A GPU's number, or no value for the CPU. */
-static inline struct value device_number(const struct tested_device *device)
+/* A GPU's number, which is left out for the CPU. */
+static inline struct report_field device_field(const struct tested_device *device)
 {
-    return device->number >= 0 ? number_value(device->number) : no_value();
+    return (struct report_field){"device", "GPU", AS_INTEGER,
+                                 device->number >= 0 ? device->number : (double)NAN};
 }
 
 #endif

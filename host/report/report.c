@@ -20,13 +20,6 @@ static const struct {
              {"multiplies", report_multiplies, 0.2, 0},
              {"whole jobs", report_jobs, 1, 1}};
 
-static const struct report_table verdict_table = {"verdict",
-                                                  {{"result", "Result", AS_TEXT},
-                                                   {"failed", "Failed", AS_TEXT},
-                                                   {"unfinished", "Unfinished", AS_TEXT},
-                                                   {"gpu_computed", "A GPU computed", AS_FLAG},
-                                                   {"seconds", "Time taken", AS_SECONDS}}};
-
 static bool check_options(const struct options *options, const uint32_t *bits, size_t count,
                           struct error *error)
 {
@@ -56,11 +49,14 @@ static bool add_verdict(struct machine_report *report, const enum result *result
                                : unfinished.size > 0            ? RESULT_UNFINISHED
                                                                 : RESULT_PASSED;
     document_say(&report->document, "## Verdict");
-    document_add_list(&report->document, &verdict_table,
-                      (struct value[]){text_value(result_names[result]),
-                                       text_value(buffer_string(&failed)),
-                                       text_value(buffer_string(&unfinished)),
-                                       number_value(report->gpu_computed), number_value(seconds)});
+    const struct report_field fields[] = {
+        {"result", "Result", .text = result_names[result]},
+        {"failed", "Failed", .text = buffer_string(&failed)},
+        {"unfinished", "Unfinished", .text = buffer_string(&unfinished)},
+        {"gpu_computed", "A GPU computed", AS_FLAG, report->gpu_computed},
+        {"seconds", "Time taken", AS_SECONDS, seconds},
+        {0}};
+    document_add_list(&report->document, "verdict", fields);
     if (result == RESULT_UNFINISHED)
         document_say(
             &report->document,
