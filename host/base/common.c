@@ -5,11 +5,7 @@
 void error_set(struct error *error, solovay_status status, const char *format, ...)
 {
     char message[sizeof error->message]; /* an argument may be the old message */
-    va_list arguments;
-    va_start(arguments, format);
-    if (vsnprintf(message, sizeof message, format, arguments) < 0)
-        message[0] = '\0';
-    va_end(arguments);
+    FORMAT_MESSAGE(message, format);
     /* The message may quote a user's text, and the library's callers print it unchanged. */
     copy_escaped(error->message, sizeof error->message, message);
     error->status = status;
@@ -32,9 +28,14 @@ int find_name(const char *const *names, const char *name)
     return -1;
 }
 
-double now_seconds(void)
+double clock_seconds(clockid_t clock)
 {
     struct timespec now = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &now); /* this clock always exists */
+    (void)clock_gettime(clock, &now); /* it fails only for a clock that does not exist */
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double now_seconds(void)
+{
+    return clock_seconds(CLOCK_MONOTONIC);
 }

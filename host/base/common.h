@@ -39,8 +39,19 @@ PRINTF_LIKE(3) void error_set(struct error *error, solovay_status status, const 
 /* Like snprintf, for text that may be cut short. */
 PRINTF_LIKE(3) void format_text(char *out, size_t size, const char *format, ...);
 
+/* Formats the enclosing function's variable arguments into the array `message`. */
+#define FORMAT_MESSAGE(message, format)                                                            \
+    va_list arguments;                                                                             \
+    va_start(arguments, format);                                                                   \
+    if (vsnprintf(message, sizeof(message), format, arguments) < 0)                                \
+        (message)[0] = '\0';                                                                       \
+    va_end(arguments)
+
 /* Returns the position of `name` in a list that ends with null, or -1. */
 int find_name(const char *const *names, const char *name);
+
+/* Reads a clock that always exists, such as the CPU time of this process or thread. */
+double clock_seconds(clockid_t clock);
 
 /* Reads the monotonic clock. */
 double now_seconds(void);

@@ -2,6 +2,7 @@
  * each back end's own rate, without parsing, sieving or output. */
 #include "cli/cli.h"
 
+#include "backend/hard_numbers.h"
 #include "base/plural.h"
 #include "output/console.h"
 #include "report/report.h"
@@ -51,9 +52,7 @@ static bool run_trial(struct query *query, struct trial trial, struct rate *rate
     gmp_randinit_lc_2exp_size(random, 128);
     mpz_init(n);
     for (uint32_t i = 0; i < request.count; i++) {
-        mpz_urandomb(n, random, bits);
-        mpz_setbit(n, 0);
-        mpz_setbit(n, bits - 1);
+        random_odd(n, bits, random);
         array_put(&request.params.moduli, i, n);
         if (trial.steps) {
             mpz_tdiv_q_2exp(n, n, bits - trial.steps);

@@ -53,14 +53,6 @@ bool is_first_time(struct file *file, enum note note)
     return is_first;
 }
 
-/* Formats the enclosing function's variable arguments into the array `message`. */
-#define FORMAT_MESSAGE(message, format)                                                            \
-    va_list arguments;                                                                             \
-    va_start(arguments, format);                                                                   \
-    if (vsnprintf(message, sizeof(message), format, arguments) < 0)                                \
-        (message)[0] = '\0';                                                                       \
-    va_end(arguments)
-
 void emit_error(struct file *file, const char *format, ...)
 {
     char message[1024];

@@ -83,19 +83,12 @@ void leader_set_io(struct job *job)
     job->io.exit = exit_all;
 }
 
-static double thread_seconds(void)
-{
-    struct timespec used = {0};
-    (void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used); /* only a statistic */
-    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
-}
-
 /* Ends a serving thread, and records its CPU time and its error, if any.  `idle_seconds`, spent
  * polling while no message came, is left out of the time, since it does not grow with the ranks. */
 static void end_service(struct job *job, double idle_seconds, const struct error *error)
 {
     pthread_mutex_lock(&service.lock);
-    service.busy_seconds += thread_seconds() - idle_seconds;
+    service.busy_seconds += clock_seconds(CLOCK_THREAD_CPUTIME_ID) - idle_seconds;
     if (error && !atomic_load(&service.failed)) {
         service.error = *error;
         atomic_store(&service.failed, true);
@@ -223,9 +216,9 @@ static void *take_messages(void *argument)
     double idle_seconds = 0;
     struct envelope from = {0};
     for (uint32_t working = job->ranks - 1; going && working > 0; working -= from.tag == TAG_DONE) {
-        idle_seconds -= thread_seconds();
+        idle_seconds -= clock_seconds(CLOCK_THREAD_CPUTIME_ID);
         going = link_await(&from, TAG_NONE, HUGE_VAL, &error);
-        idle_seconds += thread_seconds();
+        idle_seconds += clock_seconds(CLOCK_THREAD_CPUTIME_ID);
         if (going)
             going = handle_message(job, &from, &message, &part, &error);
     }

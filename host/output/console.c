@@ -45,11 +45,7 @@ void console_clear(void)
 void console_line(const char *format, ...)
 {
     char text[8192], line[2 * sizeof text];
-    va_list arguments;
-    va_start(arguments, format);
-    if (vsnprintf(text, sizeof text, format, arguments) < 0)
-        text[0] = '\0';
-    va_end(arguments);
+    FORMAT_MESSAGE(text, format);
     copy_escaped(line, sizeof line - 1, text);
     memcpy(line + strlen(line), "\n", 2);
     console_hold();

@@ -27,11 +27,7 @@ void children_end_by(double moment)
 
 void outcome_set(struct outcome *outcome, enum result result, const char *format, ...)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    if (vsnprintf(outcome->reason, sizeof outcome->reason, format, arguments) < 0)
-        outcome->reason[0] = '\0';
-    va_end(arguments);
+    FORMAT_MESSAGE(outcome->reason, format);
     outcome->result = result;
 }
 

@@ -14,13 +14,10 @@ static void begin_block(struct document *document, const char *block)
 
 void document_say(struct document *document, const char *format, ...)
 {
-    char text[2048];
-    va_list arguments;
-    va_start(arguments, format);
-    const int length = vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    if (document->json || length < 0)
+    if (document->json)
         return;
+    char text[2048];
+    FORMAT_MESSAGE(text, format);
     begin_block(document, "");
     buffer_printf(&document->text, "%s\n", text);
 }

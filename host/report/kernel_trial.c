@@ -1,5 +1,6 @@
 #include "report/kernel_trial.h"
 
+#include "backend/hard_numbers.h"
 #include "backend/reference.h"
 #include "base/primes.h"
 #include "engine/settings.h"
@@ -30,11 +31,9 @@ void kernel_trial_open(struct kernel_trial *trial, struct machine *machine, stru
     for (size_t i = 0; i < TRIAL_NUMBERS; i++) {
         mpz_ptr n = trial->numbers[i];
         mpz_init(n);
-        do {
-            mpz_urandomb(n, random, bits);
-            mpz_setbit(n, bits - 1);
-            mpz_setbit(n, 0);
-        } while (reference_least_factor(n, DIVISOR_LIMIT) != 0);
+        do
+            random_odd(n, bits, random);
+        while (reference_least_factor(n, DIVISOR_LIMIT) != 0);
     }
     gmp_randclear(random);
 }

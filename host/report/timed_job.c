@@ -20,20 +20,13 @@ struct timed_job {
     double started_at, cpu_before;
 };
 
-static double cpu_seconds(void)
-{
-    struct timespec used = {0};
-    (void)clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used); /* this clock always exists */
-    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
-}
-
 /* Ends the child.  Under `generate` the job's threads are still computing. */
 static _Noreturn void note_times(struct job *job, int status)
 {
     const struct timed_job *timed = (const struct timed_job *)job;
     struct error error;
     timed->times->seconds = now_seconds() - timed->started_at;
-    timed->times->cpu_seconds = cpu_seconds() - timed->cpu_before;
+    timed->times->cpu_seconds = clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - timed->cpu_before;
     if (!machine_read_log(job->runtime.machine, &timed->times->activity, &error))
         status = report_error(NULL, &error);
     _exit(status);
@@ -62,7 +55,7 @@ static bool run_in_child(void *findings, const void *argument, struct error *err
     timed.job.io.exit = note_times;
     machine_start_log(timed.job.runtime.machine);
     timed.started_at = now_seconds();
-    timed.cpu_before = cpu_seconds();
+    timed.cpu_before = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
     timed.times->start_seconds = timed.started_at - since;
     if (!job_open_files(&timed.job, error) || !job_start(&timed.job, error))
         return false;

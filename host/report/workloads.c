@@ -1,5 +1,7 @@
 #include "report/workloads.h"
 
+#include "backend/hard_numbers.h"
+#include "base/decimal.h"
 #include "base/primes.h"
 #include "output/output.h"
 
@@ -40,35 +42,29 @@ static uint64_t one_prime(uint32_t bits)
 }
 
 /* Makes the job `filter` of a file in memory, whose text has `count` rows.  The file is named as
- * often as it takes to make `size` rows. */
+ * often as it takes to make `size` rows.  It frees the text. */
 static bool filter_text(struct job_input *input, struct buffer *text, uint64_t count, uint64_t size,
                         struct error *error)
 {
     const uint64_t copies = count < size && count > 0 ? size / count : 1;
     struct output file = {memfd_create("input", MFD_CLOEXEC), "an input in memory"};
-    if (file.descriptor < 0)
-        return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot make %s: %s", file.name, strerror(errno));
+    const bool written =
+        file.descriptor >= 0
+            ? output_flush(&file, text, error)
+            : FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot make %s: %s", file.name, strerror(errno));
+    buffer_free(text);
     format_text(input->texts[0], sizeof *input->texts, "/proc/self/fd/%d", file.descriptor);
     for (size_t i = 0; i < copies; i++)
         input->operands[i] = input->texts[0];
     input->options.kind = JOB_FILTER;
     input->options.operand_count = copies;
-    return output_flush(&file, text, error);
+    return written;
 }
 
 static void add_line(struct buffer *text, mpz_srcptr n)
 {
-    char *room = buffer_room(text, mpz_sizeinbase(n, 10) + 2);
-    if (room)
-        text->size += strlen(mpz_get_str(room, 10, n));
+    decimal_add(text, n);
     buffer_add_char(text, '\n');
-}
-
-static void set_random_odd(mpz_ptr n, uint32_t bits, gmp_randstate_t random)
-{
-    mpz_urandomb(n, random, bits);
-    mpz_setbit(n, bits - 1);
-    mpz_setbit(n, 0);
 }
 
 static bool make_random_list(struct job_input *input, uint32_t bits, uint64_t size,
@@ -81,14 +77,12 @@ static bool make_random_list(struct job_input *input, uint32_t bits, uint64_t si
     gmp_randinit_lc_2exp_size(random, 128);
     mpz_init(n);
     for (uint64_t i = 0; i < count; i++) {
-        set_random_odd(n, bits, random);
+        random_odd(n, bits, random);
         add_line(&text, n);
     }
     mpz_clear(n);
     gmp_randclear(random);
-    const bool made = filter_text(input, &text, count, size, error);
-    buffer_free(&text);
-    return made;
+    return filter_text(input, &text, count, size, error);
 }
 
 /* Sets struck[i] for each i below `length` where start + i step has an odd prime factor up to
@@ -149,13 +143,11 @@ static bool make_sieved_list(struct job_input *input, uint32_t bits, uint64_t si
     gmp_randinit_lc_2exp_size(random, 128);
     mpz_init(start);
     mpz_init_set_ui(two, 2);
-    set_random_odd(start, bits, random);
+    random_odd(start, bits, random);
     add_survivors(&text, count, start, start, two);
     mpz_clears(start, two, NULL);
     gmp_randclear(random);
-    const bool made = filter_text(input, &text, count, size, error);
-    buffer_free(&text);
-    return made;
+    return filter_text(input, &text, count, size, error);
 }
 
 /* k 2^m + 1 for odd k, in PFGW's ABC format. */
@@ -174,9 +166,7 @@ static bool make_sieve_file(struct job_input *input, uint32_t bits, uint64_t siz
     buffer_printf(&text, "ABC $a*2^%u+1 // Sieved to %d\n", m, SIEVE_DEPTH);
     add_survivors(&text, count, k, start, step);
     mpz_clears(k, start, step, NULL);
-    const bool made = filter_text(input, &text, count, size, error);
-    buffer_free(&text);
-    return made;
+    return filter_text(input, &text, count, size, error);
 }
 
 /* It starts at a power of 3, so that its numbers have no form that a back end could make use of. */
