@@ -29,7 +29,7 @@ static struct client {
     bool (*produce)(struct call *call);
     bool (*after_delivery)(struct engine_thread *thread, struct slot *slot);
     struct slot slots[MAX_BATCHES];
-    atomic_uint calls, slots_used, finals, failures;
+    atomic_uint calls, slots_used, finals, failures, sleeps;
     atomic_uint phase; /* how far a scenario has come, in its own terms */
 } client;
 
@@ -40,6 +40,13 @@ WRAP(now_seconds);
 double wrapped_now_seconds(void)
 {
     return 1 + elapsed_seconds;
+}
+
+WRAP(wait_at_most);
+void wrapped_wait_at_most(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds)
+{
+    client.sleeps++;
+    real_wait_at_most(condition, lock, seconds);
 }
 
 static bool is_alone(void)
@@ -201,13 +208,19 @@ static bool flowing_input(struct call *call)
     return true;
 }
 
-/* The first batch claims more memory than a run may have.  No more input can come to fill its pool,
- * so it must be finished first. */
+/* Returns a batch that claims more memory than a run may have. */
+static struct slot *oversized_batch(void)
+{
+    struct slot *slot = lone_prime();
+    slot->batch.extra_bytes = (size_t)1 << 40;
+    return slot;
+}
+
+/* No more input can come to fill the first batch's pool, so that must be run as it is. */
 static bool full_memory(struct call *call)
 {
     if (call->number == 0) {
-        call->slot = lone_prime();
-        call->slot->batch.extra_bytes = (size_t)1 << 40;
+        call->slot = oversized_batch();
         return true;
     }
     CHECK(client.finals == 1, "input was taken with the memory full");
@@ -285,6 +298,34 @@ static bool hold_until_asked_again(struct engine_thread *thread, struct slot *sl
     return true;
 }
 
+/* Call 1 fills the memory, and its batch is then held in `deliver`.  The other of two threads is
+ * already in call 2.  It must go to sleep when it has done the work, and not take more input. */
+enum { SECOND_THREAD_ASKING = 1, BATCH_HELD };
+
+static bool memory_held_full(struct call *call)
+{
+    if (call->number == 1) {
+        wait_for_phase(SECOND_THREAD_ASKING);
+        call->slot = oversized_batch();
+    } else if (call->number == 2) {
+        client.phase = SECOND_THREAD_ASKING;
+        wait_for_phase(BATCH_HELD);
+    } else if (call->number > 2) {
+        CHECK(client.finals == 1, "input was taken with the memory full");
+        call->state = INPUT_ENDED;
+    }
+    return true;
+}
+
+static bool hold_until_a_thread_sleeps(struct engine_thread *thread, struct slot *slot)
+{
+    (void)thread;
+    client.phase = BATCH_HELD;
+    while (!slot->final && client.sleeps == 0)
+        sleep_seconds(0.001);
+    return true;
+}
+
 int main(int argc, char **argv)
 {
     static const char *const thread_counts[] = {"1", "4", "2"};
@@ -304,6 +345,8 @@ int main(int argc, char **argv)
     run(late_reason, SOLOVAY_SYSTEM_ERROR);
     client.after_delivery = hold_until_asked_again;
     run(stale_end, SOLOVAY_OK);
+    client.after_delivery = hold_until_a_thread_sleeps;
+    run(memory_held_full, SOLOVAY_OK);
     rig_close(&rig);
     return 0;
 }
