@@ -3,7 +3,7 @@
 
 bool is_abc_header(struct slice line)
 {
-    return slice_take(&line, "ABC") && slice_find(line, "$") < line.end;
+    return slice_take(&line, "ABC") && slice_has(line, "$");
 }
 
 /* Sets the template's quota from a header's comment, if that has {number_primes,$a,COUNT} or
@@ -16,7 +16,7 @@ static void read_quota(struct file *file, struct slice comment)
     if (!slice_take(&rest, "{number_"))
         return;
     const char *close = slice_find(rest, "}");
-    const bool repeated = slice_find(rest, "{number_") < rest.end;
+    const bool repeated = slice_has(rest, "{number_");
     rest.end = close;
     template->quota_counts_composites = slice_take(&rest, "comps");
     const bool known = template->quota_counts_composites || slice_take(&rest, "primes");

@@ -68,8 +68,8 @@ static bool is_header(struct file *file, const struct table_attempt *attempt)
 /* Whether a line is more than punctuation, a rule, a closing word, a footer or a page's heading. */
 static bool is_data(struct slice content)
 {
-    return slice_length(slice_trim_of(content, " \t,;\"[]{}|")) > 0 && !is_rule(content) &&
-           !is_closing(content) && !is_footer(content) && !slice_has(content, "  Page ");
+    return !slice_has_only(content, " \t,;\"[]{}|") && !is_rule(content) && !is_closing(content) &&
+           !is_footer(content) && !slice_has(content, "  Page ");
 }
 
 /* Summarises the row that starts at sample line *next, and moves *next past the row. */
@@ -147,8 +147,7 @@ static bool names_fit(const struct table_attempt *attempt, struct slice line, si
                       size_t *shift)
 {
     const struct column *first = columns_of(&attempt->survey);
-    const bool is_flush =
-        line.at < line.end && *line.at == ' ' && attempt->second.width == slice_length(line);
+    const bool is_flush = slice_first(line) == ' ' && attempt->second.width == slice_length(line);
     *shift = count + 1 == attempt->usual_count && holds_numbers(first) &&
              (is_index(first) || first->counts_up || (is_flush && first->small == first->numbers) ||
               (first->rises + 1 == first->numbers && first->below_next == first->numbers &&
@@ -170,10 +169,8 @@ static bool take_names(struct file *file, struct table_attempt *attempt, struct 
         return false;
     for (size_t i = 0; i < count; i++) {
         struct column *column = survey_column(&attempt->survey, i + shift);
-        const struct slice name = slice_trim_of(cells_of(file)[i], "*` ");
         if (column)
-            format_text(column->name, sizeof column->name, "%.*s",
-                        (int)MIN(slice_length(name), sizeof column->name), name.at);
+            slice_copy(column->name, sizeof column->name, slice_trim_of(cells_of(file)[i], "*` "));
     }
     return true;
 }

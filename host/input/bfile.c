@@ -16,9 +16,7 @@ static bool named_as_bfile(const char *path)
  * that follows.  The caller must allow for a comma or a blank that only groups digits. */
 static struct slice split_pair(struct slice line, struct slice *index)
 {
-    *index = (struct slice){line.at, line.at};
-    while (index->end < line.end && !is_one_of(*index->end, " \t,;"))
-        index->end++;
+    *index = (struct slice){line.at, slice_find_any_of(line, " \t,;")};
     return slice_trim_of((struct slice){index->end, line.end}, " \t,;");
 }
 
@@ -50,7 +48,7 @@ static enum supply count_indexed(struct file *file, size_t *count, bool *all_gro
             *count = *count >= INDEXED_LINES_NEEDED ? *count : 0;
             break;
         }
-        *all_grouped &= is_grouped(line.text, ',') || is_grouped(line.text, ' ');
+        *all_grouped &= is_grouped(line.text);
     }
     return SUPPLY_MORE;
 }

@@ -95,17 +95,14 @@ static enum wrapping judge_pieces(const struct pieces *pieces, size_t lines, boo
 enum wrapping find_wrapping(const struct sample *sample, bool hexadecimal)
 {
     enum wrapping most = NOT_WRAPPED;
-    struct labelled parts;
     for (size_t first = 0, end; first < sample->count; first = end) {
         struct pieces pieces = {0};
         for (end = first; end < sample->count; end++) {
-            struct slice line = sample->lines[end].content;
-            const bool has_label = split_label(line, &parts);
-            if (end > first && (has_label || sample->lines[end].after_gap))
+            struct labelled parts = split_label(sample->lines[end].content);
+            if (end > first && (parts.has_label || sample->lines[end].after_gap))
                 break;
-            line = has_label ? parts.value : line;
             for (struct slice piece;
-                 !pieces.is_uneven && slice_length(piece = slice_word(&line)) > 0;)
+                 !pieces.is_uneven && slice_length(piece = slice_word(&parts.value)) > 0;)
                 add_piece(&pieces, piece, hexadecimal);
         }
         const enum wrapping wrapping =

@@ -1,8 +1,6 @@
 /* What one cell holds. */
 #include "input/table.h"
 
-#include "expression/expression.h"
-
 #include <math.h>
 
 /* Whether a cell looks like a candidate: an expression, or an integer in grouped digits or with a
@@ -17,18 +15,16 @@ bool is_numeric(struct slice cell)
     if (mark < cell.end && *mark == '.' && second - mark == 4 && *cell.at != '0')
         return true; /* points may group thousands; each such cell is then refused by itself */
     if (mark < cell.end && *mark == '.' && second == cell.end)
-        return slice_length(slice_trim_of((struct slice){mark + 1, second}, "0")) == 0;
+        return slice_has_only((struct slice){mark + 1, second}, "0");
     if (second < cell.end && *mark == ',' && (*second | 32) == 'e')
         return true;
-    return is_grouped(cell, ',') || is_grouped(cell, ' ') ||
-           expression_is_well_formed(cell.at, slice_length(cell));
+    return is_grouped(cell) || is_expression(cell);
 }
 
 /* Whether a cell begins with a digit, after any signs and opening brackets. */
 bool is_digit_led(struct slice cell)
 {
-    cell = slice_trim_of(cell, "+-(");
-    return cell.at < cell.end && is_digit(*cell.at);
+    return is_digit(slice_first(slice_trim_of(cell, "+-(")));
 }
 
 /* Whether a cell ends with a colon, or numbers an item, as "7." and "7)" do. */
@@ -60,9 +56,9 @@ static bool is_float_with_fraction(struct slice text)
 {
     char copy[48], *end;
     if (slice_length(text) >= sizeof copy || !slice_has_any_of(text, "eE") ||
-        slice_length(slice_trim_of(text, "0123456789.eE+-")) > 0)
+        !slice_has_only(text, "0123456789.eE+-"))
         return false;
-    format_text(copy, sizeof copy, "%.*s", (int)slice_length(text), text.at);
+    slice_copy(copy, sizeof copy, text);
     const double value = strtod(copy, &end);
     return *end == '\0' && value != floor(value);
 }
@@ -129,7 +125,7 @@ struct table_cell examine_cell(struct file *file, struct slice text)
         mark < plain.end && slice_is_digits((struct slice){mark + 1, plain.end});
     if (plain.at == plain.end) {
         cell.kind = CELL_EMPTY;
-    } else if (slice_is_integer(plain) || is_grouped(plain, ',') || is_grouped(plain, ' ')) {
+    } else if (slice_is_integer(plain) || is_grouped(plain)) {
         measure_digits(&cell, plain);
     } else if (is_numeric(plain) && !is_float_with_fraction(plain) && !is_span_or_month(plain)) {
         cell.may_be_fraction = has_two_parts && *mark == '.' && plain.end - mark == 4;
@@ -151,8 +147,8 @@ void emit_cell(struct file *file, struct slice cell, bool keeps_blanks)
         return;
     }
     struct buffer *text = &file->scratch;
-    const bool grouped = is_grouped(cell, ',') || is_grouped(cell, ' ');
-    const bool formed = grouped || expression_is_well_formed(cell.at, slice_length(cell));
+    const bool grouped = is_grouped(cell);
+    const bool formed = grouped || is_expression(cell);
     const char *comma = slice_find(cell, ",");
     const bool decimal_comma = !formed && comma < cell.end && is_numeric(cell);
     text->size = 0;

@@ -77,11 +77,9 @@ static void skip_title(struct file *file)
     struct line line;
     if (peek_line(file, 0, MAX_LINE_BYTES, &line) != SUPPLY_MORE)
         return;
-    const struct slice title = slice_trim(line.text);
     if (file->unnoted_titles++ == 0) {
         file->title_line = file->line;
-        format_text(file->first_title, sizeof file->first_title, "%.*s",
-                    (int)MIN(slice_length(title), sizeof file->first_title), title.at);
+        slice_copy(file->first_title, sizeof file->first_title, slice_trim(line.text));
     }
     file->titles++;
     take_line(file, &line);
@@ -94,12 +92,11 @@ static bool skip_empty_line(struct file *file, const struct line *line)
 {
     const struct slice text = slice_trim(line->text), content = without_comment(text);
     const bool opens_fence = is_fence(text);
-    if (line->cut || (!opens_fence && slice_length(slice_trim_of(content, ",; \t")) > 0))
+    if (line->cut || (!opens_fence && !slice_has_only(content, ",; \t")))
         return false;
     file->is_fenced |= opens_fence;
-    if (content.at == content.end && text.at < text.end && *text.at == '#')
-        format_text(file->comment, sizeof file->comment, "%.*s", (int)slice_length(text) - 1,
-                    text.at + 1);
+    if (content.at == content.end && slice_first(text) == '#')
+        slice_copy(file->comment, sizeof file->comment, (struct slice){text.at + 1, text.end});
     take_line(file, line);
     return true;
 }

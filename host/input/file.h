@@ -2,6 +2,7 @@
 #ifndef SOLOVAY_INPUT_FILE_H
 #define SOLOVAY_INPUT_FILE_H
 
+#include "expression/expression.h"
 #include "input/decode.h"
 #include "input/json_parser.h"
 #include "input/reader.h"
@@ -154,6 +155,11 @@ static inline bool as_first_release(const struct file *file)
     return file->options->as_first_release;
 }
 
+static inline bool is_expression(struct slice text)
+{
+    return expression_is_well_formed(text.at, slice_length(text));
+}
+
 /* reader.c */
 
 /* Frees the file's working buffers, but not its text, decoder or source. */
@@ -246,13 +252,8 @@ void skip_other_line(struct file *file, struct slice line);
 
 /* results.c */
 
-/* A line that says what some program found about a number. */
-struct result_line {
-    struct slice subject;
-    bool from_pfgw;
-};
-
-bool find_result(struct slice line, struct result_line *result);
+/* Whether the line says what some program found about a number. */
+bool is_result(struct slice line);
 
 /* Emits the line's number if the line is a result.  In a log, skips a line that only reports
  * progress.  Returns whether it did either. */
@@ -279,16 +280,19 @@ struct slice without_margins(struct file *file, struct slice line);
 /* labels.c */
 
 struct labelled {
-    struct slice label, value;
+    struct slice value; /* the whole line if there is no label */
+    struct slice label;
+    bool has_label;
     bool assigns; /* by =, and not a colon */
+    size_t count; /* set by count_labelled */
 };
 
-/* Splits a line such as "p = 1009" or "Found: 1009".  Returns false if it has no label. */
-bool split_label(struct slice line, struct labelled *parts);
+/* Splits a line such as "p = 1009" or "Found: 1009". */
+struct labelled split_label(struct slice line);
 
-/* Like split_label, but returns how many numbers follow the label.  Returns 0 if there is no label,
- * or if anything but numbers follows it. */
-size_t count_labelled(struct file *file, struct slice line, struct labelled *parts);
+/* Like split_label, but also counts the numbers that follow the label.  The count is 0 if there is
+ * no label, or if anything but numbers follows it. */
+struct labelled count_labelled(struct file *file, struct slice line);
 
 /* Returns the part of a list's line that is to be read, after emitting any note or error about its
  * label. */
@@ -343,8 +347,8 @@ enum reading evidence_in(struct slice line, char separator, uint32_t brackets, b
  * it. */
 void decide_readings(struct file *file, struct slice start);
 
-/* Whether all of the text is one number in groups of three, split by `separator`. */
-bool is_grouped(struct slice text, char separator);
+/* Whether all of the text is one number in groups of three, split by commas or by spaces. */
+bool is_grouped(struct slice text);
 
 /* blocks.c */
 

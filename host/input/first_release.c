@@ -74,7 +74,7 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
     for (size_t i = 0; i < count; i++) {
         columns[i] = (struct column){0};
         if (has_header)
-            format_text(columns[i].name, NAME_LENGTH + 1, "%.*s", SLICE_SHOWN(cells_of(file)[i]));
+            slice_copy(columns[i].name, NAME_LENGTH + 1, cells_of(file)[i]);
         padded |= has_header && columns[i].name[0] == '\0';
     }
     if (padded && peek_content(file, first.end, &next) == SUPPLY_MORE &&
@@ -133,7 +133,7 @@ enum supply first_release_step(struct file *file)
     const struct slice content = without_comment(line.text);
     const enum input_format asked = file->options->format;
     const bool titled = !line.cut && file->titles < MAX_TITLE_LINES && is_title(content);
-    if (slice_length(slice_trim_of(content, ",; \t")) == 0 && !line.cut) {
+    if (slice_has_only(content, ",; \t") && !line.cut) {
         take_line(file, &line);
         return SUPPLY_MORE;
     }

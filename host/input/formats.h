@@ -52,7 +52,8 @@ void begin_format(struct file *file, enum input_format format);
 
 /* sample.c */
 
-/* Fills a zeroed sample, without consuming the lines.  The caller frees sample->text. */
+/* Fills a zeroed sample, without consuming the lines.  Returns SUPPLY_MORE on success.  The caller
+ * frees sample->text. */
 enum supply take_sample(struct file *file, struct sample *sample);
 
 /* Sets each line's `content`, with the kind of margin that file->margin names taken off. */

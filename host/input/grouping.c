@@ -53,11 +53,12 @@ static const char *end_of_run(const char *at, const char *end, char separator)
     return at;
 }
 
-bool is_grouped(struct slice text, char separator)
+bool is_grouped(struct slice text)
 {
-    text.at += text.at < text.end && is_one_of(*text.at, "+-");
-    if (skip_digits(text.at, text.end) == text.end || !is_digit(*text.at) ||
-        end_of_run(text.at, text.end, separator) != text.end)
+    text.at += is_one_of(slice_first(text), "+-");
+    const char *mark = skip_digits(text.at, text.end);
+    if (mark == text.at || mark == text.end || !is_one_of(*mark, ", ") ||
+        end_of_run(mark, text.end, *mark) != text.end)
         return false;
     return shape_of(text) == SHAPE_GROUP || shape_of(text) == SHAPE_EITHER;
 }

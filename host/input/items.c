@@ -2,8 +2,6 @@
  * and blanks split a field into tokens. */
 #include "input/file.h"
 
-#include "expression/expression.h"
-
 enum { MAX_TUPLE_DEPTH = 8, MAX_ROW_LENGTH = 4096, MAX_TUPLE_BYTES = 1 << 17 };
 
 void finish_row(struct file *file)
@@ -38,8 +36,7 @@ struct slice take_token(struct slice *field, const char **doubt)
         depth += (*token.end == '(') - (*token.end == ')');
         if (!is_blank(*token.end) || is_blank(token.end[-1]))
             continue;
-        const char *next = slice_trim((struct slice){token.end, field->end}).at,
-                   last = token.end[-1];
+        const char *next = skip_while(is_blank, token.end, field->end), last = token.end[-1];
         const bool ends =
             depth <= 0 && (is_digit(last) || is_letter(last) || is_one_of(last, ")!#"));
         const bool signed_next =
@@ -56,7 +53,7 @@ struct slice take_token(struct slice *field, const char **doubt)
             break;
         *doubt = "is this one number or two? Close up the blank, or part them with a comma";
     }
-    field->at = slice_trim((struct slice){token.end, field->end}).at;
+    field->at = skip_while(is_blank, token.end, field->end);
     return token;
 }
 
@@ -65,7 +62,7 @@ bool is_one_item(struct slice text)
     const char *doubt = NULL;
     struct slice rest = text;
     return text.at < text.end && take_token(&rest, &doubt).end == text.end && !doubt &&
-           expression_is_well_formed(text.at, slice_length(text));
+           is_expression(text);
 }
 
 /* Whether the round bracket that `rest` starts with has a comma directly inside it. */
@@ -110,9 +107,7 @@ static const char *end_of_field(struct slice line, const char *start, uint32_t t
 /* Whether a token has a point that is followed by more than zeros. */
 static bool is_fraction(struct slice token)
 {
-    const char *point = slice_find(token, ".");
-    return point < token.end &&
-           slice_length(slice_trim_of((struct slice){point, token.end}, ".0")) > 0;
+    return !slice_has_only((struct slice){slice_find(token, "."), token.end}, ".0");
 }
 
 size_t count_items(struct slice text)
@@ -125,8 +120,7 @@ size_t count_items(struct slice text)
              count++) {
             const struct slice token = take_token(&field, &(const char *){NULL});
             if (!slice_is_digits(token) &&
-                (is_date(token) || is_fraction(token) ||
-                 !expression_is_well_formed(token.at, slice_length(token))))
+                (is_date(token) || is_fraction(token) || !is_expression(token)))
                 return 0;
         }
         if (end == text.end)

@@ -5,12 +5,11 @@
  * digits may also have colons among them. */
 static bool is_digits_in_blocks(struct slice text, bool hexadecimal)
 {
-    if (is_grouped(slice_trim_of(text, ","), ','))
+    if (hexadecimal ? slice_has_only(text, "0123456789abcdefABCDEF: \t")
+                    : slice_has_only(text, "0123456789 \t"))
         return true;
-    for (const char *at = text.at; at < text.end; at++)
-        if (!is_blank(*at) && !(hexadecimal ? is_hex_digit(*at) || *at == ':' : is_digit(*at)))
-            return false;
-    return true;
+    text = slice_trim_of(text, ",");
+    return is_grouped(text) && slice_has(text, ",");
 }
 
 enum finding recognise_joined(struct file *file, const struct sample *sample)
@@ -26,11 +25,11 @@ enum finding recognise_joined(struct file *file, const struct sample *sample)
  * next is wanted.  Any other line is skipped or refused. */
 static void read_line(struct file *file, struct slice line)
 {
-    struct labelled parts;
     const char *asked = file->options->column;
     line = without_comment(line);
-    if (!(is_digits_in_blocks(line, file->options->hex) && !slice_has(line, ": ")) &&
-        split_label(line, &parts)) {
+    const struct labelled parts = split_label(line);
+    if (parts.has_label &&
+        (slice_has(line, ": ") || !is_digits_in_blocks(line, file->options->hex))) {
         close_block(file);
         file->outside_choice = asked && !slice_is(parts.label, asked);
         if (!asked && is_metadata_label(parts.label) && parts.value.at < parts.value.end) {

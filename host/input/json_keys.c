@@ -186,7 +186,7 @@ enum finding recognise_json(struct file *file, const struct sample *sample)
     const struct slice first = sample->lines[0].content;
     const bool is_asked = file->options->format == FORMAT_JSON;
     const struct slice inside = slice_trim((struct slice){MIN(first.at + 1, first.end), first.end});
-    if (!is_asked && (first.at == first.end || !is_one_of(*first.at, "[{") ||
+    if (!is_asked && (!is_one_of(slice_first(first), "[{") ||
                       (*first.at == '[' && inside.at < inside.end && !is_one_of(*inside.at, "[{"))))
         return NOT_FOUND;
     struct json_sample found = {0};

@@ -5,11 +5,9 @@ static struct json_event event_of(enum json_event_kind kind, const char *text)
     return (struct json_event){kind, slice_of(text)};
 }
 
-static const char *skip_space(const char *at, const char *end)
+static bool is_space(int c)
 {
-    while (at < end && (is_blank(*at) || *at == '\n'))
-        at++;
-    return at;
+    return is_blank(c) || c == '\n';
 }
 
 /* Advances the text to `place`, and counts the newlines on the way. */
@@ -61,12 +59,12 @@ static void end_value(struct json_parser *parser)
 static struct json_event check_digits_after(struct slice rest, bool is_last)
 {
     struct slice digits = {0};
-    rest.at = skip_space(rest.at, rest.end);
-    if (rest.at < rest.end && is_digit(*rest.at))
-        rest.at = skip_space(end_of_token(rest, &digits), rest.end);
+    rest.at = skip_while(is_space, rest.at, rest.end);
+    if (is_digit(slice_first(rest)))
+        rest.at = skip_while(is_space, end_of_token(rest, &digits), rest.end);
     if (rest.at == rest.end && !is_last)
         return event_of(JSON_NEEDS_MORE, "");
-    if (digits.at && (rest.at == rest.end || *rest.at != ':'))
+    if (digits.at && slice_first(rest) != ':')
         return event_of(JSON_ERROR, "a number has a comma in it, or a colon is missing");
     return event_of(JSON_VALUE, "");
 }
@@ -82,7 +80,7 @@ static struct json_event take_scalar(struct json_parser *parser, struct slice *t
         return event_of(JSON_ERROR, "a string is not closed on its line");
     if (end == text->at)
         return event_of(JSON_ERROR, is_key ? "a key is missing" : "a value is missing");
-    const char *next = skip_space(end, text->end);
+    const char *next = skip_while(is_space, end, text->end);
     if (next == text->end && (!is_last || parser->depth > 0 || inside.end == text->end))
         return is_last ? event_of(JSON_ERROR, "it is cut short") : event_of(JSON_NEEDS_MORE, "");
     if (parser->depth > 0 && !is_one_of(*next, is_key ? ":" : ",]}"))
@@ -107,7 +105,7 @@ static struct json_event take_scalar(struct json_parser *parser, struct slice *t
 struct json_event json_next(struct json_parser *parser, struct slice *text, bool is_last)
 {
     for (;; text->at++) {
-        move_to(parser, text, skip_space(text->at, text->end));
+        move_to(parser, text, skip_while(is_space, text->at, text->end));
         if (text->at == text->end) {
             if (!is_last)
                 return event_of(JSON_NEEDS_MORE, "");

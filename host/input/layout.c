@@ -84,7 +84,6 @@ static enum outcome judge_delimited_header(struct file *file, const struct table
 static bool first_line_belongs_to_table(struct file *file, const struct table_attempt *attempt)
 {
     const struct outline *first = &attempt->first, *second = &attempt->second;
-    struct labelled parts;
     if (second->count == 0)
         return attempt->is_expected && !attempt->has_header;
     if (!is_by_blanks(attempt->layout))
@@ -97,7 +96,7 @@ static bool first_line_belongs_to_table(struct file *file, const struct table_at
         return attempt->names_fit && !is_one_of(*second->content.at, "[{") &&
                !is_one_of(first->content.end[-1], ".:");
     return first->first_number == second->first_number && attempt->bare_rows == 0 &&
-           count_items(second->content) == 0 && count_labelled(file, first->content, &parts) == 0;
+           count_items(second->content) == 0 && count_labelled(file, first->content).count == 0;
 }
 
 /* Whether the delimiter seems to separate thousands, as in 1,000,003, and not cells. */

@@ -1,8 +1,6 @@
 /* Looking ahead in a file's text, a line at a time. */
 #include "input/file.h"
 
-#include "expression/expression.h"
-
 /* Appends more decoded text to file->text.  That may move the text, so slices of it become invalid.
  * The end of the file, or a failure, is kept in file->supply and returned by later calls. */
 enum supply file_read_more(struct file *file)
@@ -133,7 +131,7 @@ static bool could_be_primorial(struct slice before, struct slice after)
     before = slice_trim(before);
     after = slice_trim(after);
     if (before.at == before.end || !(is_digit(before.end[-1]) || before.end[-1] == ')') ||
-        after.at == after.end || !is_one_of(*after.at, "+-*/^"))
+        !is_one_of(slice_first(after), "+-*/^"))
         return false;
     const char *end = ++after.at;
     while (end < after.end && !is_one_of(*end, ",;\t]") &&
@@ -146,11 +144,9 @@ static bool could_be_primorial(struct slice before, struct slice after)
  * it must be reported, and not dropped as a comment. */
 static bool is_spreadsheet_error(struct slice text)
 {
-    static const char *const marks[] = {"#N/A", "#NUM!", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?"};
-    for (size_t i = 0; i < COUNT_OF(marks); i++)
-        if (slice_take(&text, marks[i]))
-            return true;
-    return false;
+    static const char *const marks[] = {"#N/A",    "#NUM!",  "#REF!", "#DIV/0!",
+                                        "#VALUE!", "#NAME?", NULL};
+    return slice_take_any(&text, marks);
 }
 
 /* Returns the line, trimmed, up to any comment.  A comment starts with two slashes, two

@@ -58,8 +58,7 @@ static const char *find_cut(const struct file *file, struct slice line)
         const bool may_group = is_digit(at[-1]) && skip_digits(at + 1, at + 5) == at + 4 &&
                                file->list.readings[*at == ' '] != READING_SEPARATE;
         next = MAX(next, at); /* never moves back, so a run of blanks is scanned once */
-        while (next < at + MARGIN && is_blank(*next))
-            next++;
+        next = skip_while(is_blank, next, at + MARGIN);
         const bool separates =
             *at == ' ' ? is_digit(at[-1]) && is_digit(*next) : *next != '#' && at[1] != '#';
         cut = separates && !may_group ? at : cut;
@@ -113,8 +112,7 @@ ALSO_FOR_AVX2 static bool is_only_arithmetic(struct slice text)
         unusual |= (unsigned char)((c > ';' && c != '^') | (c == ':') | (c == '.') | (c == '"') |
                                    (c == '\''));
     }
-    return !unusual && text.at < text.end &&
-           (is_digit(*text.at) || *text.at == '(' || *text.at == ',');
+    return !unusual && (is_digit(slice_first(text)) || is_one_of(slice_first(text), "(,"));
 }
 
 /* Returns the part of a line that is to be read as a list: without its margins, label, verdict or
@@ -126,12 +124,12 @@ static struct slice numbers_in(struct file *file, struct slice text, struct slic
         const bool may_be_header =
             file->options->format == FORMAT_AUTO && !slice_is_integer(content);
         if (read_result(file, without_margins(file, text)))
-            return (struct slice){content.end, content.end};
+            return slice_of("");
         if (may_be_header && refuse_late_header(file, content))
-            return (struct slice){content.end, content.end};
+            return slice_of("");
         if (file->margin == MARGIN_BULLETS && is_letter(*content.at) && is_prose(file, content)) {
             skip_other_line(file, content);
-            return (struct slice){content.end, content.end};
+            return slice_of("");
         }
         content = without_margins(file, content);
         if (content.at < content.end)

@@ -1,8 +1,6 @@
 /* The loops of an ABC2 file.  Its rows are all their combinations, with $a changing fastest. */
 #include "input/file.h"
 
-#include "expression/expression.h"
-
 #include <inttypes.h>
 
 /* Takes the next word, and evaluates it as a loop's bound or step.  Returns false unless it is an

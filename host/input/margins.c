@@ -2,10 +2,9 @@
  * calls such as array(...), bullets, and R's indices. */
 #include "input/formats.h"
 
-/* Drops the "%12 = " that PARI/GP prints before a result. */
 struct slice without_prompt(struct slice line)
 {
-    if (line.at == line.end || *line.at != '%')
+    if (slice_first(line) != '%')
         return line;
     struct slice rest = {skip_digits(line.at + 1, line.end), line.end};
     return rest.at > line.at + 1 && slice_take(&rest, " = ") ? rest : line;
@@ -40,12 +39,10 @@ static bool has_unmatched_close(struct slice line)
 
 struct slice without_call(struct file *file, struct slice line)
 {
+    static const char *const calls[] = {"array(", "np.array(", "numpy.array(", NULL};
     struct slice rest = slice_trim(line);
-    if (rest.at == rest.end)
-        return line;
     const bool opens =
-        is_letter(*rest.at) && (slice_take(&rest, "array(") || slice_take(&rest, "np.array(") ||
-                                slice_take(&rest, "numpy.array(") || take_r_call(&rest));
+        is_letter(slice_first(rest)) && (slice_take_any(&rest, calls) || take_r_call(&rest));
     file->in_call |= opens;
     if (!file->in_call || !has_unmatched_close(rest))
         return opens ? rest : line;
@@ -75,7 +72,7 @@ static bool take_r_index(struct slice *line)
 {
     struct slice rest = *line;
     const struct slice index = slice_word(&rest);
-    if (index.at == index.end || *index.at != '[' || index.end[-1] != ']' ||
+    if (slice_first(index) != '[' || index.end[-1] != ']' ||
         !slice_is_digits(slice_trim_of(index, "[],")))
         return false;
     *line = rest;

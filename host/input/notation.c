@@ -1,8 +1,6 @@
 /* Rewrites other programs' notations for numbers into the one that the expression parser takes. */
 #include "input/file.h"
 
-#include "expression/expression.h"
-
 /* Shorter runs of A to F with no digit are words, such as "decade". */
 enum { MIN_HEX_LETTERS = 8 };
 
@@ -10,8 +8,7 @@ bool is_bare_hex(struct slice text)
 {
     const struct slice lettered = {skip_digits(text.at, text.end), text.end};
     return slice_is_hex_digits(lettered) &&
-           (slice_length(text) >= MIN_HEX_LETTERS || slice_has_digit(text)) &&
-           !expression_is_well_formed(text.at, slice_length(text));
+           (slice_length(text) >= MIN_HEX_LETTERS || slice_has_digit(text)) && !is_expression(text);
 }
 
 bool is_date(struct slice text)
@@ -33,7 +30,7 @@ const char *objection_to(struct slice item)
     return is_bare_hex(item) ? "this is not a decimal number; --hex reads hexadecimal" : NULL;
 }
 
-static bool is_in_word(char c)
+static bool is_in_word(int c)
 {
     return is_digit(c) || is_letter(c) || c == '.' || c == '_';
 }
@@ -61,21 +58,17 @@ static const char *add_hex(struct buffer *out, struct slice text)
 /* Reads a number inside a Python constructor, such as np.int64(5) or mpz(5). */
 static const char *add_wrapped(struct buffer *out, struct slice text)
 {
-    static const char *const wrappers[] = {"np.int64(",  "np.uint64(",  "np.int32(",
-                                           "np.uint32(", "np.float64(", "mpz("};
-    for (size_t i = 0; i < COUNT_OF(wrappers); i++) {
-        if (!slice_take(&text, wrappers[i]))
-            continue;
-        const char *end = text.at;
-        while (end < text.end && (is_digit(*end) || *end == '.' || (*end == '-' && end == text.at)))
-            end++;
-        if (end == text.end || *end != ')' ||
-            (end + 1 < text.end && !is_one_of(end[1], ",;]}) \t")))
-            return NULL;
-        buffer_add(out, text.at, (size_t)(end - text.at));
-        return end + 1;
-    }
-    return NULL;
+    static const char *const wrappers[] = {"np.int64(",   "np.uint64(", "np.int32(", "np.uint32(",
+                                           "np.float64(", "mpz(",       NULL};
+    if (!slice_take_any(&text, wrappers))
+        return NULL;
+    const char *end = text.at;
+    while (end < text.end && (is_digit(*end) || *end == '.' || (*end == '-' && end == text.at)))
+        end++;
+    if (end == text.end || *end != ')' || (end + 1 < text.end && !is_one_of(end[1], ",;]}) \t")))
+        return NULL;
+    buffer_add(out, text.at, (size_t)(end - text.at));
+    return end + 1;
 }
 
 /* Reads a float such as 1.009000e+03, but only if it is surely an exact integer: its digits reach
@@ -93,7 +86,7 @@ static const char *add_whole_float(struct buffer *out, struct slice text)
     int64_t exponent;
     if (!slice_to_integer((struct slice){first, end}, &exponent) || exponent >= MAX_DIGITS ||
         exponent > mark - fraction || (end < text.end && is_in_word(*end)) ||
-        slice_length(slice_trim_of((struct slice){fraction + exponent, mark}, "0")) > 0)
+        !slice_has_only((struct slice){fraction + exponent, mark}, "0"))
         return NULL;
     char digits[MAX_DIGITS] = {*text.at};
     memcpy(digits + 1, fraction, (size_t)exponent);
@@ -133,8 +126,7 @@ static const char *add_word(struct buffer *out, struct slice text, bool hex, boo
     }
     if (end)
         return end;
-    for (end = text.at; end < text.end && is_in_word(*end);)
-        end++;
+    end = skip_while(is_in_word, text.at, text.end);
     buffer_add(out, text.at, (size_t)(end - text.at));
     return end;
 }

@@ -22,11 +22,11 @@ static struct slice short_value(struct slice value)
 enum finding recognise_openssl(struct file *file, const struct sample *sample)
 {
     bool is_found = file->options->format == FORMAT_OPENSSL;
-    struct labelled parts;
     for (size_t i = 0; i < sample->count && count_items(sample->lines[i].content) == 0; i++) {
         const struct slice next = sample->lines[MIN(i + 1, sample->count - 1)].content;
+        const struct labelled parts = split_label(sample->lines[i].content);
         is_found |=
-            split_label(sample->lines[i].content, &parts) && !parts.assigns &&
+            parts.has_label && !parts.assigns &&
             (slice_length(short_value(parts.value)) > 0 ||
              (parts.value.at == parts.value.end && is_bytes(next) && slice_length(next) > 8));
     }
@@ -48,24 +48,22 @@ static void refuse_unfinished(struct file *file)
 static void read_line(struct file *file, struct slice line)
 {
     const char *asked = file->options->column;
-    struct labelled parts;
-    if (is_bytes(line)) {
-        if (file->outside_choice)
-            return;
-        extend_block(file, line, true);
-        if (line.end[-1] != ':')
-            close_block(file);
+    const bool is_sound = is_bytes(line);
+    if (is_sound && file->outside_choice)
         return;
-    }
     const bool is_damaged = slice_length(line) > 5 && line.at[2] == ':' && line.at[5] == ':';
-    if (is_damaged && !file->outside_choice) {
-        refuse_block(file, line, "these are not hexadecimal bytes");
+    if (is_sound || (is_damaged && !file->outside_choice)) {
+        if (is_sound)
+            extend_block(file, line, true);
+        else
+            refuse_block(file, line, "these are not hexadecimal bytes");
         if (line.end[-1] != ':')
             close_block(file);
         return;
     }
     refuse_unfinished(file);
-    if (!split_label(line, &parts))
+    const struct labelled parts = split_label(line);
+    if (!parts.has_label)
         return;
     const struct slice digits = short_value(parts.value);
     struct slice name = parts.label;

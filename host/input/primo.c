@@ -14,13 +14,13 @@ enum finding recognise_primo(struct file *file, const struct sample *sample)
 
 static void read_line(struct file *file, struct slice line)
 {
-    struct labelled parts;
+    struct labelled parts = split_label(line);
     if (*line.at == '[') {
         file->outside_choice = !slice_is(line, "[Candidate]");
         file->titles += file->outside_choice;
     } else if (file->outside_choice || *line.at == ';') {
         /* Skip a comment, or a line of another section, such as a certificate's steps. */
-    } else if (!split_label(line, &parts)) {
+    } else if (!parts.has_label) {
         emit_error(file, "'%.*s': a line of a Primo file is KEY=VALUE", SLICE_SHOWN(line));
     } else if (slice_is(parts.label, "N$") ||
                (slice_is(parts.label, "N") && slice_take(&parts.value, "$"))) {

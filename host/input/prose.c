@@ -24,19 +24,16 @@ bool is_word(struct slice token)
 bool is_title(struct slice line)
 {
     size_t words = 0, numbers = 0;
-    bool has_digit = false;
     line = without_annotation(line);
     for (const char *at = line.at; at < line.end; at++) {
-        struct slice token = {at, at};
-        for (; at < line.end && !is_one_of(*at, " \t,;"); at++)
-            has_digit |= is_digit(*at);
-        token.end = at;
+        const struct slice token = {at, slice_find_any_of((struct slice){at, line.end}, " \t,;")};
+        at = token.end;
         words += is_word(token);
         numbers += slice_is_integer(token) &&
                    (at + 1 >= line.end || *at != ',' || !is_digit(at[1]) || words == 0);
     }
-    if (!has_digit) /* brackets alone open a vector */
-        return slice_length(slice_trim_of(line, "[]{}()\"',; \t")) > 0;
+    if (!slice_has_digit(line)) /* brackets alone open a vector */
+        return !slice_has_only(line, "[]{}()\"',; \t");
     return words > 0 && (numbers < 3 || numbers <= words);
 }
 
@@ -45,19 +42,14 @@ bool is_closing(struct slice line)
 {
     static const char *const closings[] = {"end",         "the end", "end of file", "end of list",
                                            "end of data", "eof",     "done",        "fin",
-                                           "finished",    "stop",    "ende"};
-    line = slice_trim_of(line, " \t.!-=*<>[]()\"");
-    for (size_t i = 0; i < COUNT_OF(closings); i++)
-        if (slice_is(line, closings[i]))
-            return true;
-    return false;
+                                           "finished",    "stop",    "ende",        NULL};
+    return slice_is_among(slice_trim_of(line, " \t.!-=*<>[]()\""), closings);
 }
 
 bool is_rule(struct slice line)
 {
-    return slice_length(slice_trim_of(line, "-=+|: \t")) == 0 &&
-           (slice_has(line, "--") || slice_has(line, "==") ||
-            (slice_has(line, "|") && slice_has(line, "-")));
+    return slice_has_only(line, "-=+|: \t") && (slice_has(line, "--") || slice_has(line, "==") ||
+                                                (slice_has(line, "|") && slice_has(line, "-")));
 }
 
 static struct slice last_word(struct slice text)
@@ -103,12 +95,9 @@ static bool is_words_then_numbers(struct slice line)
         "jun",       "jul",      "aug",      "sep",      "oct",  "nov",  "dec",
         "january",   "february", "march",    "april",    "june", "july", "august",
         "september", "october",  "november", "december", NULL};
-    struct slice words = {line.at, line.at};
-    while (words.end < line.end && !is_digit(*words.end) && !is_one_of(*words.end, "([{"))
-        words.end++;
+    const struct slice words = {line.at, slice_find_any_of(line, "0123456789([{")};
     const struct slice numbers = slice_trim_of((struct slice){words.end, line.end}, " .");
-    const size_t count =
-        is_grouped(numbers, ',') || is_grouped(numbers, ' ') ? 1 : count_items(numbers);
+    const size_t count = is_grouped(numbers) ? 1 : count_items(numbers);
     /* One number is enough after a word such as "prime", and otherwise it takes two. */
     return count > !slice_is_among(last_word(words), candidate_words) &&
            !is_metadata_label(words) && !slice_is_among(last_word(words), prepositions_and_months);
@@ -123,22 +112,20 @@ bool is_array(struct slice line)
 
 bool is_prose(struct file *file, struct slice line)
 {
-    struct result_line result;
-    struct labelled parts;
     struct slice rest = line;
     const struct slice first = slice_word(&rest);
-    if ((is_date(first) && count_items(slice_trim(rest)) == 0 && !find_result(line, &result)) ||
+    if ((is_date(first) && count_items(slice_trim(rest)) == 0 && !is_result(line)) ||
         (slice_is(first, ">") && rest.end - rest.at > 1 && is_letter(rest.at[1]))) /* R's prompt */
         return true;
-    if (!is_title(without_res64(line, &(bool){false})) || find_result(line, &result) ||
-        is_bare_hex(line) || (is_array(line) && slice_has_digit(line)) ||
+    if (!is_title(without_res64(line, &(bool){false})) || is_result(line) || is_bare_hex(line) ||
+        (is_array(line) && slice_has_digit(line)) ||
         count_items(plain_notation(file, line, true)) > 0)
         return false;
     if (file->options->format != FORMAT_AUTO)
         return true;
-    const size_t labelled = count_labelled(file, line, &parts);
-    return labelled > 0 ? labelled <= 2 && is_metadata_label(parts.label)
-                        : !is_words_then_numbers(line);
+    const struct labelled parts = count_labelled(file, line);
+    return parts.count > 0 ? parts.count <= 2 && is_metadata_label(parts.label)
+                           : !is_words_then_numbers(line);
 }
 
 /* Whether the line is one that is printed with a table to describe it: "dtype: int64", "[100 rows x

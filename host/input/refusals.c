@@ -51,9 +51,7 @@ static bool is_hexadecimal(const struct sample *sample)
     size_t plain = 0, lettered = 0, others = 0;
     bool has_long = false;
     for (size_t i = 0; i < sample->count; i++) {
-        struct labelled parts;
-        struct slice line = sample->lines[i].content;
-        line = split_label(line, &parts) ? parts.value : line;
+        struct slice line = split_label(sample->lines[i].content).value;
         for (struct slice word; slice_length(word = slice_word(&line)) > 0;) {
             word = slice_trim_of(word, ",;\"[]");
             const bool is_lettered = is_bare_hex(word);
@@ -73,10 +71,8 @@ static bool is_hexadecimal(const struct sample *sample)
  * --join. */
 static bool may_be_in_pieces(const struct sample *sample)
 {
-    struct labelled parts;
-    const struct slice first = sample->lines[0].content;
     return find_wrapping(sample, true) != NOT_WRAPPED ||
-           slice_has(split_label(first, &parts) ? parts.value : first, " ");
+           slice_has(split_label(sample->lines[0].content).value, " ");
 }
 
 bool refuse_known_kind(struct file *file, const struct sample *sample)
@@ -105,7 +101,7 @@ bool refuse_known_kind(struct file *file, const struct sample *sample)
 bool refuse_wrapped_frame(struct file *file, const struct line *line)
 {
     const bool is_wrapped = line->breaks > 1 && file->options->format == FORMAT_AUTO &&
-                            is_title(line->text) && !split_label(line->text, &(struct labelled){0});
+                            is_title(line->text) && !split_label(line->text).has_label;
     if (is_wrapped)
         abandon(file, "a backslash joins this line of words to the next; if pandas has wrapped a "
                       "wide frame here, write it with to_csv");

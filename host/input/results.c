@@ -1,7 +1,11 @@
 /* Lines that give a number and a verdict: those of PFGW, LLR and PRST, and our own. */
 #include "input/formats.h"
 
-#include "expression/expression.h"
+/* A line that says what some program found about a number. */
+struct result_line {
+    struct slice subject;
+    bool from_pfgw;
+};
 
 /* Drops the last column of our own output if --res64 or --safe added it.  --res64 adds a tab and 16
  * hexadecimal digits after a number or its verdict.  About one residue in 2,000 has only decimal
@@ -21,7 +25,7 @@ struct slice without_res64(struct slice line, bool *seen)
                  after_tab = {slice_find(before, "\t"), before.end};
     const bool has_verdict = slice_is(after_tab, "\tcomposite");
     const bool like_number = slice_is_integer(digits) && (*digits.at != '0' || *line.at == '0');
-    if (slice_length(slice_trim_of(digits, "0123456789ABCDEF")) > 0 ||
+    if (!slice_has_only(digits, "0123456789ABCDEF") ||
         (!has_verdict && (after_tab.at < after_tab.end || (like_number && !*seen))))
         return line;
     *seen = true;
@@ -31,7 +35,7 @@ struct slice without_res64(struct slice line, bool *seen)
 struct slice without_annotation(struct slice line)
 {
     static const char *const results[] = {" is prime", " is composite", " is not prime",
-                                          " is 3-PRP!"};
+                                          " is 3-PRP!", NULL};
     line = without_prompt(line);
     if (line.at == line.end || !memchr(line.at, 'i', slice_length(line)))
         return line; /* every verdict has an i */
@@ -42,10 +46,7 @@ struct slice without_annotation(struct slice line)
             return (struct slice){line.at, tab};
     struct slice rest = line;
     const struct slice first = slice_word(&rest);
-    for (size_t i = 0; i < COUNT_OF(results); i++)
-        if (is_digit(first.end[-1]) && slice_take(&rest, results[i]))
-            return first;
-    return line;
+    return is_digit(first.end[-1]) && slice_take_any(&rest, results) ? first : line;
 }
 
 static const char *const verdicts[] = {"prime",     "prp",     "composite", "factor",
@@ -57,7 +58,7 @@ static const char *const verdicts[] = {"prime",     "prp",     "composite", "fac
 static const char *find_phrase(struct slice line)
 {
     for (const char *at = line.at; (at = memchr(at, ' ', (size_t)(line.end - at))) != NULL;) {
-        const char *end = skip_letters(++at, line.end);
+        const char *end = skip_while(is_letter, ++at, line.end);
         if (end > at && (end == line.end || *end != '('))
             return at;
     }
@@ -85,14 +86,12 @@ static bool is_verdict_clause(struct slice phrase)
 
 /* Whether the line is a number followed by a verdict, perhaps after a date or a time.  If so,
  * result->subject is the text of the number. */
-bool find_result(struct slice line, struct result_line *result)
+static bool find_result(struct slice line, struct result_line *result)
 {
     static const char *const pfgw_marks[] = {"-PRP! (",   "RES64: [",     "has factors",
                                              "trivially", "small number", NULL};
     line = slice_trim(line);
-    if (line.at == line.end)
-        return false;
-    if (*line.at == '[') { /* a time stamp */
+    if (slice_first(line) == '[') { /* a time stamp */
         const struct slice stamp = {line.at, slice_find(line, "] ")};
         if (stamp.end < line.end && slice_has(stamp, ":"))
             line = slice_trim((struct slice){stamp.end + 1, line.end});
@@ -118,6 +117,11 @@ bool find_result(struct slice line, struct result_line *result)
            (subject.end[-1] != '#' || without_comment(subject).end == subject.end);
 }
 
+bool is_result(struct slice line)
+{
+    return find_result(line, &(struct result_line){0});
+}
+
 /* Returns the result's number in plain notation.  In PFGW's lines a point means multiplication, so
  * it becomes *.  Overwrites file->scratch. */
 static struct slice plain_subject(struct file *file, const struct result_line *result)
@@ -129,11 +133,6 @@ static struct slice plain_subject(struct file *file, const struct result_line *r
     for (const char *at = result->subject.at; at < result->subject.end; at++)
         buffer_add_char(text, *(multiplies && *at == '.' ? "*" : at));
     return plain_notation(file, slice_of_buffer(text), false);
-}
-
-static bool is_expression(struct slice text)
-{
-    return expression_is_well_formed(text.at, slice_length(text));
 }
 
 /* Whether a log's line of words can be skipped.  A line that starts with a number or mentions a
@@ -169,9 +168,8 @@ bool read_result(struct file *file, struct slice line)
             return true;
         }
     }
-    struct labelled parts;
     if (file->format != FORMAT_LOG || content.at == content.end || !is_progress_line(content) ||
-        count_items(content) > 0 || count_labelled(file, content, &parts) > 2)
+        count_items(content) > 0 || count_labelled(file, content).count > 2)
         return false;
     skip_other_line(file, content);
     return true;

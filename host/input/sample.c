@@ -29,7 +29,7 @@ static enum supply peek_first(struct file *file, struct line *line, size_t *limi
                                  ? long_wait_seconds
                                  : short_wait_seconds);
     const struct slice start = slice_trim_of(line->text, " \t,;|\"");
-    if (!file->options->column && (start.at == start.end || !is_letter(*start.at)))
+    if (!file->options->column && !is_letter(slice_first(start)))
         return supply;
     *limit = MAX_LINE_BYTES;
     return peek_line(file, 0, *limit, line);
@@ -41,8 +41,6 @@ static bool is_full(const struct sample *sample)
            sample->text.size > (sample->count < MIN_LINES ? MAX_LINE_BYTES : SAMPLE_BYTES);
 }
 
-/* Fills a zeroed sample, without consuming any of the file.  Returns SUPPLY_MORE on success.  The
- * caller frees sample->text. */
 enum supply take_sample(struct file *file, struct sample *sample)
 {
     size_t limit, starts[SAMPLE_LINES] = {0}, lengths[SAMPLE_LINES] = {0};

@@ -3,6 +3,7 @@
 #define SOLOVAY_INPUT_SLICE_H
 
 #include "base/buffer.h"
+#include "base/text.h"
 
 #include <strings.h>
 
@@ -33,16 +34,16 @@ static inline void buffer_add_slice(struct buffer *buffer, struct slice s)
 /* The two arguments for "%.*s" in a message, which show at most 60 bytes. */
 #define SLICE_SHOWN(s) (int)MIN(slice_length(s), 60), (s).at
 
-/* Whether c is in the set.  For a literal set this unrolls into a few comparisons, where strchr
- * would be a call. */
-__attribute__((always_inline)) static inline bool is_one_of(char c, const char *set)
+/* Copies as much of the slice as fits into a C string of `size` bytes. */
+static inline void slice_copy(char *out, size_t size, struct slice s)
 {
-    const size_t size = strlen(set);
-    bool found = false;
-#pragma GCC unroll 24
-    for (size_t i = 0; i < size; i++)
-        found |= c == set[i];
-    return found;
+    format_text(out, size, "%.*s", (int)MIN(slice_length(s), size), s.at);
+}
+
+/* Returns the first character, or '\0' if the slice is empty. */
+static inline char slice_first(struct slice s)
+{
+    return *(s.at < s.end ? s.at : "");
 }
 
 __attribute__((always_inline)) static inline struct slice slice_trim_of(struct slice s,
@@ -60,6 +61,12 @@ static inline struct slice slice_trim(struct slice s)
     return slice_trim_of(s, " \t");
 }
 
+/* Whether every character of the slice is in the set, as is so for an empty slice. */
+__attribute__((always_inline)) static inline bool slice_has_only(struct slice s, const char *set)
+{
+    return slice_length(slice_trim_of(s, set)) == 0;
+}
+
 /* Whether the slice equals the text, ignoring case. */
 static inline bool slice_is(struct slice s, const char *text)
 {
@@ -73,6 +80,14 @@ static inline bool slice_take(struct slice *s, const char *prefix)
                        !strncasecmp(s->at, prefix, strlen(prefix));
     s->at += found ? strlen(prefix) : 0;
     return found;
+}
+
+/* Like slice_take, for the first that matches in a list of prefixes, which ends with null. */
+static inline bool slice_take_any(struct slice *s, const char *const *prefixes)
+{
+    while (*prefixes && !slice_take(s, *prefixes))
+        prefixes++;
+    return *prefixes;
 }
 
 /* Returns the first occurrence of the text, which must not be empty, or s.end if there is none.
@@ -89,11 +104,18 @@ static inline bool slice_has(struct slice s, const char *text)
     return slice_find(s, text) < s.end;
 }
 
-__attribute__((always_inline)) static inline bool slice_has_any_of(struct slice s, const char *set)
+/* Returns the first character that is in the set, or s.end if there is none. */
+__attribute__((always_inline)) static inline const char *slice_find_any_of(struct slice s,
+                                                                           const char *set)
 {
     while (s.at < s.end && !is_one_of(*s.at, set))
         s.at++;
-    return s.at < s.end;
+    return s.at;
+}
+
+__attribute__((always_inline)) static inline bool slice_has_any_of(struct slice s, const char *set)
+{
+    return slice_find_any_of(s, set) < s.end;
 }
 
 static inline bool slice_has_digit(struct slice s)
@@ -123,38 +145,9 @@ static inline bool slice_mentions(struct slice s, const char *const *texts)
  * slice if there is none. */
 static inline struct slice slice_word(struct slice *s)
 {
-    while (s->at < s->end && is_blank(*s->at))
-        s->at++;
-    const char *first = s->at;
-    while (s->at < s->end && !is_blank(*s->at))
-        s->at++;
+    const char *first = skip_while(is_blank, s->at, s->end);
+    s->at = slice_find_any_of((struct slice){first, s->end}, " \t");
     return (struct slice){first, s->at};
-}
-
-static inline const char *skip_digits(const char *at, const char *end)
-{
-    while (at < end && is_digit(*at))
-        at++;
-    return at;
-}
-
-static inline bool is_hex_digit(char c)
-{
-    return is_digit(c) || ((c | 32) >= 'a' && (c | 32) <= 'f');
-}
-
-static inline const char *skip_hex_digits(const char *at, const char *end)
-{
-    while (at < end && is_hex_digit(*at))
-        at++;
-    return at;
-}
-
-static inline const char *skip_letters(const char *at, const char *end)
-{
-    while (at < end && is_letter(*at))
-        at++;
-    return at;
 }
 
 static inline bool slice_is_digits(struct slice s)
@@ -170,8 +163,8 @@ static inline bool slice_is_hex_digits(struct slice s)
 /* Whether the slice is decimal digits, with or without a sign. */
 static inline bool slice_is_integer(struct slice s)
 {
-    s.at += s.at < s.end && (*s.at == '+' || *s.at == '-');
-    return s.at < s.end && skip_digits(s.at, s.end) == s.end;
+    s.at += is_one_of(slice_first(s), "+-");
+    return slice_is_digits(s);
 }
 
 /* Parses a decimal integer.  Returns false if the slice is not one, or if it overflows. */

@@ -64,7 +64,7 @@ static bool split_at_delimiter(struct file *file, struct table_layout layout, st
 static bool starts_operand(const char *at, const char *end)
 {
     at += at < end && is_one_of(*at, "+-");
-    const char *name_end = skip_letters(at, end);
+    const char *name_end = skip_while(is_letter, at, end);
     return at < end && (name_end > at ? name_end < end && *name_end == '('
                                       : is_digit(*at) || is_one_of(*at, "([{"));
 }
@@ -175,5 +175,5 @@ enum supply peek_record(struct file *file, size_t offset, struct table_layout la
 
 bool is_empty_row(struct slice row)
 {
-    return slice_length(slice_trim_of(without_comment(row), " \t,;\"")) == 0;
+    return slice_has_only(without_comment(row), " \t,;\"");
 }

@@ -26,12 +26,12 @@ static void read_line(struct file *file, struct slice line)
         buffer_printf(&file->scratch, "%.*s$a%.*s", (int)(variable - line.at), line.at,
                       (int)(line.end - variable - 1), variable + 1);
         template_set(file, slice_of(buffer_string(&file->scratch)));
-    } else if (slice_find(line, "^") < line.end) {
+    } else if (slice_has(line, "^")) {
         template_refuse(file, "'%.*s': a sequence is written as k*b^n+c", SLICE_SHOWN(line));
     } else if (slice_take(&line, "pmin=")) {
         file->template.depth = stated_depth(slice_trim(line));
     } else if (template_row(file, line, &exponent, 1)) {
-        if (skip_digits(exponent.at, exponent.end) == exponent.end)
+        if (slice_is_digits(exponent))
             template_emit(file, &exponent);
         else
             emit_error(file, "'%.*s': an exponent is a whole number", SLICE_SHOWN(line));

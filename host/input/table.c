@@ -94,12 +94,10 @@ enum supply table_step(struct file *file)
         return supply;
     const struct slice row = slice_trim(record.text);
     const bool is_bracket =
-        file->table.layout.is_bare &&
-        slice_length(slice_trim_of(without_margins(file, row), "[]{},; \t")) == 0;
+        file->table.layout.is_bare && slice_has_only(without_margins(file, row), "[]{},; \t");
     if (record.cut)
         abandon(file, "the line is past the limit of 2^24 bits a number");
-    else if (row.at < row.end && *row.at == '#' && slice_has(row, " more row") &&
-             !as_first_release(file))
+    else if (slice_first(row) == '#' && slice_has(row, " more row") && !as_first_release(file))
         emit_error(file, "'%.*s': R has left out rows here; write the table with write.csv",
                    SLICE_SHOWN(row));
     else if (!is_empty_row(row) && !is_bracket && !skip_ending(file, row))

@@ -2,8 +2,6 @@
  * read gets one message, and not one for each line. */
 #include "input/formats.h"
 
-#include "expression/expression.h"
-
 /* A file is refused as a whole after MANY_ERRORS errors, or after two if the trial saw the whole
  * file and they have one cause.  Causes are the same if their first CAUSE_BYTES bytes are. */
 enum { MANY_ERRORS = 4, CAUSE_BYTES = 20 };
@@ -39,7 +37,7 @@ static void try_item(struct trial_reading *trial, const struct item *item, struc
 {
     char message[sizeof trial->first];
     if (item->kind == ITEM_ERROR) {
-        format_text(message, sizeof message, "%.*s", (int)slice_length(text), text.at);
+        slice_copy(message, sizeof message, text);
         add_error(trial, item->line, message);
     } else if (item->kind == ITEM_NUMBER && !slice_is_digits(text)) {
         struct error error;
