@@ -125,7 +125,7 @@ static void read_header(struct file *file, struct slice line)
         add_differences(file, slice_trim_of(first_row, "[]"));
 }
 
-static void read_line(struct file *file, struct slice line)
+void abc_line(struct file *file, struct slice line)
 {
     struct slice values[VARIABLES];
     if (is_abc_header(line))
@@ -136,12 +136,6 @@ static void read_line(struct file *file, struct slice line)
         loops_define(file, without_comment(line));
     else if (template_row(file, line, values, file->template.variables))
         template_emit(file, values);
-}
-
-enum finding recognise_abc(struct file *file, const struct sample *sample)
-{
-    (void)file;
-    return is_abc_header(sample->lines[0].content) ? FOUND : NOT_FOUND;
 }
 
 enum supply abc_step(struct file *file)
@@ -160,5 +154,5 @@ enum supply abc_step(struct file *file)
             return SUPPLY_MORE;
         }
     }
-    return step_by_line(file, read_line);
+    return line_step(file);
 }

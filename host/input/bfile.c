@@ -90,7 +90,7 @@ enum finding recognise_bfile(struct file *file, const struct sample *sample)
     return find_bfile(file, first);
 }
 
-static void parse_line(struct file *file, struct slice line)
+void bfile_line(struct file *file, struct slice line)
 {
     struct slice index;
     line = without_comment(line);
@@ -103,9 +103,4 @@ static void parse_line(struct file *file, struct slice line)
         emit_item(file, value);
     else
         emit_error(file, "'%.*s': a line of a b-file is an index and a value", SLICE_SHOWN(line));
-}
-
-enum supply bfile_step(struct file *file)
-{
-    return step_by_line(file, parse_line);
 }

@@ -1,12 +1,11 @@
 /* Deciding a file's format from a sample, and skipping its titles. */
 #include "input/formats.h"
 
-/* The formats in by_signature are known by a header or a fixed form, and those in by_shape by the
- * shape of their lines.  They are tried in this order, and the first to recognise a sample takes
- * it. */
-static const enum input_format by_signature[] = {FORMAT_NPY,     FORMAT_ABC,    FORMAT_NEWPGEN,
-                                                 FORMAT_SRSIEVE, FORMAT_JSON,   FORMAT_MODULI,
-                                                 FORMAT_PRIMO,   FORMAT_OPENSSL};
+/* After the sieve files, the formats in by_signature are known by a fixed form, and those in
+ * by_shape by the shape of their lines.  They are tried in this order, and the first to recognise a
+ * sample takes it. */
+static const enum input_format by_signature[] = {FORMAT_NPY, FORMAT_JSON, FORMAT_MODULI,
+                                                 FORMAT_PRIMO, FORMAT_OPENSSL};
 static const enum input_format by_shape[] = {FORMAT_LOG, FORMAT_NAMED,  FORMAT_BFILE,
                                              FORMAT_CSV, FORMAT_JOINED, FORMAT_LIST};
 
@@ -52,22 +51,21 @@ static enum finding try_formats(struct file *file, const struct sample *sample,
 static enum finding choose_format(struct file *file, struct sample *sample)
 {
     const bool is_auto = file->options->format == FORMAT_AUTO;
-    enum finding finding = try_formats(file, sample, by_signature, COUNT_OF(by_signature));
-    if (finding == NOT_FOUND) {
-        if (is_auto) {
-            choose_margin(file, sample);
-            find_contents(file, sample);
-        }
-        if (is_auto && refuse_known_kind(file, sample))
-            finding = FOUND;
-        else
-            finding = try_formats(file, sample, by_shape, COUNT_OF(by_shape));
+    const enum input_format sieve_format = format_of_header(sample->lines[0].content);
+    if (is_auto && sieve_format != FORMAT_AUTO) {
+        begin_format(file, sieve_format);
+        return FOUND;
     }
-    if (finding == FOUND && is_auto && !file->abandoned)
-        refuse_if_wrong_throughout(file);
-    if (finding == FOUND && !file->abandoned)
-        note_titles(file);
-    return finding;
+    const enum finding finding = try_formats(file, sample, by_signature, COUNT_OF(by_signature));
+    if (finding != NOT_FOUND)
+        return finding;
+    if (is_auto) {
+        choose_margin(file, sample);
+        find_contents(file, sample);
+        if (refuse_known_kind(file, sample))
+            return FOUND;
+    }
+    return try_formats(file, sample, by_shape, COUNT_OF(by_shape));
 }
 
 /* Skips the next line as a title.  The note about it is put off until note_titles, so that a file
@@ -101,25 +99,16 @@ static bool skip_empty_line(struct file *file, const struct line *line)
     return true;
 }
 
-/* Reads more for a sample that was too short to decide by, unless more has come since it was taken.
- * Returns SUPPLY_IDLE if a slow pipe has sent nothing, and otherwise SUPPLY_MORE. */
-static enum supply wait_for_more(struct file *file, const struct sample *sample)
-{
-    if (is_stale(file, sample))
-        return SUPPLY_MORE;
-    return file_read_more(file) == SUPPLY_IDLE ? SUPPLY_IDLE : SUPPLY_MORE;
-}
-
 /* The step of a file whose format is not known yet.  It chooses a format, or skips one line, or
  * waits for more input. */
 enum supply detect_step(struct file *file)
 {
-    if (as_first_release(file))
-        return first_release_step(file);
     struct line line;
     enum supply supply = peek_line(file, 0, 1 << 16, &line);
     if (supply != SUPPLY_MORE)
         return supply;
+    if (as_first_release(file))
+        return first_release_step(file, line);
     if (skip_empty_line(file, &line))
         return SUPPLY_MORE;
     if (refuse_wrapped_frame(file, &line))
@@ -127,12 +116,19 @@ enum supply detect_step(struct file *file)
     struct sample sample = {0};
     supply = take_sample(file, &sample);
     const enum finding finding = supply == SUPPLY_MORE ? choose_format(file, &sample) : FOUND;
-    if (finding == UNDECIDED || (finding == NOT_FOUND && sample.is_stalled && sample.count == 1))
-        supply = wait_for_more(file, &sample);
-    else if (finding == NOT_FOUND && file->titles < MAX_TITLE_LINES)
+    if (file->format != FORMAT_AUTO && file->options->format == FORMAT_AUTO)
+        refuse_if_wrong_throughout(file);
+    if (file->format != FORMAT_AUTO && !file->abandoned)
+        note_titles(file);
+    if (finding == UNDECIDED || (finding == NOT_FOUND && sample.is_stalled && sample.count == 1)) {
+        /* The sample was too short to decide by, so read more, unless more has come since. */
+        if (!is_stale(file, &sample) && file_read_more(file) == SUPPLY_IDLE)
+            supply = SUPPLY_IDLE;
+    } else if (finding == NOT_FOUND && file->titles < MAX_TITLE_LINES) {
         skip_title(file);
-    else if (finding == NOT_FOUND)
+    } else if (finding == NOT_FOUND) {
         refuse_as_prose(file);
+    }
     buffer_free(&sample.text);
     return supply;
 }

@@ -177,7 +177,8 @@ struct line {
     bool cut;        /* it goes on past the limit */
 };
 
-/* Reads and decodes more of the source onto the end of file->text, which may move. */
+/* Appends more decoded text to file->text.  That may move the text, so slices of it become invalid.
+ * The end of the file, or a failure, is kept in file->supply and returned by later calls. */
 enum supply file_read_more(struct file *file);
 
 /* Finds the line that starts `offset` bytes after file->at, without consuming it.  Lines that a
@@ -189,9 +190,8 @@ enum supply peek_line(struct file *file, size_t offset, size_t limit, struct lin
 enum supply peek_content(struct file *file, size_t offset, struct line *line);
 void take_line(struct file *file, const struct line *line);
 
-/* Consumes the next line, and passes it, trimmed, to `parse` unless it is blank or a comment. */
-enum supply step_by_line(struct file *file, void (*parse)(struct file *file, struct slice line));
-
+/* Returns the line, trimmed, up to any comment.  A comment starts with two slashes, two
+ * backslashes, or a # that begins the line or follows a blank. */
 struct slice without_comment(struct slice line);
 
 /* Whether a line opens or closes a block of code in Markdown.  While a block is open, peek_line
@@ -262,7 +262,8 @@ bool read_result(struct file *file, struct slice line);
 /* Drops a verdict after a tab or in release 1.0.0's few wordings, and PARI's prompt. */
 struct slice without_annotation(struct slice line);
 
-/* Drops a last column of residues.  *seen says whether the file has had one. */
+/* Drops the column that --res64 or --safe adds to our own output.  *seen says whether the file has
+ * had a residue. */
 struct slice without_res64(struct slice line, bool *seen);
 
 /* margins.c */
@@ -380,6 +381,7 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
 bool is_abc_header(struct slice line);
 bool is_newpgen_header(struct slice line);
 bool is_srsieve_header(struct slice line);
+bool is_chain_header(struct slice line); /* of a CC file, which is not read */
 
 /* Whether a line looks like a sieve file's header, even a damaged one, or like a formula.  The rows
  * below such a line are not numbers as they stand. */

@@ -110,26 +110,8 @@ static enum supply find_table(struct file *file, bool expected)
     return SUPPLY_MORE;
 }
 
-/* Sets the format if the line is a sieve file's header.  Returns true if it is, or if the file has
- * been abandoned. */
-static bool find_header(struct file *file, struct slice line)
+enum supply first_release_step(struct file *file, struct line line)
 {
-    file->format = is_abc_header(line)       ? FORMAT_ABC
-                   : is_newpgen_header(line) ? FORMAT_NEWPGEN
-                   : is_srsieve_header(line) ? FORMAT_SRSIEVE
-                                             : FORMAT_AUTO;
-    if (file->format == FORMAT_AUTO && slice_take(&line, "CC ") && slice_has(line, "$"))
-        abandon(file, "CC chain files are not supported");
-    return file->format != FORMAT_AUTO || file->abandoned;
-}
-
-/* Stands in for detect_step in a job that release 1.0.0 began. */
-enum supply first_release_step(struct file *file)
-{
-    struct line line;
-    const enum supply supply = peek_line(file, 0, 1 << 16, &line);
-    if (supply != SUPPLY_MORE)
-        return supply;
     const struct slice content = without_comment(line.text);
     const enum input_format asked = file->options->format;
     const bool titled = !line.cut && file->titles < MAX_TITLE_LINES && is_title(content);
@@ -137,8 +119,13 @@ enum supply first_release_step(struct file *file)
         take_line(file, &line);
         return SUPPLY_MORE;
     }
-    if (asked == FORMAT_AUTO && find_header(file, content))
-        return SUPPLY_MORE;
+    if (asked == FORMAT_AUTO) {
+        file->format = format_of_header(content);
+        if (is_chain_header(content))
+            abandon(file, "CC chain files are not supported");
+        if (file->format != FORMAT_AUTO || file->abandoned)
+            return SUPPLY_MORE;
+    }
     const bool tabular = asked == FORMAT_CSV || (asked == FORMAT_AUTO && file->options->column);
     if (tabular || (asked == FORMAT_AUTO && titled)) {
         if (find_table(file, tabular) == SUPPLY_IDLE)

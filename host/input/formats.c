@@ -7,23 +7,33 @@ const char *const input_format_names[] = {"auto",    "list",    "bfile",     "cs
 enum { USES_AS_LIST = USES_COMMAS | USES_HEX | USES_ROWS };
 
 const struct format formats[] = {
-    [FORMAT_AUTO] = {"", NULL, detect_step, ~0U},
-    [FORMAT_LIST] = {"a list", recognise_list, list_step, USES_AS_LIST},
-    [FORMAT_BFILE] = {"a b-file", recognise_bfile, bfile_step, USES_HEX},
-    [FORMAT_CSV] = {"a table", recognise_table, table_step, USES_COLUMN | USES_HEX},
-    [FORMAT_ABC] = {"an ABC file", recognise_abc, abc_step, USES_ROWS},
-    [FORMAT_NEWPGEN] = {"a NewPGen file", recognise_newpgen, newpgen_step, USES_ROWS},
-    [FORMAT_SRSIEVE] = {"an srsieve file", recognise_srsieve, srsieve_step, 0},
-    [FORMAT_RAW] = {"raw records", NULL, raw_step, 0},
-    [FORMAT_JSON] = {"JSON", recognise_json, json_step, USES_COLUMN | USES_HEX},
-    [FORMAT_MODULI] = {"OpenSSH moduli", recognise_moduli, moduli_step, 0},
-    [FORMAT_PRIMO] = {"a Primo file", recognise_primo, primo_step, 0},
-    [FORMAT_OPENSSL] = {"OpenSSL's text", recognise_openssl, openssl_step, USES_COLUMN},
-    [FORMAT_NAMED] = {"named values", recognise_named, list_step, USES_AS_LIST | USES_COLUMN},
-    [FORMAT_LOG] = {"a tester's log", recognise_log, list_step, USES_AS_LIST},
-    [FORMAT_NPY] = {"a NumPy array", recognise_npy, npy_step, USES_COLUMN},
-    [FORMAT_JOINED] = {"numbers in pieces", recognise_joined, joined_step,
-                       USES_COLUMN | USES_HEX | USES_JOIN}};
+    [FORMAT_AUTO] = {"", ~0U, NULL, detect_step},
+    [FORMAT_LIST] = {"a list", USES_AS_LIST, recognise_list, list_step},
+    [FORMAT_BFILE] = {"a b-file", USES_HEX, recognise_bfile, line_step, bfile_line},
+    [FORMAT_CSV] = {"a table", USES_COLUMN | USES_HEX, recognise_table, table_step},
+    [FORMAT_ABC] = {"an ABC file", USES_ROWS, NULL, abc_step, abc_line},
+    [FORMAT_NEWPGEN] = {"a NewPGen file", USES_ROWS, NULL, line_step, newpgen_line},
+    [FORMAT_SRSIEVE] = {"an srsieve file", 0, NULL, line_step, srsieve_line},
+    [FORMAT_RAW] = {"raw records", 0, NULL, raw_step},
+    [FORMAT_JSON] = {"JSON", USES_COLUMN | USES_HEX, recognise_json, json_step, json_line},
+    [FORMAT_MODULI] = {"OpenSSH moduli", 0, recognise_moduli, line_step, moduli_line},
+    [FORMAT_PRIMO] = {"a Primo file", 0, recognise_primo, line_step, primo_line},
+    [FORMAT_OPENSSL] = {"OpenSSL's text", USES_COLUMN, recognise_openssl, openssl_step,
+                        openssl_line},
+    [FORMAT_NAMED] = {"named values", USES_AS_LIST | USES_COLUMN, recognise_named, list_step},
+    [FORMAT_LOG] = {"a tester's log", USES_AS_LIST, recognise_log, list_step},
+    [FORMAT_NPY] = {"a NumPy array", USES_COLUMN, recognise_npy, npy_step},
+    [FORMAT_JOINED] = {"numbers in pieces", USES_COLUMN | USES_HEX | USES_JOIN, recognise_joined,
+                       joined_step, joined_line}};
+
+enum input_format format_of_header(struct slice line)
+{
+    if (is_abc_header(line))
+        return FORMAT_ABC;
+    if (is_newpgen_header(line))
+        return FORMAT_NEWPGEN;
+    return is_srsieve_header(line) ? FORMAT_SRSIEVE : FORMAT_AUTO;
+}
 
 void begin_format(struct file *file, enum input_format format)
 {

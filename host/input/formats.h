@@ -34,13 +34,17 @@ typedef enum finding recogniser(struct file *file, const struct sample *sample);
  * returns why it could not. */
 typedef enum supply format_step(struct file *file);
 
+/* Reads one line, which is trimmed, and is not blank or a comment. */
+typedef void line_reader(struct file *file, struct slice line);
+
 enum option_use { USES_COLUMN = 1, USES_COMMAS = 2, USES_HEX = 4, USES_JOIN = 8, USES_ROWS = 16 };
 
 struct format {
     const char *description;
-    recogniser *recognises;
+    unsigned uses;          /* the options that apply, as bits of enum option_use */
+    recogniser *recognises; /* null for a sieve file, which format_of_header recognises */
     format_step *step;
-    unsigned uses; /* the options that apply, as bits of enum option_use */
+    line_reader *read_line; /* if the step is line_step, or calls it */
 };
 
 /* formats.c */
@@ -49,6 +53,14 @@ extern const struct format formats[];
 
 /* Sets the format, and notes each option that does not apply to it. */
 void begin_format(struct file *file, enum input_format format);
+
+/* Returns the format of the sieve file that this line would head, or else FORMAT_AUTO. */
+enum input_format format_of_header(struct slice line);
+
+/* lines.c */
+
+/* The step of a format that is read a line at a time, by its `read_line`. */
+format_step line_step;
 
 /* sample.c */
 
@@ -66,7 +78,8 @@ bool is_annotated_list(const struct sample *sample);
 
 /* margins.c */
 
-/* Sets file->margin if the sample's lines begin with bullets, or with R's indices. */
+/* Sets file->margin to MARGIN_R if the sample starts with R's first index.  Otherwise sets it to
+ * MARGIN_BULLETS if some line with digits has a bullet, and no list of numbers lacks one. */
 void choose_margin(struct file *file, const struct sample *sample);
 
 /* refusals.c */
@@ -121,13 +134,17 @@ size_t position_in_row(const struct json_parser *parser);
 
 enum { MAX_TITLE_LINES = 100 };
 
-/* The recognisers and steps, each in its format's source file */
+/* Stands in for detect_step, given the next line, in a job that release 1.0.0 began. */
+enum supply first_release_step(struct file *file, struct line line);
 
-recogniser recognise_abc, recognise_bfile, recognise_joined, recognise_json, recognise_list,
-    recognise_log, recognise_moduli, recognise_named, recognise_newpgen, recognise_npy,
-    recognise_openssl, recognise_primo, recognise_srsieve, recognise_table;
-format_step abc_step, bfile_step, detect_step, first_release_step, joined_step, json_step,
-    list_step, moduli_step, newpgen_step, npy_step, openssl_step, primo_step, raw_step,
-    srsieve_step, table_step;
+/* The formats' own functions, each in its format's source file */
+
+recogniser recognise_bfile, recognise_joined, recognise_json, recognise_list, recognise_log,
+    recognise_moduli, recognise_named, recognise_npy, recognise_openssl, recognise_primo,
+    recognise_table;
+format_step abc_step, detect_step, joined_step, json_step, list_step, npy_step, openssl_step,
+    raw_step, table_step;
+line_reader abc_line, bfile_line, joined_line, json_line, moduli_line, newpgen_line, openssl_line,
+    primo_line, srsieve_line;
 
 #endif

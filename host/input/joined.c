@@ -23,7 +23,7 @@ enum finding recognise_joined(struct file *file, const struct sample *sample)
 
 /* Adds a line's digits to the open block.  A label first closes that block, and decides whether the
  * next is wanted.  Any other line is skipped or refused. */
-static void read_line(struct file *file, struct slice line)
+void joined_line(struct file *file, struct slice line)
 {
     const char *asked = file->options->column;
     line = without_comment(line);
@@ -69,7 +69,5 @@ enum supply joined_step(struct file *file)
     const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &line);
     if (supply == SUPPLY_END || (supply == SUPPLY_MORE && slice_length(slice_trim(line.text)) == 0))
         close_block(file);
-    if (supply != SUPPLY_MORE)
-        return supply;
-    return step_by_line(file, read_line);
+    return supply == SUPPLY_MORE ? line_step(file) : supply;
 }

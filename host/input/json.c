@@ -95,7 +95,7 @@ static const char *cause_of(struct json_event event)
 
 /* Reads one line of JSON Lines.  The line is parsed twice, so that nothing is emitted from it
  * unless all of it is valid. */
-static void read_record(struct file *file, struct slice line)
+void json_line(struct file *file, struct slice line)
 {
     struct json_parser *parser = &file->json.parser;
     struct json_event event = json_skip_line(parser, line);
@@ -127,7 +127,7 @@ enum supply json_step(struct file *file)
 {
     struct json_parser *parser = &file->json.parser;
     if (file->json.by_lines)
-        return step_by_line(file, read_record);
+        return line_step(file);
     if (file->is_fenced && parser->depth == 0) { /* a closing fence ends the text */
         struct line next;
         const enum supply supply = peek_line(file, 0, 1 << 16, &next);

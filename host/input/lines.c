@@ -1,8 +1,6 @@
 /* Looking ahead in a file's text, a line at a time. */
-#include "input/file.h"
+#include "input/formats.h"
 
-/* Appends more decoded text to file->text.  That may move the text, so slices of it become invalid.
- * The end of the file, or a failure, is kept in file->supply and returned by later calls. */
 enum supply file_read_more(struct file *file)
 {
     if (file->supply != SUPPLY_MORE)
@@ -110,7 +108,7 @@ void take_line(struct file *file, const struct line *line)
     file->line += line->breaks;
 }
 
-enum supply step_by_line(struct file *file, void (*parse)(struct file *file, struct slice line))
+enum supply line_step(struct file *file)
 {
     struct line line;
     const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &line);
@@ -119,7 +117,7 @@ enum supply step_by_line(struct file *file, void (*parse)(struct file *file, str
     if (line.cut)
         abandon(file, "the line is past the limit of 2^24 bits a number");
     else if (slice_length(without_comment(line.text)) > 0)
-        parse(file, slice_trim(line.text));
+        formats[file->format].read_line(file, slice_trim(line.text));
     take_line(file, &line);
     return SUPPLY_MORE;
 }
@@ -149,8 +147,6 @@ static bool is_spreadsheet_error(struct slice text)
     return slice_take_any(&text, marks);
 }
 
-/* Returns the line, trimmed, up to any comment.  A comment starts with two slashes, two
- * backslashes, or a # that begins the line or follows a blank. */
 struct slice without_comment(struct slice line)
 {
     line = slice_trim(line); /* once, and not again at each # */

@@ -88,19 +88,6 @@ static enum supply peek_fragment(struct file *file, struct line *line)
     }
 }
 
-/* Abandons the file and returns true if the line is a sieve file's header.  The rows below such a
- * header are values for its template, and must not be tested as numbers. */
-static bool refuse_late_header(struct file *file, struct slice line)
-{
-    if (!is_abc_header(line) && !is_newpgen_header(line) && !is_srsieve_header(line))
-        return false;
-    abandon(file,
-            "'%.*s': this is a sieve file's header, so the rest is no list and is not read; "
-            "give it a file of its own",
-            SLICE_SHOWN(line));
-    return true;
-}
-
 /* Whether the text starts with a digit, ( or a comma, and has no letters, colons, equals signs,
  * points, quotes, braces or square brackets.  It then has no label, verdict, margin or other
  * program's notation, so the caller can skip numbers_in. */
@@ -121,12 +108,19 @@ ALSO_FOR_AVX2 static bool is_only_arithmetic(struct slice text)
 static struct slice numbers_in(struct file *file, struct slice text, struct slice content)
 {
     if (!as_first_release(file) && !file->list.in_line) {
-        const bool may_be_header =
-            file->options->format == FORMAT_AUTO && !slice_is_integer(content);
         if (read_result(file, without_margins(file, text)))
             return slice_of("");
-        if (may_be_header && refuse_late_header(file, content))
+        /* The rows below a header are values for its template, and must not be tested as numbers.
+         */
+        if (file->options->format == FORMAT_AUTO && !slice_is_integer(content) &&
+            format_of_header(content) != FORMAT_AUTO) {
+            abandon(
+                file,
+                "'%.*s': this is a sieve file's header, so the rest is no list and is not read; "
+                "give it a file of its own",
+                SLICE_SHOWN(content));
             return slice_of("");
+        }
         if (file->margin == MARGIN_BULLETS && is_letter(*content.at) && is_prose(file, content)) {
             skip_other_line(file, content);
             return slice_of("");

@@ -93,8 +93,6 @@ struct slice without_margins(struct file *file, struct slice line)
     return without_call(file, without_prompt(line));
 }
 
-/* Sets file->margin to MARGIN_R if the sample starts with R's first index.  Otherwise sets it to
- * MARGIN_BULLETS if some line with digits has a bullet, and no list of numbers lacks one. */
 void choose_margin(struct file *file, const struct sample *sample)
 {
     size_t bullets = 0, lists = 0;

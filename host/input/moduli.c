@@ -50,7 +50,7 @@ enum finding recognise_moduli(struct file *file, const struct sample *sample)
     return is_found || file->options->format == FORMAT_MODULI ? FOUND : NOT_FOUND;
 }
 
-static void read_line(struct file *file, struct slice line)
+void moduli_line(struct file *file, struct slice line)
 {
     struct slice fields[FIELDS];
     int64_t type, size;
@@ -80,9 +80,4 @@ static void read_line(struct file *file, struct slice line)
              slice_of_buffer(&file->scratch));
         end_row(file);
     }
-}
-
-enum supply moduli_step(struct file *file)
-{
-    return step_by_line(file, read_line);
 }

@@ -138,7 +138,7 @@ static void read_header(struct file *file, const struct header *header)
     template_set(file, slice_of(buffer_string(&file->scratch)));
 }
 
-static void read_line(struct file *file, struct slice line)
+void newpgen_line(struct file *file, struct slice line)
 {
     struct header header;
     struct slice values[4];
@@ -161,15 +161,4 @@ static void read_line(struct file *file, struct slice line)
         }
         template_emit(file, values);
     }
-}
-
-enum finding recognise_newpgen(struct file *file, const struct sample *sample)
-{
-    (void)file;
-    return is_newpgen_header(sample->lines[0].content) ? FOUND : NOT_FOUND;
-}
-
-enum supply newpgen_step(struct file *file)
-{
-    return step_by_line(file, read_line);
 }

@@ -45,7 +45,7 @@ static void refuse_unfinished(struct file *file)
     close_block(file);
 }
 
-static void read_line(struct file *file, struct slice line)
+void openssl_line(struct file *file, struct slice line)
 {
     const char *asked = file->options->column;
     const bool is_sound = is_bytes(line);
@@ -78,7 +78,7 @@ static void read_line(struct file *file, struct slice line)
 
 enum supply openssl_step(struct file *file)
 {
-    const enum supply supply = step_by_line(file, read_line);
+    const enum supply supply = line_step(file);
     if (supply == SUPPLY_END)
         refuse_unfinished(file);
     return supply;

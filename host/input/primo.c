@@ -12,7 +12,7 @@ enum finding recognise_primo(struct file *file, const struct sample *sample)
     return is_found ? FOUND : NOT_FOUND;
 }
 
-static void read_line(struct file *file, struct slice line)
+void primo_line(struct file *file, struct slice line)
 {
     struct labelled parts = split_label(line);
     if (*line.at == '[') {
@@ -31,9 +31,4 @@ static void read_line(struct file *file, struct slice line)
     } else {
         file->titles++;
     }
-}
-
-enum supply primo_step(struct file *file)
-{
-    return step_by_line(file, read_line);
 }

@@ -2,7 +2,7 @@
  * be. */
 #include "input/formats.h"
 
-static bool is_chain_file(struct slice line)
+bool is_chain_header(struct slice line)
 {
     return slice_take(&line, "CC ") && slice_has(line, "$");
 }
@@ -31,7 +31,8 @@ static const struct {
     bool (*matches_first_line)(struct slice line);
     const char *message;
 } known_kinds[] = {
-    {is_chain_file, "CC chain files are not supported; write the chain as an ABC template, with &"},
+    {is_chain_header,
+     "CC chain files are not supported; write the chain as an ABC template, with &"},
     {is_prime95_work,
      "this is Prime95's worktodo format, which is not read; write each number as an "
      "expression, such as 2^127-1"},

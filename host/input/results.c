@@ -7,10 +7,9 @@ struct result_line {
     bool from_pfgw;
 };
 
-/* Drops the last column of our own output if --res64 or --safe added it.  --res64 adds a tab and 16
- * hexadecimal digits after a number or its verdict.  About one residue in 2,000 has only decimal
- * digits and could be a second number, so it is dropped only after a verdict, or once *seen says
- * that the file has had a residue.  --safe adds "safe" or "not-safe" where there is no residue. */
+/* --res64 adds a tab and 16 hexadecimal digits after a number or its verdict.  About one residue in
+ * 2,000 has only decimal digits and could be a second number, so it is dropped only after a verdict
+ * or an earlier residue.  --safe adds "safe" or "not-safe" where there is no residue. */
 struct slice without_res64(struct slice line, bool *seen)
 {
     enum { DIGITS = 16 };

@@ -16,7 +16,7 @@ bool is_srsieve_header(struct slice line)
     return is_sequence(line) || slice_take(&line, "pmin=");
 }
 
-static void read_line(struct file *file, struct slice line)
+void srsieve_line(struct file *file, struct slice line)
 {
     struct slice exponent;
     line = without_comment(line);
@@ -36,15 +36,4 @@ static void read_line(struct file *file, struct slice line)
         else
             emit_error(file, "'%.*s': an exponent is a whole number", SLICE_SHOWN(line));
     }
-}
-
-enum finding recognise_srsieve(struct file *file, const struct sample *sample)
-{
-    (void)file;
-    return is_srsieve_header(sample->lines[0].content) ? FOUND : NOT_FOUND;
-}
-
-enum supply srsieve_step(struct file *file)
-{
-    return step_by_line(file, read_line);
 }
