@@ -21,10 +21,10 @@ static void read_quota(struct file *file, struct slice comment)
     template->quota_counts_composites = slice_take(&rest, "comps");
     const bool known = template->quota_counts_composites || slice_take(&rest, "primes");
     rest = slice_trim_of(rest, " ,");
+    const uint32_t variable =
+        slice_take(&rest, "$") ? variable_named(slice_first(rest)) : VARIABLES;
     int64_t quota = 0;
-    if (!known || repeated || close == comment.end || !slice_take(&rest, "$") ||
-        rest.at == rest.end || !is_letter(*rest.at) ||
-        (uint32_t)((*rest.at | 32) - 'a') >= template->variables ||
+    if (!known || repeated || close == comment.end || variable >= template->variables ||
         !slice_to_integer(slice_trim_of((struct slice){rest.at + 1, rest.end}, " ,"), &quota) ||
         quota < 1 || quota > UINT32_MAX) {
         template_refuse(
@@ -32,7 +32,7 @@ static void read_quota(struct file *file, struct slice comment)
         return;
     }
     template->quota = (uint32_t)quota;
-    template->quota_variable = (uint32_t)((*rest.at | 32) - 'a');
+    template->quota_variable = variable;
     if (file->options->shard.count > 1)
         abandon(file,
                 "{number_%s,...} depends on the order of all the rows, so this file cannot be "
@@ -61,6 +61,7 @@ static void add_differences(struct file *file, struct slice line)
 {
     struct template *template = &file->template;
     struct slice values[VARIABLES];
+    char totals[VARIABLES][INTEGER_BYTES];
     if (!template_row(file, line, values, template->variables))
         return;
     for (uint32_t i = 0; i < template->variables; i++) {
@@ -71,8 +72,9 @@ static void add_differences(struct file *file, struct slice line)
                             SLICE_SHOWN(values[i]));
             return;
         }
+        values[i] = slice_of_integer(totals[i], template->totals[i]);
     }
-    template_emit_integers(file, template->totals);
+    template_emit(file, values);
 }
 
 /* Returns the variable (1 for $a) that is the c of one of LLR's own templates, such as $a*$b^$c$d,
@@ -95,7 +97,7 @@ static uint32_t find_addend(struct slice terms)
     shape[length] = '\0';
     if (slice_find(terms, "\n") + 1 < terms.end || !slice_is_among(slice_of(shape), shapes))
         return 0;
-    return (uint32_t)((names[strcspn(shape, "^") + 2] | 32) - 'a' + 1);
+    return variable_named(names[strcspn(shape, "^") + 2]) + 1;
 }
 
 /* Starts a new template from an ABC, ABCD or ABC2 header.  An ABCD header also holds its first row,

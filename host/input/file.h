@@ -77,10 +77,10 @@ struct npy_state {
 
 /* The values that one variable of an ABC2 file runs through. */
 struct loop {
-    int64_t first, last, step, value;
-    bool primes;             /* it takes only the primes from `first` to `last` */
-    struct buffer words;     /* for "in { ... }", the set's members, with blanks between */
-    struct slice left, word; /* the members still to come, and the current one */
+    enum { LOOP_RANGE, LOOP_PRIMES, LOOP_SET } kind;
+    /* For a set, these are offsets in the template's `sets`: of the set's start and end, and of its
+     * current member.  Then `step` is the length of that member. */
+    int64_t first, last, value, step;
 };
 
 /* A sieve file's current header. */
@@ -101,7 +101,8 @@ struct template
     enum { ROWS_NONE, ROWS_REFUSED, ROWS_VALUES, ROWS_DIFFERENCES, ROWS_LOOPS, ROWS_LOOPING } rows;
     int64_t totals[VARIABLES]; /* the variables' current values in an ABCD file */
     struct loop loops[VARIABLES];
-    uint32_t looped; /* a bit for each loop that is defined */
+    struct buffer sets; /* what the loops of the form "in { ... }" have between their braces */
+    uint32_t looped;    /* a bit for each loop that is defined */
 };
 
 struct file {
@@ -365,11 +366,16 @@ void refuse_block(struct file *file, struct slice line, const char *reason);
 
 /* template.c */
 
+/* Returns 0 for the letter a or A, 1 for b or B, and so on, or VARIABLES for what is no letter. */
+static inline uint32_t variable_named(char letter)
+{
+    return is_letter(letter) ? (uint32_t)((letter | 32) - 'a') : VARIABLES;
+}
+
 /* Starts a header.  Terms are split at & or |, and use $a to $z. */
 void template_set(struct file *file, struct slice terms);
 PRINTF_LIKE(2) void template_refuse(struct file *file, const char *format, ...);
 void template_emit(struct file *file, const struct slice *values);
-void template_emit_integers(struct file *file, const int64_t *values);
 
 /* Returns the sieve depth that the text's leading digits state, or 0.  It saturates at
  * UINT32_MAX. */

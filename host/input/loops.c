@@ -1,8 +1,6 @@
 /* The loops of an ABC2 file.  Its rows are all their combinations, with $a changing fastest. */
 #include "input/file.h"
 
-#include <inttypes.h>
-
 /* Takes the next word, and evaluates it as a loop's bound or step.  Returns false unless it is an
  * expression whose value fits in 62 bits. */
 static bool read_bound(struct slice *rest, int64_t *bound)
@@ -20,29 +18,29 @@ static bool read_bound(struct slice *rest, int64_t *bound)
 }
 
 /* Parses what follows "a:" on a line, such as "from 1 to 9 step 2", "primes from 10 to 20" or "in {
- * 0 2 6 }".  Returns false if it is malformed. */
-static bool read_loop(struct loop *loop, struct slice rest)
+ * 0 2 6 }".  Returns false if it is malformed.  A set's members are appended to `sets`. */
+static bool read_loop(struct loop *loop, struct buffer *sets, struct slice rest)
 {
-    *loop = (struct loop){.words = {.data = loop->words.data, .capacity = loop->words.capacity}};
     rest = slice_trim(rest);
     if (slice_take(&rest, "in")) {
         rest = slice_trim(rest);
         const struct slice set = slice_trim_of(rest, "{} \t");
-        buffer_add(&loop->words, set.at, slice_length(set));
-        return loop->words.size > 0 && *rest.at == '{' && rest.end[-1] == '}';
+        *loop =
+            (struct loop){LOOP_SET, (int64_t)sets->size, (int64_t)(sets->size + slice_length(set))};
+        buffer_add_slice(sets, set);
+        return set.at < set.end && *rest.at == '{' && rest.end[-1] == '}';
     }
-    loop->primes = slice_take(&rest, "primes");
+    const bool primes = slice_take(&rest, "primes");
+    *loop = (struct loop){primes ? LOOP_PRIMES : LOOP_RANGE};
     if (!slice_is(slice_word(&rest), "from") || !read_bound(&rest, &loop->first))
         return false;
     const struct slice direction = slice_word(&rest);
     const bool down = slice_is(direction, "downto");
     loop->step = down ? -1 : 1;
-    if (!(slice_is(direction, "to") || (down && !loop->primes)) || !read_bound(&rest, &loop->last))
+    if (!(slice_is(direction, "to") || (down && !primes)) || !read_bound(&rest, &loop->last))
         return false;
     if (rest.at < rest.end) {
-        if (loop->primes)
-            return false;
-        if (!slice_is(slice_word(&rest), "step") || !read_bound(&rest, &loop->step))
+        if (primes || !slice_is(slice_word(&rest), "step") || !read_bound(&rest, &loop->step))
             return false;
     }
     return rest.at == rest.end && (down ? loop->step < 0 : loop->step > 0);
@@ -52,13 +50,13 @@ static bool read_loop(struct loop *loop, struct slice rest)
 void loops_define(struct file *file, struct slice line)
 {
     struct template *template = &file->template;
-    const uint32_t variable = is_letter(*line.at) ? (uint32_t)((*line.at | 32) - 'a') : VARIABLES;
+    const uint32_t variable = variable_named(*line.at);
     struct slice rest = slice_trim((struct slice){line.at + 1, line.end});
     if (variable >= template->variables || (template->looped >> variable & 1) ||
         !slice_take(&rest, ":"))
         template_refuse(file, "'%.*s': this does not define one of the template's variables, once",
                         SLICE_SHOWN(line));
-    else if (!read_loop(&template->loops[variable], rest))
+    else if (!read_loop(&template->loops[variable], &template->sets, rest))
         template_refuse(file,
                         "'%.*s': a loop is 'from A to B [step S]', 'from A downto B [step -S]', "
                         "'primes from A to B' or 'in { A B }', within 62 bits",
@@ -79,15 +77,17 @@ static int64_t prime_after(int64_t value)
 
 /* Moves a loop to its first value if `restart` is set, and else to its next.  Returns false if
  * there is no such value. */
-static bool advance(struct loop *loop, bool restart)
+static bool advance(struct loop *loop, const char *sets, bool restart)
 {
-    if (loop->words.size > 0) {
-        if (restart)
-            loop->left = (struct slice){loop->words.data, loop->words.data + loop->words.size};
-        loop->word = slice_word(&loop->left);
-        return slice_length(loop->word) > 0;
+    if (loop->kind == LOOP_SET) {
+        struct slice rest = {sets + (restart ? loop->first : loop->value + loop->step),
+                             sets + loop->last};
+        const struct slice member = slice_word(&rest);
+        loop->value = member.at - sets;
+        loop->step = member.end - member.at;
+        return loop->step > 0;
     }
-    if (loop->primes)
+    if (loop->kind == LOOP_PRIMES)
         loop->value = prime_after(restart ? loop->first - 1 : loop->value);
     else
         loop->value = restart ? loop->first : loop->value + loop->step;
@@ -102,7 +102,7 @@ void loops_start(struct file *file)
     for (uint32_t i = 0; i < template->variables && template->rows == ROWS_LOOPING; i++) {
         if (!(template->looped >> i & 1))
             template_refuse(file, "no line gives the values of $%c", 'a' + i);
-        else if (!advance(&template->loops[i], true))
+        else if (!advance(&template->loops[i], template->sets.data, true))
             template_refuse(file, "the loop of $%c has no values", 'a' + i);
     }
 }
@@ -111,12 +111,10 @@ void loops_start(struct file *file)
  * the loops inside it have done for its current value. */
 static double share_done(const struct loop *loop, double inner)
 {
-    if (loop->words.size > 0)
-        return ((double)(loop->word.at - loop->words.data) +
-                inner * (double)(slice_length(loop->word) + 1)) /
-               (double)(loop->words.size + 1);
-    return ((double)(loop->value - loop->first) + inner * (double)loop->step) /
-           ((double)(loop->last - loop->first) + (double)loop->step);
+    /* A set's member counts with the blank after it. */
+    const double step = (double)loop->step + (loop->kind == LOOP_SET);
+    const double span = (double)(loop->last - loop->first) + (loop->kind == LOOP_SET ? 1 : step);
+    return ((double)(loop->value - loop->first) + inner * step) / span;
 }
 
 /* Emits the row for the loops' current values, under the header's line number, and then advances
@@ -124,13 +122,15 @@ static double share_done(const struct loop *loop, double inner)
 void loops_emit_next(struct file *file)
 {
     struct template *template = &file->template;
-    char digits[VARIABLES][24];
+    const char *sets = template->sets.data;
+    char digits[VARIABLES][INTEGER_BYTES];
     struct slice values[VARIABLES];
     file->generated_share = 0;
     for (uint32_t i = 0; i < template->variables; i++) {
         const struct loop *loop = &template->loops[i];
-        format_text(digits[i], sizeof digits[i], "%" PRId64, loop->value);
-        values[i] = loop->words.size > 0 ? loop->word : slice_of(digits[i]);
+        values[i] = loop->kind == LOOP_SET
+                        ? (struct slice){sets + loop->value, sets + loop->value + loop->step}
+                        : slice_of_integer(digits[i], loop->value);
         file->generated_share = share_done(loop, file->generated_share);
     }
     const uint64_t next_line = file->line;
@@ -138,8 +138,8 @@ void loops_emit_next(struct file *file)
     template_emit(file, values);
     file->line = next_line;
     uint32_t carried = 0;
-    while (carried < template->variables && !advance(&template->loops[carried], false))
-        advance(&template->loops[carried++], true);
+    while (carried < template->variables && !advance(&template->loops[carried], sets, false))
+        advance(&template->loops[carried++], sets, true);
     if (carried == template->variables) {
         template->rows = ROWS_NONE;
         file->generated_share = -1;

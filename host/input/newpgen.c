@@ -154,11 +154,9 @@ void newpgen_line(struct file *file, struct slice line)
             emit_error(file, "'%.*s': a row is two whole numbers, k and n", SLICE_SHOWN(line));
             return;
         }
-        char neighbours[2][24];
-        for (int i = 0; i < 2; i++) {
-            format_text(neighbours[i], sizeof neighbours[i], "%" PRId64, i == 0 ? n + 1 : n - 1);
-            values[2 + i] = slice_of(neighbours[i]);
-        }
+        char next[INTEGER_BYTES], previous[INTEGER_BYTES];
+        values[2] = slice_of_integer(next, n + 1);
+        values[3] = slice_of_integer(previous, n - 1);
         template_emit(file, values);
     }
 }

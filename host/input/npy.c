@@ -112,22 +112,19 @@ static void emit_value(struct file *file, uint64_t bits)
 {
     const struct npy_state *npy = &file->npy;
     const unsigned unused_bits = (64 - 8 * (unsigned)npy->bytes) % 64;
-    char digits[32];
+    char digits[INTEGER_BYTES];
     double real;
     memcpy(&real, &bits, sizeof real);
-    if (npy->kind == 'f' && !(fabs(real) < 0x1p53 && real == floor(real))) {
+    if (npy->kind == 'f' && !(fabs(real) < 0x1p53 && real == floor(real)))
         emit_error(file,
                    "%.17g is not a whole number below 2^53, so a float cannot be trusted with it",
                    real);
-        return;
-    }
-    if (npy->kind == 'u')
-        format_text(digits, sizeof digits, "%" PRIu64, bits);
+    else if (npy->kind == 'f')
+        emit_number(file, slice_of_integer(digits, (int64_t)real));
+    else if (npy->kind == 'i')
+        emit_number(file, slice_of_integer(digits, (int64_t)(bits << unused_bits) >> unused_bits));
     else
-        format_text(digits, sizeof digits, "%" PRId64,
-                    npy->kind == 'f' ? (int64_t)real
-                                     : (int64_t)(bits << unused_bits) >> unused_bits);
-    emit_number(file, slice_of(digits));
+        emit_number(file, (struct slice){digits, decimal_write(digits, bits)});
 }
 
 /* Reads one value.  Its position in the array, counted from 1, serves as its line number. */

@@ -37,18 +37,18 @@ struct reader *reader_open(const struct input_options *options, char *const *pat
 
 void file_free_workspace(struct file *file)
 {
-    struct buffer *buffers[] = {&file->joined, &file->scratch, &file->plain,
-                                &file->cells,  &file->pending, &file->template.terms};
+    struct buffer *buffers[] = {&file->joined,       &file->scratch, &file->plain,
+                                &file->cells,        &file->pending, &file->template.terms,
+                                &file->template.sets};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
-    for (size_t i = 0; i < VARIABLES; i++)
-        buffer_free(&file->template.loops[i].words);
 }
 
 bool file_ran_out_of_memory(const struct file *file)
 {
     return file->joined.failed || file->scratch.failed || file->plain.failed ||
-           file->cells.failed || file->pending.failed || file->template.terms.failed;
+           file->cells.failed || file->pending.failed || file->template.terms.failed ||
+           file->template.sets.failed;
 }
 
 static void close_file(struct reader *reader)

@@ -2,7 +2,7 @@
 #ifndef SOLOVAY_INPUT_SLICE_H
 #define SOLOVAY_INPUT_SLICE_H
 
-#include "base/buffer.h"
+#include "base/decimal.h"
 #include "base/text.h"
 
 #include <strings.h>
@@ -165,6 +165,16 @@ static inline bool slice_is_integer(struct slice s)
 {
     s.at += is_one_of(slice_first(s), "+-");
     return slice_is_digits(s);
+}
+
+enum { INTEGER_BYTES = WORD_DIGITS + 1 };
+
+/* Writes the value in decimal in `text`, and returns a slice of that. */
+static inline struct slice slice_of_integer(char text[INTEGER_BYTES], int64_t value)
+{
+    const uint64_t magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+    text[0] = '-';
+    return (struct slice){text, decimal_write(text + (value < 0), magnitude)};
 }
 
 /* Parses a decimal integer.  Returns false if the slice is not one, or if it overflows. */

@@ -19,7 +19,7 @@ static const char *read_terms(struct template *template, struct slice text)
         if (ends_term && length == 0)
             return "a term of the template is empty";
         if (*at == '$')
-            template->variables = MAX(template->variables, (uint32_t)((at[1] | 32) - 'a' + 1));
+            template->variables = MAX(template->variables, variable_named(at[1]) + 1);
         template->chained |= *at == '&';
         independent |= *at == '|';
         count += ends_term;
@@ -42,9 +42,9 @@ static const char *read_terms(struct template *template, struct slice text)
 void template_set(struct file *file, struct slice terms)
 {
     struct template *template = &file->template;
-    template->terms.size = template->variables = template->quota = template->looped = 0;
+    template->terms.size = template->sets.size = 0;
+    template->variables = template->quota = template->looped = template->addend = 0;
     template->chained = false;
-    template->addend = 0;
     template->header_line = file->line;
     template->rows = ROWS_VALUES;
     const char *error = read_terms(template, terms);
@@ -70,7 +70,7 @@ static void emit_quota(struct file *file, struct slice value)
     key->size = 0;
     buffer_printf(key, "%" PRIu32 ":%08lx:", file->number,
                   crc32_z(0, (const Bytef *)template->terms.data, template->terms.size));
-    buffer_add(key, value.at, slice_length(value));
+    buffer_add_slice(key, value);
     emit(file,
          (struct item){.kind = ITEM_QUOTA,
                        .amount = template->quota,
@@ -93,7 +93,7 @@ void template_emit(struct file *file, const struct slice *values)
     for (const char *at = template->terms.data; at < template->terms.data + template->terms.size;
          at++) {
         if (*at == '$') {
-            const uint32_t variable = (uint32_t)((*++at | 32) - 'a');
+            const uint32_t variable = variable_named(*++at);
             const struct slice value = values[variable];
             if (variable + 1 == template->addend && is_digit(*value.at))
                 buffer_add_char(text, '+');
@@ -102,7 +102,7 @@ void template_emit(struct file *file, const struct slice *values)
                 emit_error(file, "the row is past the limit of 16 MB of text");
                 return;
             }
-            buffer_add(text, value.at, slice_length(value));
+            buffer_add_slice(text, value);
         } else if (*at != '\n') {
             buffer_add_char(text, *at);
         } else if (!text->failed) {
@@ -112,17 +112,6 @@ void template_emit(struct file *file, const struct slice *values)
         }
     }
     end_row(file);
-}
-
-void template_emit_integers(struct file *file, const int64_t *values)
-{
-    char digits[VARIABLES][24];
-    struct slice texts[VARIABLES];
-    for (uint32_t i = 0; i < file->template.variables; i++) {
-        format_text(digits[i], sizeof digits[i], "%" PRId64, values[i]);
-        texts[i] = slice_of(digits[i]);
-    }
-    template_emit(file, texts);
 }
 
 /* Whether the line is a formula, with a letter that stands alone among operators, as in k*2^n+1. */
