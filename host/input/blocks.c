@@ -6,6 +6,15 @@
  * MIN_BLOCK_DIGITS digits. */
 enum { MIN_WRAPPED_DIGITS = 30, MIN_BLOCK_DIGITS = 4, MIN_BLOCKS = 4 };
 
+/* Emits a row for the open block, at its first line, unless it has been refused. */
+static void emit_block(struct file *file, enum item_kind kind, struct slice text)
+{
+    if (file->block.first_line == 0 || file->block.is_refused)
+        return;
+    emit(file, (struct item){.line = file->block.first_line, .kind = (uint16_t)kind}, text);
+    end_row(file);
+}
+
 void extend_block(struct file *file, struct slice digits, bool hexadecimal)
 {
     if (file->block.first_line == 0) {
@@ -21,25 +30,16 @@ void extend_block(struct file *file, struct slice digits, bool hexadecimal)
 
 void refuse_block(struct file *file, struct slice line, const char *reason)
 {
-    const uint64_t next_line = file->line;
     if (line.at == line.end)
-        file->line = file->block.first_line;
-    if (!file->block.is_refused && line.at < line.end)
-        emit_error(file, "'%.*s': %s", SLICE_SHOWN(line), reason);
+        emit_block(file, ITEM_ERROR, slice_of(reason));
     else if (!file->block.is_refused)
-        emit_error(file, "%s", reason);
+        emit_error(file, "'%.*s': %s", SLICE_SHOWN(line), reason);
     file->block = (struct block_state){file->line, true};
-    file->line = next_line;
 }
 
 void close_block(struct file *file)
 {
-    const uint64_t next_line = file->line;
-    if (file->block.first_line > 0 && !file->block.is_refused) {
-        file->line = file->block.first_line;
-        emit_number(file, slice_of_buffer(&file->pending));
-    }
-    file->line = next_line;
+    emit_block(file, ITEM_NUMBER, slice_of_buffer(&file->pending));
     file->block = (struct block_state){0};
 }
 

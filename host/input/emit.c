@@ -5,12 +5,11 @@
 
 #include <inttypes.h>
 
-/* Adds an item to the chunk, at the file's current row and line, whichever shard has that row.
- * Rows before first_row are left out. */
+/* Like emit, whichever shard has the row.  Rows before first_row are left out. */
 static void add_item(struct file *file, struct item item, struct slice text)
 {
     item.row = file->row;
-    item.line = file->line;
+    item.line = item.line ? item.line : file->line;
     item.file = file->number;
     if (file->row >= file->first_row)
         chunk_add(file->chunk, item, text.at, slice_length(text));
@@ -71,16 +70,16 @@ void emit_note(struct file *file, const char *format, ...)
 
 void note_titles(struct file *file)
 {
-    const uint64_t next_line = file->line;
-    const uint32_t count = file->unnoted_titles, others = count - 1;
+    if (file->unnoted_titles == 0)
+        return;
+    const uint32_t others = file->unnoted_titles - 1;
+    char message[160];
+    format_text(message, sizeof message,
+                others ? "skipped the title '%.60s', and %" PRIu32 " more line%s of words"
+                       : "skipped the title '%.60s'",
+                file->first_title, others, plural(others));
+    add_item(file, (struct item){.line = file->title_line, .kind = ITEM_NOTE}, slice_of(message));
     file->unnoted_titles = 0;
-    file->line = file->title_line;
-    if (count == 1)
-        emit_note(file, "skipped the title '%.60s'", file->first_title);
-    else if (count > 1)
-        emit_note(file, "skipped the title '%.60s', and %" PRIu32 " more line%s of words",
-                  file->first_title, others, plural(others));
-    file->line = next_line;
 }
 
 void abandon(struct file *file, const char *format, ...)

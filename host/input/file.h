@@ -201,8 +201,8 @@ bool is_fence(struct slice line);
 
 /* emit.c */
 
-/* Adds an item to the current row, unless the row belongs to another shard.  end_row closes the
- * row. */
+/* Adds an item to the current row, unless the row belongs to another shard.  The item is placed at
+ * the current line, unless it has a line already.  end_row closes the row. */
 void emit(struct file *file, struct item item, struct slice text);
 void emit_number(struct file *file, struct slice text); /* as a row of its own */
 void end_row(struct file *file);

@@ -39,9 +39,8 @@ enum finding recognise_openssl(struct file *file, const struct sample *sample)
  * with a colon, and the last closes the block, so an open block has lost its end. */
 static void refuse_unfinished(struct file *file)
 {
-    if (file->block.first_line > 0)
-        refuse_block(file, slice_of(""),
-                     "these bytes end with a colon, so they are cut short or damaged");
+    refuse_block(file, slice_of(""),
+                 "these bytes end with a colon, so they are cut short or damaged");
     close_block(file);
 }
 
