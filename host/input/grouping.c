@@ -14,18 +14,13 @@ enum shape {
     SHAPE_NEITHER   /* 10,00,003 */
 };
 
-/* A run of digits that has the separator inside it at least once. */
-struct digit_run {
-    struct slice text;
-    enum shape shape;
-};
-
-/* A position in a search of one line for digit runs. */
+/* A search of one line for runs of digits that have the separator inside them at least once. */
 struct scan {
     struct slice line;
-    const char *at;
     char separator;
     uint32_t brackets, parentheses; /* how many [ or {, and how many (, are open */
+    struct slice run;               /* the last one found */
+    enum shape shape;               /* of that run */
 };
 
 /* Classifies a run by the lengths of its parts, and by whether a later part has a leading zero. */
@@ -85,21 +80,20 @@ static enum shape shape_in_context(const struct scan *scan, struct slice text)
 
 /* Finds the next run, or returns false at the line's end.  Commas inside parentheses separate
  * arguments or a tuple's members, so those runs are skipped. */
-static bool next_run(struct scan *scan, struct digit_run *run)
+static bool next_run(struct scan *scan)
 {
-    while (scan->at < scan->line.end) {
-        const char *first = scan->at++, c = *first;
+    for (const char *at = scan->run.end ? scan->run.end : scan->line.at; at < scan->line.end;) {
+        const char *first = at++, c = *first;
         scan->brackets +=
             (c == '[' || c == '{') - (uint32_t)((c == ']' || c == '}') && scan->brackets > 0);
         scan->parentheses += (c == '(') - (uint32_t)(c == ')' && scan->parentheses > 0);
         if (!is_digit(c))
             continue;
-        scan->at = end_of_run(first, scan->line.end, scan->separator);
-        run->text = (struct slice){first, scan->at};
-        if (skip_digits(first, scan->at) == scan->at ||
-            (scan->parentheses > 0 && scan->separator == ','))
+        at = end_of_run(first, scan->line.end, scan->separator);
+        if (skip_digits(first, at) == at || (scan->parentheses > 0 && scan->separator == ','))
             continue;
-        run->shape = shape_in_context(scan, run->text);
+        scan->run = (struct slice){first, at};
+        scan->shape = shape_in_context(scan, scan->run);
         return true;
     }
     return false;
@@ -107,11 +101,10 @@ static bool next_run(struct scan *scan, struct digit_run *run)
 
 enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed)
 {
-    struct scan scan = {line, line.at, separator, brackets, 0};
-    for (struct digit_run run; next_run(&scan, &run);) {
-        if (run.shape == SHAPE_SEPARATE || run.shape == SHAPE_GROUP)
-            return run.shape == SHAPE_GROUP ? READING_GROUP : READING_SEPARATE;
-        *needed |= run.shape == SHAPE_EITHER;
+    for (struct scan scan = {line, separator, brackets}; next_run(&scan);) {
+        if (scan.shape == SHAPE_SEPARATE || scan.shape == SHAPE_GROUP)
+            return scan.shape == SHAPE_GROUP ? READING_GROUP : READING_SEPARATE;
+        *needed |= scan.shape == SHAPE_EITHER;
     }
     return READING_UNDECIDED;
 }
@@ -147,19 +140,18 @@ static enum supply look_ahead(struct file *file, size_t offset, int which)
 /* Abandons the file, and quotes the line's first run that could be read either way. */
 static void report_doubt(struct file *file, struct slice line, int which)
 {
-    struct scan scan = {line, line.at, separators[which], file->list.brackets, 0};
-    struct digit_run run = {line, SHAPE_SEPARATE};
-    while (next_run(&scan, &run) && run.shape != SHAPE_EITHER)
+    struct scan scan = {line, separators[which], file->list.brackets};
+    while (next_run(&scan) && scan.shape != SHAPE_EITHER)
         continue;
     size_t parts = 1;
-    for (const char *at = run.text.at; at < run.text.end; at++)
+    for (const char *at = scan.run.at; at < scan.run.end; at++)
         parts += !is_digit(*at);
     char count[24];
     format_text(count, sizeof count, "%zu", parts);
     abandon(file,
             "is '%.*s' %s numbers or one? Nothing in the file settles it, so choose with "
             "--commas separate or --commas group; the rest of the file is not read",
-            SLICE_SHOWN(run.text),
+            SLICE_SHOWN(scan.run),
             parts == 2   ? "two"
             : parts == 3 ? "three"
                          : count);
@@ -170,36 +162,30 @@ static void report_doubt(struct file *file, struct slice line, int which)
 static bool join_groups(struct file *file, struct buffer *text, int which)
 {
     const bool groups = file->list.readings[which] == READING_GROUP;
-    const bool told_separate = file->options->commas == READING_SEPARATE;
-    struct scan scan = {slice_of_buffer(text), text->data, separators[which], file->list.brackets,
-                        0};
-    bool marked = false;
-    for (struct digit_run run; !told_separate && next_run(&scan, &run);) {
+    struct scan scan = {slice_of_buffer(text), separators[which], file->list.brackets};
+    while (file->options->commas != READING_SEPARATE && next_run(&scan)) {
         /* Under --commas group, blanks may still separate numbers that cannot be groups. */
-        if (which == 1 && run.shape == SHAPE_SEPARATE && file->options->commas)
+        if (which == 1 && scan.shape == SHAPE_SEPARATE && file->options->commas)
             continue;
-        if (run.shape == SHAPE_NEITHER || run.shape == (groups ? SHAPE_SEPARATE : SHAPE_GROUP)) {
-            emit_error(file, "'%.*s': %s; see --commas", SLICE_SHOWN(run.text),
-                       run.shape == SHAPE_NEITHER ? "digits are grouped, but not in threes"
+        if (scan.shape == SHAPE_NEITHER || scan.shape == (groups ? SHAPE_SEPARATE : SHAPE_GROUP)) {
+            emit_error(file, "'%.*s': %s; see --commas", SLICE_SHOWN(scan.run),
+                       scan.shape == SHAPE_NEITHER ? "digits are grouped, but not in threes"
                        : groups ? "this is not one number in groups of three, as others here are"
                                 : "this looks like one number in groups, but elsewhere here the "
                                   "same mark parts numbers");
             return false;
         }
         /* Mark each separator with a newline, to be removed once the scan is over. */
-        for (size_t i = (size_t)(run.text.at - text->data); groups && text->data + i < run.text.end;
-             i++) {
-            marked = true;
-            if (!is_digit(text->data[i]))
-                text->data[i] = '\n';
-        }
+        for (const char *at = scan.run.at; groups && at < scan.run.end; at++)
+            if (!is_digit(*at))
+                text->data[at - text->data] = '\n';
     }
     size_t kept = 0;
-    for (size_t i = 0; marked && i < text->size; i++) {
+    for (size_t i = 0; groups && i < text->size; i++) {
         text->data[kept] = text->data[i];
         kept += text->data[i] != '\n';
     }
-    text->size = marked ? kept : text->size;
+    text->size = groups ? kept : text->size;
     return true;
 }
 
