@@ -86,13 +86,6 @@ static void read_event(struct file *file, struct json_event event)
     }
 }
 
-/* Returns the message for a JSON_TOO_DEEP or JSON_ERROR event. */
-static const char *cause_of(struct json_event event)
-{
-    return event.kind == JSON_TOO_DEEP ? "it is nested past the limit of 256 levels"
-                                       : event.text.at;
-}
-
 /* Reads one line of JSON Lines.  The line is parsed twice, so that nothing is emitted from it
  * unless all of it is valid. */
 void json_line(struct file *file, struct slice line)
@@ -100,7 +93,7 @@ void json_line(struct file *file, struct slice line)
     struct json_parser *parser = &file->json.parser;
     struct json_event event = json_skip_line(parser, line);
     if (event.kind != JSON_END) {
-        emit_error(file, "'%.*s': this line is not JSON: %s", SLICE_SHOWN(line), cause_of(event));
+        emit_error(file, "'%.*s': this line is not JSON: %s", SLICE_SHOWN(line), event.text.at);
         *parser = (struct json_parser){0};
         return;
     }
@@ -146,7 +139,7 @@ enum supply json_step(struct file *file)
     if (event.kind < JSON_NEEDS_MORE)
         read_event(file, event);
     else if (event.kind > JSON_END)
-        abandon(file, "this is not sound JSON: %s; the rest is not read", cause_of(event));
+        abandon(file, "this is not sound JSON: %s; the rest is not read", event.text.at);
     file->at += (size_t)(text.at - start);
     if (event.kind == JSON_NEEDS_MORE)
         return read_further(file);

@@ -131,7 +131,7 @@ struct json_event json_next(struct json_parser *parser, struct slice *text, bool
             parser->wants = level->is_object ? WANTS_KEY : WANTS_VALUE;
         } else if ((c == '[' || c == '{') && parser->wants == WANTS_VALUE) {
             if (parser->depth == JSON_MAX_DEPTH)
-                return event_of(JSON_TOO_DEEP, "");
+                return event_of(JSON_TOO_DEEP, "it is nested past the limit of 256 levels");
             parser->levels[parser->depth++] =
                 (struct json_level){c == '{', false, (uint8_t)strlen(parser->path), 1};
             parser->wants = c == '{' ? WANTS_KEY : WANTS_VALUE;

@@ -33,8 +33,8 @@ enum json_event_kind {
     JSON_CLOSE, /* of an array or an object, whose level is still at levels[depth] */
     JSON_NEEDS_MORE,
     JSON_END,
-    JSON_TOO_DEEP,
-    JSON_ERROR /* the text says why */
+    JSON_TOO_DEEP, /* for this and the next, the text says why */
+    JSON_ERROR
 };
 
 struct json_event {
