@@ -104,16 +104,6 @@ static bool is_row(const struct file *file, const struct table_attempt *attempt,
     return filled > 1;
 }
 
-static void survey_row(struct file *file, struct table_attempt *attempt, size_t count)
-{
-    struct survey *survey = &attempt->survey;
-    for (size_t i = 0; i < count; i++)
-        survey_add_cell(survey, examine_cell(file, cells_of(file)[i]));
-    survey_end_row(survey);
-    attempt->least_count = survey->rows == 1 ? count : MIN(attempt->least_count, count);
-    attempt->max_count = MAX(attempt->max_count, count);
-}
-
 /* Adds every row below the header to the survey, and counts the lines that are not rows. */
 static void survey_rows(struct file *file, struct table_attempt *attempt)
 {
@@ -134,7 +124,11 @@ static void survey_rows(struct file *file, struct table_attempt *attempt)
         }
         attempt->usual_count = votes == 0 ? count : attempt->usual_count;
         votes = count == attempt->usual_count ? votes + 1 : votes - 1;
-        survey_row(file, attempt, count);
+        for (size_t i = 0; i < count; i++)
+            survey_add_cell(&attempt->survey, examine_cell(file, cells_of(file)[i]));
+        survey_end_row(&attempt->survey);
+        attempt->least_count = attempt->survey.rows == 1 ? count : MIN(attempt->least_count, count);
+        attempt->max_count = MAX(attempt->max_count, count);
         if (!attempt->reading && is_one_of(delimiter, ", ") && !slice_has(content, "\""))
             attempt->reading = evidence_in(content, delimiter, 0, &attempt->may_group);
     }
@@ -167,11 +161,8 @@ static bool take_names(struct file *file, struct table_attempt *attempt, struct 
         return false;
     if (attempt->survey.rows > 0 && !names_fit(attempt, line, count, &shift))
         return false;
-    for (size_t i = 0; i < count; i++) {
-        struct column *column = survey_column(&attempt->survey, i + shift);
-        if (column)
-            slice_copy(column->name, sizeof column->name, slice_trim_of(cells_of(file)[i], "*` "));
-    }
+    for (size_t i = 0; i < count; i++)
+        name_column(&attempt->survey, i + shift, slice_trim_of(cells_of(file)[i], "*` "));
     return true;
 }
 
@@ -210,7 +201,6 @@ void attempt_read(struct file *file, struct table_attempt *attempt)
     attempt->has_header = is_header(file, attempt);
     attempt->layout.is_bare |= !attempt->has_header && !is_title(top);
     survey_rows(file, attempt);
-    attempt->names_fit = false;
     if (attempt->has_header)
         attempt->names_fit = take_header(file, attempt);
     struct column *columns = columns_of(&attempt->survey);

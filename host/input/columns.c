@@ -211,20 +211,20 @@ size_t choose_column(struct file *file, const struct survey *survey, const char 
                         asked);
     } else {
         const char *doubt = choose_unasked(&summary, heading, &chosen);
-        const char *gap = doubt ? strstr(doubt, "%s") : NULL;
-        if (gap)
-            format_text(reason, sizeof reason, "%.*s%s%s", (int)(gap - doubt), doubt, heading.noun,
-                        gap + 2);
+        if (doubt)
+            format_text(reason, sizeof reason, doubt, heading.noun);
     }
     if (reason[0])
         refuse_choice(file, &summary, heading, reason);
-    else if (!asked && summary.columns[chosen].name[0] &&
-             (summary.numeric > 1 || heading.may_be_title ||
-              (summary.columns[chosen].is_path && summary.count > 1)))
+    if (reason[0] || asked)
+        return chosen;
+    const struct column *column = &summary.columns[chosen];
+    if (column->name[0] &&
+        (summary.numeric > 1 || heading.may_be_title || (column->is_path && summary.count > 1)))
         emit_note(file, "reading the %s '%s'; --column chooses another", heading.noun,
-                  summary.columns[chosen].name);
-    else if (!asked && !summary.columns[chosen].name[0] && summary.count > 1)
+                  column->name);
+    else if (!column->name[0] && summary.count > 1)
         emit_note(file, "reading %s %zu, which starts with '%s'; --column chooses another",
-                  heading.noun, chosen + 1, summary.columns[chosen].example);
+                  heading.noun, chosen + 1, column->example);
     return chosen;
 }

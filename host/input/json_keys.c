@@ -41,19 +41,10 @@ static struct column *column_named(struct survey *survey, const char *name)
     size_t i = 0;
     while (i < column_count(survey) && strcmp(columns_of(survey)[i].name, name) != 0)
         i++;
-    struct column *column = i < MAX_KEYS ? survey_column(survey, i) : NULL;
-    if (column) {
-        format_text(column->name, sizeof column->name, "%s", name);
-        column->is_path = true;
-    }
-    return column;
-}
-
-static void add_name(struct survey *header, struct slice name)
-{
-    struct column *column = survey_column(header, column_count(header));
+    struct column *column = i < MAX_KEYS ? name_column(survey, i, slice_of(name)) : NULL;
     if (column)
-        format_text(column->name, sizeof column->name, "%.*s", SLICE_SHOWN(name));
+        column->is_path = true;
+    return column;
 }
 
 /* Parses the sample and tallies its values.  If `path` is null, each value goes to its path's
@@ -79,7 +70,9 @@ static void survey_values(struct file *file, const struct sample *sample, struct
         if (path && (position == 0 || strcmp(name, path) != 0))
             continue;
         if (!path && parser.depth == 2 && strcmp(name, "columns") == 0)
-            add_name(&found->header, event.text);
+            name_column(
+                &found->header, column_count(&found->header),
+                (struct slice){event.text.at, event.text.at + MIN(slice_length(event.text), 60)});
         const struct table_cell cell = examine_cell(file, event.text);
         struct column *column = path ? NULL : column_named(&found->keys, name);
         /* The words beside the numbers in a row say nothing against its key. */

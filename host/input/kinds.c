@@ -39,20 +39,16 @@ static bool is_full(const struct survey *survey, const struct column *column)
     return is_most(column->numbers + column->others, survey->rows);
 }
 
-static bool is_full_of_numbers(const struct survey *survey, const struct column *column)
-{
-    return is_full(survey, column) && holds_numbers(column);
-}
-
 /* Whether some full column holds words or fractions, which a list of candidates would not. */
 bool has_words(const struct survey *survey)
 {
     for (size_t i = 0; i < column_count(survey); i++) {
         const struct column *c = &columns_of(survey)[i];
-        if (is_full(survey, c) && holds_fractions(c) &&
-            c->numbers + c->sure_fractions == survey->rows)
+        if (!is_full(survey, c))
+            continue;
+        if (holds_fractions(c) && c->numbers + c->sure_fractions == survey->rows)
             return true;
-        if (is_full(survey, c) && c->others + c->fractions > c->numbers - c->fractions &&
+        if (c->others + c->fractions > c->numbers - c->fractions &&
             (c->several == 0 || (survey->rows > 2 && c->numbers == 0)))
             return true;
     }
@@ -65,9 +61,9 @@ bool has_index(const struct survey *survey)
     size_t indices = 0, others = 0;
     for (size_t i = 0; i < column_count(survey); i++) {
         const struct column *c = &columns_of(survey)[i];
-
-        indices += is_full_of_numbers(survey, c) && is_index(c);
-        others += is_full_of_numbers(survey, c) && !is_index(c);
+        const bool is_counted = is_full(survey, c) && holds_numbers(c);
+        indices += is_counted && is_index(c);
+        others += is_counted && !is_index(c);
     }
     return indices > 0 && others > 0;
 }
@@ -132,7 +128,7 @@ bool columns_differ(const struct survey *survey, bool is_whole)
     if (survey->rows > 2 && has_index(survey))
         return true;
     for (const struct column *column = columns; column < end; column++)
-        if (is_full_of_numbers(survey, column) &&
+        if (is_full(survey, column) && holds_numbers(column) &&
             (is_unlike_next(survey, column) ||
              (is_surely_related && (is_product(column) || gives_sizes(column)))))
             return true;

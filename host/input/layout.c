@@ -6,9 +6,7 @@
  * the search. */
 enum outcome { TRY_ANOTHER, NO_TABLE, TABLE };
 
-typedef bool column_test(const struct column *column);
-
-static bool any_column(const struct survey *survey, column_test *test)
+static bool any_column(const struct survey *survey, bool (*test)(const struct column *column))
 {
     for (size_t i = 0; i < column_count(survey); i++)
         if (test(&columns_of(survey)[i]))
@@ -182,9 +180,7 @@ static void begin_table(struct file *file, struct table_attempt *attempt)
     const struct survey *survey = &attempt->survey;
     /* A header whose names do not fit the columns stays in the input, to be refused as a row. */
     attempt->has_header = attempt->names_fit;
-    bool is_commented = false;
-    if (!attempt->has_header)
-        is_commented = attempt_take_comment(file, attempt);
+    const bool is_commented = !attempt->has_header && attempt_take_comment(file, attempt);
     const struct heading heading = {"column", attempt->has_header || is_commented,
                                     is_commented ||
                                         (attempt->has_header && is_by_blanks(attempt->layout)),

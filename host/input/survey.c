@@ -11,11 +11,20 @@ static const double like_bits = 2;
  * many rows, and the columns that it chose must not change. */
 enum { COUNTED_ROWS = 20 };
 
-struct column *survey_column(struct survey *survey, size_t index)
+/* Returns the column at `index`, after adding any that are missing, or null when out of memory. */
+static struct column *survey_column(struct survey *survey, size_t index)
 {
     while (column_count(survey) <= index && !survey->columns.failed)
         buffer_add(&survey->columns, &(struct column){0}, sizeof(struct column));
     return survey->columns.failed ? NULL : columns_of(survey) + index;
+}
+
+struct column *name_column(struct survey *survey, size_t index, struct slice name)
+{
+    struct column *column = survey_column(survey, index);
+    if (column)
+        slice_copy(column->name, sizeof column->name, name);
+    return column;
 }
 
 /* Adds a small number to the column, and tallies how it differs from the one before. */

@@ -122,9 +122,9 @@ static inline bool holds_bare_hex(const struct column *column)
     return 2 * column->hexadecimal > column->numbers + column->others;
 }
 
-/* Returns the column at `index`, after adding any columns that are missing, or null when out of
- * memory. */
-struct column *survey_column(struct survey *survey, size_t index);
+/* Names the column at `index`, after adding any columns that are missing.  Returns that column, or
+ * null when out of memory. */
+struct column *name_column(struct survey *survey, size_t index, struct slice name);
 void column_add(struct column *column, const struct table_cell *cell);
 
 /* To tally a row, add each of its cells from left to right, and then call survey_end_row. */
