@@ -22,39 +22,37 @@ static const char *cause_in(const char *message)
     return quote ? quote + 3 : message;
 }
 
-static void add_error(struct trial_reading *trial, uint64_t line, const char *message)
+/* Whether expression_estimate accepts the item's text. */
+static bool has_value(const struct item *item, struct slice text, struct error *error)
 {
-    if (trial->errors++ == 0) {
-        format_text(trial->first, sizeof trial->first, "%s", message);
-        trial->first_line = line;
-    }
-    trial->has_one_cause &= strncmp(cause_in(message), cause_in(trial->first), CAUSE_BYTES) == 0;
+    mpz_t value;
+    mpz_init(value);
+    const bool has =
+        expression_estimate(value, &(double){0}, text.at, slice_length(text),
+                            item->flags & ITEM_FROM_TEMPLATE ? EXPRESSION_TEMPLATE : 0, error);
+    mpz_clear(value);
+    return has;
 }
 
-/* Tallies one item as an error or a candidate.  An expression is a candidate if expression_estimate
- * accepts it. */
+/* Tallies one item as an error or a candidate. */
 static void try_item(struct trial_reading *trial, const struct item *item, struct slice text)
 {
     char message[sizeof trial->first];
+    struct error error;
     if (item->kind == ITEM_ERROR) {
         slice_copy(message, sizeof message, text);
-        add_error(trial, item->line, message);
-    } else if (item->kind == ITEM_NUMBER && !slice_is_digits(text)) {
-        struct error error;
-        double bits;
-        mpz_t value;
-        mpz_init(value);
-        trial->has_candidate |=
-            expression_estimate(value, &bits, text.at, slice_length(text),
-                                item->flags & ITEM_FROM_TEMPLATE ? EXPRESSION_TEMPLATE : 0, &error);
-        mpz_clear(value);
-        if (trial->has_candidate)
-            return;
+    } else if (item->kind == ITEM_NUMBER && !slice_is_digits(text) &&
+               !has_value(item, text, &error)) {
         format_text(message, sizeof message, "'%.*s': %.300s", SLICE_SHOWN(text), error.message);
-        add_error(trial, item->line, message);
     } else {
-        trial->has_candidate |= item->kind <= ITEM_LINES;
+        trial->has_candidate = item->kind <= ITEM_LINES;
+        return;
     }
+    if (trial->errors++ == 0) {
+        format_text(trial->first, sizeof trial->first, "%s", message);
+        trial->first_line = item->line;
+    }
+    trial->has_one_cause &= strncmp(cause_in(message), cause_in(trial->first), CAUSE_BYTES) == 0;
 }
 
 /* Copies the file's state, so that reading the copy changes nothing in the file.  The copy shares
