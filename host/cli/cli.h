@@ -7,24 +7,6 @@
 #include "output/cells.h"
 #include "output/output.h"
 
-/* Sets of options.  Each command takes some of them. */
-enum option_group {
-    TAKES_MACHINE = 1,
-    TAKES_METHOD = 2,
-    TAKES_STAGES = 4,
-    TAKES_INPUT = 8,
-    TAKES_SHOW = 16,
-    TAKES_LISTING = 32,
-    TAKES_RESUME = 64,
-    TAKES_SHARD = 128,
-    TAKES_LIARS = 256,
-    TAKES_BITS = 512,
-    TAKES_COMMON = 1024,
-    TAKES_FIRST = 2048,
-    TAKES_LENGTH = 4096,
-    TAKES_REPORT = 8192
-};
-
 /* The state of a query, which is a command that is not a job, such as `explain`.  It appends its
  * output to `text`, and may flush that at any time.  What is left is written when it succeeds. */
 struct query {
@@ -46,7 +28,7 @@ struct command {
     unsigned groups; /* the option_group bits that it takes, besides TAKES_COMMON */
 };
 
-/* commands.c */
+/* run.c */
 
 /* Runs a command line, less the program's name, and returns the exit status.  `run_job` runs the
  * commands that are jobs.  MPI's later ranks set `only_jobs`, which leaves help, errors of usage
@@ -73,18 +55,20 @@ bool query_mismatch(struct query *query, mpz_srcptr n, const struct backend *use
 
 /* arguments.c */
 
+/* Returns the command with this name, or null. */
+const struct command *command_named(const char *name);
+
 /* Fills in `options` from the arguments that follow the command's name, and checks them.  Moves the
  * operands to the front of `arguments`. */
 bool parse_arguments(struct options *options, const struct command *command, int count,
                      char **arguments, struct error *error);
-void add_option_help(struct buffer *out, unsigned groups);
+
+/* Appends the help for one command, or the list of commands if `command` is null. */
+void add_help(struct buffer *out, const struct command *command);
 
 /* Returns the values of the option called `topic`, such as "backend", or with "proof" the names of
  * the proofs.  The list is empty for any other topic. */
 struct name_list names_of(const char *topic);
-
-/* Appends those names as "a, b or c" to a line of help that has `indent` columns so far. */
-void add_names(struct buffer *out, const char *topic, int indent);
 
 /* backends.c: what bench and selftest share */
 

@@ -1,4 +1,4 @@
-/* The table of commands, their help, and what they have in common. */
+/* Running a command line, and what the queries have in common. */
 #include "cli/cli.h"
 
 #include "base/decimal.h"
@@ -10,70 +10,6 @@
 #include <malloc.h>
 #include <signal.h>
 #include <unistd.h>
-
-enum {
-    TESTING = TAKES_MACHINE | TAKES_METHOD | TAKES_STAGES | TAKES_LISTING,
-    SEARCHING = TESTING | TAKES_SHOW | TAKES_RESUME | TAKES_SHARD | TAKES_FIRST
-};
-
-static const struct command commands[] = {
-    {"filter", "[FILE...]", "Print the candidates that pass, in input order.",
-     "filter list.txt -o primes.txt", 0, SIZE_MAX, NULL, JOB_FILTER, SEARCHING | TAKES_INPUT},
-    {"check", "N...", "Give a verdict on each number or expression.", "check 97 '2^127-1'", 1,
-     SIZE_MAX, NULL, JOB_CHECK, TESTING | TAKES_SHOW},
-    {"range", "[LO] HI", "Print the primes of a closed interval, by default from 0.",
-     "range 10^100 10^100+1000", 1, 2, NULL, JOB_RANGE, SEARCHING},
-    {"generate", "", "Print random primes of a given length; not for secret keys.",
-     "generate --bits 2048 --safe --format hex", 0, 0, NULL, JOB_GENERATE,
-     TESTING | TAKES_RESUME | TAKES_FIRST | TAKES_LENGTH},
-    {"list", "[FILE...]", "Print the candidates as they are read, untested.",
-     "list --decimal sieve.abcd", 0, SIZE_MAX, NULL, JOB_LIST,
-     TAKES_MACHINE | TAKES_INPUT | TAKES_LISTING | TAKES_SHARD},
-    {"explain", "N", "Show each round of the test of one number.", "explain 49141 --bases 2..5", 1,
-     1, run_explain, JOB_CHECK, TAKES_MACHINE | TAKES_METHOD},
-    {"liars", "N", "Count the bases that fool each test.", "liars 1387 --enumerate", 1, 1,
-     run_liars, JOB_CHECK, TAKES_MACHINE | TAKES_LIARS},
-    {"bench", "", "Measure the back ends beside GMP; --report checks them too.",
-     "bench --report --backend cuda -o report.md", 0, 0, run_bench, JOB_CHECK,
-     TAKES_MACHINE | TAKES_BITS | TAKES_REPORT},
-    {"devices", "", "List each back end and GPU, and whether it is usable.",
-     "devices --format jsonl", 0, 0, run_devices, JOB_CHECK, 0},
-    {"selftest", "", "Run known answers through every kernel.", "selftest --backend cuda", 0, 0,
-     run_selftest, JOB_CHECK, TAKES_MACHINE | TAKES_BITS}};
-
-static const struct command *command_named(const char *name)
-{
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (strcmp(commands[i].name, name) == 0)
-            return &commands[i];
-    return NULL;
-}
-
-/* Appends the help for one command, or the list of commands if `command` is null. */
-static void add_help(struct buffer *out, const struct command *command)
-{
-    if (command) {
-        buffer_printf(out, "Usage: solovay %s [OPTION...] %s\n%s\n", command->name,
-                      command->operands, command->summary);
-        if (command->kind == JOB_GENERATE)
-            buffer_add_text(
-                out,
-                "For public parameters and experiments: the arithmetic is not constant-time.\n");
-        add_option_help(out, command->groups | TAKES_COMMON);
-        buffer_printf(out, "Example: solovay %s\n", command->example);
-        return;
-    }
-    buffer_add_text(out, "Usage: solovay COMMAND [OPTION...]\n"
-                         "Test batches of numbers for primality, on GPUs or CPU vector units.\n\n");
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        buffer_printf(out, "  %-8s %-10s %s\n", commands[i].name, commands[i].operands,
-                      commands[i].summary);
-    buffer_printf(
-        out,
-        "\n'solovay COMMAND --help' lists a command's options; --version gives the version.\n"
-        "Example: solovay %s\n",
-        commands[0].example);
-}
 
 static void close_runtime(struct query *query)
 {
