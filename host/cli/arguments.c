@@ -65,16 +65,14 @@ const struct command *command_named(const char *name)
 enum option_kind {
     OPTION_FLAG,    /* takes no value, and sets a bool in struct options */
     OPTION_TEXT,    /* keeps its value as a string in struct options */
+    OPTION_NUMBER,  /* keeps an integer from 1 to the option's `max`, as a uint64_t */
+    OPTION_CHOICE,  /* keeps the index of its value in names_of, as an enum */
     OPTION_SETTING, /* goes to settings_set by name, as the library's options do */
     /* Each of the rest is one option. */
-    OPTION_FIRST,
     OPTION_LENGTH,
-    OPTION_SHOW,
-    OPTION_FORMAT,
     OPTION_INPUT_FORMAT,
     OPTION_COMMAS,
-    OPTION_SHARD,
-    OPTION_SECONDS
+    OPTION_SHARD
 };
 
 #define FIELD(name) .field = offsetof(struct options, name)
@@ -85,7 +83,8 @@ static const struct option {
     enum option_kind kind;
     const char *usage; /* null if the line of the option above describes this one too */
     const char *help;  /* null if it is the list of the option's values */
-    size_t field;      /* where a flag or a text is stored */
+    size_t field;      /* where a flag, a text, a number or a choice is kept */
+    uint64_t max;
     char letter;
 } option_table[] = {
     {"backend", TAKES_MACHINE, OPTION_SETTING, "--backend NAME"},
@@ -120,12 +119,12 @@ static const struct option {
     {"join", TAKES_INPUT, OPTION_FLAG, FIELD(input.join)},
     {"whole-rows", TAKES_INPUT, OPTION_FLAG, "--whole-rows",
      "print a twin or chain only if all of it passes", FIELD(input.whole_rows)},
-    {"show", TAKES_SHOW, OPTION_SHOW, "--show WHAT"},
+    {"show", TAKES_SHOW, OPTION_CHOICE, "--show WHAT", FIELD(show)},
     {"count", TAKES_LISTING, OPTION_FLAG, "--count, --decimal",
      "print only how many; digits, not expressions", FIELD(count)},
     {"decimal", TAKES_LISTING, OPTION_FLAG, FIELD(decimal)},
-    {"first", TAKES_FIRST, OPTION_FIRST, "--first K, --checkpoint F",
-     "stop after K results; with -o, resume from file F"},
+    {"first", TAKES_FIRST, OPTION_NUMBER, "--first K, --checkpoint F",
+     "stop after K results; with -o, resume from file F", FIELD(first), .max = INT64_MAX},
     {"checkpoint", TAKES_RESUME, OPTION_TEXT, FIELD(checkpoint)},
     {"shard", TAKES_SHARD, OPTION_SHARD, "--shard I/N",
      "take the I-th of N disjoint parts, from 1"},
@@ -136,10 +135,10 @@ static const struct option {
     {"bits", TAKES_BITS, OPTION_TEXT, "--bits LIST", "only these widths", FIELD(bits)},
     {"report", TAKES_REPORT, OPTION_FLAG, "--report",
      "check and time the machine, as a Markdown page", FIELD(report)},
-    {"seconds", TAKES_REPORT, OPTION_SECONDS, "--seconds N",
-     "the most that the report may take (120)"},
-    {"format", TAKES_COMMON, OPTION_FORMAT, "--format NAME, -o FILE",
-     "text, csv, jsonl, hex or moduli; write to a file"},
+    {"seconds", TAKES_REPORT, OPTION_NUMBER, "--seconds N",
+     "the most that the report may take (120)", FIELD(seconds), .max = 1000000},
+    {"format", TAKES_COMMON, OPTION_CHOICE, "--format NAME, -o FILE",
+     "text, csv, jsonl, hex or moduli; write to a file", FIELD(format)},
     {"output", TAKES_COMMON, OPTION_TEXT, FIELD(output), .letter = 'o'},
     {"quiet", TAKES_COMMON, OPTION_FLAG, "--quiet, --progress",
      "progress and summary: never; even in a log", FIELD(quiet), .letter = 'q'},
@@ -277,14 +276,10 @@ static bool apply_option(struct options *options, const struct option *option, c
         break;
     case OPTION_SETTING:
         return settings_set(&options->settings, option->name, value, error);
-    case OPTION_SHOW:
-        return choose_name(&options->show, show_names, option->name, value, error);
-    case OPTION_FORMAT:
-        return choose_name(&options->format, format_names, option->name, value, error);
-    case OPTION_FIRST:
-        return expression_option(&options->first, option->name, value, 1, INT64_MAX, error);
-    case OPTION_SECONDS:
-        return expression_option(&options->seconds, option->name, value, 1, 1000000, error);
+    case OPTION_NUMBER:
+        return expression_option(field, option->name, value, 1, option->max, error);
+    case OPTION_CHOICE:
+        return choose_name(field, names_of(option->name).names, option->name, value, error);
     case OPTION_LENGTH:
         return set_length(options, value, error);
     case OPTION_INPUT_FORMAT:
