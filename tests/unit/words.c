@@ -10,7 +10,7 @@ static struct rig rig;
 static uint64_t numbers[MAX_NUMBERS];
 static uint32_t findings[MAX_NUMBERS], count;
 
-static uint32_t expected_finding(uint64_t n, uint32_t depth)
+static uint32_t expected_finding(uint64_t n, uint64_t depth)
 {
     for (uint32_t d = 2; d <= MAX(depth, 2) && d < n; d++)
         if (n % d == 0)
