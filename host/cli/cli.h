@@ -2,10 +2,8 @@
 #ifndef SOLOVAY_CLI_CLI_H
 #define SOLOVAY_CLI_CLI_H
 
-#include "engine/runtime.h"
-#include "job/options.h"
+#include "job/job.h"
 #include "output/cells.h"
-#include "output/output.h"
 
 /* The state of a query, which is a command that is not a job, such as `explain`.  It appends its
  * output to `text`, and may flush that at any time.  What is left is written when it succeeds. */
@@ -33,7 +31,7 @@ struct command {
 /* Runs a command line, less the program's name, and returns the exit status.  `run_job` runs the
  * commands that are jobs.  MPI's later ranks set `only_jobs`, which leaves help, errors of usage
  * and the other commands to rank 0. */
-int run_command_line(int count, char **arguments, int (*run_job)(struct options *options),
+int run_command_line(int count, char **arguments, int (*run_job)(const struct options *options),
                      bool only_jobs);
 
 /* Replaces the query's runtime by one with these settings. */
@@ -42,9 +40,6 @@ bool query_flush(struct query *query);
 
 /* Copies the worker's error to the query, and returns false. */
 bool query_worker_error(struct query *query);
-
-/* Evaluates an operand, and sets *form to what its text claims. */
-bool query_read_number(struct query *query, mpz_ptr n, struct form *form, const char *argument);
 
 /* Returns whether GMP should compute again the result that the back end `used` gave in a lane. */
 bool query_replays(const struct query *query, const struct request *request, uint32_t lane,

@@ -188,7 +188,7 @@ static bool explain_number(struct explanation *e, const char *argument, struct b
                            struct buffer *input)
 {
     struct query *query = e->query;
-    if (!query_read_number(query, e->n, &e->form, argument) ||
+    if (!evaluate_argument(e->n, &e->form, argument, &query->error) ||
         !plain_argument(input, argument, &query->error))
         return false;
     if (!query_open_runtime(query, &query->options->settings))

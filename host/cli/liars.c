@@ -7,14 +7,8 @@
 #include "output/console.h"
 
 #include <math.h>
-#include <unistd.h>
 
 static const char *const kind_names[LIAR_KINDS] = {"Euler", "strong", "Fermat"};
-
-static bool shows_progress(const struct options *options)
-{
-    return !options->quiet && (options->progress || isatty(STDERR_FILENO));
-}
 
 /* What find_factors shares with the thread that shows its progress. */
 struct factoring {
@@ -207,7 +201,7 @@ static bool check_number(struct query *query, mpz_srcptr n)
 static bool read_and_factor(struct query *query, mpz_ptr n, struct buffer *factors)
 {
     struct form form;
-    if (!query_read_number(query, n, &form, query->options->operands[0]))
+    if (!evaluate_argument(n, &form, query->options->operands[0], &query->error))
         return false;
     if (!check_number(query, n))
         return false;

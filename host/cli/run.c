@@ -2,8 +2,6 @@
 #include "cli/cli.h"
 
 #include "base/decimal.h"
-#include "expression/expression.h"
-#include "job/job.h"
 #include "output/console.h"
 
 #include <fcntl.h>
@@ -51,18 +49,6 @@ bool query_mismatch(struct query *query, mpz_srcptr n, const struct backend *use
     return FAIL(&query->error, SOLOVAY_MISMATCH,
                 "GMP disagrees with the %s back end on a round of %s (seed %s)", used->name,
                 short_number(n).text, seed_text(query->runtime.plan.seed).text);
-}
-
-bool query_read_number(struct query *query, mpz_ptr n, struct form *form, const char *argument)
-{
-    struct buffer text = {0};
-    struct error *error = &query->error;
-    const bool read = plain_argument(&text, argument, error) &&
-                      expression_evaluate_with_form(n, form, text.data, text.size, 0, error);
-    buffer_free(&text);
-    if (!read)
-        return FAIL(error, error->status, "'%.60s': %s", argument, error->message);
-    return true;
 }
 
 /* Opens the output, runs a command that is not a job, and writes its text.  With no `run`, the text
@@ -126,7 +112,7 @@ static bool prepare_process(void)
     return signal(SIGPIPE, SIG_IGN) != SIG_ERR && signal(SIGXFSZ, SIG_IGN) != SIG_ERR;
 }
 
-int run_command_line(int count, char **arguments, int (*run_job)(struct options *options),
+int run_command_line(int count, char **arguments, int (*run_job)(const struct options *options),
                      bool only_jobs)
 {
     struct options options = {0};

@@ -129,8 +129,9 @@ bool open_arguments(struct job *job, const struct source_request *request, struc
  * not text. */
 bool plain_argument(struct buffer *text, const char *argument, struct error *error);
 
-/* Evaluates a command-line argument.  An error's message quotes it. */
-bool evaluate_argument(mpz_ptr value, const char *argument, struct error *error);
+/* Evaluates a command-line argument, and sets *form to what its text claims.  An error's message
+ * quotes the argument. */
+bool evaluate_argument(mpz_ptr value, struct form *form, const char *argument, struct error *error);
 
 /* client.c */
 
@@ -153,6 +154,8 @@ bool note_old_readings(const struct options *options, struct error *error);
 
 /* monitor.c */
 
+/* Returns whether the options and the terminal call for progress. */
+bool shows_progress(const struct options *options);
 /* Returns whether this process shows progress and a summary. */
 bool job_reports(const struct job *job);
 bool catch_signals(struct error *error);

@@ -67,10 +67,14 @@ static bool lock_sink(struct sink *sink, double seconds)
     return true;
 }
 
+bool shows_progress(const struct options *options)
+{
+    return !options->quiet && (options->progress || isatty(STDERR_FILENO));
+}
+
 bool job_reports(const struct job *job)
 {
-    const struct options *options = job->options;
-    return job->writes && !options->quiet && (options->progress || isatty(STDERR_FILENO));
+    return job->writes && shows_progress(job->options);
 }
 
 /* Returns the counts and time to report.  The caller holds the sink's lock, or else no thread can

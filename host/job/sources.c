@@ -1,7 +1,6 @@
 /* The table of job types, and how each opens its source from the command line. */
 #include "job/job.h"
 
-#include "expression/expression.h"
 #include "output/moduli.h"
 #include "search/drawing.h"
 #include "search/range.h"
@@ -14,7 +13,9 @@ static bool read_bounds(mpz_ptr low, mpz_ptr high, const struct options *options
 {
     const char *low_text = options->operand_count > 1 ? options->operands[0] : "0";
     const char *high_text = options->operands[options->operand_count - 1];
-    if (!evaluate_argument(low, low_text, error) || !evaluate_argument(high, high_text, error))
+    struct form unused;
+    if (!evaluate_argument(low, &unused, low_text, error) ||
+        !evaluate_argument(high, &unused, high_text, error))
         return false;
     if (mpz_cmp(low, high) > 0)
         return REFUSE(error, "the range is empty: '%.60s' is above '%.60s'", low_text, high_text);

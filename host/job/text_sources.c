@@ -51,12 +51,12 @@ bool plain_argument(struct buffer *text, const char *argument, struct error *err
     return true;
 }
 
-bool evaluate_argument(mpz_ptr value, const char *argument, struct error *error)
+bool evaluate_argument(mpz_ptr value, struct form *form, const char *argument, struct error *error)
 {
     struct buffer plain = {0};
     bool read = plain_argument(&plain, argument, error);
     if (read)
-        read = expression_evaluate(value, plain.data, plain.size, 0, error);
+        read = expression_evaluate_with_form(value, form, plain.data, plain.size, 0, error);
     buffer_free(&plain);
     if (!read)
         return FAIL(error, error->status, "'%.60s': %s", argument, error->message);

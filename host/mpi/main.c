@@ -1,4 +1,4 @@
-/* solovay-mpi: filter and range across the ranks of an MPI job. */
+/* solovay-mpi: runs the command's jobs across the ranks of MPI. */
 #include "mpi/ranks.h"
 
 #include "cli/cli.h"
@@ -94,13 +94,14 @@ static bool start(struct job *job, struct error *error)
     return start_serving(job, error);
 }
 
-static int run_job(struct options *options)
+static int run_job(const struct options *given)
 {
+    struct options options = *given;
     struct job job;
     struct error error;
-    if (!share_machine(&options->settings, &error) || !warnings_begin(rank, &error))
+    if (!share_machine(&options.settings, &error) || !warnings_begin(rank, &error))
         link_abort(report_error(NULL, &error));
-    int status = agree_on_status(job_plan(&job, options, warn_from_node, &error), &job, &error);
+    int status = agree_on_status(job_plan(&job, &options, warn_from_node, &error), &job, &error);
     job.ranks = (uint32_t)ranks;
     if (status == EXIT_DONE) {
         bool opened = true;

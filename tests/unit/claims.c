@@ -88,11 +88,6 @@ static void test_expressions(void)
     mpz_clear(value);
 }
 
-static int run_job(struct options *options)
-{
-    return job_run(options);
-}
-
 /* Every power of the command must have the expected form, after so many searches for it. */
 static void test_command(const char *line, unsigned searches)
 {
@@ -102,7 +97,7 @@ static void test_command(const char *line, unsigned searches)
     while (rest)
         words[count++] = strsep(&rest, " ");
     recognitions = powers_seen = 0;
-    CHECK(run_command_line(count, words, run_job, false) == 0, "%s", line);
+    CHECK(run_command_line(count, words, job_run, false) == 0, "%s", line);
     CHECK(powers_seen > 1 && recognitions == searches, "%s: %u powers, %u searches", line,
           powers_seen, recognitions);
 }
