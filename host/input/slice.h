@@ -67,6 +67,12 @@ __attribute__((always_inline)) static inline bool slice_has_only(struct slice s,
     return slice_length(slice_trim_of(s, set)) == 0;
 }
 
+/* Whether the slices have the same bytes. */
+static inline bool slices_equal(struct slice a, struct slice b)
+{
+    return slice_length(a) == slice_length(b) && memcmp(a.at, b.at, slice_length(a)) == 0;
+}
+
 /* Whether the slice equals the text, ignoring case. */
 static inline bool slice_is(struct slice s, const char *text)
 {

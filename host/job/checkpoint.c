@@ -4,7 +4,6 @@
 
 #include "output/new_file.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -13,11 +12,6 @@
 /* Both bounds are generous, and not tuned.  The first allows for a file with many quotas, and the
  * second for a killed run that still holds its lock. */
 enum { MAX_CHECKPOINT_BYTES = 1 << 30, LOCK_TRIES = 50 };
-
-static bool fail_on(const char *path, const char *action, struct error *error)
-{
-    return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot %s %s: %s", action, path, strerror(errno));
-}
 
 /* Locks the file, and returns false only if another process keeps it locked.  It retries, since a
  * run that was just killed may take a moment to let go.  Any other failure counts as success,
@@ -47,7 +41,7 @@ static bool refuse_in_use(const char *path, struct error *error)
 static bool sync_folder(const char *path, struct error *error)
 {
     if (!sync_folder_of(path))
-        return fail_on(path, "sync the folder of", error);
+        return file_error(path, "sync the folder of", error);
     return true;
 }
 
@@ -60,11 +54,11 @@ static bool write_and_publish(const struct checkpoint *checkpoint, struct new_fi
     const struct buffer *text = &checkpoint->text;
     if (!new_file_open(file, checkpoint->path) || !take_lock(file->descriptor) ||
         write_all(file->descriptor, text->data, text->size) != text->size)
-        return fail_on(checkpoint->path, "write", error);
+        return file_error(checkpoint->path, "write", error);
     if (new_file_publish(file, is_file_at(checkpoint->descriptor, checkpoint->path)))
         return true;
     if (errno != EEXIST)
-        return fail_on(checkpoint->path, "write", error);
+        return file_error(checkpoint->path, "write", error);
     if (checkpoint->descriptor < 0)
         return refuse_in_use(checkpoint->path, error);
     return REFUSE(error, "cannot save %s: another file has taken its name", checkpoint->path);
@@ -93,7 +87,7 @@ bool checkpoint_commit(struct checkpoint *checkpoint, const struct output *outpu
                        struct error *error)
 {
     if (fdatasync(output->descriptor) != 0)
-        return fail_on(output->name, "write", error);
+        return file_error(output->name, "write", error);
     return replace(checkpoint, error);
 }
 
@@ -113,7 +107,7 @@ static bool load(struct checkpoint *checkpoint, struct error *error)
             return OUT_OF_MEMORY(error);
         count = read(checkpoint->descriptor, room, READ_BYTES);
         if (count < 0)
-            return fail_on(checkpoint->path, "read", error);
+            return file_error(checkpoint->path, "read", error);
     }
     return true;
 }
@@ -162,7 +156,7 @@ static bool open_output(struct checkpoint *checkpoint, const char *path, struct 
     if (!take_lock(descriptor))
         return refuse_in_use(path, error);
     if (!fingerprint_file(&print, descriptor, 0, committed->output_size))
-        return fail_on(path, "read", error);
+        return file_error(path, "read", error);
     if (print.size != committed->output_size || print.crc != committed->output_crc) {
         error_set(error, SOLOVAY_BAD_ARGUMENT,
                   "%s is not the output that %s covers: it has been changed or cut short", path,
@@ -182,7 +176,7 @@ bool checkpoint_open(struct checkpoint *checkpoint, const struct options *option
     checkpoint->descriptor = open(checkpoint->path, O_RDWR | O_CLOEXEC);
     const bool fresh = checkpoint->descriptor < 0;
     if (fresh && errno != ENOENT)
-        return fail_on(checkpoint->path, "open", error);
+        return file_error(checkpoint->path, "open", error);
     if (!fresh && !load(checkpoint, error))
         return false;
     if (!fresh && !resume(checkpoint, options, plan, &sink->committed, error))

@@ -53,8 +53,8 @@ bool checkpoint_compose(struct checkpoint *checkpoint, const struct plan *plan,
     char checksum[32];
     format_checksum_line(checksum, text->data, text->size);
     buffer_add_text(text, checksum);
-    return text->failed || text->size != checkpoint->saved.size ||
-           memcmp(text->data, checkpoint->saved.data, text->size) != 0;
+    return text->failed ||
+           !slices_equal(slice_of_buffer(text), slice_of_buffer(&checkpoint->saved));
 }
 
 static struct slice take_line(struct slice *text)
@@ -88,11 +88,13 @@ static bool take_seed(struct slice *text, uint32_t seed[8], struct error *error)
     struct slice line = take_line(text);
     struct settings settings = {0};
     char digits[80];
-    const bool named = slice_take(&line, "seed ");
-    format_text(digits, sizeof digits, "%.*s", (int)slice_length(line), line.at);
-    const bool valid = named && settings_set(&settings, "seed", digits, error);
+    if (!slice_take(&line, "seed "))
+        return false;
+    slice_copy(digits, sizeof digits, line);
+    if (!settings_set(&settings, "seed", digits, error))
+        return false;
     memcpy(seed, settings.seed, sizeof settings.seed);
-    return valid;
+    return true;
 }
 
 /* Parses the lines that follow the identity.  There is a "time" line only if the plan has a
@@ -132,9 +134,7 @@ static bool has_line_named(struct slice text, struct slice line)
     const struct slice name = slice_word(&line);
     while (text.at < text.end) {
         struct slice other = take_line(&text);
-        const struct slice other_name = slice_word(&other);
-        if (slice_length(other_name) == slice_length(name) &&
-            !memcmp(other_name.at, name.at, slice_length(name)))
+        if (slices_equal(slice_word(&other), name))
             return true;
     }
     return false;
@@ -147,8 +147,7 @@ static bool take_identity(struct slice *text, struct slice wanted, struct error 
     const struct slice identity = wanted;
     while (wanted.at < wanted.end) {
         struct slice found = take_line(text), line = take_line(&wanted);
-        if (slice_length(found) == slice_length(line) &&
-            memcmp(found.at, line.at, slice_length(line)) == 0)
+        if (slices_equal(found, line))
             continue;
         /* Either identity may have a line for an option that the other was not given. */
         const struct slice name = slice_word(has_line_named(identity, found) ? &line : &found);

@@ -12,11 +12,7 @@ static uint32_t *find_slot(const struct quotas *quotas, struct slice key)
 {
     for (size_t at = crc32_z(0, (const Bytef *)key.at, slice_length(key));; at++) {
         uint32_t *slot = &quotas->slots[at % quotas->slot_count];
-        if (*slot == 0)
-            return slot;
-        const struct slice held = quota_key(quotas, entry_at(quotas, *slot - 1));
-        if (slice_length(held) == slice_length(key) &&
-            memcmp(held.at, key.at, slice_length(key)) == 0)
+        if (*slot == 0 || slices_equal(quota_key(quotas, entry_at(quotas, *slot - 1)), key))
             return slot;
     }
 }

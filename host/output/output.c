@@ -2,18 +2,11 @@
 
 #include "output/console.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-static bool cannot_write(const struct output *output, int error_number, struct error *error)
-{
-    return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot write %s: %s", output->name,
-                strerror(error_number));
-}
 
 bool output_open(struct output *output, const char *path, bool readable, struct error *error)
 {
@@ -26,7 +19,7 @@ bool output_open(struct output *output, const char *path, bool readable, struct 
         output->descriptor = open(path, O_CLOEXEC | O_CREAT | mode, 0666);
     }
     if (output->descriptor < 0)
-        return cannot_write(output, errno, error);
+        return file_error(output->name, "write", error);
     output->is_terminal = isatty(output->descriptor);
     output->is_pipe = fstat(output->descriptor, &status) == 0 && S_ISFIFO(status.st_mode);
     return true;
@@ -36,7 +29,7 @@ bool output_begin(struct output *output, uint64_t kept, struct error *error)
 {
     if (output->untouched && (ftruncate(output->descriptor, (off_t)kept) != 0 ||
                               lseek(output->descriptor, (off_t)kept, SEEK_SET) < 0))
-        return cannot_write(output, errno, error);
+        return file_error(output->name, "write", error);
     output->untouched = false;
     return true;
 }
@@ -89,7 +82,8 @@ bool output_write(struct output *output, const char *bytes, size_t size, struct 
         return true;
     output->broken_pipe = error_number == EPIPE;
     drop_partial_line(output, bytes, written);
-    return cannot_write(output, error_number, error);
+    errno = error_number;
+    return file_error(output->name, "write", error);
 }
 
 bool output_flush(struct output *output, struct buffer *text, struct error *error)
@@ -109,7 +103,7 @@ bool output_close(struct output *output, struct error *error)
     const int descriptor = duplicate >= 0 ? duplicate : output->descriptor;
     output->descriptor = -1;
     if (close(descriptor) != 0 && errno != EINTR)
-        return cannot_write(output, errno, error);
+        return file_error(output->name, "write", error);
     return true;
 }
 

@@ -4,6 +4,8 @@
 
 #include "base/buffer.h"
 
+#include <errno.h>
+
 enum exit_status {
     EXIT_DONE = 0,
     EXIT_NOT_PASSED = 1,
@@ -45,6 +47,12 @@ bool output_flush(struct output *output, struct buffer *text, struct error *erro
 /* Prints the error and returns its exit status.  If the cause was a closed pipe, prints nothing and
  * returns the status for SIGPIPE.  `output` may be null. */
 int report_error(const struct output *output, const struct error *error);
+
+/* Sets the error "cannot ACTION PATH" with the reason in errno, and returns false. */
+static inline bool file_error(const char *path, const char *action, struct error *error)
+{
+    return FAIL(error, SOLOVAY_SYSTEM_ERROR, "cannot %s %s: %s", action, path, strerror(errno));
+}
 
 /* Returns how many bytes were written.  If that is less than `size`, errno says why. */
 size_t write_all(int descriptor, const char *bytes, size_t size);
