@@ -26,10 +26,10 @@ static void exit_now(struct job *job, int status)
     _exit(status);
 }
 
-static void exit_after_error(struct job *job, int status, const struct error *error)
+static void exit_after_error(int status, const struct error *error)
 {
     (void)error;
-    exit_now(job, status);
+    _exit(status);
 }
 
 bool job_plan(struct job *job, const struct options *options, warning_function *warn,

@@ -46,7 +46,7 @@ struct job_io {
     /* Both end the process at once, while its threads may still be computing.  `abort` follows an
      * error or a signal.  `exit` is called when --first has its results and the output is
      * complete. */
-    void (*abort)(struct job *job, int status, const struct error *error);
+    void (*abort)(int status, const struct error *error);
     void (*exit)(struct job *job, int status);
 };
 

@@ -191,7 +191,7 @@ static int stop_early(struct job *job, const struct error *cause)
         console_line("solovay: stopped; the same command carries on from %s",
                      job->options->checkpoint);
     abandon_threads(job);
-    job->io.abort(job, status, cause);
+    job->io.abort(status, cause);
     return status;
 }
 

@@ -19,12 +19,10 @@ static bool ask_for_chunk(struct job *job, struct chunk *chunk, const struct chu
                           double max_wait, enum input_state *state, struct error *error)
 {
     (void)job;
-    struct chunk_limits wanted = *limits;
     struct envelope envelope;
     if (asked_at == 0) {
         asked_at = now_seconds();
-        if (!link_send(0, TAG_REQUEST, &(struct message_layout){&wanted, sizeof wanted, {NULL}},
-                       error))
+        if (!link_send_bytes(0, TAG_REQUEST, limits, sizeof *limits, error))
             return false;
     }
     if (!link_await(&envelope, TAG_CHUNK, MAX(asked_at + answer_seconds, now_seconds() + max_wait),
@@ -62,24 +60,21 @@ static bool send_journal(struct job *job, struct error *error)
     if (lines.failed)
         sent = OUT_OF_MEMORY(error);
     else if (lines.size > 0)
-        sent = link_send(0, TAG_JOURNAL, &(struct message_layout){lines.data, lines.size, {NULL}},
-                         error);
+        sent = link_send_bytes(0, TAG_JOURNAL, lines.data, lines.size, error);
     buffer_free(&lines);
     return sent;
 }
 
 /* Implements job_io.abort: tells rank 0 why this rank is stopping.  Rank 0 then saves the
  * checkpoint and ends the run, so this rank waits GRACE_SECONDS before it aborts the run itself. */
-static void send_stop(struct job *job, int status, const struct error *cause)
+static void send_stop(int status, const struct error *cause)
 {
     enum { GRACE_SECONDS = 10 };
-    (void)job;
     struct error error;
     struct stop_reason reason = {.signal = cause ? 0 : status - EXIT_SIGNAL};
     if (cause)
         reason.error = *cause;
-    if (send_warnings(&error) &&
-        link_send(0, TAG_STOP, &(struct message_layout){&reason, sizeof reason, {NULL}}, &error))
+    if (send_warnings(&error) && link_send_bytes(0, TAG_STOP, &reason, sizeof reason, &error))
         for (unsigned left = GRACE_SECONDS; left > 0;)
             left = sleep(left);
     link_abort(status);
@@ -102,7 +97,7 @@ static bool await_end(double deadline, struct error *error)
 
 bool follower_finish(struct error *error)
 {
-    if (!send_warnings(error) || !link_send(0, TAG_DONE, &(struct message_layout){0}, error))
+    if (!send_warnings(error) || !link_send_bytes(0, TAG_DONE, NULL, 0, error))
         return false;
     if (end_received)
         return true;

@@ -57,9 +57,9 @@ static bool write_and_measure(struct job *job, struct part *part, struct error *
     return sink_offer(&job->sink, part, error);
 }
 
-static void abort_all(struct job *job, int status, const struct error *error)
+static void abort_all(int status, const struct error *error)
 {
-    (void)job, (void)error;
+    (void)error;
     link_abort(status);
 }
 
@@ -148,9 +148,8 @@ static void *answer_requests(void *argument)
 static bool queue_request(int rank, const struct buffer *message, struct error *error)
 {
     struct chunk_request request = {.rank = rank};
-    if (!link_unpack(message,
-                     &(struct message_layout){&request.limits, sizeof request.limits, {NULL}},
-                     error))
+    const struct message_layout layout = {&request.limits, sizeof request.limits};
+    if (!link_unpack(message, &layout, error))
         return false;
     pthread_mutex_lock(&service.lock);
     buffer_add(&service.requests, &request, sizeof request);
@@ -167,7 +166,7 @@ static bool queue_request(int rank, const struct buffer *message, struct error *
 static bool handle_stop(int rank, const struct buffer *message, struct error *error)
 {
     struct stop_reason reason;
-    if (!link_unpack(message, &(struct message_layout){&reason, sizeof reason, {NULL}}, error))
+    if (!link_unpack(message, &(struct message_layout){&reason, sizeof reason}, error))
         return false;
     if (!reason.signal)
         return FAIL(error, reason.error.status, "rank %d: %s", rank, reason.error.message);
@@ -247,7 +246,7 @@ static void report_service(void)
 bool leader_finish(struct job *job, struct error *error)
 {
     for (int rank = 1; rank < (int)job->ranks; rank++)
-        if (!link_send(rank, TAG_END, &(struct message_layout){0}, error))
+        if (!link_send_bytes(rank, TAG_END, NULL, 0, error))
             return false;
     while (atomic_load(&service.threads) > 0 && !atomic_load(&service.failed))
         sleep_seconds(0.001);

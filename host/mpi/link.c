@@ -46,16 +46,18 @@ static bool wait_for_request(MPI_Request *request, struct error *error)
 
 // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test is what completes the requests
 
-/* Sends a packed message, and waits until the send is complete.  The caller holds the lock. */
-static bool send_bytes(int rank, enum tag tag, const struct buffer *message, struct error *error)
+bool link_send_bytes(int rank, enum tag tag, const void *bytes, size_t size, struct error *error)
 {
     MPI_Request request;
-    if (message->failed || message->size > INT_MAX)
+    if (size > INT_MAX)
         return OUT_OF_MEMORY(error);
-    if (!CALL_MPI(error, MPI_Isend, message->data, (int)message->size, MPI_BYTE, rank, (int)tag,
-                  MPI_COMM_WORLD, &request))
-        return false;
-    return wait_for_request(&request, error);
+    pthread_mutex_lock(&lock);
+    bool sent = CALL_MPI(error, MPI_Isend, bytes, (int)size, MPI_BYTE, rank, (int)tag,
+                         MPI_COMM_WORLD, &request);
+    if (sent)
+        sent = wait_for_request(&request, error);
+    pthread_mutex_unlock(&lock);
+    return sent;
 }
 
 bool link_send(int rank, enum tag tag, const struct message_layout *layout, struct error *error)
@@ -66,9 +68,11 @@ bool link_send(int rank, enum tag tag, const struct message_layout *layout, stru
         buffer_add(&message, &layout->buffers[i]->size, sizeof(size_t));
         buffer_add(&message, layout->buffers[i]->data, layout->buffers[i]->size);
     }
-    pthread_mutex_lock(&lock);
-    const bool sent = send_bytes(rank, tag, &message, error);
-    pthread_mutex_unlock(&lock);
+    bool sent;
+    if (message.failed)
+        sent = OUT_OF_MEMORY(error);
+    else
+        sent = link_send_bytes(rank, tag, message.data, message.size, error);
     buffer_free(&message);
     return sent;
 }

@@ -33,6 +33,9 @@ bool link_succeeded(int result, const char *call, struct error *error);
 
 bool link_send(int rank, enum tag tag, const struct message_layout *layout, struct error *error);
 
+/* Sends a message that is only a header, of `size` bytes. */
+bool link_send_bytes(int rank, enum tag tag, const void *bytes, size_t size, struct error *error);
+
 /* The sender, size in bytes and tag of a message that is waiting to be received. */
 struct envelope {
     int rank, size;

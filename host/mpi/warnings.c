@@ -63,8 +63,7 @@ bool send_warnings(struct error *error)
     pthread_mutex_unlock(&lock);
     bool sent = true;
     if (unsent.size > 0)
-        sent = link_send(0, TAG_WARNINGS,
-                         &(struct message_layout){unsent.data, unsent.size, {NULL}}, error);
+        sent = link_send_bytes(0, TAG_WARNINGS, unsent.data, unsent.size, error);
     buffer_free(&unsent);
     return sent;
 }
