@@ -112,37 +112,44 @@ static bool prepare_process(void)
     return signal(SIGPIPE, SIG_IGN) != SIG_ERR && signal(SIGXFSZ, SIG_IGN) != SIG_ERR;
 }
 
+/* Answers a command line that does not start with the name of a command. */
+static int run_without_command(struct query *query, int count, char **arguments)
+{
+    const char *first = count > 0 ? arguments[0] : "", *second = count > 1 ? arguments[1] : "";
+    if (strcmp(first, "--names") == 0)
+        return print_names(query, second);
+    if (find_name((const char *const[]){"--version", "-V", "version", NULL}, first) >= 0) {
+        buffer_printf(&query->text, "solovay %s\n", solovay_version());
+        return run_query(query, NULL);
+    }
+    if (find_name((const char *const[]){"--help", "-h", "help", NULL}, first) >= 0) {
+        add_help(&query->text, command_named(second));
+        return run_query(query, NULL);
+    }
+    if (count > 0)
+        console_line("solovay: '%.60s' is not a command; see 'solovay --help'", first);
+    else
+        console_line("solovay: a command is needed, such as filter or check; see 'solovay --help'");
+    return EXIT_TROUBLE;
+}
+
 int run_command_line(int count, char **arguments, int (*run_job)(const struct options *options),
                      bool only_jobs)
 {
     struct options options = {0};
     struct query query = {.options = &options};
-    const char *first = count > 0 ? arguments[0] : "";
-    const struct command *command = command_named(first);
-    int status = EXIT_TROUBLE;
+    const struct command *command = command_named(count > 0 ? arguments[0] : "");
     if (!prepare_process()) {
         console_line("solovay: cannot set up the process");
-    } else if (only_jobs) {
-        const bool is_job =
-            command && !command->run &&
-            parse_arguments(&options, command, count - 1, arguments + 1, &query.error) &&
-            !options.help;
-        status = is_job ? run_job(&options) : EXIT_DONE;
-    } else if (find_name((const char *const[]){"--version", "-V", "version", NULL}, first) >= 0) {
-        buffer_printf(&query.text, "solovay %s\n", solovay_version());
-        status = run_query(&query, NULL);
-    } else if (find_name((const char *const[]){"--help", "-h", "help", NULL}, first) >= 0) {
-        add_help(&query.text, count > 1 ? command_named(arguments[1]) : NULL);
-        status = run_query(&query, NULL);
-    } else if (strcmp(first, "--names") == 0) {
-        status = print_names(&query, count > 1 ? arguments[1] : "");
-    } else if (!command) {
-        console_line(
-            count > 0
-                ? "solovay: '%.60s' is not a command; see 'solovay --help'"
-                : "solovay: a command is needed%s, such as filter or check; see 'solovay --help'",
-            first);
-    } else if (!parse_arguments(&options, command, count - 1, arguments + 1, &query.error)) {
+        return EXIT_TROUBLE;
+    }
+    if (!command)
+        return only_jobs ? EXIT_DONE : run_without_command(&query, count, arguments);
+    const bool parsed = parse_arguments(&options, command, count - 1, arguments + 1, &query.error);
+    int status = EXIT_TROUBLE;
+    if (only_jobs) {
+        status = parsed && !options.help && !command->run ? run_job(&options) : EXIT_DONE;
+    } else if (!parsed) {
         console_line("solovay: %s; see 'solovay %s --help'", query.error.message, command->name);
     } else if (options.help) {
         add_help(&query.text, command);

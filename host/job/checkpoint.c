@@ -183,9 +183,11 @@ bool checkpoint_open(struct checkpoint *checkpoint, const struct options *option
         return say_how_to_start_again(checkpoint, error);
     if (!open_output(checkpoint, options->output, sink, error))
         return false;
-    if (fresh && checkpoint_compose(checkpoint, plan, &sink->committed) &&
-        !replace(checkpoint, error))
-        return false;
+    if (fresh) {
+        checkpoint_compose(checkpoint, plan, &sink->committed);
+        if (!replace(checkpoint, error))
+            return false;
+    }
     return sync_folder(options->output, error);
 }
 

@@ -83,8 +83,9 @@ bool note_old_readings(const struct options *options, struct error *error)
     bool done = true;
     for (size_t i = 0; done && i < options->operand_count && new.format != FORMAT_RAW; i++) {
         struct buffer old_digests = {0}, new_digests = {0};
-        done = digest_file(&old_digests, &old, options->operands + i, error) &&
-               digest_file(&new_digests, &new, options->operands + i, error);
+        done = digest_file(&old_digests, &old, options->operands + i, error);
+        if (done)
+            done = digest_file(&new_digests, &new, options->operands + i, error);
         const uint64_t line = done ? find_difference(&old_digests, &new_digests) : 0;
         if (line > 0)
             console_line(
