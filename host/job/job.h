@@ -1,4 +1,4 @@
-/* A job: one run of filter, check, range, generate or list.  The engine's threads take chunks of
+/* A job: one run of a command in job_types, such as filter.  The engine's threads take chunks of
  * input, test them and write the parts, while the first thread monitors them. */
 #ifndef SOLOVAY_JOB_JOB_H
 #define SOLOVAY_JOB_JOB_H
