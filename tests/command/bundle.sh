@@ -11,6 +11,10 @@ make_bundle() {
     cmake "-DFOLDER=$PWD/$1" -P "$BUILD/make-bundle.cmake" >out 2>err
 }
 
+cached() {
+    sed -n "s/^$1:[A-Z]*=//p" "$BUILD/CMakeCache.txt"
+}
+
 # It replaces only its own files.
 for other in other 'job[1]' 'job[1]/a;b' 'what?*'; do
     mkdir -p "$other"
@@ -31,7 +35,9 @@ unshare --map-root-user --mount bash -ec 'mount --bind empty "$1" && cmake "-DFO
 [[ -s made/lib/libgmp.so.10 ]] || fail "the bundle has no GMP: $(ls made/lib)"
 echo mine >made/report.md
 make_bundle made || fail "$(<err)"
-same "$(<made/report.md) $(grep -c "machine code for: sm_" made/README.md)" "mine 1"
+compiled="machine code for: sm_"
+[[ -z $(cached SOLOVAY_FATBIN) ]] || compiled="those of another build"
+same "$(<made/report.md) $(grep -c "$compiled" made/README.md)" "mine 1"
 
 bundle="$PWD/on a node"
 mv made "$bundle"
@@ -40,9 +46,6 @@ same "$(find "$bundle" -type l)" ""
 
 # An empty file takes the place of each of GMP's, and an empty folder that of the source and the build.
 gmp=$(realpath "$(ldd "$program" | awk '/libgmp/ { print $3 }')")
-cached() {
-    sed -n "s/^$1:[A-Z]*=//p" "$BUILD/CMakeCache.txt"
-}
 printf '%s\n' "$gmp" "${gmp%%.so*}.a" "$(cached GMP_INCLUDE_DIR)/gmp.h" >hidden
 mkdir nothing compiler
 cp "$gmp" compiler/libgmp.so.10
