@@ -98,7 +98,9 @@ tests)
     ;;
 rebuild)
     # gcc and CMake load GMP themselves.  They are given a copy that nothing could link to.
-    on_node 0 env "LD_LIBRARY_PATH=$PWD/compiler" CUDAARCHS=86 SOLOVAY_WERROR= "$bundle/rebuild"
+    # Compact kernels need the same files as unrolled ones, and compile several times faster.
+    on_node 0 env "LD_LIBRARY_PATH=$PWD/compiler" CUDAARCHS=86 SOLOVAY_WERROR= CFLAGS=-DSOLOVAY_COMPACT_KERNELS \
+        "$bundle/rebuild"
     on_node 0 "${simulated[@]}" "$bundle/build/solovay" filter list.abc --backend cuda --sieve 0
     printed '12*2^64+1'
     ;;

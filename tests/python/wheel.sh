@@ -16,7 +16,9 @@ fail() {
 tools/bin/pip install --quiet auditwheel patchelf abi3audit
 setting=SOLOVAY_CUDA=OFF
 [[ ! -f $2 ]] || setting=SOLOVAY_FATBIN=$2
-CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) tools/bin/pip wheel --quiet --config-settings "cmake.define.$setting" -w plain "$SOURCE"
+# Unrolling the CPU's kernels would take most of the time, and has no bearing on the packaging.
+CFLAGS=-DSOLOVAY_COMPACT_KERNELS CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) \
+    tools/bin/pip wheel --quiet --config-settings "cmake.define.$setting" -w plain "$SOURCE"
 PATH=$PWD/tools/bin:$PATH auditwheel repair -w repaired plain/*.whl 2>log || fail "$(cat log)"
 wheel=$(echo repaired/solovay-*-cp39-abi3-manylinux*.whl)
 tools/bin/abi3audit --strict "$wheel"
