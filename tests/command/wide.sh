@@ -36,7 +36,7 @@ shows "gmp,9000,1,"
 if ! light; then
     backend=gmp run 0 bench --bits 100003 --threads 1 --format csv
     shows "gmp,100003,1,"
-    run 0 check '2^44497-1' '3*2^20909+1' '(2^42737+1)/3'
+    run 0 check '2^44497-1' '3*2^20909+1' '(2^42737+1)/3' --rounds 9 # more than one vector holds
     for composite in '2^44501-1' '2^32768+1'; do
         run 1 check "$composite"
         shows "composite"
