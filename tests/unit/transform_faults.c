@@ -43,16 +43,13 @@ static void expect_stop(struct power_options options, struct transform_fault err
           "way %d after %lu, modulo %Zd: %s", error.way, error.after, n, rig.worker.error.message);
 }
 
-static void try_faults(bool lucas)
+/* These use the faulty transforms, whatever the back end. */
+static void try_faults(enum sequence sequence)
 {
-    const enum sequence sequence = lucas ? LUCAS_PAIRS : POWERS;
+    const bool lucas = sequence == LUCAS_PAIRS;
     const struct power_options checked = {.sequence = sequence},
                                unchecked = {.sequence = sequence, .unchecked = true};
     const struct transform_fault none = {0};
-    if (lucas)
-        reference_round(expected, TEST_LUCAS, n, power.base, power.exponent);
-    else
-        mpz_powm(expected, power.base, power.exponent, n);
     memset(&selftests, 0, sizeof selftests);
     expect_stop(unchecked, (struct transform_fault){SPOIL_DIGIT, 0}, "failed a known answer");
     expect_right(checked, none, BY_DEVICE);
@@ -80,15 +77,34 @@ static void try_faults(bool lucas)
 
     /* A rounding error is seen in every mode. */
     for (int mode = 0; mode < 2; mode++) {
-        struct power_options options = mode ? checked : unchecked;
+        const struct power_options options = mode ? checked : unchecked;
         expect_right(options, (struct transform_fault){SPOIL_DOUBLE, 100}, BY_SHORTER_DIGITS);
         expect_right(options, (struct transform_fault){SPOIL_DOUBLE, 100, true}, BY_GMP);
-        options.transforms = rig.settings.machine.backend->transforms();
-        for (int excess_bits = 7; excess_bits < 14; excess_bits += 2) {
-            options.spare_bits = -excess_bits;
-            expect_right(options, none, BY_SHORTER_DIGITS);
-        }
     }
+}
+
+/* The back end's own transforms, with digits that are too long to round. */
+static void try_long_digits(enum sequence sequence, bool unchecked)
+{
+    struct power_options options = {.transforms = rig.settings.machine.backend->transforms(),
+                                    .sequence = sequence,
+                                    .unchecked = unchecked};
+    for (int excess_bits = 7; excess_bits < 14; excess_bits += 2) {
+        options.spare_bits = -excess_bits;
+        expect_right(options, (struct transform_fault){0}, BY_SHORTER_DIGITS);
+    }
+}
+
+static void try_sequence(enum sequence sequence)
+{
+    if (sequence == LUCAS_PAIRS)
+        reference_round(expected, TEST_LUCAS, n, power.base, power.exponent);
+    else
+        mpz_powm(expected, power.base, power.exponent, n);
+    if (strcmp(rig.settings.machine.backend->name, "portable") == 0) /* which every CPU can run */
+        try_faults(sequence);
+    try_long_digits(sequence, false);
+    try_long_digits(sequence, true);
 }
 
 int main(int argc, char **argv)
@@ -106,9 +122,9 @@ int main(int argc, char **argv)
         mpz_urandomb(power.exponent, random_state, EXPONENT_BITS);
         mpz_setbit(power.exponent, EXPONENT_BITS);
         mpz_set_ui(power.base, 3);
-        try_faults(false);
+        try_sequence(POWERS);
         mpz_urandomm(power.base, random_state, n);
-        try_faults(true);
+        try_sequence(LUCAS_PAIRS);
     }
     rig_close(&rig);
     return 0;
