@@ -8,11 +8,13 @@ bool expression_option(uint64_t *value, const char *name, const char *text, uint
 {
     mpz_t n;
     mpz_init(n);
-    const bool valid = expression_evaluate(n, text, strlen(text), 0, error) &&
-                       mpz_cmp_ui(n, least) >= 0 && mpz_cmp_ui(n, most) <= 0;
+    const bool evaluated = expression_evaluate(n, text, strlen(text), 0, error);
+    const bool valid = evaluated && mpz_cmp_ui(n, least) >= 0 && mpz_cmp_ui(n, most) <= 0;
     if (valid)
         *value = mpz_get_ui(n);
     mpz_clear(n);
+    if (!evaluated && error->status == SOLOVAY_NO_MEMORY)
+        return false;
     if (!valid)
         return REFUSE(error,
                       "--%s needs a whole number from %" PRIu64 " to %" PRIu64 ", not '%.60s'",
