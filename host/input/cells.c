@@ -97,7 +97,7 @@ static void measure_digits(struct table_cell *cell, struct slice text)
 
 /* Fills in a cell's size, residue and value from an expression, as far as they are cheap to
  * find. */
-static void measure_expression(struct table_cell *cell, struct slice text)
+static void measure_expression(struct file *file, struct table_cell *cell, struct slice text)
 {
     struct error error;
     mpz_t value;
@@ -111,6 +111,8 @@ static void measure_expression(struct table_cell *cell, struct slice text)
         cell->is_small =
             cell->bits < 62 && is_digit(*text.at) && !slice_has_any_of(text, "+-*/%^!#");
         cell->value = cell->is_small ? mpz_get_si(value) : 0;
+    } else {
+        check_memory(file, &error);
     }
     mpz_clear(value);
 }
@@ -129,7 +131,7 @@ struct table_cell examine_cell(struct file *file, struct slice text)
         measure_digits(&cell, plain);
     } else if (is_numeric(plain) && !is_float_with_fraction(plain) && !is_span_or_month(plain)) {
         cell.may_be_fraction = has_two_parts && *mark == '.' && plain.end - mark == 4;
-        measure_expression(&cell, plain);
+        measure_expression(file, &cell, plain);
     } else if (is_bare_hex(plain)) {
         cell.kind = CELL_HEX;
     } else {

@@ -91,6 +91,18 @@ void abandon(struct file *file, const char *format, ...)
     file->abandoned = true;
 }
 
+void abandon_for_memory(struct file *file)
+{
+    file->chunk->items.failed = true;
+    file->abandoned = true;
+}
+
+void check_memory(struct file *file, const struct error *error)
+{
+    if (error->status == SOLOVAY_NO_MEMORY)
+        abandon_for_memory(file);
+}
+
 void template_refuse(struct file *file, const char *format, ...)
 {
     char message[900];

@@ -222,6 +222,13 @@ bool is_first_time(struct file *file, enum note note);
 /* Emits an error that every shard reports, and marks the file so that no more of it is read. */
 PRINTF_LIKE(2) void abandon(struct file *file, const char *format, ...);
 
+/* Abandons the file and marks the chunk as failed, which stops the job.  An error for this file
+ * alone would not do, since the chunk may hold a number that was cut short. */
+void abandon_for_memory(struct file *file);
+
+/* Calls abandon_for_memory if a lack of memory caused the error. */
+void check_memory(struct file *file, const struct error *error);
+
 /* Consumes the next `bytes` of the text, which hold `rows` rows, and emits them as one item. */
 void emit_rows(struct file *file, enum item_kind kind, size_t bytes, size_t rows);
 

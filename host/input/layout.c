@@ -192,7 +192,7 @@ static void begin_table(struct file *file, struct table_attempt *attempt)
                                   attempt->least_count != attempt->max_count};
     if (survey->rows > 0 || asked)
         table->column = choose_column(file, survey, asked, heading);
-    if (file->abandoned || survey->columns.failed)
+    if (file->abandoned || survey_failed(survey))
         return;
     const struct column *columns = columns_of(survey), *chosen = &columns[table->column];
     /* With no header, a row may leave out trailing columns that are empty throughout the sample. */
@@ -272,7 +272,7 @@ enum finding recognise_table(struct file *file, const struct sample *sample)
             continue;
         struct table_attempt attempt = {sample, {splits[i].delimiter}, is_expected};
         attempt_read(file, &attempt);
-        if (!attempt.survey.columns.failed) {
+        if (!survey_failed(&attempt.survey) && !file_ran_out_of_memory(file)) {
             if (attempt.has_header && !is_by_blanks(attempt.layout))
                 outcome = judge_delimited_header(file, &attempt);
             else

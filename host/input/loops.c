@@ -3,10 +3,10 @@
 
 /* Takes the next word, and evaluates it as a loop's bound or step.  Returns false unless it is an
  * expression whose value fits in 62 bits. */
-static bool read_bound(struct slice *rest, int64_t *bound)
+static bool read_bound(struct file *file, struct slice *rest, int64_t *bound)
 {
     const struct slice word = slice_word(rest);
-    struct error error;
+    struct error error = {0};
     mpz_t value;
     mpz_init(value);
     const bool valid =
@@ -14,13 +14,15 @@ static bool read_bound(struct slice *rest, int64_t *bound)
         mpz_sizeinbase(value, 2) < 63;
     *bound = valid ? mpz_get_si(value) : 0;
     mpz_clear(value);
+    check_memory(file, &error);
     return valid;
 }
 
 /* Parses what follows "a:" on a line, such as "from 1 to 9 step 2", "primes from 10 to 20" or "in {
- * 0 2 6 }".  Returns false if it is malformed.  A set's members are appended to `sets`. */
-static bool read_loop(struct loop *loop, struct buffer *sets, struct slice rest)
+ * 0 2 6 }".  Returns false if it is malformed.  A set's members go in the template's `sets`. */
+static bool read_loop(struct file *file, struct loop *loop, struct slice rest)
 {
+    struct buffer *sets = &file->template.sets;
     rest = slice_trim(rest);
     if (slice_take(&rest, "in")) {
         rest = slice_trim(rest);
@@ -32,15 +34,15 @@ static bool read_loop(struct loop *loop, struct buffer *sets, struct slice rest)
     }
     const bool primes = slice_take(&rest, "primes");
     *loop = (struct loop){primes ? LOOP_PRIMES : LOOP_RANGE};
-    if (!slice_is(slice_word(&rest), "from") || !read_bound(&rest, &loop->first))
+    if (!slice_is(slice_word(&rest), "from") || !read_bound(file, &rest, &loop->first))
         return false;
     const struct slice direction = slice_word(&rest);
     const bool down = slice_is(direction, "downto");
     loop->step = down ? -1 : 1;
-    if (!(slice_is(direction, "to") || (down && !primes)) || !read_bound(&rest, &loop->last))
+    if (!(slice_is(direction, "to") || (down && !primes)) || !read_bound(file, &rest, &loop->last))
         return false;
     if (rest.at < rest.end) {
-        if (primes || !slice_is(slice_word(&rest), "step") || !read_bound(&rest, &loop->step))
+        if (primes || !slice_is(slice_word(&rest), "step") || !read_bound(file, &rest, &loop->step))
             return false;
     }
     return rest.at == rest.end && (down ? loop->step < 0 : loop->step > 0);
@@ -56,7 +58,7 @@ void loops_define(struct file *file, struct slice line)
         !slice_take(&rest, ":"))
         template_refuse(file, "'%.*s': this does not define one of the template's variables, once",
                         SLICE_SHOWN(line));
-    else if (!read_loop(&template->loops[variable], &template->sets, rest))
+    else if (!read_loop(file, &template->loops[variable], rest))
         template_refuse(file,
                         "'%.*s': a loop is 'from A to B [step S]', 'from A downto B [step -S]', "
                         "'primes from A to B' or 'in { A B }', within 62 bits",

@@ -166,7 +166,8 @@ static bool read_some(struct reader *reader)
     if (supply == SUPPLY_END && file->is_fenced)
         supply = skip_closing_fence(file);
     if (file_ran_out_of_memory(file))
-        abandon(file, "out of memory");
+        abandon_for_memory(file);
+    check_memory(file, &file->source.error);
     if (supply == SUPPLY_FAILED) {
         file->line = file->has_numbers ? file->line : 0;
         abandon(file, "%s", file->source.error.message);
@@ -197,7 +198,7 @@ enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
         const bool full =
             chunk->numbers >= limits->max_numbers || bytes >= limits->max_bytes ||
             (chunk->numbers / shards >= limits->min_numbers && bytes >= limits->min_bytes);
-        if ((full && file->list.row_length == 0) || chunk->text.failed || chunk->items.failed)
+        if ((full && file->list.row_length == 0) || chunk_failed(chunk))
             break;
         if (!reader->is_open)
             open_next(reader);

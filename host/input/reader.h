@@ -56,7 +56,7 @@ enum fill_result { FILL_FULL, FILL_STALLED, FILL_ENDED };
 
 /* Fills an empty chunk.  If a pipe is slow, it returns FILL_STALLED early: limits->fill_seconds
  * after the first item, or after `max_wait` seconds with no item.  Input that cannot be read
- * becomes an ITEM_ERROR in the chunk. */
+ * becomes an ITEM_ERROR in the chunk.  If memory runs out, the chunk is marked as failed. */
 enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
                              const struct chunk_limits *limits, double max_wait);
 

@@ -74,10 +74,8 @@ enum supply take_sample(struct file *file, struct sample *sample)
             supply = SUPPLY_END;
     }
     file->source.max_wait = max_wait;
-    if (sample->text.failed) {
-        error_set(&file->source.error, SOLOVAY_NO_MEMORY, "out of memory");
-        return SUPPLY_FAILED;
-    }
+    if (sample->text.failed)
+        return source_out_of_memory(&file->source);
     sample->bytes_taken = file->source.taken;
     sample->is_whole = supply == SUPPLY_END;
     sample->is_stalled = supply == SUPPLY_IDLE;

@@ -41,13 +41,19 @@ static enum supply system_error(struct source *source, const char *what, const c
     return SUPPLY_FAILED;
 }
 
+enum supply source_out_of_memory(struct source *source)
+{
+    error_set(&source->error, SOLOVAY_NO_MEMORY, "out of memory");
+    return SUPPLY_FAILED;
+}
+
 /* Appends up to BLOCK_BYTES of the file's own bytes.  For a pipe, returns SUPPLY_IDLE if none come
  * within source->max_wait. */
 static enum supply read_block(struct source *source, struct buffer *out)
 {
     char *room = buffer_room(out, BLOCK_BYTES);
     if (!room)
-        return system_error(source, "out of memory", "");
+        return source_out_of_memory(source);
     for (;;) {
         struct pollfd wanted = {source->descriptor, POLLIN, 0};
         if (!source->size && poll(&wanted, 1, source->max_wait) == 0)
@@ -71,15 +77,17 @@ static enum supply inflate_block(struct source *source, struct buffer *out)
     stream->next_out = buffer_room(out, BLOCK_BYTES);
     stream->avail_out = BLOCK_BYTES;
     if (!stream->next_out)
-        return system_error(source, "out of memory", "");
+        return source_out_of_memory(source);
     for (;;) {
         source->in_member |= stream->avail_in > 0;
         const int result = inflate(stream, Z_NO_FLUSH);
         if (result == Z_STREAM_END)
             source->in_member = inflateReset(stream) != Z_OK;
+        else if (result == Z_MEM_ERROR)
+            return source_out_of_memory(source);
         else if (result != Z_OK && result != Z_BUF_ERROR && stream->avail_out == BLOCK_BYTES)
             return system_error(
-                source, "the gzip data is damaged: ", stream->msg ? stream->msg : "no memory");
+                source, "the gzip data is damaged: ", stream->msg ? stream->msg : zError(result));
         out->size += BLOCK_BYTES - stream->avail_out;
         if (stream->avail_out < BLOCK_BYTES)
             return SUPPLY_MORE;
@@ -113,12 +121,12 @@ enum supply source_read(struct source *source, struct buffer *out)
     if (first->size < 2 || memcmp(first->data, "\x1f\x8b", 2) != 0) {
         buffer_add(out, first->data, first->size);
         if (out->failed)
-            return system_error(source, "out of memory", "");
+            return source_out_of_memory(source);
         return SUPPLY_MORE;
     }
     source->stream = (z_stream){.next_in = (Bytef *)first->data, .avail_in = (uInt)first->size};
     source->inflating = inflateInit2(&source->stream, 16 + MAX_WBITS) == Z_OK;
     if (!source->inflating)
-        return system_error(source, "out of memory", "");
+        return source_out_of_memory(source);
     return inflate_block(source, out);
 }

@@ -32,4 +32,7 @@ void source_close(struct source *source);
  * SUPPLY_FAILED sets source->error. */
 enum supply source_read(struct source *source, struct buffer *out);
 
+/* Sets source->error for a lack of memory, and returns SUPPLY_FAILED. */
+enum supply source_out_of_memory(struct source *source);
+
 #endif

@@ -150,8 +150,8 @@ void survey_end_row(struct survey *survey)
 
 void survey_free(struct file *file, struct survey *survey)
 {
-    if ((survey->columns.failed || survey->row.failed) && !file->abandoned)
-        abandon(file, "out of memory");
+    if (survey_failed(survey))
+        abandon_for_memory(file);
     buffer_free(&survey->columns);
     buffer_free(&survey->row);
 }

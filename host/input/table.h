@@ -105,6 +105,11 @@ static inline size_t column_count(const struct survey *survey)
     return BUFFER_COUNT(&survey->columns, struct column);
 }
 
+static inline bool survey_failed(const struct survey *survey)
+{
+    return survey->columns.failed || survey->row.failed;
+}
+
 static inline bool holds_numbers(const struct column *column)
 {
     return column->numbers > column->others;

@@ -28,6 +28,8 @@ static const char *read_terms(struct template *template, struct slice text)
             buffer_add_char(terms, *(ends_term ? "\n" : *at == '.' ? "*" : at));
     }
     buffer_add_char(terms, '\n');
+    if (terms->failed) /* a $ may have lost its letter, so no row may use these terms */
+        return "out of memory";
     if (length == 0)
         return "a term of the template is empty";
     if (template->chained && independent)

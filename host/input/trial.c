@@ -35,7 +35,8 @@ static bool has_value(const struct item *item, struct slice text, struct error *
 }
 
 /* Tallies one item as an error or a candidate. */
-static void try_item(struct trial_reading *trial, const struct item *item, struct slice text)
+static void try_item(struct trial_reading *trial, struct file *copy, const struct item *item,
+                     struct slice text)
 {
     char message[sizeof trial->first];
     struct error error;
@@ -43,6 +44,7 @@ static void try_item(struct trial_reading *trial, const struct item *item, struc
         slice_copy(message, sizeof message, text);
     } else if (item->kind == ITEM_NUMBER && !slice_is_digits(text) &&
                !has_value(item, text, &error)) {
+        check_memory(copy, &error);
         format_text(message, sizeof message, "'%.*s': %.300s", SLICE_SHOWN(text), error.message);
     } else {
         trial->has_candidate = item->kind <= ITEM_LINES;
@@ -76,25 +78,21 @@ static void copy_for_trial(struct file *copy, const struct file *file)
  * whether it reached the end. */
 static bool run_trial(struct trial_reading *trial, struct file *copy)
 {
-    struct chunk chunk = {0};
+    struct chunk *chunk = copy->chunk;
     enum supply supply = SUPPLY_MORE;
-    copy->chunk = &chunk;
     while (supply == SUPPLY_MORE && !trial->has_candidate && trial->errors < SAMPLE_LINES) {
-        chunk.items.size = chunk.text.size = 0;
+        chunk_clear(chunk);
         supply = formats[copy->format].step(copy);
-        /* These failures end the trial with no refusal, and are left for the real reading to
-         * report. */
-        trial->has_candidate = copy->abandoned || file_ran_out_of_memory(copy) || chunk.text.failed;
-        for (size_t i = 0; i < BUFFER_COUNT(&chunk.items, struct item) && !trial->has_candidate;
+        /* These failures end the trial with no refusal.  The real reading reports the first. */
+        trial->has_candidate =
+            copy->abandoned || file_ran_out_of_memory(copy) || chunk_failed(chunk);
+        for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item) && !trial->has_candidate;
              i++) {
-            const struct item *item = BUFFER_ITEMS(&chunk.items, struct item) + i;
-            const char *text = slice_of_buffer(&chunk.text).at + item->offset;
-            try_item(trial, item, (struct slice){text, text + item->length});
+            const struct item *item = BUFFER_ITEMS(&chunk->items, struct item) + i;
+            const char *text = slice_of_buffer(&chunk->text).at + item->offset;
+            try_item(trial, copy, item, (struct slice){text, text + item->length});
         }
     }
-    buffer_free(&chunk.items);
-    buffer_free(&chunk.text);
-    copy->chunk = NULL;
     return supply == SUPPLY_END;
 }
 
@@ -102,13 +100,18 @@ void refuse_if_wrong_throughout(struct file *file)
 {
     struct input_options options = *file->options;
     struct trial_reading trial = {.has_one_cause = true};
+    struct chunk chunk = {0};
     struct file copy;
     options.shard = (struct shard){0};
     copy_for_trial(&copy, file);
     copy.options = &options;
+    copy.chunk = &chunk;
     const bool reached_end = run_trial(&trial, &copy);
     const bool saw_all = reached_end && file->supply == SUPPLY_END;
+    if (file_ran_out_of_memory(&copy) || chunk_failed(&chunk))
+        abandon_for_memory(file);
     file_free_workspace(&copy);
+    chunk_free(&chunk);
     if (trial.has_candidate || trial.errors < (trial.has_one_cause && saw_all ? 2 : MANY_ERRORS) ||
         (!saw_all && trial.errors < MAX_TITLE_LINES && !file->source.size))
         return;

@@ -1,7 +1,10 @@
-/* A buffer that cannot grow is reported as a lack of memory, and not as a fault of the input. */
+/* A buffer that cannot grow is reported as a lack of memory.  It is never blamed on the input, and
+ * never changes what is read. */
 #include "../fuzz/layouts.h"
 #include "check.h"
 #include "wrap.h"
+
+#include "expression/expression.h"
 
 #include <unistd.h>
 
@@ -14,39 +17,56 @@ void *wrapped_buffer_enlarge(struct buffer *buffer, size_t more)
     return real_buffer_enlarge(buffer, --calls_to_failure == 0 ? SIZE_MAX : more);
 }
 
-/* Reads an ABC2 file, and returns whether the reader said that memory ran out. */
-static bool reading_reports_no_memory(void)
+/* Reads the text as a file.  Returns whether the chunk failed, which stops a job. */
+static bool reading_fails(const char *text)
 {
-    static const char text[] = "ABC2 $a+$b\na: in { 1 3 }\nb: from 2 to 4\n";
     struct text_file file;
-    struct reader *reader =
-        open_text(&file, &(struct input_options){.format = FORMAT_ABC}, text, strlen(text));
+    struct reader *reader = open_text(&file, &(struct input_options){0}, text, strlen(text));
     struct chunk chunk = {0};
     reader_fill(reader, &chunk, &(struct chunk_limits){100, 0, 100, 1 << 20}, 0);
-    const bool reported = chunk.items.failed || chunk.text.failed ||
-                          strstr(buffer_string(&chunk.text), "out of memory");
+    const bool failed = chunk_failed(&chunk);
     reader_close(reader);
     close(file.descriptor);
-    buffer_free(&chunk.items);
-    buffer_free(&chunk.text);
-    return reported;
+    chunk_free(&chunk);
+    return failed;
 }
 
-static void test_reader(void)
+/* Returns whether reading the text as an option's value gives the error for a lack of memory. */
+static bool option_fails(const char *text)
+{
+    uint64_t value;
+    struct error error;
+    if (expression_option(&value, "sieve", text, 0, UINT64_MAX, &error))
+        return false;
+    return error.status == SOLOVAY_NO_MEMORY;
+}
+
+/* Makes each growth of a buffer fail in turn, and checks that `fails` notices. */
+static void check_every_failure(bool (*fails)(const char *text), const char *text)
 {
     calls_to_failure = 0;
-    CHECK(!reading_reports_no_memory(), "nothing failed");
+    CHECK(!fails(text), "nothing failed for %s", text);
     const int calls = -calls_to_failure;
-    CHECK(calls > 0, "no buffer grew");
+    CHECK(calls > 0, "no buffer grew for %s", text);
     for (int call = 1; call <= calls; call++) {
         calls_to_failure = call;
-        CHECK(reading_reports_no_memory(), "call %d of %d failed unreported", call, calls);
+        CHECK(fails(text), "call %d of %d failed unreported for %s", call, calls, text);
     }
 }
 
-int main(int count, char **arguments)
+int main(void)
 {
-    (void)count, (void)arguments;
-    test_reader();
+    static const char *const files[] = {
+        "ABC2 $a+$b\na: in { 1 3 }\nb: from 2 to 5#\n",
+        "1000:P:1:2:257\n3 5\n",
+        "A title\n1,000,003\n10\\\n09\n[np.int64(7)]\n",
+        "name,value\nfirst,11#+1\nsecond,13#+1\n",
+        "11#+1\n",
+        "{\"columns\": [\"rank\", \"prime\"], \"data\": [[1, \"7\\u002b4\"], [2, 1009]]}\n",
+        "prime:\n    00:c3:7f:\n    01\n",
+        "3*2^5+1 is 3-PRP! (0.0001s+0.0002s)\n"};
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        check_every_failure(reading_fails, files[i]);
+    check_every_failure(option_fails, "11#");
     return 0;
 }
