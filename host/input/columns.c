@@ -63,6 +63,11 @@ size_t asked_column(const char *asked, const struct column *columns, size_t coun
     return slice_to_integer(slice_of(asked), &index) && index >= 1 ? (size_t)index - 1 : count;
 }
 
+bool is_column_name(const char *asked, const struct column *columns, size_t count)
+{
+    return asked && !is_digit(*asked) && asked_column(asked, columns, count) < count;
+}
+
 /* What the choice needs to know of the sample's columns.  A column is eligible if it holds numbers
  * that are not explained as something else, such as an index, sizes, years or factors. */
 struct column_summary {
@@ -75,6 +80,11 @@ struct column_summary {
     uint32_t max_numbers;           /* the most numbers that any eligible column has */
     bool has_hexadecimal;
 };
+
+static bool holds_bare_hex(const struct column *column)
+{
+    return 2 * column->hexadecimal > column->numbers + column->others;
+}
 
 /* Whether a column seems to hold years, from 1700 to 2100.  Such numbers could be candidates too,
  * so the table's largest number, of `max_bits` bits, must be much larger. */

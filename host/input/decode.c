@@ -1,7 +1,6 @@
 #include "input/decode.h"
 
 #include "base/text.h"
-#include "input/slice.h"
 
 /* Fails, with advice for the user, if the bytes begin as a known binary format does. */
 static bool check_signature(const char *bytes, size_t size, struct error *error)
@@ -127,11 +126,7 @@ static void convert_to_utf8(struct decoder *decoder, struct buffer *text, size_t
     text->size = from;
     size_t at = 0;
     for (; at + decoder->unit <= units->size; at += decoder->unit) {
-        uint32_t code = 0;
-        for (size_t i = 0; i < decoder->unit; i++)
-            code =
-                code << 8 |
-                (unsigned char)units->data[at + (decoder->big_endian ? i : decoder->unit - 1 - i)];
+        uint64_t code = read_unsigned(units->data + at, decoder->unit, decoder->big_endian);
         code = code > 0xffff || code >> 11 == 0x1b ? 0xfffd : code;
         if (code >= 0x800)
             buffer_add_char(text, (char)(0xe0 | code >> 12));

@@ -20,4 +20,13 @@ struct decoder {
 bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last,
             struct error *error);
 
+/* Reads an integer of up to 8 bytes, in either byte order. */
+static inline uint64_t read_unsigned(const char *bytes, size_t size, bool big_endian)
+{
+    uint64_t value = 0;
+    for (size_t i = 0; i < size; i++)
+        value = value << 8 | (unsigned char)bytes[big_endian ? i : size - 1 - i];
+    return value;
+}
+
 #endif

@@ -10,7 +10,7 @@
 #include "input/source.h"
 
 /* Longer than any number within the size limit, with room for grouping. */
-enum { MAX_LINE_BYTES = 1 << 24, VARIABLES = 26, MAX_TERMS = 200 };
+enum { MAX_LINE_BYTES = 1 << 24, VARIABLES = 26 };
 
 /* Messages that are given at most once for a file.  See is_first_time. */
 enum note { NOTE_LABELS = 1, NOTE_SKIPPED = 2, NOTE_RIVAL_KEY = 4 };
@@ -323,9 +323,6 @@ const char *objection_to(struct slice item);
 
 /* items.c */
 
-/* Takes the next item from the front of a field.  If the item could be read in two ways, sets
- * *doubt to a message that says so. */
-struct slice take_token(struct slice *field, const char **doubt);
 bool is_one_item(struct slice text);
 
 /* Returns the number of items if the text is only a list of well-formed ones, and otherwise 0. */

@@ -86,8 +86,7 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
     for (size_t i = 0; i < count; i++)
         numeric += holds_numbers(&columns[i]);
     const char *asked = file->options->column;
-    const bool names_it =
-        asked && has_header && asked_column(asked, columns, count) < count && !is_digit(*asked);
+    const bool names_it = has_header && is_column_name(asked, columns, count);
     if (!names_it && (numeric == 0 || (!has_header && !expected && rows < 2)))
         return SUPPLY_MORE;
     file->format = FORMAT_CSV;

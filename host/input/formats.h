@@ -120,10 +120,10 @@ enum finding find_bfile(struct file *file, struct slice first);
 
 /* json_keys.c */
 
-/* Writes the path by which --column selects the event's value.  For a key that is an integer, that
- * is its object's path followed by "keys". */
-void name_json_value(char name[NAME_BYTES], const struct json_parser *parser,
-                     struct json_event event);
+/* Returns the path by which --column selects the event's value.  For a key that is an integer, that
+ * is its object's path followed by "keys", and is written in `room`. */
+const char *name_json_value(char room[NAME_BYTES], const struct json_parser *parser,
+                            struct json_event event);
 uint32_t checksum_of_name(const char *name);
 
 /* Returns the position, from 1, of the value just parsed in its array, if that array is directly

@@ -26,9 +26,9 @@ void refuse_item(struct file *file, struct slice item, const char *reason)
     add_to_row(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
 }
 
-/* A blank ends the token only if it stands between two operands.  Any other blank is inside an
- * expression. */
-struct slice take_token(struct slice *field, const char **doubt)
+/* Takes the next item from the front of a field.  A blank ends it only between two operands, and is
+ * otherwise inside an expression.  If the item could be read in two ways, sets *doubt to say so. */
+static struct slice take_token(struct slice *field, const char **doubt)
 {
     struct slice token = {field->at, skip_digits(field->at, field->end)};
     size_t gaps = 0;

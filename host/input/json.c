@@ -54,11 +54,7 @@ static void read_value(struct file *file, struct json_event event)
 {
     const struct json_state *json = &file->json;
     char key_name[NAME_BYTES];
-    const char *name = json->parser.path;
-    if (event.kind == JSON_INTEGER_KEY) {
-        name_json_value(key_name, &json->parser, event);
-        name = key_name;
-    }
+    const char *name = name_json_value(key_name, &json->parser, event);
     if (!is_chosen(file, name))
         check_for_rival(file, name, event.text);
     else if (json->position == 0 || json->position == position_in_row(&json->parser))

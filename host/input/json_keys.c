@@ -15,12 +15,13 @@ struct json_sample {
     enum json_event_kind ending; /* the event at which parsing stopped */
 };
 
-void name_json_value(char name[NAME_BYTES], const struct json_parser *parser,
-                     struct json_event event)
+const char *name_json_value(char room[NAME_BYTES], const struct json_parser *parser,
+                            struct json_event event)
 {
-    const bool is_key = event.kind == JSON_INTEGER_KEY;
-    format_text(name, NAME_BYTES, "%s%s%s", parser->path, is_key && parser->path[0] ? "." : "",
-                is_key ? "keys" : "");
+    if (event.kind != JSON_INTEGER_KEY)
+        return parser->path;
+    format_text(room, NAME_BYTES, "%s%skeys", parser->path, parser->path[0] ? "." : "");
+    return room;
 }
 
 uint32_t checksum_of_name(const char *name)
@@ -56,7 +57,7 @@ static void survey_values(struct file *file, const struct sample *sample, struct
     struct json_parser parser = {0};
     struct slice text = slice_of_buffer(&sample->text);
     text.at = sample->lines[0].content.at;
-    for (char name[NAME_BYTES];;) {
+    for (char key_name[NAME_BYTES];;) {
         const struct json_event event = json_next(&parser, &text, sample->is_whole);
         found->ending = event.kind;
         if (event.kind >= JSON_NEEDS_MORE)
@@ -64,24 +65,23 @@ static void survey_values(struct file *file, const struct sample *sample, struct
         found->has_key |= event.kind == JSON_KEY || event.kind == JSON_INTEGER_KEY;
         if (event.kind != JSON_VALUE && event.kind != JSON_INTEGER_KEY)
             continue;
-        name_json_value(name, &parser, event);
+        const char *name = name_json_value(key_name, &parser, event);
         const size_t position = event.kind == JSON_VALUE ? position_in_row(&parser) : 0;
         found->has_rows |= position > 0;
-        if (path && (position == 0 || strcmp(name, path) != 0))
-            continue;
-        if (!path && parser.depth == 2 && strcmp(name, "columns") == 0)
-            name_column(
-                &found->header, column_count(&found->header),
-                (struct slice){event.text.at, event.text.at + MIN(slice_length(event.text), 60)});
-        const struct table_cell cell = examine_cell(file, event.text);
-        struct column *column = path ? NULL : column_named(&found->keys, name);
-        /* The words beside the numbers in a row say nothing against its key. */
-        if (column && (position == 0 || cell.kind == CELL_NUMBER))
-            column_add(column, &cell);
-        if (path && position == 1)
-            survey_end_row(rows);
-        if (path)
-            survey_add_cell(rows, cell);
+        if (!path) {
+            const struct table_cell cell = examine_cell(file, event.text);
+            struct column *column = column_named(&found->keys, name);
+            /* The words beside the numbers in a row say nothing against its key. */
+            if (column && (position == 0 || cell.kind == CELL_NUMBER))
+                column_add(column, &cell);
+            if (parser.depth == 2 && strcmp(name, "columns") == 0)
+                name_column(&found->header, column_count(&found->header),
+                            slice_start(event.text, 60));
+        } else if (position > 0 && strcmp(name, path) == 0) {
+            if (position == 1)
+                survey_end_row(rows);
+            survey_add_cell(rows, examine_cell(file, event.text));
+        }
     }
     if (path)
         survey_end_row(rows);
@@ -105,9 +105,8 @@ static const char *split_choice(const char *asked, const struct json_sample *fou
                                 char key[NAME_BYTES])
 {
     format_text(key, NAME_BYTES, "%s", asked ? asked : "");
-    const size_t names = column_count(&found->header);
-    if (found->has_rows && asked && !is_digit(*asked) &&
-        asked_column(asked, columns_of(&found->header), names) < names) {
+    if (found->has_rows &&
+        is_column_name(asked, columns_of(&found->header), column_count(&found->header))) {
         *key = '\0';
         return asked;
     }

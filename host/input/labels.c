@@ -9,7 +9,7 @@ struct labelled split_label(struct slice line)
     line = slice_trim(line);
     if (!is_letter(slice_first(line)) && !is_one_of(slice_first(line), "_$*"))
         return unlabelled;
-    const char *mark = line.at, *end = line.at + MIN(slice_length(line), MAX_LABEL_BYTES);
+    const char *mark = line.at, *end = slice_start(line, MAX_LABEL_BYTES).end;
     /* The label ends at the first :, = or < outside brackets.  A digit and then a tab, ; or |
      * before that mark suggests a row of a table, which has no label. */
     for (int depth = 0; mark < end && (depth > 0 || !is_one_of(*mark, ":=<")); mark++) {

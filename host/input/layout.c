@@ -55,9 +55,7 @@ static enum outcome judge_delimited_header(struct file *file, const struct table
     const struct survey *survey = &attempt->survey;
     const char *asked = file->options->column;
     const bool is_one_column = attempt->layout.delimiter == UNPARTED;
-    const bool has_asked_name =
-        asked && !is_digit(*asked) &&
-        asked_column(asked, columns_of(survey), column_count(survey)) < column_count(survey);
+    const bool has_asked_name = is_column_name(asked, columns_of(survey), column_count(survey));
     if (attempt->first.count < 2 && !is_one_column)
         return TRY_ANOTHER;
     if (attempt->second.count == 0)

@@ -135,7 +135,7 @@ static bool could_be_primorial(struct slice before, struct slice after)
     while (end < after.end && !is_one_of(*end, ",;\t]") &&
            !(is_one_of(*end, "#/") && is_blank(end[-1])))
         end++;
-    return expression_is_well_formed(after.at, (size_t)(end - after.at));
+    return is_expression((struct slice){after.at, end});
 }
 
 /* Whether the text starts with a spreadsheet's error value.  That stands for a missing number, so

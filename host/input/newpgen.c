@@ -53,8 +53,7 @@ static bool read_fields(struct slice line, struct header *header)
 
 bool is_newpgen_header(struct slice line)
 {
-    struct header header;
-    return read_fields(line, &header);
+    return read_fields(line, &(struct header){0});
 }
 
 /* Returns the mask bits that a header's letter stands for, or 0 for an unknown letter. */

@@ -9,14 +9,6 @@
 
 enum { VERSION_AT = 6, LENGTH_AT = 8, MAX_HEADER_BYTES = 1 << 16 };
 
-static uint64_t read_unsigned(const char *bytes, size_t size, bool big_endian)
-{
-    uint64_t value = 0;
-    for (size_t i = 0; i < size; i++)
-        value = value << 8 | (unsigned char)bytes[big_endian ? i : size - 1 - i];
-    return value;
-}
-
 /* Returns the text that follows a key in the header's dict, or an empty slice if the key is
  * absent. */
 static struct slice after_key(struct slice header, const char *key)

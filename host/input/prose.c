@@ -143,8 +143,8 @@ bool skip_ending(struct file *file, struct slice line)
     if (line.at == line.end)
         return false;
     if (is_digit(*line.at)) /* a page header from pr(1) starts with a date */
-        return slice_length(line) > 10 && is_date((struct slice){line.at, line.at + 10}) &&
-               slice_has(line, "  Page ") && !as_first_release(file);
+        return is_date(slice_start(line, 10)) && slice_has(line, "  Page ") &&
+               !as_first_release(file);
     if (is_closing(line)) {
         emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(line));
         return true;

@@ -31,6 +31,12 @@ static inline void buffer_add_slice(struct buffer *buffer, struct slice s)
     buffer_add(buffer, s.at, slice_length(s));
 }
 
+/* Returns the slice's first `length` bytes, or all of it if it is shorter. */
+static inline struct slice slice_start(struct slice s, size_t length)
+{
+    return (struct slice){s.at, s.at + MIN(slice_length(s), length)};
+}
+
 /* The two arguments for "%.*s" in a message, which show at most 60 bytes. */
 #define SLICE_SHOWN(s) (int)MIN(slice_length(s), 60), (s).at
 

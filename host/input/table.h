@@ -122,11 +122,6 @@ static inline bool holds_fractions(const struct column *column)
     return 5 * column->sure_fractions >= MAX(column->numbers + column->others, 1);
 }
 
-static inline bool holds_bare_hex(const struct column *column)
-{
-    return 2 * column->hexadecimal > column->numbers + column->others;
-}
-
 /* Names the column at `index`, after adding any columns that are missing.  Returns that column, or
  * null when out of memory. */
 struct column *name_column(struct survey *survey, size_t index, struct slice name);
@@ -168,6 +163,9 @@ bool names_parameters(const struct column *columns, size_t count);
 /* Returns the index of the column that --column's argument gives by name or position.  Returns
  * `count`, or more, if there is no such column. */
 size_t asked_column(const char *asked, const struct column *columns, size_t count);
+
+/* Whether --column's argument, which may be null, is the name of one of the columns. */
+bool is_column_name(const char *asked, const struct column *columns, size_t count);
 
 /* Returns the index of the column that was asked for, or else of the one that clearly holds the
  * candidates.  Abandons the file if there is none. */

@@ -5,6 +5,8 @@
 
 #include <inttypes.h>
 
+enum { MAX_TERMS = 200 };
+
 /* Copies the header's terms into template->terms, with a newline after each, no blanks, and * for
  * each point.  Sets `variables` and `chained`.  Returns an error message, or null on success. */
 static const char *read_terms(struct template *template, struct slice text)
@@ -108,7 +110,7 @@ void template_emit(struct file *file, const struct slice *values)
         } else if (*at != '\n') {
             buffer_add_char(text, *at);
         } else if (!text->failed) {
-            emit(file, item, (struct slice){text->data, text->data + text->size});
+            emit(file, item, slice_of_buffer(text));
             item.flags |= template->chained ? ITEM_NEEDS_EARLIER : 0;
             text->size = 0;
         }
@@ -147,7 +149,7 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
 {
     line = without_comment(line);
     if (is_closing(line)) {
-        emit_note(file, "skipped the closing word '%.*s'", SLICE_SHOWN(line));
+        skip_ending(file, line);
         return false;
     }
     const bool may_be_header =
