@@ -224,9 +224,9 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
             return OUT_OF_MEMORY(error);
         return true;
     }
-    decoder->is_npy |= first && size >= 6 && memcmp(text->data + from, "\x93NUMPY", 6) == 0 &&
-                       !decoder->as_first_release;
-    if (decoder->is_npy) {
+    decoder->is_binary |= first && size >= 6 && memcmp(text->data + from, "\x93NUMPY", 6) == 0 &&
+                          !decoder->as_first_release;
+    if (decoder->is_binary) {
         decoder->unit = 1;
         return true;
     }

@@ -9,7 +9,7 @@ struct decoder {
     unsigned unit; /* bytes in a code unit; 0 until the first bytes have been seen */
     bool big_endian;
     bool after_return;      /* the last character was CR, so an LF that follows is dropped */
-    bool is_npy;            /* NumPy's binary format, which is passed on as it is */
+    bool is_binary;         /* a binary format that is read, and so is passed on as it is */
     bool after_superscript; /* the last character was a superscript digit */
     bool as_first_release;  /* keep colour codes, superscripts and drawn lines, as in 1.0.0 */
     struct buffer held;     /* the start of a character that is not yet complete */

@@ -1,14 +1,6 @@
 /* Deciding a file's format from a sample, and skipping its titles. */
 #include "input/formats.h"
 
-/* After the sieve files, the formats in by_signature are known by a fixed form, and those in
- * by_shape by the shape of their lines.  They are tried in this order, and the first to recognise a
- * sample takes it. */
-static const enum input_format by_signature[] = {FORMAT_NPY, FORMAT_JSON, FORMAT_MODULI,
-                                                 FORMAT_PRIMO, FORMAT_OPENSSL};
-static const enum input_format by_shape[] = {FORMAT_LOG, FORMAT_NAMED,  FORMAT_BFILE,
-                                             FORMAT_CSV, FORMAT_JOINED, FORMAT_LIST};
-
 /* Whether the options let a file be read in this format. */
 static bool is_allowed(const struct input_options *options, enum input_format format)
 {
@@ -30,9 +22,9 @@ static bool is_stale(const struct file *file, const struct sample *sample)
 
 /* Asks each allowed format in `order` to recognise the sample, and begins the first that does. */
 static enum finding try_formats(struct file *file, const struct sample *sample,
-                                const enum input_format *order, size_t count)
+                                const enum input_format *order)
 {
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; order[i] != FORMAT_AUTO; i++) {
         if (!is_allowed(file->options, order[i]))
             continue;
         const enum finding finding = formats[order[i]].recognises(file, sample);
@@ -56,7 +48,7 @@ static enum finding choose_format(struct file *file, struct sample *sample)
         begin_format(file, sieve_format);
         return FOUND;
     }
-    const enum finding finding = try_formats(file, sample, by_signature, COUNT_OF(by_signature));
+    const enum finding finding = try_formats(file, sample, formats_by_signature);
     if (finding != NOT_FOUND)
         return finding;
     if (is_auto) {
@@ -65,7 +57,7 @@ static enum finding choose_format(struct file *file, struct sample *sample)
         if (refuse_known_kind(file, sample))
             return FOUND;
     }
-    return try_formats(file, sample, by_shape, COUNT_OF(by_shape));
+    return try_formats(file, sample, formats_by_shape);
 }
 
 /* Skips the next line as a title.  The note about it is put off until note_titles, so that a file

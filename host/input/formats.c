@@ -26,6 +26,11 @@ const struct format formats[] = {
     [FORMAT_JOINED] = {"numbers in pieces", USES_COLUMN | USES_HEX | USES_JOIN, recognise_joined,
                        joined_step, joined_line}};
 
+const enum input_format formats_by_signature[] = {FORMAT_NPY,   FORMAT_JSON,    FORMAT_MODULI,
+                                                  FORMAT_PRIMO, FORMAT_OPENSSL, FORMAT_AUTO};
+const enum input_format formats_by_shape[] = {FORMAT_LOG,    FORMAT_NAMED, FORMAT_BFILE, FORMAT_CSV,
+                                              FORMAT_JOINED, FORMAT_LIST,  FORMAT_AUTO};
+
 enum input_format format_of_header(struct slice line)
 {
     if (is_abc_header(line))

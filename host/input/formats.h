@@ -42,7 +42,7 @@ enum option_use { USES_COLUMN = 1, USES_COMMAS = 2, USES_HEX = 4, USES_JOIN = 8,
 struct format {
     const char *description;
     unsigned uses;          /* the options that apply, as bits of enum option_use */
-    recogniser *recognises; /* null for a sieve file, which format_of_header recognises */
+    recogniser *recognises; /* null for raw records, and for sieve files: see format_of_header */
     format_step *step;
     line_reader *read_line; /* if the step is line_step, or calls it */
 };
@@ -50,6 +50,10 @@ struct format {
 /* formats.c */
 
 extern const struct format formats[];
+
+/* The order of detection, after the sieve files: first the formats that are known by a fixed form,
+ * and then those known by the shape of their lines.  Each list ends with FORMAT_AUTO. */
+extern const enum input_format formats_by_signature[], formats_by_shape[];
 
 /* Sets the format, and notes each option that does not apply to it. */
 void begin_format(struct file *file, enum input_format format);

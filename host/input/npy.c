@@ -78,9 +78,9 @@ static void read_header(struct file *file, struct slice header)
 enum finding recognise_npy(struct file *file, const struct sample *sample)
 {
     (void)sample;
-    if (!file->decoder.is_npy)
-        return NOT_FOUND;
     const struct slice text = slice_of_buffer(&file->text);
+    if (!file->decoder.is_binary || !slice_is(slice_start(text, VERSION_AT), "\x93NUMPY"))
+        return NOT_FOUND;
     const size_t length_bytes = slice_length(text) > VERSION_AT && text.at[VERSION_AT] == 1 ? 2 : 4;
     const size_t start = LENGTH_AT + length_bytes;
     const size_t end = slice_length(text) < start

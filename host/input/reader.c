@@ -91,7 +91,7 @@ static void open_next(struct reader *reader)
     reader->is_open = true;
     /* A sieve format or raw records, if named by --input-format, need no sample: they have no
      * layout to detect and no titles to skip. */
-    if (file->options->format >= FORMAT_ABC && file->options->format <= FORMAT_RAW)
+    if (file->options->format != FORMAT_AUTO && !formats[file->options->format].recognises)
         begin_format(file, file->options->format);
     /* Raw records may start with gzip's signature by chance, so they are inflated only if the
      * file's name ends in .gz. */
