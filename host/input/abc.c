@@ -140,20 +140,20 @@ void abc_line(struct file *file, struct slice line)
         template_emit(file, values);
 }
 
-enum supply abc_step(struct file *file)
+enum read_status abc_step(struct file *file)
 {
     if (file->template.rows == ROWS_LOOPING) {
         loops_emit_next(file);
-        return SUPPLY_MORE;
+        return READ_OK;
     }
     /* An ABC2 header's loops are all defined once the next header or the file's end comes. */
     if (file->template.rows == ROWS_LOOPS) {
         struct line next;
-        const enum supply supply = peek_line(file, 0, 1 << 16, &next);
-        if (supply == SUPPLY_END ||
-            (supply == SUPPLY_MORE && is_abc_header(without_comment(next.text)))) {
+        const enum read_status status = peek_line(file, 0, 1 << 16, &next);
+        if (status == READ_END ||
+            (status == READ_OK && is_abc_header(without_comment(next.text)))) {
             loops_start(file);
-            return SUPPLY_MORE;
+            return READ_OK;
         }
     }
     return line_step(file);

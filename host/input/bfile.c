@@ -30,19 +30,19 @@ static bool is_pair_of_integers(struct slice line, int64_t *index)
 /* Counts the leading lines, up to any closing word, that are pairs of integers with consecutive
  * indices.  The count is 0 if one of the first INDEXED_LINES_NEEDED lines breaks that pattern.
  * Sets *all_grouped if each counted line could also be one number in groups of three.  Returns
- * SUPPLY_IDLE if a slow pipe must send more first. */
-static enum supply count_indexed(struct file *file, size_t *count, bool *all_grouped)
+ * READ_STALLED if a slow pipe must send more first. */
+static enum read_status count_indexed(struct file *file, size_t *count, bool *all_grouped)
 {
     struct line line = {0};
     int64_t index, previous = 0;
     for (*count = 0, *all_grouped = true; *count < INDEXED_LINES_SEEN; ++*count, previous = index) {
         /* Do not wait for a pipe once the lines in hand are enough to decide. */
         if (*count >= INDEXED_LINES_NEEDED && !*all_grouped &&
-            file->at + line.end == file->text.size && !file->source.size)
+            file->at + line.end == file->text.size && !file->stream.size)
             break;
-        const enum supply supply = peek_content(file, line.end, &line);
-        if (supply != SUPPLY_MORE || is_closing(line.text))
-            return supply == SUPPLY_IDLE ? supply : SUPPLY_MORE;
+        const enum read_status status = peek_content(file, line.end, &line);
+        if (status != READ_OK || is_closing(line.text))
+            return status == READ_STALLED ? status : READ_OK;
         if (!is_pair_of_integers(line.text, &index) ||
             (*count > 0 && (uint64_t)index - (uint64_t)previous != 1)) {
             *count = *count >= INDEXED_LINES_NEEDED ? *count : 0;
@@ -50,7 +50,7 @@ static enum supply count_indexed(struct file *file, size_t *count, bool *all_gro
         }
         *all_grouped &= is_grouped(line.text);
     }
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 enum finding find_bfile(struct file *file, struct slice first)
@@ -60,7 +60,7 @@ enum finding find_bfile(struct file *file, struct slice first)
     bool all_grouped = false;
     if (named_as_bfile(file->path) && is_pair_of_integers(first, &index))
         return FOUND;
-    if (count_indexed(file, &indexed, &all_grouped) == SUPPLY_IDLE)
+    if (count_indexed(file, &indexed, &all_grouped) == READ_STALLED)
         return UNDECIDED;
     /* Lines such as "1 009" and "2 003" are as likely to be thousands, so more of them are needed.
      * The user can decide with --commas or --input-format. */

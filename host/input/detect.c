@@ -17,7 +17,7 @@ static bool is_allowed(const struct input_options *options, enum input_format fo
  * looks past the sample and waits. */
 static bool is_stale(const struct file *file, const struct sample *sample)
 {
-    return sample->is_stalled && file->source.taken > sample->bytes_taken;
+    return sample->is_stalled && file->stream.taken > sample->bytes_taken;
 }
 
 /* Asks each allowed format in `order` to recognise the sample, and begins the first that does. */
@@ -65,7 +65,7 @@ static enum finding choose_format(struct file *file, struct sample *sample)
 static void skip_title(struct file *file)
 {
     struct line line;
-    if (peek_line(file, 0, MAX_LINE_BYTES, &line) != SUPPLY_MORE)
+    if (peek_line(file, 0, MAX_LINE_BYTES, &line) != READ_OK)
         return;
     if (file->unnoted_titles++ == 0) {
         file->title_line = file->line;
@@ -93,34 +93,34 @@ static bool skip_empty_line(struct file *file, const struct line *line)
 
 /* The step of a file whose format is not known yet.  It chooses a format, or skips one line, or
  * waits for more input. */
-enum supply detect_step(struct file *file)
+enum read_status detect_step(struct file *file)
 {
     struct line line;
-    enum supply supply = peek_line(file, 0, 1 << 16, &line);
-    if (supply != SUPPLY_MORE)
-        return supply;
+    enum read_status status = peek_line(file, 0, 1 << 16, &line);
+    if (status != READ_OK)
+        return status;
     if (as_first_release(file))
         return first_release_step(file, line);
     if (skip_empty_line(file, &line))
-        return SUPPLY_MORE;
+        return READ_OK;
     if (refuse_wrapped_frame(file, &line))
-        return SUPPLY_MORE;
+        return READ_OK;
     struct sample sample = {0};
-    supply = take_sample(file, &sample);
-    const enum finding finding = supply == SUPPLY_MORE ? choose_format(file, &sample) : FOUND;
+    status = take_sample(file, &sample);
+    const enum finding finding = status == READ_OK ? choose_format(file, &sample) : FOUND;
     if (file->format != FORMAT_AUTO && file->options->format == FORMAT_AUTO)
         refuse_if_wrong_throughout(file);
     if (file->format != FORMAT_AUTO && !file->abandoned)
         note_titles(file);
     if (finding == UNDECIDED || (finding == NOT_FOUND && sample.is_stalled && sample.count == 1)) {
         /* The sample was too short to decide by, so read more, unless more has come since. */
-        if (!is_stale(file, &sample) && file_read_more(file) == SUPPLY_IDLE)
-            supply = SUPPLY_IDLE;
+        if (!is_stale(file, &sample) && file_read_more(file) == READ_STALLED)
+            status = READ_STALLED;
     } else if (finding == NOT_FOUND && file->titles < MAX_TITLE_LINES) {
         skip_title(file);
     } else if (finding == NOT_FOUND) {
         refuse_as_prose(file);
     }
     buffer_free(&sample.text);
-    return supply;
+    return status;
 }

@@ -7,7 +7,7 @@
 #include "input/json_parser.h"
 #include "input/reader.h"
 #include "input/slice.h"
-#include "input/source.h"
+#include "input/stream.h"
 
 /* Longer than any number within the size limit, with room for grouping. */
 enum { MAX_LINE_BYTES = 1 << 24, VARIABLES = 26 };
@@ -111,12 +111,12 @@ struct file {
     uint32_t number; /* the file's index among the inputs */
     enum input_format format;
 
-    struct source source;
+    struct byte_stream stream;
     struct decoder decoder;
     struct buffer text;
-    size_t at;          /* bytes of `text` already used */
-    uint64_t line;      /* the one at `at` */
-    enum supply supply; /* SUPPLY_MORE until the source has ended or failed */
+    size_t at;               /* bytes of `text` already used */
+    uint64_t line;           /* the one at `at` */
+    enum read_status status; /* READ_OK until the stream has ended or failed */
     /* Lines skipped as titles or other words.  Some formats also add to it, so that a file which
      * then gives no item is refused as empty. */
     uint32_t titles;
@@ -163,7 +163,7 @@ static inline bool is_expression(struct slice text)
 
 /* reader.c */
 
-/* Frees the file's working buffers, but not its text, decoder or source. */
+/* Frees the file's working buffers, but not its text, decoder or stream. */
 void file_free_workspace(struct file *file);
 bool file_ran_out_of_memory(const struct file *file);
 
@@ -179,16 +179,16 @@ struct line {
 };
 
 /* Appends more decoded text to file->text.  That may move the text, so slices of it become invalid.
- * The end of the file, or a failure, is kept in file->supply and returned by later calls. */
-enum supply file_read_more(struct file *file);
+ * The end of the file, or a failure, is kept in file->status and returned by later calls. */
+enum read_status file_read_more(struct file *file);
 
 /* Finds the line that starts `offset` bytes after file->at, without consuming it.  Lines that a
  * backslash continues are joined.  A first line that reaches `limit` bytes is cut there. */
-enum supply peek_line(struct file *file, size_t offset, size_t limit, struct line *line);
+enum read_status peek_line(struct file *file, size_t offset, size_t limit, struct line *line);
 
 /* Like peek_line, but finds the next line that has more than blanks and a comment, and leaves the
  * comment out of its text. */
-enum supply peek_content(struct file *file, size_t offset, struct line *line);
+enum read_status peek_content(struct file *file, size_t offset, struct line *line);
 void take_line(struct file *file, const struct line *line);
 
 /* Returns the line, trimmed, up to any comment.  A comment starts with two slashes, two
@@ -196,7 +196,7 @@ void take_line(struct file *file, const struct line *line);
 struct slice without_comment(struct slice line);
 
 /* Whether a line opens or closes a block of code in Markdown.  While a block is open, peek_line
- * reports its closing fence as SUPPLY_END. */
+ * reports its closing fence as READ_END. */
 bool is_fence(struct slice line);
 
 /* emit.c */
@@ -342,7 +342,8 @@ void finish_row(struct file *file);
 
 /* Copies a line to `out`, without the separators that only group digits.  Leaves `out` empty after
  * reporting an error.  It may look for evidence in later lines, from the offset `line_end`. */
-enum supply ungroup_line(struct file *file, struct buffer *out, struct slice line, size_t line_end);
+enum read_status ungroup_line(struct file *file, struct buffer *out, struct slice line,
+                              size_t line_end);
 
 /* Returns what the first unambiguous run of digits in a line shows `separator` to mean, or
  * READING_UNDECIDED.  `brackets` is how many are open at the line's start.  Sets *needed if an

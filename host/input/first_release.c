@@ -23,21 +23,21 @@ static void tally_cells(struct column *columns, const struct slice *cells, size_
 
 /* Tallies those of the SAMPLED_RECORDS rows from `offset` on that have `count` cells, and sets
  * *rows to how many they are. */
-static enum supply sample_rows(struct file *file, size_t offset, struct table_layout layout,
-                               struct column *columns, size_t count, size_t *rows)
+static enum read_status sample_rows(struct file *file, size_t offset, struct table_layout layout,
+                                    struct column *columns, size_t count, size_t *rows)
 {
     struct line record = {.end = offset};
     *rows = 0;
     for (size_t seen = 0, found; seen < SAMPLED_RECORDS; seen++) {
-        const enum supply supply = peek_record(file, record.end, layout, &record, &found);
-        if (supply != SUPPLY_MORE)
-            return supply;
+        const enum read_status status = peek_record(file, record.end, layout, &record, &found);
+        if (status != READ_OK)
+            return status;
         if (found == count && !is_empty_row(record.text)) {
             tally_cells(columns, cells_of(file), count);
             ++*rows;
         }
     }
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 /* Returns the index of the column of candidates, or at least `count` if no column is the clear
@@ -59,16 +59,16 @@ static size_t pick_column(const char *asked, const struct column *columns, size_
 
 /* Sets the format to FORMAT_CSV, chooses a column and takes any header, if the next lines are a
  * table with this delimiter.  `expected` says that an option asks for a table. */
-static enum supply try_delimiter(struct file *file, char delimiter, bool expected)
+static enum read_status try_delimiter(struct file *file, char delimiter, bool expected)
 {
     const struct table_layout layout = {delimiter};
     struct column columns[MAX_COLUMNS];
     struct line first, next;
     size_t count = 0, rows, numeric = 0;
     bool has_header = true, padded = false;
-    enum supply supply = peek_record(file, 0, layout, &first, &count);
-    if (supply != SUPPLY_MORE || count < (delimiter == UNPARTED ? 1 : 2) || count > MAX_COLUMNS)
-        return supply;
+    enum read_status status = peek_record(file, 0, layout, &first, &count);
+    if (status != READ_OK || count < (delimiter == UNPARTED ? 1 : 2) || count > MAX_COLUMNS)
+        return status;
     for (size_t i = 0; i < count; i++)
         has_header &= !is_numeric(cells_of(file)[i]);
     for (size_t i = 0; i < count; i++) {
@@ -77,60 +77,59 @@ static enum supply try_delimiter(struct file *file, char delimiter, bool expecte
             slice_copy(columns[i].name, NAME_LENGTH + 1, cells_of(file)[i]);
         padded |= has_header && columns[i].name[0] == '\0';
     }
-    if (padded && peek_content(file, first.end, &next) == SUPPLY_MORE &&
-        !slice_has_digit(next.text))
-        return SUPPLY_MORE;
-    supply = sample_rows(file, has_header ? first.end : 0, layout, columns, count, &rows);
-    if (supply == SUPPLY_IDLE)
-        return supply;
+    if (padded && peek_content(file, first.end, &next) == READ_OK && !slice_has_digit(next.text))
+        return READ_OK;
+    status = sample_rows(file, has_header ? first.end : 0, layout, columns, count, &rows);
+    if (status == READ_STALLED)
+        return status;
     for (size_t i = 0; i < count; i++)
         numeric += holds_numbers(&columns[i]);
     const char *asked = file->options->column;
     const bool names_it = has_header && is_column_name(asked, columns, count);
     if (!names_it && (numeric == 0 || (!has_header && !expected && rows < 2)))
-        return SUPPLY_MORE;
+        return READ_OK;
     file->format = FORMAT_CSV;
     file->table = (struct table_state){layout, pick_column(asked, columns, count), count, count};
     if (file->table.column >= count)
         abandon(file, "no one column holds the candidates; choose one with --column");
     if (has_header)
         take_line(file, &first);
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 /* Tries each delimiter until one gives a table.  A table of one column is tried only if
  * `expected`. */
-static enum supply find_table(struct file *file, bool expected)
+static enum read_status find_table(struct file *file, bool expected)
 {
     static const char delimiters[] = {'\t', ';', ',', '|', UNPARTED};
     for (size_t i = 0; i < COUNT_OF(delimiters) - !expected && file->format != FORMAT_CSV; i++)
-        if (try_delimiter(file, delimiters[i], expected) == SUPPLY_IDLE)
-            return SUPPLY_IDLE;
-    return SUPPLY_MORE;
+        if (try_delimiter(file, delimiters[i], expected) == READ_STALLED)
+            return READ_STALLED;
+    return READ_OK;
 }
 
-enum supply first_release_step(struct file *file, struct line line)
+enum read_status first_release_step(struct file *file, struct line line)
 {
     const struct slice content = without_comment(line.text);
     const enum input_format asked = file->options->format;
     const bool titled = !line.cut && file->titles < MAX_TITLE_LINES && is_title(content);
     if (slice_has_only(content, ",; \t") && !line.cut) {
         take_line(file, &line);
-        return SUPPLY_MORE;
+        return READ_OK;
     }
     if (asked == FORMAT_AUTO) {
         file->format = format_of_header(content);
         if (is_chain_header(content))
             abandon(file, "CC chain files are not supported");
         if (file->format != FORMAT_AUTO || file->abandoned)
-            return SUPPLY_MORE;
+            return READ_OK;
     }
     const bool tabular = asked == FORMAT_CSV || (asked == FORMAT_AUTO && file->options->column);
     if (tabular || (asked == FORMAT_AUTO && titled)) {
-        if (find_table(file, tabular) == SUPPLY_IDLE)
-            return SUPPLY_IDLE;
+        if (find_table(file, tabular) == READ_STALLED)
+            return READ_STALLED;
         if (file->format == FORMAT_CSV || file->abandoned)
-            return SUPPLY_MORE;
+            return READ_OK;
         peek_line(file, 0, 1 << 16, &line); /* looking ahead may have moved the line's text */
     }
     if (titled) {
@@ -144,5 +143,5 @@ enum supply first_release_step(struct file *file, struct line line)
     } else {
         file->format = asked;
     }
-    return SUPPLY_MORE;
+    return READ_OK;
 }

@@ -21,7 +21,7 @@ struct sample {
     bool is_whole;        /* the file has no more */
     bool is_cut;          /* the last line goes on */
     bool is_stalled;      /* a slow pipe may send more */
-    uint64_t bytes_taken; /* source.taken when the sample was complete */
+    uint64_t bytes_taken; /* stream.taken when the sample was complete */
 };
 
 enum finding { NOT_FOUND, FOUND, UNDECIDED /* until a slow pipe has sent more */ };
@@ -30,9 +30,9 @@ enum finding { NOT_FOUND, FOUND, UNDECIDED /* until a slow pipe has sent more */
  * state for its format, or else has abandoned the file. */
 typedef enum finding recogniser(struct file *file, const struct sample *sample);
 
-/* Reads a little more of the file and returns SUPPLY_MORE, or else leaves everything as it was and
+/* Reads a little more of the file and returns READ_OK, or else leaves everything as it was and
  * returns why it could not. */
-typedef enum supply format_step(struct file *file);
+typedef enum read_status format_step(struct file *file);
 
 /* Reads one line, which is trimmed, and is not blank or a comment. */
 typedef void line_reader(struct file *file, struct slice line);
@@ -68,9 +68,9 @@ format_step line_step;
 
 /* sample.c */
 
-/* Fills a zeroed sample, without consuming the lines.  Returns SUPPLY_MORE on success.  The caller
+/* Fills a zeroed sample, without consuming the lines.  Returns READ_OK on success.  The caller
  * frees sample->text. */
-enum supply take_sample(struct file *file, struct sample *sample);
+enum read_status take_sample(struct file *file, struct sample *sample);
 
 /* Sets each line's `content`, with the kind of margin that file->margin names taken off. */
 void find_contents(struct file *file, struct sample *sample);
@@ -139,7 +139,7 @@ size_t position_in_row(const struct json_parser *parser);
 enum { MAX_TITLE_LINES = 100 };
 
 /* Stands in for detect_step, given the next line, in a job that release 1.0.0 began. */
-enum supply first_release_step(struct file *file, struct line line);
+enum read_status first_release_step(struct file *file, struct line line);
 
 /* The formats' own functions, each in its format's source file */
 

@@ -122,19 +122,19 @@ void decide_readings(struct file *file, struct slice start)
 
 /* Searches the lines from `offset` on, up to LOOK_AHEAD_BYTES ahead, until one decides the
  * separator's reading. */
-static enum supply look_ahead(struct file *file, size_t offset, int which)
+static enum read_status look_ahead(struct file *file, size_t offset, int which)
 {
     struct line line = {.end = offset};
     bool needed = false;
     while (!file->list.readings[which] && line.end < LOOK_AHEAD_BYTES) {
-        const enum supply supply = peek_line(file, line.end, MAX_LINE_BYTES, &line);
-        if (supply != SUPPLY_MORE)
-            return supply;
+        const enum read_status status = peek_line(file, line.end, MAX_LINE_BYTES, &line);
+        if (status != READ_OK)
+            return status;
         const struct slice content = without_margins(file, without_comment(line.text));
         if (!line.cut && !is_title(content))
             file->list.readings[which] = evidence_in(content, separators[which], 0, &needed);
     }
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 /* Abandons the file, and quotes the line's first run that could be read either way. */
@@ -201,12 +201,13 @@ static void mend_decimal_commas(struct buffer *text)
     }
 }
 
-enum supply ungroup_line(struct file *file, struct buffer *out, struct slice line, size_t line_end)
+enum read_status ungroup_line(struct file *file, struct buffer *out, struct slice line,
+                              size_t line_end)
 {
     out->size = 0;
     buffer_add_slice(out, line);
     if (out->failed || out->size == 0 || file->options->hex)
-        return SUPPLY_MORE;
+        return READ_OK;
     mend_decimal_commas(out);
     for (int which = 0; which < 2; which++) {
         enum reading *reading = &file->list.readings[which];
@@ -216,12 +217,12 @@ enum supply ungroup_line(struct file *file, struct buffer *out, struct slice lin
         if (!*reading)
             *reading =
                 evidence_in(slice_of_buffer(out), separators[which], file->list.brackets, &needed);
-        if (needed && look_ahead(file, line_end, which) == SUPPLY_IDLE)
-            return SUPPLY_IDLE;
+        if (needed && look_ahead(file, line_end, which) == READ_STALLED)
+            return READ_STALLED;
         if (needed && !*reading)
             report_doubt(file, slice_of_buffer(out), which);
         if (file->abandoned || !join_groups(file, out, which))
             out->size = 0;
     }
-    return SUPPLY_MORE;
+    return READ_OK;
 }

@@ -63,11 +63,11 @@ void joined_line(struct file *file, struct slice line)
     }
 }
 
-enum supply joined_step(struct file *file)
+enum read_status joined_step(struct file *file)
 {
     struct line line;
-    const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &line);
-    if (supply == SUPPLY_END || (supply == SUPPLY_MORE && slice_length(slice_trim(line.text)) == 0))
+    const enum read_status status = peek_line(file, 0, MAX_LINE_BYTES, &line);
+    if (status == READ_END || (status == READ_OK && slice_length(slice_trim(line.text)) == 0))
         close_block(file);
-    return supply == SUPPLY_MORE ? line_step(file) : supply;
+    return status == READ_OK ? line_step(file) : status;
 }

@@ -99,38 +99,38 @@ void json_line(struct file *file, struct slice line)
 
 /* Reads more text for an unfinished token.  Past 64 KB, it reads until the text ahead is twice as
  * long, so that a long token is not scanned over and over. */
-static enum supply read_further(struct file *file)
+static enum read_status read_further(struct file *file)
 {
     const size_t had = file->text.size - file->at;
     if (had > MAX_LINE_BYTES) {
         abandon(file, "a value of this JSON is past the limit of 16 MB");
-        return SUPPLY_MORE;
+        return READ_OK;
     }
-    enum supply supply = file_read_more(file);
-    while (supply == SUPPLY_MORE && had > (1 << 16) && file->text.size - file->at < 2 * had)
-        supply = file_read_more(file);
-    return supply == SUPPLY_END ? SUPPLY_MORE : supply;
+    enum read_status status = file_read_more(file);
+    while (status == READ_OK && had > (1 << 16) && file->text.size - file->at < 2 * had)
+        status = file_read_more(file);
+    return status == READ_END ? READ_OK : status;
 }
 
-enum supply json_step(struct file *file)
+enum read_status json_step(struct file *file)
 {
     struct json_parser *parser = &file->json.parser;
     if (file->json.by_lines)
         return line_step(file);
     if (file->is_fenced && parser->depth == 0) { /* a closing fence ends the text */
         struct line next;
-        const enum supply supply = peek_line(file, 0, 1 << 16, &next);
-        const bool is_empty = supply == SUPPLY_MORE && slice_length(slice_trim(next.text)) == 0;
+        const enum read_status status = peek_line(file, 0, 1 << 16, &next);
+        const bool is_empty = status == READ_OK && slice_length(slice_trim(next.text)) == 0;
         if (is_empty)
             take_line(file, &next);
-        if (supply != SUPPLY_MORE || is_empty)
-            return supply;
+        if (status != READ_OK || is_empty)
+            return status;
     }
     struct slice text = slice_of_buffer(&file->text);
     text.at += file->at;
     const char *start = text.at;
     const uint64_t newlines = parser->newlines;
-    const struct json_event event = json_next(parser, &text, file->supply == SUPPLY_END);
+    const struct json_event event = json_next(parser, &text, file->status == READ_END);
     file->line += parser->newlines - newlines;
     if (event.kind < JSON_NEEDS_MORE)
         read_event(file, event);
@@ -139,5 +139,5 @@ enum supply json_step(struct file *file)
     file->at += (size_t)(text.at - start);
     if (event.kind == JSON_NEEDS_MORE)
         return read_further(file);
-    return event.kind == JSON_END ? SUPPLY_END : SUPPLY_MORE;
+    return event.kind == JSON_END ? READ_END : READ_OK;
 }

@@ -207,7 +207,7 @@ static void begin_table(struct file *file, struct table_attempt *attempt)
         return;
     memcpy(table->name, chosen->name, sizeof table->name);
     struct line header;
-    if (peek_record(file, 0, attempt->layout, &header, &(size_t){0}) == SUPPLY_MORE)
+    if (peek_record(file, 0, attempt->layout, &header, &(size_t){0}) == READ_OK)
         take_line(file, &header);
 }
 

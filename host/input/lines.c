@@ -1,25 +1,25 @@
 /* Looking ahead in a file's text, a line at a time. */
 #include "input/formats.h"
 
-enum supply file_read_more(struct file *file)
+enum read_status file_read_more(struct file *file)
 {
-    if (file->supply != SUPPLY_MORE)
-        return file->supply;
+    if (file->status != READ_OK)
+        return file->status;
     if (file->at > file->text.size / 2) {
         buffer_drop_front(&file->text, file->at);
         file->at = 0;
     }
     const size_t before = file->text.size;
-    enum supply supply = source_read(&file->source, &file->text);
-    if (supply == SUPPLY_IDLE)
-        return supply;
-    if (supply != SUPPLY_FAILED && file->format != FORMAT_RAW &&
-        !decode(&file->decoder, &file->text, before, supply == SUPPLY_END, &file->source.error))
-        supply = SUPPLY_FAILED;
-    if (supply == SUPPLY_FAILED)
+    enum read_status status = stream_read(&file->stream, &file->text);
+    if (status == READ_STALLED)
+        return status;
+    if (status != READ_FAILED && file->format != FORMAT_RAW &&
+        !decode(&file->decoder, &file->text, before, status == READ_END, &file->stream.error))
+        status = READ_FAILED;
+    if (status == READ_FAILED)
         file->text.size = before;
-    file->supply = supply;
-    return file->text.size > before ? SUPPLY_MORE : supply;
+    file->status = status;
+    return file->text.size > before ? READ_OK : status;
 }
 
 bool is_fence(struct slice line)
@@ -30,9 +30,9 @@ bool is_fence(struct slice line)
 
 /* Finds the line that starts `offset` bytes ahead, reading more if need be, and cuts it at `limit`
  * bytes.  It does not join continued lines.  A last line with no newline counts at the end of a
- * file, but not where reading failed.  A closing Markdown fence gives SUPPLY_END. */
-static enum supply peek_physical_line(struct file *file, size_t offset, size_t limit,
-                                      struct line *line)
+ * file, but not where reading failed.  A closing Markdown fence gives READ_END. */
+static enum read_status peek_physical_line(struct file *file, size_t offset, size_t limit,
+                                           struct line *line)
 {
     for (size_t searched = 0;;) {
         const size_t available = MIN(file->text.size - file->at - offset, limit);
@@ -43,12 +43,12 @@ static enum supply peek_physical_line(struct file *file, size_t offset, size_t l
                               offset + length + (newline != NULL),
                               newline != NULL,
                               length == limit};
-        if (newline || line->cut || (available > 0 && file->supply == SUPPLY_END))
-            return file->is_fenced && is_fence(line->text) ? SUPPLY_END : SUPPLY_MORE;
+        if (newline || line->cut || (available > 0 && file->status == READ_END))
+            return file->is_fenced && is_fence(line->text) ? READ_END : READ_OK;
         searched = available;
-        const enum supply supply = file_read_more(file);
-        if (supply != SUPPLY_MORE && (supply != SUPPLY_END || available == 0))
-            return supply;
+        const enum read_status status = file_read_more(file);
+        if (status != READ_OK && (status != READ_END || available == 0))
+            return status;
     }
 }
 
@@ -59,11 +59,11 @@ static bool is_continued(struct slice text)
     return text.at < text.end && text.end[-1] == '\\' && without_comment(text).end == text.end;
 }
 
-enum supply peek_line(struct file *file, size_t offset, size_t limit, struct line *line)
+enum read_status peek_line(struct file *file, size_t offset, size_t limit, struct line *line)
 {
-    enum supply supply = peek_physical_line(file, offset, limit, line);
-    if (supply != SUPPLY_MORE || line->cut || !is_continued(line->text))
-        return supply;
+    enum read_status status = peek_physical_line(file, offset, limit, line);
+    if (status != READ_OK || line->cut || !is_continued(line->text))
+        return status;
     struct buffer *joined = &file->joined;
     joined->size = 0;
     for (struct line part = *line;; line->breaks += part.breaks) {
@@ -75,30 +75,30 @@ enum supply peek_line(struct file *file, size_t offset, size_t limit, struct lin
             buffer_add(joined, text.at, slice_length(text) - continued);
         if (!continued)
             break;
-        supply = peek_physical_line(file, part.end, MAX_LINE_BYTES, &part);
-        if (supply == SUPPLY_END || line->end - offset > (size_t)2 * MAX_LINE_BYTES) {
+        status = peek_physical_line(file, part.end, MAX_LINE_BYTES, &part);
+        if (status == READ_END || line->end - offset > (size_t)2 * MAX_LINE_BYTES) {
             buffer_add_char(joined, '\\'); /* the rest of the number is missing */
             break;
         }
-        if (supply != SUPPLY_MORE)
-            return supply;
+        if (status != READ_OK)
+            return status;
     }
     line->text.at = buffer_string(joined);
     line->text.end = line->text.at + (joined->failed ? 0 : joined->size);
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
-enum supply peek_content(struct file *file, size_t offset, struct line *line)
+enum read_status peek_content(struct file *file, size_t offset, struct line *line)
 {
     for (;; offset = line->end) {
-        const enum supply supply = peek_line(file, offset, 1 << 16, line);
-        if (supply != SUPPLY_MORE)
-            return supply;
+        const enum read_status status = peek_line(file, offset, 1 << 16, line);
+        if (status != READ_OK)
+            return status;
         line->text = without_comment(line->text);
         if (line->cut || slice_length(line->text) > 0)
-            return supply;
+            return status;
         if (offset > MAX_LINE_BYTES)
-            return SUPPLY_END;
+            return READ_END;
     }
 }
 
@@ -108,18 +108,18 @@ void take_line(struct file *file, const struct line *line)
     file->line += line->breaks;
 }
 
-enum supply line_step(struct file *file)
+enum read_status line_step(struct file *file)
 {
     struct line line;
-    const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &line);
-    if (supply != SUPPLY_MORE)
-        return supply;
+    const enum read_status status = peek_line(file, 0, MAX_LINE_BYTES, &line);
+    if (status != READ_OK)
+        return status;
     if (line.cut)
         abandon(file, "the line is past the limit of 2^24 bits a number");
     else if (slice_length(without_comment(line.text)) > 0)
         formats[file->format].read_line(file, slice_trim(line.text));
     take_line(file, &line);
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 /* Whether a # between these two texts could be a primorial as well as a comment, as in "503 # +1".

@@ -68,23 +68,23 @@ static const char *find_cut(const struct file *file, struct slice line)
 
 /* Finds the next line, or the next fragment of a long line, so that a line may have any length.  If
  * there is no safe place to cut within MAX_LINE_BYTES, line->cut stays set. */
-static enum supply peek_fragment(struct file *file, struct line *line)
+static enum read_status peek_fragment(struct file *file, struct line *line)
 {
     for (size_t limit = FRAGMENT_BYTES;; limit *= 2) {
-        const enum supply supply = peek_line(file, 0, limit, line);
-        if (supply != SUPPLY_MORE || !line->cut || line->breaks || file->list.dropping_line ||
+        const enum read_status status = peek_line(file, 0, limit, line);
+        if (status != READ_OK || !line->cut || line->breaks || file->list.dropping_line ||
             without_comment(line->text).end < slice_trim(line->text).end)
-            return supply;
+            return status;
         decide_readings(file, line->text);
         const char *cut = find_cut(file, line->text);
         if (cut > line->text.at) {
             line->text.end = cut;
             line->end = slice_length(line->text);
             line->cut = false;
-            return supply;
+            return status;
         }
         if (limit == MAX_LINE_BYTES)
-            return supply;
+            return status;
     }
 }
 
@@ -134,18 +134,18 @@ static struct slice numbers_in(struct file *file, struct slice text, struct slic
     return plain_notation(file, without_annotation(content), file->list.brackets > 0);
 }
 
-enum supply list_step(struct file *file)
+enum read_status list_step(struct file *file)
 {
     struct list_state *list = &file->list;
     const bool is_unwanted = file->options->column && file->outside_choice;
     if (!list->in_line && !is_unwanted && !file->options->hex && take_plain_lines(file))
-        return SUPPLY_MORE;
+        return READ_OK;
     struct line line;
-    enum supply supply = peek_fragment(file, &line);
-    if (supply != SUPPLY_MORE) {
-        if (supply != SUPPLY_IDLE)
+    enum read_status status = peek_fragment(file, &line);
+    if (status != READ_OK) {
+        if (status != READ_STALLED)
             finish_row(file);
-        return supply;
+        return status;
     }
     struct slice content = without_comment(line.text);
     const bool commented = content.end < slice_trim(line.text).end;
@@ -162,8 +162,8 @@ enum supply list_step(struct file *file)
                  ? slice_is_hex_digits(digits)
                  : is_only_arithmetic(slice_trim(line.text)) && !slice_has(content, "\t"));
         const struct slice numbers = is_simple ? content : numbers_in(file, line.text, content);
-        if (ungroup_line(file, &file->scratch, numbers, line.end) == SUPPLY_IDLE)
-            return SUPPLY_IDLE;
+        if (ungroup_line(file, &file->scratch, numbers, line.end) == READ_STALLED)
+            return READ_STALLED;
         if (file->scratch.size > 0)
             goes_on = read_items(file, slice_of_buffer(&file->scratch), is_simple);
     }
@@ -174,7 +174,7 @@ enum supply list_step(struct file *file)
         finish_row(file);
     }
     take_line(file, &line);
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 /* Accepts any sample whose first line is not to be skipped as a title. */

@@ -86,7 +86,7 @@ enum finding recognise_npy(struct file *file, const struct sample *sample)
     const size_t end = slice_length(text) < start
                            ? SIZE_MAX
                            : start + read_unsigned(text.at + LENGTH_AT, length_bytes, false);
-    if (end > slice_length(text) && file->supply == SUPPLY_MORE &&
+    if (end > slice_length(text) && file->status == READ_OK &&
         slice_length(text) < MAX_HEADER_BYTES)
         return UNDECIDED;
     if (end > slice_length(text)) {
@@ -120,20 +120,20 @@ static void emit_value(struct file *file, uint64_t bits)
 }
 
 /* Reads one value.  Its position in the array, counted from 1, serves as its line number. */
-enum supply npy_step(struct file *file)
+enum read_status npy_step(struct file *file)
 {
     struct npy_state *npy = &file->npy;
     const size_t left = file->text.size - file->at;
     if (left < npy->bytes) {
-        const enum supply supply = file_read_more(file);
-        if (supply == SUPPLY_END && npy->next < npy->count)
+        const enum read_status status = file_read_more(file);
+        if (status == READ_END && npy->next < npy->count)
             emit_error(file, "the array is cut short, after %" PRIu64 " of %" PRIu64 " value%s",
                        npy->next, npy->count, plural(npy->count));
-        return supply;
+        return status;
     }
     if (npy->next == npy->count) {
         abandon(file, "more data follows the array, and is not read");
-        return SUPPLY_MORE;
+        return READ_OK;
     }
     const uint64_t column =
         npy->runs_down_columns ? npy->next / (npy->count / npy->columns) : npy->next % npy->columns;
@@ -141,5 +141,5 @@ enum supply npy_step(struct file *file)
     if (column == npy->column)
         emit_value(file, read_unsigned(file->text.data + file->at, npy->bytes, npy->big_endian));
     file->at += npy->bytes;
-    return SUPPLY_MORE;
+    return READ_OK;
 }

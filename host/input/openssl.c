@@ -75,10 +75,10 @@ void openssl_line(struct file *file, struct slice line)
         skip_other_line(file, line);
 }
 
-enum supply openssl_step(struct file *file)
+enum read_status openssl_step(struct file *file)
 {
-    const enum supply supply = line_step(file);
-    if (supply == SUPPLY_END)
+    const enum read_status status = line_step(file);
+    if (status == READ_END)
         refuse_unfinished(file);
-    return supply;
+    return status;
 }

@@ -57,8 +57,8 @@ static void close_file(struct reader *reader)
     file_free_workspace(file);
     buffer_free(&file->text);
     buffer_free(&file->decoder.held);
-    reader->finished_bytes += file->source.size;
-    source_close(&file->source);
+    reader->finished_bytes += file->stream.size;
+    stream_close(&file->stream);
     reader->is_open = false;
 }
 
@@ -95,17 +95,17 @@ static void open_next(struct reader *reader)
         begin_format(file, file->options->format);
     /* Raw records may start with gzip's signature by chance, so they are inflated only if the
      * file's name ends in .gz. */
-    if (!source_open(&file->source, path,
+    if (!stream_open(&file->stream, path,
                      file->format != FORMAT_RAW || (extension && strcmp(extension, ".gz") == 0)))
-        file->supply = SUPPLY_FAILED;
+        file->status = READ_FAILED;
 }
 
 /* Returns about how many of the file's bytes have been consumed.  For gzip these are compressed
  * bytes. */
 static double bytes_used(const struct file *file)
 {
-    return (double)file->source.taken - (file->source.inflating
-                                             ? file->source.stream.avail_in
+    return (double)file->stream.taken - (file->stream.inflating
+                                             ? file->stream.gzip.avail_in
                                              : (double)(file->text.size - file->at));
 }
 
@@ -125,20 +125,20 @@ static double progress(const struct reader *reader)
 
 /* Consumes the fence that closes a Markdown code block, and resets the format, so that what follows
  * is read as if it began a file. */
-static enum supply skip_closing_fence(struct file *file)
+static enum read_status skip_closing_fence(struct file *file)
 {
     struct line fence;
     file->is_fenced = false;
-    const enum supply supply = peek_line(file, 0, MAX_LINE_BYTES, &fence);
-    if (supply != SUPPLY_MORE)
-        return supply;
+    const enum read_status status = peek_line(file, 0, MAX_LINE_BYTES, &fence);
+    if (status != READ_OK)
+        return status;
     take_line(file, &fence);
     file->format = FORMAT_AUTO;
     file->margin = MARGIN_NONE;
     file->titles = file->has_numbers ? 0 : file->titles;
     file->list = (struct list_state){.readings = {file->options->commas, file->options->commas}};
     file->template.rows = ROWS_NONE;
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 /* Abandons a file in which lines were skipped and no candidate was found. */
@@ -162,24 +162,24 @@ static bool read_some(struct reader *reader)
     struct file *file = &reader->file;
     if (file->format == FORMAT_ABC && file->generated_share < 0)
         reader->before_loops = bytes_used(file);
-    enum supply supply = formats[file->format].step(file);
-    if (supply == SUPPLY_END && file->is_fenced)
-        supply = skip_closing_fence(file);
+    enum read_status status = formats[file->format].step(file);
+    if (status == READ_END && file->is_fenced)
+        status = skip_closing_fence(file);
     if (file_ran_out_of_memory(file))
         abandon_for_memory(file);
-    check_memory(file, &file->source.error);
-    if (supply == SUPPLY_FAILED) {
+    check_memory(file, &file->stream.error);
+    if (status == READ_FAILED) {
         file->line = file->has_numbers ? file->line : 0;
-        abandon(file, "%s", file->source.error.message);
+        abandon(file, "%s", file->stream.error.message);
     }
-    if (supply == SUPPLY_END && file->titles > 0 && !file->has_numbers && !file->abandoned)
+    if (status == READ_END && file->titles > 0 && !file->has_numbers && !file->abandoned)
         refuse_as_empty(file);
-    else if (supply == SUPPLY_END)
+    else if (status == READ_END)
         note_titles(file);
-    reader->found_sound_file |= supply == SUPPLY_END && !file->abandoned && !file->may_have_errors;
-    if (supply == SUPPLY_END || file->abandoned)
+    reader->found_sound_file |= status == READ_END && !file->abandoned && !file->may_have_errors;
+    if (status == READ_END || file->abandoned)
         close_file(reader);
-    return supply != SUPPLY_IDLE;
+    return status != READ_STALLED;
 }
 
 enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
@@ -204,12 +204,12 @@ enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
             open_next(reader);
         /* A chunk must not end inside a row, so the wait for a pipe is limited only between
          * rows. */
-        file->source.max_wait = -1;
-        if (!file->source.size && file->list.row_length == 0) {
+        file->stream.max_wait = -1;
+        if (!file->stream.size && file->list.row_length == 0) {
             const double now = now_seconds();
             if (chunk->items.size > 0 && deadline == 0)
                 deadline = now + limits->fill_seconds;
-            file->source.max_wait =
+            file->stream.max_wait =
                 (int)(1000 * (deadline > 0 ? MAX(deadline - now, 0) : max_wait));
         }
         file->room = limits->max_numbers - MIN(chunk->numbers, limits->max_numbers - 1);

@@ -17,12 +17,12 @@ static const double burst_seconds = 0.25;
 /* Finds the sample's first line, and sets the deadline for a slow pipe.  Sets *limit to the length
  * at which lines are cut.  That is MAX_LINE_BYTES if the file may be a wide table, because --column
  * is given or the line starts with a letter. */
-static enum supply peek_first(struct file *file, struct line *line, size_t *limit)
+static enum read_status peek_first(struct file *file, struct line *line, size_t *limit)
 {
     *limit = LINE_BYTES;
-    const enum supply supply = peek_line(file, 0, *limit, line);
-    if (supply != SUPPLY_MORE)
-        return supply;
+    const enum read_status status = peek_line(file, 0, *limit, line);
+    if (status != READ_OK)
+        return status;
     if (file->sample_deadline == 0 && slice_has_digit(line->text))
         file->sample_deadline =
             now_seconds() + (slice_has_any_of(slice_trim(line->text), " \t,;|{[")
@@ -30,7 +30,7 @@ static enum supply peek_first(struct file *file, struct line *line, size_t *limi
                                  : short_wait_seconds);
     const struct slice start = slice_trim_of(line->text, " \t,;|\"");
     if (!file->options->column && !is_letter(slice_first(start)))
-        return supply;
+        return status;
     *limit = MAX_LINE_BYTES;
     return peek_line(file, 0, *limit, line);
 }
@@ -41,15 +41,15 @@ static bool is_full(const struct sample *sample)
            sample->text.size > (sample->count < MIN_LINES ? MAX_LINE_BYTES : SAMPLE_BYTES);
 }
 
-enum supply take_sample(struct file *file, struct sample *sample)
+enum read_status take_sample(struct file *file, struct sample *sample)
 {
     size_t limit, starts[SAMPLE_LINES] = {0}, lengths[SAMPLE_LINES] = {0};
     struct line line;
-    enum supply supply = peek_first(file, &line, &limit);
-    if (supply != SUPPLY_MORE)
-        return supply;
-    const int max_wait = file->source.max_wait;
-    for (bool after_gap = false; supply == SUPPLY_MORE;) {
+    enum read_status status = peek_first(file, &line, &limit);
+    if (status != READ_OK)
+        return status;
+    const int max_wait = file->stream.max_wait;
+    for (bool after_gap = false; status == READ_OK;) {
         if (sample->count == 0 || slice_length(without_comment(line.text)) > 0) {
             starts[sample->count] = sample->text.size;
             lengths[sample->count] = slice_length(line.text);
@@ -66,25 +66,25 @@ enum supply take_sample(struct file *file, struct sample *sample)
         if (sample->text.failed || is_full(sample))
             break;
         const double min_wait = sample->count > 1 && sample->count < MIN_LINES ? burst_seconds : 0;
-        if (!file->source.size)
-            file->source.max_wait =
+        if (!file->stream.size)
+            file->stream.max_wait =
                 (int)(1000 * MAX(file->sample_deadline - now_seconds(), min_wait));
-        supply = peek_line(file, line.end, limit, &line);
-        if (supply == SUPPLY_MORE && is_fence(line.text))
-            supply = SUPPLY_END;
+        status = peek_line(file, line.end, limit, &line);
+        if (status == READ_OK && is_fence(line.text))
+            status = READ_END;
     }
-    file->source.max_wait = max_wait;
+    file->stream.max_wait = max_wait;
     if (sample->text.failed)
-        return source_out_of_memory(&file->source);
-    sample->bytes_taken = file->source.taken;
-    sample->is_whole = supply == SUPPLY_END;
-    sample->is_stalled = supply == SUPPLY_IDLE;
+        return stream_out_of_memory(&file->stream);
+    sample->bytes_taken = file->stream.taken;
+    sample->is_whole = status == READ_END;
+    sample->is_stalled = status == READ_STALLED;
     for (size_t i = 0; i < sample->count; i++) {
         const char *start = sample->text.data + starts[i];
         sample->lines[i].text = (struct slice){start, start + lengths[i]};
     }
     find_contents(file, sample);
-    return SUPPLY_MORE;
+    return READ_OK;
 }
 
 void find_contents(struct file *file, struct sample *sample)

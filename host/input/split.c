@@ -149,16 +149,16 @@ size_t split_row(struct file *file, struct table_layout layout, struct slice row
     return BUFFER_COUNT(&file->cells, struct slice);
 }
 
-enum supply peek_record(struct file *file, size_t offset, struct table_layout layout,
-                        struct line *record, size_t *count)
+enum read_status peek_record(struct file *file, size_t offset, struct table_layout layout,
+                             struct line *record, size_t *count)
 {
-    enum supply supply = peek_line(file, offset, MAX_LINE_BYTES, record);
-    if (supply != SUPPLY_MORE)
-        return supply;
+    enum read_status status = peek_line(file, offset, MAX_LINE_BYTES, record);
+    if (status != READ_OK)
+        return status;
     *count = split_row(file, layout, record->text);
     for (struct line more = *record; *count == 0 && record->breaks < MAX_RECORD_LINES;) {
-        supply = peek_line(file, more.end, MAX_LINE_BYTES, &more);
-        if (supply != SUPPLY_MORE)
+        status = peek_line(file, more.end, MAX_LINE_BYTES, &more);
+        if (status != READ_OK)
             break;
         const char *start = file->text.data + file->at;
         *record = (struct line){{start + offset, start + more.end - (more.breaks > 0)},
@@ -167,8 +167,8 @@ enum supply peek_record(struct file *file, size_t offset, struct table_layout la
                                 more.cut};
         *count = split_row(file, layout, record->text);
     }
-    if (*count > 0 || supply == SUPPLY_IDLE)
-        return supply;
+    if (*count > 0 || status == READ_STALLED)
+        return status;
     /* The quote is never closed, so the record is only its first line, and *count stays 0. */
     return peek_line(file, offset, MAX_LINE_BYTES, record);
 }

@@ -85,13 +85,13 @@ static void read_row(struct file *file, struct slice row, size_t count)
         emit_cell(file, cells[table->column], table->layout.delimiter == BY_BLANKS);
 }
 
-enum supply table_step(struct file *file)
+enum read_status table_step(struct file *file)
 {
     struct line record;
     size_t count = 0;
-    const enum supply supply = peek_record(file, 0, file->table.layout, &record, &count);
-    if (supply != SUPPLY_MORE)
-        return supply;
+    const enum read_status status = peek_record(file, 0, file->table.layout, &record, &count);
+    if (status != READ_OK)
+        return status;
     const struct slice row = slice_trim(record.text);
     const bool is_bracket =
         file->table.layout.is_bare && slice_has_only(without_margins(file, row), "[]{},; \t");
@@ -103,5 +103,5 @@ enum supply table_step(struct file *file)
     else if (!is_empty_row(row) && !is_bracket && !skip_ending(file, row))
         read_row(file, row, count);
     take_line(file, &record);
-    return SUPPLY_MORE;
+    return READ_OK;
 }

@@ -21,8 +21,8 @@ static inline const struct slice *cells_of(const struct file *file)
 
 /* Finds the row that starts `offset` bytes ahead, and splits it as split_row does, which gives
  * *count.  The row continues over line ends while a quote is open. */
-enum supply peek_record(struct file *file, size_t offset, struct table_layout layout,
-                        struct line *record, size_t *count);
+enum read_status peek_record(struct file *file, size_t offset, struct table_layout layout,
+                             struct line *record, size_t *count);
 bool is_empty_row(struct slice row);
 
 /* cells.c */

@@ -59,7 +59,7 @@ static void try_item(struct trial_reading *trial, struct file *copy, const struc
 
 /* Copies the file's state, so that reading the copy changes nothing in the file.  The copy shares
  * only the buffer of text.  It ends at the last whole line that is already there, and never reads
- * from the source. */
+ * from the stream. */
 static void copy_for_trial(struct file *copy, const struct file *file)
 {
     *copy = *file;
@@ -67,11 +67,11 @@ static void copy_for_trial(struct file *copy, const struct file *file)
     copy->template = (struct template){0};
     copy->first_row = 0;
     copy->room = 1;
-    if (file->supply != SUPPLY_END) {
+    if (file->status != READ_END) {
         const char *newline = memrchr(file->text.data, '\n', file->text.size);
         copy->text.size = MAX(newline ? (size_t)(newline + 1 - file->text.data) : 0, file->at);
     }
-    copy->supply = SUPPLY_END;
+    copy->status = READ_END;
 }
 
 /* Reads the copy until it finds a candidate, has SAMPLE_LINES errors, or reaches the end.  Returns
@@ -79,10 +79,10 @@ static void copy_for_trial(struct file *copy, const struct file *file)
 static bool run_trial(struct trial_reading *trial, struct file *copy)
 {
     struct chunk *chunk = copy->chunk;
-    enum supply supply = SUPPLY_MORE;
-    while (supply == SUPPLY_MORE && !trial->has_candidate && trial->errors < SAMPLE_LINES) {
+    enum read_status status = READ_OK;
+    while (status == READ_OK && !trial->has_candidate && trial->errors < SAMPLE_LINES) {
         chunk_clear(chunk);
-        supply = formats[copy->format].step(copy);
+        status = formats[copy->format].step(copy);
         /* These failures end the trial with no refusal.  The real reading reports the first. */
         trial->has_candidate =
             copy->abandoned || file_ran_out_of_memory(copy) || chunk_failed(chunk);
@@ -93,7 +93,7 @@ static bool run_trial(struct trial_reading *trial, struct file *copy)
             try_item(trial, copy, item, (struct slice){text, text + item->length});
         }
     }
-    return supply == SUPPLY_END;
+    return status == READ_END;
 }
 
 void refuse_if_wrong_throughout(struct file *file)
@@ -107,13 +107,13 @@ void refuse_if_wrong_throughout(struct file *file)
     copy.options = &options;
     copy.chunk = &chunk;
     const bool reached_end = run_trial(&trial, &copy);
-    const bool saw_all = reached_end && file->supply == SUPPLY_END;
+    const bool saw_all = reached_end && file->status == READ_END;
     if (file_ran_out_of_memory(&copy) || chunk_failed(&chunk))
         abandon_for_memory(file);
     file_free_workspace(&copy);
     chunk_free(&chunk);
     if (trial.has_candidate || trial.errors < (trial.has_one_cause && saw_all ? 2 : MANY_ERRORS) ||
-        (!saw_all && trial.errors < MAX_TITLE_LINES && !file->source.size))
+        (!saw_all && trial.errors < MAX_TITLE_LINES && !file->stream.size))
         return;
     file->line = trial.first_line;
     if (begins_with_markup(file))
