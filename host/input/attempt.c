@@ -23,7 +23,7 @@ static size_t split_next(struct file *file, const struct table_attempt *attempt,
 /* Whether a cell could be a column's name. */
 static bool is_name(struct file *file, struct slice cell)
 {
-    const enum cell_kind kind = examine_cell(file, cell).kind;
+    const enum cell_kind kind = classify_cell(file, cell).kind;
     /* Under --hex, a short word such as "a" or "face" reads as a number, but may be a name. */
     return kind != CELL_NUMBER ||
            (file->options->hex && slice_length(cell) < 8 && !slice_has_digit(cell));
@@ -58,7 +58,7 @@ static bool is_header(struct file *file, const struct table_attempt *attempt)
     for (size_t i = 0; i < count; i++) {
         const bool is_hex =
             is_bare_hex(cells[i]) || (file->options->hex && slice_is_hex_digits(cells[i]));
-        if (!is_name(file, cells[i]) || (!has_words && is_digit_led(cells[i])))
+        if (!is_name(file, cells[i]) || (!has_words && starts_as_number(cells[i])))
             return false;
         has_name |= slice_length(cells[i]) > 0 && !is_hex;
     }
@@ -73,22 +73,22 @@ static bool is_data(struct slice content)
 }
 
 /* Summarises the row that starts at sample line *next, and moves *next past the row. */
-static struct outline outline_of(struct file *file, const struct table_attempt *attempt,
-                                 size_t *next)
+static struct row_summary summarise_row(struct file *file, const struct table_attempt *attempt,
+                                        size_t *next)
 {
-    struct outline outline = {attempt->sample->lines[*next].content,
-                              slice_length(attempt->sample->lines[*next].text)};
-    outline.count = split_next(file, attempt, next);
-    while (outline.first_number < outline.count &&
-           examine_cell(file, cells_of(file)[outline.first_number]).kind != CELL_NUMBER)
-        outline.first_number++;
-    return outline;
+    struct row_summary summary = {attempt->sample->lines[*next].content,
+                                  slice_length(attempt->sample->lines[*next].text)};
+    summary.count = split_next(file, attempt, next);
+    while (summary.first_number < summary.count &&
+           classify_cell(file, cells_of(file)[summary.first_number]).kind != CELL_NUMBER)
+        summary.first_number++;
+    return summary;
 }
 
 /* Whether a line, just split into `count` cells, counts as a row of the table.  Under a header with
  * a delimiter other than blanks, a row must have as many cells as the header.  Otherwise it needs
- * two or more, or one if the layout is UNPARTED.  A tuple is a row only if an option says that this
- * is a table. */
+ * two or more, or one if the layout is ONE_COLUMN.  A tuple is a row only if an option says that
+ * this is a table. */
 static bool is_row(const struct file *file, const struct table_attempt *attempt,
                    struct slice content, size_t count)
 {
@@ -97,7 +97,7 @@ static bool is_row(const struct file *file, const struct table_attempt *attempt,
     if (attempt->has_header && !is_by_blanks(attempt->layout))
         return count == attempt->first.count;
     if (attempt->is_expected && !is_by_blanks(attempt->layout))
-        return count > (attempt->layout.delimiter != UNPARTED);
+        return count > (attempt->layout.delimiter != ONE_COLUMN);
     size_t filled = 0;
     for (size_t i = 0; i < count; i++)
         filled += slice_length(cells_of(file)[i]) > 0;
@@ -118,16 +118,16 @@ static void survey_rows(struct file *file, struct table_attempt *attempt)
             continue;
         if (!is_row(file, attempt, content, count)) {
             attempt->longer_rows += count > attempt->first.count;
-            attempt->single_rows++;
-            attempt->bare_rows += count_items(content) > 0;
+            attempt->other_rows++;
+            attempt->list_rows += count_items(content) > 0;
             continue;
         }
         attempt->usual_count = votes == 0 ? count : attempt->usual_count;
         votes = count == attempt->usual_count ? votes + 1 : votes - 1;
         for (size_t i = 0; i < count; i++)
-            survey_add_cell(&attempt->survey, examine_cell(file, cells_of(file)[i]));
+            survey_add_cell(&attempt->survey, classify_cell(file, cells_of(file)[i]));
         survey_end_row(&attempt->survey);
-        attempt->least_count = attempt->survey.rows == 1 ? count : MIN(attempt->least_count, count);
+        attempt->min_count = attempt->survey.rows == 1 ? count : MIN(attempt->min_count, count);
         attempt->max_count = MAX(attempt->max_count, count);
         if (!attempt->reading && is_one_of(delimiter, ", ") && !slice_has(content, "\""))
             attempt->reading = evidence_in(content, delimiter, 0, &attempt->may_group);
@@ -147,7 +147,7 @@ static bool names_fit(const struct table_attempt *attempt, struct slice line, si
               (first->rises + 1 == first->numbers && first->below_next == first->numbers &&
                first->unlike_next == first->numbers));
     columns_of(&attempt->survey)->labels_rows |= *shift && is_flush;
-    return *shift || (count >= attempt->least_count && count <= attempt->max_count);
+    return *shift || (count >= attempt->min_count && count <= attempt->max_count);
 }
 
 /* Names the survey's columns from the cells of `line`.  Returns false if the cells do not match the
@@ -187,19 +187,19 @@ void attempt_read(struct file *file, struct table_attempt *attempt)
 {
     const struct sample *sample = attempt->sample;
     const struct slice top = sample->lines[0].content;
-    attempt->layout.is_bare = is_by_blanks(attempt->layout) || is_array(top);
+    attempt->layout.has_list_syntax = is_by_blanks(attempt->layout) || is_array(top);
     attempt->layout.has_outer_bars =
         attempt->layout.delimiter == '|' && sample->count > 1 && is_rule(sample->lines[1].content);
-    attempt->first = outline_of(file, attempt, &attempt->first_lines);
+    attempt->first = summarise_row(file, attempt, &attempt->first_lines);
     size_t next = attempt->first_lines;
     while (next < sample->count && !is_data(sample->lines[next].content))
         next++;
     if (next < sample->count)
-        attempt->second = outline_of(file, attempt, &next);
+        attempt->second = summarise_row(file, attempt, &next);
     if (attempt->first.count == 0)
         return;
     attempt->has_header = is_header(file, attempt);
-    attempt->layout.is_bare |= !attempt->has_header && !is_title(top);
+    attempt->layout.has_list_syntax |= !attempt->has_header && !is_title(top);
     survey_rows(file, attempt);
     if (attempt->has_header)
         attempt->names_fit = take_header(file, attempt);

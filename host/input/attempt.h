@@ -7,7 +7,7 @@
 #include "input/table.h"
 
 /* A summary of one row, by which the first row is compared with the second. */
-struct outline {
+struct row_summary {
     struct slice content;
     size_t width, count; /* in bytes, and in cells */
     size_t first_number; /* the index of the first cell that is a number, or `count` if none is */
@@ -19,17 +19,17 @@ struct table_attempt {
     bool is_expected; /* an option says that this is a table */
 
     /* The first row, and the next row of data.  second.count is 0 if there is no such row. */
-    struct outline first, second;
+    struct row_summary first, second;
     size_t first_lines; /* how many lines of the sample the first row spans */
     bool has_header;    /* the first row looks like names */
     bool names_fit;     /* those names match the columns below, and have been given to them */
     bool is_series;     /* a line has "dtype: ", with which pandas ends a Series */
     struct survey survey;
-    size_t least_count, max_count, usual_count; /* of the cells in the rows surveyed */
-    /* single_rows counts all lines of data that is_row kept out of the survey, as for having only
-     * one cell.  Of those, longer_rows have more cells than the first row, and bare_rows can be
+    size_t min_count, max_count, usual_count; /* of the cells in the rows surveyed */
+    /* other_rows counts all lines of data that is_row kept out of the survey, as for having only
+     * one cell.  Of those, longer_rows have more cells than the first row, and list_rows can be
      * read as lists. */
-    size_t single_rows, longer_rows, bare_rows;
+    size_t other_rows, longer_rows, list_rows;
     enum reading reading; /* whether the delimiter separates numbers or groups digits */
     bool may_group;       /* some digits could be read either way, as in 101,103 */
 };

@@ -53,7 +53,7 @@ static enum read_status count_indexed(struct file *file, size_t *count, bool *al
     return READ_OK;
 }
 
-enum finding find_bfile(struct file *file, struct slice first)
+enum recognition find_bfile(struct file *file, struct slice first)
 {
     int64_t index;
     size_t indexed = 0;
@@ -72,12 +72,12 @@ enum finding find_bfile(struct file *file, struct slice first)
     return FOUND;
 }
 
-enum finding recognise_bfile(struct file *file, const struct sample *sample)
+enum recognition recognise_bfile(struct file *file, const struct sample *sample)
 {
     const struct input_options *options = file->options;
     const struct slice first = sample->lines[0].content;
     if (options->format == FORMAT_BFILE)
-        return file->titles < MAX_TITLE_LINES && is_prose(file, first) ? NOT_FOUND : FOUND;
+        return file->skipped_lines < MAX_TITLE_LINES && is_prose(file, first) ? NOT_FOUND : FOUND;
     struct slice index;
     const struct slice value = split_pair(first, &index);
     if (options->column || file->margin != MARGIN_NONE)

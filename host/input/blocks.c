@@ -94,7 +94,7 @@ static enum wrapping judge_pieces(const struct pieces *pieces, size_t lines, boo
 
 enum wrapping find_wrapping(const struct sample *sample, bool hexadecimal)
 {
-    enum wrapping most = NOT_WRAPPED;
+    enum wrapping likeliest = NOT_WRAPPED;
     for (size_t first = 0, end; first < sample->count; first = end) {
         struct pieces pieces = {0};
         for (end = first; end < sample->count; end++) {
@@ -107,9 +107,9 @@ enum wrapping find_wrapping(const struct sample *sample, bool hexadecimal)
         }
         const enum wrapping wrapping =
             judge_pieces(&pieces, end - first, end < sample->count || sample->is_whole);
-        most = MAX(most, wrapping);
+        likeliest = MAX(likeliest, wrapping);
     }
-    return most;
+    return likeliest;
 }
 
 void note_wrapping(struct file *file)

@@ -22,7 +22,7 @@ bool is_numeric(struct slice cell)
 }
 
 /* Whether a cell begins with a digit, after any signs and opening brackets. */
-bool is_digit_led(struct slice cell)
+bool starts_as_number(struct slice cell)
 {
     return is_digit(slice_first(slice_trim_of(cell, "+-(")));
 }
@@ -118,7 +118,7 @@ static void measure_expression(struct file *file, struct table_cell *cell, struc
 }
 
 /* Classifies a cell, and measures it if it is a number. */
-struct table_cell examine_cell(struct file *file, struct slice text)
+struct table_cell classify_cell(struct file *file, struct slice text)
 {
     struct table_cell cell = {CELL_NUMBER, text, .is_label = is_label(text)};
     const struct slice plain = plain_cell(file, text);

@@ -4,13 +4,13 @@
 #include <math.h>
 
 /* Returns a column's name.  For JSON, where the name is a path, returns the path's last key. */
-static struct slice own_name(const struct column *column)
+static struct slice short_name(const struct column *column)
 {
     return slice_of(column->is_path ? last_key_of(column->name) : column->name);
 }
 
 /* Whether a name says outright that its column holds the candidates. */
-bool is_plain_name(struct slice name)
+bool is_candidate_name(struct slice name)
 {
     static const char *const plain[] = {"candidate", "candidates", "number", "numbers",
                                         "prime",     "primes",     "value",  "expression",
@@ -23,7 +23,7 @@ bool names_parameters(const struct column *columns, size_t count)
 {
     static const char *const parameters[] = {"k", "b", "c", "base", NULL};
     for (size_t i = 0; i < count; i++)
-        if (slice_is_among(own_name(&columns[i]), parameters))
+        if (slice_is_among(short_name(&columns[i]), parameters))
             return true;
     return false;
 }
@@ -37,12 +37,12 @@ static bool is_own_output(const struct column *columns, size_t which)
 /* Whether the name of column `which` marks it as the candidates, and its values do not belie that.
  * "n" is as often an index, or an exponent beside k, so it counts only if it seems to be
  * neither. */
-bool is_plainly_named(const struct column *columns, size_t count, size_t which)
+bool is_named_as_candidates(const struct column *columns, size_t count, size_t which)
 {
     const struct column *column = &columns[which];
-    if (is_plain_name(own_name(column)))
+    if (is_candidate_name(short_name(column)))
         return column->exceeds_one && !(column->counts_up && column->numbers > 2);
-    return slice_is(own_name(column), "n") && !names_parameters(columns, count) &&
+    return slice_is(short_name(column), "n") && !names_parameters(columns, count) &&
            (is_own_output(columns, which) || !column->counts_up);
 }
 
@@ -57,7 +57,7 @@ size_t asked_column(const char *asked, const struct column *columns, size_t coun
         if (strcasecmp(columns[i].name, asked) == 0)
             return i;
     for (size_t i = 0; i < count; i++)
-        if (slice_is(own_name(&columns[i]), asked))
+        if (slice_is(short_name(&columns[i]), asked))
             return i;
     int64_t index;
     return slice_to_integer(slice_of(asked), &index) && index >= 1 ? (size_t)index - 1 : count;
@@ -113,7 +113,7 @@ static struct column_summary summarise_columns(const struct survey *survey)
             continue;
         if (counts)
             summary.index_bits = MAX(summary.index_bits, column->max_bits);
-        if (counts || holds_factors || names_metadata(own_name(column)) || gives_sizes(column) ||
+        if (counts || holds_factors || names_metadata(short_name(column)) || gives_sizes(column) ||
             holds_years(column, max_bits) || !column->exceeds_one || holds_fractions(column))
             continue;
         summary.eligible++;
@@ -128,7 +128,7 @@ static struct column_summary summarise_columns(const struct survey *survey)
 /* Whether a column's name could mean a row's number or a count, as well as a candidate. */
 static bool may_number_rows(const struct column *column)
 {
-    return slice_is(own_name(column), "n") || slice_is(own_name(column), "number");
+    return slice_is(short_name(column), "n") || slice_is(short_name(column), "number");
 }
 
 /* Returns the index of the column that is named as the candidates.  Returns the number of columns
@@ -138,7 +138,8 @@ static size_t find_named(const struct column_summary *summary)
     size_t found = summary->count;
     for (size_t i = 0; i < summary->count; i++) {
         const struct column *column = &summary->columns[i];
-        if (!holds_numbers(column) || !is_plainly_named(summary->columns, summary->count, i) ||
+        if (!holds_numbers(column) ||
+            !is_named_as_candidates(summary->columns, summary->count, i) ||
             (may_number_rows(column) && is_index(column) &&
              summary->eligible_bits > column->max_bits && !is_own_output(summary->columns, i)))
             continue;
@@ -149,8 +150,8 @@ static size_t find_named(const struct column_summary *summary)
 
 /* Chooses a column when --column names none.  Returns null if *chosen is the clear choice.
  * Otherwise returns why no choice is clear, as a message with %s for "column" or "key". */
-static const char *choose_unasked(const struct column_summary *summary, struct heading heading,
-                                  size_t *chosen)
+static const char *choose_by_default(const struct column_summary *summary, struct heading heading,
+                                     size_t *chosen)
 {
     static const char several[] = "several %ss hold numbers";
     *chosen = find_named(summary);
@@ -181,8 +182,8 @@ static const char *choose_unasked(const struct column_summary *summary, struct h
     if (is_index(only) &&
         (only->counts_up || summary->has_hexadecimal || (only->first <= 1 && only->numbers > 5)))
         return "the only %s of numbers counts up like an index";
-    return names_metadata(own_name(only)) ? "the only %s of numbers is named for something else"
-                                          : NULL;
+    return names_metadata(short_name(only)) ? "the only %s of numbers is named for something else"
+                                            : NULL;
 }
 
 /* Abandons the file, with a message that gives the reason and lists the columns to choose from. */
@@ -220,9 +221,9 @@ size_t choose_column(struct file *file, const struct survey *survey, const char 
             format_text(reason, sizeof reason, "there is no %s '%.60s' among these", heading.noun,
                         asked);
     } else {
-        const char *doubt = choose_unasked(&summary, heading, &chosen);
-        if (doubt)
-            format_text(reason, sizeof reason, doubt, heading.noun);
+        const char *ambiguity = choose_by_default(&summary, heading, &chosen);
+        if (ambiguity)
+            format_text(reason, sizeof reason, ambiguity, heading.noun);
     }
     if (reason[0])
         refuse_choice(file, &summary, heading, reason);

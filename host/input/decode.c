@@ -36,7 +36,7 @@ static bool check_signature(const char *bytes, size_t size, struct error *error)
 }
 
 /* Fails if the start of the text has so many control characters that it must be binary data.  A
- * stray one is allowed, since it spoils only its own line. */
+ * stray one is allowed, since it makes only its own line invalid. */
 static bool check_control_characters(const char *text, size_t size, struct error *error)
 {
     size_t controls = 0;
@@ -67,7 +67,7 @@ static void choose_encoding(struct decoder *decoder, const unsigned char *bytes,
 }
 
 /* Returns the ASCII character that replaces a code point, or -1 to drop it, or 0 to keep it. */
-static int plain_form(uint32_t code)
+static int ascii_for_text(uint32_t code)
 {
     if (code == 0xa0 || (code >= 0x2000 && code <= 0x200a) || code == 0x202f || code == 0x205f ||
         code == 0x3000 || code == '\f' || code == '\v' || code == 0x1a)
@@ -83,7 +83,7 @@ static int plain_form(uint32_t code)
 
 /* Returns the ASCII character that replaces a bullet, a multiplication dot or a line of a drawn
  * table, or 0 for any other code point. */
-static int plain_mark(uint32_t code)
+static int ascii_for_symbol(uint32_t code)
 {
     if (code == 0x2022 || code == 0xb7 || code == 0x22c5)
         return '*';
@@ -136,7 +136,7 @@ static void convert_to_utf8(struct decoder *decoder, struct buffer *text, size_t
         buffer_add_char(text, (char)(code >= 0x80 ? 0x80 | (code & 63) : code));
     }
     buffer_drop_front(units, at);
-    if (last && units->size > 0) /* half a character spoils its line */
+    if (last && units->size > 0) /* half a character makes its line invalid */
         buffer_add_text(text, "\xef\xbf\xbd");
     units->size = last ? 0 : units->size;
 }
@@ -181,10 +181,10 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
             decoder->after_superscript = after_superscript;
             break;
         }
-        int plain = colour ? -1 : plain_form(length ? code : (unsigned char)*at);
+        int plain = colour ? -1 : ascii_for_text(length ? code : (unsigned char)*at);
         length = colour ? colour : length;
         if (has_newer_rules && !plain)
-            plain = plain_mark(code);
+            plain = ascii_for_symbol(code);
         if (has_newer_rules && superscript_digit(code)) { /* it has 2+ bytes, so the ^ fits */
             *out = '^';
             out += !after_superscript;

@@ -21,17 +21,17 @@ static bool is_stale(const struct file *file, const struct sample *sample)
 }
 
 /* Asks each allowed format in `order` to recognise the sample, and begins the first that does. */
-static enum finding try_formats(struct file *file, const struct sample *sample,
-                                const enum input_format *order)
+static enum recognition try_formats(struct file *file, const struct sample *sample,
+                                    const enum input_format *order)
 {
     for (size_t i = 0; order[i] != FORMAT_AUTO; i++) {
         if (!is_allowed(file->options, order[i]))
             continue;
-        const enum finding finding = formats[order[i]].recognises(file, sample);
-        if (finding == FOUND && !file->abandoned)
+        const enum recognition recognition = formats[order[i]].recognises(file, sample);
+        if (recognition == FOUND && !file->abandoned)
             begin_format(file, order[i]);
-        if (finding != NOT_FOUND)
-            return finding;
+        if (recognition != NOT_FOUND)
+            return recognition;
         if (is_stale(file, sample))
             return UNDECIDED;
     }
@@ -40,7 +40,7 @@ static enum finding try_formats(struct file *file, const struct sample *sample,
 
 /* Tries every format on the sample.  FOUND means that a format has begun, or that the file has been
  * abandoned. */
-static enum finding choose_format(struct file *file, struct sample *sample)
+static enum recognition choose_format(struct file *file, struct sample *sample)
 {
     const bool is_auto = file->options->format == FORMAT_AUTO;
     const enum input_format sieve_format = format_of_header(sample->lines[0].content);
@@ -48,9 +48,9 @@ static enum finding choose_format(struct file *file, struct sample *sample)
         begin_format(file, sieve_format);
         return FOUND;
     }
-    const enum finding finding = try_formats(file, sample, formats_by_signature);
-    if (finding != NOT_FOUND)
-        return finding;
+    const enum recognition recognition = try_formats(file, sample, formats_by_signature);
+    if (recognition != NOT_FOUND)
+        return recognition;
     if (is_auto) {
         choose_margin(file, sample);
         find_contents(file, sample);
@@ -71,7 +71,7 @@ static void skip_title(struct file *file)
         file->title_line = file->line;
         slice_copy(file->first_title, sizeof file->first_title, slice_trim(line.text));
     }
-    file->titles++;
+    file->skipped_lines++;
     take_line(file, &line);
 }
 
@@ -107,18 +107,19 @@ enum read_status detect_step(struct file *file)
         return READ_OK;
     struct sample sample = {0};
     status = take_sample(file, &sample);
-    const enum finding finding = status == READ_OK ? choose_format(file, &sample) : FOUND;
+    const enum recognition recognition = status == READ_OK ? choose_format(file, &sample) : FOUND;
     if (file->format != FORMAT_AUTO && file->options->format == FORMAT_AUTO)
         refuse_if_wrong_throughout(file);
     if (file->format != FORMAT_AUTO && !file->abandoned)
         note_titles(file);
-    if (finding == UNDECIDED || (finding == NOT_FOUND && sample.is_stalled && sample.count == 1)) {
+    if (recognition == UNDECIDED ||
+        (recognition == NOT_FOUND && sample.is_stalled && sample.count == 1)) {
         /* The sample was too short to decide by, so read more, unless more has come since. */
         if (!is_stale(file, &sample) && file_read_more(file) == READ_STALLED)
             status = READ_STALLED;
-    } else if (finding == NOT_FOUND && file->titles < MAX_TITLE_LINES) {
+    } else if (recognition == NOT_FOUND && file->skipped_lines < MAX_TITLE_LINES) {
         skip_title(file);
-    } else if (finding == NOT_FOUND) {
+    } else if (recognition == NOT_FOUND) {
         refuse_as_prose(file);
     }
     buffer_free(&sample.text);

@@ -38,9 +38,9 @@ void emit_number(struct file *file, struct slice text)
 
 void emit_item(struct file *file, struct slice text)
 {
-    const char *objection = as_first_release(file) ? NULL : objection_to(text);
-    if (objection)
-        emit_error(file, "'%.*s': %s", SLICE_SHOWN(text), objection);
+    const char *reason = as_first_release(file) ? NULL : why_not_a_number(text);
+    if (reason)
+        emit_error(file, "'%.*s': %s", SLICE_SHOWN(text), reason);
     else
         emit_number(file, text);
 }

@@ -13,7 +13,7 @@
 enum { MAX_LINE_BYTES = 1 << 24, VARIABLES = 26 };
 
 /* Messages that are given at most once for a file.  See is_first_time. */
-enum note { NOTE_LABELS = 1, NOTE_SKIPPED = 2, NOTE_RIVAL_KEY = 4 };
+enum note { NOTE_LABELS = 1, NOTE_SKIPPED = 2, NOTE_UNREAD_KEY = 4 };
 
 struct list_state {
     enum reading readings[2]; /* what a comma [0] and a blank [1] between digits mean */
@@ -27,22 +27,23 @@ struct list_state {
 
 /* Special values of a table's delimiter: cells are split at any blanks, or only at gaps wider than
  * one space, or not at all.  Any other delimiter, such as a comma, stands for itself. */
-enum { BY_BLANKS = ' ', BY_WIDE_GAPS = '_', UNPARTED = '\n' };
+enum { BY_BLANKS = ' ', BY_WIDE_GAPS = '_', ONE_COLUMN = '\n' };
 
 /* How a table's lines are cut into cells. */
 struct table_layout {
     char delimiter;
-    bool is_bare;        /* comments and brackets mean what they do in a list */
-    bool has_outer_bars; /* as in Markdown */
+    bool has_list_syntax; /* comments and brackets mean what they do in a list */
+    bool has_outer_bars;  /* as in Markdown */
 };
 
 struct table_state {
     struct table_layout layout;
-    size_t column;                 /* the one that holds the candidates, from 0 */
-    size_t columns, least_columns; /* cells in a usual row, and in one without its empty end */
-    bool is_ragged;                /* its rows differ in length */
-    bool is_open_ended;            /* any number of numbers may follow the chosen one */
-    uint64_t digit_led;    /* a bit for each of the first columns whose cells begin as numbers do */
+    size_t column;               /* the one that holds the candidates, from 0 */
+    size_t columns, min_columns; /* cells in a usual row, and in one without its empty end */
+    bool is_ragged;              /* its rows differ in length */
+    bool is_open_ended;          /* any number of numbers may follow the chosen one */
+    uint64_t
+        numeric_starts;    /* a bit for each of the first columns whose cells begin as numbers do */
     char name[NAME_BYTES]; /* of the column, if there is a header */
 };
 
@@ -51,8 +52,8 @@ struct json_state {
     char path[NAME_BYTES]; /* of the candidates */
     size_t position;       /* the column to read, from 1, in rows that are arrays; or 0 for all */
     bool by_lines;         /* each line is a record, as in JSON Lines */
-    bool was_alone;        /* no other key of the sample held numbers */
-    bool was_unseen;       /* the sample did not have `path` */
+    bool is_only_numeric_key; /* no other key of the sample held numbers */
+    bool is_outside_sample;   /* the sample did not have `path` */
     /* The depth and the path length of the object in which the chosen key was last seen.  Another
      * such object without the key is an error. */
     uint32_t record_depth, record_path_length;
@@ -117,9 +118,9 @@ struct file {
     size_t at;               /* bytes of `text` already used */
     uint64_t line;           /* the one at `at` */
     enum read_status status; /* READ_OK until the stream has ended or failed */
-    /* Lines skipped as titles or other words.  Some formats also add to it, so that a file which
-     * then gives no item is refused as empty. */
-    uint32_t titles;
+    /* Lines skipped as titles or other words.  If this is not 0, a file that gives no item is
+     * refused as empty, so a format that needs a candidate adds 1 when it begins. */
+    uint32_t skipped_lines;
     bool abandoned;
     bool has_numbers;     /* some row has been emitted, if only as an error */
     bool may_have_errors; /* this shard got an error, or an expression that may not have a value */
@@ -140,7 +141,7 @@ struct file {
     enum { MARGIN_NONE, MARGIN_BULLETS, MARGIN_R } margin;
     bool is_fenced;      /* a Markdown code fence is open */
     bool in_call;        /* an array( or c( has been seen, so an unmatched ) is its end */
-    bool outside_choice; /* the last label or section is not the one that holds candidates */
+    bool is_unselected;  /* the last label or section is not the one that holds candidates */
     unsigned notes_made; /* bits of enum note */
 
     struct list_state list;
@@ -319,7 +320,7 @@ bool is_bare_hex(struct slice text);
 bool is_date(struct slice text);
 
 /* Returns why an item must not be given to the expression parser, or null if it may be. */
-const char *objection_to(struct slice item);
+const char *why_not_a_number(struct slice item);
 
 /* items.c */
 

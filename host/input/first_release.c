@@ -48,7 +48,7 @@ static size_t pick_column(const char *asked, const struct column *columns, size_
         return asked_column(asked, columns, count);
     size_t numeric = 0, named = 0, chosen = 0;
     for (size_t i = 0; i < count; i++) {
-        const bool plain = holds_numbers(&columns[i]) && is_plainly_named(columns, count, i);
+        const bool plain = holds_numbers(&columns[i]) && is_named_as_candidates(columns, count, i);
         numeric += holds_numbers(&columns[i]);
         named += plain;
         chosen = plain || (holds_numbers(&columns[i]) && named == 0) ? i : chosen;
@@ -67,7 +67,7 @@ static enum read_status try_delimiter(struct file *file, char delimiter, bool ex
     size_t count = 0, rows, numeric = 0;
     bool has_header = true, padded = false;
     enum read_status status = peek_record(file, 0, layout, &first, &count);
-    if (status != READ_OK || count < (delimiter == UNPARTED ? 1 : 2) || count > MAX_COLUMNS)
+    if (status != READ_OK || count < (delimiter == ONE_COLUMN ? 1 : 2) || count > MAX_COLUMNS)
         return status;
     for (size_t i = 0; i < count; i++)
         has_header &= !is_numeric(cells_of(file)[i]);
@@ -101,7 +101,7 @@ static enum read_status try_delimiter(struct file *file, char delimiter, bool ex
  * `expected`. */
 static enum read_status find_table(struct file *file, bool expected)
 {
-    static const char delimiters[] = {'\t', ';', ',', '|', UNPARTED};
+    static const char delimiters[] = {'\t', ';', ',', '|', ONE_COLUMN};
     for (size_t i = 0; i < COUNT_OF(delimiters) - !expected && file->format != FORMAT_CSV; i++)
         if (try_delimiter(file, delimiters[i], expected) == READ_STALLED)
             return READ_STALLED;
@@ -112,7 +112,7 @@ enum read_status first_release_step(struct file *file, struct line line)
 {
     const struct slice content = without_comment(line.text);
     const enum input_format asked = file->options->format;
-    const bool titled = !line.cut && file->titles < MAX_TITLE_LINES && is_title(content);
+    const bool titled = !line.cut && file->skipped_lines < MAX_TITLE_LINES && is_title(content);
     if (slice_has_only(content, ",; \t") && !line.cut) {
         take_line(file, &line);
         return READ_OK;
@@ -135,7 +135,7 @@ enum read_status first_release_step(struct file *file, struct line line)
     if (titled) {
         const struct slice title = slice_trim(line.text);
         /* A line with a comma and no blank is a header, and does not count as a title. */
-        file->titles += !slice_has(title, ",") || slice_has(title, " ");
+        file->skipped_lines += !slice_has(title, ",") || slice_has(title, " ");
         take_line(file, &line);
     } else if (asked == FORMAT_AUTO) {
         const bool indexed = find_bfile(file, without_comment(line.text)) == FOUND;

@@ -24,11 +24,11 @@ struct sample {
     uint64_t bytes_taken; /* stream.taken when the sample was complete */
 };
 
-enum finding { NOT_FOUND, FOUND, UNDECIDED /* until a slow pipe has sent more */ };
+enum recognition { NOT_FOUND, FOUND, UNDECIDED /* until a slow pipe has sent more */ };
 
 /* Says whether a sample is of one format.  A recogniser that returns FOUND has set up the file's
  * state for its format, or else has abandoned the file. */
-typedef enum finding recogniser(struct file *file, const struct sample *sample);
+typedef enum recognition recogniser(struct file *file, const struct sample *sample);
 
 /* Reads a little more of the file and returns READ_OK, or else leaves everything as it was and
  * returns why it could not. */
@@ -120,7 +120,7 @@ void refuse_if_wrong_throughout(struct file *file);
 
 /* Finds whether the file's name or its first lines show it to be a b-file, and emits a note if only
  * the lines do.  `first` is the first line's content. */
-enum finding find_bfile(struct file *file, struct slice first);
+enum recognition find_bfile(struct file *file, struct slice first);
 
 /* json_keys.c */
 

@@ -138,7 +138,7 @@ static enum read_status look_ahead(struct file *file, size_t offset, int which)
 }
 
 /* Abandons the file, and quotes the line's first run that could be read either way. */
-static void report_doubt(struct file *file, struct slice line, int which)
+static void report_ambiguity(struct file *file, struct slice line, int which)
 {
     struct scan scan = {line, separators[which], file->list.brackets};
     while (next_run(&scan) && scan.shape != SHAPE_EITHER)
@@ -190,7 +190,7 @@ static bool join_groups(struct file *file, struct buffer *text, int which)
 }
 
 /* Changes a decimal comma, as in 1,23457E+18, to a point. */
-static void mend_decimal_commas(struct buffer *text)
+static void replace_decimal_commas(struct buffer *text)
 {
     const char *end = text->data + text->size;
     for (char *at = text->data; (at = memchr(at, ',', (size_t)(end - at))) != NULL; at++) {
@@ -208,7 +208,7 @@ enum read_status ungroup_line(struct file *file, struct buffer *out, struct slic
     buffer_add_slice(out, line);
     if (out->failed || out->size == 0 || file->options->hex)
         return READ_OK;
-    mend_decimal_commas(out);
+    replace_decimal_commas(out);
     for (int which = 0; which < 2; which++) {
         enum reading *reading = &file->list.readings[which];
         bool needed = false;
@@ -220,7 +220,7 @@ enum read_status ungroup_line(struct file *file, struct buffer *out, struct slic
         if (needed && look_ahead(file, line_end, which) == READ_STALLED)
             return READ_STALLED;
         if (needed && !*reading)
-            report_doubt(file, slice_of_buffer(out), which);
+            report_ambiguity(file, slice_of_buffer(out), which);
         if (file->abandoned || !join_groups(file, out, which))
             out->size = 0;
     }

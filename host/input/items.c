@@ -27,8 +27,9 @@ void refuse_item(struct file *file, struct slice item, const char *reason)
 }
 
 /* Takes the next item from the front of a field.  A blank ends it only between two operands, and is
- * otherwise inside an expression.  If the item could be read in two ways, sets *doubt to say so. */
-static struct slice take_token(struct slice *field, const char **doubt)
+ * otherwise inside an expression.  If the item could be read in two ways, sets *ambiguity to say
+ * so. */
+static struct slice take_token(struct slice *field, const char **ambiguity)
 {
     struct slice token = {field->at, skip_digits(field->at, field->end)};
     size_t gaps = 0;
@@ -44,14 +45,15 @@ static struct slice take_token(struct slice *field, const char **doubt)
         if (ends && (is_digit(*next) || is_letter(*next) || *next == '('))
             break;
         if (*next == '#')
-            *doubt = "this # could start a comment or be a primorial; write 503#+1, or use // for "
-                     "a comment";
+            *ambiguity =
+                "this # could start a comment or be a primorial; write 503#+1, or use // for "
+                "a comment";
         /* Past its first gap a token is no integer, and its digits need not be read again. */
-        if (gaps++ > 0 || !ends || !signed_next || *doubt || !slice_is_integer(token))
+        if (gaps++ > 0 || !ends || !signed_next || *ambiguity || !slice_is_integer(token))
             continue;
         if (*next == '+' && *token.at == '+')
             break;
-        *doubt = "is this one number or two? Close up the blank, or part them with a comma";
+        *ambiguity = "is this one number or two? Close up the blank, or part them with a comma";
     }
     field->at = skip_while(is_blank, token.end, field->end);
     return token;
@@ -59,9 +61,9 @@ static struct slice take_token(struct slice *field, const char **doubt)
 
 bool is_one_item(struct slice text)
 {
-    const char *doubt = NULL;
+    const char *ambiguity = NULL;
     struct slice rest = text;
-    return text.at < text.end && take_token(&rest, &doubt).end == text.end && !doubt &&
+    return text.at < text.end && take_token(&rest, &ambiguity).end == text.end && !ambiguity &&
            is_expression(text);
 }
 
@@ -134,17 +136,17 @@ size_t count_items(struct slice text)
  * numbers beside it cannot be trusted. */
 static bool refuse_mixture(struct file *file, struct slice field)
 {
-    const char *doubt = NULL;
+    const char *ambiguity = NULL;
     struct error error;
     for (struct slice rest = field; rest.at < rest.end;) {
-        const struct slice token = take_token(&rest, &doubt);
+        const struct slice token = take_token(&rest, &ambiguity);
         const bool is_suspect =
             slice_length(token) < slice_length(field) &&
             (is_letter(*token.at) || (!as_first_release(file) && slice_has(token, " ")));
         if (!is_suspect || expression_check_form(token.at, slice_length(token), &error))
             continue;
         refuse_item(file, field,
-                    is_bare_hex(token) ? objection_to(token)
+                    is_bare_hex(token) ? why_not_a_number(token)
                     : is_letter(*token.at)
                         ? "words are mixed with the numbers here; start a comment with #"
                         : error.message);
@@ -163,18 +165,18 @@ static void read_field(struct file *file, struct slice field)
     if (slice_has_any_of(field, " \t") && refuse_mixture(file, field))
         return;
     while (field.at < field.end) {
-        const char *doubt = NULL;
-        const struct slice token = take_token(&field, &doubt);
-        if (!doubt && !as_first_release(file))
-            doubt = objection_to(token);
-        if (doubt)
-            refuse_item(file, token, doubt);
+        const char *ambiguity = NULL;
+        const struct slice token = take_token(&field, &ambiguity);
+        if (!ambiguity && !as_first_release(file))
+            ambiguity = why_not_a_number(token);
+        if (ambiguity)
+            refuse_item(file, token, ambiguity);
         else
             add_to_row(file, (struct item){.kind = ITEM_NUMBER}, token);
     }
 }
 
-/* Returns why this field casts doubt on the rest of its line, or null if it does not.  After a
+/* Returns why this field makes the rest of its line ambiguous, or null if it does not.  After a
  * colon, an equals sign or a word, the numbers may not be candidates by themselves. */
 static const char *ambiguity_in(struct slice field)
 {
@@ -213,32 +215,32 @@ static bool is_edge(char c)
 
 /* Whether the text after a closing bracket, such as the *5 in [2,3]*5, would act on what the
  * brackets hold. */
-static bool is_acted_on(struct slice line, const char *close)
+static bool is_operand(struct slice line, const char *close)
 {
     const struct slice after = slice_trim((struct slice){MIN(close + 1, line.end), line.end});
     return after.at < after.end && (after.at == close + 1 ? !is_edge(*after.at) && *after.at != '.'
                                                           : is_one_of(*after.at, "*/^:="));
 }
 
-/* Checks whether the bracket or quote at field.end is glued into an item, as in a[7] or [2,3]*5,
+/* Checks whether the bracket or quote at field.end is embedded in an item, as in a[7] or [2,3]*5,
  * and so does not separate items.  If so, returns the place after that character, or after the
  * matching close of an opening bracket.  Otherwise returns null. */
-static const char *end_of_glued(const struct list_state *list, struct slice line,
-                                struct slice field)
+static const char *end_of_embedded(const struct list_state *list, struct slice line,
+                                   struct slice field)
 {
     const char *at = field.end;
     const bool touches_left = field.at < at && !is_edge(at[-1]);
     if (is_one_of(*at, "\"'"))
         return touches_left && at + 1 < line.end && !is_edge(at[1]) ? at + 1 : NULL;
     if (is_one_of(*at, ")]}"))
-        return is_acted_on(line, at) ? at + 1 : NULL;
+        return is_operand(line, at) ? at + 1 : NULL;
     if (!is_one_of(*at, "([{") || list->brackets >= MAX_TUPLE_DEPTH)
         return NULL;
     const char *close = find_close(line, at);
     const struct slice before = slice_trim(field);
     const bool follows_operator = before.at < before.end && is_one_of(before.end[-1], "+-*/^%");
-    return touches_left || follows_operator || is_acted_on(line, close) ? MIN(close + 1, line.end)
-                                                                        : NULL;
+    return touches_left || follows_operator || is_operand(line, close) ? MIN(close + 1, line.end)
+                                                                       : NULL;
 }
 
 bool read_items(struct file *file, struct slice line, bool is_simple)
@@ -246,14 +248,14 @@ bool read_items(struct file *file, struct slice line, bool is_simple)
     struct list_state *list = &file->list;
     const bool has_newer_rules = !as_first_release(file);
     for (const char *start = line.at, *end;; start = end + 1) {
-        bool is_glued = false;
+        bool is_embedded = false;
         end = end_of_field(line, start, list->tuples);
         while (has_newer_rules && end < line.end && !is_one_of(*end, ",;\t")) {
-            const char *past = end_of_glued(list, line, (struct slice){start, end});
+            const char *past = end_of_embedded(list, line, (struct slice){start, end});
             if (!past)
                 break;
             end = end_of_field(line, past, list->tuples);
-            is_glued = true;
+            is_embedded = true;
         }
         const struct slice field = slice_trim((struct slice){start, end});
         const char *ambiguity = has_newer_rules && !is_simple ? ambiguity_in(field) : NULL;
@@ -261,7 +263,7 @@ bool read_items(struct file *file, struct slice line, bool is_simple)
             refuse_item(file, (struct slice){field.at, line.end}, ambiguity);
             return false;
         }
-        if (is_glued)
+        if (is_embedded)
             refuse_item(file, field,
                         "a bracket or a quote is inside this item, and groups nothing");
         else

@@ -12,12 +12,12 @@ static bool is_digits_in_blocks(struct slice text, bool hexadecimal)
     return is_grouped(text) && slice_has(text, ",");
 }
 
-enum finding recognise_joined(struct file *file, const struct sample *sample)
+enum recognition recognise_joined(struct file *file, const struct sample *sample)
 {
     (void)sample;
     if (!file->options->join)
         return NOT_FOUND;
-    file->outside_choice = file->options->column != NULL;
+    file->is_unselected = file->options->column != NULL;
     return FOUND;
 }
 
@@ -31,7 +31,7 @@ void joined_line(struct file *file, struct slice line)
     if (parts.has_label &&
         (slice_has(line, ": ") || !is_digits_in_blocks(line, file->options->hex))) {
         close_block(file);
-        file->outside_choice = asked && !slice_is(parts.label, asked);
+        file->is_unselected = asked && !slice_is(parts.label, asked);
         if (!asked && is_metadata_label(parts.label) && parts.value.at < parts.value.end) {
             skip_other_line(file, line);
             return;
@@ -42,8 +42,8 @@ void joined_line(struct file *file, struct slice line)
     struct slice digits = line;
     const bool has_prefix = is_first && slice_take(&digits, "0x");
     const bool hexadecimal = file->options->hex || has_prefix || file->block.is_hexadecimal;
-    file->titles += file->outside_choice || line.at == line.end;
-    if (file->outside_choice || line.at == line.end)
+    file->skipped_lines += file->is_unselected || line.at == line.end;
+    if (file->is_unselected || line.at == line.end)
         return;
     if (is_digits_in_blocks(digits, hexadecimal)) {
         extend_block(file, digits, hexadecimal);

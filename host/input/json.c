@@ -26,17 +26,17 @@ static struct slice unescaped(struct buffer *out, struct slice text)
 /* Reports an error, once, if a key that the sample lacked holds a number and might have been chosen
  * instead.  That is so if the key is named as candidates are, or if the chosen key won only as the
  * sample's one key with numbers. */
-static void check_for_rival(struct file *file, const char *name, struct slice value)
+static void check_for_unread_key(struct file *file, const char *name, struct slice value)
 {
     const struct json_state *json = &file->json;
     if (file->options->column || json->known_count == COUNT_OF(json->known) ||
-        !(json->was_alone || is_plain_name(slice_of(last_key_of(name)))))
+        !(json->is_only_numeric_key || is_candidate_name(slice_of(last_key_of(name)))))
         return;
     const uint32_t checksum = checksum_of_name(name);
     for (size_t i = 0; i < json->known_count; i++)
         if (json->known[i] == checksum)
             return;
-    if (examine_cell(file, value).kind == CELL_NUMBER && is_first_time(file, NOTE_RIVAL_KEY))
+    if (classify_cell(file, value).kind == CELL_NUMBER && is_first_time(file, NOTE_UNREAD_KEY))
         emit_error(
             file, "the key '%s' holds numbers too, which are not read; --column chooses it or '%s'",
             name, json->path);
@@ -46,8 +46,9 @@ static void check_for_rival(struct file *file, const char *name, struct slice va
  * may lie at any depth. */
 static bool is_chosen(const struct file *file, const char *name)
 {
-    return strcmp(name, file->json.path) == 0 || (file->options->column && file->json.was_unseen &&
-                                                  strcmp(last_key_of(name), file->json.path) == 0);
+    return strcmp(name, file->json.path) == 0 ||
+           (file->options->column && file->json.is_outside_sample &&
+            strcmp(last_key_of(name), file->json.path) == 0);
 }
 
 static void read_value(struct file *file, struct json_event event)
@@ -56,7 +57,7 @@ static void read_value(struct file *file, struct json_event event)
     char key_name[NAME_BYTES];
     const char *name = name_json_value(key_name, &json->parser, event);
     if (!is_chosen(file, name))
-        check_for_rival(file, name, event.text);
+        check_for_unread_key(file, name, event.text);
     else if (json->position == 0 || json->position == position_in_row(&json->parser))
         emit_cell(file, unescaped(&file->pending, event.text), false);
 }

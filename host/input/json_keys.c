@@ -69,7 +69,7 @@ static void survey_values(struct file *file, const struct sample *sample, struct
         const size_t position = event.kind == JSON_VALUE ? position_in_row(&parser) : 0;
         found->has_rows |= position > 0;
         if (!path) {
-            const struct table_cell cell = examine_cell(file, event.text);
+            const struct table_cell cell = classify_cell(file, event.text);
             struct column *column = column_named(&found->keys, name);
             /* The words beside the numbers in a row say nothing against its key. */
             if (column && (position == 0 || cell.kind == CELL_NUMBER))
@@ -80,7 +80,7 @@ static void survey_values(struct file *file, const struct sample *sample, struct
         } else if (position > 0 && strcmp(name, path) == 0) {
             if (position == 1)
                 survey_end_row(rows);
-            survey_add_cell(rows, examine_cell(file, event.text));
+            survey_add_cell(rows, classify_cell(file, event.text));
         }
     }
     if (path)
@@ -117,9 +117,9 @@ static const char *split_choice(const char *asked, const struct json_sample *fou
     return asked + (last - key);
 }
 
-/* Chooses the path of the candidates, and records the sample's paths for check_for_rival in json.c.
- * `key` is the key that --column asks for, or "".  A key that the sample lacks is accepted if more
- * of the file follows. */
+/* Chooses the path of the candidates, and records the sample's paths for check_for_unread_key in
+ * json.c. `key` is the key that --column asks for, or "".  A key that the sample lacks is accepted
+ * if more of the file follows. */
 static void choose_key(struct file *file, const struct sample *sample, const struct survey *keys,
                        const char *key)
 {
@@ -132,7 +132,7 @@ static void choose_key(struct file *file, const struct sample *sample, const str
     if (!may_come_later && count > 0)
         chosen = choose_column(file, keys, *key ? key : NULL, (struct heading){"key", true});
     format_text(json->path, sizeof json->path, "%s", chosen < count ? columns[chosen].name : key);
-    json->was_unseen = chosen >= count;
+    json->is_outside_sample = chosen >= count;
     if (strlen(json->path) + 1 == sizeof json->path && !file->abandoned)
         abandon(file, "the path of the key '%.60s...' is too long", json->path);
     size_t numeric = 0;
@@ -141,13 +141,13 @@ static void choose_key(struct file *file, const struct sample *sample, const str
         if (json->known_count < COUNT_OF(json->known))
             json->known[json->known_count++] = checksum_of_name(columns[i].name);
     }
-    json->was_alone = numeric <= 1;
+    json->is_only_numeric_key = numeric <= 1;
 }
 
 /* Sets up file->json, with the key and the column that hold the candidates.  Returns NOT_FOUND if
  * the text is better read as a list. */
-static enum finding begin_json(struct file *file, const struct sample *sample,
-                               struct json_sample *found)
+static enum recognition begin_json(struct file *file, const struct sample *sample,
+                                   struct json_sample *found)
 {
     char key[NAME_BYTES];
     const char *position = split_choice(file->options->column, found, key);
@@ -169,11 +169,11 @@ static enum finding begin_json(struct file *file, const struct sample *sample,
     survey_free(file, &rows);
     /* With no keys and no columns, it is a list like any other. */
     const bool is_found = found->has_key || is_table || file->options->format == FORMAT_JSON;
-    file->titles += is_found;
+    file->skipped_lines += is_found;
     return is_found || file->abandoned ? FOUND : NOT_FOUND;
 }
 
-enum finding recognise_json(struct file *file, const struct sample *sample)
+enum recognition recognise_json(struct file *file, const struct sample *sample)
 {
     const struct slice first = sample->lines[0].content;
     const bool is_asked = file->options->format == FORMAT_JSON;
@@ -183,16 +183,16 @@ enum finding recognise_json(struct file *file, const struct sample *sample)
         return NOT_FOUND;
     struct json_sample found = {0};
     survey_values(file, sample, &found, NULL, NULL);
-    enum finding finding = NOT_FOUND;
+    enum recognition recognition = NOT_FOUND;
     if (found.ending == JSON_TOO_DEEP) {
         abandon(file, "this is JSON, nested past the limit of %d levels", JSON_MAX_DEPTH);
-        finding = FOUND;
+        recognition = FOUND;
     } else if (sample->is_stalled && found.ending == JSON_NEEDS_MORE && !is_by_lines(sample)) {
-        finding = UNDECIDED;
+        recognition = UNDECIDED;
     } else if (is_asked || found.has_key || (found.has_rows && found.ending != JSON_ERROR)) {
-        finding = begin_json(file, sample, &found);
+        recognition = begin_json(file, sample, &found);
     }
     survey_free(file, &found.keys);
     survey_free(file, &found.header);
-    return finding;
+    return recognition;
 }

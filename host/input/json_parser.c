@@ -50,7 +50,7 @@ static void enter_key(struct json_parser *parser, struct slice key)
 
 static void end_value(struct json_parser *parser)
 {
-    parser->wants = parser->depth > 0 ? WANTS_COMMA : WANTS_VALUE;
+    parser->expects = parser->depth > 0 ? EXPECTS_COMMA : EXPECTS_VALUE;
 }
 
 /* Checks the text `rest` that follows a value's comma in an object.  Digits there must be the next
@@ -74,7 +74,7 @@ static struct json_event check_digits_after(struct slice rest, bool is_last)
 static struct json_event take_scalar(struct json_parser *parser, struct slice *text, bool is_last)
 {
     struct slice inside;
-    const bool is_key = parser->wants == WANTS_KEY;
+    const bool is_key = parser->expects == EXPECTS_KEY;
     const char *end = end_of_token(*text, &inside);
     if (!end)
         return event_of(JSON_ERROR, "a string is not closed on its line");
@@ -98,7 +98,7 @@ static struct json_event take_scalar(struct json_parser *parser, struct slice *t
         return (struct json_event){JSON_VALUE, inside};
     }
     enter_key(parser, inside);
-    parser->wants = WANTS_VALUE;
+    parser->expects = EXPECTS_VALUE;
     return (struct json_event){slice_is_digits(inside) ? JSON_INTEGER_KEY : JSON_KEY, inside};
 }
 
@@ -117,24 +117,24 @@ struct json_event json_next(struct json_parser *parser, struct slice *text, bool
         struct json_level *level = &parser->levels[MAX(parser->depth, 1) - 1];
         if (c == ']' || c == '}') {
             if (parser->depth == 0 || level->is_object != (c == '}') ||
-                (level->is_object && parser->wants == WANTS_VALUE))
+                (level->is_object && parser->expects == EXPECTS_VALUE))
                 return event_of(JSON_ERROR, "a closing bracket is out of place");
             parser->path[level->path_length] = '\0';
             parser->depth--;
             end_value(parser);
             text->at++;
             return event_of(JSON_CLOSE, "");
-        } else if (parser->wants == WANTS_COMMA) {
+        } else if (parser->expects == EXPECTS_COMMA) {
             if (c != ',')
                 return event_of(JSON_ERROR, "a comma is missing");
             level->position++;
-            parser->wants = level->is_object ? WANTS_KEY : WANTS_VALUE;
-        } else if ((c == '[' || c == '{') && parser->wants == WANTS_VALUE) {
+            parser->expects = level->is_object ? EXPECTS_KEY : EXPECTS_VALUE;
+        } else if ((c == '[' || c == '{') && parser->expects == EXPECTS_VALUE) {
             if (parser->depth == JSON_MAX_DEPTH)
                 return event_of(JSON_TOO_DEEP, "it is nested past the limit of 256 levels");
             parser->levels[parser->depth++] =
                 (struct json_level){c == '{', false, (uint8_t)strlen(parser->path), 1};
-            parser->wants = c == '{' ? WANTS_KEY : WANTS_VALUE;
+            parser->expects = c == '{' ? EXPECTS_KEY : EXPECTS_VALUE;
         } else if (c != ',' || parser->depth > 0) { /* records may have commas between them */
             return take_scalar(parser, text, is_last);
         }

@@ -17,7 +17,7 @@ struct json_level {
 
 /* A parser that is all zeros is ready to start. */
 struct json_parser {
-    enum { WANTS_VALUE, WANTS_KEY, WANTS_COMMA } wants;
+    enum { EXPECTS_VALUE, EXPECTS_KEY, EXPECTS_COMMA } expects;
     uint32_t depth;
     uint64_t newlines; /* passed so far */
     /* The keys that lead here, with dots between, cut short if need be.  Keys that are integers

@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* Whether `part` is at least three quarters of `whole`. */
-static bool is_most(uint32_t part, uint32_t whole)
+static bool is_three_quarters(uint32_t part, uint32_t whole)
 {
     return 4 * (uint64_t)part >= 3 * (uint64_t)whole;
 }
@@ -23,7 +23,7 @@ bool is_index(const struct column *column)
 /* Whether most of a column's numbers are the product of the numbers after them in their rows. */
 bool is_product(const struct column *column)
 {
-    return column->products > 0 && is_most(column->products, column->numbers);
+    return column->products > 0 && is_three_quarters(column->products, column->numbers);
 }
 
 /* Whether nine tenths of a column's numbers are the count of digits or bits in their row's largest
@@ -36,7 +36,7 @@ bool gives_sizes(const struct column *column)
 /* Whether most rows have something in this column. */
 static bool is_full(const struct survey *survey, const struct column *column)
 {
-    return is_most(column->numbers + column->others, survey->rows);
+    return is_three_quarters(column->numbers + column->others, survey->rows);
 }
 
 /* Whether some full column holds words or fractions, which a list of candidates would not. */
@@ -76,13 +76,13 @@ static double mean_rise(const struct column *column)
 /* Whether a sorted list could run down the left column and go on at the top of the right.  Unless
  * the sample `is_whole`, it lacks the left column's last number, so only the columns' mean steps
  * can be compared. */
-static bool leads_on_to(const struct column *left, const struct column *right, bool is_whole)
+static bool continues_in(const struct column *left, const struct column *right, bool is_whole)
 {
     if (left->rises + 1 != left->numbers || right->rises + 1 != right->numbers ||
         left->last >= right->first || (is_index(left) && !is_index(right) && left->numbers > 3))
         return false;
     if (is_whole)
-        return (double)right->first - (double)left->last <= 4 * (double)left->greatest_rise;
+        return (double)right->first - (double)left->last <= 4 * (double)left->max_rise;
     return fabs(log2(mean_rise(right) / mean_rise(left))) <= 2;
 }
 
@@ -91,7 +91,7 @@ static bool runs_down_columns(const struct survey *survey, bool is_whole)
 {
     const struct column *columns = columns_of(survey);
     for (size_t i = 1; i < column_count(survey); i++)
-        if (columns[i].numbers > 0 && !leads_on_to(&columns[i - 1], &columns[i], is_whole))
+        if (columns[i].numbers > 0 && !continues_in(&columns[i - 1], &columns[i], is_whole))
             return false;
     return true;
 }
@@ -104,7 +104,7 @@ static bool is_unlike_next(const struct survey *survey, const struct column *col
     const size_t count = column_count(survey);
     if (10 * MAX(column->below_next, column->above_next) < 9 * survey->rows ||
         !(survey->rows > 4 ? 2 * column->unlike_next >= survey->rows
-                           : is_most(column->unlike_next, survey->rows)))
+                           : is_three_quarters(column->unlike_next, survey->rows)))
         return false;
     if (survey->rows > 2)
         return count <= 4 || survey->rows >= 3 + log2((double)count);
@@ -119,10 +119,11 @@ bool columns_differ(const struct survey *survey, bool is_whole)
     const struct column *columns = columns_of(survey), *end = columns + column_count(survey);
     /* With few rows and many columns, a column could hold products or sizes by chance. */
     const bool is_surely_related = survey->rows > 3 || end - columns <= 6;
-    if (has_words(survey) || (is_most(columns[0].labels, survey->rows) && columns[1].labels == 0) ||
+    if (has_words(survey) ||
+        (is_three_quarters(columns[0].labels, survey->rows) && columns[1].labels == 0) ||
         (is_surely_related && is_product(columns)))
         return true;
-    if (is_most(MAX(survey->ascending_rows, survey->descending_rows), survey->rows) ||
+    if (is_three_quarters(MAX(survey->ascending_rows, survey->descending_rows), survey->rows) ||
         runs_down_columns(survey, is_whole))
         return false;
     if (survey->rows > 2 && has_index(survey))

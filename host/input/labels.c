@@ -57,13 +57,13 @@ static struct slice past_label_of_named_value(struct file *file, struct slice li
     const struct labelled parts = split_label(line);
     const struct slice value = parts.has_label ? without_call(file, parts.value) : line;
     if (parts.has_label)
-        file->outside_choice = asked ? !slice_is(parts.label, asked)
-                                     : is_metadata_label(parts.label) && count_items(value) <= 2;
+        file->is_unselected = asked ? !slice_is(parts.label, asked)
+                                    : is_metadata_label(parts.label) && count_items(value) <= 2;
     const bool is_words = !slice_has_digit(value) && is_title(value) && !is_bare_hex(value) &&
                           !(file->options->hex && slice_is_hex_digits(value));
-    if (asked && file->outside_choice)
-        file->titles++;
-    else if ((parts.has_label && file->outside_choice) || is_section(line) ||
+    if (asked && file->is_unselected)
+        file->skipped_lines++;
+    else if ((parts.has_label && file->is_unselected) || is_section(line) ||
              (is_words && !(parts.has_label && asked)))
         skip_other_line(file, line);
     else
@@ -97,7 +97,7 @@ struct slice past_label(struct file *file, struct slice line)
 
 /* Accepts a sample that starts with a label or a section heading, if it has the name that --column
  * gives, or if its lines of labelled numbers outnumber its unlabelled lines of data. */
-enum finding recognise_named(struct file *file, const struct sample *sample)
+enum recognition recognise_named(struct file *file, const struct sample *sample)
 {
     const char *asked = file->options->column;
     size_t named = 0, others = 0;
@@ -122,6 +122,6 @@ enum finding recognise_named(struct file *file, const struct sample *sample)
         return NOT_FOUND;
     if (may_wrap)
         note_wrapping(file);
-    file->outside_choice = asked != NULL;
+    file->is_unselected = asked != NULL;
     return FOUND;
 }

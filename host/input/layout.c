@@ -20,14 +20,14 @@ static bool is_nameless(const struct column *column)
 }
 
 /* Whether the column has a usual name for candidates, such as "prime" or "value". */
-static bool has_plain_name(const struct column *column)
+static bool has_candidate_name(const struct column *column)
 {
-    return is_plain_name(slice_of(column->name));
+    return is_candidate_name(slice_of(column->name));
 }
 
 static bool has_known_name(const struct column *column)
 {
-    return has_plain_name(column) || slice_is(slice_of(column->name), "n");
+    return has_candidate_name(column) || slice_is(slice_of(column->name), "n");
 }
 
 static bool has_metadata_name(const struct column *column)
@@ -54,7 +54,7 @@ static enum outcome judge_delimited_header(struct file *file, const struct table
 {
     const struct survey *survey = &attempt->survey;
     const char *asked = file->options->column;
-    const bool is_one_column = attempt->layout.delimiter == UNPARTED;
+    const bool is_one_column = attempt->layout.delimiter == ONE_COLUMN;
     const bool has_asked_name = is_column_name(asked, columns_of(survey), column_count(survey));
     if (attempt->first.count < 2 && !is_one_column)
         return TRY_ANOTHER;
@@ -79,11 +79,11 @@ static enum outcome judge_delimited_header(struct file *file, const struct table
  * shaped like the second row.  Otherwise the line may be a title. */
 static bool first_line_belongs_to_table(struct file *file, const struct table_attempt *attempt)
 {
-    const struct outline *first = &attempt->first, *second = &attempt->second;
+    const struct row_summary *first = &attempt->first, *second = &attempt->second;
     if (second->count == 0)
         return attempt->is_expected && !attempt->has_header;
     if (!is_by_blanks(attempt->layout))
-        return first->count >= attempt->least_count && first->first_number < first->count &&
+        return first->count >= attempt->min_count && first->first_number < first->count &&
                (first->first_number == second->first_number || has_words(&attempt->survey));
     if (second->first_number == second->count ||
         (slice_has_any_of(second->content, "\t;|") && !slice_has_any_of(first->content, "\t;|")))
@@ -91,7 +91,7 @@ static bool first_line_belongs_to_table(struct file *file, const struct table_at
     if (attempt->has_header)
         return attempt->names_fit && !is_one_of(*second->content.at, "[{") &&
                !is_one_of(first->content.end[-1], ".:");
-    return first->first_number == second->first_number && attempt->bare_rows == 0 &&
+    return first->first_number == second->first_number && attempt->list_rows == 0 &&
            count_items(second->content) == 0 && count_labelled(file, first->content).count == 0;
 }
 
@@ -119,7 +119,7 @@ static bool header_implies_table(const struct table_attempt *attempt)
     return attempt->names_fit &&
            (names_parameters(first, column_count(survey)) ||
             any_column(survey, has_metadata_name) ||
-            (any_column(survey, has_plain_name) && any_column(survey, has_letter_name)) ||
+            (any_column(survey, has_candidate_name) && any_column(survey, has_letter_name)) ||
             (survey->rows == 1 && has_words(survey)) ||
             (is_nameless(first) && first->counts_up && first->first == 0));
 }
@@ -133,7 +133,7 @@ static bool is_titled_bfile(const struct table_attempt *attempt)
     return attempt->has_header && is_title(attempt->first.content) && attempt->max_count == 2 &&
            survey->rows > 1 && index->steps_up + 1 == survey->rows && holds_numbers(value) &&
            !names_parameters(index, 2) && !has_metadata_name(value) &&
-           !(has_plain_name(index) && index->first > 1 && !value->exceeds_one);
+           !(has_candidate_name(index) && index->first > 1 && !value->exceeds_one);
 }
 
 /* Judges a sample that has no header, or whose delimiter is blanks.  Unless an option or the
@@ -145,8 +145,8 @@ static enum outcome judge_rows(struct file *file, const struct table_attempt *at
 {
     const struct survey *survey = &attempt->survey;
     const bool is_even =
-        attempt->least_count == attempt->max_count && attempt->names_fit == attempt->has_header;
-    if (survey->rows <= attempt->single_rows || only_groups_digits(attempt) ||
+        attempt->min_count == attempt->max_count && attempt->names_fit == attempt->has_header;
+    if (survey->rows <= attempt->other_rows || only_groups_digits(attempt) ||
         (needs_even_rows && !is_even))
         return TRY_ANOTHER;
     if (!attempt->is_expected && file->options->join &&
@@ -163,7 +163,7 @@ static enum outcome judge_rows(struct file *file, const struct table_attempt *at
     if (attempt->is_expected || is_one_of(attempt->layout.delimiter, "|-"))
         return TABLE;
     if (is_titled_bfile(attempt) ||
-        (survey->rows < 3 && (attempt->single_rows > 0 || !is_even) &&
+        (survey->rows < 3 && (attempt->other_rows > 0 || !is_even) &&
          !header_implies_table(attempt) && (is_by_blanks(attempt->layout) || !has_words(survey))))
         return NO_TABLE;
     return columns_differ(survey, attempt->sample->is_whole) || header_implies_table(attempt)
@@ -187,22 +187,21 @@ static void begin_table(struct file *file, struct table_attempt *attempt)
     const char *asked = file->options->column;
     const size_t count = survey->rows > 0 ? attempt->usual_count : attempt->first.count;
     *table = (struct table_state){attempt->layout, 0, count, count,
-                                  attempt->least_count != attempt->max_count};
+                                  attempt->min_count != attempt->max_count};
     if (survey->rows > 0 || asked)
         table->column = choose_column(file, survey, asked, heading);
     if (file->abandoned || survey_failed(survey))
         return;
     const struct column *columns = columns_of(survey), *chosen = &columns[table->column];
     /* With no header, a row may leave out trailing columns that are empty throughout the sample. */
-    while (!attempt->has_header && table->least_columns > table->column + 1 &&
-           columns[table->least_columns - 1].numbers + columns[table->least_columns - 1].others ==
-               0)
-        table->least_columns--;
+    while (!attempt->has_header && table->min_columns > table->column + 1 &&
+           columns[table->min_columns - 1].numbers + columns[table->min_columns - 1].others == 0)
+        table->min_columns--;
     table->is_open_ended = table->is_ragged && (table->column == 0 || is_product(chosen) ||
                                                 (asked && !has_words(survey)));
     for (size_t i = 0; i < MIN(column_count(survey), 64); i++)
-        table->digit_led |=
-            (uint64_t)(2 * columns[i].digit_led > columns[i].numbers + columns[i].others) << i;
+        table->numeric_starts |=
+            (uint64_t)(2 * columns[i].numeric_starts > columns[i].numbers + columns[i].others) << i;
     if (!attempt->has_header)
         return;
     memcpy(table->name, chosen->name, sizeof table->name);
@@ -247,21 +246,21 @@ static bool is_worth_trying(const struct sample *sample, char delimiter, bool is
         return false;
     if (delimiter == '-')
         return has_dashed_labels(sample);
-    if (delimiter == UNPARTED)
+    if (delimiter == ONE_COLUMN)
         return is_expected || (is_alone && sample->is_whole);
     return memchr(sample->text.data, delimiter == BY_WIDE_GAPS ? ' ' : delimiter,
                   sample->text.size);
 }
 
-enum finding recognise_table(struct file *file, const struct sample *sample)
+enum recognition recognise_table(struct file *file, const struct sample *sample)
 {
     /* The ways to split a row, in order of preference. */
     static const struct {
         char delimiter;
         bool needs_even_rows;
     } splits[] = {
-        {'\t'},      {';'},     {','}, {'|'}, {'-'}, {BY_BLANKS, true}, {BY_WIDE_GAPS, true},
-        {BY_BLANKS}, {UNPARTED}};
+        {'\t'},      {';'},       {','}, {'|'}, {'-'}, {BY_BLANKS, true}, {BY_WIDE_GAPS, true},
+        {BY_BLANKS}, {ONE_COLUMN}};
     const struct input_options *options = file->options;
     const bool is_expected = options->format == FORMAT_CSV || (options->column && !options->join);
     enum outcome outcome = !is_expected && is_annotated_list(sample) ? NO_TABLE : TRY_ANOTHER;

@@ -137,7 +137,7 @@ static struct slice numbers_in(struct file *file, struct slice text, struct slic
 enum read_status list_step(struct file *file)
 {
     struct list_state *list = &file->list;
-    const bool is_unwanted = file->options->column && file->outside_choice;
+    const bool is_unwanted = file->options->column && file->is_unselected;
     if (!list->in_line && !is_unwanted && !file->options->hex && take_plain_lines(file))
         return READ_OK;
     struct line line;
@@ -178,11 +178,11 @@ enum read_status list_step(struct file *file)
 }
 
 /* Accepts any sample whose first line is not to be skipped as a title. */
-enum finding recognise_list(struct file *file, const struct sample *sample)
+enum recognition recognise_list(struct file *file, const struct sample *sample)
 {
     const bool may_be_title =
         !(sample->is_cut && sample->count == 1) &&
-        (file->titles < MAX_TITLE_LINES || file->options->format == FORMAT_AUTO);
+        (file->skipped_lines < MAX_TITLE_LINES || file->options->format == FORMAT_AUTO);
     if (may_be_title && is_prose(file, sample->lines[0].content))
         return NOT_FOUND;
     if (file->options->format == FORMAT_AUTO &&

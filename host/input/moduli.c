@@ -3,7 +3,7 @@
 
 #include <inttypes.h>
 
-enum field { TIME, TYPE, TESTS, TRIALS, SIZE, GENERATOR, NUMBER, FIELDS };
+enum moduli_field { TIME, TYPE, TESTS, TRIALS, SIZE, GENERATOR, NUMBER, FIELDS };
 
 /* A line of this type holds a number q, and the candidate is the safe prime 2q + 1. */
 enum { TYPE_SOPHIE_GERMAIN = 4 };
@@ -12,7 +12,7 @@ enum { TIME_DIGITS = 14, TESTED_BY_SIEVE = 2 };
 static bool split_fields(struct slice line, struct slice fields[FIELDS])
 {
     bool is_valid = true;
-    for (enum field f = TIME; f < FIELDS; f++) {
+    for (enum moduli_field f = TIME; f < FIELDS; f++) {
         fields[f] = slice_word(&line);
         is_valid &= f < GENERATOR ? slice_is_digits(fields[f]) : slice_is_hex_digits(fields[f]);
     }
@@ -38,7 +38,7 @@ static uint32_t depth_of(const struct slice fields[FIELDS])
     return stated_depth(fields[TESTS]) & TESTED_BY_SIEVE ? stated_depth(fields[TRIALS]) : 0;
 }
 
-enum finding recognise_moduli(struct file *file, const struct sample *sample)
+enum recognition recognise_moduli(struct file *file, const struct sample *sample)
 {
     struct slice fields[FIELDS];
     size_t first = 0;

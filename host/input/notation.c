@@ -21,7 +21,7 @@ bool is_date(struct slice text)
            (slice_length(text) == 10 || text.at[10] == 'T');
 }
 
-const char *objection_to(struct slice item)
+const char *why_not_a_number(struct slice item)
 {
     if (slice_length(item) > 4 && !memcmp(item.at + 1, ".e+", 3))
         return "a float has probably rounded this number; write it with every digit";

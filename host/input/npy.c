@@ -75,7 +75,7 @@ static void read_header(struct file *file, struct slice header)
     npy->column = (uint64_t)column - 1;
 }
 
-enum finding recognise_npy(struct file *file, const struct sample *sample)
+enum recognition recognise_npy(struct file *file, const struct sample *sample)
 {
     (void)sample;
     const struct slice text = slice_of_buffer(&file->text);

@@ -19,7 +19,7 @@ static struct slice short_value(struct slice value)
     return slice_is_digits(digits) && slice_take(&value, " (0x") ? digits : slice_of("");
 }
 
-enum finding recognise_openssl(struct file *file, const struct sample *sample)
+enum recognition recognise_openssl(struct file *file, const struct sample *sample)
 {
     bool is_found = file->options->format == FORMAT_OPENSSL;
     for (size_t i = 0; i < sample->count && count_items(sample->lines[i].content) == 0; i++) {
@@ -30,8 +30,8 @@ enum finding recognise_openssl(struct file *file, const struct sample *sample)
             (slice_length(short_value(parts.value)) > 0 ||
              (parts.value.at == parts.value.end && is_bytes(next) && slice_length(next) > 8));
     }
-    file->titles += is_found;
-    file->outside_choice = is_found && file->options->column;
+    file->skipped_lines += is_found;
+    file->is_unselected = is_found && file->options->column;
     return is_found ? FOUND : NOT_FOUND;
 }
 
@@ -47,12 +47,12 @@ static void refuse_unfinished(struct file *file)
 void openssl_line(struct file *file, struct slice line)
 {
     const char *asked = file->options->column;
-    const bool is_sound = is_bytes(line);
-    if (is_sound && file->outside_choice)
+    const bool is_valid = is_bytes(line);
+    if (is_valid && file->is_unselected)
         return;
     const bool is_damaged = slice_length(line) > 5 && line.at[2] == ':' && line.at[5] == ':';
-    if (is_sound || (is_damaged && !file->outside_choice)) {
-        if (is_sound)
+    if (is_valid || (is_damaged && !file->is_unselected)) {
+        if (is_valid)
             extend_block(file, line, true);
         else
             refuse_block(file, line, "these are not hexadecimal bytes");
@@ -66,8 +66,8 @@ void openssl_line(struct file *file, struct slice line)
         return;
     const struct slice digits = short_value(parts.value);
     struct slice name = parts.label;
-    file->outside_choice = asked && !slice_is(name, asked);
-    if (digits.at == digits.end || file->outside_choice)
+    file->is_unselected = asked && !slice_is(name, asked);
+    if (digits.at == digits.end || file->is_unselected)
         return;
     if (asked || slice_is(name, "P") || slice_is(name, "Q") || slice_take(&name, "prime"))
         emit_number(file, digits);

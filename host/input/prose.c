@@ -154,7 +154,7 @@ bool skip_ending(struct file *file, struct slice line)
 
 void skip_other_line(struct file *file, struct slice line)
 {
-    file->titles++;
+    file->skipped_lines++;
     if (is_first_time(file, NOTE_SKIPPED))
         emit_note(file, "skipped '%.*s', and any other lines that hold no candidate",
                   SLICE_SHOWN(line));

@@ -135,7 +135,7 @@ static enum read_status skip_closing_fence(struct file *file)
     take_line(file, &fence);
     file->format = FORMAT_AUTO;
     file->margin = MARGIN_NONE;
-    file->titles = file->has_numbers ? 0 : file->titles;
+    file->skipped_lines = file->has_numbers ? 0 : file->skipped_lines;
     file->list = (struct list_state){.readings = {file->options->commas, file->options->commas}};
     file->template.rows = ROWS_NONE;
     return READ_OK;
@@ -172,7 +172,7 @@ static bool read_some(struct reader *reader)
         file->line = file->has_numbers ? file->line : 0;
         abandon(file, "%s", file->stream.error.message);
     }
-    if (status == READ_END && file->titles > 0 && !file->has_numbers && !file->abandoned)
+    if (status == READ_END && file->skipped_lines > 0 && !file->has_numbers && !file->abandoned)
         refuse_as_empty(file);
     else if (status == READ_END)
         note_titles(file);

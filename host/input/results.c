@@ -175,7 +175,7 @@ bool read_result(struct file *file, struct slice line)
 }
 
 /* Accepts a sample that has more lines of results than lines of bare numbers. */
-enum finding recognise_log(struct file *file, const struct sample *sample)
+enum recognition recognise_log(struct file *file, const struct sample *sample)
 {
     if (file->options->format == FORMAT_LOG)
         return FOUND;

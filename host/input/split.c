@@ -29,7 +29,7 @@ static void add_cell(struct file *file, struct table_layout layout, struct slice
     const bool by_blanks = is_by_blanks(layout);
     if (by_blanks)
         cell = slice_trim_of(cell, ",;");
-    if (layout.is_bare)
+    if (layout.has_list_syntax)
         cell = without_brackets(cell);
     if (by_blanks && cell.at == cell.end)
         return;
@@ -42,8 +42,8 @@ static void add_cell(struct file *file, struct table_layout layout, struct slice
 static bool split_at_delimiter(struct file *file, struct table_layout layout, struct slice line)
 {
     for (const char *at = line.at;; at++) {
-        while (at < line.end &&
-               (*at == ' ' || (layout.is_bare && *at == '[' && at + 1 < line.end && at[1] == '"')))
+        while (at < line.end && (*at == ' ' || (layout.has_list_syntax && *at == '[' &&
+                                                at + 1 < line.end && at[1] == '"')))
             at++;
         at += line.end - at > 1 && at[0] == '=' && at[1] == '"'; /* a spreadsheet's ="digits" */
         const char *start = at;
@@ -52,7 +52,7 @@ static bool split_at_delimiter(struct file *file, struct table_layout layout, st
         for (int depth = 0; at < line.end && (quoted || depth > 0 || *at != layout.delimiter);
              at++) {
             quoted ^= has_quotes && *at == '"';
-            depth += layout.is_bare ? (*at == '(') - (*at == ')') : 0;
+            depth += layout.has_list_syntax ? (*at == '(') - (*at == ')') : 0;
         }
         add_cell(file, layout, (struct slice){start, at});
         if (at == line.end)
@@ -116,15 +116,15 @@ static struct slice without_row_wrapping(struct file *file, struct table_layout 
 {
     row = without_margins(file, row);
     const struct slice content = without_comment(row);
-    if (layout.is_bare && content.end < slice_trim(row).end)
+    if (layout.has_list_syntax && content.end < slice_trim(row).end)
         row.end = content.end;
     struct slice inside = slice_trim(row);
     if (layout.has_outer_bars && slice_take(&inside, "|"))
         return (struct slice){inside.at,
                               inside.end - (inside.at < inside.end && inside.end[-1] == '|')};
     inside = slice_trim_of(row, "[], \t");
-    if (layout.is_bare && file->options->column && slice_length(inside) > 2 && *inside.at == '(' &&
-        inside.end[-1] == ')' && opens_tuple(inside))
+    if (layout.has_list_syntax && file->options->column && slice_length(inside) > 2 &&
+        *inside.at == '(' && inside.end[-1] == ')' && opens_tuple(inside))
         return (struct slice){inside.at + 1, inside.end - 1};
     return row;
 }

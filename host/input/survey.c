@@ -36,7 +36,7 @@ static void tally_step(struct column *column, int64_t value)
         const uint64_t rise = (uint64_t)value - (uint64_t)column->last;
         column->rises++;
         column->steps_up += rise == 1;
-        column->greatest_rise = MAX(column->greatest_rise, rise);
+        column->max_rise = MAX(column->max_rise, rise);
     } else {
         column->steps_down += (uint64_t)column->last - (uint64_t)value == 1;
     }
@@ -49,7 +49,7 @@ void column_add(struct column *column, const struct table_cell *cell)
         format_text(column->example, sizeof column->example, "%.*s%s",
                     (int)MIN(slice_length(cell->text), 16), cell->text.at,
                     slice_length(cell->text) > 16 ? "..." : "");
-    column->digit_led += is_digit_led(cell->text);
+    column->numeric_starts += starts_as_number(cell->text);
     column->sure_fractions += cell->is_fraction;
     column->several += cell->kind == CELL_SEVERAL;
     column->hexadecimal += cell->kind == CELL_HEX;

@@ -5,9 +5,9 @@
 
 /* Whether most of this column's cells in the sample began as numbers do.  Only the first 64 columns
  * are recorded. */
-static bool is_usually_digit_led(const struct table_state *table, size_t column)
+static bool usually_starts_as_number(const struct table_state *table, size_t column)
 {
-    return column < 64 && column < table->columns && (table->digit_led >> column & 1);
+    return column < 64 && column < table->columns && (table->numeric_starts >> column & 1);
 }
 
 /* Whether the chosen column can be trusted in a row whose delimiter is blanks.  There an empty cell
@@ -20,15 +20,15 @@ static bool chosen_cell_is_in_place(const struct table_state *table, const struc
     if (count == table->columns && !table->is_ragged)
         return true;
     for (size_t i = 0; i < table->column; i++)
-        if (is_digit_led(cells[i]) != is_usually_digit_led(table, i))
+        if (starts_as_number(cells[i]) != usually_starts_as_number(table, i))
             return false;
     if (table->is_open_ended || (table->column == 0 && count < table->columns))
         return true;
     size_t end = table->column + 1;
-    for (; is_usually_digit_led(table, end); end++)
-        if (end == count || !is_digit_led(cells[end]))
+    for (; usually_starts_as_number(table, end); end++)
+        if (end == count || !starts_as_number(cells[end]))
             return false;
-    return end == count || !is_digit_led(cells[end]);
+    return end == count || !starts_as_number(cells[end]);
 }
 
 /* Whether the row has the chosen column, and is shaped enough like the sample's rows to be read. */
@@ -39,7 +39,7 @@ static bool row_fits(const struct table_state *table, const struct slice *cells,
     if (is_by_blanks(table->layout))
         return chosen_cell_is_in_place(table, cells, count);
     return table->is_open_ended ||
-           (count <= table->columns && (count >= table->least_columns || table->column == 0));
+           (count <= table->columns && (count >= table->min_columns || table->column == 0));
 }
 
 /* Whether the row has no digit, and has a typical column name where a number should be. */
@@ -47,8 +47,8 @@ static bool is_another_header(const struct table_state *table, const struct slic
                               size_t count, struct slice row)
 {
     for (size_t i = 0; i < count && !slice_has_digit(row); i++)
-        if (is_usually_digit_led(table, i) &&
-            (is_plain_name(cells[i]) || names_metadata(cells[i]) || slice_is(cells[i], "n")))
+        if (usually_starts_as_number(table, i) &&
+            (is_candidate_name(cells[i]) || names_metadata(cells[i]) || slice_is(cells[i], "n")))
             return true;
     return false;
 }
@@ -93,8 +93,8 @@ enum read_status table_step(struct file *file)
     if (status != READ_OK)
         return status;
     const struct slice row = slice_trim(record.text);
-    const bool is_bracket =
-        file->table.layout.is_bare && slice_has_only(without_margins(file, row), "[]{},; \t");
+    const bool is_bracket = file->table.layout.has_list_syntax &&
+                            slice_has_only(without_margins(file, row), "[]{},; \t");
     if (record.cut)
         abandon(file, "the line is past the limit of 2^24 bits a number");
     else if (slice_first(row) == '#' && slice_has(row, " more row") && !as_first_release(file))

@@ -55,8 +55,8 @@ struct table_cell {
 };
 
 bool is_numeric(struct slice cell);
-bool is_digit_led(struct slice cell);
-struct table_cell examine_cell(struct file *file, struct slice text);
+bool starts_as_number(struct slice cell);
+struct table_cell classify_cell(struct file *file, struct slice text);
 
 /* Emits the cell as a row of its own, in a form that reads back in a list. */
 void emit_cell(struct file *file, struct slice cell, bool keeps_blanks);
@@ -70,7 +70,7 @@ struct column {
      * `hexadecimal`.  `fractions` are like 1.500, and `sure_fractions` like 1.5.  `valueless` are
      * expressions that cannot be evaluated. */
     uint32_t numbers, others, several, hexadecimal, small, labels, fractions, sure_fractions,
-        valueless, digit_led;
+        valueless, numeric_starts;
     /* Counts of its numbers, by how they compare with the rest of their rows. */
     uint32_t below_next, above_next; /* less, or greater, than the next number to the right */
     uint32_t unlike_next;            /* different from that number by a factor of over 4 */
@@ -79,7 +79,7 @@ struct column {
     /* Counts of the steps from each small number to the next: +1, -1, and any increase. */
     uint32_t steps_up, steps_down, rises;
     int64_t first, last; /* of its small numbers */
-    uint64_t greatest_rise;
+    uint64_t max_rise;
     double min_bits, max_bits;
     bool counts_up; /* by ones, from 1 or below */
     bool exceeds_one;
@@ -156,8 +156,8 @@ struct heading {
     bool may_be_list;  /* the rows could also be read as a list */
 };
 
-bool is_plain_name(struct slice name);
-bool is_plainly_named(const struct column *columns, size_t count, size_t which);
+bool is_candidate_name(struct slice name);
+bool is_named_as_candidates(const struct column *columns, size_t count, size_t which);
 bool names_parameters(const struct column *columns, size_t count);
 
 /* Returns the index of the column that --column's argument gives by name or position.  Returns

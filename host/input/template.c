@@ -167,7 +167,8 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
         return true;
     static const char format[] =
         "'%.*s': the row has %" PRIu32 " value%s, and the header needs %" PRIu32;
-    /* Each row of an ABCD file is added to the row before, so a bad row spoils all later ones. */
+    /* Each row of an ABCD file is added to the row before, so a bad row would shift all later ones.
+     */
     if (file->template.rows == ROWS_DIFFERENCES)
         template_refuse(file, format, SLICE_SHOWN(line), found, plural(found), count);
     else
