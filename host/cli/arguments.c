@@ -145,7 +145,7 @@ static const struct option {
     {"progress", TAKES_COMMON, OPTION_FLAG, FIELD(progress)},
     {"help", TAKES_COMMON, OPTION_FLAG, FIELD(help), .letter = 'h'}};
 
-/* These are in the order of enum show, enum output_format and enum reading. */
+/* These are in the order of enum show, enum output_format and enum separator_role. */
 static const char *const show_names[] = {"primes", "composites", "all", NULL};
 static const char *const format_names[] = {"text", "csv", "jsonl", "hex", "moduli", NULL};
 static const char *const commas_names[] = {"separate", "group", NULL};
@@ -289,7 +289,7 @@ static bool apply_option(struct options *options, const struct option *option, c
     case OPTION_COMMAS:
         if (!choose_name(&groups_digits, commas_names, option->name, value, error))
             return false;
-        options->input.commas = groups_digits ? READING_GROUP : READING_SEPARATE;
+        options->input.commas = groups_digits ? ROLE_GROUP : ROLE_SEPARATE;
         break;
     }
     return true;

@@ -129,8 +129,8 @@ static void survey_rows(struct file *file, struct table_attempt *attempt)
         survey_end_row(&attempt->survey);
         attempt->min_count = attempt->survey.rows == 1 ? count : MIN(attempt->min_count, count);
         attempt->max_count = MAX(attempt->max_count, count);
-        if (!attempt->reading && is_one_of(delimiter, ", ") && !slice_has(content, "\""))
-            attempt->reading = evidence_in(content, delimiter, 0, &attempt->may_group);
+        if (!attempt->role && is_one_of(delimiter, ", ") && !slice_has(content, "\""))
+            attempt->role = role_shown_by(content, delimiter, 0, &attempt->may_group);
     }
 }
 

@@ -30,8 +30,8 @@ struct table_attempt {
      * one cell.  Of those, longer_rows have more cells than the first row, and list_rows can be
      * read as lists. */
     size_t other_rows, longer_rows, list_rows;
-    enum reading reading; /* whether the delimiter separates numbers or groups digits */
-    bool may_group;       /* some digits could be read either way, as in 101,103 */
+    enum separator_role role; /* whether the delimiter separates numbers or groups digits */
+    bool may_group;           /* some digits could be read either way, as in 101,103 */
 };
 
 /* Splits and surveys the sample's rows.  The caller sets `sample`, `layout.delimiter` and

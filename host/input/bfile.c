@@ -64,8 +64,7 @@ enum recognition find_bfile(struct file *file, struct slice first)
         return UNDECIDED;
     /* Lines such as "1 009" and "2 003" are as likely to be thousands, so more of them are needed.
      * The user can decide with --commas or --input-format. */
-    if (indexed < (all_grouped ? INDEXED_LINES_NEEDED : 2) ||
-        file->options->commas == READING_GROUP)
+    if (indexed < (all_grouped ? INDEXED_LINES_NEEDED : 2) || file->options->commas == ROLE_GROUP)
         return NOT_FOUND;
     emit_note(file, "the first column counts up, so it is taken as an index, as in a b-file "
                     "(--input-format list reads both columns)");

@@ -121,7 +121,7 @@ static size_t colour_code_length(const char *escape, const char *end, bool *unfi
 /* Rewrites UTF-16 or UTF-32 as UTF-8, with U+FFFD for what is past the basic plane. */
 static void convert_to_utf8(struct decoder *decoder, struct buffer *text, size_t from, bool last)
 {
-    struct buffer *units = &decoder->held;
+    struct buffer *units = &decoder->leftover;
     buffer_add(units, text->data + from, text->size - from);
     text->size = from;
     size_t at = 0;
@@ -177,7 +177,7 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
         const size_t colour =
             has_newer_rules && code == 0x1b ? colour_code_length(at, end, &unfinished) : 0;
         if (unfinished && !last) {
-            buffer_add(&decoder->held, at, (size_t)(end - at));
+            buffer_add(&decoder->leftover, at, (size_t)(end - at));
             decoder->after_superscript = after_superscript;
             break;
         }
@@ -205,22 +205,22 @@ static void simplify(struct decoder *decoder, struct buffer *text, size_t from, 
 bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last,
             struct error *error)
 {
-    struct buffer *held = &decoder->held;
-    if (!buffer_room(text, held->size))
+    struct buffer *leftover = &decoder->leftover;
+    if (!buffer_room(text, leftover->size))
         return OUT_OF_MEMORY(error);
-    if (decoder->unit <= 1 && held->size > 0) {
-        memmove(text->data + from + held->size, text->data + from, text->size - from);
-        memcpy(text->data + from, held->data, held->size);
-        text->size += held->size;
-        held->size = 0;
+    if (decoder->unit <= 1 && leftover->size > 0) {
+        memmove(text->data + from + leftover->size, text->data + from, text->size - from);
+        memcpy(text->data + from, leftover->data, leftover->size);
+        text->size += leftover->size;
+        leftover->size = 0;
     }
     const bool first = decoder->unit == 0;
     const size_t size = text->size - from;
     /* Wait for enough bytes to tell the encoding by, unless a slow pipe has sent a whole line. */
     if (first && !last && size < 6 && !memchr(text->data + from, '\n', size)) {
-        buffer_add(held, text->data + from, size);
+        buffer_add(leftover, text->data + from, size);
         text->size = from;
-        if (held->failed)
+        if (leftover->failed)
             return OUT_OF_MEMORY(error);
         return true;
     }
@@ -239,7 +239,7 @@ bool decode(struct decoder *decoder, struct buffer *text, size_t from, bool last
     if (decoder->after_return || decoder->after_superscript ||
         !is_plain(text->data + from, text->size - from))
         simplify(decoder, text, from, last || decoder->unit > 1);
-    if (text->failed || held->failed)
+    if (text->failed || leftover->failed)
         return OUT_OF_MEMORY(error);
     if (!first)
         return true;

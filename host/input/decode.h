@@ -12,7 +12,7 @@ struct decoder {
     bool is_binary;         /* a binary format that is read, and so is passed on as it is */
     bool after_superscript; /* the last character was a superscript digit */
     bool as_first_release;  /* keep colour codes, superscripts and drawn lines, as in 1.0.0 */
-    struct buffer held;     /* the start of a character that is not yet complete */
+    struct buffer leftover; /* the start of a character that is not yet complete */
 };
 
 /* Decodes text->data[from..size) in place.  `last` says that no more bytes will follow.  Fails if

@@ -16,13 +16,13 @@ enum { MAX_LINE_BYTES = 1 << 24, VARIABLES = 26 };
 enum note { NOTE_LABELS = 1, NOTE_SKIPPED = 2, NOTE_UNREAD_KEY = 4 };
 
 struct list_state {
-    enum reading readings[2]; /* what a comma [0] and a blank [1] between digits mean */
-    uint32_t brackets;        /* open [ and { */
-    uint32_t tuples;          /* open ( that began tuples */
-    uint32_t row_length;      /* items so far in the current row */
-    bool in_line;             /* the next text goes on with a long line that is partly read */
-    bool dropping_line;       /* the rest of that line is to be skipped */
-    bool has_residues;        /* a column of residues from --res64 has been seen */
+    enum separator_role roles[2]; /* what a comma [0] and a blank [1] between digits mean */
+    uint32_t brackets;            /* open [ and { */
+    uint32_t tuples;              /* open ( that began tuples */
+    uint32_t row_length;          /* items so far in the current row */
+    bool in_line;                 /* the next text goes on with a long line that is partly read */
+    bool dropping_line;           /* the rest of that line is to be skipped */
+    bool has_residues;            /* a column of residues from --res64 has been seen */
 };
 
 /* Special values of a table's delimiter: cells are split at any blanks, or only at gaps wider than
@@ -347,13 +347,14 @@ enum read_status ungroup_line(struct file *file, struct buffer *out, struct slic
                               size_t line_end);
 
 /* Returns what the first unambiguous run of digits in a line shows `separator` to mean, or
- * READING_UNDECIDED.  `brackets` is how many are open at the line's start.  Sets *needed if an
+ * ROLE_UNDECIDED.  `brackets` is how many are open at the line's start.  Sets *needed if an
  * earlier run could be read either way. */
-enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed);
+enum separator_role role_shown_by(struct slice line, char separator, uint32_t brackets,
+                                  bool *needed);
 
 /* Decides what commas and blanks between digits mean, as far as the start of a long line shows
  * it. */
-void decide_readings(struct file *file, struct slice start);
+void decide_roles(struct file *file, struct slice start);
 
 /* Whether all of the text is one number in groups of three, split by commas or by spaces. */
 bool is_grouped(struct slice text);

@@ -48,7 +48,7 @@ void begin_format(struct file *file, enum input_format format)
         enum option_use use;
         const char *name;
     } asked[] = {{options->column != NULL, USES_COLUMN, "column"},
-                 {options->commas != READING_UNDECIDED, USES_COMMAS, "commas"},
+                 {options->commas != ROLE_UNDECIDED, USES_COMMAS, "commas"},
                  {options->hex, USES_HEX, "hex"},
                  {options->join, USES_JOIN, "join"},
                  {options->whole_rows, USES_ROWS, "whole-rows"}};

@@ -1,9 +1,9 @@
 /* Deciding whether a comma, or a single blank, between digits separates two numbers or groups the
- * digits of one.  For each separator, one reading holds for a whole file. */
+ * digits of one.  For each separator, one role holds for a whole file. */
 #include "input/file.h"
 
 enum { LOOK_AHEAD_BYTES = 1 << 25 };
-/* `which`, in the functions below, is an index into this array and into file->list.readings. */
+/* `which`, in the functions below, is an index into this array and into file->list.roles. */
 static const char separators[2] = {',', ' '};
 
 enum shape {
@@ -99,40 +99,41 @@ static bool next_run(struct scan *scan)
     return false;
 }
 
-enum reading evidence_in(struct slice line, char separator, uint32_t brackets, bool *needed)
+enum separator_role role_shown_by(struct slice line, char separator, uint32_t brackets,
+                                  bool *needed)
 {
     for (struct scan scan = {line, separator, brackets}; next_run(&scan);) {
         if (scan.shape == SHAPE_SEPARATE || scan.shape == SHAPE_GROUP)
-            return scan.shape == SHAPE_GROUP ? READING_GROUP : READING_SEPARATE;
+            return scan.shape == SHAPE_GROUP ? ROLE_GROUP : ROLE_SEPARATE;
         *needed |= scan.shape == SHAPE_EITHER;
     }
-    return READING_UNDECIDED;
+    return ROLE_UNDECIDED;
 }
 
-void decide_readings(struct file *file, struct slice start)
+void decide_roles(struct file *file, struct slice start)
 {
     bool needed = false;
     while (start.end > start.at && is_digit(*--start.end)) /* the last digits may be cut short */
         continue;
     for (int which = 0; which < 2; which++)
-        if (!file->list.readings[which])
-            file->list.readings[which] =
-                evidence_in(start, separators[which], file->list.brackets, &needed);
+        if (!file->list.roles[which])
+            file->list.roles[which] =
+                role_shown_by(start, separators[which], file->list.brackets, &needed);
 }
 
 /* Searches the lines from `offset` on, up to LOOK_AHEAD_BYTES ahead, until one decides the
- * separator's reading. */
+ * separator's role. */
 static enum read_status look_ahead(struct file *file, size_t offset, int which)
 {
     struct line line = {.end = offset};
     bool needed = false;
-    while (!file->list.readings[which] && line.end < LOOK_AHEAD_BYTES) {
+    while (!file->list.roles[which] && line.end < LOOK_AHEAD_BYTES) {
         const enum read_status status = peek_line(file, line.end, MAX_LINE_BYTES, &line);
         if (status != READ_OK)
             return status;
         const struct slice content = without_margins(file, without_comment(line.text));
         if (!line.cut && !is_title(content))
-            file->list.readings[which] = evidence_in(content, separators[which], 0, &needed);
+            file->list.roles[which] = role_shown_by(content, separators[which], 0, &needed);
     }
     return READ_OK;
 }
@@ -158,12 +159,12 @@ static void report_ambiguity(struct file *file, struct slice line, int which)
 }
 
 /* Removes, in place, the separators that group digits.  Returns false after reporting a run that is
- * badly grouped, or that conflicts with the file's reading. */
+ * badly grouped, or that conflicts with the separator's role. */
 static bool join_groups(struct file *file, struct buffer *text, int which)
 {
-    const bool groups = file->list.readings[which] == READING_GROUP;
+    const bool groups = file->list.roles[which] == ROLE_GROUP;
     struct scan scan = {slice_of_buffer(text), separators[which], file->list.brackets};
-    while (file->options->commas != READING_SEPARATE && next_run(&scan)) {
+    while (file->options->commas != ROLE_SEPARATE && next_run(&scan)) {
         /* Under --commas group, blanks may still separate numbers that cannot be groups. */
         if (which == 1 && scan.shape == SHAPE_SEPARATE && file->options->commas)
             continue;
@@ -210,16 +211,16 @@ enum read_status ungroup_line(struct file *file, struct buffer *out, struct slic
         return READ_OK;
     replace_decimal_commas(out);
     for (int which = 0; which < 2; which++) {
-        enum reading *reading = &file->list.readings[which];
+        enum separator_role *role = &file->list.roles[which];
         bool needed = false;
         if (!memchr(out->data, separators[which], out->size))
             continue;
-        if (!*reading)
-            *reading =
-                evidence_in(slice_of_buffer(out), separators[which], file->list.brackets, &needed);
+        if (!*role)
+            *role = role_shown_by(slice_of_buffer(out), separators[which], file->list.brackets,
+                                  &needed);
         if (needed && look_ahead(file, line_end, which) == READ_STALLED)
             return READ_STALLED;
-        if (needed && !*reading)
+        if (needed && !*role)
             report_ambiguity(file, slice_of_buffer(out), which);
         if (file->abandoned || !join_groups(file, out, which))
             out->size = 0;

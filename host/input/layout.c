@@ -100,9 +100,9 @@ static bool only_groups_digits(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
     if (attempt->is_expected)
-        return attempt->layout.delimiter == BY_BLANKS && attempt->reading == READING_GROUP;
-    return attempt->reading == READING_GROUP ||
-           (!attempt->reading && attempt->may_group && !has_words(survey) &&
+        return attempt->layout.delimiter == BY_BLANKS && attempt->role == ROLE_GROUP;
+    return attempt->role == ROLE_GROUP ||
+           (!attempt->role && attempt->may_group && !has_words(survey) &&
             !(survey->rows > 2 && has_index(survey)));
 }
 

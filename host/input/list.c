@@ -56,7 +56,7 @@ static const char *find_cut(const struct file *file, struct slice line)
         if (depth > 0 || !is_one_of(*at, ",; \t"))
             continue;
         const bool may_group = is_digit(at[-1]) && skip_digits(at + 1, at + 5) == at + 4 &&
-                               file->list.readings[*at == ' '] != READING_SEPARATE;
+                               file->list.roles[*at == ' '] != ROLE_SEPARATE;
         next = MAX(next, at); /* never moves back, so a run of blanks is scanned once */
         next = skip_while(is_blank, next, at + MARGIN);
         const bool separates =
@@ -75,7 +75,7 @@ static enum read_status peek_fragment(struct file *file, struct line *line)
         if (status != READ_OK || !line->cut || line->breaks || file->list.dropping_line ||
             without_comment(line->text).end < slice_trim(line->text).end)
             return status;
-        decide_readings(file, line->text);
+        decide_roles(file, line->text);
         const char *cut = find_cut(file, line->text);
         if (cut > line->text.at) {
             line->text.end = cut;

@@ -8,7 +8,7 @@ struct reader {
     char *const *paths;
     size_t count, next;
     struct input_options options;
-    bool is_open, found_sound_file;
+    bool is_open, found_valid_file;
     struct file file;
     uint64_t total_bytes, finished_bytes; /* the total is 0 if any file's size is unknown */
     double before_loops;                  /* the file's bytes before the current ABC2 header */
@@ -56,7 +56,7 @@ static void close_file(struct reader *reader)
     struct file *file = &reader->file;
     file_free_workspace(file);
     buffer_free(&file->text);
-    buffer_free(&file->decoder.held);
+    buffer_free(&file->decoder.leftover);
     reader->finished_bytes += file->stream.size;
     stream_close(&file->stream);
     reader->is_open = false;
@@ -69,9 +69,9 @@ void reader_close(struct reader *reader)
     free(reader);
 }
 
-bool reader_found_sound_file(const struct reader *reader)
+bool reader_found_valid_file(const struct reader *reader)
 {
-    return reader->found_sound_file;
+    return reader->found_valid_file;
 }
 
 static void open_next(struct reader *reader)
@@ -87,7 +87,7 @@ static void open_next(struct reader *reader)
                           .chunk = file->chunk,
                           .row = file->row,
                           .first_row = file->first_row,
-                          .list.readings = {file->options->commas, file->options->commas}};
+                          .list.roles = {file->options->commas, file->options->commas}};
     reader->is_open = true;
     /* A sieve format or raw records, if named by --input-format, need no sample: they have no
      * layout to detect and no titles to skip. */
@@ -136,7 +136,7 @@ static enum read_status skip_closing_fence(struct file *file)
     file->format = FORMAT_AUTO;
     file->margin = MARGIN_NONE;
     file->skipped_lines = file->has_numbers ? 0 : file->skipped_lines;
-    file->list = (struct list_state){.readings = {file->options->commas, file->options->commas}};
+    file->list = (struct list_state){.roles = {file->options->commas, file->options->commas}};
     file->template.rows = ROWS_NONE;
     return READ_OK;
 }
@@ -176,7 +176,7 @@ static bool read_some(struct reader *reader)
         refuse_as_empty(file);
     else if (status == READ_END)
         note_titles(file);
-    reader->found_sound_file |= status == READ_END && !file->abandoned && !file->may_have_errors;
+    reader->found_valid_file |= status == READ_END && !file->abandoned && !file->may_have_errors;
     if (status == READ_END || file->abandoned)
         close_file(reader);
     return status != READ_STALLED;

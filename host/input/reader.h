@@ -28,13 +28,13 @@ extern const char *const input_format_names[];
 
 /* What a comma or a blank between digits does: "101,103" is two numbers, or one with grouped
  * digits. */
-enum reading { READING_UNDECIDED, READING_SEPARATE, READING_GROUP };
+enum separator_role { ROLE_UNDECIDED, ROLE_SEPARATE, ROLE_GROUP };
 
 struct input_options {
     enum input_format format;
     size_t record_bytes;
     const char *column;
-    enum reading commas;
+    enum separator_role commas;
     bool whole_rows, hex, join;
     bool as_first_release; /* read as release 1.0.0 did, bugs included, to resume its jobs */
     struct shard shard;
@@ -50,7 +50,7 @@ void reader_close(struct reader *reader);
 
 /* Whether some file was read to its end and gave this shard nothing that is, or could turn out to
  * be, an error: that is, no rows, or only runs of plain digits or raw records. */
-bool reader_found_sound_file(const struct reader *reader);
+bool reader_found_valid_file(const struct reader *reader);
 
 enum fill_result { FILL_FULL, FILL_STALLED, FILL_ENDED };
 

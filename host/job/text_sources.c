@@ -31,7 +31,7 @@ static bool next_from_files(struct source *source, struct chunk *chunk,
     (void)error;
     *state = states[reader_fill(reader, chunk, limits, max_wait)];
     if (*state == INPUT_ENDED)
-        source->has_valid_input = reader_found_sound_file(reader);
+        source->has_valid_input = reader_found_valid_file(reader);
     return true;
 }
 
@@ -41,7 +41,7 @@ bool plain_argument(struct buffer *text, const char *argument, struct error *err
     text->size = 0;
     buffer_add_text(text, argument);
     const bool decoded = decode(&decoder, text, 0, true, error);
-    buffer_free(&decoder.held);
+    buffer_free(&decoder.leftover);
     if (!decoded)
         return false;
     const struct slice trimmed = slice_trim_of(slice_of(buffer_string(text)), " \t\n");

@@ -93,7 +93,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .column = more & 8    ? "2"
                   : more & 16 ? "n"
                               : NULL,
-        .commas = (enum reading)((choice >> 4 & 3) % 3),
+        .commas = (enum separator_role)((choice >> 4 & 3) % 3),
         .whole_rows = choice & 64,
         .hex = !is_old && (more & 1),
         .join = !is_old && (more & 2),
