@@ -42,9 +42,8 @@ struct table_state {
     size_t columns, min_columns; /* cells in a usual row, and in one without its empty end */
     bool is_ragged;              /* its rows differ in length */
     bool is_open_ended;          /* any number of numbers may follow the chosen one */
-    uint64_t
-        numeric_starts;    /* a bit for each of the first columns whose cells begin as numbers do */
-    char name[NAME_BYTES]; /* of the column, if there is a header */
+    uint64_t numeric_starts;     /* a bit for each column whose cells begin as numbers do */
+    char name[NAME_BYTES];       /* of the column, if there is a header */
 };
 
 struct json_state {

@@ -26,9 +26,8 @@ void refuse_item(struct file *file, struct slice item, const char *reason)
     add_to_row(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
 }
 
-/* Takes the next item from the front of a field.  A blank ends it only between two operands, and is
- * otherwise inside an expression.  If the item could be read in two ways, sets *ambiguity to say
- * so. */
+/* Takes the next item from the front of a field.  A blank ends the item only between two operands.
+ * If the item could be read in two ways, sets *ambiguity to a message that says so. */
 static struct slice take_token(struct slice *field, const char **ambiguity)
 {
     struct slice token = {field->at, skip_digits(field->at, field->end)};

@@ -118,7 +118,7 @@ static const char *split_choice(const char *asked, const struct json_sample *fou
 }
 
 /* Chooses the path of the candidates, and records the sample's paths for check_for_unread_key in
- * json.c. `key` is the key that --column asks for, or "".  A key that the sample lacks is accepted
+ * json.c.  `key` is the key that --column asks for, or "".  A key that the sample lacks is accepted
  * if more of the file follows. */
 static void choose_key(struct file *file, const struct sample *sample, const struct survey *keys,
                        const char *key)

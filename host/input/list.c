@@ -110,8 +110,7 @@ static struct slice numbers_in(struct file *file, struct slice text, struct slic
     if (!as_first_release(file) && !file->list.in_line) {
         if (read_result(file, without_margins(file, text)))
             return slice_of("");
-        /* The rows below a header are values for its template, and must not be tested as numbers.
-         */
+        /* The rows below a header are values for its template, and are not to be tested. */
         if (file->options->format == FORMAT_AUTO && !slice_is_integer(content) &&
             format_of_header(content) != FORMAT_AUTO) {
             abandon(

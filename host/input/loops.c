@@ -18,8 +18,8 @@ static bool read_bound(struct file *file, struct slice *rest, int64_t *bound)
     return valid;
 }
 
-/* Parses what follows "a:" on a line, such as "from 1 to 9 step 2", "primes from 10 to 20" or "in {
- * 0 2 6 }".  Returns false if it is malformed.  A set's members go in the template's `sets`. */
+/* Parses what follows "a:" on a line, such as "from 1 to 9 step 2", "primes from 10 to 20" or
+ * "in { 0 2 6 }".  Returns false if it is malformed.  A set goes in the template's `sets`. */
 static bool read_loop(struct file *file, struct loop *loop, struct slice rest)
 {
     struct buffer *sets = &file->template.sets;

@@ -167,6 +167,7 @@ static bool read_some(struct reader *reader)
         status = skip_closing_fence(file);
     if (file_ran_out_of_memory(file))
         abandon_for_memory(file);
+    /* A read can fail while the step looks ahead, and the step need not return that failure. */
     check_memory(file, &file->stream.error);
     if (status == READ_FAILED) {
         file->line = file->has_numbers ? file->line : 0;

@@ -149,7 +149,7 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
 {
     line = without_comment(line);
     if (is_closing(line)) {
-        skip_ending(file, line);
+        skip_ending(file, line); /* for its note */
         return false;
     }
     const bool may_be_header =
@@ -167,8 +167,7 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
         return true;
     static const char format[] =
         "'%.*s': the row has %" PRIu32 " value%s, and the header needs %" PRIu32;
-    /* Each row of an ABCD file is added to the row before, so a bad row would shift all later ones.
-     */
+    /* Each row of an ABCD file is added to the row before, so a bad one shifts all later rows. */
     if (file->template.rows == ROWS_DIFFERENCES)
         template_refuse(file, format, SLICE_SHOWN(line), found, plural(found), count);
     else

@@ -83,7 +83,7 @@ static bool run_trial(struct trial_reading *trial, struct file *copy)
     while (status == READ_OK && !trial->has_candidate && trial->errors < SAMPLE_LINES) {
         chunk_clear(chunk);
         status = formats[copy->format].step(copy);
-        /* These failures end the trial with no refusal.  The real reading reports the first. */
+        /* A failure ends the trial, and counts as a candidate so that the file is not refused. */
         trial->has_candidate =
             copy->abandoned || file_ran_out_of_memory(copy) || chunk_failed(chunk);
         for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item) && !trial->has_candidate;
