@@ -55,13 +55,13 @@ static double time_octave(struct bench *bench, uint32_t bits, uint32_t depth)
 static void estimate_rounds(struct bench *bench, uint32_t bits, double *seconds)
 {
     const size_t lanes = max_lanes(bench->transforms, bits);
+    struct transform_device transforms;
+    const struct power_device *device = transform_device_init(&transforms, bench->transforms);
     struct modulus modulus = {bench->n, {999, 1, 2, bits - 10}};
     form_value(bench->n, &modulus.form);
-    seconds[SPECIAL_FORM] =
-        transform_seconds(bench->transforms, &modulus, bits, lanes) / (double)lanes;
+    seconds[SPECIAL_FORM] = power_seconds(device, &modulus, bits, lanes) / (double)lanes;
     modulus.form = (struct form){0};
-    seconds[ANY_NUMBER] =
-        transform_seconds(bench->transforms, &modulus, bits, lanes) / (double)lanes;
+    seconds[ANY_NUMBER] = power_seconds(device, &modulus, bits, lanes) / (double)lanes;
     seconds[ON_GMP] = gmp_step_seconds(bits) * bits;
 }
 

@@ -4,10 +4,10 @@
 
 #include "backend/request.h"
 #include "kernels/cpu/target.h"
-#include "transform/powers.h"
+#include "transform/transforms.h"
 
 /* Speeds and trial-division depths are tabled by width class.  Class c holds the numbers of up to
- * 64 << c bits that no lower class holds.  The first KERNEL_CLASSES reach KERNEL_MAX_BITS. */
+ * 64 << c bits that no lower class holds.  A back end tables the first KERNEL_CLASSES. */
 enum { KERNEL_CLASSES = 8, WIDTH_CLASSES = 19, MAX_BACKENDS = 8 };
 
 static inline uint32_t width_class(uint32_t bits)
@@ -39,18 +39,14 @@ const struct backend *reference_backend(void);
 /* Whether the back end's results come from this project's kernels, so that GMP can check them. */
 bool backend_has_kernels(const struct backend *backend);
 
-static inline const struct transforms *backend_transforms(const struct backend *backend)
-{
-    return backend->transforms ? backend->transforms() : &no_transforms;
-}
-
 /* Returns the back end whose devices are accelerators, which is `cuda`. */
 const struct backend *accelerator_backend(void);
 
 /* Returns the back end whose kernels run on any CPU. */
 const struct backend *portable_backend(void);
 
-/* The most bits that a schoolbook kernel takes.  Wider numbers go by transforms, or to GMP. */
+/* The most bits that the schoolbook kernels of any back end take.  Rounds on wider numbers are long
+ * powers. */
 uint32_t widest_kernel(void);
 
 /* Rounds `bits` up to a width: the largest size that costs this back end the same.  Numbers of one
@@ -68,10 +64,9 @@ static inline uint32_t backend_lanes(const struct backend *backend)
  * the rounds, it is the larger of their count and the schoolbook's. */
 uint32_t backend_round_lanes(const struct backend *backend, uint32_t bits);
 
-/* These estimate one core's time, to size tasks and to place them.  gmp_round_seconds is for one
- * round on GMP, and schoolbook_seconds for `lanes` rounds without transforms.  backend_seconds
- * takes the quicker of the schoolbook and the transforms, for numbers of no special form. */
-double gmp_round_seconds(uint32_t bits);
+/* These estimate one core's time, to size tasks and to place them.  schoolbook_seconds is for
+ * `lanes` rounds without transforms.  backend_seconds takes the quicker of the schoolbook and the
+ * transforms, for numbers of no special form. */
 double schoolbook_seconds(const struct backend *backend, uint32_t bits, size_t lanes);
 double backend_seconds(const struct backend *backend, uint32_t bits, size_t lanes);
 

@@ -1,8 +1,8 @@
-/* The back ends that run on the CPU's cores: a target's schoolbook kernels, transforms, or GMP. */
+/* The back ends that run on the CPU's cores: a target's schoolbook kernels and transforms, or GMP.
+ */
 #include "backend/device.h"
 #include "backend/reference.h"
 #include "backend/remainder_tree.h"
-#include "backend/wide_rounds.h"
 #include "base/primes.h"
 
 /* The time that one core's share of a request should take.  It is long enough to repay starting a
@@ -16,7 +16,7 @@ enum { VECTORS_IN_FLIGHT = 4, NARROW_BITS = 600 };
 struct cpu {
     struct device device;
     struct prime_products products;
-    struct transform_selftests selftests;
+    struct transform_device transforms;
 };
 
 static bool cpu_open(struct device **device, const struct backend *backend, int number,
@@ -25,7 +25,11 @@ static bool cpu_open(struct device **device, const struct backend *backend, int 
     *device = device_allocate(sizeof(struct cpu), backend, number);
     if (!*device)
         return OUT_OF_MEMORY(error);
-    prime_products_init(&((struct cpu *)*device)->products);
+    struct cpu *cpu = (struct cpu *)*device;
+    prime_products_init(&cpu->products);
+    cpu->device.powers = backend->transforms
+                             ? transform_device_init(&cpu->transforms, backend->transforms())
+                             : &gmp_powers;
     return true;
 }
 
@@ -82,49 +86,11 @@ static struct sizes cpu_sizes(const struct device *device, const struct demand *
                                  remainder_tree_leaves(demand->bits, demand->depth))};
 }
 
-/* A submission that is cut into shares of `lanes_each` lanes, for parallel_for. */
-struct shared_rounds {
-    const struct submission *submission;
-    size_t lanes_each;
-};
-
-/* Returns the share at `index`: its range of lanes, and the transforms that could run it. */
-static struct wide_rounds share_at(const struct shared_rounds *rounds, size_t index)
-{
-    const struct submission *submission = rounds->submission;
-    const uint32_t first = submission->first + (uint32_t)(index * rounds->lanes_each);
-    return (struct wide_rounds){submission->request, first,
-                                (uint32_t)MIN(first + rounds->lanes_each, submission->end),
-                                backend_transforms(submission->device->backend),
-                                &((struct cpu *)submission->device)->selftests};
-}
-
-/* Whether wide_rounds_run should take these lanes in place of the schoolbook kernels.  Besides work
- * for transforms, it takes a vector so empty that GMP is quicker, and gives that to GMP. */
-static bool prefers_wide_rounds(const struct backend *backend, const struct wide_rounds *wide)
-{
-    const struct request *request = wide->request;
-    const uint32_t lanes = wide->end - wide->first;
-    if (request->arithmetic != BY_QUICKEST || request->bits > backend->max_bits)
-        return true;
-    const struct wide_costs costs = wide_rounds_costs(wide);
-    const double schoolbook =
-        schoolbook_seconds(backend, request->bits, lanes) * costs.exponent_share;
-    return costs.transforms < schoolbook ||
-           (lanes < backend_lanes(backend) && costs.gmp < schoolbook);
-}
-
-static bool run_wide_share(struct worker *worker, void *shared, size_t index)
-{
-    const struct wide_rounds wide = share_at(shared, index);
-    return wide_rounds_run(&wide, worker);
-}
-
-/* Runs the rounds of lanes first..end - 1 on this thread: by the schoolbook kernels, or on GMP if
+/* Runs a submission's rounds on this thread: by the schoolbook kernels, or on GMP if
  * the back end has none for this size. */
-static bool run_lanes(const struct submission *submission, uint32_t first, uint32_t end,
-                      struct worker *worker)
+static bool run_lanes(const struct submission *submission, struct worker *worker)
 {
+    const uint32_t first = submission->first, end = submission->end;
     const struct backend *backend = submission->device->backend;
     const struct request *request = submission->request;
     const struct cpu_target *target = request->bits <= backend->max_bits ? backend->target : NULL;
@@ -142,13 +108,6 @@ static bool run_lanes(const struct submission *submission, uint32_t first, uint3
     }
     effort_add(worker, request_effort(request, end - first));
     return true;
-}
-
-static bool run_schoolbook_share(struct worker *worker, void *shared, size_t index)
-{
-    const struct shared_rounds *rounds = shared;
-    const struct wide_rounds share = share_at(rounds, index);
-    return run_lanes(rounds->submission, share.first, share.end, worker);
 }
 
 /* Lists in `kept` those of the selected numbers that have no factor yet, and returns their count.
@@ -200,42 +159,18 @@ static bool divide(const struct submission *submission, struct worker *worker)
                                  request, worker);
 }
 
-/* Whether the `gmp` back end should go through wide_rounds_run, which computes a long power in
- * steps.  reference_run makes each power one call, whose progress can be neither shown nor
- * saved. */
-static bool steps_on_gmp(const struct submission *submission, const struct team *team)
-{
-    const struct request *request = submission->request;
-    return !submission->device->backend->transforms && request->checked &&
-           request->params.test != TEST_JACOBI &&
-           is_stepped_on_gmp(team, request->bits, request->bits);
-}
-
 static bool cpu_submit(const struct submission *submission, struct worker *worker)
 {
     if (submission->request->kind == REQUEST_DIVISION)
         return divide(submission, worker);
-    const size_t lanes = submission->end - submission->first;
-    struct shared_rounds rounds = {submission,
-                                   round_sizes(submission->device, submission->request->bits).most};
-    const size_t shares = (lanes + rounds.lanes_each - 1) / rounds.lanes_each;
-    if (shares > 0 && may_go_by_transforms(submission)) {
-        const struct wide_rounds first = share_at(&rounds, 0);
-        if (prefers_wide_rounds(submission->device->backend, &first))
-            return parallel_for(worker, shares, run_wide_share, &rounds);
-        if (!selftest_once(submission, worker))
-            return false;
-    }
-    return parallel_for(
-        worker, shares,
-        steps_on_gmp(submission, worker->team) ? run_wide_share : run_schoolbook_share, &rounds);
+    return share_out(submission, run_lanes, worker);
 }
 
 bool cpu_run_alone(const struct submission *submission, struct worker *worker)
 {
     if (submission->request->kind == REQUEST_DIVISION)
         return divide(submission, worker);
-    return run_lanes(submission, submission->first, submission->end, worker);
+    return run_lanes(submission, worker);
 }
 
 static enum progress cpu_collect(const struct submission *submission, bool wait,

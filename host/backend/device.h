@@ -2,7 +2,10 @@
  *
  * A device is a back end that has been opened: one GPU, or the CPU's cores.  An accelerator is a
  * device with queues.  It computes by itself between submit and collect, while any other device
- * computes inside submit. */
+ * computes inside submit.
+ *
+ * A device offers short rounds and trial division by the calls here, and long powers by those of
+ * power/device.h.  The machine turns rounds on wide numbers into long powers. */
 #ifndef SOLOVAY_BACKEND_DEVICE_H
 #define SOLOVAY_BACKEND_DEVICE_H
 
@@ -16,8 +19,9 @@ struct device {
     const struct backend *backend;
     int number; /* -1 for the CPU */
     char name[128];
-    uint32_t queues;  /* the submissions that it can hold at once; 0 for the CPU */
-    atomic_uint busy; /* a bit for each queue that is reserved */
+    struct power_device *powers; /* what computes its long powers; null if it offers none */
+    uint32_t queues;             /* the submissions that it can hold at once; 0 for the CPU */
+    atomic_uint busy;            /* a bit for each queue that is reserved */
     /* For each reserved queue, the time that its request would take with the device to itself. */
     _Atomic double queued_seconds[MAX_QUEUES];
     atomic_bool timed; /* its estimates have been corrected by a measurement */
@@ -28,9 +32,10 @@ struct device {
     struct buffer log; /* of struct logged_launch */
 
     pthread_mutex_t selftest_lock;
-    /* The kernels that have passed their self-test.  Entry w is for rounds of width w, and entry 0
-     * for trial division.  kernel_for, in known_answers.c, assigns the bits. */
-    atomic_uint selftested[KERNEL_MAX_BITS + 1];
+    /* The kernels that have passed their self-test.  Entry w is for rounds of width w, up to the
+     * back end's max_bits, and entry 0 for trial division.  kernel_for, in known_answers.c, assigns
+     * the bits. */
+    atomic_uint *selftested;
 };
 
 /* The sizes of request that suit a device, in lanes.  A multiple of `fill` leaves no lane empty,
@@ -75,8 +80,7 @@ struct device_calls {
 extern const struct device_calls cpu_calls, cuda_calls;
 const char *why_no_cuda(void);
 
-/* Runs a submission on a CPU device, as `submit` does, but on this thread alone and never by
- * transforms. */
+/* Runs a submission on a CPU device, as `submit` does, but on this thread alone. */
 bool cpu_run_alone(const struct submission *submission, struct worker *worker);
 
 /* Allocates `size` bytes of zeros that start with a device, or returns null. */
@@ -100,6 +104,24 @@ void device_log_launch(struct device *device, const struct logged_launch *launch
 bool device_run(struct device *device, uint32_t queue, const struct request *request,
                 struct worker *worker);
 
+/* wide_rounds.c */
+
+/* Whether a submission is of rounds that are best computed as long powers. */
+bool takes_long_powers(const struct submission *submission, const struct team *team);
+
+/* Runs such a submission to its end, and fills in its outcomes, any powers, and `checked`. */
+bool run_as_long_powers(const struct submission *submission, struct worker *worker);
+
+/* submission.c */
+
+/* Cuts a submission into shares of the size that suits its device, and has the team's idle threads
+ * and this one run them. */
+typedef bool share_function(const struct submission *share, struct worker *worker);
+bool share_out(const struct submission *submission, share_function *run, struct worker *worker);
+
+/* Returns the first of those shares. */
+struct submission first_share(const struct submission *submission);
+
 /* known_answers.c */
 
 /* Compares the kernels that this submission needs with GMP, unless that has been done. */
@@ -109,15 +131,6 @@ bool selftest_once(const struct submission *submission, struct worker *worker);
  * results can still be trusted.  They can if there were none, or if only the new kernel is wrong:
  * that is, it fails again, and every kernel that passed before still passes. */
 bool earlier_results_stand(const struct submission *submission, struct worker *worker);
-
-/* Whether the device may run these rounds by transforms.  If so, its `submit` makes the choice, and
- * calls selftest_once itself if it chooses the schoolbook. */
-static inline bool may_go_by_transforms(const struct submission *submission)
-{
-    const struct request *request = submission->request;
-    return submission->device->backend->transforms && request->checked &&
-           request->params.test != TEST_JACOBI && request->arithmetic != BY_SCHOOLBOOK;
-}
 
 /* Compares trial division and the default method's rounds with GMP, at one width.  `thorough` adds
  * every other kind of round and source of bases. */

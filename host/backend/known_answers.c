@@ -286,7 +286,7 @@ bool selftest_once(const struct submission *submission, struct worker *worker)
 static bool all_pass_again(struct kernel_selftest *selftest, bool *any)
 {
     *any = false;
-    for (uint32_t width = 0; width <= KERNEL_MAX_BITS; width++) {
+    for (uint32_t width = 0; width <= selftest->device->backend->max_bits; width++) {
         const unsigned passed = atomic_load(&selftest->device->selftested[width]);
         *any |= passed != 0;
         for (unsigned bit = 1; bit != 0 && bit <= passed; bit <<= 1)

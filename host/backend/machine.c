@@ -169,9 +169,9 @@ const struct backend *machine_cpu(const struct machine *machine)
     return machine->vector->backend;
 }
 
-const struct transforms *machine_transforms(const struct machine *machine)
+struct power_device *machine_powers(const struct machine *machine)
 {
-    return backend_transforms(kernel_device(machine)->backend);
+    return kernel_device(machine)->powers;
 }
 
 static const struct backend *main_backend(const struct machine *machine)
@@ -202,10 +202,11 @@ enum family machine_family(struct machine *machine, mpz_srcptr n, struct form *f
 {
     const bool accelerated =
         machine_accelerators(machine) && mpz_sizeinbase(n, 2) <= accelerator_backend()->max_bits;
-    if (accelerated || machine_transforms(machine)->count == 0)
+    const struct power_device *device = machine_powers(machine);
+    if (accelerated || device == &gmp_powers)
         return FAMILY_GENERAL;
     confirm_form(form, n);
-    return family_of(&(struct modulus){n, *form});
+    return device->calls->family(&(struct modulus){n, *form});
 }
 
 uint32_t machine_used(struct machine *machine)

@@ -58,9 +58,10 @@ bool devices_were_left_open(void);
  * child calls this before machine_close, since both belong to the parent. */
 void machine_disown(struct machine *machine);
 
-/* These return the back end, and the transforms, for work that stays on the CPU. */
+/* These return the back end for work that stays on the CPU, and the device for a proof's long
+ * powers. */
 const struct backend *machine_cpu(const struct machine *machine);
-const struct transforms *machine_transforms(const struct machine *machine);
+struct power_device *machine_powers(const struct machine *machine);
 /* Returns the default depth of trial division for a class from width_class. */
 uint32_t machine_default_depth(const struct machine *machine, uint32_t class);
 

@@ -28,8 +28,8 @@ struct machine {
     struct device *portable;
     /* The accelerators get all the work that they can take, for as long as any is working. */
     bool accelerators_only;
-    atomic_uint used;                         /* see machine_used */
-    struct speed core_speeds[KERNEL_CLASSES]; /* of one core's rounds, by width_class */
+    atomic_uint used;                        /* see machine_used */
+    struct speed core_speeds[WIDTH_CLASSES]; /* of one core's rounds, by width_class */
     warning_function *warn;
     void *user;
 

@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 #include "kernels/params.h"
-#include "transform/powers.h"
+#include "power/powers.h"
 
 enum request_kind { REQUEST_ROUNDS, REQUEST_DIVISION };
 

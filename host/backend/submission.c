@@ -7,8 +7,10 @@ static const double unattended_seconds = 0.05;
 
 struct device *device_allocate(size_t size, const struct backend *backend, int number)
 {
-    struct device *device = calloc(1, size);
+    const size_t widths = backend_has_kernels(backend) ? backend->max_bits + 1 : 0;
+    struct device *device = calloc(1, size + widths * sizeof *device->selftested);
     if (device) {
+        device->selftested = (atomic_uint *)(void *)((char *)device + size);
         device->backend = backend;
         device->number = number;
         device->selftest_lock = device->log_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
@@ -30,6 +32,41 @@ bool device_run(struct device *device, uint32_t queue, const struct request *req
     if (!calls->submit(&submission, worker))
         return false;
     return calls->collect(&submission, true, &worker->error) == PROGRESS_DONE;
+}
+
+struct submission first_share(const struct submission *submission)
+{
+    const struct device *device = submission->device;
+    const struct demand demand = {REQUEST_ROUNDS, submission->request->bits};
+    const size_t lanes = device->backend->calls->sizes(device, &demand).most;
+    struct submission share = *submission;
+    share.end = (uint32_t)MIN(share.first + lanes, share.end);
+    return share;
+}
+
+/* The state of share_out's parallel_for. */
+struct sharing {
+    const struct submission *whole;
+    uint32_t lanes_each;
+    share_function *run;
+};
+
+static bool run_share(struct worker *worker, void *shared, size_t index)
+{
+    const struct sharing *sharing = shared;
+    struct submission share = *sharing->whole;
+    share.first += (uint32_t)index * sharing->lanes_each;
+    share.end = MIN(share.first + sharing->lanes_each, share.end);
+    return sharing->run(&share, worker);
+}
+
+bool share_out(const struct submission *submission, share_function *run, struct worker *worker)
+{
+    const uint32_t lanes = submission->end - submission->first;
+    struct sharing sharing = {submission, first_share(submission).end - submission->first, run};
+    if (lanes == 0)
+        return true;
+    return parallel_for(worker, (lanes - 1) / sharing.lanes_each + 1, run_share, &sharing);
 }
 
 bool submission_reserve(struct submission *submission, const struct placement *placement)
@@ -94,7 +131,7 @@ static bool passes_known_answers(struct machine *machine, const struct submissio
                                  struct worker *worker)
 {
     struct error *error = &worker->error;
-    if (may_go_by_transforms(submission) || selftest_once(submission, worker))
+    if (selftest_once(submission, worker))
         return true;
     if (submission->device->queues == 0 || error->status != SOLOVAY_MISMATCH)
         return false;
@@ -127,27 +164,22 @@ static void learn_core_speed(struct machine *machine, const struct submission *s
 /* Whether other threads may take a share of a submission to the CPU. */
 static bool may_be_shared(const struct submission *submission, struct worker *worker)
 {
-    const struct demand demand = {REQUEST_ROUNDS, submission->request->bits};
-    const struct device *device = submission->device;
-    return team_available(worker->team) > 1 &&
-           submission->end - submission->first >
-               device->backend->calls->sizes(device, &demand).most;
+    return team_available(worker->team) > 1 && first_share(submission).end < submission->end;
 }
 
-/* Runs a submission on the CPU.  Work that an accelerator could have done is timed, as long as one
- * is working or may yet start.  The times decide when the accelerators start, and then which work
- * they get. */
+/* Runs a submission on the CPU, by `run`.  Work that an accelerator could have done is timed, as
+ * long as one is working or may yet start.  The times decide when the accelerators start, and then
+ * which work they get. */
 static bool run_on_cores(struct machine *machine, const struct submission *submission,
-                         struct worker *worker)
+                         share_function *run, struct worker *worker)
 {
-    const struct device_calls *calls = submission_backend(submission)->calls;
     const bool timed = submission->request->bits <= accelerator_backend()->max_bits &&
                        (machine->start_state != START_OVER || machine_accelerators(machine) > 0);
     if (!timed)
-        return calls->submit(submission, worker);
+        return run(submission, worker);
     const bool shared = may_be_shared(submission, worker);
     const double since = now_seconds();
-    if (!calls->submit(submission, worker))
+    if (!run(submission, worker))
         return false;
     if (!shared)
         learn_core_speed(machine, submission, now_seconds() - since);
@@ -155,21 +187,31 @@ static bool run_on_cores(struct machine *machine, const struct submission *submi
     return true;
 }
 
+/* Starts a submission on a device that is not lost.  Long powers run their own known answers. */
+static enum progress start_submission(struct machine *machine, const struct submission *submission,
+                                      struct worker *worker)
+{
+    const bool is_long = takes_long_powers(submission, worker->team);
+    if (!is_long && !passes_known_answers(machine, submission, worker))
+        return PROGRESS_FAILED;
+    share_function *run =
+        is_long ? run_as_long_powers : submission_backend(submission)->calls->submit;
+    if (submission->device->queues == 0)
+        return run_on_cores(machine, submission, run, worker) ? PROGRESS_DONE : PROGRESS_FAILED;
+    if (!run(submission, worker))
+        return PROGRESS_FAILED;
+    return is_long ? PROGRESS_DONE : PROGRESS_PENDING;
+}
+
 enum progress machine_submit(struct machine *machine, const struct submission *submission,
                              struct worker *worker)
 {
-    const struct device *device = submission->device;
-    if (atomic_load(&device->lost))
+    ASSERT(submission->first <= submission->end &&
+           submission->end <= submission->request->params.lanes);
+    if (atomic_load(&submission->device->lost))
         return handle_lost_device(machine, submission, &worker->error);
-    enum progress progress;
-    if (!passes_known_answers(machine, submission, worker))
-        progress = PROGRESS_FAILED;
-    else if (device->queues == 0)
-        progress = run_on_cores(machine, submission, worker) ? PROGRESS_DONE : PROGRESS_FAILED;
-    else
-        progress =
-            device->backend->calls->submit(submission, worker) ? PROGRESS_PENDING : PROGRESS_FAILED;
-    return handle_progress(machine, submission, progress, &worker->error);
+    return handle_progress(machine, submission, start_submission(machine, submission, worker),
+                           &worker->error);
 }
 
 enum progress machine_collect(struct machine *machine, const struct submission *submission,

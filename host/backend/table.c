@@ -3,8 +3,6 @@
 
 #include "base/primes.h"
 
-#include <math.h>
-
 static const char *always_usable(void)
 {
     return NULL;
@@ -165,7 +163,11 @@ bool backend_has_kernels(const struct backend *backend)
 
 uint32_t widest_kernel(void)
 {
-    return KERNEL_MAX_BITS;
+    uint32_t widest = 0;
+    for (size_t i = 0; i < BACKENDS; i++)
+        if (backend_has_kernels(&backends[i]))
+            widest = MAX(widest, backends[i].max_bits);
+    return widest;
 }
 
 uint32_t backend_width(const struct backend *backend, uint32_t bits)
@@ -174,20 +176,9 @@ uint32_t backend_width(const struct backend *backend, uint32_t bits)
     return backend->calls->width(backend, bits);
 }
 
-/* The estimate is in nanoseconds before it is scaled.  It has a fixed cost for the call, and for
- * each bit a square, which is schoolbook up to 32 words and grows by about Karatsuba's exponent
- * above.  engine/sample.c uses it to decide which runs are small, so changing it can change
- * output. */
-double gmp_round_seconds(uint32_t bits)
-{
-    const double words = ceil(MAX(bits, 1) / 64.0);
-    const double schoolbook = MIN(words, 32);
-    return 1e-9 * (100 + bits * (6 + 1.4 * schoolbook * schoolbook * pow(words / schoolbook, 1.7)));
-}
-
 double schoolbook_seconds(const struct backend *backend, uint32_t bits, size_t lanes)
 {
-    if (bits > KERNEL_MAX_BITS)
+    if (!backend->target || bits > backend->max_bits)
         return gmp_round_seconds(bits) * (double)lanes;
     return gmp_round_seconds(bits) * (double)round_up(lanes, backend_lanes(backend)) /
            (double)backend->speed[width_class(bits)];

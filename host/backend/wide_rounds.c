@@ -1,4 +1,5 @@
-#include "backend/wide_rounds.h"
+/* Rounds on wide numbers, as long powers. */
+#include "backend/device.h"
 
 #include "backend/reference.h"
 #include "base/decimal.h"
@@ -38,10 +39,10 @@ static void round_clear(struct round *round)
 
 /* Loads a lane's modulus and exponent.  `before` is the previous lane's round, or null.  Rounds of
  * one number share a modulus, so that its form is confirmed only once. */
-static void load_number(struct round *round, const struct wide_rounds *wide, uint32_t lane,
+static void load_number(struct round *round, const struct submission *share, uint32_t lane,
                         const struct round *before)
 {
-    const struct request *request = wide->request;
+    const struct request *request = share->request;
     const struct round_params *params = &request->params;
     const uint32_t number = lane / params->rounds;
     if (before && lane % params->rounds > 0) {
@@ -49,7 +50,7 @@ static void load_number(struct round *round, const struct wide_rounds *wide, uin
     } else {
         array_get(round->n, &params->moduli, number);
         round->power.modulus = (struct modulus){round->n};
-        if (wide->transforms->count > 0) {
+        if (share->device->powers != &gmp_powers) {
             round->power.modulus.form = request->forms[number];
             confirm_form(&round->power.modulus.form, round->n);
         }
@@ -214,7 +215,7 @@ static bool run_rounds(const struct context *context, struct round *rounds, stru
                 &context->worker->error, SOLOVAY_MISMATCH,
                 "Lucas's test of %s gave one result on the %s back end, and another when it "
                 "was run again",
-                short_number(rounds[i].power.modulus.n).text, context->options.transforms->name);
+                short_number(rounds[i].power.modulus.n).text, context->options.device->name);
         outcomes[i] = outcome;
     }
     return true;
@@ -223,16 +224,15 @@ static bool run_rounds(const struct context *context, struct round *rounds, stru
 /* GMP's check of a Lucas sequence cannot see a misread bit of the exponent.  That could lose a
  * prime, so the Lucas tests that fail are run again, on shorter digits in case the error depends on
  * the data. */
-bool wide_rounds_run(const struct wide_rounds *wide, struct worker *worker)
+static bool run_wide_share(const struct submission *share, struct worker *worker)
 {
-    const struct request *request = wide->request;
+    const struct request *request = share->request;
     const struct round_params *params = &request->params;
-    const uint32_t count = wide->end - wide->first;
+    const uint32_t count = share->end - share->first;
     const bool lucas = params->test == TEST_LUCAS;
     const struct context context = {params,
-                                    {wide->transforms, wide->selftests,
-                                     lucas ? LUCAS_PAIRS : POWERS, request->unchecked,
-                                     request->arithmetic == BY_TRANSFORMS},
+                                    {share->device->powers, lucas ? LUCAS_PAIRS : POWERS,
+                                     request->unchecked, request->arithmetic == BY_TRANSFORMS},
                                     worker};
     struct round *rounds = malloc(count * sizeof *rounds);
     struct power **list = malloc(count * sizeof(void *));
@@ -243,18 +243,18 @@ bool wide_rounds_run(const struct wide_rounds *wide, struct worker *worker)
     }
     for (uint32_t i = 0; i < count; i++) {
         round_init(&rounds[i]);
-        load_number(&rounds[i], wide, wide->first + i, i > 0 ? &rounds[i - 1] : NULL);
+        load_number(&rounds[i], share, share->first + i, i > 0 ? &rounds[i - 1] : NULL);
     }
     struct context repeat = context;
     repeat.options.spare_bits = second_try_spare_bits;
     repeat.options.repeated = true;
-    bool done = run_rounds(&context, rounds, list, wide->first, count, false);
-    if (done && lucas && !request->unchecked && wide->transforms->count != 0)
-        done = run_rounds(&repeat, rounds, list, wide->first, count, true);
+    bool done = run_rounds(&context, rounds, list, share->first, count, false);
+    if (done && lucas && !request->unchecked && share->device->powers != &gmp_powers)
+        done = run_rounds(&repeat, rounds, list, share->first, count, true);
     for (uint32_t i = 0; i < count; i++) {
-        request->checked[wide->first + i] = done && !request->unchecked;
+        request->checked[share->first + i] = done && !request->unchecked;
         if (done && params->powers.at)
-            array_put(&params->powers, wide->first + i, rounds[i].power.value);
+            array_put(&params->powers, share->first + i, rounds[i].power.value);
         round_clear(&rounds[i]);
     }
     free(rounds);
@@ -262,16 +262,45 @@ bool wide_rounds_run(const struct wide_rounds *wide, struct worker *worker)
     return done;
 }
 
-struct wide_costs wide_rounds_costs(const struct wide_rounds *wide)
+bool run_as_long_powers(const struct submission *submission, struct worker *worker)
 {
-    const uint32_t lanes = wide->end - wide->first;
+    return share_out(submission, run_wide_share, worker);
+}
+
+/* Whether long powers would beat the schoolbook kernels on a share, if every lane is like its
+ * first. They do where the device is quicker, and also where the kernels' vector would be so empty
+ * that GMP is quicker, since compute_powers then chooses GMP. */
+static bool beats_schoolbook(const struct submission *share)
+{
+    const struct backend *backend = submission_backend(share);
+    const uint32_t lanes = share->end - share->first, width = share->request->bits;
     struct round round;
     round_init(&round);
-    load_number(&round, wide, wide->first, NULL);
-    const size_t bits = mpz_sizeinbase(round.n, 2), steps = mpz_sizeinbase(round.exponent, 2);
-    const struct wide_costs costs = {
-        transform_seconds(wide->transforms, &round.power.modulus, steps, lanes),
-        gmp_step_seconds(bits) * (double)(steps * lanes), (double)steps / wide->request->bits};
+    load_number(&round, share, share->first, NULL);
+    const size_t steps = mpz_sizeinbase(round.exponent, 2);
+    const double schoolbook = schoolbook_seconds(backend, width, lanes) * (double)steps / width;
+    const double on_device =
+        power_seconds(share->device->powers, &round.power.modulus, steps, lanes);
+    const double on_gmp = gmp_step_seconds(mpz_sizeinbase(round.n, 2)) * (double)(steps * lanes);
     round_clear(&round);
-    return costs;
+    return on_device < schoolbook || (lanes < backend_lanes(backend) && on_gmp < schoolbook);
+}
+
+/* The `gmp` back end's own rounds are single calls, whose progress can be neither shown nor saved.
+ * So it takes long powers only where it needs that. */
+bool takes_long_powers(const struct submission *submission, const struct team *team)
+{
+    const struct request *request = submission->request;
+    const struct device *device = submission->device;
+    if (!device->powers || !request->forms || request->params.test == TEST_JACOBI ||
+        submission->first == submission->end)
+        return false;
+    if (device->powers == &gmp_powers)
+        return is_stepped_on_gmp(team, request->bits, request->bits);
+    if (request->arithmetic != BY_QUICKEST)
+        return request->arithmetic == BY_TRANSFORMS;
+    if (request->bits > device->backend->max_bits)
+        return true;
+    const struct submission share = first_share(submission);
+    return beats_schoolbook(&share);
 }

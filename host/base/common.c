@@ -39,3 +39,9 @@ double now_seconds(void)
 {
     return clock_seconds(CLOCK_MONOTONIC);
 }
+
+void assertion_failed(const char *condition, const char *function)
+{
+    (void)fprintf(stderr, "solovay: a bug in %s: %s is false\n", function, condition);
+    abort();
+}

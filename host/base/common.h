@@ -36,6 +36,12 @@ PRINTF_LIKE(3) void error_set(struct error *error, solovay_status status, const 
 #define OUT_OF_MEMORY(error) FAIL(error, SOLOVAY_NO_MEMORY, "out of memory")
 #define CANCELLED(error) FAIL(error, SOLOVAY_CANCELLED, "cancelled")
 
+/* Ends the program if an invariant of its own is broken, since going on could give a wrong verdict.
+ * It is in every build, so keep it out of inner loops.  Bad input and failing hardware get errors.
+ */
+#define ASSERT(condition) ((condition) ? (void)0 : assertion_failed(#condition, __func__))
+_Noreturn void assertion_failed(const char *condition, const char *function);
+
 /* Like snprintf, for text that may be cut short. */
 PRINTF_LIKE(3) void format_text(char *out, size_t size, const char *format, ...);
 

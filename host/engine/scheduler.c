@@ -334,10 +334,10 @@ static bool deliver(struct runner *runner)
     return add_slabs(runner, slabs);
 }
 
-/* Returns whether any slab of a list is narrow enough for the lane kernels, and so for a GPU. */
+/* Returns whether any slab of a list is narrow enough for a GPU. */
 static bool has_kernel_work(const struct slab *slab)
 {
-    while (slab && slab->key.width > widest_kernel())
+    while (slab && slab->key.width > accelerator_backend()->max_bits)
         slab = slab->next;
     return slab != NULL;
 }

@@ -229,7 +229,7 @@ bool plan_make(struct plan *plan, const struct settings *settings, const struct 
 
 struct proof_options proof_options_for(const struct plan *plan, const struct machine *machine)
 {
-    return (struct proof_options){machine_cpu(machine), machine_transforms(machine),
+    return (struct proof_options){machine_cpu(machine), machine_powers(machine),
                                   plan->version >= VERSION_PROVING_FROM_NEIGHBOURS};
 }
 

@@ -7,6 +7,9 @@
 
 #include <inttypes.h>
 
+/* Up to this size, GMP's own Baillie-PSW test takes under a second. */
+enum { MAX_QUICK_REPLAY_BITS = 8192 };
+
 /* The state of GMP's replay of one candidate's rounds. */
 struct replay {
     const struct plan *plan;
@@ -189,12 +192,12 @@ bool verify_rounds(struct verifier *verifier, struct work_item *item, struct err
 }
 
 /* GMP's check of a Lucas sequence is weaker than its check of a power, so a Lucas test is still
- * replayed within the kernels' widths, where that is quick. */
+ * replayed where that is quick. */
 bool checks_suffice(const struct plan *plan, const struct candidate *c)
 {
     const bool ran_lucas = plan->method == METHOD_BPSW && c->stage == STAGE_ROUNDS;
     return (c->flags & FLAG_CHECKED) && !replays_in_full(plan, c) &&
-           (!ran_lucas || c->bits > widest_kernel());
+           (!ran_lucas || c->bits > MAX_QUICK_REPLAY_BITS);
 }
 
 /* Runs one half of the Baillie-PSW test on a core: the strong test to base 2, or the Lucas test.
@@ -240,10 +243,10 @@ bool verify_checked(const struct plan *plan, struct machine *machine, struct wor
     c->flags |= FLAG_VERIFIED;
     if (!can_be_overruled(plan, c) || c->stage != STAGE_ROUNDS || plan->method == METHOD_BPSW)
         return true;
-    effort_begin(worker, c->bits > widest_kernel()
+    effort_begin(worker, c->bits > MAX_QUICK_REPLAY_BITS
                              ? c->bits * (products_a_step(POWERS) + products_a_step(LUCAS_PAIRS))
                              : 0);
-    if (c->bits <= widest_kernel()) {
+    if (c->bits <= MAX_QUICK_REPLAY_BITS) {
         prime = reference_bpsw(work_item_number(view, item));
     } else {
         if (!run_half_of_bpsw(machine, item, TEST_STRONG, &prime, worker))

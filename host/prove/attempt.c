@@ -1,12 +1,13 @@
 /* Computes the powers and Lucas sequences that one attempt at a proof needs. */
 #include "prove/theorem.h"
 
-static bool compute(struct attempt *attempt, const struct transforms *transforms,
-                    struct power *powers, size_t count, enum sequence sequence)
+static bool compute(struct attempt *attempt, struct power_device *device, struct power *powers,
+                    size_t count, enum sequence sequence)
 {
-    const struct power_options options = {transforms, &attempt->selftests, sequence,
-                                          .forced = attempt->repeats, .repeated = attempt->repeats};
-    struct power *list[TRANSFORM_MAX_LANES] = {NULL};
+    const struct power_options options = {device, sequence, .forced = attempt->repeats,
+                                          .repeated = attempt->repeats};
+    struct power *list[MAX_POWERS_AT_ONCE] = {NULL};
+    ASSERT(count <= MAX_POWERS_AT_ONCE);
     for (size_t i = 0; i < count; i++) {
         list[i] = &powers[i];
         powers[i].modulus = attempt->modulus;
@@ -15,17 +16,17 @@ static bool compute(struct attempt *attempt, const struct transforms *transforms
     if (!compute_powers(list, count, &options, attempt->worker))
         return false;
     for (size_t i = 0; i < count; i++)
-        attempt->used_transforms |= powers[i].route != BY_GMP;
+        attempt->used_device |= powers[i].route != BY_GMP;
     return true;
 }
 
 bool attempt_powers(struct attempt *attempt, struct power *powers, size_t count,
                     enum sequence sequence)
 {
-    return compute(attempt, attempt->transforms, powers, count, sequence);
+    return compute(attempt, attempt->device, powers, count, sequence);
 }
 
 bool attempt_on_gmp(struct attempt *attempt, struct power *power, enum sequence sequence)
 {
-    return compute(attempt, &no_transforms, power, 1, sequence);
+    return compute(attempt, &gmp_powers, power, 1, sequence);
 }

@@ -11,7 +11,7 @@
 enum { MAX_BASES = 40 };
 
 /* So many nodes of the tree are split together, so that their halves fill a vector. */
-enum { NODES_AT_ONCE = TRANSFORM_MAX_LANES / 2 };
+enum { NODES_AT_ONCE = MAX_POWERS_AT_ONCE / 2 };
 
 struct order_proof {
     struct attempt *attempt;

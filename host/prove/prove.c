@@ -56,7 +56,7 @@ const char *prover_name(enum proof_id proof)
 static struct attempt first_attempt(struct worker *worker, const struct proof_options *options,
                                     mpz_srcptr n)
 {
-    struct attempt attempt = {worker, {n, options->form}, options->transforms, options};
+    struct attempt attempt = {worker, {n, options->form}, options->powers, options};
     confirm_form(&attempt.modulus.form, n);
     return attempt;
 }
@@ -91,11 +91,14 @@ static enum proof_result try_provers(struct attempt *attempt, bool only_quick, e
  * PROVED_COMPOSITE or PROOF_ERROR. */
 static enum proof_result confirm_composite(struct attempt *attempt, enum proof_id proof)
 {
-    const struct transforms *own =
-        attempt->transforms->count ? attempt->transforms : backend_transforms(portable_backend());
-    attempt->transforms = attempt->used_transforms ? &no_transforms : own;
+    struct transform_device portable;
+    struct power_device *first = attempt->device, *own = first;
+    if (own == &gmp_powers)
+        own = transform_device_init(&portable, portable_backend()->transforms());
+    attempt->device = attempt->used_device ? &gmp_powers : own;
     attempt->repeats = true;
     const enum proof_result result = provers[proof].prove(attempt);
+    attempt->device = first;
     if (result == PROVED_COMPOSITE || result == PROOF_ERROR)
         return result;
     error_set(

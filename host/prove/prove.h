@@ -36,7 +36,7 @@ enum { APRCL_FIRST_BITS = 512, APRCL_MAX_BITS = 8192 };
 /* What a proof may use. */
 struct proof_options {
     const struct backend *cpu; /* whose lanes APR-CL runs in */
-    const struct transforms *transforms;
+    struct power_device *powers;
     bool from_neighbours;   /* Pocklington's and Morrison's theorems may be used */
     struct form form;       /* the number's, which need not be confirmed */
     const char *expression; /* the number's text, which gives factor hints; it may be empty */

@@ -16,16 +16,17 @@ struct neighbour {
 struct attempt {
     struct worker *worker;
     struct modulus modulus;
-    const struct transforms *transforms;
+    struct power_device *device; /* for its long powers */
     const struct proof_options *options;
-    bool repeats; /* this repeats an attempt, so it uses `transforms` even where they are slow */
-    bool used_transforms; /* at least one power was computed by transforms */
-    struct transform_selftests selftests;
+    bool repeats;     /* this repeats an attempt, so it uses `device` even where that is slow */
+    bool used_device; /* at least one power was not left to GMP */
     struct neighbour neighbour; /* whoever made the attempt frees its factors */
 };
 
+enum { MAX_POWERS_AT_ONCE = 8 };
+
 /* attempt.c: these set each power's modulus, reduce its base, and compute it.  attempt_powers takes
- * up to TRANSFORM_MAX_LANES powers.  attempt_on_gmp uses GMP, whatever the attempt's arithmetic
+ * up to MAX_POWERS_AT_ONCE powers.  attempt_on_gmp uses GMP, whatever the attempt's arithmetic
  * is. */
 bool attempt_powers(struct attempt *attempt, struct power *powers, size_t count,
                     enum sequence sequence);

@@ -6,16 +6,16 @@
 
 enum { OPERANDS = 3 };
 
-/* Returns the word of struct transform_selftests that holds the bit for these lanes' kernels. */
+/* Returns the word of device->selftested that holds the bit for these lanes' kernels. */
 static atomic_uint *selftest_record(const struct lanes *lanes, const struct vector *vector,
-                                    struct transform_selftests *selftests)
+                                    struct transform_device *device)
 {
     const uint32_t points = lanes->layout.points;
     size_t odd = 0;
     while (odd_parts[odd] != points >> __builtin_ctz(points))
         odd++;
-    return &selftests->passed[vector->plan.target][lanes->layout.scheme]
-                             [lanes->moduli.transform.cyclic][odd];
+    return &device->selftested[vector->plan.target][lanes->layout.scheme]
+                              [lanes->moduli.transform.cyclic][odd];
 }
 
 /* Computes (x^2 y + z) multiplier in each lane, where x, y and z are values[0], values[1] and
@@ -49,10 +49,10 @@ static void compute_in_lanes(struct lanes *lanes, mpz_t (*values)[TRANSFORM_MAX_
     lanes_store(lanes, answers, x);
 }
 
-bool selftest_vector(struct lanes *lanes, const struct vector *vector,
-                     const struct power_options *options, struct error *error)
+bool selftest_vector(struct transform_device *device, struct lanes *lanes,
+                     const struct vector *vector, struct error *error)
 {
-    atomic_uint *record = selftest_record(lanes, vector, options->selftests);
+    atomic_uint *record = selftest_record(lanes, vector, device);
     const unsigned length = 1U << __builtin_ctz(lanes->layout.points);
     const uint32_t count = lanes->count;
     if (atomic_load(record) & length)
@@ -81,12 +81,12 @@ bool selftest_vector(struct lanes *lanes, const struct vector *vector,
         mpz_mul_ui(expected, expected, vector->group.multiplier);
         sound &= lane_is_sound(lanes, l);
         if (lane_is_sound(lanes, l) &&
-            !mpz_congruent_p(answers[l], expected, vector->powers[l]->modulus.n))
+            !mpz_congruent_p(answers[l], expected, vector->group.moduli[l]->n))
             right = FAIL(
                 error, SOLOVAY_MISMATCH,
                 "the %s back end failed a known answer (a transform of %u digits, in %s) on %s",
-                options->transforms->name, 2 * lanes->layout.points, lanes->target->name,
-                short_number(vector->powers[l]->modulus.n).text);
+                device->transforms->name, 2 * lanes->layout.points, lanes->target->name,
+                short_number(vector->group.moduli[l]->n).text);
         lanes_constant(lanes, ROUNDING_ERROR)[l] = 0;
         for (size_t i = 0; i <= OPERANDS; i++)
             mpz_clear(values[i][l]);

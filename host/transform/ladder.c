@@ -1,21 +1,13 @@
-/* The ladders: left-to-right powers and Lucas sequences in the lanes of one vector.  The position
- * is the number of exponent bits that are left, and counts down.  Exponents are lined up at their
- * low ends, so a lane joins in when the position comes down to its own length.  Until then a power
- * is 1, which no step changes. */
+/* The ladders: left-to-right powers and Lucas sequences in the lanes of one vector.  Until a lane
+ * joins in, its power is 1, which no step changes. */
 #include "transform/ladder.h"
-
-#include <math.h>
-
-/* Small values modulo a special form have repeating digits, such as those of 1/k^2, and repeating
- * digits make large rounding errors.  So GMP works through the exponent's top log2(bits of the
- * modulus) + HEAD_BITS bits, after which the power looks random. */
-enum { HEAD_BITS = 7 };
 
 enum { MAX_WINDOW = 5, MAX_TABLE_BYTES = 256 << 20 };
 
-/* A ladder polls the rounding errors, the clock and cancellation each time that its steps add up to
- * this many points of transform, which is about 0.2 ms. */
-enum { POINTS_BETWEEN_POLLS = 1 << 14 };
+/* One poll takes squarings that add up to about this many points of transform, which is about 0.2
+ * ms.
+ */
+enum { POINTS_A_POLL = 1 << 14 };
 
 /* The registers.  The Lucas ladders have Y and MINUS_BASE in place of the Gerbicz-Li product and
  * the table of the base's powers. */
@@ -23,105 +15,51 @@ enum { X, TEMPORARY, PRODUCT, TABLE, Y = PRODUCT, MINUS_BASE = TABLE, MINUS_TWO,
 
 struct ladder {
     struct lanes lanes;
-    const struct vector *vector;
-    struct trace *traces;
-    struct worker *worker;
-    enum sequence sequence;
-    struct check_interval *interval;
-    double due_at;   /* after this time, the interval ends at the next multiple of its block */
-    size_t position; /* the exponents' bits that are left */
-    size_t reported; /* the position when the effort was last added to */
-    size_t window;   /* the exponent bits that one step takes */
-    size_t steps_until_poll;
-    bool cancelled;
+    struct power_run *run;
+    bool small_bases;
+    double bases[TRANSFORM_MAX_LANES]; /* if they are small */
+    /* The registers X and TEMPORARY, which a step of Lucas pairs exchanges. */
+    double *x, *temporary;
+    unsigned last_bits[TRANSFORM_MAX_LANES]; /* of the exponents of Lucas pairs */
 };
-
-void trace_init(struct trace *trace)
-{
-    mpz_inits(trace->start[0], trace->start[1], trace->end[0], trace->end[1], trace->product, NULL);
-}
-
-void trace_clear(struct trace *trace)
-{
-    mpz_clears(trace->start[0], trace->start[1], trace->end[0], trace->end[1], trace->product,
-               NULL);
-}
 
 /* Returns the `count` bits of a lane's exponent from the position up, or 0 if the lane is unused or
  * has not joined in. */
 static unsigned exponent_bits(const struct ladder *ladder, uint32_t lane, size_t count)
 {
-    if (lane >= ladder->lanes.count || ladder->position >= ladder->traces[lane].length)
+    if (lane >= ladder->lanes.count || ladder->run->position >= ladder->run->traces[lane].length)
         return 0;
-    mpz_srcptr exponent = ladder->vector->powers[lane]->exponent;
-    const size_t shift = ladder->position % 64;
-    const mp_size_t word = (mp_size_t)(ladder->position / 64);
+    mpz_srcptr exponent = ladder->run->group.powers[lane]->exponent;
+    const size_t shift = ladder->run->position % 64;
+    const mp_size_t word = (mp_size_t)(ladder->run->position / 64);
     uint64_t bits = mpz_getlimbn(exponent, word) >> shift;
     if (shift + count > 64)
         bits |= mpz_getlimbn(exponent, word + 1) << (64 - shift);
     return (unsigned)bits & ((1U << count) - 1);
 }
 
-/* Adds to the worker's effort the products that the lanes have done since the last report. */
-static void report_effort(struct ladder *ladder)
-{
-    size_t steps = 0;
-    for (uint32_t l = 0; l < ladder->lanes.count; l++) {
-        const size_t length = ladder->traces[l].length;
-        steps += MIN(ladder->reported, length) - MIN(ladder->position, length);
-    }
-    ladder->reported = ladder->position;
-    effort_add(ladder->worker, steps * products_a_step(ladder->sequence));
-}
-
-/* Once it is time to save the powers in the journal, makes the interval end at the next multiple of
- * its block.  An interval that repeats an earlier one keeps its end. */
-static void end_interval_if_due(struct ladder *ladder)
-{
-    struct check_interval *interval = ladder->interval;
-    if (ladder->vector->saved && !interval->given && interval->low == 0 &&
-        now_seconds() > ladder->due_at)
-        interval->low = (ladder->position - 1) / interval->block * interval->block;
-}
-
-/* Returns whether to take another step, and polls when that is due.  The ladder stops at the
- * interval's end, on cancellation, or once every lane has joined in and has too large a rounding
- * error. */
-static bool should_step(struct ladder *ladder)
-{
-    if (ladder->position == ladder->interval->low || ladder->steps_until_poll-- > 0)
-        return ladder->position > ladder->interval->low;
-    ladder->steps_until_poll = POINTS_BETWEEN_POLLS / ladder->lanes.layout.points;
-    ladder->cancelled = !worker_goes_on(ladder->worker);
-    report_effort(ladder);
-    end_interval_if_due(ladder);
-    bool any_usable = false;
-    for (uint32_t l = 0; l < ladder->lanes.count; l++)
-        any_usable |=
-            lane_is_sound(&ladder->lanes, l) || ladder->position > ladder->traces[l].length;
-    return any_usable && !ladder->cancelled;
-}
-
 /* Loads start[term] of their traces into `residue` for the lanes that join in at this position, and
- * leaves the other lanes alone.  Overwrites the register `spare`. */
-static void join_lanes(struct ladder *ladder, double *residue, double *spare, size_t term)
+ * leaves the other lanes alone.  Overwrites the temporary register. */
+static void join_lanes(struct ladder *ladder, double *residue, size_t term)
 {
     struct lanes *lanes = &ladder->lanes;
     mpz_srcptr values[TRANSFORM_MAX_LANES];
     const double *sources[TRANSFORM_MAX_LANES];
     bool any = false;
     for (uint32_t l = 0; l < lanes->count; l++)
-        any |= ladder->traces[l].length == ladder->position;
+        any |= ladder->run->traces[l].length == ladder->run->position;
     if (!any)
         return;
     for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
-        const bool joins = l < lanes->count && ladder->traces[l].length == ladder->position;
-        values[l] = joins ? ladder->traces[l].start[term] : NULL;
-        sources[l] = joins ? spare : residue;
-        if (joins && ladder->sequence != POWERS) /* its Lucas steps so far were on junk */
+        const bool joins =
+            l < lanes->count && ladder->run->traces[l].length == ladder->run->position;
+        values[l] = joins ? ladder->run->traces[l].start[term] : NULL;
+        sources[l] = joins ? ladder->temporary : residue;
+        if (joins &&
+            ladder->run->group.sequence != POWERS) /* its Lucas steps so far were on junk */
             lanes_constant(lanes, ROUNDING_ERROR)[l] = 0;
     }
-    lanes_load(lanes, spare, values, AS_RESIDUE);
+    lanes_load(lanes, ladder->temporary, values, AS_RESIDUE);
     lanes->target->gather(residue, sources, lanes->residue_doubles);
 }
 
@@ -134,9 +72,9 @@ static void load_base_or_constant(struct ladder *ladder, size_t index, bool base
     struct lanes *lanes = &ladder->lanes;
     mpz_srcptr values[TRANSFORM_MAX_LANES];
     for (uint32_t l = 0; l < lanes->count; l++) {
-        mpz_ptr value = ladder->traces[l].product;
+        mpz_ptr value = ladder->run->traces[l].product;
         mpz_set_si(value, constant);
-        mpz_mul_si(value, base ? ladder->vector->powers[l]->base : value, sign);
+        mpz_mul_si(value, base ? ladder->run->group.powers[l]->base : value, sign);
         values[l] = value;
     }
     lanes_load(lanes, lanes_register(lanes, index), values, sign < 0 ? AS_ADDEND : AS_RESIDUE);
@@ -150,7 +88,7 @@ static void fill_table(struct ladder *ladder)
     double *power = lanes_register(lanes, TEMPORARY);
     lanes_copy_as_spectrum(lanes, lanes_register(lanes, TABLE), lanes_register(lanes, X));
     load_base_or_constant(ladder, TEMPORARY, true, 0, 1);
-    for (size_t entry = 1; entry < (size_t)1 << ladder->window; entry++) {
+    for (size_t entry = 1; entry < (size_t)1 << ladder->run->window; entry++) {
         if (entry > 1)
             lanes_multiply(lanes, power, lanes_register(lanes, TABLE + 1), NULL);
         lanes_copy_as_spectrum(lanes, lanes_register(lanes, TABLE + entry), power);
@@ -159,11 +97,11 @@ static void fill_table(struct ladder *ladder)
 
 /* Takes one bit of the exponents: squares X, and multiplies by the base during the carry in the
  * lanes whose bit is 1. */
-static void step_small_bases(struct ladder *ladder, const double *bases)
+static void step_small_bases(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
     for (uint32_t l = 0; l < lanes->count; l++) {
-        const double choices[2] = {1, bases[l]};
+        const double choices[2] = {1, ladder->bases[l]};
         lanes->multipliers[l] = choices[exponent_bits(ladder, l, 1)];
     }
     lanes_multiply(lanes, lanes_register(lanes, X), NULL, NULL);
@@ -176,11 +114,11 @@ static void step_window(struct ladder *ladder)
     struct lanes *lanes = &ladder->lanes;
     const double *entries[TRANSFORM_MAX_LANES];
     bool differ = false;
-    for (size_t i = 0; i < ladder->window; i++)
+    for (size_t i = 0; i < ladder->run->window; i++)
         lanes_multiply(lanes, lanes_register(lanes, X), NULL, NULL);
     for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
         entries[l] = lanes_register(
-            lanes, TABLE + exponent_bits(ladder, l < lanes->count ? l : 0, ladder->window));
+            lanes, TABLE + exponent_bits(ladder, l < lanes->count ? l : 0, ladder->run->window));
         differ |= entries[l] != entries[0];
     }
     const double *entry = differ ? lanes_register(lanes, TEMPORARY) : entries[0];
@@ -196,94 +134,123 @@ static void store_register(struct ladder *ladder, double *residue, size_t term, 
 {
     mpz_ptr values[TRANSFORM_MAX_LANES];
     for (uint32_t l = 0; l < ladder->lanes.count; l++)
-        values[l] = as_product ? ladder->traces[l].product : ladder->traces[l].end[term];
+        values[l] = as_product ? ladder->run->traces[l].product : ladder->run->traces[l].end[term];
     lanes_store(&ladder->lanes, values, residue);
 }
 
-/* Runs one interval of powers.  Unless the block is 0, it also keeps the product that the
- * Gerbicz-Li check needs. */
-static void run_powers(struct ladder *ladder)
+/* Takes one step of powers.  Unless the block is 0, it also keeps the product that the Gerbicz-Li
+ * check needs. */
+static void step_powers(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
-    double *x = lanes_register(lanes, X), *temporary = lanes_register(lanes, TEMPORARY);
-    double *product = lanes_register(lanes, PRODUCT), bases[TRANSFORM_MAX_LANES];
-    const size_t block = ladder->interval->block;
-    load_base_or_constant(ladder, X, false, 1, 1);
-    memcpy(product, x, lanes->residue_doubles * sizeof *x);
-    if (!ladder->vector->small_bases)
-        fill_table(ladder);
-    for (uint32_t l = 0; l < lanes->count; l++)
-        bases[l] = (double)mpz_get_ui(ladder->vector->powers[l]->base);
-    for (join_lanes(ladder, x, temporary, 0); should_step(ladder);
-         join_lanes(ladder, x, temporary, 0)) {
-        if (block && ladder->position % block == 0) {
-            lanes_set_multipliers(lanes, 1);
-            lanes_copy_as_spectrum(lanes, temporary, x);
-            lanes_multiply(lanes, product, temporary, NULL);
-        }
-        ladder->position -= ladder->window;
-        if (ladder->vector->small_bases)
-            step_small_bases(ladder, bases);
-        else
-            step_window(ladder);
+    struct power_run *run = ladder->run;
+    if (run->block && run->position % run->block == 0) {
+        lanes_set_multipliers(lanes, 1);
+        lanes_copy_as_spectrum(lanes, ladder->temporary, ladder->x);
+        lanes_multiply(lanes, lanes_register(lanes, PRODUCT), ladder->temporary, NULL);
     }
-    store_register(ladder, x, 0, false);
-    if (block)
-        store_register(ladder, product, 0, true);
+    run->position -= run->window;
+    if (ladder->small_bases)
+        step_small_bases(ladder);
+    else
+        step_window(ladder);
 }
 
-/* Runs one interval of Lucas sequences.  x and y are V_k and V_k+1, exchanged in the lanes whose
- * last bit was 1.  A step squares one of them and subtracts 2, which gives the new x.  It
- * multiplies the two and subtracts the base, which gives the new y. */
-static void run_pairs(struct ladder *ladder)
+/* Takes one step of Lucas pairs.  x and y are V_k and V_k+1, exchanged in the lanes whose last bit
+ * was 1.  The step squares one of them and subtracts 2, which gives the new x.  It multiplies the
+ * two and subtracts the base, which gives the new y. */
+static void step_pairs(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
-    double *x = lanes_register(lanes, X), *y = lanes_register(lanes, Y);
-    double *spare = lanes_register(lanes, TEMPORARY);
+    double *x = ladder->x, *y = lanes_register(lanes, Y), *squared = ladder->temporary;
     const double *sources[TRANSFORM_MAX_LANES];
-    unsigned exchanged[TRANSFORM_MAX_LANES] = {0};
-    load_base_or_constant(ladder, MINUS_BASE, true, 0, -1);
-    load_base_or_constant(ladder, MINUS_TWO, false, 2, -1);
-    memset(x, 0, lanes->residue_doubles * sizeof *x);
-    memset(y, 0, lanes->residue_doubles * sizeof *y);
-    for (;;) {
-        join_lanes(ladder, x, spare, 0);
-        join_lanes(ladder, y, spare, 1);
-        if (!should_step(ladder))
-            break;
-        ladder->position--;
-        for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
-            const unsigned bit = exponent_bits(ladder, l, 1);
-            sources[l] = bit == exchanged[l] ? x : y;
-            exchanged[l] = bit;
-        }
-        double *squared = spare;
-        lanes->target->gather(squared, sources, lanes->residue_doubles);
-        lanes->target->to_spectrum(&lanes->moduli, x);
-        lanes_multiply(lanes, y, x, lanes_register(lanes, MINUS_BASE));
-        lanes_multiply(lanes, squared, NULL, lanes_register(lanes, MINUS_TWO));
-        spare = x;
-        x = squared;
+    ladder->run->position--;
+    for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
+        const unsigned bit = exponent_bits(ladder, l, 1);
+        sources[l] = bit == ladder->last_bits[l] ? x : y;
+        ladder->last_bits[l] = bit;
     }
-    store_register(ladder, x, 0, false);
-    store_register(ladder, y, 1, false);
-    for (uint32_t l = 0; l < lanes->count; l++)
-        if (exchanged[l])
-            mpz_swap(ladder->traces[l].end[0], ladder->traces[l].end[1]);
+    lanes->target->gather(squared, sources, lanes->residue_doubles);
+    lanes->target->to_spectrum(&lanes->moduli, x);
+    lanes_multiply(lanes, y, x, lanes_register(lanes, MINUS_BASE));
+    lanes_multiply(lanes, squared, NULL, lanes_register(lanes, MINUS_TWO));
+    ladder->x = squared;
+    ladder->temporary = x;
 }
 
-/* Runs one interval of the steps x -> x^2 - 2. */
-static void run_doublings(struct ladder *ladder)
+/* Takes the step x -> x^2 - 2. */
+static void step_doublings(struct ladder *ladder)
 {
+    ladder->run->position--;
+    lanes_multiply(&ladder->lanes, ladder->x, NULL, lanes_register(&ladder->lanes, MINUS_TWO));
+}
+
+static void join_all_terms(struct ladder *ladder)
+{
+    join_lanes(ladder, ladder->x, 0);
+    if (ladder->run->group.sequence == LUCAS_PAIRS)
+        join_lanes(ladder, lanes_register(&ladder->lanes, Y), 1);
+}
+
+static void report_rounding(const struct ladder *ladder)
+{
+    for (uint32_t l = 0; l < ladder->lanes.count; l++)
+        ladder->run->traces[l].result =
+            lane_is_sound(&ladder->lanes, l) ? RESULT_GOOD : RESULT_BADLY_ROUNDED;
+}
+
+bool ladder_start(struct power_run *run)
+{
+    struct ladder *ladder = run->state;
     struct lanes *lanes = &ladder->lanes;
-    double *x = lanes_register(lanes, X), *spare = lanes_register(lanes, TEMPORARY);
-    load_base_or_constant(ladder, MINUS_TWO, false, 2, -1);
-    memset(x, 0, lanes->residue_doubles * sizeof *x);
-    for (join_lanes(ladder, x, spare, 0); should_step(ladder); join_lanes(ladder, x, spare, 0)) {
-        ladder->position--;
-        lanes_multiply(lanes, x, NULL, lanes_register(lanes, MINUS_TWO));
+    const size_t bytes = lanes->residue_doubles * sizeof(double);
+    ladder->x = lanes_register(lanes, X);
+    ladder->temporary = lanes_register(lanes, TEMPORARY);
+    if (run->group.sequence == POWERS) {
+        load_base_or_constant(ladder, X, false, 1, 1);
+        memcpy(lanes_register(lanes, PRODUCT), ladder->x, bytes);
+        if (!ladder->small_bases)
+            fill_table(ladder);
+    } else {
+        if (run->group.sequence == LUCAS_PAIRS)
+            load_base_or_constant(ladder, MINUS_BASE, true, 0, -1);
+        load_base_or_constant(ladder, MINUS_TWO, false, 2, -1);
+        memset(ladder->x, 0, bytes);
+        memset(lanes_register(lanes, Y), 0, bytes);
+        memset(ladder->last_bits, 0, sizeof ladder->last_bits);
     }
-    store_register(ladder, x, 0, false);
+    join_all_terms(ladder);
+    return true;
+}
+
+bool ladder_poll(struct power_run *run)
+{
+    static void (*const steps[])(struct ladder * ladder) = {
+        [POWERS] = step_powers, [LUCAS_PAIRS] = step_pairs, [LUCAS_DOUBLINGS] = step_doublings};
+    struct ladder *ladder = run->state;
+    const size_t max_bits = POINTS_A_POLL / ladder->lanes.layout.points;
+    for (size_t bits = 0; bits <= max_bits && run->position > run->low; bits += run->window) {
+        steps[run->group.sequence](ladder);
+        join_all_terms(ladder);
+    }
+    report_rounding(ladder);
+    return true;
+}
+
+bool ladder_finish(struct power_run *run)
+{
+    struct ladder *ladder = run->state;
+    store_register(ladder, ladder->x, 0, false);
+    if (run->group.sequence == POWERS && run->block)
+        store_register(ladder, lanes_register(&ladder->lanes, PRODUCT), 0, true);
+    if (run->group.sequence == LUCAS_PAIRS) {
+        store_register(ladder, lanes_register(&ladder->lanes, Y), 1, false);
+        for (uint32_t l = 0; l < run->group.count; l++)
+            if (ladder->last_bits[l])
+                mpz_swap(run->traces[l].end[0], run->traces[l].end[1]);
+    }
+    report_rounding(ladder);
+    return true;
 }
 
 /* Returns the cheapest window for an exponent of `length` bits whose table fits in memory.  The
@@ -297,131 +264,34 @@ static size_t choose_window(size_t length, size_t entry_bytes)
     return window;
 }
 
-/* Returns the bits in a block of the Gerbicz-Li check, for an interval of at most max_seconds.  The
- * lanes pay 1.5 steps for each block, and GMP pays a step in each lane for each bit of one block,
- * so the total is least where the two are equal.  The checks of Lucas sequences have no blocks, and
- * get 1. */
-static size_t choose_block(const struct ladder *ladder, double max_seconds)
+bool ladder_open(struct transform_device *device, const struct vector *vector,
+                 struct power_run *run)
 {
-    const struct vector *vector = ladder->vector;
-    if (ladder->sequence != POWERS)
-        return 1;
-    const double gmp_step =
-        vector->group.count * (vector->small_bases ? 1 : 1.6) *
-        checking_step_seconds(vector->group.moduli[0], vector->plan.layout.scheme);
-    const double seconds = MIN((double)ladder->position * vector->plan.step_seconds, max_seconds);
-    return round_up((size_t)sqrt(1.5 * seconds / gmp_step) + 1, ladder->window);
-}
-
-/* Has GMP compute each lane's starting values, past the head of the exponent and at a multiple of
- * the window.  Sets the ladder's position to that of the first lane to join in. */
-static void start_lanes(struct ladder *ladder)
-{
-    ladder->position = 0;
-    for (uint32_t l = 0; l < ladder->lanes.count; l++) {
-        const struct power *power = ladder->vector->powers[l];
-        struct reducer *reducer = &ladder->lanes.lane[l].reducer;
-        struct trace *trace = &ladder->traces[l];
-        const size_t bits = mpz_sizeinbase(power->exponent, 2);
-        const bool may_repeat =
-            reducer->form.base && (ladder->sequence != POWERS || mpz_size(power->base) <= 1);
-        const size_t head =
-            may_repeat ? (size_t)log2((double)mpz_sizeinbase(reducer->modulus, 2)) + HEAD_BITS : 1;
-        trace->length =
-            MIN(bits - MIN(head, bits), power->position) / ladder->window * ladder->window;
-        advance_on_gmp(trace->start[0], trace->start[1], reducer, power, ladder->sequence,
-                       trace->length);
-        ladder->position = MAX(ladder->position, trace->length);
+    const struct transform_target *target = device->transforms->targets[vector->plan.target].target;
+    uint32_t registers = run->group.sequence == POWERS ? TABLE : LUCAS_REGISTERS;
+    if (run->group.sequence == POWERS && !vector->small_bases) {
+        run->window = choose_window(mpz_sizeinbase(run->group.powers[0]->exponent, 2),
+                                    residue_bytes(&vector->plan.layout, target->lanes));
+        registers += 1U << run->window;
     }
-    ladder->reported = ladder->position;
-}
-
-/* Completes a lane's trace after an interval, and checks its rounding errors and then its result.
- * If the interval ended before the lane joined in, the lane has computed nothing, and its end is
- * the start that GMP gave it. */
-static enum lane_result check_lane(struct ladder *ladder, uint32_t lane)
-{
-    struct trace *trace = &ladder->traces[lane];
-    const struct check_interval *interval = ladder->interval;
-    trace->low = MIN(interval->low, trace->length);
-    if (trace->low == trace->length) {
-        mpz_set(trace->end[0], trace->start[0]);
-        mpz_set(trace->end[1], trace->start[1]);
-        return RESULT_GOOD;
-    }
-    if (!lane_is_sound(&ladder->lanes, lane))
-        return RESULT_BADLY_ROUNDED;
-    if (interval->block == 0)
-        return RESULT_GOOD;
-    if (!trace_holds(trace, &ladder->lanes.lane[lane].reducer, ladder->vector->powers[lane],
-                     ladder->sequence, interval->block))
-        return RESULT_WRONG;
-    return RESULT_GOOD;
-}
-
-/* Runs one interval, and sets each trace's result.  Powers that go into the journal are checked by
- * GMP even if `unchecked` is set.  Returns false if the work is cancelled. */
-static bool run_interval(struct ladder *ladder, bool unchecked, bool *all_good)
-{
-    static void (*const runs[])(struct ladder * ladder) = {
-        [POWERS] = run_powers, [LUCAS_PAIRS] = run_pairs, [LUCAS_DOUBLINGS] = run_doublings};
-    const bool saved = ladder->vector->saved;
-    const double seconds =
-        saved ? journal_interval_seconds(ladder->worker->team->journal) : HUGE_VAL;
-    ladder->due_at = saved ? now_seconds() + seconds : 0;
-    start_lanes(ladder);
-    if (!ladder->interval->given)
-        *ladder->interval =
-            (struct check_interval){0, unchecked && !saved ? 0 : choose_block(ladder, seconds)};
-    runs[ladder->sequence](ladder);
-    report_effort(ladder);
-    *all_good = true;
-    for (uint32_t l = 0; l < ladder->lanes.count; l++) {
-        if (ladder->cancelled || !worker_goes_on(ladder->worker))
-            return false;
-        ladder->traces[l].result = check_lane(ladder, l);
-        *all_good &= ladder->traces[l].result == RESULT_GOOD;
-    }
-    return true;
-}
-
-/* Runs intervals until the powers end or a lane fails, or only one interval if it is a repeat.
- * Moves the powers on after each interval but the last. */
-static bool run_intervals(struct ladder *ladder, const struct power_options *options)
-{
-    for (bool all_good; run_interval(ladder, options->unchecked, &all_good);) {
-        if (!all_good || ladder->interval->low == 0 || ladder->interval->given)
-            return true;
-        for (uint32_t l = 0; l < ladder->lanes.count; l++)
-            if (!take_trace(ladder->vector, l, &ladder->traces[l], options, ladder->worker))
-                return false;
-    }
-    return false;
-}
-
-bool run_vector(struct trace *traces, struct check_interval *interval, const struct vector *vector,
-                const struct power_options *options, struct worker *worker)
-{
-    const struct transform_target *target =
-        options->transforms->targets[vector->plan.target].target;
-    const bool has_table = options->sequence == POWERS && !vector->small_bases;
-    struct ladder ladder = {.vector = vector,
-                            .traces = traces,
-                            .worker = worker,
-                            .sequence = options->sequence,
-                            .interval = interval,
-                            .window = 1};
-    if (has_table)
-        ladder.window = choose_window(mpz_sizeinbase(vector->powers[0]->exponent, 2),
-                                      residue_bytes(&vector->plan.layout, target->lanes));
-    const uint32_t registers = options->sequence != POWERS
-                                   ? LUCAS_REGISTERS
-                                   : TABLE + (has_table ? 1U << ladder.window : 0);
-    if (!lanes_open(&ladder.lanes, target, &vector->plan.layout, &vector->group, registers, worker))
+    struct ladder *ladder = malloc(sizeof *ladder);
+    if (!ladder)
+        return OUT_OF_MEMORY(&run->worker->error);
+    *ladder = (struct ladder){.run = run, .small_bases = vector->small_bases};
+    for (uint32_t l = 0; l < run->group.count; l++)
+        ladder->bases[l] = (double)mpz_get_ui(run->group.powers[l]->base);
+    if (!lanes_open(&ladder->lanes, target, &vector->plan.layout, &vector->group, registers,
+                    run->worker)) {
+        free(ladder);
         return false;
-    bool done = selftest_vector(&ladder.lanes, vector, options, &worker->error);
-    if (done)
-        done = run_intervals(&ladder, options);
-    lanes_close(&ladder.lanes);
-    return done;
+    }
+    run->state = ladder;
+    return selftest_vector(device, &ladder->lanes, vector, &run->worker->error);
+}
+
+void ladder_close(struct power_run *run)
+{
+    struct ladder *ladder = run->state;
+    lanes_close(&ladder->lanes);
+    free(ladder);
 }

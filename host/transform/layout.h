@@ -4,7 +4,7 @@
 #define SOLOVAY_TRANSFORM_LAYOUT_H
 
 #include "transform/digits.h"
-#include "transform/powers.h"
+#include "transform/transforms.h"
 
 /* A transform's length, in points, is one of odd_parts times a power of two that is at least 4. */
 enum { MIN_POINTS = 32, MAX_POINTS = 1 << 22 };

@@ -25,10 +25,6 @@ enum { MAX_VECTOR_BITS = (1 << 26) + (1 << 20) };
 /* No digit can have more bits than this, so the search for a length starts there. */
 enum { MAX_DIGIT_BITS = 25 };
 
-/* The cost of setting up one lane, such as converting to and from digits, counted in steps on
- * GMP. */
-enum { SET_UP_STEPS = 24 };
-
 double step_seconds(const struct layout *layout, bool cyclic)
 {
     struct transform shape;
@@ -101,10 +97,11 @@ static uint32_t narrowest_target(const struct transforms *transforms, size_t lan
     return i;
 }
 
-struct vector_plan plan_vector(const struct transforms *transforms, const struct lane_group *group)
+struct vector_plan plan_vector(const struct transforms *transforms, const struct lane_group *group,
+                               uint32_t lanes)
 {
     struct vector_plan plan = cheapest_layout(group);
-    plan.target = narrowest_target(transforms, group->count);
+    plan.target = narrowest_target(transforms, lanes);
     plan.step_seconds *= (double)transforms->targets[plan.target].slowness;
     return plan;
 }
@@ -119,44 +116,6 @@ enum family family_of(const struct modulus *modulus)
     return plan.layout.scheme == SCHEME_PADDED ? FAMILY_PADDED
            : modulus->form.c > 0               ? FAMILY_PLUS
                                                : FAMILY_MINUS;
-}
-
-/* Estimates the time of mpz_powm for one bit of the exponent.  The curve follows Karatsuba's and
- * Toom's ranges, and then GMP's own transforms. */
-double gmp_step_seconds(size_t bits)
-{
-    const double size = (double)bits / 4096, toom = MIN(size, 64);
-    return 5e-6 * toom * sqrt(toom) * pow(size / toom, 1.15) * (size < 1 ? sqrt(sqrt(size)) : 1);
-}
-
-double checking_step_seconds(const struct modulus *modulus, enum scheme scheme)
-{
-    const bool by_shifts = scheme != SCHEME_GENERAL && modulus->form.base == 2;
-    return gmp_step_seconds(mpz_sizeinbase(modulus->n, 2)) * (by_shifts ? 0.35 : 1.1);
-}
-
-/* The middle term is the Gerbicz-Li check, whose cost is least where the lanes' share and GMP's are
- * equal; see choose_block in ladder.c. */
-double vector_seconds(const struct vector_plan *plan, const struct lane_group *group,
-                      size_t exponent_bits)
-{
-    const double steps = (double)exponent_bits * plan->step_seconds;
-    const double gmp_step =
-        group->count * checking_step_seconds(group->moduli[0], plan->layout.scheme);
-    return steps + 2 * sqrt(1.5 * steps * gmp_step) + SET_UP_STEPS * gmp_step;
-}
-
-double transform_seconds(const struct transforms *transforms, const struct modulus *modulus,
-                         size_t exponent_bits, size_t lanes)
-{
-    const uint32_t most = max_lanes(transforms, mpz_sizeinbase(modulus->n, 2));
-    struct lane_group group = {{modulus}, 1, 2};
-    struct vector_plan plan = cheapest_layout(&group);
-    group.count = (uint32_t)MIN(lanes, most);
-    plan.step_seconds *=
-        (double)transforms->targets[narrowest_target(transforms, group.count)].slowness;
-    const size_t vectors = (lanes + most - 1) / most;
-    return (double)vectors * vector_seconds(&plan, &group, exponent_bits);
 }
 
 /* Assumes that a point holds about 42 bits, and that its cost grows with the logarithm of the

@@ -13,15 +13,9 @@ struct vector_plan {
 /* Estimates the time of one squaring of a vector in AVX2. */
 double step_seconds(const struct layout *layout, bool cyclic);
 
-/* Chooses the cheapest layout and the target for a group.  The group may have no more moduli than
- * max_lanes allows for its widest. */
-struct vector_plan plan_vector(const struct transforms *transforms, const struct lane_group *group);
-
-/* Estimates the whole time of a vector of powers, with its set-up and its checks. */
-double vector_seconds(const struct vector_plan *plan, const struct lane_group *group,
-                      size_t exponent_bits);
-
-/* Estimates the time of one of GMP's steps in checking a result of this scheme. */
-double checking_step_seconds(const struct modulus *modulus, enum scheme scheme);
+/* Chooses the cheapest layout for a group, and a target for `lanes` moduli like the group's.  They
+ * may be no more than max_lanes allows for the widest. */
+struct vector_plan plan_vector(const struct transforms *transforms, const struct lane_group *group,
+                               uint32_t lanes);
 
 #endif

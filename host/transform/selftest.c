@@ -48,7 +48,7 @@ static void set_test_power(struct transform_selftest *selftest, uint32_t lane, s
 static bool compare_with_gmp(struct transform_selftest *selftest, uint32_t count,
                              const struct power_options *options, struct worker *worker)
 {
-    const struct power_options on_gmp = {&no_transforms, .sequence = options->sequence};
+    const struct power_options on_gmp = {&gmp_powers, options->sequence};
     struct power *list[TRANSFORM_MAX_LANES];
     for (uint32_t lane = 0; lane < count; lane++)
         list[lane] = &selftest->powers[lane];
@@ -64,7 +64,7 @@ static bool compare_with_gmp(struct transform_selftest *selftest, uint32_t count
         if (route != BY_DEVICE || mpz_cmp(power->value, selftest->found) != 0)
             return FAIL(&worker->error, SOLOVAY_MISMATCH,
                         "the %s back end failed a known answer (%s by transforms) on %s",
-                        options->transforms->name,
+                        options->device->name,
                         options->sequence == POWERS ? "a power" : "a Lucas sequence",
                         short_number(power->modulus.n).text);
     }
@@ -74,8 +74,9 @@ static bool compare_with_gmp(struct transform_selftest *selftest, uint32_t count
 bool selftest_transforms(const struct transforms *transforms, uint32_t bits, struct worker *worker)
 {
     struct transform_selftest selftest;
-    struct transform_selftests selftests = {0};
-    struct power_options options = {transforms, &selftests, .unchecked = true, .forced = true};
+    struct transform_device device;
+    struct power_options options = {transform_device_init(&device, transforms), .unchecked = true,
+                                    .forced = true};
     gmp_randinit_lc_2exp_size(selftest.random, 128);
     mpz_init(selftest.found);
     for (uint32_t lane = 0; lane < TRANSFORM_MAX_LANES; lane++) {

@@ -1,7 +1,7 @@
 /* Recognising k b^m + c and its cofactors. */
 #include "check.h"
 
-#include "transform/powers.h"
+#include "transform/transforms.h"
 
 /* Sieve files have bases to about a thousand, and generalised Fermat numbers far larger ones. */
 static void try_families(void)

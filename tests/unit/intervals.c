@@ -6,7 +6,8 @@
 
 #include "backend/reference.h"
 #include "base/primes.h"
-#include "transform/ladder.h"
+#include "power/intervals.h"
+#include "transform/transforms.h"
 
 enum { LANES = 3, EXPONENT_BITS = 1200 };
 
@@ -15,7 +16,7 @@ static const struct transforms faulty = {"faulty", 1, {{&faulty_transforms, 1}}}
 static struct rig rig;
 static struct journal journal;
 static struct effort effort;
-static struct transform_selftests selftests;
+static struct transform_device faulty_device;
 static struct power_options options;
 static struct power powers[LANES];
 static mpz_t moduli[LANES];
@@ -135,14 +136,14 @@ static void set_powers(const char *const texts[LANES], bool wide_base)
 }
 
 /* The second run may be on other arithmetic. */
-static void test_resuming(const struct transforms *first, const struct transforms *second)
+static void test_resuming(struct power_device *first, struct power_device *second)
 {
     clear_journal();
-    options.transforms = first;
+    options.device = first;
     CHECK(!compute(LANES, 1) && rig.worker.error.status == SOLOVAY_CANCELLED, "%s",
           rig.worker.error.message);
     save_and_load();
-    options.transforms = second;
+    options.device = second;
     CHECK(compute(LANES, 0) && effort.found_done > 0, "%s", rig.worker.error.message);
     save_and_load();
     CHECK(compute(LANES, 0) && saves == 0 && effort.found_done == effort.done, "it was finished");
@@ -155,7 +156,7 @@ static void test_resuming(const struct transforms *first, const struct transform
  * all errors, so there the test is that it sees some. */
 static void test_faults(void)
 {
-    options.transforms = &faulty;
+    options.device = transform_device_init(&faulty_device, &faulty);
     options.unchecked = true;
     clear_journal();
     CHECK(compute(1, 0), "%s", rig.worker.error.message);
@@ -172,7 +173,7 @@ static void test_doubling_check(void)
     enum { TRIES = 40 };
     struct power *list = powers;
     unsigned caught = 0;
-    options.transforms = &faulty;
+    options.device = transform_device_init(&faulty_device, &faulty);
     rig.runtime.team.journal = NULL;
     CHECK(compute(1, 0), "%s", rig.worker.error.message);
     for (unsigned long after = 10; after < 10 + TRIES; after++) {
@@ -190,7 +191,7 @@ static void test_rows(void)
     struct buffer text = {0};
     journal_init(&leader);
     clear_journal();
-    options.transforms = &no_transforms;
+    options.device = &gmp_powers;
     CHECK(compute(LANES, 0), "%s", rig.worker.error.message);
     journal_mark_decided(&journal, moduli[0], 7);
     journal_hand_over(&journal, &text);
@@ -228,7 +229,7 @@ int main(int argc, char **argv)
         {"R(787)", "R(781)", "R(773)"},
         {"3^1650+2^1300+8", "3^1649+2^1300+2", "7^920+2^1301"}};
     rig_open(&rig, argc, argv);
-    const struct transforms *own = machine_transforms(rig.runtime.machine);
+    struct power_device *own = machine_powers(rig.runtime.machine);
     journal_init(&journal);
     rig.runtime.team.journal = &journal;
     rig.worker.effort = &effort;
@@ -238,12 +239,11 @@ int main(int argc, char **argv)
     }
     for (size_t i = 0; i < 4 * (getenv("SOLOVAY_TEST_LIGHTLY") ? 1 : COUNT_OF(texts)); i++) {
         static const enum sequence sequences[] = {POWERS, POWERS, LUCAS_PAIRS, LUCAS_DOUBLINGS};
-        options = (struct power_options){own, &selftests, sequences[i % 4], .forced = true};
+        options = (struct power_options){own, sequences[i % 4], .forced = true};
         set_powers(texts[i / 4], i % 4 > 0);
         test_resuming(own, own);
-        test_resuming(own, &no_transforms);
-        test_resuming(&no_transforms, own);
-        memset(&selftests, 0, sizeof selftests);
+        test_resuming(own, &gmp_powers);
+        test_resuming(&gmp_powers, own);
         (options.sequence == LUCAS_DOUBLINGS ? test_doubling_check : test_faults)();
     }
     test_rows();

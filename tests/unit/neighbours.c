@@ -22,7 +22,7 @@ enum proof_result wrapped_prove_aprcl(struct worker *worker, const struct backen
 /* With the primes of n - sign that are up to `bound`, or else that divide `part`. */
 static enum proof_result prove_from(int sign, uint64_t bound, uint64_t part)
 {
-    struct attempt attempt = {&rig.worker, {n}, &no_transforms};
+    struct attempt attempt = {&rig.worker, {n}, &gmp_powers};
     struct neighbour neighbour = {sign};
     mpz_t rest, view;
     mpz_init(rest);

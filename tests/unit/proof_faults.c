@@ -20,7 +20,7 @@ bool wrapped_compute_powers(struct power **powers, size_t count,
     const bool done = real_compute_powers(powers, count, options, worker);
     if (++calls == spoilt_call && !wipes)
         mpz_add_ui(powers[0]->value, powers[0]->value, 5);
-    if (calls == spoilt_call && wipes && options->transforms->count > 0)
+    if (calls == spoilt_call && wipes && options->device != &gmp_powers)
         mpz_set_ui(powers[0]->value, 0);
     repeats += options->repeated;
     *(options->repeated ? &repeats_by_transforms : &first_by_transforms) +=

@@ -28,7 +28,7 @@ static void try_form(unsigned long k, unsigned long m, int sign)
 /* Neither theorem says anything of a number that lacks its form. */
 static void test_wrong_form(void)
 {
-    struct attempt attempt = {&rig.worker, {n}, &no_transforms};
+    struct attempt attempt = {&rig.worker, {n}, &gmp_powers};
     for (unsigned long k = 5; k < 3000; k += 2) {
         mpz_set_ui(n, k);
         CHECK(special_form(n) == PROOF_PROTH || prove_proth(&attempt) == PROOF_DOES_NOT_APPLY,

@@ -134,7 +134,8 @@ int main(int argc, char **argv)
     rig_open(&rig, argc, argv);
     rig_set(&rig, "threads", "1");
     rig_set(&rig, "sieve", "0");
-    const struct transforms *transforms = machine_transforms(rig.runtime.machine);
+    const struct transforms *transforms =
+        ((struct transform_device *)machine_powers(rig.runtime.machine))->transforms;
     test_choice(transforms);
     widest_init(&widest);
     for (uint32_t i = 0; i + 1 < transforms->count; i++)

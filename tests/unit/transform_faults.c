@@ -4,14 +4,14 @@
 
 #include "backend/reference.h"
 #include "base/decimal.h"
-#include "transform/powers.h"
+#include "transform/transforms.h"
 
 enum { EXPONENT_BITS = 300 };
 
 static const struct transforms faulty = {"faulty", 1, {{&faulty_transforms, 1}}};
 
 static struct rig rig;
-static struct transform_selftests selftests;
+static struct transform_device faulty_device;
 static struct power power;
 static mpz_t n, expected;
 
@@ -20,8 +20,7 @@ static bool compute(struct power_options options, struct transform_fault error)
 {
     struct power *list = &power;
     transform_fault = error;
-    options.transforms = options.transforms ? options.transforms : &faulty;
-    options.selftests = &selftests;
+    options.device = options.device ? options.device : &faulty_device.device;
     options.forced = true;
     return compute_powers(&list, 1, &options, &rig.worker);
 }
@@ -50,7 +49,7 @@ static void try_faults(enum sequence sequence)
     const struct power_options checked = {.sequence = sequence},
                                unchecked = {.sequence = sequence, .unchecked = true};
     const struct transform_fault none = {0};
-    memset(&selftests, 0, sizeof selftests);
+    transform_device_init(&faulty_device, &faulty);
     expect_stop(unchecked, (struct transform_fault){SPOIL_DIGIT, 0}, "failed a known answer");
     expect_right(checked, none, BY_DEVICE);
 
@@ -86,7 +85,7 @@ static void try_faults(enum sequence sequence)
 /* The back end's own transforms, with digits that are too long to round. */
 static void try_long_digits(enum sequence sequence, bool unchecked)
 {
-    struct power_options options = {.transforms = rig.settings.machine.backend->transforms(),
+    struct power_options options = {.device = machine_powers(rig.runtime.machine),
                                     .sequence = sequence,
                                     .unchecked = unchecked};
     for (int excess_bits = 7; excess_bits < 14; excess_bits += 2) {

@@ -3,6 +3,7 @@
 #include "check.h"
 
 #include "bench/widest.h"
+#include "power/intervals.h"
 #include "transform/ladder.h"
 
 #include <fenv.h>
@@ -16,15 +17,14 @@ static const int64_t most = (int64_t)1 << FORM_MAX_BITS;
 static struct rig rig;
 static struct widest widest;
 static struct power powers[LANES];
-static struct trace traces[LANES];
-static struct transform_selftests selftests;
+static struct vector vector;
 static mpz_t expected, term, next_term, scratch;
 static unsigned long unsafe_lanes;
 static uint32_t patterned_points; /* for each form and length: short ones hide errors most easily */
 
 static struct power_options options_for(enum kind kind)
 {
-    return (struct power_options){rig.settings.machine.backend->transforms(), &selftests,
+    return (struct power_options){machine_powers(rig.runtime.machine),
                                   kind == LUCAS_SEQUENCE ? LUCAS_PAIRS : POWERS, .unchecked = true,
                                   .forced = true};
 }
@@ -67,16 +67,31 @@ static void set_powers(enum kind kind)
     }
 }
 
+/* Opens the test's own vector, in place of the one that the planner would choose. */
+static bool open_vector(struct power_device *device, struct power_run *run)
+{
+    (void)device;
+    return ladder_open((struct transform_device *)machine_powers(rig.runtime.machine), &vector,
+                       run);
+}
+
 static void try_ladder(enum kind kind, uint32_t target, bool must_be_safe)
 {
     const struct power_options options = options_for(kind);
-    struct vector vector = {.group = widest.group,
-                            .plan = {target, widest.layout, 1},
-                            .small_bases = kind == SMALL_BASE_POWER};
+    struct power_calls calls = *options.device->calls;
+    calls.open = open_vector;
+    struct power *list[LANES];
+    const struct assignment assignment = {&options,
+                                          &rig.worker,
+                                          &(struct power_device){&calls},
+                                          {list, widest.group.count, options.sequence},
+                                          {1, widest.layout.scheme != SCHEME_GENERAL}};
+    vector = (struct vector){widest.group, {target, widest.layout, 1}, kind == SMALL_BASE_POWER};
     set_powers(kind);
     for (uint32_t lane = 0; lane < widest.group.count; lane++)
-        begin_power(vector.powers[lane] = &powers[lane], &options, &rig.worker);
-    CHECK(run_vector(traces, &(struct check_interval){0}, &vector, &options, &rig.worker), "%s",
+        begin_power(list[lane] = &powers[lane], &options, &rig.worker);
+    struct trace *traces = traces_allocate(&assignment);
+    CHECK(traces && run_intervals(traces, &(struct check_interval){0}, &assignment), "%s",
           rig.worker.error.message);
     for (uint32_t lane = 0; lane < widest.group.count; lane++) {
         const struct trace *trace = &traces[lane];
@@ -89,6 +104,7 @@ static void try_ladder(enum kind kind, uint32_t target, bool must_be_safe)
               "scheme %d, %u points, kind %d, lane %u, k %lu: result %d", widest.layout.scheme,
               widest.layout.points, kind, lane, widest.moduli[lane].form.k, trace->result);
     }
+    traces_free(traces, widest.group.count);
 }
 
 /* Odd, and of exactly so many bits. */
@@ -145,8 +161,8 @@ static void try_digits(uint32_t target)
     struct lanes lanes;
     mpz_srcptr values[LANES];
     mpz_ptr squares[LANES];
-    widest_open(&lanes, &widest, options_for(0).transforms->targets[target].target, random_state,
-                &rig.worker);
+    widest_open(&lanes, &widest, rig.settings.machine.backend->transforms()->targets[target].target,
+                random_state, &rig.worker);
     for (uint32_t lane = 0; lane < lanes.count; lane++) {
         make_digits(powers[lane].base, &lanes, lane, (unsigned)random_below(DIGIT_PATTERNS));
         values[lane] = powers[lane].base;
@@ -172,7 +188,7 @@ static void try_digits(uint32_t target)
 /* Returns whether any modulus of the form fits. */
 static bool try_form(enum scheme scheme, uint32_t points, struct form form, uint32_t lanes)
 {
-    const struct transforms *transforms = options_for(0).transforms;
+    const struct transforms *transforms = rig.settings.machine.backend->transforms();
     uint32_t target = random_below(4) ? 0 : (uint32_t)random_below(transforms->count);
     while (target + 1 < transforms->count && transforms->targets[target + 1].target->lanes >= lanes)
         target++;
@@ -315,7 +331,6 @@ int main(int argc, char **argv)
     widest_init(&widest);
     for (size_t lane = 0; lane < LANES; lane++) {
         power_init(&powers[lane]);
-        trace_init(&traces[lane]);
     }
     /* A general modulus has over 36 bits a point, so the last of these takes 2^24. */
     for (uint32_t points = next_length(0); points <= NUMBER_MAX_BITS / 36;

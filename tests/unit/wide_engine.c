@@ -13,7 +13,8 @@ static struct rig rig;
 static struct counts counts;
 
 WRAP(reference_round);
-WRAP(run_vector);
+WRAP(ladder_open);
+WRAP(ladder_start);
 WRAP(__gmpz_probab_prime_p);
 
 uint8_t wrapped_reference_round(mpz_ptr power, enum lane_test test, mpz_srcptr n, mpz_srcptr base,
@@ -29,16 +30,20 @@ int wrapped___gmpz_probab_prime_p(mpz_srcptr n, int repetitions)
     return real___gmpz_probab_prime_p(n, repetitions);
 }
 
-bool wrapped_run_vector(struct trace *traces, struct check_interval *interval,
-                        const struct vector *vector, const struct power_options *options,
-                        struct worker *worker)
+bool wrapped_ladder_open(struct transform_device *device, const struct vector *vector,
+                         struct power_run *run)
 {
     counts.vectors++;
     counts.lanes += vector->group.count;
-    counts.unchecked += options->unchecked;
-    counts.lucas += options->sequence == LUCAS_PAIRS;
+    counts.lucas += run->group.sequence == LUCAS_PAIRS;
     counts.by_scheme[vector->plan.layout.scheme]++;
-    return real_run_vector(traces, interval, vector, options, worker);
+    return real_ladder_open(device, vector, run);
+}
+
+bool wrapped_ladder_start(struct power_run *run)
+{
+    counts.unchecked += run->block == 0;
+    return real_ladder_start(run);
 }
 
 static void add(struct batch *batch, const char *text, uint32_t form_base)

@@ -1,4 +1,4 @@
-#include "transform/reducer.h"
+#include "power/reducer.h"
 
 void reducer_init(struct reducer *reducer, mpz_srcptr n, const struct form *form)
 {
@@ -8,6 +8,7 @@ void reducer_init(struct reducer *reducer, mpz_srcptr n, const struct form *form
         form_value(reducer->modulus, form);
     else
         mpz_set(reducer->modulus, n);
+    ASSERT(mpz_divisible_p(reducer->modulus, n));
 }
 
 void reducer_clear(struct reducer *reducer)

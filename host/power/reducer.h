@@ -1,6 +1,6 @@
 /* Modular products on GMP, with a quick reduction modulo k 2^m + c. */
-#ifndef SOLOVAY_TRANSFORM_REDUCER_H
-#define SOLOVAY_TRANSFORM_REDUCER_H
+#ifndef SOLOVAY_POWER_REDUCER_H
+#define SOLOVAY_POWER_REDUCER_H
 
 #include "base/form.h"
 

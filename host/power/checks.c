@@ -1,5 +1,5 @@
-/* GMP's checks of what a lane computed in one interval.  docs/arithmetic.md proves them. */
-#include "transform/ladder.h"
+/* GMP's checks of what a device computed in one interval.  docs/arithmetic.md proves them. */
+#include "power/intervals.h"
 
 #include "base/primes.h"
 
@@ -110,12 +110,12 @@ static bool doubling_holds(const struct trace *trace, const struct power *power)
     return holds;
 }
 
-bool trace_holds(const struct trace *trace, struct reducer *reducer, const struct power *power,
-                 enum sequence sequence, size_t block)
+bool trace_holds(struct trace *trace, const struct power *power, enum sequence sequence,
+                 size_t block)
 {
     if (sequence == POWERS)
-        return power_holds(trace, reducer, power, block);
+        return power_holds(trace, &trace->reducer, power, block);
     if (sequence == LUCAS_PAIRS)
-        return pair_holds(trace, reducer, power);
+        return pair_holds(trace, &trace->reducer, power);
     return doubling_holds(trace, power);
 }

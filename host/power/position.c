@@ -1,6 +1,6 @@
 /* Sets a power's position and values, at its start and after each interval, and saves them in the
  * journal. */
-#include "transform/ladder.h"
+#include "power/intervals.h"
 
 /* Work shorter than this is not saved in the journal, and is done again if the run is killed. */
 static const double min_saved_seconds = 0.5;
@@ -22,7 +22,7 @@ void begin_power(struct power *power, const struct power_options *options, struc
     const bool doubles = options->sequence == LUCAS_DOUBLINGS;
     const size_t steps = mpz_sizeinbase(power->exponent, 2) - doubles;
     power->position = steps;
-    power->route = options->transforms->count > 0 ? BY_DEVICE : BY_GMP;
+    power->route = options->device == &gmp_powers ? BY_GMP : BY_DEVICE;
     mpz_set_ui(power->value, options->sequence == POWERS ? 1 : 2);
     mpz_set_ui(power->next, 0);
     if (options->sequence != POWERS)
@@ -39,24 +39,19 @@ bool is_worth_saving(const struct team *team, double seconds)
     return team->journal && seconds >= min_saved_seconds;
 }
 
-bool save_in_journal(struct power *power, const struct power_options *options,
-                     struct worker *worker)
+bool take_trace(const struct assignment *assignment, uint32_t index, const struct trace *trace)
 {
-    const struct journal_key key = key_of(power, options);
+    struct worker *worker = assignment->worker;
+    struct power *power = assignment->group.powers[index];
+    ASSERT(trace->result == RESULT_GOOD && trace->low <= power->position);
+    power->position = trace->low;
+    mpz_mod(power->value, trace->end[0], power->modulus.n);
+    if (assignment->group.sequence == LUCAS_PAIRS)
+        mpz_mod(power->next, trace->end[1], power->modulus.n);
+    if (!assignment->saved)
+        return true;
+    const struct journal_key key = key_of(power, assignment->options);
     if (!journal_save(worker->team->journal, &key, state_of(power)))
         return OUT_OF_MEMORY(&worker->error);
     return true;
-}
-
-bool take_trace(const struct vector *vector, uint32_t lane, const struct trace *trace,
-                const struct power_options *options, struct worker *worker)
-{
-    struct power *power = vector->powers[lane];
-    power->position = trace->low;
-    mpz_mod(power->value, trace->end[0], power->modulus.n);
-    if (options->sequence == LUCAS_PAIRS)
-        mpz_mod(power->next, trace->end[1], power->modulus.n);
-    if (!vector->saved)
-        return true;
-    return save_in_journal(power, options, worker);
 }

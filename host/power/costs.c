@@ -1,0 +1,85 @@
+/* What GMP's powers cost, and what a device's powers cost with their checks.  The figures are
+ * fitted to `bench/lengths` on a Zen 3. */
+#include "power/intervals.h"
+
+#include <math.h>
+
+/* The cost of setting up one power, such as converting to and from digits, counted in steps on
+ * GMP. */
+enum { SET_UP_STEPS = 24 };
+
+/* The steps that a device spends on each block of the Gerbicz-Li check. */
+static const double steps_a_block = 1.5;
+
+/* The estimate is in nanoseconds before it is scaled.  It has a fixed cost for the call, and for
+ * each bit a square, which is schoolbook up to 32 words and grows by about Karatsuba's exponent
+ * above.  engine/sample.c uses it to decide which runs are small, so changing it can change
+ * output. */
+double gmp_round_seconds(uint32_t bits)
+{
+    const double words = ceil(MAX(bits, 1) / 64.0);
+    const double schoolbook = MIN(words, 32);
+    return 1e-9 * (100 + bits * (6 + 1.4 * schoolbook * schoolbook * pow(words / schoolbook, 1.7)));
+}
+
+/* Estimates the time of mpz_powm for one bit of the exponent.  The curve follows Karatsuba's and
+ * Toom's ranges, and then GMP's own transforms. */
+double gmp_step_seconds(size_t bits)
+{
+    const double size = (double)bits / 4096, toom = MIN(size, 64);
+    return 5e-6 * toom * sqrt(toom) * pow(size / toom, 1.15) * (size < 1 ? sqrt(sqrt(size)) : 1);
+}
+
+/* Estimates GMP's time for one step of each of `count` powers with a small base, in checking
+ * them. */
+static double checking_step_seconds(const struct group_plan *plan, const struct modulus *modulus,
+                                    uint32_t count)
+{
+    const bool by_shifts = plan->uses_forms && modulus->form.base == 2;
+    return count * gmp_step_seconds(mpz_sizeinbase(modulus->n, 2)) * (by_shifts ? 0.35 : 1.1);
+}
+
+/* The device pays for each block, and GMP pays a step of each power for each bit of one block.  The
+ * total is least where the two are equal. */
+size_t cheapest_block(const struct assignment *assignment, double seconds)
+{
+    const struct power *first = assignment->group.powers[0];
+    const double gmp_step =
+        checking_step_seconds(&assignment->plan, &first->modulus, assignment->group.count) *
+        (mpz_size(first->base) > 1 ? 1.6 : 1);
+    return (size_t)sqrt(steps_a_block * seconds / gmp_step) + 1;
+}
+
+/* The middle term is the Gerbicz-Li check, with the cheapest block. */
+static double checked_seconds(const struct group_plan *plan, const struct modulus *modulus,
+                              uint32_t count, size_t exponent_bits)
+{
+    const double steps = (double)exponent_bits * plan->step_seconds;
+    const double gmp_step = checking_step_seconds(plan, modulus, count);
+    return steps + 2 * sqrt(steps_a_block * steps * gmp_step) + SET_UP_STEPS * gmp_step;
+}
+
+double assignment_seconds(const struct assignment *assignment)
+{
+    const struct power_group *group = &assignment->group;
+    size_t longest = 0;
+    for (uint32_t i = 0; i < group->count; i++)
+        longest = MAX(longest, group->powers[i]->position);
+    if (assignment->device == &gmp_powers)
+        return (double)longest * assignment->plan.step_seconds;
+    return checked_seconds(&assignment->plan, &group->powers[0]->modulus, group->count, longest);
+}
+
+double power_seconds(const struct power_device *device, const struct modulus *modulus,
+                     size_t exponent_bits, size_t count)
+{
+    const mp_limb_t two = 2;
+    struct power example = {*modulus}, *list = &example;
+    mpz_roinit_n(example.base, &two, 1);
+    const uint32_t max_group = device->calls->max_group(device, mpz_sizeinbase(modulus->n, 2));
+    const uint32_t size = (uint32_t)MIN(count, max_group);
+    const struct group_plan plan =
+        device->calls->plan(device, &(struct power_group){&list, 1, POWERS}, size);
+    const size_t groups = (count + max_group - 1) / max_group;
+    return (double)groups * checked_seconds(&plan, modulus, size, exponent_bits);
+}

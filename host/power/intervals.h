@@ -1,0 +1,78 @@
+/* One group of powers, from a device to checked results.  Private to this folder. */
+#ifndef SOLOVAY_POWER_INTERVALS_H
+#define SOLOVAY_POWER_INTERVALS_H
+
+#include "power/device.h"
+
+/* A stretch of the powers that is checked as a whole.  It ends at the position `low`, which is a
+ * multiple of `block`, the bits in a block of the Gerbicz-Li check. */
+struct check_interval {
+    size_t low, block; /* with no check the block is 0 */
+    bool given;        /* the caller has set `low` and `block`, to repeat an earlier interval */
+};
+
+/* A group, with the device that is to compute it. */
+struct assignment {
+    const struct power_options *options;
+    struct worker *worker;
+    struct power_device *device;
+    struct power_group group;
+    struct group_plan plan;
+    bool saved; /* the powers are saved in the journal after each interval */
+};
+
+/* intervals.c */
+
+/* Allocates a trace for each power of the group, or returns null. */
+struct trace *traces_allocate(const struct assignment *assignment);
+void traces_free(struct trace *traces, uint32_t count);
+
+/* Advances the group's powers, an interval at a time, until they end or one fails.  The last
+ * interval's results are left in `traces`, and the powers stay where that interval began.  Returns
+ * false only on an error or cancellation: a power that fails says so in its trace. */
+bool run_intervals(struct trace *traces, struct check_interval *interval,
+                   const struct assignment *assignment);
+
+/* position.c */
+
+/* Sets a power's position, values and route for its start, or takes the position and values from
+ * the journal if they are saved there. */
+void begin_power(struct power *power, const struct power_options *options, struct worker *worker);
+
+/* Returns whether work of about so many seconds is to be saved in the journal as it goes. */
+bool is_worth_saving(const struct team *team, double seconds);
+
+/* Moves the group's power at `index` to the end of its trace, which must be good, and saves it in
+ * the journal if the assignment says so. */
+bool take_trace(const struct assignment *assignment, uint32_t index, const struct trace *trace);
+
+/* on_gmp.c */
+
+/* Squares and multiplies for the exponent's bits from high - 1 down to `low`.  If those bits make
+ * the number e, this takes x to x^(2^(high - low)) base^e. */
+void climb(mpz_ptr x, struct reducer *reducer, mpz_srcptr base, mpz_srcptr exponent, size_t high,
+           size_t low);
+
+/* Takes a power's two values from the position `high` down to the position `low`. */
+void advance_on_gmp(mpz_t *values, struct reducer *reducer, const struct power *power,
+                    enum sequence sequence, size_t high, size_t low);
+
+/* Finishes a power by one call of GMP, if that suits it.  Returns whether it did. */
+bool finish_in_one_call(struct power *power, enum sequence sequence, struct worker *worker);
+
+/* checks.c */
+
+/* Returns whether a trace passes GMP's check for its kind of sequence.  Only powers use `block`. */
+bool trace_holds(struct trace *trace, const struct power *power, enum sequence sequence,
+                 size_t block);
+
+/* costs.c */
+
+/* Estimates the whole time of an assignment, with its set-up and its checks. */
+double assignment_seconds(const struct assignment *assignment);
+
+/* Returns the bits in a block of the Gerbicz-Li check, for an interval that takes the device so
+ * many seconds. */
+size_t cheapest_block(const struct assignment *assignment, double seconds);
+
+#endif

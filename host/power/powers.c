@@ -1,0 +1,220 @@
+/* Sorts powers into groups, and computes a power again if it fails. */
+#include "power/intervals.h"
+
+#include "base/decimal.h"
+
+#include <fenv.h>
+#include <math.h>
+
+/* A device is used only if it is estimated to be this many times as fast as GMP.  The estimates for
+ * short transforms are too low by up to this factor. */
+static const double min_gain = 1.2;
+
+void power_init(struct power *power)
+{
+    *power = (struct power){0};
+    mpz_inits(power->base, power->exponent, power->value, power->next, NULL);
+}
+
+void power_clear(struct power *power)
+{
+    mpz_clears(power->base, power->exponent, power->value, power->next, NULL);
+}
+
+/* Gives some powers to a device, and returns their estimated seconds.  The assignment's options and
+ * worker must be set. */
+static double assign(struct assignment *assignment, struct power_device *device,
+                     struct power *const *powers, size_t count, double spare_bits)
+{
+    assignment->device = device;
+    assignment->group =
+        (struct power_group){powers, (uint32_t)count, assignment->options->sequence, spare_bits};
+    assignment->plan = device->calls->plan(device, &assignment->group, (uint32_t)count);
+    const double seconds = assignment_seconds(assignment);
+    assignment->saved = is_worth_saving(assignment->worker->team, seconds);
+    return seconds;
+}
+
+static double gmp_seconds(struct power *const *powers, size_t count)
+{
+    double seconds = 0;
+    for (size_t l = 0; l < count; l++)
+        seconds +=
+            (double)powers[l]->position * gmp_step_seconds(mpz_sizeinbase(powers[l]->modulus.n, 2));
+    return seconds;
+}
+
+static bool same_trace(const struct trace *a, const struct trace *b, enum sequence sequence)
+{
+    return a->result == b->result && mpz_cmp(a->end[0], b->end[0]) == 0 &&
+           (sequence != POWERS || mpz_cmp(a->product, b->product) == 0) &&
+           (sequence != LUCAS_PAIRS || mpz_cmp(a->end[1], b->end[1]) == 0);
+}
+
+/* Runs the last interval again if a power failed GMP's check, and reports faulty hardware if that
+ * power then comes out differently.  Rounding is the same every time, so it cannot be the cause of
+ * a difference. */
+static bool repeat_if_wrong(const struct assignment *assignment, const struct trace *first,
+                            struct check_interval interval)
+{
+    const struct power_group *group = &assignment->group;
+    struct error *error = &assignment->worker->error;
+    bool any = false;
+    for (uint32_t i = 0; i < group->count; i++)
+        any |= first[i].result == RESULT_WRONG;
+    if (!any)
+        return true;
+    struct trace *second = traces_allocate(assignment);
+    if (!second)
+        return OUT_OF_MEMORY(error);
+    interval.given = true;
+    bool same = run_intervals(second, &interval, assignment);
+    for (uint32_t i = 0; same && i < group->count; i++)
+        if (first[i].result == RESULT_WRONG && !same_trace(&first[i], &second[i], group->sequence))
+            same =
+                FAIL(error, SOLOVAY_MISMATCH,
+                     "GMP found a wrong power modulo %s on the %s back end, and running it again "
+                     "gave another: the hardware is faulty",
+                     short_number(group->powers[i]->modulus.n).text, assignment->device->name);
+    traces_free(second, group->count);
+    return same;
+}
+
+/* Runs an assignment until its powers end or one fails.  A power that fails stays at the start of
+ * that interval, and is put on its next route. */
+static bool run_assignment(const struct assignment *assignment)
+{
+    struct check_interval interval = {0};
+    struct trace *traces = traces_allocate(assignment);
+    if (!traces)
+        return OUT_OF_MEMORY(&assignment->worker->error);
+    bool done = run_intervals(traces, &interval, assignment);
+    if (done)
+        done = repeat_if_wrong(assignment, traces, interval);
+    for (uint32_t i = 0; done && i < assignment->group.count; i++) {
+        if (traces[i].result == RESULT_GOOD)
+            done = take_trace(assignment, i, &traces[i]);
+        else
+            assignment->group.powers[i]->route++;
+    }
+    traces_free(traces, assignment->group.count);
+    return done;
+}
+
+static bool finish_on_gmp(struct assignment *assignment, struct power *power)
+{
+    power->route = BY_GMP;
+    if (finish_in_one_call(power, assignment->options->sequence, assignment->worker))
+        return worker_goes_on(assignment->worker);
+    assign(assignment, &gmp_powers, &power, 1, 0);
+    return run_assignment(assignment);
+}
+
+/* Takes powers that are on one route, and fit in one group, as far as they go on that route. */
+static bool follow_route(struct assignment *assignment, struct power *const *powers, size_t count)
+{
+    const struct power_options *options = assignment->options;
+    const enum route route = powers[0]->route;
+    if (route != BY_GMP) {
+        const double seconds =
+            assign(assignment, options->device, powers, count,
+                   route == BY_DEVICE ? options->spare_bits : second_try_spare_bits);
+        if (options->forced ? !isinf(seconds) : seconds * min_gain < gmp_seconds(powers, count))
+            return run_assignment(assignment);
+    }
+    for (size_t i = 0; i < count; i++)
+        if (!finish_on_gmp(assignment, powers[i]))
+            return false;
+    return true;
+}
+
+/* Puts the unfinished powers first, and orders them by route, then by family, and then with the
+ * largest modulus first. */
+static int compare_powers(const void *left, const void *right)
+{
+    const struct power *a = *(struct power *const *)left, *b = *(struct power *const *)right;
+    if ((a->position == 0) != (b->position == 0))
+        return a->position == 0 ? 1 : -1;
+    if (a->route != b->route)
+        return (int)a->route - (int)b->route;
+    if (a->family != b->family)
+        return (int)a->family - (int)b->family;
+    return mpz_cmp(b->modulus.n, a->modulus.n);
+}
+
+/* Finishes sorted powers that fit in one group, on whatever routes they need. */
+static bool finish_group(struct assignment *assignment, struct power **powers, size_t count)
+{
+    while (powers[0]->position > 0) {
+        size_t alike = 1;
+        while (alike < count && powers[alike]->position > 0 &&
+               powers[alike]->route == powers[0]->route)
+            alike++;
+        if (!follow_route(assignment, powers, alike))
+            return false;
+        qsort(powers, count, sizeof(void *), compare_powers);
+    }
+    return true;
+}
+
+/* Returns how many of the sorted powers go in the next group.  Powers of other families join the
+ * first's only if one group for all is estimated to be quicker than two. */
+static size_t next_group_size(struct assignment *assignment, struct power *const *powers,
+                              size_t count)
+{
+    struct power_device *device = assignment->options->device;
+    size_t size = 0, alike = 0;
+    for (size_t bits = 0; size < count; size++) {
+        bits = MAX(bits, mpz_sizeinbase(powers[size]->modulus.n, 2));
+        if (size >= device->calls->max_group(device, bits))
+            break;
+        alike += powers[size]->family == powers[0]->family;
+    }
+    if (alike == size)
+        return size;
+    const double together = assign(assignment, device, powers, size, 0);
+    const double first = assign(assignment, device, powers, alike, 0);
+    const double rest = assign(assignment, device, powers + alike, size - alike, 0);
+    return together < first + rest ? size : alike;
+}
+
+/* Begins every power, and finishes on GMP those whose base is 0 or 1.  Moves the unfinished ones to
+ * the front of the list, sorts them, and computes them a group at a time. */
+static bool compute_all(struct assignment *assignment, struct power **powers, size_t count)
+{
+    const struct power_options *options = assignment->options;
+    size_t left = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct power *power = powers[i];
+        begin_power(power, options, assignment->worker);
+        const bool is_trivial = options->sequence == POWERS && mpz_cmp_ui(power->base, 1) <= 0;
+        if (is_trivial && !finish_on_gmp(assignment, power))
+            return false;
+        if (power->position == 0)
+            continue;
+        const bool as_before = left > 0 && powers[left - 1]->modulus.n == power->modulus.n;
+        power->family =
+            as_before ? powers[left - 1]->family : options->device->calls->family(&power->modulus);
+        powers[i] = powers[left];
+        powers[left++] = power;
+    }
+    qsort(powers, left, sizeof(void *), compare_powers);
+    for (size_t first = 0, size; first < left; first += size) {
+        size = next_group_size(assignment, powers + first, left - first);
+        if (!finish_group(assignment, powers + first, size))
+            return false;
+    }
+    return true;
+}
+
+/* The CPU's transforms need rounding to nearest, and a program that calls the library may have
+ * chosen another mode.  So the caller's mode is saved here, and put back afterwards. */
+bool compute_powers(struct power **powers, size_t count, const struct power_options *options,
+                    struct worker *worker)
+{
+    const int callers_rounding = fegetround();
+    (void)fesetround(FE_TONEAREST); /* neither call can fail, since both modes exist */
+    const bool done = compute_all(&(struct assignment){options, worker}, powers, count);
+    (void)fesetround(callers_rounding);
+    return done;
+}
