@@ -177,6 +177,12 @@ bool machine_run_words(struct machine *machine, struct worker *worker,
 bool machine_run(struct machine *machine, struct worker *worker, const struct request *request,
                  const struct backend **used);
 
+/* Has GMP compute again a lane that machine_run has finished, and fails if the results differ.  It
+ * does nothing if the request is unchecked, or if the back end that was `used` is GMP.  A lane
+ * whose power GMP has already checked is replayed only if `thorough` is set. */
+bool replay_lane(const struct request *request, uint32_t lane, const struct backend *used,
+                 bool thorough, struct error *error);
+
 /* activity.c */
 
 /* What the accelerators' launches have done.  The times are sums over the devices, in which

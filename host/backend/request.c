@@ -55,6 +55,21 @@ bool request_reserve(struct request *request, struct request_memory *memory, uns
     return true;
 }
 
+bool request_for_number(struct request *request, struct request_memory *memory, unsigned arrays,
+                        const struct modulus *modulus, mpz_srcptr exponent, struct error *error)
+{
+    request->count = 1;
+    request->bits = (uint32_t)mpz_sizeinbase(modulus->n, 2);
+    if (!request_reserve(request, memory, arrays | (exponent ? WITH_EXPONENTS : 0), error))
+        return false;
+    array_put(&request->params.moduli, 0, modulus->n);
+    if (request->forms)
+        request->forms[0] = modulus->form;
+    if (exponent)
+        array_put(&request->params.exponents, 0, exponent);
+    return true;
+}
+
 void request_memory_free(struct request_memory *memory)
 {
     struct buffer *buffers[] = {&memory->moduli, &memory->exponents, &memory->bases,

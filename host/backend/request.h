@@ -61,6 +61,11 @@ enum request_array { WITH_EXPONENTS = 1, WITH_POWERS = 2, WITH_RESIDUES = 4 };
  * rounds also params.rounds and params.source. */
 bool request_reserve(struct request *request, struct request_memory *memory, unsigned arrays,
                      struct error *error);
+
+/* Does the same for a request of rounds on the one number, and sets its `count` and `bits`.  It
+ * copies in the number and its form, and `exponent` unless that is null. */
+bool request_for_number(struct request *request, struct request_memory *memory, unsigned arrays,
+                        const struct modulus *modulus, mpz_srcptr exponent, struct error *error);
 void request_memory_free(struct request_memory *memory);
 
 /* Stores a number of `size` words at `index`.  It is padded with zeros, or cut to its low words, to

@@ -1,6 +1,9 @@
 /* Sending requests to devices, and taking their results back. */
 #include "backend/machine_state.h"
 
+#include "backend/reference.h"
+#include "base/decimal.h"
+
 /* machine_run sizes a submission to the CPU to take about this long, since it neither polls nor
  * feeds the accelerators meanwhile. */
 static const double unattended_seconds = 0.05;
@@ -366,4 +369,21 @@ bool machine_run(struct machine *machine, struct worker *worker, const struct re
         submission_abandon(&run.pending[--run.pending_count]);
     *used = run.used ? run.used : machine_cpu(machine);
     return going;
+}
+
+bool replay_lane(const struct request *request, uint32_t lane, const struct backend *used,
+                 bool thorough, struct error *error)
+{
+    if (request->unchecked || !backend_has_kernels(used) ||
+        (!thorough && lane_was_checked(request, lane)))
+        return true;
+    if (reference_agrees(&request->params, lane))
+        return true;
+    mpz_t n;
+    mpz_init(n);
+    array_get(n, &request->params.moduli, lane / request->params.rounds);
+    error_set(error, SOLOVAY_MISMATCH, "GMP disagrees with the %s back end on a result modulo %s",
+              used->name, short_number(n).text);
+    mpz_clear(n);
+    return false;
 }

@@ -41,12 +41,10 @@ bool query_flush(struct query *query);
 /* Copies the worker's error to the query, and returns false. */
 bool query_worker_error(struct query *query);
 
-/* Returns whether GMP should compute again the result that the back end `used` gave in a lane. */
-bool query_replays(const struct query *query, const struct request *request, uint32_t lane,
-                   const struct backend *used);
-
-/* Sets the error for a round of n on which GMP disagrees, and returns false. */
-bool query_mismatch(struct query *query, mpz_srcptr n, const struct backend *used);
+/* Has GMP compute again the result that the back end `used` gave in a lane, if --verify asks for
+ * that, and fails if it differs. */
+bool query_replay(struct query *query, const struct request *request, uint32_t lane,
+                  const struct backend *used);
 
 /* arguments.c */
 

@@ -1,7 +1,6 @@
 /* The rounds of one number, with no shortcut: every power and symbol comes from the back end. */
 #include "cli/cli.h"
 
-#include "backend/reference.h"
 #include "base/decimal.h"
 #include "base/primes.h"
 #include "cli/squares.h"
@@ -64,21 +63,6 @@ static void add_row(struct explanation *e, mpz_srcptr base, int symbol, bool wit
     e->rows++;
 }
 
-/* Replays a lane's round on GMP, if --verify asks for that, and fails if the outcome differs.  If
- * the request has powers, e->power must hold the lane's, and is compared too. */
-static bool check_lane(struct explanation *e, const struct request *request, uint32_t lane,
-                       const struct backend *used)
-{
-    if (!query_replays(e->query, request, lane, used))
-        return true;
-    const uint8_t outcome = reference_round(e->expected, (enum lane_test)request->params.test, e->n,
-                                            e->bases[lane], NULL);
-    if (outcome != request->params.outcomes[lane] ||
-        (request->params.powers.at && mpz_cmp(e->expected, e->power) != 0))
-        return query_mismatch(e->query, e->n, used);
-    return true;
-}
-
 /* Runs the block of bases in e->bases and prints their rows.  For every method, the table shows the
  * power and the symbol of an Euler round.  The method's own round, which is a second request if it
  * differs, decides whether a base is a witness. */
@@ -90,14 +74,10 @@ static bool run_block(struct explanation *e)
     bool own_checked[BLOCK] = {false};
     struct request euler = {
         .params = {.rounds = e->count, .test = TEST_EULER, .source = BASE_GIVEN},
-        .count = 1,
-        .bits = (uint32_t)mpz_sizeinbase(e->n, 2),
         .unchecked = e->plan->verify == VERIFY_NONE};
-    if (!request_reserve(&euler, &e->query->memory, WITH_POWERS, &e->query->error))
+    if (!request_for_number(&euler, &e->query->memory, WITH_POWERS,
+                            &(struct modulus){e->n, e->form}, NULL, &e->query->error))
         return false;
-    array_put(&euler.params.moduli, 0, e->n);
-    if (euler.forms)
-        euler.forms[0] = e->form;
     for (uint32_t lane = 0; lane < e->count; lane++)
         array_put(&euler.params.bases, lane, e->bases[lane]);
     struct request own = euler;
@@ -106,13 +86,15 @@ static bool run_block(struct explanation *e)
     const bool differs = own.params.test != TEST_EULER;
     own.params.outcomes = differs ? own_outcomes : euler.params.outcomes;
     own.checked = euler.checked ? own_checked : NULL;
-    const struct backend *used;
+    const struct backend *used, *own_used;
     if (!machine_run(machine, worker, &euler, &used) ||
-        (differs && !machine_run(machine, worker, &own, &used)))
+        (differs && !machine_run(machine, worker, &own, &own_used)))
         return query_worker_error(e->query);
     for (uint32_t lane = 0; lane < e->count && !e->refuted; lane++) {
         array_get(e->power, &euler.params.powers, lane);
-        if (!check_lane(e, &euler, lane, used) || (differs && !check_lane(e, &own, lane, used)))
+        if (!query_replay(e->query, &euler, lane, used))
+            return false;
+        if (differs && !query_replay(e->query, &own, lane, own_used))
             return false;
         const bool witness =
             mpz_sgn(e->bases[lane]) != 0 && !(own.params.outcomes[lane] & OUTCOME_PASSED);

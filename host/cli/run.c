@@ -36,19 +36,14 @@ bool query_worker_error(struct query *query)
     return false;
 }
 
-bool query_replays(const struct query *query, const struct request *request, uint32_t lane,
-                   const struct backend *used)
+bool query_replay(struct query *query, const struct request *request, uint32_t lane,
+                  const struct backend *used)
 {
-    const enum verify_mode verify = query->runtime.plan.verify;
-    return verify != VERIFY_NONE && backend_has_kernels(used) &&
-           !(verify == VERIFY_SAMPLE && lane_was_checked(request, lane));
-}
-
-bool query_mismatch(struct query *query, mpz_srcptr n, const struct backend *used)
-{
-    return FAIL(&query->error, SOLOVAY_MISMATCH,
-                "GMP disagrees with the %s back end on a round of %s (seed %s)", used->name,
-                short_number(n).text, seed_text(query->runtime.plan.seed).text);
+    const struct plan *plan = &query->runtime.plan;
+    struct error *error = &query->error;
+    if (replay_lane(request, lane, used, plan->verify != VERIFY_SAMPLE, error))
+        return true;
+    return FAIL(error, error->status, "%s (seed %s)", error->message, seed_text(plan->seed).text);
 }
 
 /* Opens the output, runs a command that is not a job, and writes its text.  With no `run`, the text

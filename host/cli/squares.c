@@ -15,32 +15,21 @@ struct square_chain {
 };
 
 /* Sets chain->link to base^d mod n.  That is a long power, so the back end computes it, as it does
- * the powers in the table of `explain`.  A replay by GMP overwrites chain->before.  The caller
- * frees `memory`, even after a failure. */
+ * the powers in the table of `explain`.  The caller frees `memory`, even after a failure. */
 static bool find_first_link(struct query *query, struct square_chain *chain,
-                            const struct form *form, mpz_srcptr base, struct request_memory *memory)
+                            const struct modulus *modulus, mpz_srcptr base,
+                            struct request_memory *memory)
 {
     struct request request = {.params = {.rounds = 1, .test = TEST_FERMAT, .source = BASE_GIVEN},
-                              .count = 1,
-                              .bits = (uint32_t)mpz_sizeinbase(chain->n, 2),
                               .unchecked = query->runtime.plan.verify == VERIFY_NONE};
-    if (!request_reserve(&request, memory, WITH_EXPONENTS | WITH_POWERS, &query->error))
+    if (!request_for_number(&request, memory, WITH_POWERS, modulus, chain->odd_part, &query->error))
         return false;
-    array_put(&request.params.moduli, 0, chain->n);
     array_put(&request.params.bases, 0, base);
-    array_put(&request.params.exponents, 0, chain->odd_part);
-    if (request.forms)
-        request.forms[0] = *form;
     const struct backend *used;
     if (!machine_run(query->runtime.machine, &query->worker, &request, &used))
         return query_worker_error(query);
     array_get(chain->link, &request.params.powers, 0);
-    if (!query_replays(query, &request, 0, used))
-        return true;
-    mpz_powm(chain->before, base, chain->odd_part, chain->n);
-    if (mpz_cmp(chain->before, chain->link) != 0)
-        return query_mismatch(query, chain->n, used);
-    return true;
+    return query_replay(query, &request, 0, used);
 }
 
 static void square(struct square_chain *chain)
@@ -105,7 +94,7 @@ bool add_chain_of_squares(struct query *query, mpz_srcptr n, const struct form *
     square(&chain);
     const bool ends_in_one = is_one(chain.link);
     struct request_memory memory = {0};
-    const bool found = find_first_link(query, &chain, form, base, &memory);
+    const bool found = find_first_link(query, &chain, &(struct modulus){n, *form}, base, &memory);
     request_memory_free(&memory);
     if (found) {
         buffer_printf(chain.out, "      n - 1 = 2^%lu d, with d = ", chain.twos);

@@ -207,25 +207,20 @@ static bool run_half_of_bpsw(struct machine *machine, struct work_item *item, en
 {
     const bool lucas = test == TEST_LUCAS;
     struct request request = {
-        .params = {.rounds = 1, .test = test, .source = lucas ? BASE_GIVEN : BASE_TWO},
-        .count = 1,
-        .bits = item->candidate.bits};
+        .params = {.rounds = 1, .test = test, .source = lucas ? BASE_GIVEN : BASE_TWO}};
     struct request_memory memory = {0};
     const struct backend *used;
     mpz_t view, base, exponent;
-    mpz_srcptr n = work_item_number(view, item);
+    const struct modulus modulus = {work_item_number(view, item), *work_item_form(item)};
     mpz_inits(base, exponent, NULL);
     *passed = true;
     if (lucas)
-        *passed = lucas_parameters(base, exponent, n);
-    bool done = request_reserve(&request, &memory, lucas ? WITH_EXPONENTS : 0, &worker->error);
+        *passed = lucas_parameters(base, exponent, modulus.n);
+    bool done =
+        request_for_number(&request, &memory, 0, &modulus, lucas ? exponent : NULL, &worker->error);
     if (done && *passed) {
-        array_put(&request.params.moduli, 0, n);
-        request.forms[0] = *work_item_form(item);
-        if (lucas) {
+        if (lucas)
             array_put(&request.params.bases, 0, base);
-            array_put(&request.params.exponents, 0, exponent);
-        }
         done = machine_run_here(machine, worker, &request, &used);
         *passed = done && (request.params.outcomes[0] & OUTCOME_PASSED);
     }

@@ -1,13 +1,13 @@
 /* The public modular power and Jacobi symbol.  What the kernels cannot take goes to GMP. */
 #include "library/context.h"
 
-#include "backend/reference.h"
-#include "base/decimal.h"
-
 /* A thread takes a block of at least BLOCK entries at a time.  With GPUs, blocks are sized so that
  * BLOCKS_IN_FLIGHT of them, or one for each thread if that is fewer, fill the GPUs. */
 enum { BLOCK = 4096, BLOCKS_IN_FLIGHT = 4 };
 enum { MAX_REQUEST_BITS = 1 << 27 }; /* in each array, for moduli wider than a GPU takes */
+/* GMP finishes a whole block of entries this small quickly, so it need not look for cancelling
+ * after each. */
+enum { NARROW_WORDS = 4 };
 enum { VALUES, MODULI, EXPONENTS };
 
 struct arithmetic_call {
@@ -44,13 +44,6 @@ static void read_entry(struct arithmetic_entry *entry, const struct arithmetic_c
     const bool by_transforms = !call->symbols && mpz_sizeinbase(entry->modulus, 2) >= FORM_MIN_BITS;
     entry->bits =
         fits && bits <= (by_transforms ? NUMBER_MAX_BITS : widest_kernel()) ? (uint32_t)bits : 0;
-}
-
-/* Returns whether the entry is so small that GMP finishes a whole block of such entries quickly,
- * and so need not check for cancelling after each. */
-static bool is_narrow(const struct arithmetic_entry *entry)
-{
-    return MAX(mpz_size(entry->modulus), mpz_size(entry->exponent)) <= 4;
 }
 
 static void answer_on_gmp(mpz_ptr answer, const struct arithmetic_call *call,
@@ -99,6 +92,18 @@ static bool pack_request(struct request *request, struct request_memory *memory,
     return true;
 }
 
+/* Calls replay_lane for the call's entry at `index`, and then looks for cancelling. */
+static bool replay_member(struct worker *worker, const struct request *request, uint32_t lane,
+                          size_t index, const struct backend *used, bool thorough)
+{
+    struct error *error = &worker->error;
+    if (!replay_lane(request, lane, used, thorough, error))
+        return FAIL(error, error->status, "%s, at entry %zu", error->message, index);
+    if (request->bits <= 64 * NARROW_WORDS)
+        return true;
+    return worker_goes_on(worker);
+}
+
 /* Runs the entries whose indexes are in `members` as one request, and stores their answers.  `bits`
  * is the length of the longest.  GMP computes a sample again, or all under the option verify=all,
  * or none under verify=none. */
@@ -117,29 +122,19 @@ static bool run_members(struct worker *worker, const struct arithmetic_call *cal
     struct request_memory memory = {0};
     bool agreed = pack_request(&request, &memory, call, members, &worker->error) &&
                   machine_run(call->context->runtime.machine, worker, &request, &used);
-    mpz_t answer, expected;
-    mpz_inits(answer, expected, NULL);
+    const bool replays_all = plan->verify == VERIFY_ALL;
+    mpz_t answer;
+    mpz_init(answer);
     for (uint32_t k = 0; agreed && k < count; k++) {
+        if (replays_all || k % (SAMPLE_EVERY + 1) == 0)
+            agreed = replay_member(worker, &request, k, members[k], used, replays_all);
         mpz_set_si(answer, outcome_symbol(request.params.outcomes[k]));
         if (!call->symbols)
             array_get(answer, &request.params.powers, k);
-        const bool sampled = plan->verify != VERIFY_NONE && k % (SAMPLE_EVERY + 1) == 0 &&
-                             !lane_was_checked(&request, k);
-        if (backend_has_kernels(used) && (plan->verify == VERIFY_ALL || sampled)) {
-            struct arithmetic_entry entry;
-            read_entry(&entry, call, members[k]);
-            answer_on_gmp(expected, call, &entry);
-            if (mpz_cmp(answer, expected) != 0)
-                agreed = FAIL(&worker->error, SOLOVAY_MISMATCH,
-                              "GMP disagrees with the %s back end on entry %zu, modulo %s",
-                              used->name, members[k], short_number(entry.modulus).text);
-            else if (!is_narrow(&entry))
-                agreed = worker_goes_on(worker);
-        }
         if (agreed)
             store_answer(call, members[k], answer);
     }
-    mpz_clears(answer, expected, NULL);
+    mpz_clear(answer);
     request_memory_free(&memory);
     return agreed;
 }
@@ -163,7 +158,7 @@ static bool run_block(struct worker *worker, const struct arithmetic_call *call,
         } else {
             answer_on_gmp(answer, call, &entry);
             store_answer(call, i, answer);
-            if (!is_narrow(&entry))
+            if (MAX(mpz_size(entry.modulus), mpz_size(entry.exponent)) > NARROW_WORDS)
                 going = worker_goes_on(worker);
         }
     }
