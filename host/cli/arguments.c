@@ -152,14 +152,14 @@ static const char *const commas_names[] = {"separate", "group", NULL};
 
 struct name_list names_of(const char *topic)
 {
-    const struct name_list backends = backend_names(), tests = method_names();
+    const struct name_list backends = backend_names(), tests = method_names(), proofs = prover_names();
     const struct {
         const char *topic;
         const char *const *names;
     } lists[] = {{"backend", backends.names}, {"method", tests.names},
                  {"verify", verify_names},    {"input-format", input_format_names},
                  {"commas", commas_names},    {"show", show_names},
-                 {"format", format_names}};
+                 {"format", format_names}, {"proof", proofs.names}};
     struct name_list found = {0};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         if (strcmp(lists[i].topic, topic) == 0)
@@ -214,6 +214,11 @@ void add_help(struct buffer *out, const struct command *command)
                 out,
                 "For public parameters and experiments: the arithmetic is not constant-time.\n");
         add_option_help(out, command->groups | TAKES_COMMON);
+        if (command->kind == JOB_CHECK) { /* the help of `filter` has no room for them */
+            const char *const heading = "A proof is";
+            buffer_add_text(out, heading);
+            add_names(out, "proof", (int)strlen(heading));
+        }
         buffer_printf(out, "Example: solovay %s\n", command->example);
         return;
     }

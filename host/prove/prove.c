@@ -53,6 +53,15 @@ const char *prover_name(enum proof_id proof)
     return provers[proof].name;
 }
 
+struct name_list prover_names(void)
+{
+    _Static_assert((int)PROOF_COUNT <= MAX_NAMES, "the list holds them all");
+    struct name_list list = {0};
+    for (enum proof_id id = PROOF_NONE + 1; id < PROOF_COUNT; id++)
+        list.names[id - 1] = provers[id].name;
+    return list;
+}
+
 static struct attempt first_attempt(struct worker *worker, const struct proof_options *options,
                                     mpz_srcptr n)
 {

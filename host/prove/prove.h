@@ -3,6 +3,7 @@
 #define SOLOVAY_PROVE_PROVE_H
 
 #include "backend/backend.h"
+#include "base/names.h"
 #include "threads/team.h"
 
 /* The rows of the table of provers, in the order that they are tried. */
@@ -16,6 +17,9 @@ enum proof_id {
     PROOF_MORRISON,
     PROOF_COUNT
 };
+
+/* Returns the provers' names, in the table's order. */
+struct name_list prover_names(void);
 
 /* Returns a prover's name, which is the `method` of the results that it decides.  Returns null for
  * PROOF_NONE. */

@@ -42,19 +42,26 @@ for topic in "${!released[@]}"; do
 done
 same "$("$program" devices | cut -d' ' -f1 | uniq)" "$(sed 1d backend)"
 
+"$program" --names proof >proof
+tr ' ' '\n' <<<"proth lucas-lehmer-riesel strong-13-bases aprcl pocklington morrison" >released
+all_in released proof
+"$program" check --help >usage
+all_in proof usage
+
 "$program" filter --help >usage
 for topic in backend method verify commas show format; do
     all_in $topic usage
 done
 
 sed -n 's/\\-/-/g; s/\\f[BP]/|/g; /^The names are /p' "$BUILD/solovay.1" >man-page
-for topic in backend method input-format; do
+for topic in backend method proof input-format; do
     grep -F "|$(sed -n 2p $topic)|" man-page >list || fail "the man page has no list for $topic"
     all_in $topic list '|'
 done
 
 all_in backend "$SOURCE/docs/command.md" '`'
 all_in method "$SOURCE/docs/command.md" '`'
+all_in proof "$SOURCE/docs/proving.md" '`'
 all_in input-format "$SOURCE/docs/input.md" '`'
 
 # After any other option, the shell offers options, or else falls back on the names of files.
