@@ -98,7 +98,7 @@ static bool explain_driver_failure(struct start_up *start_up, const struct backe
 static void *run_start_up(void *argument)
 {
     struct start_up *start_up = argument;
-    const struct backend *backend = accelerator_backend();
+    const struct backend *backend = start_up->backend;
     bool hangs;
     if (load_driver(backend, &hangs, &start_up->error))
         start_up->failed = !open_gpus(start_up, backend);

@@ -39,7 +39,10 @@ const struct backend *reference_backend(void);
 /* Whether the back end's results come from this project's kernels, so that GMP can check them. */
 bool backend_has_kernels(const struct backend *backend);
 
-/* Returns the back end whose devices are accelerators, which is `cuda`. */
+/* Whether the back end's devices are accelerators.  It may be null, which is `auto`. */
+bool backend_is_accelerator(const struct backend *backend);
+
+/* Returns the first such back end, which is `cuda`.  `auto` uses no other. */
 const struct backend *accelerator_backend(void);
 
 /* Returns the back end whose kernels run on any CPU. */

@@ -51,7 +51,7 @@ static void put_modulus(struct comparison *c, const struct request *request, uin
  * unless the exponents are whole, which would give GMP long work. */
 static uint32_t number_count(const struct comparison *c)
 {
-    const bool is_gpu = c->device->backend == accelerator_backend();
+    const bool is_gpu = backend_is_accelerator(c->device->backend);
     return is_gpu && !c->check->whole_exponents ? 3 * MODULUS_SHAPES : MODULUS_SHAPES;
 }
 

@@ -35,7 +35,7 @@ struct device {
     /* The kernels that have passed their self-test.  Entry w is for rounds of width w, up to the
      * back end's max_bits, and entry 0 for trial division.  kernel_for, in known_answers.c, assigns
      * the bits. */
-    atomic_uint *selftested;
+    _Atomic uint64_t *selftested;
 };
 
 /* The sizes of request that suit a device, in lanes.  A multiple of `fill` leaves no lane empty,

@@ -226,7 +226,7 @@ static uint32_t division_width(const struct backend *backend, uint32_t bits)
 /* Identifies a kernel by its place in a device's `selftested`: the index, and a mask of one bit. */
 struct kernel_id {
     uint32_t width; /* 0 for trial division, whose `bit` is then its division_width */
-    unsigned bit;
+    uint64_t bit;
 };
 
 /* Returns the kernel that a request needs.  Rounds have a bit for each route (usual or shared),
@@ -236,20 +236,20 @@ static struct kernel_id kernel_for(const struct device *device, const struct req
     const struct round_params *params = &request->params;
     if (request->kind == REQUEST_DIVISION)
         return (struct kernel_id){0, division_width(device->backend, request->bits)};
-    _Static_assert((TESTS + TEST_LUCAS) * BASE_SOURCES <= 32,
+    _Static_assert((TESTS + TEST_LUCAS) * BASE_SOURCES <= 64,
                    "each self-test has a bit of `selftested`");
     const uint32_t route = takes_shared_route(device, params) ? TESTS : 0;
     return (struct kernel_id){backend_width(device->backend, request->bits),
-                              1U << ((route + params->test) * BASE_SOURCES + params->source)};
+                              (uint64_t)1 << ((route + params->test) * BASE_SOURCES + params->source)};
 }
 
 /* Runs one kernel's self-test.  It decodes the bit that kernel_for assigns. */
 static bool check_kernel(struct kernel_selftest *selftest, struct kernel_id kernel)
 {
     if (kernel.width == 0)
-        return check_division(selftest, kernel.bit,
+        return check_division(selftest, (uint32_t)kernel.bit,
                               selftest->device->backend->calls->selftest_divisions);
-    const uint32_t index = (uint32_t)__builtin_ctz(kernel.bit);
+    const uint32_t index = (uint32_t)__builtin_ctzll(kernel.bit);
     const bool shared_route = index / BASE_SOURCES >= TESTS;
     return check_round_kind(selftest, kernel.width,
                             &(struct round_params){.rounds = shared_route ? SHARED_ROUNDS : 1,
@@ -265,7 +265,7 @@ bool selftest_once(const struct submission *submission, struct worker *worker)
     if (!backend_has_kernels(backend) || submission->request->bits > backend->max_bits)
         return true;
     const struct kernel_id kernel = kernel_for(device, submission->request);
-    atomic_uint *selftested = &device->selftested[kernel.width];
+    _Atomic uint64_t *selftested = &device->selftested[kernel.width];
     if (atomic_load(selftested) & kernel.bit)
         return true;
     struct kernel_selftest selftest;
@@ -287,9 +287,9 @@ static bool all_pass_again(struct kernel_selftest *selftest, bool *any)
 {
     *any = false;
     for (uint32_t width = 0; width <= selftest->device->backend->max_bits; width++) {
-        const unsigned passed = atomic_load(&selftest->device->selftested[width]);
+        const uint64_t passed = atomic_load(&selftest->device->selftested[width]);
         *any |= passed != 0;
-        for (unsigned bit = 1; bit != 0 && bit <= passed; bit <<= 1)
+        for (uint64_t bit = 1; bit != 0 && bit <= passed; bit <<= 1)
             if ((passed & bit) && !check_kernel(selftest, (struct kernel_id){width, bit}))
                 return false;
     }

@@ -48,15 +48,15 @@ bool machine_set_devices(struct machine_options *options, const char *value, str
 
 static bool allows_accelerators(const struct machine_options *options)
 {
-    return !options->backend || options->backend == accelerator_backend();
+    return !options->backend || backend_is_accelerator(options->backend);
 }
 
 bool machine_options_check(const struct machine_options *options, struct error *error)
 {
     if (options->devices && !allows_accelerators(options))
         return REFUSE(error, "--device applies only to the cuda and auto back ends");
-    if (options->no_gpus && options->backend == accelerator_backend())
-        return REFUSE(error, "--device none leaves the cuda back end nothing to run on");
+    if (options->no_gpus && backend_is_accelerator(options->backend))
+        return REFUSE(error, "--device none leaves the %s back end nothing to run on", options->backend->name);
     if (options->no_gpus || !allows_accelerators(options))
         return true;
     return gpu_timeouts_check(error);
@@ -64,7 +64,7 @@ bool machine_options_check(const struct machine_options *options, struct error *
 
 bool machine_options_narrow(struct machine_options *options, const struct backend *backend)
 {
-    const bool left_out = options->no_gpus && backend == accelerator_backend();
+    const bool left_out = options->no_gpus && backend_is_accelerator(backend);
     const bool wanted =
         options->backend ? options->backend == backend : !left_out && !backend->why_unusable();
     options->backend = backend;
@@ -77,8 +77,8 @@ bool machine_options_narrow(struct machine_options *options, const struct backen
 static bool open_devices(struct machine *machine, const struct machine_options *options,
                          struct error *error)
 {
-    const struct backend *named = options->backend, *accelerator = accelerator_backend();
-    const bool required = named == accelerator || options->devices;
+    const struct backend *named = options->backend;
+    const bool required = backend_is_accelerator(named) || options->devices;
     const struct backend *cpu = allows_accelerators(options) ? best_cpu_backend() : named;
     const struct backend *reference = reference_backend();
     if (!machine_options_check(options, error))
@@ -96,8 +96,9 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     const bool starts_later = !named && !options->no_gpus;
     const char *after = !starts_later ? NULL : getenv("SOLOVAY_GPU_AFTER");
     machine->seconds_before_start = after ? strtod(after, NULL) : gpu_start_seconds;
-    machine->accelerators_only = named == accelerator || machine->seconds_before_start <= 0;
+    machine->accelerators_only = backend_is_accelerator(named) || machine->seconds_before_start <= 0;
     machine->start_up.options = *options;
+    machine->start_up.backend = backend_is_accelerator(named) ? named : accelerator_backend();
     machine->start_up.required = required;
     machine->start_state = starts_later ? START_NOT_YET : START_OVER;
     if (!required && !machine->accelerators_only)
@@ -192,16 +193,21 @@ uint32_t machine_accelerators(struct machine *machine)
     return atomic_load(&machine->working);
 }
 
+bool machine_could_accelerate(const struct machine *machine, size_t bits)
+{
+    return bits <= machine->start_up.backend->max_bits;
+}
+
 uint32_t machine_width(struct machine *machine, uint32_t bits)
 {
     return backend_width(
-        machine_accelerators(machine) ? accelerator_backend() : machine_cpu(machine), bits);
+        machine_accelerators(machine) ? machine->start_up.backend : machine_cpu(machine), bits);
 }
 
 enum family machine_family(struct machine *machine, mpz_srcptr n, struct form *form)
 {
     const bool accelerated =
-        machine_accelerators(machine) && mpz_sizeinbase(n, 2) <= accelerator_backend()->max_bits;
+        machine_accelerators(machine) && machine_could_accelerate(machine, mpz_sizeinbase(n, 2));
     const struct power_device *device = machine_powers(machine);
     if (accelerated || device == &gmp_powers)
         return FAMILY_GENERAL;

@@ -9,6 +9,7 @@
  * other thread reads the results until `finished` is set. */
 struct start_up {
     struct machine_options options;
+    const struct backend *backend; /* of the machine's accelerators, which are all of one kind */
     bool required; /* the user asked for them; otherwise failing is only worth a warning */
     struct device *devices[MAX_DEVICES];
     uint32_t count;

@@ -152,14 +152,14 @@ static bool is_full_enough(const struct offer *offer, const struct demand *deman
 
 struct placement machine_place(struct machine *machine, const struct demand *demand)
 {
-    if (!backend_takes(accelerator_backend(), demand))
+    if (!backend_takes(machine->start_up.backend, demand))
         return place_on_core(machine, demand, false);
     machine_tend(machine);
     const struct offers offers = collect_offers(machine, demand);
     const struct offer *best = &offers.best, *open = &offers.best_with_room;
     /* If `cuda` was named and every GPU is lost, the work still goes to the first GPU.  It then
      * fails, with the cause of the loss. */
-    if (!best->placement.device && machine->named == accelerator_backend())
+    if (!best->placement.device && backend_is_accelerator(machine->named))
         return offer_of(machine->start_up.devices[0], demand).placement;
     if (!best->placement.device)
         return place_on_core(machine, demand, false);

@@ -13,7 +13,7 @@ struct device *device_allocate(size_t size, const struct backend *backend, int n
     const size_t widths = backend_has_kernels(backend) ? backend->max_bits + 1 : 0;
     struct device *device = calloc(1, size + widths * sizeof *device->selftested);
     if (device) {
-        device->selftested = (atomic_uint *)(void *)((char *)device + size);
+        device->selftested = (_Atomic uint64_t *)(void *)((char *)device + size);
         device->backend = backend;
         device->number = number;
         device->selftest_lock = device->log_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
@@ -176,7 +176,7 @@ static bool may_be_shared(const struct submission *submission, struct worker *wo
 static bool run_on_cores(struct machine *machine, const struct submission *submission,
                          share_function *run, struct worker *worker)
 {
-    const bool timed = submission->request->bits <= accelerator_backend()->max_bits &&
+    const bool timed = machine_could_accelerate(machine, submission->request->bits) &&
                        (machine->start_state != START_OVER || machine_accelerators(machine) > 0);
     if (!timed)
         return run(submission, worker);

@@ -52,7 +52,7 @@ bool backend_try_device(const struct backend *backend, int number, struct buffer
 
 struct device *machine_device_at(struct machine *machine, size_t index)
 {
-    if (machine->named != accelerator_backend())
+    if (!backend_is_accelerator(machine->named))
         return index == 0 ? machine->vector : NULL;
     return index < atomic_load(&machine->device_count) ? machine->start_up.devices[index] : NULL;
 }

@@ -87,6 +87,7 @@ static const struct transforms *avx512_or_narrower(void)
     return &all;
 }
 
+/* The rows of the table, in order of preference. */
 enum { CUDA, AVX512, AVX2, PORTABLE, GMP, BACKENDS };
 _Static_assert((int)BACKENDS <= MAX_BACKENDS, "other tables have an entry for each");
 
@@ -138,15 +139,20 @@ const struct backend *reference_backend(void)
     return &backends[GMP];
 }
 
+bool backend_is_accelerator(const struct backend *backend)
+{
+    return backend && backend->calls->count;
+}
+
 const struct backend *accelerator_backend(void)
 {
-    return &backends[CUDA];
+    return &backends[0];
 }
 
 const struct backend *best_cpu_backend(void)
 {
-    for (size_t i = AVX512; i < PORTABLE; i++)
-        if (!backends[i].why_unusable())
+    for (size_t i = 0; i < PORTABLE; i++)
+        if (backends[i].target && !backends[i].why_unusable())
             return backend_at(i);
     return &backends[GMP]; /* whose assembly beats the portable schoolbook */
 }

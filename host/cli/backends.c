@@ -33,7 +33,7 @@ bool open_backend(struct query *query, const struct backend *backend, bool alway
     *opened = machine_options_narrow(&settings.machine, backend) || always;
     if (!*opened || query_open_runtime(query, &settings))
         return true;
-    if (backend != accelerator_backend() || asked->backend || asked->devices ||
+    if (!backend_is_accelerator(backend) || asked->backend || asked->devices ||
         query->error.status != SOLOVAY_BACKEND_FAILED)
         return false;
     console_line("solovay: %s", query->error.message);

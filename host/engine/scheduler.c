@@ -335,9 +335,9 @@ static bool deliver(struct runner *runner)
 }
 
 /* Returns whether any slab of a list is narrow enough for a GPU. */
-static bool has_kernel_work(const struct slab *slab)
+static bool has_work_for_gpu(const struct machine *machine, const struct slab *slab)
 {
-    while (slab && slab->key.width > accelerator_backend()->max_bits)
+    while (slab && !machine_could_accelerate(machine, slab->key.width))
         slab = slab->next;
     return slab != NULL;
 }
@@ -365,7 +365,7 @@ static bool take_input(struct runner *runner, double max_wait, bool *worked)
         produced = make_work_items(runner, batch, &slabs);
     if (batch && state != INPUT_STALLED)
         add_busy_time(engine, since);
-    if (state != INPUT_STALLED && (has_kernel_work(slabs) || runner->took_short_path))
+    if (state != INPUT_STALLED && (has_work_for_gpu(engine->context.machine, slabs) || runner->took_short_path))
         machine_count_time(engine->context.machine, since);
     if (runner->took_short_path && state != INPUT_ENDED)
         machine_tend(engine->context.machine);

@@ -116,7 +116,7 @@ static void list_cpu_backends(struct machine_report *report)
 {
     const struct backend *asked = report->options->settings.machine.backend, *backend;
     for (size_t i = 0; (backend = backend_at(i)) != NULL; i++) {
-        if (backend == accelerator_backend())
+        if (backend_is_accelerator(backend))
             continue;
         if (asked ? backend == asked : backend_has_kernels(backend) && !backend->why_unusable())
             report->devices[report->device_count++] = (struct tested_device){backend, -1};

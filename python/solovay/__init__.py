@@ -10,7 +10,7 @@ quicker than passing them one at a time.
 
 Options are keywords with the command's names.  They last for one call, and None is the default.
 
-    backend     "auto", "cuda", "avx512", "avx2", "portable" or "gmp".
+    backend     "auto", or a back end that devices() lists, such as "cuda" or "gmp".
     device      The number of the GPU to use, a list of them, or "none".
     threads     How many threads compute; by default, one for each core.
     verify      What GMP computes again: "sample" (the default), "primes", "all" or "none".
