@@ -240,7 +240,8 @@ static struct kernel_id kernel_for(const struct device *device, const struct req
                    "each self-test has a bit of `selftested`");
     const uint32_t route = takes_shared_route(device, params) ? TESTS : 0;
     return (struct kernel_id){backend_width(device->backend, request->bits),
-                              (uint64_t)1 << ((route + params->test) * BASE_SOURCES + params->source)};
+                              (uint64_t)1
+                                  << ((route + params->test) * BASE_SOURCES + params->source)};
 }
 
 /* Runs one kernel's self-test.  It decodes the bit that kernel_for assigns. */

@@ -56,7 +56,8 @@ bool machine_options_check(const struct machine_options *options, struct error *
     if (options->devices && !allows_accelerators(options))
         return REFUSE(error, "--device applies only to the cuda and auto back ends");
     if (options->no_gpus && backend_is_accelerator(options->backend))
-        return REFUSE(error, "--device none leaves the %s back end nothing to run on", options->backend->name);
+        return REFUSE(error, "--device none leaves the %s back end nothing to run on",
+                      options->backend->name);
     if (options->no_gpus || !allows_accelerators(options))
         return true;
     return gpu_timeouts_check(error);
@@ -96,7 +97,8 @@ static bool open_devices(struct machine *machine, const struct machine_options *
     const bool starts_later = !named && !options->no_gpus;
     const char *after = !starts_later ? NULL : getenv("SOLOVAY_GPU_AFTER");
     machine->seconds_before_start = after ? strtod(after, NULL) : gpu_start_seconds;
-    machine->accelerators_only = backend_is_accelerator(named) || machine->seconds_before_start <= 0;
+    machine->accelerators_only =
+        backend_is_accelerator(named) || machine->seconds_before_start <= 0;
     machine->start_up.options = *options;
     machine->start_up.backend = backend_is_accelerator(named) ? named : accelerator_backend();
     machine->start_up.required = required;

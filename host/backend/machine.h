@@ -70,7 +70,8 @@ uint32_t machine_default_depth(const struct machine *machine, uint32_t class);
 uint32_t machine_accelerators(struct machine *machine);
 uint32_t machine_width(struct machine *machine, uint32_t bits);
 
-/* Whether the machine's kind of accelerator takes numbers of this size, even if none has started. */
+/* Whether the machine's kind of accelerator takes numbers of this size, even if none has started.
+ */
 bool machine_could_accelerate(const struct machine *machine, size_t bits);
 
 /* Returns the family of transform that suits n.  Rounds on numbers of one family share a vector

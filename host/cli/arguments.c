@@ -152,14 +152,15 @@ static const char *const commas_names[] = {"separate", "group", NULL};
 
 struct name_list names_of(const char *topic)
 {
-    const struct name_list backends = backend_names(), tests = method_names(), proofs = prover_names();
+    const struct name_list backends = backend_names(), tests = method_names(),
+                           proofs = prover_names();
     const struct {
         const char *topic;
         const char *const *names;
     } lists[] = {{"backend", backends.names}, {"method", tests.names},
                  {"verify", verify_names},    {"input-format", input_format_names},
                  {"commas", commas_names},    {"show", show_names},
-                 {"format", format_names}, {"proof", proofs.names}};
+                 {"format", format_names},    {"proof", proofs.names}};
     struct name_list found = {0};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         if (strcmp(lists[i].topic, topic) == 0)

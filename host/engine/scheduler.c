@@ -365,7 +365,8 @@ static bool take_input(struct runner *runner, double max_wait, bool *worked)
         produced = make_work_items(runner, batch, &slabs);
     if (batch && state != INPUT_STALLED)
         add_busy_time(engine, since);
-    if (state != INPUT_STALLED && (has_work_for_gpu(engine->context.machine, slabs) || runner->took_short_path))
+    if (state != INPUT_STALLED &&
+        (has_work_for_gpu(engine->context.machine, slabs) || runner->took_short_path))
         machine_count_time(engine->context.machine, since);
     if (runner->took_short_path && state != INPUT_ENDED)
         machine_tend(engine->context.machine);

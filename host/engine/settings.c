@@ -125,9 +125,10 @@ static bool set_seed(struct settings *settings, const char *value, struct error 
 {
     mpz_t seed;
     mpz_init(seed);
-    bool valid = true;
+    bool valid = true, out_of_memory = false;
     if (value) {
         valid = expression_evaluate(seed, value, strlen(value), 0, error);
+        out_of_memory = !valid && error->status == SOLOVAY_NO_MEMORY;
         valid = valid && mpz_sgn(seed) >= 0 && mpz_sizeinbase(seed, 2) <= 256;
     }
     if (valid) {
@@ -136,6 +137,8 @@ static bool set_seed(struct settings *settings, const char *value, struct error 
         settings->has_seed = value != NULL;
     }
     mpz_clear(seed);
+    if (out_of_memory)
+        return false;
     if (!valid)
         return REFUSE(error, "--seed needs a whole number below 2^256, not '%.80s'", value);
     return true;

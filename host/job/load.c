@@ -62,6 +62,8 @@ static void add_expression(struct loader *loader, uint64_t row, struct slice tex
         add_entry(loader, row, text.at, slice_length(text));
         return;
     }
+    if (error.status == SOLOVAY_NO_MEMORY) /* which stops the job, since the row may be good */
+        loader->rows->problems.failed = true;
     const size_t offset = loader->rows->problems.size;
     buffer_printf(&loader->rows->problems, "'%.*s%s': %s", SLICE_SHOWN(text),
                   slice_length(text) > 60 ? "..." : "", error.message);

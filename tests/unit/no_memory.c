@@ -4,12 +4,17 @@
 #include "check.h"
 #include "wrap.h"
 
+#include "cli/cli.h"
 #include "expression/expression.h"
+#include "job/job.h"
 
+#include <sys/wait.h>
 #include <unistd.h>
 
+enum { MAX_GROWTHS_IN_JOB = 60 };
+
 /* Only the call that takes this from 1 to 0 fails. */
-static int calls_to_failure;
+static atomic_int calls_to_failure;
 
 WRAP(buffer_enlarge);
 void *wrapped_buffer_enlarge(struct buffer *buffer, size_t more)
@@ -41,6 +46,42 @@ static bool option_fails(const char *text)
     return error.status == SOLOVAY_NO_MEMORY;
 }
 
+static bool seed_fails(const char *text)
+{
+    struct settings settings = {0};
+    struct error error;
+    if (settings_set(&settings, "seed", text, &error))
+        return false;
+    return error.status == SOLOVAY_NO_MEMORY;
+}
+
+/* Lists two rows, with one growth of a buffer failing, and returns the status.  The job must not go
+ * on past a row that it has dropped.  It runs in a child, since a failed job ends its process. */
+static int list_with_failure(int call)
+{
+    static const char rows[] = "11#+1\n7\n", expected[] = "2311\n7\n";
+    char listed[40] = "";
+    int input[2], output[2], status;
+    CHECK(pipe(input) == 0 && pipe(output) == 0 && dprintf(input[1], "%s", rows) > 0 &&
+              close(input[1]) == 0,
+          "no pipes");
+    const pid_t child = fork();
+    if (child == 0) {
+        char *words[] = {(char[]){"list"}, (char[]){"--decimal"}, (char[]){"--threads=1"}};
+        CHECK(dup2(input[0], STDIN_FILENO) >= 0 && dup2(output[1], STDOUT_FILENO) >= 0, "no dup2");
+        calls_to_failure = call;
+        _exit(run_command_line(COUNT_OF(words), words, job_run, false));
+    }
+    CHECK(child > 0 && close(output[1]) == 0 && waitpid(child, &status, 0) == child &&
+              WIFEXITED(status) && read(output[0], listed, sizeof listed - 1) >= 0,
+          "call %d: the job did not exit", call);
+    CHECK(strncmp(listed, expected, status == 0 ? sizeof expected : strlen(listed)) == 0,
+          "call %d: it listed %s", call, listed);
+    close(input[0]);
+    close(output[0]);
+    return status;
+}
+
 /* Makes each growth of a buffer fail in turn, and checks that `fails` notices. */
 static void check_every_failure(bool (*fails)(const char *text), const char *text)
 {
@@ -68,5 +109,10 @@ int main(void)
     for (size_t i = 0; i < COUNT_OF(files); i++)
         check_every_failure(reading_fails, files[i]);
     check_every_failure(option_fails, "11#");
+    check_every_failure(seed_fails, "11#");
+    int failures = 0;
+    for (int call = 1; call < MAX_GROWTHS_IN_JOB; call++)
+        failures += list_with_failure(call) != 0;
+    CHECK(failures > 0 && list_with_failure(MAX_GROWTHS_IN_JOB) == 0, "%d failures", failures);
     return 0;
 }
