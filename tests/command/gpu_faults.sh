@@ -56,7 +56,9 @@ for GPUSIM_DEVICES in 2x64 2x64,2x64; do
     for fault in pass fail idle; do
         warns_once "$fault:0:0" "failed a known answer"
     done
-    for fault in hang:0:0 hang:0:20 hang:0:work; do
+    late=20
+    [[ $GPUSIM_DEVICES != *,* ]] || late=5 # timing shares out the work, so GPU 0 may get little
+    for fault in hang:0:0 hang:0:$late hang:0:work; do
         SOLOVAY_GPU_TIMEOUT=0.2 warns_once $fault "it hangs"
     done
     warns_once old-card "compute capability is 6.1, and solovay needs 7.5"
