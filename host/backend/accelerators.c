@@ -3,7 +3,7 @@
 #include "backend/machine_state.h"
 
 /* A library call shorter than this is too small for a GPU, however many such calls there are. */
-static const double burst_seconds = 0.01;
+static const double short_call_seconds = 0.01;
 
 static void name_failed_gpu(struct error *error, int number, const char *name)
 {
@@ -140,7 +140,7 @@ bool accelerators_open(struct machine *machine, struct error *error)
     return take_into_use(machine);
 }
 
-void machine_tend(struct machine *machine)
+void machine_poll_start_up(struct machine *machine)
 {
     if (machine->start_state == START_OVER)
         return;
@@ -184,11 +184,11 @@ void machine_count_time(struct machine *machine, double since)
     pthread_mutex_unlock(&machine->lock);
 }
 
-void machine_forget_burst(struct machine *machine, double since)
+void machine_discount_short_call(struct machine *machine, double since)
 {
     pthread_mutex_lock(&machine->lock);
     const double length = machine->counted_until - since;
-    if (length > 0 && length < burst_seconds)
+    if (length > 0 && length < short_call_seconds)
         machine->seconds_before_start += length;
     pthread_mutex_unlock(&machine->lock);
 }

@@ -82,7 +82,7 @@ static struct sizes cpu_sizes(const struct device *device, const struct demand *
     const struct sizes rounds = round_sizes(device, demand->bits);
     if (demand->kind == REQUEST_ROUNDS)
         return rounds;
-    return (struct sizes){1, MAX(10 * (rounds.most - rounds.fill) + 1,
+    return (struct sizes){1, MAX(10 * (rounds.max - rounds.fill) + 1,
                                  remainder_tree_leaves(demand->bits, demand->depth))};
 }
 

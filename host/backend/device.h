@@ -39,9 +39,9 @@ struct device {
 };
 
 /* The sizes of request that suit a device, in lanes.  A multiple of `fill` leaves no lane empty,
- * and a request should have no more than `most`. */
+ * and a request should have no more than `max`. */
 struct sizes {
-    size_t fill, most;
+    size_t fill, max;
 };
 
 struct device_calls {

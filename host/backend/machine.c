@@ -74,7 +74,7 @@ bool machine_options_narrow(struct machine_options *options, const struct backen
 }
 
 /* Opens the CPU's devices.  It opens the GPUs too if the user asked for them, or if
- * SOLOVAY_GPU_AFTER is 0.  Otherwise, under `auto`, machine_tend may start them later. */
+ * SOLOVAY_GPU_AFTER is 0.  Otherwise, under `auto`, machine_poll_start_up may start them later. */
 static bool open_devices(struct machine *machine, const struct machine_options *options,
                          struct error *error)
 {
@@ -138,7 +138,7 @@ void machine_close(struct machine *machine)
     free(machine);
 }
 
-void machine_leave(struct machine *machine)
+void machine_close_at_exit(struct machine *machine)
 {
     if (machine && machine->start_state == START_UNDER_WAY &&
         !atomic_load(&machine->start_up.finished)) {

@@ -48,7 +48,7 @@ void machine_close(struct machine *machine);
 
 /* Replaces machine_close in a process that is about to end.  If GPUs are still starting, it does
  * not wait for them, and leaves the machine open. */
-void machine_leave(struct machine *machine);
+void machine_close_at_exit(struct machine *machine);
 
 /* Whether a GPU was left open, since it hangs or was still starting.  The process should then end
  * by _exit, since the driver's own clean-up could wait for that GPU. */
@@ -85,15 +85,15 @@ size_t machine_capacity(struct machine *machine, uint32_t bits);
  * that they could do.  machine_count_time adds the time from `since` until now to that total,
  * except for any part that has been counted already.
  *
- * A caller such as the library may make many short calls.  It ends each with machine_forget_burst,
- * where `since` is the call's start.  That takes the call's time off the total again, if the call
- * was too short to gain from a GPU. */
+ * A caller such as the library may make many short calls.  It ends each with
+ * machine_discount_short_call, where `since` is the call's start.  That takes the call's time off
+ * the total again, if the call was too short to gain from a GPU. */
 void machine_count_time(struct machine *machine, double since);
-void machine_forget_burst(struct machine *machine, double since);
+void machine_discount_short_call(struct machine *machine, double since);
 
 /* Starts the GPUs if their time has come, and takes them into use once they have started.
  * machine_place does this too. */
-void machine_tend(struct machine *machine);
+void machine_poll_start_up(struct machine *machine);
 
 /* machine_used returns the back ends that did work, as a bit for each one's backend_index.
  * machine_describe writes their names, and those of `also_used`, joined by " + ". */

@@ -42,9 +42,8 @@ struct device *machine_core(struct machine *machine, const struct demand *demand
 static size_t lanes_to_send(struct sizes sizes, size_t lanes)
 {
     enum { LONG_REQUEST = 16 };
-    const size_t fills = MIN(lanes, sizes.most) / sizes.fill;
-    return fills == 0 || (fills >= LONG_REQUEST && lanes <= sizes.most) ? lanes
-                                                                        : fills * sizes.fill;
+    const size_t fills = MIN(lanes, sizes.max) / sizes.fill;
+    return fills == 0 || (fills >= LONG_REQUEST && lanes <= sizes.max) ? lanes : fills * sizes.fill;
 }
 
 /* Places work on the CPU, or leaves it waiting if it is not urgent and would not fill the lanes. */
@@ -154,7 +153,7 @@ struct placement machine_place(struct machine *machine, const struct demand *dem
 {
     if (!backend_takes(machine->start_up.backend, demand))
         return place_on_core(machine, demand, false);
-    machine_tend(machine);
+    machine_poll_start_up(machine);
     const struct offers offers = collect_offers(machine, demand);
     const struct offer *best = &offers.best, *open = &offers.best_with_room;
     /* If `cuda` was named and every GPU is lost, the work still goes to the first GPU.  It then
@@ -176,7 +175,7 @@ struct placement machine_place(struct machine *machine, const struct demand *dem
     if (!machine->accelerators_only)
         placement = place_on_core(machine, demand,
                                   !demand->urgent || is_soon_enough(best, demand, on_cores));
-    placement.backlog = demand->lanes >= best->sizes.most * machine_accelerators(machine);
+    placement.backlog = demand->lanes >= best->sizes.max * machine_accelerators(machine);
     return placement;
 }
 
@@ -187,7 +186,7 @@ size_t machine_capacity(struct machine *machine, uint32_t bits)
     for (uint32_t i = 0, count = atomic_load(&machine->device_count); i < count; i++) {
         struct device *device = machine->start_up.devices[i];
         if (!atomic_load(&device->lost) && backend_takes(device->backend, &demand))
-            lanes += device->backend->calls->sizes(device, &demand).most * device->queues;
+            lanes += device->backend->calls->sizes(device, &demand).max * device->queues;
     }
     return lanes;
 }

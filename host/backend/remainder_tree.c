@@ -156,7 +156,7 @@ bool remainder_tree_divide(struct prime_products *products, const struct divide_
         if (!product || !divide_by_interval(&tree, product))
             going = OUT_OF_MEMORY(&worker->error);
         else
-            going = worker_goes_on(worker);
+            going = worker_may_continue(worker);
     }
     mpz_clears(own, tree.number, NULL);
     return going;

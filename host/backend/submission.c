@@ -41,7 +41,7 @@ struct submission first_share(const struct submission *submission)
 {
     const struct device *device = submission->device;
     const struct demand demand = {REQUEST_ROUNDS, submission->request->bits};
-    const size_t lanes = device->backend->calls->sizes(device, &demand).most;
+    const size_t lanes = device->backend->calls->sizes(device, &demand).max;
     struct submission share = *submission;
     share.end = (uint32_t)MIN(share.first + lanes, share.end);
     return share;
@@ -337,7 +337,7 @@ static bool submit_next(struct direct_run *run, bool *moved)
 /* Takes one turn of machine_run's loop: collects what has finished, then submits more. */
 static bool advance_run(struct direct_run *run, bool *moved)
 {
-    if (!worker_goes_on(run->worker))
+    if (!worker_may_continue(run->worker))
         return false;
     if (!collect_finished(run, moved))
         return false;

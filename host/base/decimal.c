@@ -18,13 +18,13 @@ void decimal_add(struct buffer *out, mpz_srcptr n)
         out->size += strlen(mpz_get_str(room, 10, n));
 }
 
-void decimal_add_short(struct buffer *out, mpz_srcptr n, size_t most)
+void decimal_add_short(struct buffer *out, mpz_srcptr n, size_t max_digits)
 {
     enum { KEPT = 10 };
     const size_t start = out->size;
     decimal_add(out, n);
     const size_t length = out->size - start;
-    if (length <= most || length <= 2 * KEPT + 3)
+    if (length <= max_digits || length <= 2 * KEPT + 3)
         return;
     memset(out->data + start + KEPT, '.', 3);
     memmove(out->data + start + KEPT + 3, out->data + out->size - KEPT, KEPT);

@@ -86,9 +86,9 @@ static inline char *decimal_write(char *at, uint64_t value)
 void decimal_add_u64(struct buffer *out, uint64_t value);
 void decimal_add(struct buffer *out, mpz_srcptr n);
 
-/* Appends n for a person to read.  If n takes more than `most` characters, only its two ends and
- * its number of digits are shown. */
-void decimal_add_short(struct buffer *out, mpz_srcptr n, size_t most);
+/* Appends n for a person to read.  If n takes more than `max_digits` characters, only its two ends
+ * and its number of digits are shown. */
+void decimal_add_short(struct buffer *out, mpz_srcptr n, size_t max_digits);
 
 /* Holds the text of decimal_add_short by value, so that short_number(n).text can be an argument of
  * a message. */

@@ -145,23 +145,23 @@ static void add_verdict(struct explanation *e, const struct batch *batch,
     struct query *query = e->query;
     const struct candidate *c = batch_at(batch, 0);
     const struct origin origin = {{input->data, input->data + input->size}, NULL, 0};
-    struct findings findings;
-    findings_init(&findings);
-    findings_of(&findings, e->plan, batch, c);
+    struct details details;
+    details_init(&details);
+    details_of(&details, e->plan, batch, c);
     if (query->options->format == OUTPUT_TEXT) {
         if (e->plan->method == METHOD_BPSW && c->stage == STAGE_ROUNDS)
             buffer_printf(&query->text, "The strong Lucas test, with Selfridge's parameters, %s.\n",
                           candidate_passed(c) ? "passes" : "fails");
-        record_add_sentence(&query->text, &origin, &findings, c, AS_WRITTEN);
+        record_add_sentence(&query->text, &origin, &details, c, AS_WRITTEN);
         if (e->rows > 0 && !e->plan->bases && !methods[e->plan->method].chooses_bases)
             buffer_printf(&query->text, "seed %s\n", seed_text(e->plan->seed).text);
     } else {
         if (query->options->format == OUTPUT_CSV)
             buffer_printf(&query->text, "%s%s", e->rows ? "\n" : "",
                           record_csv_header(false, false));
-        record_add(&query->text, query->options->format, &origin, &findings);
+        record_add(&query->text, query->options->format, &origin, &details);
     }
-    findings_clear(&findings);
+    details_clear(&details);
 }
 
 /* Reads the operand, and prints its table of rounds and then the engine's verdict.  `batch` and

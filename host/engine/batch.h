@@ -16,7 +16,7 @@ enum stage {
     STAGE_COUNT
 };
 
-/* Why a candidate is composite.  Only a word of evidence is stored, and findings_of works out the
+/* Why a candidate is composite.  Only a word of evidence is stored, and details_of works out the
  * rest when the result is printed. */
 enum evidence {
     EVIDENCE_NONE,

@@ -161,7 +161,7 @@ bool engine_run(struct engine *engine, struct worker *worker, const struct engin
     pthread_mutex_lock(&engine->lock); /* engine_forecast may be reading the pools */
     pools_free(&run->pools);
     pthread_mutex_unlock(&engine->lock);
-    machine_forget_burst(engine->context.machine, since);
+    machine_discount_short_call(engine->context.machine, since);
     if (run->failed)
         worker->error = run->error;
     return !run->failed;

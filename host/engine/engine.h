@@ -42,10 +42,10 @@ struct engine_client {
     bool prove;
     /* The client wants only a few hits, so the survivors of a first round should go on to their
      * further rounds without waiting for others to fill a vector. */
-    bool hurries;
+    bool wants_few_hits;
 };
 
-/* A client sets `hurries` if it wants at most this many hits.  So few numbers then reach the
+/* A client sets `wants_few_hits` if it wants at most this many hits.  So few numbers then reach the
  * further rounds that part-filled vectors cost little. */
 enum { FEW_HITS = 64 };
 

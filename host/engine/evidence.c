@@ -11,14 +11,14 @@ const char *const field_names[FIELD_COUNT + 1] = {"n",      "bits",       "verdi
                                                   "rounds", "error_bits", "witness", "factor",
                                                   "res64",  "safe",       NULL};
 
-void findings_init(struct findings *findings)
+void details_init(struct details *details)
 {
-    mpz_inits(findings->witness, findings->factor, NULL);
+    mpz_inits(details->witness, details->factor, NULL);
 }
 
-void findings_clear(struct findings *findings)
+void details_clear(struct details *details)
 {
-    mpz_clears(findings->witness, findings->factor, NULL);
+    mpz_clears(details->witness, details->factor, NULL);
 }
 
 /* Finds a factor of n from a witness whose chain of squares reaches 1 without passing -1.  The
@@ -63,59 +63,59 @@ static const char *method_of(const struct plan *plan, const struct candidate *c)
     return methods[bpsw ? METHOD_BPSW : plan->method].name;
 }
 
-void findings_of(struct findings *findings, const struct plan *plan, const struct batch *batch,
-                 const struct candidate *c)
+void details_of(struct details *details, const struct plan *plan, const struct batch *batch,
+                const struct candidate *c)
 {
-    mpz_srcptr n = batch_number(findings->n, batch, c);
-    findings->verdict = (solovay_verdict)c->verdict;
-    findings->method = method_of(plan, c);
-    findings->rounds = c->evidence == EVIDENCE_FACTOR ? 0 : c->rounds;
-    findings->has_rounds =
+    mpz_srcptr n = batch_number(details->n, batch, c);
+    details->verdict = (solovay_verdict)c->verdict;
+    details->method = method_of(plan, c);
+    details->rounds = c->evidence == EVIDENCE_FACTOR ? 0 : c->rounds;
+    details->has_rounds =
         c->verdict > SOLOVAY_COMPOSITE && c->verdict < SOLOVAY_PRIME && plan->method != METHOD_BPSW;
-    findings->error_bits =
-        findings->has_rounds && !plan->bases ? c->rounds * methods[plan->method].bits_a_round : 0;
-    mpz_set_ui(findings->witness, c->evidence == EVIDENCE_BASE ? c->detail : 0);
+    details->error_bits =
+        details->has_rounds && !plan->bases ? c->rounds * methods[plan->method].bits_a_round : 0;
+    mpz_set_ui(details->witness, c->evidence == EVIDENCE_BASE ? c->detail : 0);
     if (c->evidence == EVIDENCE_ROUND)
-        round_base(findings->witness, plan, n, c->detail);
-    findings->with_res64 = plan->res64;
-    findings->with_safe = plan->safe;
-    findings->is_safe = candidate_is_hit(c);
-    findings->res64 =
+        round_base(details->witness, plan, n, c->detail);
+    details->with_res64 = plan->res64;
+    details->with_safe = plan->safe;
+    details->is_safe = candidate_is_hit(c);
+    details->res64 =
         batch->residues.size ? BUFFER_ITEMS(&batch->residues, uint64_t)[c - batch_at(batch, 0)] : 0;
     if (c->evidence == EVIDENCE_LUCAS && candidate_is_exact(plan, c)) {
-        find_small_witness(findings->witness, findings->factor, n);
-        findings->res64 = mpz_getlimbn(findings->factor, 0);
+        find_small_witness(details->witness, details->factor, n);
+        details->res64 = mpz_getlimbn(details->factor, 0);
     }
     if (c->flags & FLAG_SAW_ROOT)
-        factor_from_root(findings->factor, n, findings->witness);
-    else if (mpz_sgn(findings->witness) != 0)
-        mpz_gcd(findings->factor, findings->witness, n);
+        factor_from_root(details->factor, n, details->witness);
+    else if (mpz_sgn(details->witness) != 0)
+        mpz_gcd(details->factor, details->witness, n);
     else
-        mpz_set_ui(findings->factor, c->evidence == EVIDENCE_FACTOR ? c->factor : 0);
-    if (mpz_cmp_ui(findings->factor, 1) == 0 || mpz_cmp(findings->factor, n) == 0)
-        mpz_set_ui(findings->factor, 0);
+        mpz_set_ui(details->factor, c->evidence == EVIDENCE_FACTOR ? c->factor : 0);
+    if (mpz_cmp_ui(details->factor, 1) == 0 || mpz_cmp(details->factor, n) == 0)
+        mpz_set_ui(details->factor, 0);
 }
 
-void findings_add_field(struct buffer *out, const struct findings *findings, enum field field)
+void details_add_field(struct buffer *out, const struct details *details, enum field field)
 {
     if (field == FIELD_N)
-        decimal_add(out, findings->n);
+        decimal_add(out, details->n);
     else if (field == FIELD_BITS)
-        decimal_add_u64(out, mpz_sgn(findings->n) ? mpz_sizeinbase(findings->n, 2) : 0);
-    else if (field == FIELD_VERDICT && findings->verdict != SOLOVAY_UNTESTED)
-        buffer_add_text(out, solovay_verdict_name(findings->verdict));
-    else if (field == FIELD_METHOD && findings->method)
-        buffer_add_text(out, findings->method);
-    else if (field == FIELD_ROUNDS && findings->has_rounds)
-        decimal_add_u64(out, findings->rounds);
-    else if (field == FIELD_ERROR_BITS && findings->error_bits)
-        decimal_add_u64(out, findings->error_bits);
-    else if (field == FIELD_WITNESS && mpz_sgn(findings->witness))
-        decimal_add(out, findings->witness);
-    else if (field == FIELD_FACTOR && mpz_sgn(findings->factor))
-        decimal_add(out, findings->factor);
-    else if (field == FIELD_RES64 && findings_have_res64(findings))
-        buffer_printf(out, "%016" PRIX64, findings->res64);
-    else if (field == FIELD_SAFE && findings->with_safe)
-        buffer_add_text(out, findings->is_safe ? "true" : "false");
+        decimal_add_u64(out, mpz_sgn(details->n) ? mpz_sizeinbase(details->n, 2) : 0);
+    else if (field == FIELD_VERDICT && details->verdict != SOLOVAY_UNTESTED)
+        buffer_add_text(out, solovay_verdict_name(details->verdict));
+    else if (field == FIELD_METHOD && details->method)
+        buffer_add_text(out, details->method);
+    else if (field == FIELD_ROUNDS && details->has_rounds)
+        decimal_add_u64(out, details->rounds);
+    else if (field == FIELD_ERROR_BITS && details->error_bits)
+        decimal_add_u64(out, details->error_bits);
+    else if (field == FIELD_WITNESS && mpz_sgn(details->witness))
+        decimal_add(out, details->witness);
+    else if (field == FIELD_FACTOR && mpz_sgn(details->factor))
+        decimal_add(out, details->factor);
+    else if (field == FIELD_RES64 && details_have_res64(details))
+        buffer_printf(out, "%016" PRIX64, details->res64);
+    else if (field == FIELD_SAFE && details->with_safe)
+        buffer_add_text(out, details->is_safe ? "true" : "false");
 }

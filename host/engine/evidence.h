@@ -4,7 +4,7 @@
 
 #include "engine/batch.h"
 
-struct findings {
+struct details {
     mpz_t n; /* a view of the batch's words */
     solovay_verdict verdict;
     const char *method; /* null if none applies */
@@ -16,16 +16,16 @@ struct findings {
     bool with_safe, is_safe;
 };
 
-void findings_init(struct findings *findings);
-void findings_clear(struct findings *findings);
-/* Works out the full result of a final candidate from its stored evidence.  `findings` must be
+void details_init(struct details *details);
+void details_clear(struct details *details);
+/* Works out the full result of a final candidate from its stored evidence.  `details` must be
  * initialised, and refers to the batch's words afterwards. */
-void findings_of(struct findings *findings, const struct plan *plan, const struct batch *batch,
-                 const struct candidate *c);
+void details_of(struct details *details, const struct plan *plan, const struct batch *batch,
+                const struct candidate *c);
 
-static inline bool findings_have_res64(const struct findings *findings)
+static inline bool details_have_res64(const struct details *details)
 {
-    return findings->with_res64 && mpz_sgn(findings->witness) != 0;
+    return details->with_res64 && mpz_sgn(details->witness) != 0;
 }
 
 enum field {
@@ -46,6 +46,6 @@ enum field {
 extern const char *const field_names[FIELD_COUNT + 1];
 
 /* Appends a field's value as text, or nothing if the field does not apply. */
-void findings_add_field(struct buffer *out, const struct findings *findings, enum field field);
+void details_add_field(struct buffer *out, const struct details *details, enum field field);
 
 #endif

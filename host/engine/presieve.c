@@ -168,15 +168,15 @@ static inline bool is_for_short_path(const struct candidate *c)
 }
 
 /* Decides by the short path the eligible candidates whose next stage is `stage`.  There must be no
- * more than `most` of them. */
-static bool test_words(struct runner *runner, struct batch *batch, enum stage stage, size_t most)
+ * more than `max` of them. */
+static bool test_words(struct runner *runner, struct batch *batch, enum stage stage, size_t max)
 {
     uint64_t *numbers =
-        buffer_room(&runner->gathered, (most + 1) * (sizeof *numbers + 2 * sizeof(uint32_t)));
+        buffer_room(&runner->gathered, (max + 1) * (sizeof *numbers + 2 * sizeof(uint32_t)));
     if (!numbers)
         return OUT_OF_MEMORY(&runner->thread.worker->error);
-    uint32_t *members = (uint32_t *)(numbers + most + 1);
-    struct word_test test = {numbers, members + most + 1, .sieved = stage != STAGE_SIEVE,
+    uint32_t *members = (uint32_t *)(numbers + max + 1);
+    struct word_test test = {numbers, members + max + 1, .sieved = stage != STAGE_SIEVE,
                              .verify_all = batch->verify_all,
                              .prove = runner->engine->context.prove};
     for (uint32_t i = 0; i < batch->count; i++) {

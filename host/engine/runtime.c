@@ -57,5 +57,5 @@ void runtime_close(struct runtime *runtime)
 
 void runtime_leave(struct runtime *runtime)
 {
-    close_by(runtime, machine_leave);
+    close_by(runtime, machine_close_at_exit);
 }

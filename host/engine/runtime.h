@@ -32,7 +32,7 @@ bool runtime_replan(struct runtime *runtime, const struct settings *settings, st
 void runtime_close(struct runtime *runtime);
 
 /* Closes the runtime in a process that is about to end, without waiting for GPUs that are still
- * starting.  See machine_leave. */
+ * starting.  See machine_close_at_exit. */
 void runtime_leave(struct runtime *runtime);
 
 #endif

@@ -160,15 +160,15 @@ struct choices {
     bool backlog; /* the accelerators are busy, and a full task is already waiting for them */
 };
 
-/* Returns whether a pool should be run without waiting to fill.  It should if the client hurries
- * its rounds, if it has waited too long, or if nothing more can join it: no input can be taken, and
- * the earlier stages are empty. */
+/* Returns whether a pool should be run without waiting to fill.  It should if the client wants only
+ * a few hits and the pool is of further rounds, if it has waited too long, or if nothing more can
+ * join it: no input can be taken, and the earlier stages are empty. */
 static bool is_urgent(struct engine *engine, const struct pool *pool, double now)
 {
     const struct run *run = &engine->run;
     const bool accelerated = machine_accelerators(engine->context.machine) > 0;
     const double waited = now - pool->waiting_since;
-    if (run->client->hurries && pool->key.stage == STAGE_ROUNDS)
+    if (run->client->wants_few_hits && pool->key.stage == STAGE_ROUNDS)
         return true;
     if (waited > (accelerated ? accelerator_pool_seconds : cpu_pool_seconds) &&
         waited > vectors_to_wait *
@@ -369,7 +369,7 @@ static bool take_input(struct runner *runner, double max_wait, bool *worked)
         (has_work_for_gpu(engine->context.machine, slabs) || runner->took_short_path))
         machine_count_time(engine->context.machine, since);
     if (runner->took_short_path && state != INPUT_ENDED)
-        machine_tend(engine->context.machine);
+        machine_poll_start_up(engine->context.machine);
     lock(engine);
     run->producing--;
     *worked = batch || max_wait > 0 || state != run->input;
@@ -483,7 +483,7 @@ void schedule(struct runner *runner)
     runner->thread.worker->effort = engine->team->watched ? &runner->effort : NULL;
     while (!engine->run.over) {
         unlock(engine);
-        bool going = worker_goes_on(runner->thread.worker);
+        bool going = worker_may_continue(runner->thread.worker);
         lock(engine);
         if (going && !engine->run.over)
             going = step(runner);

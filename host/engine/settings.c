@@ -17,11 +17,11 @@ const char *const verify_names[] = {"sample", "primes", "all", "none", NULL};
 typedef bool setter(struct settings *settings, const char *value, struct error *error);
 
 /* Parses the value of option `name` as an integer from `least` to `most`.  A null value gives 0. */
-static bool set_number(uint32_t *number, const char *name, const char *value, uint32_t least,
-                       uint32_t most, struct error *error)
+static bool set_number(uint32_t *number, const char *name, const char *value, uint32_t min,
+                       uint32_t max, struct error *error)
 {
     uint64_t parsed = 0;
-    if (value && !expression_option(&parsed, name, value, least, most, error))
+    if (value && !expression_option(&parsed, name, value, min, max, error))
         return false;
     *number = (uint32_t)parsed;
     return true;

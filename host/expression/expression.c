@@ -119,7 +119,7 @@ static bool parse_arguments(struct parser *parser, const struct function *functi
     if (!accept(parser, ')'))
         return refuse_unexpected(parser, "a closing bracket");
     parser->place = name;
-    if (1 + two < function->least_arguments || 1 + two > function->max_arguments)
+    if (1 + two < function->min_arguments || 1 + two > function->max_arguments)
         return REFUSE(parser->state.error, "%s() takes %s", function->name,
                       two ? "one argument" : "two arguments");
     if (parser->state.pass == PASS_FORM)

@@ -46,10 +46,10 @@ bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t l
  * them, as in 2^{61}-1.  Other pairs are left, since they may hold a list. */
 void expression_round_brackets(char *text, size_t length);
 
-/* Evaluates the text of the option --name, whose value must be in least..most.  The error's message
+/* Evaluates the text of the option --name, whose value must be in min..max.  The error's message
  * names the option. */
-bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t least,
-                       uint64_t most, struct error *error);
+bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t min,
+                       uint64_t max, struct error *error);
 
 /* Evaluates expressions that are separated by commas, into an array of mpz_t.  The list is left
  * empty on failure. */

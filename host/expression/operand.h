@@ -60,7 +60,7 @@ void claim_operation(struct operand *x, char op, const struct operand *y);
 
 struct function {
     const char *name;
-    int least_arguments, max_arguments;
+    int min_arguments, max_arguments;
     /* The result replaces x.  y is null when there is one argument. */
     bool (*apply)(struct evaluation *state, struct operand *x, const struct operand *y);
 };

@@ -3,13 +3,13 @@
 
 #include <inttypes.h>
 
-bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t least,
-                       uint64_t most, struct error *error)
+bool expression_option(uint64_t *value, const char *name, const char *text, uint64_t min,
+                       uint64_t max, struct error *error)
 {
     mpz_t n;
     mpz_init(n);
     const bool evaluated = expression_evaluate(n, text, strlen(text), 0, error);
-    const bool valid = evaluated && mpz_cmp_ui(n, least) >= 0 && mpz_cmp_ui(n, most) <= 0;
+    const bool valid = evaluated && mpz_cmp_ui(n, min) >= 0 && mpz_cmp_ui(n, max) <= 0;
     if (valid)
         *value = mpz_get_ui(n);
     mpz_clear(n);
@@ -18,7 +18,7 @@ bool expression_option(uint64_t *value, const char *name, const char *text, uint
     if (!valid)
         return REFUSE(error,
                       "--%s needs a whole number from %" PRIu64 " to %" PRIu64 ", not '%.60s'",
-                      name, least, most, text);
+                      name, min, max, text);
     return true;
 }
 

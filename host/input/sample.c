@@ -12,7 +12,7 @@ static const double short_wait_seconds = 0.02, long_wait_seconds = 0.5;
 
 /* The first few lines may come in separate writes.  So while a sample has at least two lines but
  * fewer than MIN_LINES, it waits this long for the next, even past the deadline. */
-static const double burst_seconds = 0.25;
+static const double short_call_seconds = 0.25;
 
 /* Finds the sample's first line, and sets the deadline for a slow pipe.  Sets *limit to the length
  * at which lines are cut.  That is MAX_LINE_BYTES if the file may be a wide table, because --column
@@ -65,7 +65,8 @@ enum read_status take_sample(struct file *file, struct sample *sample)
             buffer_add_char(&sample->text, '\n');
         if (sample->text.failed || is_full(sample))
             break;
-        const double min_wait = sample->count > 1 && sample->count < MIN_LINES ? burst_seconds : 0;
+        const double min_wait =
+            sample->count > 1 && sample->count < MIN_LINES ? short_call_seconds : 0;
         if (!file->stream.size)
             file->stream.max_wait =
                 (int)(1000 * MAX(file->sample_deadline - now_seconds(), min_wait));

@@ -19,7 +19,7 @@ struct thread_memory {
     struct rows loaded;
     struct buffer scratch;
     struct part part;
-    struct findings findings;
+    struct details details;
 };
 
 struct client {
@@ -341,7 +341,7 @@ static bool write_final_rows(struct client *client, struct engine_thread *thread
     if (part->sections.size == 0) {
         part = &memory->part;
         part_clear(part);
-        write_rows(part, rows, &client->style, &memory->findings);
+        write_rows(part, rows, &client->style, &memory->details);
     }
     fill_part_header(&part->header, numbered, &job->runtime);
     if (part_failed(part))
@@ -414,7 +414,7 @@ void *job_run_engine(void *argument)
     struct worker worker;
     worker_begin(&worker, &job->runtime.team);
     for (uint32_t i = 0; client.memories && i < threads; i++)
-        findings_init(&client.memories[i].findings);
+        details_init(&client.memories[i].details);
     bool done;
     if (client.memories)
         done = engine_run(job->runtime.engine, &worker, &calls);
@@ -426,7 +426,7 @@ void *job_run_engine(void *argument)
         rows_free(&memory->loaded);
         buffer_free(&memory->scratch);
         part_free(&memory->part);
-        findings_clear(&memory->findings);
+        details_clear(&memory->details);
     }
     free(client.memories);
     worker_end(&worker);

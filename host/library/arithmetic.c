@@ -101,7 +101,7 @@ static bool replay_member(struct worker *worker, const struct request *request, 
         return FAIL(error, error->status, "%s, at entry %zu", error->message, index);
     if (request->bits <= 64 * NARROW_WORDS)
         return true;
-    return worker_goes_on(worker);
+    return worker_may_continue(worker);
 }
 
 /* Runs the entries whose indexes are in `members` as one request, and stores their answers.  `bits`
@@ -159,7 +159,7 @@ static bool run_block(struct worker *worker, const struct arithmetic_call *call,
             answer_on_gmp(answer, call, &entry);
             store_answer(call, i, answer);
             if (MAX(mpz_size(entry.modulus), mpz_size(entry.exponent)) > NARROW_WORDS)
-                going = worker_goes_on(worker);
+                going = worker_may_continue(worker);
         }
     }
     mpz_clear(answer);
@@ -237,7 +237,7 @@ static solovay_status run_arithmetic(struct arithmetic_call call, const void *ou
     const double since = now_seconds();
     const bool done =
         parallel_for(&context->worker, (count + BLOCK - 1) / BLOCK, run_next_block, &call);
-    machine_forget_burst(context->runtime.machine, since);
+    machine_discount_short_call(context->runtime.machine, since);
     return call_end(context, done);
 }
 

@@ -47,7 +47,7 @@ solovay_status solovay_create(solovay_context **context)
         return SOLOVAY_NO_MEMORY;
     (*context)->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     (*context)->process = this_process();
-    findings_init(&(*context)->recalled);
+    details_init(&(*context)->recalled);
     return SOLOVAY_OK;
 }
 
@@ -112,7 +112,7 @@ void solovay_destroy(solovay_context *context)
     claim_for_this_process(context);
     close_runtime(context);
     settings_free(&context->settings);
-    findings_clear(&context->recalled);
+    details_clear(&context->recalled);
     buffer_free(&context->detail);
     buffer_free(&context->devices);
     free(context);

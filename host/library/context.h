@@ -28,7 +28,7 @@ struct solovay_context {
     struct buffer words, findings, blocks_done;
     /* The details of the entry that was last asked about.  They are cached, since finding a factor
      * can take a whole power. */
-    struct findings recalled;
+    struct details recalled;
     size_t recalled_entry; /* that entry's index plus 1, or 0 for none */
     struct buffer detail;  /* the text that solovay_detail last returned */
     struct buffer devices; /* of struct listed_device, from solovay_list_devices */

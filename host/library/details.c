@@ -9,7 +9,7 @@ static bool recall_candidate(solovay_context *context, const struct batch *batch
 {
     if (index >= batch->count || batch_at(batch, index)->verdict == SOLOVAY_UNTESTED)
         return false;
-    findings_of(&context->recalled, &context->runtime.plan, batch, batch_at(batch, index));
+    details_of(&context->recalled, &context->runtime.plan, batch, batch_at(batch, index));
     return true;
 }
 
@@ -42,7 +42,7 @@ static bool recall_from_batches(solovay_context *context, size_t index)
 }
 
 /* Returns the details of an entry of the last test, or null if the entry has no result. */
-static const struct findings *recall(solovay_context *context, size_t index)
+static const struct details *recall(solovay_context *context, size_t index)
 {
     if (context->recalled_entry == 0 || context->recalled_entry - 1 != index) {
         const bool found = word_has_details(context, index) ? recall_word(context, index)
@@ -60,7 +60,7 @@ const char *solovay_detail(solovay_context *context, size_t index, const char *k
     *text = (struct buffer){.data = text->data, .capacity = text->capacity};
     const int field = find_name(field_names, key);
     if (field >= 0 && recall(context, index))
-        findings_add_field(text, &context->recalled, (enum field)field);
+        details_add_field(text, &context->recalled, (enum field)field);
     else if (strcmp(key, "seed") == 0)
         buffer_add_text(text, seed_text(context->runtime.plan.seed).text);
     return text->size && !text->failed ? buffer_string(text) : NULL;
@@ -69,11 +69,11 @@ const char *solovay_detail(solovay_context *context, size_t index, const char *k
 int solovay_detail_mpz(solovay_context *context, mpz_t out, size_t index, const char *key)
 {
     const int field = context && out && key ? find_name(field_names, key) : -1;
-    const struct findings *findings = field >= 0 ? recall(context, index) : NULL;
-    const mpz_srcptr value = !findings                ? NULL
-                             : field == FIELD_N       ? findings->n
-                             : field == FIELD_WITNESS ? findings->witness
-                             : field == FIELD_FACTOR  ? findings->factor
+    const struct details *details = field >= 0 ? recall(context, index) : NULL;
+    const mpz_srcptr value = !details                 ? NULL
+                             : field == FIELD_N       ? details->n
+                             : field == FIELD_WITNESS ? details->witness
+                             : field == FIELD_FACTOR  ? details->factor
                                                       : NULL;
     if (!value || (field != FIELD_N && mpz_sgn(value) == 0))
         return 0;

@@ -181,7 +181,7 @@ static bool run_engine(struct search *search)
     const struct engine_client client = {.produce = produce,
                                          .deliver = deliver,
                                          .user = search,
-                                         .hurries = search->wanted <= FEW_HITS};
+                                         .wants_few_hits = search->wanted <= FEW_HITS};
     bool done = true;
     if (!engine_run(context->runtime.engine, &context->worker, &client))
         done = search->found == search->wanted && context->worker.error.status == SOLOVAY_CANCELLED;

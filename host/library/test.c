@@ -107,7 +107,7 @@ static bool run_test(solovay_context *context, solovay_verdict *out, const struc
     if (call.words && !reserve_words(context, count))
         return false;
     if (call.words && count <= BATCH_NUMBERS) {
-        if (!worker_goes_on(&context->worker))
+        if (!worker_may_continue(&context->worker))
             return false;
         return test_word_block(context, NULL, out, numbers, 0, prove);
     }

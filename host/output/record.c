@@ -106,7 +106,7 @@ void add_csv_cell(struct buffer *out, struct slice text)
 }
 
 /* Appends a comma, the field's key and its value, or nothing if the field has no value. */
-static void add_json_field(struct buffer *out, const struct findings *findings, enum field field)
+static void add_json_field(struct buffer *out, const struct details *details, enum field field)
 {
     const bool is_text = field != FIELD_BITS && field != FIELD_ROUNDS &&
                          field != FIELD_ERROR_BITS && field != FIELD_SAFE;
@@ -115,21 +115,21 @@ static void add_json_field(struct buffer *out, const struct findings *findings, 
     buffer_add_text(out, field_names[field]);
     buffer_add_text(out, is_text ? "\":\"" : "\":");
     const size_t value = out->size;
-    findings_add_field(out, findings, field);
+    details_add_field(out, details, field);
     if (out->size == value)
         out->size = before;
     else if (is_text)
         buffer_add_char(out, '"');
 }
 
-static void add_csv_field(struct buffer *out, const struct findings *findings, enum field field)
+static void add_csv_field(struct buffer *out, const struct details *details, enum field field)
 {
     buffer_add_char(out, ',');
-    findings_add_field(out, findings, field);
+    details_add_field(out, details, field);
 }
 
 void record_add(struct buffer *out, enum output_format format, const struct origin *origin,
-                const struct findings *findings)
+                const struct details *details)
 {
     const bool json = format == OUTPUT_JSONL;
     void (*add_text)(struct buffer *, struct slice) = json ? add_json_string : add_csv_cell;
@@ -138,11 +138,11 @@ void record_add(struct buffer *out, enum output_format format, const struct orig
         add_text(out, origin->input);
     } else {
         buffer_add_text(out, json ? "\"" : "");
-        decimal_add(out, findings->n);
+        decimal_add(out, details->n);
         buffer_add_text(out, json ? "\"" : "");
     }
     for (enum field field = 0; field < FIELD_RES64; field++)
-        (json ? add_json_field : add_csv_field)(out, findings, field);
+        (json ? add_json_field : add_csv_field)(out, details, field);
     if (origin->file) {
         buffer_add_text(out, json ? ",\"file\":" : ",");
         add_text(out, slice_of(origin->file));
@@ -151,31 +151,31 @@ void record_add(struct buffer *out, enum output_format format, const struct orig
     } else if (!json) {
         buffer_add_text(out, ",,");
     }
-    if (findings->with_res64)
-        (json ? add_json_field : add_csv_field)(out, findings, FIELD_RES64);
-    if (findings->with_safe)
-        (json ? add_json_field : add_csv_field)(out, findings, FIELD_SAFE);
+    if (details->with_res64)
+        (json ? add_json_field : add_csv_field)(out, details, FIELD_RES64);
+    if (details->with_safe)
+        (json ? add_json_field : add_csv_field)(out, details, FIELD_SAFE);
     buffer_add_text(out, json ? "}\n" : "\n");
 }
 
 /* Appends two chances of error for a probable prime.  With t error bits, a given composite passes
  * with a chance below 2^-t.  A random number that has passed is composite with a chance of about ln
  * n / 2^t.  That is Conrad's estimate by Bayes' rule, which holds only once it is below 1. */
-static void add_error_bounds(struct buffer *out, const struct findings *findings)
+static void add_error_bounds(struct buffer *out, const struct details *details)
 {
     long exponent;
-    const double mantissa = mpz_get_d_2exp(&exponent, findings->n);
+    const double mantissa = mpz_get_d_2exp(&exponent, details->n);
     const double log10_chance =
-        log10(log(mantissa) + (double)exponent * M_LN2) - findings->error_bits * log10(2);
-    const bool is_one = findings->rounds == 1;
+        log10(log(mantissa) + (double)exponent * M_LN2) - details->error_bits * log10(2);
+    const bool is_one = details->rounds == 1;
     buffer_printf(out, "; the chance that a given composite survives %s is below 2^-%u",
-                  is_one ? "it" : "them", findings->error_bits);
+                  is_one ? "it" : "them", details->error_bits);
     if (log10_chance < 0)
         buffer_printf(out,
                       "; the chance that a random survivor of this size is composite is about "
                       "%.1fe%.0f (ln n / 2^%u)",
                       pow(10, log10_chance - floor(log10_chance)), floor(log10_chance),
-                      findings->error_bits);
+                      details->error_bits);
     else
         buffer_printf(out,
                       "; %s too few to estimate the chance that a random survivor is composite",
@@ -183,58 +183,56 @@ static void add_error_bounds(struct buffer *out, const struct findings *findings
 }
 
 /* Appends the grounds for a verdict: its witness, factor, proof or rounds, and any error bound. */
-static void add_reason(struct buffer *out, const struct findings *findings,
-                       const struct candidate *c)
+static void add_reason(struct buffer *out, const struct details *details, const struct candidate *c)
 {
     enum { SHOWN_DIGITS = 60 };
-    if (mpz_sgn(findings->witness)) {
+    if (mpz_sgn(details->witness)) {
         buffer_add_text(out, ", with the witness ");
-        decimal_add_short(out, findings->witness, SHOWN_DIGITS);
+        decimal_add_short(out, details->witness, SHOWN_DIGITS);
     }
-    if (mpz_sgn(findings->factor)) {
-        buffer_add_text(out,
-                        mpz_sgn(findings->witness) ? " and the factor " : ", with the factor ");
-        decimal_add_short(out, findings->factor, SHOWN_DIGITS);
+    if (mpz_sgn(details->factor)) {
+        buffer_add_text(out, mpz_sgn(details->witness) ? " and the factor " : ", with the factor ");
+        decimal_add_short(out, details->factor, SHOWN_DIGITS);
     }
-    if (findings->verdict == SOLOVAY_NOT_PRIME)
+    if (details->verdict == SOLOVAY_NOT_PRIME)
         buffer_add_text(out, ", being below 2");
-    else if (findings->verdict == SOLOVAY_PRIME)
+    else if (details->verdict == SOLOVAY_PRIME)
         buffer_printf(out,
                       c->stage == STAGE_PROOF ? ", proved by %s"
                                               : ", by %s, which is exact at this size",
-                      findings->method);
-    else if (!findings->has_rounds)
+                      details->method);
+    else if (!details->has_rounds)
         buffer_printf(out,
-                      mpz_sgn(findings->witness) || mpz_sgn(findings->factor) ? " (%s)" : ", by %s",
-                      findings->method);
-    else if (findings->verdict == SOLOVAY_PRIME_IF_GRH)
-        buffer_printf(out, ", after %u base%s: every prime up to %lu", findings->rounds,
-                      plural(findings->rounds), grh_bound(findings->n));
+                      mpz_sgn(details->witness) || mpz_sgn(details->factor) ? " (%s)" : ", by %s",
+                      details->method);
+    else if (details->verdict == SOLOVAY_PRIME_IF_GRH)
+        buffer_printf(out, ", after %u base%s: every prime up to %lu", details->rounds,
+                      plural(details->rounds), grh_bound(details->n));
     else
-        buffer_printf(out, ", after %u %s round%s", findings->rounds, findings->method,
-                      plural(findings->rounds));
-    if (findings->verdict == SOLOVAY_PROBABLY_COMPOSITE && findings->error_bits)
+        buffer_printf(out, ", after %u %s round%s", details->rounds, details->method,
+                      plural(details->rounds));
+    if (details->verdict == SOLOVAY_PROBABLY_COMPOSITE && details->error_bits)
         buffer_printf(out,
                       " with every power 1; the chance of that for a given prime is at most 2^-%u",
-                      findings->error_bits);
-    else if (findings->verdict == SOLOVAY_PROBABLE_PRIME && findings->error_bits)
-        add_error_bounds(out, findings);
-    else if (findings->verdict == SOLOVAY_PROBABLE_PRIME ||
-             findings->verdict == SOLOVAY_PROBABLY_COMPOSITE)
+                      details->error_bits);
+    else if (details->verdict == SOLOVAY_PROBABLE_PRIME && details->error_bits)
+        add_error_bounds(out, details);
+    else if (details->verdict == SOLOVAY_PROBABLE_PRIME ||
+             details->verdict == SOLOVAY_PROBABLY_COMPOSITE)
         buffer_add_text(out, "; no error bound is claimed");
 }
 
 void record_add_sentence(struct buffer *out, const struct origin *origin,
-                         const struct findings *findings, const struct candidate *c,
+                         const struct details *details, const struct candidate *c,
                          enum notation notation)
 {
-    add_number(out, findings->n, origin->input, notation);
-    buffer_printf(out, ": %s", solovay_verdict_name(findings->verdict));
-    add_reason(out, findings, c);
-    buffer_add_text(out, findings_have_res64(findings) ? "; RES64: " : "");
-    findings_add_field(out, findings, FIELD_RES64);
-    if (findings->with_safe && candidate_passed(c))
-        buffer_add_text(out, findings->is_safe ? "; safe, since (n-1)/2 passes too"
-                                               : "; not safe, since (n-1)/2 does not pass");
+    add_number(out, details->n, origin->input, notation);
+    buffer_printf(out, ": %s", solovay_verdict_name(details->verdict));
+    add_reason(out, details, c);
+    buffer_add_text(out, details_have_res64(details) ? "; RES64: " : "");
+    details_add_field(out, details, FIELD_RES64);
+    if (details->with_safe && candidate_passed(c))
+        buffer_add_text(out, details->is_safe ? "; safe, since (n-1)/2 passes too"
+                                              : "; not safe, since (n-1)/2 does not pass");
     buffer_add_char(out, '\n');
 }

@@ -30,9 +30,9 @@ void add_hex_digits(struct buffer *out, mpz_srcptr n); /* upper case, with no si
 /* Each appends one result as a line: record_add in CSV or JSON, and record_add_sentence as the
  * sentence that `check` prints. */
 void record_add(struct buffer *out, enum output_format format, const struct origin *origin,
-                const struct findings *findings);
+                const struct details *details);
 void record_add_sentence(struct buffer *out, const struct origin *origin,
-                         const struct findings *findings, const struct candidate *c,
+                         const struct details *details, const struct candidate *c,
                          enum notation notation);
 
 /* Each appends untrusted text, quoted and escaped as its format needs. */

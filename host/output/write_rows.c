@@ -11,7 +11,7 @@ struct writer {
     struct part *part;
     const struct rows *rows;
     const struct row_style *style;
-    struct findings *findings;
+    struct details *details;
 };
 
 static const struct item *item_of(const struct writer *writer, size_t index)
@@ -91,11 +91,11 @@ static void add_line(const struct writer *writer, size_t index)
         return;
     }
     if (format_has_records(style->format) || style->in_sentences) {
-        findings_of(writer->findings, style->plan, &writer->rows->batch, c);
+        details_of(writer->details, style->plan, &writer->rows->batch, c);
         if (format_has_records(style->format))
-            record_add(out, style->format, &origin, writer->findings);
+            record_add(out, style->format, &origin, writer->details);
         else
-            record_add_sentence(out, &origin, writer->findings, c, notation);
+            record_add_sentence(out, &origin, writer->details, c, notation);
         return;
     }
     add_number(out, n, origin.input, notation);
@@ -106,9 +106,9 @@ static void add_line(const struct writer *writer, size_t index)
     if (style->show == SHOW_ALL && style->plan->safe && candidate_passed(c))
         buffer_add_text(out, candidate_is_hit(c) ? "\tsafe" : "\tnot-safe");
     if (style->plan->res64 && c->evidence > EVIDENCE_FACTOR) {
-        findings_of(writer->findings, style->plan, &writer->rows->batch, c);
-        buffer_add_text(out, findings_have_res64(writer->findings) ? "\t" : "");
-        findings_add_field(out, writer->findings, FIELD_RES64);
+        details_of(writer->details, style->plan, &writer->rows->batch, c);
+        buffer_add_text(out, details_have_res64(writer->details) ? "\t" : "");
+        details_add_field(out, writer->details, FIELD_RES64);
     }
     buffer_add_char(out, '\n');
 }
@@ -298,9 +298,9 @@ static uint32_t advance_written(struct section *section, struct rows *rows, uint
 }
 
 void write_rows(struct part *part, struct rows *rows, const struct row_style *style,
-                struct findings *findings)
+                struct details *details)
 {
-    const struct writer writer = {part, rows, style, findings};
+    const struct writer writer = {part, rows, style, details};
     struct section section = {0};
     uint32_t first = rows->written, numbers = 0;
     for (uint32_t end; (end = end_of_final_row(rows, first)) > first; first = end) {

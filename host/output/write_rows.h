@@ -29,7 +29,7 @@ struct short_number entry_name(const struct rows *rows, size_t index);
 /* Adds rows to the part, up to the first row with a candidate that is not final.  The rows must
  * come from rows_compact. */
 void write_rows(struct part *part, struct rows *rows, const struct row_style *style,
-                struct findings *findings);
+                struct details *details);
 
 /* Adds rows that the short path has decided to the part: their counts, and unless only those are
  * wanted, a line of text for each prime.  `text` is that of their chunk. */

@@ -30,11 +30,11 @@ static bool identity_holds(const struct trace *trace, struct reducer *reducer,
     mpz_inits(sum, left, right, NULL);
     sum_blocks(sum, exponent, length, block);
     mpz_set_ui(right, 1);
-    climb(right, reducer, power->base, sum, mpz_sizeinbase(sum, 2), block);
+    square_and_multiply(right, reducer, power->base, sum, mpz_sizeinbase(sum, 2), block);
     multiply_reduce(reducer, right, right, trace->product);
-    climb(right, reducer, power->base, sum, block, length % block);
+    square_and_multiply(right, reducer, power->base, sum, block, length % block);
     multiply_reduce(reducer, right, right, trace->start[0]);
-    climb(right, reducer, power->base, sum, length % block, 0);
+    square_and_multiply(right, reducer, power->base, sum, length % block, 0);
     multiply_reduce(reducer, left, trace->product, trace->end[0]);
     const bool holds = mpz_cmp(left, right) == 0;
     mpz_clears(sum, left, right, NULL);

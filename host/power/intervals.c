@@ -105,7 +105,7 @@ static bool poll_to_end(struct power_run *run, const struct power_calls *calls, 
     const size_t unit = MAX(run->block, 1);
     while (run->position > run->low && has_usable_power(run)) {
         const size_t before = run->position;
-        if (!worker_goes_on(run->worker) || !calls->poll(run))
+        if (!worker_may_continue(run->worker) || !calls->poll(run))
             return false;
         ASSERT(run->position <= before && run->position >= run->low);
         report_effort(run, before);
@@ -148,7 +148,7 @@ static bool run_interval(struct power_run *run, struct check_interval *interval,
     interval->low = run->low;
     interval->block = run->block;
     for (uint32_t i = 0; i < run->group.count; i++) {
-        if (run->block > 0 && !worker_goes_on(run->worker))
+        if (run->block > 0 && !worker_may_continue(run->worker))
             return false;
         check_trace(run, i);
     }

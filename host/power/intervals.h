@@ -50,8 +50,8 @@ bool take_trace(const struct assignment *assignment, uint32_t index, const struc
 
 /* Squares and multiplies for the exponent's bits from high - 1 down to `low`.  If those bits make
  * the number e, this takes x to x^(2^(high - low)) base^e. */
-void climb(mpz_ptr x, struct reducer *reducer, mpz_srcptr base, mpz_srcptr exponent, size_t high,
-           size_t low);
+void square_and_multiply(mpz_ptr x, struct reducer *reducer, mpz_srcptr base, mpz_srcptr exponent,
+                         size_t high, size_t low);
 
 /* Takes a power's two values from the position `high` down to the position `low`. */
 void advance_on_gmp(mpz_t *values, struct reducer *reducer, const struct power *power,

@@ -16,8 +16,8 @@ struct base_table {
     mpz_t entries[1 << WINDOW];
 };
 
-void climb(mpz_ptr x, struct reducer *reducer, mpz_srcptr base, mpz_srcptr exponent, size_t high,
-           size_t low)
+void square_and_multiply(mpz_ptr x, struct reducer *reducer, mpz_srcptr base, mpz_srcptr exponent,
+                         size_t high, size_t low)
 {
     while (high-- > low) {
         multiply_reduce(reducer, x, x, x);
@@ -48,7 +48,7 @@ void advance_on_gmp(mpz_t *values, struct reducer *reducer, const struct power *
                     enum sequence sequence, size_t high, size_t low)
 {
     if (sequence == POWERS) {
-        climb(values[0], reducer, power->base, power->exponent, high, low);
+        square_and_multiply(values[0], reducer, power->base, power->exponent, high, low);
         return;
     }
     while (high-- > low) {
@@ -59,9 +59,10 @@ void advance_on_gmp(mpz_t *values, struct reducer *reducer, const struct power *
     }
 }
 
-/* Does the work of `climb`, with fewer products. */
-static void climb_by_windows(mpz_ptr x, struct reducer *reducer, const struct base_table *table,
-                             mpz_srcptr exponent, size_t high, size_t low)
+/* Does the work of `square_and_multiply`, with fewer products. */
+static void square_and_multiply_by_windows(mpz_ptr x, struct reducer *reducer,
+                                           const struct base_table *table, mpz_srcptr exponent,
+                                           size_t high, size_t low)
 {
     unsigned digit = 0;
     while (high-- > low) {
@@ -164,8 +165,8 @@ static bool gmp_poll(struct power_run *run)
     const size_t high = run->position;
     run->position -= MIN(high - run->low, WINDOW + (size_t)(poll_seconds / step));
     if (run->state)
-        climb_by_windows(trace->end[0], &trace->reducer, run->state, power->exponent, high,
-                         run->position);
+        square_and_multiply_by_windows(trace->end[0], &trace->reducer, run->state, power->exponent,
+                                       high, run->position);
     else
         advance_on_gmp(trace->end, &trace->reducer, power, run->group.sequence, high,
                        run->position);

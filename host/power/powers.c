@@ -105,7 +105,7 @@ static bool finish_on_gmp(struct assignment *assignment, struct power *power)
 {
     power->route = BY_GMP;
     if (finish_in_one_call(power, assignment->options->sequence, assignment->worker))
-        return worker_goes_on(assignment->worker);
+        return worker_may_continue(assignment->worker);
     assign(assignment, &gmp_powers, &power, 1, 0);
     return run_assignment(assignment);
 }

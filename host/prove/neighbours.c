@@ -68,7 +68,7 @@ static bool trial_divide_sides(struct worker *worker, struct side sides[2], mpz_
                 going = take_prime(&sides[k].neighbour.factors, sides[k].rest,
                                    mpz_roinit_n(view, &prime, 1), &worker->error);
                 if (going)
-                    going = worker_goes_on(worker);
+                    going = worker_may_continue(worker);
             }
         }
     }

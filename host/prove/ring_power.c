@@ -48,7 +48,7 @@ static bool power_on_gmp(struct worker *worker, struct ring *ring, struct elemen
         ring_multiply(ring, &table[entry], &table[entry - 1], x);
     ring_conjugate(ring, x, &table[params->steps[0] / 2], 1);
     uint32_t step = 1;
-    for (; step < params->step_count && (step % 64 != 0 || worker_goes_on(worker)); step++) {
+    for (; step < params->step_count && (step % 64 != 0 || worker_may_continue(worker)); step++) {
         ring_multiply(ring, x, x, x);
         if (params->steps[step])
             ring_multiply(ring, x, x, &table[params->steps[step] / 2]);

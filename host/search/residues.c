@@ -14,7 +14,7 @@ bool find_residues(uint32_t *residues, mpz_srcptr n, const uint32_t *primes, siz
         words += mpz_size(n);
         if (worker && words >= WORDS_BETWEEN_CHECKS) {
             words = 0;
-            if (!worker_goes_on(worker))
+            if (!worker_may_continue(worker))
                 return false;
         }
     }

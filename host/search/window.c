@@ -58,7 +58,8 @@ static bool sieve_window(uint32_t *struck, mpz_srcptr n, const struct window_sie
     uint32_t residues[PRIMES_AT_ONCE];
     for (size_t first = 0; first < count; first += PRIMES_AT_ONCE) {
         const size_t taken = MIN(count - first, PRIMES_AT_ONCE);
-        if (!worker_goes_on(worker) || !find_residues(residues, n, primes + first, taken, worker))
+        if (!worker_may_continue(worker) ||
+            !find_residues(residues, n, primes + first, taken, worker))
             return false;
         for (size_t i = 0; i < taken; i++)
             strike_both(struck, sieve->size, primes[first + i], residues[i]);

@@ -25,7 +25,7 @@ static bool run_next(struct parallel_loop *loop, struct worker *worker)
     const size_t index = atomic_fetch_add(&loop->next, 1);
     if (index >= loop->count || atomic_load(&loop->failed))
         return false;
-    if (worker_goes_on(worker) && loop->body(worker, loop->shared, index))
+    if (worker_may_continue(worker) && loop->body(worker, loop->shared, index))
         return true;
     if (!atomic_exchange(&loop->failed, true))
         loop->error = worker->error;

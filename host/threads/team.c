@@ -72,7 +72,7 @@ void worker_end(struct worker *worker)
     worker_pause(worker);
 }
 
-bool worker_goes_on(struct worker *worker)
+bool worker_may_continue(struct worker *worker)
 {
     struct team *team = worker->team;
     if (team->on_progress)

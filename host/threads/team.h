@@ -66,7 +66,7 @@ bool worker_try_begin(struct worker *worker, struct team *team);
 
 /* Calls the team's on_progress, and fails if the team is cancelled.  Call it often during long
  * work. */
-bool worker_goes_on(struct worker *worker);
+bool worker_may_continue(struct worker *worker);
 
 /* The first two reset the worker's effort, and the last two add to what is done.  effort_add_found
  * is for work restored from the journal.  All do nothing if worker->effort is null. */

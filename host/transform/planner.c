@@ -51,19 +51,20 @@ static size_t widest_bits(const struct lane_group *group)
  * *best if it is cheaper than the plan there. */
 static void try_scheme(struct vector_plan *best, enum scheme scheme, const struct lane_group *group)
 {
-    const size_t least = widest_bits(group) / MAX_DIGIT_BITS / (scheme == SCHEME_PADDED ? 1 : 2);
+    const size_t min_points =
+        widest_bits(group) / MAX_DIGIT_BITS / (scheme == SCHEME_PADDED ? 1 : 2);
     const bool cyclic = scheme == SCHEME_WEIGHTED && group->moduli[0]->form.c < 0;
     for (size_t i = 0; i < ODD_PARTS; i++) {
         for (uint32_t points = 4 * odd_parts[i]; points <= MAX_POINTS; points *= 2) {
             struct layout layout = {scheme, points};
-            if (points < MAX(least, MIN_POINTS))
+            if (points < MAX(min_points, MIN_POINTS))
                 continue;
             const double seconds = step_seconds(&layout, cyclic);
             if (seconds >= best->step_seconds)
                 break;
             if (layout_fit(&layout, group))
                 *best = (struct vector_plan){.layout = layout, .step_seconds = seconds};
-            else if (points > 8 * MAX(least, MIN_POINTS))
+            else if (points > 8 * MAX(min_points, MIN_POINTS))
                 break;
         }
     }
@@ -122,8 +123,8 @@ enum family family_of(const struct modulus *modulus)
  * length. */
 double rough_transform_seconds(const struct transforms *transforms, uint32_t bits, size_t lanes)
 {
-    const uint32_t most = max_lanes(transforms, bits);
-    const size_t vectors = (lanes + most - 1) / most;
+    const uint32_t max = max_lanes(transforms, bits);
+    const size_t vectors = (lanes + max - 1) / max;
     const double points = bits / 42.0,
                  slowness = transforms->targets[narrowest_target(transforms, lanes)].slowness;
     return 1e-9 * (double)vectors * slowness * bits * points * (12 + 4.5 * log2(points));

@@ -13,10 +13,10 @@ static const char *const composites[] = {"1000003*1000033", "3*2^106-1", "2^200+
 static void test_method(const char *method)
 {
     struct batch batch = {0};
-    struct findings findings;
+    struct details details;
     mpz_t n, power;
     mpz_inits(n, power, NULL);
-    findings_init(&findings);
+    details_init(&details);
     rig_set(&rig, "method", method);
     for (size_t i = 0; i < COUNT_OF(composites); i++) {
         evaluate(n, composites[i]);
@@ -26,18 +26,18 @@ static void test_method(const char *method)
     rig_test(&rig, &batch);
     uint32_t witnesses = 0;
     for (uint32_t i = 0; i < batch.count; i++) {
-        findings_of(&findings, &rig.runtime.plan, &batch, batch_at(&batch, i));
-        if (!findings_have_res64(&findings))
+        details_of(&details, &rig.runtime.plan, &batch, batch_at(&batch, i));
+        if (!details_have_res64(&details))
             continue;
         witnesses++;
-        mpz_sub_ui(power, findings.n, 1);
-        mpz_powm(power, findings.witness, power, findings.n);
-        CHECK(findings.res64 == mpz_getlimbn(power, 0), "%s on %Zd", method, findings.n);
+        mpz_sub_ui(power, details.n, 1);
+        mpz_powm(power, details.witness, power, details.n);
+        CHECK(details.res64 == mpz_getlimbn(power, 0), "%s on %Zd", method, details.n);
     }
     /* A failed Lucas test has no witness above 2^64. */
     const uint32_t without = strcmp(method, "bpsw") != 0 ? 0 : rig.simulated ? 1 : 2;
     CHECK(witnesses == batch.count - without, "%s: %u witnesses", method, witnesses);
-    findings_clear(&findings);
+    details_clear(&details);
     mpz_clears(n, power, NULL);
     batch_free(&batch);
 }

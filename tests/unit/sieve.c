@@ -154,10 +154,10 @@ static void test_wide_factor(void)
 {
     const uint64_t factor = ((uint64_t)1 << 61) - 1;
     struct batch batch = {0};
-    struct findings findings;
+    struct details details;
     mpz_t n;
     mpz_init(n);
-    findings_init(&findings);
+    details_init(&details);
     evaluate(n, "2^183-1");
     CHECK(batch_add(&batch, n, 0), "out of memory");
     struct candidate *c = batch_at(&batch, 0);
@@ -168,9 +168,9 @@ static void test_wide_factor(void)
     decide_by_factor(c, factor);
     CHECK(confirm_factor(small_inverses(), c, batch_words(&batch, c), &rig.worker.error), "%s",
           rig.worker.error.message);
-    findings_of(&findings, &rig.runtime.plan, &batch, c);
-    CHECK(mpz_cmp_ui(findings.factor, factor) == 0 && findings.rounds == 0, "%Zd", findings.factor);
-    findings_clear(&findings);
+    details_of(&details, &rig.runtime.plan, &batch, c);
+    CHECK(mpz_cmp_ui(details.factor, factor) == 0 && details.rounds == 0, "%Zd", details.factor);
+    details_clear(&details);
     batch_free(&batch);
     mpz_clear(n);
 }
