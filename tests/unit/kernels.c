@@ -214,9 +214,13 @@ int main(int argc, char **argv)
         mpz_init(bases[i]);
     if (!rig.simulated)
         try_chains_of_squares();
+    /* A sanitizer does not see into the simulated kernels.  For the host's part, the extremes at
+     * each width are enough, with the other rounds at the narrow widths and at the widest. */
+    const bool host_only = rig.simulated && getenv("SOLOVAY_TEST_LIGHTLY");
     for (uint32_t low = 3, high; low <= KERNEL_MAX_BITS; low = high + 1) {
         high = backend_width(rig.settings.machine.backend, low);
-        try_width(low, high);
+        if (!host_only || high <= 256 || high == KERNEL_MAX_BITS)
+            try_width(low, high);
         if (!rig.simulated)
             try_many_rounds(low, high);
         try_extremes(TEST_FERMAT, high);
