@@ -242,9 +242,11 @@ static void expect_seed_in_child(solovay_context *context, const char *seed, boo
         alarm(300);
         solovay_set_progress(context, NULL, NULL);
         if (strcmp(backend, "cuda") == 0) {
+#ifndef __SANITIZE_THREAD__ /* whose children cannot start the thread that asks the driver */
             CHECK(solovay_test_u64(context, NULL, NULL, 0) == SOLOVAY_BACKEND_FAILED &&
                       strstr(solovay_message(context), "forked"),
                   "the parent's GPU");
+#endif
             OK(context, solovay_set_option(context, "backend", "auto"));
         }
         const struct seed_text own = seed_of_test(context);
