@@ -14,9 +14,11 @@ struct form claim_power(uint64_t base, uint64_t exponent, int64_t c)
     return (struct form){1, c, (uint32_t)base, (uint32_t)exponent};
 }
 
-static double bits_of_power(const struct form *form)
+static bool has_larger_power(const struct form *a, const struct form *b)
 {
-    return form->base ? form->exponent * log2(form->base) : 0;
+    if (!a->base || !b->base)
+        return a->base != 0;
+    return a->exponent * log2(a->base) > b->exponent * log2(b->base);
 }
 
 void claim_operation(struct operand *x, char op, const struct operand *y)
@@ -27,7 +29,7 @@ void claim_operation(struct operand *x, char op, const struct operand *y)
             x->form = power;
         return;
     }
-    const bool y_has_the_power = bits_of_power(&y->form) > bits_of_power(&x->form);
+    const bool y_has_the_power = has_larger_power(&y->form, &x->form);
     const struct operand *other = y_has_the_power ? x : y;
     if (y_has_the_power)
         x->form = y->form;

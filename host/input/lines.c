@@ -151,7 +151,7 @@ struct slice without_comment(struct slice line)
 {
     line = slice_trim(line); /* once, and not again at each # */
     for (const char *at = line.at; at < line.end; at++) {
-        if (!is_one_of(*at, "#/\\"))
+        if (is_digit(*at) || !is_one_of(*at, "#/\\")) /* the first test is the quicker */
             continue;
         const bool doubled = (*at == '/' || *at == '\\') && at + 1 < line.end && at[1] == *at;
         if (doubled ||
