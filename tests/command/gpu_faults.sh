@@ -59,7 +59,7 @@ for GPUSIM_DEVICES in 2x64 2x64,2x64; do
     late=20
     [[ $GPUSIM_DEVICES != *,* ]] || late=5 # timing shares out the work, so GPU 0 may get little
     for fault in hang:0:0 hang:0:$late hang:0:work; do
-        SOLOVAY_GPU_TIMEOUT=0.2 warns_once $fault "it hangs"
+        SOLOVAY_GPU_TIMEOUT=0.2 warns_once "$fault" "it hangs"
     done
     warns_once old-card "compute capability is 6.1, and solovay needs 7.5"
     ! grep -q CUDAARCHS err || fail "no build can help an old card: $(<err)"

@@ -42,7 +42,8 @@ for topic in "${!released[@]}"; do
 done
 same "$("$program" devices | cut -d' ' -f1 | uniq)" "$(sed 1d backend)"
 
-"$program" --names proof >proof
+names=$("$program" --names proof)
+echo "$names" >proof
 tr ' ' '\n' <<<"proth lucas-lehmer-riesel strong-13-bases aprcl pocklington morrison" >released
 all_in released proof
 "$program" check --help >usage
