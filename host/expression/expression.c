@@ -122,7 +122,7 @@ static bool parse_arguments(struct parser *parser, const struct function *functi
     if (1 + two < function->min_arguments || 1 + two > function->max_arguments)
         return REFUSE(parser->state.error, "%s() takes %s", function->name,
                       two ? "one argument" : "two arguments");
-    if (parser->state.pass == PASS_FORM)
+    if (parser->state.pass == PASS_SYNTAX)
         return true;
     if (x->estimated || y->estimated)
         return operand_give_up(&parser->state, x);
@@ -349,12 +349,12 @@ bool expression_estimate(mpz_ptr value, double *bits, const char *text, size_t l
     return done;
 }
 
-bool expression_check_form(const char *text, size_t length, struct error *error)
+bool expression_check_syntax(const char *text, size_t length, struct error *error)
 {
     struct parser parser = {.state.error = error, .end = text + length};
     struct operand x = {0};
     mpz_init(x.value);
-    const bool formed = run_pass(&parser, &x, text, PASS_FORM);
+    const bool formed = run_pass(&parser, &x, text, PASS_SYNTAX);
     mpz_clear(x.value);
     return formed;
 }
@@ -362,5 +362,5 @@ bool expression_check_form(const char *text, size_t length, struct error *error)
 bool expression_is_well_formed(const char *text, size_t length)
 {
     struct error error;
-    return expression_check_form(text, length, &error);
+    return expression_check_syntax(text, length, &error);
 }

@@ -35,7 +35,7 @@ bool expression_factor_hints(struct factor_hints *hints, const char *text, size_
 
 /* These check only the syntax.  They compute nothing, so `1/0` and `3.5` pass. */
 bool expression_is_well_formed(const char *text, size_t length);
-bool expression_check_form(const char *text, size_t length, struct error *error);
+bool expression_check_syntax(const char *text, size_t length, struct error *error);
 
 /* Like expression_evaluate, but never slow: past 2^14 bits it gives 0 for the value.  *bits is
  * about log2 of the magnitude, or 0 if that cannot be told cheaply. */

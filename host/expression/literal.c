@@ -16,7 +16,7 @@ static const char *skip_digits(const char *at, const char *end, int radix)
 static bool read_digits(struct evaluation *state, struct operand *x, const char *at,
                         const char *end, int radix)
 {
-    if (state->pass == PASS_FORM)
+    if (state->pass == PASS_SYNTAX)
         return true;
     while (end - at > 1 && *at == '0')
         at++;
@@ -81,7 +81,7 @@ bool operand_literal(struct evaluation *state, struct operand *x, const char **a
     const char *last = skip_digits(exponent, end, 10);
     const bool has_exponent = marked && last > exponent;
     *at = has_exponent ? last : mark;
-    if (state->pass == PASS_FORM)
+    if (state->pass == PASS_SYNTAX)
         return true;
     if (has_exponent && mark[1] == '-')
         return REFUSE(state->error, "the exponent is negative, so this is not a whole number");

@@ -165,7 +165,7 @@ static bool compute(struct evaluation *state, struct operand *x, char op, const 
 
 bool operand_apply(struct evaluation *state, struct operand *x, char op, const struct operand *y)
 {
-    if (state->pass == PASS_FORM)
+    if (state->pass == PASS_SYNTAX)
         return true;
     if (!compute(state, x, op, y))
         return false;

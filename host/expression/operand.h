@@ -6,7 +6,7 @@
 #include "base/form.h"
 
 enum pass {
-    PASS_FORM,     /* checks the syntax, and computes nothing */
+    PASS_SYNTAX,   /* checks the syntax, and computes nothing */
     PASS_ESTIMATE, /* computes small values, and estimates the sizes of large ones */
     PASS_EXACT     /* computes every value */
 };

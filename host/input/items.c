@@ -142,7 +142,7 @@ static bool refuse_mixture(struct file *file, struct slice field)
         const bool is_suspect =
             slice_length(token) < slice_length(field) &&
             (is_letter(*token.at) || (!as_first_release(file) && slice_has(token, " ")));
-        if (!is_suspect || expression_check_form(token.at, slice_length(token), &error))
+        if (!is_suspect || expression_check_syntax(token.at, slice_length(token), &error))
             continue;
         refuse_item(file, field,
                     is_bare_hex(token) ? why_not_a_number(token)
