@@ -24,7 +24,9 @@ struct backend {
     uint32_t max_bits, max_depth;      /* of a number in those kernels, and of trial division */
     float speed[KERNEL_CLASSES];       /* of rounds in full vectors, as a multiple of GMP's */
     uint8_t depth[KERNEL_CLASSES];     /* log2 of the default trial-division depth */
-    const struct transforms *(*transforms)(void); /* for wide numbers of any size; may be null */
+    const struct transforms *(*transforms)(
+        void);               /* a CPU's, for numbers of any size; may be null */
+    uint32_t max_power_bits; /* of a number in an accelerator's long powers; 0 if it offers none */
 };
 
 /* Returns the back ends by index, best first, and null past the last.  The last is the

@@ -197,7 +197,8 @@ uint32_t machine_accelerators(struct machine *machine)
 
 bool machine_could_accelerate(const struct machine *machine, size_t bits)
 {
-    return bits <= machine->start_up.backend->max_bits;
+    const struct backend *backend = machine->start_up.backend;
+    return bits <= MAX(backend->max_bits, backend->max_power_bits);
 }
 
 uint32_t machine_width(struct machine *machine, uint32_t bits)
@@ -208,10 +209,10 @@ uint32_t machine_width(struct machine *machine, uint32_t bits)
 
 enum family machine_family(struct machine *machine, mpz_srcptr n, struct form *form)
 {
-    const bool accelerated =
-        machine_accelerators(machine) && machine_could_accelerate(machine, mpz_sizeinbase(n, 2));
     const struct power_device *device = machine_powers(machine);
-    if (accelerated || device == &gmp_powers)
+    if (machine_accelerators(machine) && machine_could_accelerate(machine, mpz_sizeinbase(n, 2)))
+        device = machine->start_up.devices[0]->powers;
+    if (!device || device == &gmp_powers)
         return FAMILY_GENERAL;
     confirm_form(form, n);
     return device->calls->family(&(struct modulus){n, *form});

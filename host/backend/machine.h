@@ -58,8 +58,7 @@ bool devices_were_left_open(void);
  * child calls this before machine_close, since both belong to the parent. */
 void machine_disown(struct machine *machine);
 
-/* These return the back end for work that stays on the CPU, and the device for a proof's long
- * powers. */
+/* These return the back end and the device for long powers, for work that stays on the CPU. */
 const struct backend *machine_cpu(const struct machine *machine);
 struct power_device *machine_powers(const struct machine *machine);
 /* Returns the default depth of trial division for a class from width_class. */
@@ -180,6 +179,11 @@ bool machine_run_words(struct machine *machine, struct worker *worker,
  * share in it. */
 bool machine_run(struct machine *machine, struct worker *worker, const struct request *request,
                  const struct backend **used);
+
+/* Calls compute_powers with the device that would be quickest for the first power, in place of
+ * options.device.  If that is an accelerator and is lost, the powers go to another device. */
+bool machine_compute_powers(struct machine *machine, struct power **powers, size_t count,
+                            struct power_options options, struct worker *worker);
 
 /* Has GMP compute again a lane that machine_run has finished, and fails if the results differ.  It
  * does nothing if the request is unchecked, or if the back end that was `used` is GMP.  A lane

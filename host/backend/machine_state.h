@@ -57,6 +57,10 @@ const struct backend *best_cpu_backend(void);
 /* Returns a device of the named back end, by index from 0, or null past the last.  In survey.c. */
 struct device *machine_device_at(struct machine *machine, size_t index);
 
+/* Returns the device that would be quickest for `count` powers like this one.  In placement.c. */
+struct device *quickest_for_powers(struct machine *machine, const struct power *power,
+                                   size_t count);
+
 /* accelerators.c */
 
 /* Opens the accelerators on this thread.  Returns false only if that fails and they are
@@ -74,8 +78,10 @@ bool accelerator_lost(struct machine *machine, struct device *device, struct err
 /* Whether the demand is within the back end's limits.  Transforms take rounds of any size. */
 static inline bool backend_takes(const struct backend *backend, const struct demand *demand)
 {
-    return (demand->bits <= backend->max_bits && demand->depth <= backend->max_depth) ||
-           (demand->kind == REQUEST_ROUNDS && backend->transforms);
+    if (demand->bits <= backend->max_bits && demand->depth <= backend->max_depth)
+        return true;
+    return demand->kind == REQUEST_ROUNDS &&
+           (backend->transforms || demand->bits <= backend->max_power_bits);
 }
 
 #endif

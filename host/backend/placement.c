@@ -179,6 +179,23 @@ struct placement machine_place(struct machine *machine, const struct demand *dem
     return placement;
 }
 
+struct device *quickest_for_powers(struct machine *machine, const struct power *power, size_t count)
+{
+    const struct modulus *modulus = &power->modulus;
+    const size_t steps = mpz_sizeinbase(power->exponent, 2);
+    struct device *best = kernel_device(machine);
+    for (uint32_t i = 0, all = atomic_load(&machine->device_count); i < all; i++) {
+        struct device *device = machine->start_up.devices[i];
+        if (atomic_load(&device->lost) ||
+            mpz_sizeinbase(modulus->n, 2) > device->backend->max_power_bits)
+            continue;
+        if (power_seconds(device->powers, modulus, steps, count) <
+            power_seconds(best->powers, modulus, steps, count))
+            best = device;
+    }
+    return best;
+}
+
 size_t machine_capacity(struct machine *machine, uint32_t bits)
 {
     const struct demand demand = {REQUEST_ROUNDS, bits};

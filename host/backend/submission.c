@@ -97,6 +97,16 @@ const struct backend *submission_backend(const struct submission *submission)
     return submission->device->backend;
 }
 
+/* Drops a device whose work has failed, if it is an accelerator and the failure is its own. Returns
+ * whether the work can be done elsewhere. */
+static bool can_go_elsewhere(struct machine *machine, struct device *device, struct error *error)
+{
+    if (device->queues == 0 ||
+        (error->status != SOLOVAY_BACKEND_FAILED && error->status != SOLOVAY_NO_MEMORY))
+        return false;
+    return accelerator_lost(machine, device, error);
+}
+
 /* Acts on a submission's progress.  Unless that is pending, it frees the queue, and notes the back
  * end as used if it finished rounds or is an accelerator that finished anything.  An accelerator
  * that fails is dropped, and the result is PROGRESS_LOST if the work can go elsewhere.  A wrong
@@ -107,10 +117,7 @@ static enum progress handle_progress(struct machine *machine, const struct submi
     struct device *device = submission->device;
     if (progress == PROGRESS_PENDING)
         return progress;
-    const bool drops_device =
-        progress == PROGRESS_FAILED && device->queues > 0 &&
-        (error->status == SOLOVAY_BACKEND_FAILED || error->status == SOLOVAY_NO_MEMORY);
-    if (drops_device && accelerator_lost(machine, device, error))
+    if (progress == PROGRESS_FAILED && can_go_elsewhere(machine, device, error))
         progress = PROGRESS_LOST;
     if (progress == PROGRESS_DONE && (device->queues > 0 || submission->request->params.outcomes))
         atomic_fetch_or(&machine->used, 1U << backend_index(device->backend));
@@ -369,6 +376,19 @@ bool machine_run(struct machine *machine, struct worker *worker, const struct re
         submission_abandon(&run.pending[--run.pending_count]);
     *used = run.used ? run.used : machine_cpu(machine);
     return going;
+}
+
+bool machine_compute_powers(struct machine *machine, struct power **powers, size_t count,
+                            struct power_options options, struct worker *worker)
+{
+    for (;;) {
+        struct device *device = quickest_for_powers(machine, powers[0], count);
+        options.device = device->powers;
+        if (compute_powers(powers, count, &options, worker))
+            return true;
+        if (!can_go_elsewhere(machine, device, &worker->error))
+            return false;
+    }
 }
 
 bool replay_lane(const struct request *request, uint32_t lane, const struct backend *used,

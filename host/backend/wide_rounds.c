@@ -301,6 +301,8 @@ bool takes_long_powers(const struct submission *submission, const struct team *t
         return request->arithmetic == BY_TRANSFORMS;
     if (request->bits > device->backend->max_bits)
         return true;
+    if (device->queues > 0) /* an accelerator's back end states where its short rounds end */
+        return false;
     const struct submission share = first_share(submission);
     return beats_schoolbook(&share);
 }

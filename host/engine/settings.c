@@ -230,9 +230,9 @@ bool plan_make(struct plan *plan, const struct settings *settings, const struct 
     return true;
 }
 
-struct proof_options proof_options_for(const struct plan *plan, const struct machine *machine)
+struct proof_options proof_options_for(const struct plan *plan, struct machine *machine)
 {
-    return (struct proof_options){machine_cpu(machine), machine_powers(machine),
+    return (struct proof_options){machine_cpu(machine), machine,
                                   plan->version >= VERSION_PROVING_FROM_NEIGHBOURS};
 }
 

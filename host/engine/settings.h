@@ -106,7 +106,7 @@ static inline bool tries_quick_proof(const struct plan *plan, uint32_t bits)
 }
 
 /* Returns the options, with no hints, for proving a number of which only the value is known. */
-struct proof_options proof_options_for(const struct plan *plan, const struct machine *machine);
+struct proof_options proof_options_for(const struct plan *plan, struct machine *machine);
 
 /* A seed in hexadecimal, as --seed accepts it. */
 struct seed_text {

@@ -118,10 +118,11 @@ static bool run_members(struct worker *worker, const struct arithmetic_call *cal
                               .count = count,
                               .bits = bits,
                               .unchecked = plan->verify == VERIFY_NONE};
-    const struct backend *used;
+    const struct backend *used = NULL;
     struct request_memory memory = {0};
-    bool agreed = pack_request(&request, &memory, call, members, &worker->error) &&
-                  machine_run(call->context->runtime.machine, worker, &request, &used);
+    bool agreed = pack_request(&request, &memory, call, members, &worker->error);
+    if (agreed)
+        agreed = machine_run(call->context->runtime.machine, worker, &request, &used);
     const bool replays_all = plan->verify == VERIFY_ALL;
     mpz_t answer;
     mpz_init(answer);

@@ -13,7 +13,11 @@ static bool compute(struct attempt *attempt, struct power_device *device, struct
         powers[i].modulus = attempt->modulus;
         mpz_mod(powers[i].base, powers[i].base, attempt->modulus.n);
     }
-    if (!compute_powers(list, count, &options, attempt->worker))
+    struct worker *worker = attempt->worker;
+    const bool done =
+        device ? compute_powers(list, count, &options, worker)
+               : machine_compute_powers(attempt->options->machine, list, count, options, worker);
+    if (!done)
         return false;
     for (size_t i = 0; i < count; i++)
         attempt->used_device |= powers[i].route != BY_GMP;

@@ -65,7 +65,7 @@ struct name_list prover_names(void)
 static struct attempt first_attempt(struct worker *worker, const struct proof_options *options,
                                     mpz_srcptr n)
 {
-    struct attempt attempt = {worker, {n, options->form}, options->powers, options};
+    struct attempt attempt = {worker, {n, options->form}, NULL, options};
     confirm_form(&attempt.modulus.form, n);
     return attempt;
 }
@@ -101,13 +101,13 @@ static enum proof_result try_provers(struct attempt *attempt, bool only_quick, e
 static enum proof_result confirm_composite(struct attempt *attempt, enum proof_id proof)
 {
     struct transform_device portable;
-    struct power_device *first = attempt->device, *own = first;
+    struct power_device *own = machine_powers(attempt->options->machine);
     if (own == &gmp_powers)
         own = transform_device_init(&portable, portable_backend()->transforms());
     attempt->device = attempt->used_device ? &gmp_powers : own;
     attempt->repeats = true;
     const enum proof_result result = provers[proof].prove(attempt);
-    attempt->device = first;
+    attempt->device = NULL;
     if (result == PROVED_COMPOSITE || result == PROOF_ERROR)
         return result;
     error_set(

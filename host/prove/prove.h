@@ -2,7 +2,7 @@
 #ifndef SOLOVAY_PROVE_PROVE_H
 #define SOLOVAY_PROVE_PROVE_H
 
-#include "backend/backend.h"
+#include "backend/machine.h"
 #include "base/names.h"
 #include "threads/team.h"
 
@@ -40,11 +40,11 @@ enum { APRCL_FIRST_BITS = 512, APRCL_MAX_BITS = 8192 };
 /* What a proof may use. */
 struct proof_options {
     const struct backend *cpu; /* whose lanes APR-CL runs in */
-    struct power_device *powers;
-    bool from_neighbours;   /* Pocklington's and Morrison's theorems may be used */
-    struct form form;       /* the number's, which need not be confirmed */
-    const char *expression; /* the number's text, which gives factor hints; it may be empty */
-    size_t length;          /* of the expression */
+    struct machine *machine;   /* which computes the long powers */
+    bool from_neighbours;      /* Pocklington's and Morrison's theorems may be used */
+    struct form form;          /* the number's, which need not be confirmed */
+    const char *expression;    /* the number's text, which gives factor hints; it may be empty */
+    size_t length;             /* of the expression */
 };
 
 /* Proves n prime or composite if it can, and sets *proof to the proof that decided.  This and the

@@ -16,7 +16,7 @@ struct neighbour {
 struct attempt {
     struct worker *worker;
     struct modulus modulus;
-    struct power_device *device; /* for its long powers */
+    struct power_device *device; /* for its long powers; null lets the options' machine choose */
     const struct proof_options *options;
     bool repeats;     /* this repeats an attempt, so it uses `device` even where that is slow */
     bool used_device; /* at least one power was not left to GMP */

@@ -21,6 +21,7 @@ static struct power powers[COUNT];
 static mpz_t moduli[COUNT];
 
 WRAP(now_seconds);
+WRAP(backend_index);
 
 /* With a journal, every look at the clock ends an interval. */
 double wrapped_now_seconds(void)
@@ -197,24 +198,65 @@ static void test_loss(struct power_device *heir)
     journal_free(&journal);
 }
 
-/* The rounds and the provers take whatever device the machine has.  3*2^2208 + 1 is prime. */
-static void test_in_machine(void)
+static struct sizes sizes(const struct device *device, const struct demand *demand)
 {
+    (void)device, (void)demand;
+    return (struct sizes){1, MAX_GROUP};
+}
+
+static double seconds(const struct device *device, uint32_t bits, size_t lanes)
+{
+    (void)device, (void)bits, (void)lanes;
+    return 1e-6;
+}
+
+/* An accelerator that has only long powers. */
+static const struct device_calls accelerator_calls = {
+    .close = device_free, .sizes = sizes, .seconds = seconds};
+static const struct backend accelerator = {"unruly", .calls = &accelerator_calls,
+                                           .max_power_bits = 4000};
+
+size_t wrapped_backend_index(const struct backend *backend)
+{
+    return backend == &accelerator ? 0 : real_backend_index(backend);
+}
+
+/* Gives the rig a new machine, with that accelerator at work. */
+static struct machine *machine_with_accelerator(enum fault new_fault)
+{
+    rig_set(&rig, "rounds", "2");
+    struct machine *machine = rig.runtime.machine;
+    struct device *device = device_allocate(sizeof *device, &accelerator, 0);
+    CHECK(device, "out of memory");
+    device->queues = 1;
+    device->powers = &unruly;
+    machine->named = NULL;
+    machine->start_up = (struct start_up){.backend = &accelerator, .devices = {device}, .count = 1};
+    machine->device_count = machine->working = 1;
+    fault = new_fault;
+    steps = 0;
+    return machine;
+}
+
+/* The engine's rounds and the provers reach the accelerator, and go on without it if it is lost.
+ * 3*2^2208 + 1 is prime. */
+static void test_in_machine(enum fault new_fault)
+{
+    const uint32_t left = new_fault == IS_LOST ? 0 : 1;
     struct batch batch = {0};
     enum proof_id proof;
-    rig_set(&rig, "rounds", "2");
-    rig_set(&rig, "verify", NULL);
-    kernel_device(rig.runtime.machine)->powers = &unruly;
     evaluate(moduli[0], "3*2^2208+1");
     CHECK(batch_add(&batch, moduli[0], 0), "out of memory");
-    fault = LIES_ALWAYS;
-    steps = 0;
+    struct machine *machine = machine_with_accelerator(new_fault);
     rig_test(&rig, &batch);
-    CHECK(candidate_passed(batch_at(&batch, 0)) && steps > 2 * 2000, "%u steps", steps);
-    steps = 0;
-    CHECK(rig_prove(&rig, moduli[0], "", &proof) == PROVED_PRIME && steps > 2000, "%u steps",
-          steps);
+    CHECK(candidate_passed(batch_at(&batch, 0)) && steps > 2000 &&
+              machine_accelerators(machine) == left,
+          "fault %d, %u steps", new_fault, steps);
     batch_free(&batch);
+    machine = machine_with_accelerator(new_fault);
+    CHECK(rig_prove(&rig, moduli[0], "", &proof) == PROVED_PRIME && steps > 2000 &&
+              machine_accelerators(machine) == left,
+          "fault %d, %u steps", new_fault, steps);
 }
 
 int main(int argc, char **argv)
@@ -233,7 +275,9 @@ int main(int argc, char **argv)
     test_faults();
     test_loss(&gmp_powers);
     test_loss(machine_powers(rig.runtime.machine));
-    test_in_machine();
+    rig_set(&rig, "verify", NULL);
+    test_in_machine(LIES_ALWAYS);
+    test_in_machine(IS_LOST);
     rig_close(&rig);
     return 0;
 }
