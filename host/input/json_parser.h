@@ -31,6 +31,7 @@ enum json_event_kind {
     JSON_KEY,
     JSON_INTEGER_KEY,
     JSON_CLOSE, /* of an array or an object, whose level is still at levels[depth] */
+    /* The kinds from here on say that the text gives no further token. */
     JSON_NEEDS_MORE,
     JSON_END,
     JSON_TOO_DEEP, /* for this and the next, the text says why */

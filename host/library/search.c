@@ -28,8 +28,8 @@ struct search {
     struct plan plan; /* the engine's, with the sieve depths that the source chose */
     struct search_thread *threads;
 
-    pthread_mutex_t lock; /* guards the fields below, `found`, the output and source_calls.next */
-    uint64_t after_hit;   /* the row after that of the last hit that came from a batch */
+    pthread_mutex_t lock;   /* guards the fields below, `found`, the output and source_calls.next */
+    uint64_t row_after_hit; /* the row after that of the last hit that came from a batch */
     struct queued_batch *first, *last; /* the queue */
 };
 
@@ -122,7 +122,7 @@ static void collect(struct search *search, struct queued_batch *queued)
     for (; rows->written < rows->batch.count && search->found < search->wanted; rows->written++) {
         const struct candidate *c = batch_at(&rows->batch, rows->written);
         const uint64_t row = entry_at(rows, rows->written)->row;
-        if (search->source->first_hit_only && row < search->after_hit)
+        if (search->source->first_hit_only && row < search->row_after_hit)
             continue;
         if (!candidate_is_final(c))
             return;
@@ -132,7 +132,7 @@ static void collect(struct search *search, struct queued_batch *queued)
             mpz_set(search->integers[search->found++], batch_number(view, &rows->batch, c));
         else
             search->words[search->found++] = *batch_words(&rows->batch, c);
-        search->after_hit = row + 1;
+        search->row_after_hit = row + 1;
     }
 }
 
@@ -200,7 +200,7 @@ static bool run_search(struct search *search, uint64_t first_row)
 {
     struct source *source = search->source;
     struct worker *worker = &search->context->worker;
-    source->next_row = search->after_hit = first_row;
+    source->next_row = search->row_after_hit = first_row;
     bool done = source_prepare(source, worker, &worker->error);
     if (done && search->wanted > 0)
         done = run_engine(search);
@@ -227,6 +227,8 @@ static bool begin_search(struct search *search, struct source_request *request)
     return true;
 }
 
+/* Draws primes of so many bits into the search's output.  The context's next call goes on from the
+ * draw after the last prime, so that it gives other primes. */
 static solovay_status generate(struct search search, size_t bits)
 {
     solovay_context *context = search.context;
@@ -243,7 +245,7 @@ static solovay_status generate(struct search search, size_t bits)
     if (!open_draws(&search.source, (uint32_t)bits, &request, error))
         return call_end(context, false);
     const bool done = run_search(&search, context->next_draw);
-    context->next_draw = search.after_hit;
+    context->next_draw = search.row_after_hit;
     return call_end(context, done);
 }
 

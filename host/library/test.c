@@ -125,6 +125,9 @@ static bool run_test(solovay_context *context, solovay_verdict *out, const struc
     return done;
 }
 
+/* The body of every public call that tests or proves.  Even a call that is refused leaves each
+ * entry untested and drops the last call's details, so that no old result can pass for a new one.
+ */
 static solovay_status test_numbers(solovay_context *context, solovay_verdict *out,
                                    struct numbers numbers, size_t count, bool prove)
 {

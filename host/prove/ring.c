@@ -73,8 +73,8 @@ static void pack(struct ring *ring, mpz_ptr packed, const struct element *a, siz
 /* Adds a b to ring->cyclic by Kronecker substitution: one product of two packed integers. */
 static void multiply_packed(struct ring *ring, const struct element *a, const struct element *b)
 {
-    const size_t pitch =
-        (2 * mpz_sizeinbase(ring->n, 2) + 6) / 64 + 1; /* the degree is below 2^6 */
+    /* The limbs for each coefficient, which is a sum of fewer than 2^6 products. */
+    const size_t pitch = (2 * mpz_sizeinbase(ring->n, 2) + 6) / 64 + 1;
     pack(ring, ring->left, a, pitch);
     if (a != b)
         pack(ring, ring->right, b, pitch);
