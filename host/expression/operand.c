@@ -68,6 +68,12 @@ static bool add(struct evaluation *state, struct operand *x, char op, const stru
 
 static bool multiply(struct evaluation *state, struct operand *x, const struct operand *y)
 {
+    /* A short product is within every limit, and costs less than its estimate would. */
+    if (!x->estimated && !y->estimated &&
+        mpz_size(x->value) + mpz_size(y->value) <= CHEAP_BITS / 64) {
+        mpz_mul(x->value, x->value, y->value);
+        return true;
+    }
     if ((!x->estimated && !mpz_sgn(x->value)) || (!y->estimated && !mpz_sgn(y->value))) {
         mpz_set_ui(x->value, 0);
         x->estimated = false;
