@@ -24,7 +24,8 @@ bool wrapped_lanes_open(struct lanes *lanes, const struct transform_target *targ
     return real_lanes_open(lanes, target, layout, group, registers, worker);
 }
 
-/* Takes so many composites through the engine, in full vectors of the named target. */
+/* Takes so many composites through the engine, in full vectors of the named target.  They are too
+ * long for the lanes, which on some CPUs would beat the transforms on such a form. */
 static void expect_target(const char *name, uint32_t lanes, uint32_t count)
 {
     struct batch batch = {0};
@@ -32,7 +33,7 @@ static void expect_target(const char *name, uint32_t lanes, uint32_t count)
     mpz_init(n);
     for (uint32_t i = 0; i < count; i++) {
         mpz_set_ui(n, 1001 + 2 * i);
-        mpz_mul_2exp(n, n, 5000);
+        mpz_mul_2exp(n, n, 8200);
         mpz_add_ui(n, n, 1);
         CHECK(batch_add(&batch, n, 0), "out of memory");
     }
