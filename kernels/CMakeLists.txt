@@ -35,7 +35,7 @@ set(cuda_headers "${CUDAToolkit_INCLUDE_DIRS}" PARENT_SCOPE)
 
 # add_fatbin(TARGET FILE CODE) adds a target that compiles the CUDA kernels, for nvcc's code=[CODE].
 function(add_fatbin target file code)
-    file(GLOB sources CONFIGURE_DEPENDS *.h ntt/*.h pipeline/*.h cuda/*.h cuda/*.cuh cuda/kernels.cu)
+    file(GLOB sources CONFIGURE_DEPENDS *.h ntt/*.h pipeline/*.h finders/*.h cuda/*.h cuda/*.cuh cuda/kernels.cu)
     add_custom_command(
         OUTPUT "${file}"
         COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${nvcc_flags} "${generate_code}[${code}]"

@@ -9,7 +9,7 @@
 #ifndef SOLOVAY_BACKEND_DEVICE_H
 #define SOLOVAY_BACKEND_DEVICE_H
 
-#include "backend/machine.h"
+#include "backend/deep_sieve.h"
 
 struct pipeline;
 struct tally;
@@ -39,7 +39,7 @@ struct device {
 
     pthread_mutex_t selftest_lock;
     /* The kernels that have passed their self-test.  Entry w is for rounds of width w, up to the
-     * back end's max_bits, and entry 0 for trial division and pipelines.  kernel_for, in
+     * back end's max_bits, and entry 0 for all other work.  kernel_for, in
      * known_answers.c, assigns the bits. */
     _Atomic uint64_t *selftested;
 };
@@ -86,6 +86,13 @@ struct device_calls {
      * PROGRESS_LOST if the device has too little memory.  It is null if the device runs none. */
     enum progress (*run_pipeline)(const struct submission *submission, struct pipeline *pipeline,
                                   bool is_selftest, struct worker *worker);
+
+    /* These are null if the device has no deep sieve.  The second works as run_pipeline does, and
+     * also returns PROGRESS_LOST if there are too many divisions. */
+    struct sieve_offer (*offer_sieve)(const struct device *device,
+                                      const struct sieve_program *program);
+    enum progress (*run_sieve)(const struct submission *submission, struct sieve_request *request,
+                               bool is_selftest, struct worker *worker);
 
     /* How many lanes a self-test needs to reach every path of the rounds, and of trial division. */
     uint32_t selftest_lanes, selftest_divisions;
@@ -168,10 +175,15 @@ bool pipeline_adds_up(const struct device *device, const struct pipeline *pipeli
 /* Compares a pipeline of each recipe with GMP, on a queue that the caller has to itself. */
 bool selftest_pipelines(struct device *device, uint32_t queue, struct worker *worker);
 
+/* deep_sieve_answers.c */
+
+/* Compares each of the deep sieve's kernels with GMP, on a queue that the caller has to itself. */
+bool selftest_deep_sieve(struct device *device, uint32_t queue, struct worker *worker);
+
 /* known_answers.c */
 
 /* Compares the kernels that this submission needs with GMP, unless that has been done.  One with
- * no request needs those of a pipeline. */
+ * no request needs those of a pipeline, or of the deep sieve. */
 bool selftest_once(const struct submission *submission, struct worker *worker);
 
 /* Call this after selftest_once has found a wrong answer.  Returns whether the device's earlier

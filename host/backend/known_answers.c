@@ -241,11 +241,11 @@ static uint32_t division_width(const struct backend *backend, uint32_t bits)
 
 /* Identifies a kernel by its place in a device's `selftested`: the index, and a mask of one bit. */
 struct kernel_id {
-    uint32_t width; /* 0 for trial division, whose `bit` is its division_width, and for pipelines */
+    uint32_t width; /* 0 for the two below, and for division, whose `bit` is its division_width */
     uint64_t bit;
 };
 
-static const struct kernel_id pipeline_kernels = {0, 1};
+static const struct kernel_id pipeline_kernels = {0, 1}, deep_sieve_kernels = {0, 2};
 
 /* Returns the kernel that a submission needs. */
 static struct kernel_id kernel_for(const struct submission *submission)
@@ -253,7 +253,7 @@ static struct kernel_id kernel_for(const struct submission *submission)
     const struct device *device = submission->device;
     const struct request *request = submission->request;
     if (!request)
-        return pipeline_kernels;
+        return submission->is_deep_sieve ? deep_sieve_kernels : pipeline_kernels;
     const struct round_params *params = &request->params;
     if (request->kind == REQUEST_DIVISION)
         return (struct kernel_id){0, division_width(device->backend, request->bits)};
@@ -269,6 +269,8 @@ static bool check_kernel(struct kernel_selftest *selftest, struct kernel_id kern
 {
     if (kernel.width == 0 && kernel.bit == pipeline_kernels.bit)
         return selftest_pipelines(selftest->device, selftest->queue, selftest->worker);
+    if (kernel.width == 0 && kernel.bit == deep_sieve_kernels.bit)
+        return selftest_deep_sieve(selftest->device, selftest->queue, selftest->worker);
     if (kernel.width == 0)
         return check_division(selftest, (uint32_t)kernel.bit,
                               selftest->device->backend->calls->selftest_divisions);

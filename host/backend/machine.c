@@ -234,3 +234,9 @@ void machine_describe(struct machine *machine, uint32_t also_used, struct buffer
         if (used >> i & 1)
             buffer_printf(out, "%s%s", used & ((1U << i) - 1) ? " + " : "", backend_at(i)->name);
 }
+
+uint64_t new_table_id(void)
+{
+    static atomic_uint_fast64_t last;
+    return atomic_fetch_add(&last, 1) + 1;
+}

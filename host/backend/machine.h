@@ -104,6 +104,10 @@ bool machine_awaits_start_up(struct machine *machine, double core_seconds);
 uint32_t machine_used(struct machine *machine);
 void machine_describe(struct machine *machine, uint32_t also_used, struct buffer *out);
 
+/* Returns a number above 0 that it has not returned before.  A device goes by that to see whether
+ * it already has a table. */
+uint64_t new_table_id(void);
+
 /* placement.c */
 
 /* Describes work that is waiting, so that the machine can choose a device for it. */
@@ -148,6 +152,7 @@ struct submission {
     uint32_t queue;
     const struct request *request;
     uint32_t first, end;
+    bool is_deep_sieve; /* with no request, it is this or else a pipeline */
     struct effort
         *effort; /* where an accelerator's long powers count their progress, if not null */
 };

@@ -14,14 +14,12 @@ enum { MIN_PIPELINE_CANDIDATES = 1024, MAX_PIPELINE_ROUNDS = 256 };
 enum { PIPELINE_SAMPLES = 128 };
 
 /* Odd primes in ascending order, below 2^28, and some integer modulo each.  A device keeps the
- * table while the `id` stays the same, so take that from new_strike_table_id. */
+ * table while the `id` stays the same, so take that from new_table_id. */
 struct strike_table {
     uint64_t id;
     const uint32_t *primes, *residues;
     uint32_t count;
 };
-
-uint64_t new_strike_table_id(void);
 
 /* What a pipeline is to make. */
 struct candidates {

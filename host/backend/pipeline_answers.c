@@ -17,7 +17,7 @@ struct small_table {
 
 static void fill_table(struct small_table *small, mpz_srcptr start)
 {
-    small->table = (struct strike_table){new_strike_table_id(), small->primes, small->residues};
+    small->table = (struct strike_table){new_table_id(), small->primes, small->residues};
     for (uint32_t p = 3; p <= DEPTH; p += 2) {
         small->primes[small->table.count] = p;
         small->residues[small->table.count] = (uint32_t)mpz_fdiv_ui(start, p);

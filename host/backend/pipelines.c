@@ -6,12 +6,6 @@
 
 #include <math.h>
 
-uint64_t new_strike_table_id(void)
-{
-    static atomic_uint_fast64_t last;
-    return atomic_fetch_add(&last, 1) + 1;
-}
-
 uint32_t machine_pipelines_at_once(struct machine *machine)
 {
     const uint32_t accelerators = machine_accelerators(machine);

@@ -151,6 +151,8 @@ bool machine_selftest(struct machine *machine, struct worker *worker, size_t ind
     }
     if (backend->calls->run_pipeline && !selftest_pipelines(device, 0, worker))
         return false;
+    if (backend->calls->run_sieve && !selftest_deep_sieve(device, 0, worker))
+        return false;
     if (count == 0 && !selftest_all_transforms(device, selftested, worker))
         return false;
     for (uint32_t next = 1; count == 0 && next <= backend->max_bits; ++*selftested) {

@@ -10,6 +10,7 @@ bool sieve_sample(const struct siever *siever, struct block *block, uint64_t dep
     struct table *table = &block->table;
     if (siever->depth > 0)
         depth = MIN(depth, siever->depth);
+    table->machine = siever->machine;
     if (!table_begin(table, !siever->keeps_factors, worker))
         return false;
     while (table_sequence_count(table) > 0 && table->depth < depth)

@@ -75,13 +75,14 @@ bool siever_begin(struct siever *siever, struct block *block, double work, struc
     siever->work += work;
     siever->sieving_since = now_seconds();
     siever->next_record = siever->sieving_since + record_seconds;
+    block->table.machine = siever->machine;
     if (!table_begin(&block->table, !siever->keeps_factors, worker))
         return false;
     saved_blocks_restore(&siever->saved, block);
     return true;
 }
 
-/* Only the process that writes sieves, and only on its cores. */
+/* Only the process that writes sieves. */
 double siever_speedup(const struct siever *siever)
 {
     const double gpus = machine_accelerators(siever->machine);

@@ -44,7 +44,7 @@ bool siever_begin(struct siever *siever, struct block *block, double work, struc
 /* Sieves for a fraction of a second, and sets *done once the block is deep enough. */
 bool siever_continue(struct siever *siever, struct block *block, bool *done, struct worker *worker);
 
-/* Returns how many times as much hardware tests the rows as sieves them. */
+/* Returns how many times as much hardware tests the rows as this process has in cores. */
 double siever_speedup(const struct siever *siever);
 
 /* These write and read the lines of a checkpoint.  siever_read takes one, less its newline. */

@@ -235,7 +235,7 @@ bool range_prepare(struct range *range, const struct plan *plan, struct worker *
         return OUT_OF_MEMORY(error);
     if (!find_residues(residues, range->low, primes, count, worker))
         return CANCELLED(error);
-    range->table = (struct strike_table){new_strike_table_id(), primes, residues, (uint32_t)count};
+    range->table = (struct strike_table){new_table_id(), primes, residues, (uint32_t)count};
     if (plan->safe && range->sieves)
         return prepare_halves(range, error);
     return true;

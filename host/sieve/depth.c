@@ -13,6 +13,9 @@ static const double survivor_seconds = 6e-7, survivor_bit_seconds = 3e-10;
 /* The estimated time to try one term of a list against a division. */
 static const double list_step_seconds = 4e-9;
 
+/* The estimated time to take an accelerator's division, and to look up its row. */
+static const double division_seconds = 2e-8;
+
 double test_seconds(const struct backend *cpu, double bits)
 {
     const uint32_t length = (uint32_t)fmax(fmin(bits, NUMBER_MAX_BITS), 2);
@@ -87,6 +90,46 @@ double table_prime_seconds(const struct table *table, double p)
            list_seconds(table, p);
 }
 
+double table_divisions_a_prime(const struct table *table, double p)
+{
+    double divisions = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(&table->searched, uint32_t); i++) {
+        const uint32_t index = BUFFER_ITEMS(&table->searched, uint32_t)[i];
+        const struct sequence *sequence = &table_sequence_at(table, index)->sequence;
+        const double terms = (double)(sequence->last - sequence->first + 1) / p;
+        divisions += sequence->kind == SEQUENCE_LINEAR ? fmin(terms, 1) : terms;
+    }
+    return divisions;
+}
+
+/* Estimates the wall-clock time for each prime near p while the accelerators sieve.  A thread for
+ * each request goes through its divisions. */
+static double accelerated_seconds(const struct table *table, double p)
+{
+    if (table->offer.requests == 0 || p < LISTING_DEPTH)
+        return HUGE_VAL;
+    const double checking =
+        table_divisions_a_prime(table, p) * division_seconds + list_seconds(table, p);
+    return table->offer.integer_seconds * log(p) +
+           checking / MIN(table->offer.requests, table->cores);
+}
+
+bool table_suits_accelerators(const struct table *table, uint64_t length)
+{
+    if (table->offer.requests == 0 || table->depth < LISTING_DEPTH)
+        return false;
+    const double p = (double)table->depth, primes = (double)length / log(p);
+    return table->offer.is_required ||
+           table->offer.least_seconds + primes * accelerated_seconds(table, p) <
+               primes * table_prime_seconds(table, p) / table->cores;
+}
+
+/* Returns table_prime_seconds, or its equal on the accelerators if they are quicker. */
+static double least_prime_seconds(const struct table *table, double p)
+{
+    return fmin(table_prime_seconds(table, p), accelerated_seconds(table, p) * table->cores);
+}
+
 double table_survivors_at(const struct table *table, double depth)
 {
     const double now = fmax((double)table->depth, 3);
@@ -99,7 +142,7 @@ double table_seconds_to(const struct table *table, double depth)
     double seconds = 0, low = fmax((double)table->depth, 2);
     while (low < depth) {
         const double high = fmin(2 * low, depth), middle = (low + high) / 2;
-        seconds += (high - low) / log(middle) * table_prime_seconds(table, middle);
+        seconds += (high - low) / log(middle) * least_prime_seconds(table, middle);
         low = high;
     }
     return seconds;
@@ -116,7 +159,7 @@ uint64_t table_best_depth(const struct table *table, double speedup)
     for (int i = 0; i < ITERATIONS; i++) {
         const double saved =
             table_survivors_at(table, depth) * table->terms_a_row * table->test_seconds / speedup;
-        depth = fmax(fmin(saved / table_prime_seconds(table, depth), limit), 2);
+        depth = fmax(fmin(saved / least_prime_seconds(table, depth), limit), 2);
     }
     return (uint64_t)depth;
 }

@@ -141,10 +141,72 @@ static double linear_seconds(const struct finder_part *part, const struct sieve_
     return products * target->product_seconds + roots_seconds(part, target, p);
 }
 
+/* Appends the words of n to a part's `extra`, which starts at that offset of the data. */
+static struct device_integer describe_integer(mpz_srcptr n, struct sieve_program *program,
+                                              uint64_t extra)
+{
+    const struct device_integer integer = {
+        (uint32_t)((program->data.size - extra) / sizeof(uint64_t)), (uint32_t)mpz_size(n),
+        mpz_sgn(n) < 0};
+    for (uint32_t w = integer.words; w-- > 0;)
+        program_add(program, &(uint64_t){mpz_getlimbn(n, w)}, sizeof(uint64_t));
+    return integer;
+}
+
+static struct device_coefficient describe_coefficient(const struct coefficient *coefficient,
+                                                      struct sieve_program *program, uint64_t extra)
+{
+    const struct device_integer k = describe_integer(coefficient->k, program, extra);
+    const struct device_integer c = describe_integer(coefficient->c, program, extra);
+    return (struct device_coefficient){k, c, coefficient->base, coefficient->exponent};
+}
+
+/* Estimates the products that an accelerator takes to reduce a coefficient.  *last is the one whose
+ * power it computed last. */
+static double coefficient_products(const struct device_coefficient *coefficient,
+                                   struct device_coefficient *last)
+{
+    if (coefficient->k.words == 0)
+        return coefficient->c.words;
+    const bool follows = coefficient->base == last->base && coefficient->exponent >= last->exponent;
+    const uint64_t exponent = coefficient->exponent - (follows ? last->exponent : 0);
+    *last = *coefficient;
+    return coefficient->k.words + coefficient->c.words + 1 +
+           (exponent > 0 ? power_products((double)exponent) : 0);
+}
+
+static void describe_linear(const struct finder_part *part, struct sieve_program *program)
+{
+    enum { PRODUCTS_AN_INVERSE = 80 }; /* by Fermat's theorem, for a prime of 40 bits */
+    const struct linear_part *self = (const struct linear_part *)part;
+    const uint64_t extra = program->data.size;
+    struct device_line items[MAX_MEMBERS] = {0};
+    struct device_coefficient last = {0};
+    double products = 0;
+    for (uint32_t m = 0; m < part->count; m++) {
+        const struct sequence *sequence = part->members[m].sequence;
+        struct device_line *item = &items[m];
+        item->terms = device_terms_of(&part->members[m]);
+        item->intercept = describe_coefficient(&sequence->intercept, program, extra);
+        products += 1 + coefficient_products(&item->intercept, &last);
+        item->has_new_slope = m == 0 || self->lines[m].slope != self->lines[m - 1].slope;
+        if (!item->has_new_slope)
+            continue;
+        item->slope = describe_coefficient(&sequence->slope, program, extra);
+        products += coefficient_products(&item->slope, &last);
+        products += self->inverts ? PRODUCTS_AN_INVERSE : 0;
+    }
+    const struct device_part whole = {KERNEL_FIND_LINES, part->count,
+                                      program_add(program, items, part->count * sizeof *items),
+                                      extra};
+    program_add_part(program, whole, products);
+}
+
 const struct part_calls linear_calls = {sizeof(struct linear_part),
                                         compare_lines,
                                         take_lines,
                                         open_linear,
                                         close_linear,
                                         find_linear,
-                                        linear_seconds};
+                                        linear_seconds,
+                                        describe_linear};

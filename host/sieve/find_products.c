@@ -241,10 +241,50 @@ static double product_seconds(const struct finder_part *part, const struct sieve
     return seconds;
 }
 
+static void describe_stops(const struct finder_part *part, const struct stop *stops, uint32_t count,
+                           struct sieve_program *program)
+{
+    for (const struct stop *stop = stops; stop < stops + count; stop++) {
+        struct device_stop item = {stop->factor, .x = stop->x};
+        if (stop->member != NO_MEMBER) {
+            item.c = part->members[stop->member].sequence->c;
+            item.sequence = part->members[stop->member].index;
+        }
+        program_add(program, &item, sizeof item);
+    }
+}
+
+static void describe_products(const struct finder_part *part, struct sieve_program *program)
+{
+    const double products_a_stride = 1.2; /* with the test of its end */
+    const struct product_part *self = (const struct product_part *)part;
+    const struct stretch *stretches = BUFFER_ITEMS(&self->stretches, struct stretch);
+    struct device_part whole = {KERNEL_FIND_PRODUCTS,
+                                (uint32_t)BUFFER_COUNT(&self->stretches, struct stretch),
+                                program->data.size, .base = (uint64_t)part->members[0].sequence->k};
+    for (const struct stretch *stretch = stretches; stretch < stretches + whole.count; stretch++) {
+        const struct device_stretch item = {
+            (uint64_t)fmin(stretch->bound, (double)MAX_DEEP_SIEVE_DEPTH), stretch->strides,
+            stretch->stops, stretch->restarts};
+        program_add(program, &item, sizeof item);
+    }
+    whole.extra = program->data.size;
+    const struct stop *stops = BUFFER_ITEMS(&self->stops, struct stop);
+    const uint64_t *strides = BUFFER_ITEMS(&self->strides, uint64_t);
+    for (const struct stretch *stretch = stretches; stretch < stretches + whole.count;
+         stops += stretch->stops, strides += stretch->strides, stretch++) {
+        program_add(program, strides, stretch->strides * sizeof *strides);
+        describe_stops(part, stops, stretch->stops, program);
+    }
+    const size_t all_strides = BUFFER_COUNT(&self->strides, uint64_t);
+    program_add_part(program, whole, products_a_stride * (double)all_strides);
+}
+
 const struct part_calls product_calls = {sizeof(struct product_part),
                                          compare_products,
                                          take_products,
                                          open_products,
                                          close_products,
                                          find_products,
-                                         product_seconds};
+                                         product_seconds,
+                                         describe_products};

@@ -179,10 +179,30 @@ static double scaled_seconds(const struct finder_part *part, const struct sieve_
     return products * target->product_seconds + inverses * 1.2e-9 + roots_seconds(part, target, p);
 }
 
+static void describe_scaled(const struct finder_part *part, struct sieve_program *program)
+{
+    enum { PRODUCTS_AN_INVERSE = 6 };
+    const struct scaled_part *self = (const struct scaled_part *)part;
+    const struct device_part whole = {KERNEL_FIND_SCALED_LINES, part->count, program->data.size,
+                                      .base = self->base.divisor};
+    double products = self->base.divisor > 2 ? PRODUCTS_AN_INVERSE : 0;
+    for (uint32_t m = 0; m < part->count; m++) {
+        const struct scaled_line *line = &self->lines[m];
+        const struct device_scaled_line item = {device_terms_of(&part->members[m]), line->t,
+                                                line->c, new_exponent(self, m), (uint32_t)line->s};
+        program_add(program, &item, sizeof item);
+        products += 1 + (item.new_exponent > 0 ? power_products((double)item.new_exponent) : 0);
+        if (line->s > 2)
+            products += m == 0 || line->s != line[-1].s ? 1 + PRODUCTS_AN_INVERSE : 1;
+    }
+    program_add_part(program, whole, products);
+}
+
 const struct part_calls scaled_calls = {sizeof(struct scaled_part),
                                         compare_scaled,
                                         take_scaled,
                                         open_scaled,
                                         close_scaled,
                                         find_scaled,
-                                        scaled_seconds};
+                                        scaled_seconds,
+                                        describe_scaled};

@@ -149,6 +149,14 @@ bool finder_find(const struct finder *finder, const uint64_t *primes, size_t cou
     return !found->failed;
 }
 
+bool finder_write_program(const struct finder *finder, struct sieve_program *program)
+{
+    program->id = new_table_id();
+    for (size_t i = 0; i < part_count(finder); i++)
+        part_at(finder, i)->calls->describe(part_at(finder, i), program);
+    return !program->parts.failed && !program->data.failed;
+}
+
 double finder_seconds(const struct finder *finder, double p)
 {
     enum { PRODUCTS_TO_BEGIN = 3 };

@@ -3,7 +3,7 @@
 #ifndef SOLOVAY_SIEVE_FINDER_H
 #define SOLOVAY_SIEVE_FINDER_H
 
-#include "base/buffer.h"
+#include "backend/deep_sieve.h"
 #include "sieve/sequence.h"
 
 /* A sequence, and those of its terms that are still of interest. */
@@ -15,14 +15,6 @@ struct wanted_terms {
     size_t count;
 };
 
-/* Says that `prime` divides term x of a sequence, where x is from its `first` to its `last`.  If
- * `period` is not 0, the prime also divides the terms x + period, x + 2 period, and so on. */
-struct division {
-    uint64_t prime, x, period;
-    uint32_t sequence; /* an index in the array that the finder was opened with */
-};
-
-struct backend;
 struct finder;
 
 /* Opens a finder for any mixture of sequences, which uses the instruction set of the back end
@@ -38,6 +30,10 @@ void finder_close(struct finder *finder);
  * `scratch`, which is any buffer.  Returns false when out of memory. */
 bool finder_find(const struct finder *finder, const uint64_t *primes, size_t count,
                  struct buffer *scratch, struct buffer *found);
+
+/* Writes the program with which an accelerator does the finder's work.  `program` must be empty.
+ * Returns false when out of memory. */
+bool finder_write_program(const struct finder *finder, struct sieve_program *program);
 
 /* Estimates one core's time in finder_find for each prime near p.  It does not read a clock. */
 double finder_seconds(const struct finder *finder, double p);

@@ -35,6 +35,8 @@ struct part_calls {
     void (*find)(const struct finder_part *part, const struct pack *pack, void *scratch,
                  struct buffer *found);
     double (*seconds)(const struct finder_part *part, const struct sieve_target *target, double p);
+    /* Adds the part to an accelerator's program. */
+    void (*describe)(const struct finder_part *part, struct sieve_program *program);
 };
 
 extern const struct part_calls linear_calls, scaled_calls, power_calls, product_calls;
@@ -53,6 +55,11 @@ void report_roots(struct root_test *test, const struct finder_part *part, uint32
                   const struct pack *pack, uint64_t set, const struct residues *quotient,
                   struct buffer *found);
 double roots_seconds(const struct finder_part *part, const struct sieve_target *target, double p);
+
+static inline struct device_terms device_terms_of(const struct member *member)
+{
+    return (struct device_terms){member->sequence->first, member->sequence->last, member->index};
+}
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 

@@ -222,8 +222,8 @@ static void close_powers(struct finder_part *part)
     free(self->constant_of);
 }
 
-static double power_seconds(const struct finder_part *part, const struct sieve_target *target,
-                            double p)
+static double part_seconds(const struct finder_part *part, const struct sieve_target *target,
+                           double p)
 {
     const struct power_part *self = (const struct power_part *)part;
     const struct method method = {self->all.stride, self->all.count, self->filters};
@@ -236,4 +236,5 @@ const struct part_calls power_calls = {sizeof(struct power_part),
                                        open_powers,
                                        close_powers,
                                        find_powers,
-                                       power_seconds};
+                                       part_seconds,
+                                       describe_powers};

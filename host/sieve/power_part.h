@@ -77,6 +77,10 @@ size_t power_scratch_size(const struct power_part *self);
 void find_powers(const struct finder_part *part, const struct pack *pack, void *scratch,
                  struct buffer *found);
 
+/* describe_powers.c */
+
+void describe_powers(const struct finder_part *part, struct sieve_program *program);
+
 /* power_residues.c */
 
 /* Sets the workspace's root, degrees and characters, from its targets. */

@@ -1,5 +1,7 @@
-/* Sieving a table.  Each thread takes an interval of primes, and finds and checks their divisions.
- * One thread then strikes the rows out, in the order of the primes. */
+/* Sieving a table.  Each thread takes an interval of primes, finds their divisions or has an
+ * accelerator do so, and checks them.  One thread then strikes the rows out, in the order of the
+ * primes. */
+#include "sieve/interval.h"
 #include "sieve/strikes.h"
 
 #include <math.h>
@@ -64,14 +66,12 @@ static bool open_finder(struct table *table, struct buffer *wanted, struct buffe
     return count == 0 || finder_open(&table->finder, terms, count, table->cpu, error);
 }
 
-bool table_refresh_finder(struct table *table, struct error *error)
+static bool reopen_finder(struct table *table, struct error *error)
 {
-    if (table->finder &&
-        (double)table->survivors > reopening_share * (double)table->survivors_at_opening)
-        return true;
     if (table->finder)
         finder_close(table->finder);
     table->finder = NULL;
+    program_free(&table->program);
     table->survivors_at_opening = table->survivors;
     struct buffer wanted = {0}, xs = {0};
     const bool opened = open_finder(table, &wanted, &xs, error);
@@ -80,101 +80,28 @@ bool table_refresh_finder(struct table *table, struct error *error)
     return opened;
 }
 
-/* The primes p with low < p <= high, and those of their divisions that strike a row. */
-struct interval {
-    uint64_t low, high;
-    struct buffer divisions;
-};
-
-struct intervals {
-    const struct table *table;
-    struct interval *each;
-};
-
-/* A thread's memory for one interval. */
-struct interval_memory {
-    struct buffer primes, found, for_lister, for_finder;
-};
-
-static bool keep_if_striking(const struct table *table, struct interval *interval,
-                             const struct division *division, struct error *error)
+/* Accelerators may start or be lost at any time, and their speed is learnt as they work. */
+static bool refresh_offer(struct table *table, struct error *error)
 {
-    bool strikes;
-    if (!division_check(table, division, &strikes, error))
-        return false;
-    if (strikes)
-        buffer_add(&interval->divisions, division, sizeof *division);
-    return true;
-}
-
-/* The finder sees the terms before their division.  For a prime of the divisor that tells nothing,
- * so the finder's divisions are dropped, and this one covers every term. */
-static void add_divisor_primes(const struct table *table, struct interval *interval)
-{
-    for (size_t k = 0; k < BUFFER_COUNT(&table->divisor_primes, uint64_t); k++) {
-        const uint64_t p = BUFFER_ITEMS(&table->divisor_primes, uint64_t)[k];
-        if (p <= interval->low || p > interval->high)
-            continue;
-        for (uint32_t i = 0; i < table_sequence_count(table); i++) {
-            const struct table_sequence *entry = table_sequence_at(table, i);
-            const struct division all = {p, entry->sequence.first, 1, i};
-            if (entry->divisor % p == 0)
-                buffer_add(&interval->divisions, &all, sizeof all);
-        }
-    }
-}
-
-/* Fills in an interval's divisions, a list of primes at a time.  The finder numbers only the
- * sequences that it was opened with, so each division is given its index among the table's. */
-static bool find_divisions(const struct table *table, struct interval *interval,
-                           struct interval_memory *memory, struct error *error)
-{
-    for (uint64_t low = interval->low, high; low < interval->high; low = high) {
-        high = MIN(low + prime_list_length((double)low + 2), interval->high);
-        memory->primes.size = memory->found.size = 0;
-        if (!list_primes(table->lister, low, high, &memory->for_lister, &memory->primes) ||
-            !finder_find(table->finder, BUFFER_ITEMS(&memory->primes, uint64_t),
-                         BUFFER_COUNT(&memory->primes, uint64_t), &memory->for_finder,
-                         &memory->found))
-            return OUT_OF_MEMORY(error);
-        for (size_t i = 0; i < BUFFER_COUNT(&memory->found, struct division); i++) {
-            struct division division = BUFFER_ITEMS(&memory->found, struct division)[i];
-            division.sequence = BUFFER_ITEMS(&table->searched, uint32_t)[division.sequence];
-            if (table_sequence_at(table, division.sequence)->divisor % division.prime != 0 &&
-                !keep_if_striking(table, interval, &division, error))
-                return false;
-        }
-    }
-    add_divisor_primes(table, interval);
-    if (interval->divisions.failed)
+    table->offer = (struct sieve_offer){0};
+    if (!table->finder || !table->machine || machine_accelerators(table->machine) == 0)
+        return true;
+    if (table->program.id == 0 && !finder_write_program(table->finder, &table->program)) {
+        program_free(&table->program);
         return OUT_OF_MEMORY(error);
+    }
+    table->offer = machine_offer_sieve(table->machine, &table->program);
     return true;
 }
 
-static int compare_divisions(const void *left, const void *right)
+bool table_refresh_finder(struct table *table, struct error *error)
 {
-    const struct division *a = left, *b = right;
-    if (a->prime != b->prime)
-        return a->prime < b->prime ? -1 : 1;
-    if (a->sequence != b->sequence)
-        return a->sequence < b->sequence ? -1 : 1;
-    return (a->x > b->x) - (a->x < b->x);
-}
-
-static bool search_interval(struct worker *worker, void *shared, size_t index)
-{
-    const struct intervals *intervals = shared;
-    struct interval *interval = &intervals->each[index];
-    struct interval_memory memory = {0};
-    const bool found = find_divisions(intervals->table, interval, &memory, &worker->error);
-    if (found && intervals->table->on_strike && interval->divisions.size > 0)
-        qsort(interval->divisions.data, BUFFER_COUNT(&interval->divisions, struct division),
-              sizeof(struct division), compare_divisions);
-    buffer_free(&memory.primes);
-    buffer_free(&memory.found);
-    buffer_free(&memory.for_lister);
-    buffer_free(&memory.for_finder);
-    return found;
+    const bool is_stale =
+        !table->finder ||
+        (double)table->survivors <= reopening_share * (double)table->survivors_at_opening;
+    if (is_stale && !reopen_finder(table, error))
+        return false;
+    return refresh_offer(table, error);
 }
 
 /* Returns the length of each thread's intervals at the table's depth. */
@@ -201,6 +128,83 @@ static bool reach_with_lister(struct table *table, uint64_t high, struct error *
     return prime_lister_open(&table->lister, table->lister_limit, error);
 }
 
+/* What one call sieves: from the table's depth, at most so many intervals of one length. */
+struct intervals {
+    const struct table *table;
+    bool on_accelerators;
+    uint64_t length;
+    size_t count;
+    struct interval *each;
+};
+
+static bool search_one_interval(struct worker *worker, void *shared, size_t index)
+{
+    const struct intervals *intervals = shared;
+    return search_interval(intervals->table, &intervals->each[index], intervals->on_accelerators,
+                           worker);
+}
+
+/* Sieves towards `depth`, and stops before the first interval that was left unsearched. */
+static bool sieve_intervals(struct table *table, struct intervals intervals, uint64_t depth,
+                            struct worker *worker)
+{
+    const uint64_t start = table->depth, length = intervals.length;
+    const size_t count = MIN(intervals.count, (depth - start + length - 1) / length);
+    depth = MIN(depth, start + count * length);
+    if (!intervals.on_accelerators && !reach_with_lister(table, depth, &worker->error))
+        return false;
+    struct interval *each = intervals.each = calloc(count, sizeof *each);
+    if (!each)
+        return OUT_OF_MEMORY(&worker->error);
+    for (size_t i = 0; i < count; i++)
+        each[i] = (struct interval){start + i * length, MIN(start + (i + 1) * length, depth)};
+    const bool searched = parallel_for(worker, count, search_one_interval, &intervals);
+    for (size_t i = 0; searched && i < count && each[i].is_searched; i++) {
+        for (size_t k = 0; k < BUFFER_COUNT(&each[i].divisions, struct division); k++)
+            division_strike(table, BUFFER_ITEMS(&each[i].divisions, struct division) + k);
+        table->depth = each[i].high;
+    }
+    for (size_t i = 0; i < count; i++)
+        buffer_free(&each[i].divisions);
+    free(each);
+    return searched;
+}
+
+/* Leaves the table as it is if the accelerators would be slower than the cores, or are all busy. */
+static bool sieve_on_accelerators(struct table *table, uint64_t depth, struct worker *worker)
+{
+    /* Fewer than a tenth of the integers are on an accelerator's list.  So a request's divisions
+     * should fill at most half of its room. */
+    const double integers_a_division = 10, room = MAX_SIEVE_DIVISIONS / 2.0;
+    const struct sieve_offer *offer = &table->offer;
+    if (offer->requests == 0)
+        return true;
+    const double by_room =
+        room * integers_a_division / table_divisions_a_prime(table, (double)table->depth + 2);
+    const uint64_t share = (depth - table->depth - 1) / offer->requests + 1;
+    const uint64_t length = (uint64_t)ceil(fmin((double)MIN(offer->length, share), by_room));
+    if (!table_suits_accelerators(table, length * offer->requests))
+        return true;
+    return sieve_intervals(table, (struct intervals){table, true, length, offer->requests}, depth,
+                           worker);
+}
+
+/* Under `auto`, time spent on primes that an accelerator could take counts towards its start. */
+static bool sieve_on_cores(struct table *table, uint64_t depth, struct worker *worker)
+{
+    const bool counts = table->machine && table->depth >= LISTING_DEPTH;
+    const double since = now_seconds();
+    const struct intervals intervals = {table, false, interval_length(table),
+                                        (size_t)INTERVALS_A_THREAD * worker->team->size};
+    if (!sieve_intervals(table, intervals, depth, worker))
+        return false;
+    if (counts) {
+        machine_count_time(table->machine, since);
+        machine_poll_start_up(table->machine);
+    }
+    return true;
+}
+
 bool table_sieve(struct table *table, uint64_t depth, struct worker *worker)
 {
     if (table->survivors > 0 && !table_refresh_finder(table, &worker->error))
@@ -209,29 +213,12 @@ bool table_sieve(struct table *table, uint64_t depth, struct worker *worker)
         table->depth = depth;
         return true;
     }
-    if (table->depth < depth / MAX_GROWTH)
-        depth = MIN(depth, MAX(table->depth * MAX_GROWTH, FIRST_DEPTH));
-    const uint64_t length = interval_length(table);
-    const size_t count = MIN((size_t)INTERVALS_A_THREAD * worker->team->size,
-                             (depth - table->depth + length - 1) / length);
-    depth = MIN(depth, table->depth + count * length);
-    if (!reach_with_lister(table, depth, &worker->error))
+    const uint64_t start = table->depth;
+    if (start < depth / MAX_GROWTH)
+        depth = MIN(depth, MAX(start * MAX_GROWTH, FIRST_DEPTH));
+    if (start < LISTING_DEPTH && table->offer.requests > 0)
+        depth = MIN(depth, LISTING_DEPTH);
+    if (!sieve_on_accelerators(table, depth, worker))
         return false;
-    struct interval *each = calloc(count, sizeof *each);
-    if (!each)
-        return OUT_OF_MEMORY(&worker->error);
-    for (size_t i = 0; i < count; i++)
-        each[i] = (struct interval){table->depth + i * length,
-                                    MIN(table->depth + (i + 1) * length, depth)};
-    const bool found =
-        parallel_for(worker, count, search_interval, &(struct intervals){table, each});
-    for (size_t i = 0; i < count; i++) {
-        for (size_t k = 0; found && k < BUFFER_COUNT(&each[i].divisions, struct division); k++)
-            division_strike(table, BUFFER_ITEMS(&each[i].divisions, struct division) + k);
-        buffer_free(&each[i].divisions);
-    }
-    free(each);
-    if (found)
-        table->depth = depth;
-    return found;
+    return table->depth > start || sieve_on_cores(table, depth, worker);
 }

@@ -51,6 +51,7 @@ void table_free(struct table *table)
     buffer_free(&table->divisor_primes);
     buffer_free(&table->small_primes);
     buffer_free(&table->searched);
+    program_free(&table->program);
     free(table->present);
     free(table->alive);
     *table = (struct table){0};
@@ -137,6 +138,7 @@ static void strike_algebraic(struct table *table, const struct table_sequence *e
 
 bool table_begin(struct table *table, bool algebraic, struct worker *worker)
 {
+    table->cores = worker->team->size;
     uint64_t last_primorial = 0;
     for (size_t i = 0; i < table_sequence_count(table); i++)
         if (table_sequence_at(table, i)->sequence.kind == SEQUENCE_PRIMORIALS)

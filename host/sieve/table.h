@@ -40,6 +40,7 @@ struct table {
     uint64_t depth;             /* all the primes up to this have been tried */
     strike_function *on_strike; /* may be null */
     void *user;
+    struct machine *machine; /* whose accelerators may sieve, if it is not null */
 
     struct buffer sequences;
     struct buffer lists;          /* the memory from table_list, as pointers */
@@ -49,10 +50,13 @@ struct table {
     /* From table_begin */
     double terms_a_row, test_seconds; /* means, over the rows that are present */
     double max_bits;
+    uint32_t cores;
 
     struct finder *finder;  /* null until it is needed */
     struct buffer searched; /* for each of the finder's sequences, its index, as uint32_t */
     uint64_t survivors_at_opening;
+    struct sieve_program program; /* the finder's, or empty while there is no accelerator */
+    struct sieve_offer offer;     /* for that program, as of table_refresh_finder */
     struct prime_lister *lister;
     uint64_t lister_limit;
 };
@@ -123,8 +127,8 @@ void table_recount(struct table *table);
 
 /* sieving.c */
 
-/* Sieves deeper, on all the team's free threads.  It stops at `depth`, or sooner, so that a call
- * takes a fraction of a second.  A false factor is a mismatch. */
+/* Sieves deeper, on the accelerators or on all the team's free threads.  It stops at `depth`, or
+ * sooner, so that a call takes a fraction of a second.  A false factor is a mismatch. */
 bool table_sieve(struct table *table, uint64_t depth, struct worker *worker);
 
 /* Opens the finder, or opens it again if many rows have been struck out since.  The table must have
@@ -150,12 +154,19 @@ double table_root(const struct table *table);
 /* Estimates one core's time for each prime near p. */
 double table_prime_seconds(const struct table *table, double p);
 
-/* Estimates how many rows will survive to a depth, and one core's time to sieve on to there. */
+/* Estimates the divisions that the finder gives for each prime near p, for rows alive or not. */
+double table_divisions_a_prime(const struct table *table, double p);
+
+/* Whether the accelerators are to sieve the next `length` integers, rather than the cores. */
+bool table_suits_accelerators(const struct table *table, uint64_t length);
+
+/* Estimates how many rows will survive to a depth, and the time to sieve on to there.  That is
+ * the wall-clock time multiplied by the cores, whether they or the accelerators sieve. */
 double table_survivors_at(const struct table *table, double depth);
 double table_seconds_to(const struct table *table, double depth);
 
 /* Returns the depth at which striking out a row costs as much as testing it, where the tests have
- * `speedup` times as much hardware as the sieve has. */
+ * `speedup` times as much hardware as the cores are. */
 uint64_t table_best_depth(const struct table *table, double speedup);
 
 #endif

@@ -1,6 +1,7 @@
-/* The CUDA kernels: the lane program, one thread a number, the transforms of ntt.cuh, and the steps
- * of pipeline.cuh. */
+/* The CUDA kernels: the lane program, one thread a number, the transforms of ntt.cuh, the steps of
+ * pipeline.cuh, and the deep sieve of finders.cuh. */
 #include "compact.cuh"
+#include "finders.cuh"
 #include "montgomery.cuh"
 #include "multiply_loop.h"
 #include "ntt.cuh"

@@ -20,6 +20,14 @@ typedef uint32_t word;
 
 #include "../scalar.h"
 
+/* For the kernels of pipelines and of the deep sieve. */
+#define high_word __umul64hi
+#define bits_set(x) ((uint32_t)__popc(x))
+#define atomic_add atomicAdd
+#define atomic_max atomicMax
+#define atomic_or atomicOr
+#define atomic_swap_if atomicCAS
+
 constexpr uint32_t whole_warp = 0xffffffff;
 
 LANE_FN wide widen(word x)

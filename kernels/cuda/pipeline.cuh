@@ -4,10 +4,6 @@
 
 #include "lanes.cuh"
 
-#define high_word __umul64hi
-#define atomic_add atomicAdd
-#define atomic_max atomicMax
-
 #include "../pipeline/steps.h"
 
 #define PIPELINE_CUDA_KERNEL(constant, name)                                                       \

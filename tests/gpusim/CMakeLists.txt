@@ -1,8 +1,8 @@
 # A libcuda.so.1 for the tests.  It is never installed.
 add_library(gpusim SHARED arithmetic.c atomics.c banks.c costs.c decode.c devices.c exchange.c execute.c
                           faults.c joins.c memory.c model.c module.c ntt_model.c nvml.c occupancy.c
-                          outcomes.c parse.c pipeline_model.c plain_c.c races.c report.c resources.c
-                          streams.c support.c timeline.c)
+                          outcomes.c parse.c pipeline_model.c plain_c.c plain_finders.c races.c
+                          report.c resources.c streams.c support.c timeline.c)
 target_include_directories(gpusim PUBLIC ${PROJECT_SOURCE_DIR})
 target_include_directories(gpusim SYSTEM PUBLIC ${cuda_headers})
 target_link_libraries(gpusim PRIVATE Threads::Threads solovay::gmp m)
@@ -13,7 +13,7 @@ add_custom_command(TARGET gpusim POST_BUILD COMMAND "${CMAKE_COMMAND}" -E create
 # tests of the host several times slower.
 set_source_files_properties(arithmetic.c execute.c memory.c races.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 
-set_source_files_properties(plain_c.c PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=thread")
+set_source_files_properties(plain_c.c plain_finders.c PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=thread")
 
 add_library(virtual_clock MODULE clock.c)
 target_link_libraries(virtual_clock PRIVATE Threads::Threads ${CMAKE_DL_LIBS})

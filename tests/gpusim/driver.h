@@ -25,10 +25,11 @@
  * GPUSIM_INTERPRET_NTT  if set, the NTT kernels are interpreted like the others, and not run as
  *                 plain C.  Only as plain C do `pass` and `glitch` strike them, by changing a
  *                 digit.
- * GPUSIM_RACES    all: look for races in kernels with no barrier or atomic operation too
- * GPUSIM_SKIP_BARRIER  KERNEL:N makes that kernel's barrier N do nothing.  They count from 0 in the
- *                 order of the PTX, and the report gives their number.  It is read at each launch.
- * GPUSIM_MODEL    a clock rate in MHz, or one for each device: work is modelled and not
+ * GPUSIM_INTERPRET_FINDERS  the same for the deep sieve's kernels, which no fault in a store
+ * strikes while they run as plain C GPUSIM_RACES    all: look for races in kernels with no barrier
+ * or atomic operation too GPUSIM_SKIP_BARRIER  KERNEL:N makes that kernel's barrier N do nothing.
+ * They count from 0 in the order of the PTX, and the report gives their number.  It is read at each
+ * launch. GPUSIM_MODEL    a clock rate in MHz, or one for each device: work is modelled and not
  *                 interpreted; see model.h
  * GPUSIM_REPORT   a file to which each device's and each kernel's counts are added, as JSON Lines
  *

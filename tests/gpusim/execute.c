@@ -156,8 +156,11 @@ static void run_block(const struct launch *launch, struct warp *warps, uint32_t 
     }
 }
 
+/* An atomic operation that has been spoilt on purpose may give two threads one place. */
 static bool looks_for_races(const struct launch *launch)
 {
+    if (launch->kernel->atomics && (launch->dropped_in || launch->flipped_in))
+        return false;
     const char *setting = getenv("GPUSIM_RACES");
     return launch->kernel->barriers || launch->kernel->atomics ||
            (setting && strcmp(setting, "all") == 0);

@@ -97,6 +97,13 @@ struct ntt_launch ntt_argument(const struct launch *launch);
 bool runs_as_plain_c(const struct launch *launch);
 double run_as_plain_c(const struct launch *launch, int multiprocessors);
 
+/* plain_finders.c: the second returns an estimate of the cycles that each warp would take */
+
+bool is_plain_finder(const struct launch *launch);
+double run_plain_finder(const struct launch *launch);
+
+/* execute.c, and the files that it calls */
+
 void run_launch(const struct launch *launch);
 void run_arithmetic(struct warp *warp, lanes *registers, const struct instruction *in,
                     uint32_t mask);

@@ -89,14 +89,23 @@ static struct grid run_pipeline_kernel(const struct model *model, const struct l
     return uniform_grid(launch->blocks * launch->threads / WARP, CYCLES / model->hertz);
 }
 
+static struct grid run_kernel(struct model *model, const struct launch *launch, bool in_pipeline)
+{
+    if (ntt_kernel_of(launch) < NTT_KERNEL_COUNT)
+        return run_ntt_kernel(model, launch);
+    if (launch_is(launch, "pipeline"))
+        return run_pipeline_kernel(model, launch);
+    if (launch_is(launch, "sieve")) /* it really runs, since its factors decide what is tested */
+        return uniform_grid(launch->blocks * launch->threads / WARP,
+                            run_plain_finder(launch) / model->hertz);
+    return run_lane_kernel(model, launch, in_pipeline);
+}
+
 void model_launch(struct model *model, struct chain *chain, const struct launch *launch)
 {
     if (launch_is(launch, "pipeline"))
         chain->in_pipeline = !launch_is(launch, "pipeline_report");
-    const struct grid grid =
-        ntt_kernel_of(launch) < NTT_KERNEL_COUNT ? run_ntt_kernel(model, launch)
-        : launch_is(launch, "pipeline")          ? run_pipeline_kernel(model, launch)
-                                        : run_lane_kernel(model, launch, chain->in_pipeline);
+    const struct grid grid = run_kernel(model, launch, chain->in_pipeline);
     timeline_add(model->timeline, chain, read_clock(CLOCK_MONOTONIC), grid);
 }
 

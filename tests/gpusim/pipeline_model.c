@@ -5,33 +5,10 @@
 
 #include "kernels/cuda/launch.h"
 
-/* As much of the lane interface as the steps need. */
-#define LANE_FN static inline
-#define UNROLLED
-#define ROLLED
-#define PITCH 1
-#define AT(x, i) ((x)[i])
-#define VECTORS(space) 1U
-#define MAX_LIMB_BITS 32
-#define widen(x) ((wide)(x))
-#define narrow(x) ((word)(x))
-#define lanes_any(x) ((x) != 0)
-#define lanes_max(x) (x)
-#define bit_length_64(x) (64 - (uint32_t)__builtin_clzll(x))
-#define high_word(a, b) ((uint64_t)(__extension__(unsigned __int128)(a) * (b) >> 64))
-#define atomic_add(place, value) (*(place) += (value))
-#define atomic_max(place, value) (*(place) = greater(*(place), value))
-typedef uint32_t word;
+#include "plain_lanes.h"
 
-#include "kernels/scalar.h"
-
+#define high_word top_of_product
 #include "kernels/pipeline/steps.h"
-
-/* Turns a device's address into the host's.  One that the launch does not use may be anything. */
-static void *on_host(const struct launch *launch, const void *pointer)
-{
-    return global_bytes(launch->device, (uintptr_t)pointer, 0);
-}
 
 static void translate_rounds(const struct launch *launch, struct first_rounds *rounds)
 {

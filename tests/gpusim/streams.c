@@ -55,6 +55,11 @@ static double interpret(CUcontext context, const struct launch *launch)
 {
     if (runs_as_plain_c(launch))
         return 1e-9 * run_as_plain_c(launch, context->multiprocessors);
+    if (is_plain_finder(launch)) {
+        const double warps = (double)launch->blocks * launch->threads / WARP;
+        return 1e-9 * run_plain_finder(launch) *
+               ceil(warps / SCHEDULERS / context->multiprocessors);
+    }
     const struct counts before = launch->kernel->counts;
     run_launch(launch);
     if (context->model)

@@ -133,6 +133,49 @@ static int compare_divisions(const void *a, const void *b)
                                 : (x->sequence > y->sequence) - (x->sequence < y->sequence);
 }
 
+static void find_on_cpu(struct trial *trial, const struct finder *finder, struct buffer *found)
+{
+    const size_t cut = random_below(2) ? 0 : random_below(trial->prime_count);
+    const int rounding = random_below(4) ? FE_TONEAREST : FE_UPWARD;
+    CHECK(fesetround(rounding) == 0, "no such mode");
+    CHECK(finder_find(finder, trial->primes, cut, &trial->scratch, found) &&
+              finder_find(finder, trial->primes + cut, trial->prime_count - cut, &trial->scratch,
+                          found),
+          "out of memory");
+    CHECK(fegetround() == rounding && fesetround(FE_TONEAREST) == 0, "the mode has changed");
+    const double seconds = finder_seconds(finder, (double)trial->primes[cut]);
+    CHECK(seconds > 0 && seconds < 10, "an estimate of %g seconds", seconds);
+}
+
+/* Appends a prime's divisions from the GPU.  Returns false if that left the prime to the host. */
+static bool run_on_gpu(struct trial *trial, const struct sieve_program *program, uint64_t p,
+                       struct buffer *found)
+{
+    struct rig *rig = trial->accelerated;
+    struct sieve_request request = {program, p - 1, p, found};
+    const size_t before = BUFFER_COUNT(found, struct division);
+    CHECK(machine_run_sieve(rig->runtime.machine, &request, &rig->worker) == PROGRESS_DONE,
+          "the prime %lu: %s", p, rig->worker.error.message);
+    trial->on_gpu++;
+    for (size_t i = before; i < BUFFER_COUNT(found, struct division); i++)
+        if (BUFFER_ITEMS(found, struct division)[i].sequence == LEFT_TO_HOST) {
+            found->size = before * sizeof(struct division);
+            trial->left_to_host++;
+            return false;
+        }
+    return true;
+}
+
+static void find_on_gpu(struct trial *trial, const struct finder *finder, struct buffer *found)
+{
+    struct sieve_program program = {0};
+    CHECK(finder_write_program(finder, &program), "out of memory");
+    for (const uint64_t *p = trial->primes; p < trial->primes + trial->prime_count; p++)
+        if (*p <= LISTING_DEPTH || !run_on_gpu(trial, &program, *p, found))
+            CHECK(finder_find(finder, p, 1, &trial->scratch, found), "out of memory");
+    program_free(&program);
+}
+
 void run_trial(struct trial *trial)
 {
     struct finder *finder;
@@ -140,17 +183,8 @@ void run_trial(struct trial *trial)
     struct buffer found = {0};
     CHECK(finder_open(&finder, trial->wanted, trial->count, trial->backend, &error), "%s",
           error.message);
-    const size_t cut = random_below(2) ? 0 : random_below(trial->prime_count);
-    const int rounding = random_below(4) ? FE_TONEAREST : FE_UPWARD;
-    CHECK(fesetround(rounding) == 0, "no such mode");
-    CHECK(finder_find(finder, trial->primes, cut, &trial->scratch, &found) &&
-              finder_find(finder, trial->primes + cut, trial->prime_count - cut, &trial->scratch,
-                          &found) &&
-              buffer_room(&found, 1),
-          "out of memory");
-    CHECK(fegetround() == rounding && fesetround(FE_TONEAREST) == 0, "the mode has changed");
-    const double seconds = finder_seconds(finder, (double)trial->primes[cut]);
-    CHECK(seconds > 0 && seconds < 10, "an estimate of %g seconds", seconds);
+    (trial->accelerated ? find_on_gpu : find_on_cpu)(trial, finder, &found);
+    CHECK(buffer_room(&found, 1), "out of memory");
     finder_close(finder);
     struct division *next = BUFFER_ITEMS(&found, struct division);
     const struct division *end = next + BUFFER_COUNT(&found, struct division);

@@ -16,8 +16,11 @@ struct trial {
     size_t count;
     uint64_t primes[MAX_PRIMES];
     size_t prime_count;
-    const struct backend *backend;
+    const struct backend *backend; /* of the CPU */
     struct buffer scratch;
+
+    struct rig *accelerated; /* if not null, its GPU takes every prime that it can */
+    size_t on_gpu, left_to_host;
 };
 
 /* These give residues modulo p. */

@@ -249,9 +249,10 @@ int main(int argc, char **argv)
 {
     struct rig rig;
     rig_open(&rig, argc, argv);
-    const bool lightly = getenv("SOLOVAY_TEST_LIGHTLY") != NULL;
+    const bool lightly = getenv("SOLOVAY_TEST_LIGHTLY") != NULL || rig.simulated;
     static struct trial trial;
-    trial.backend = rig.settings.machine.backend;
+    trial.backend = machine_cpu(rig.runtime.machine);
+    trial.accelerated = machine_accelerators(rig.runtime.machine) > 0 ? &rig : NULL;
     for (int round = 0; round < (rig.full ? 100 : lightly ? 1 : 4); round++) {
         for (int i = 0; i < 60; i++)
             test_mixture(&trial);
@@ -263,8 +264,8 @@ int main(int argc, char **argv)
             test_lines(&trial, 150, 8);
         }
         test_long_powers(&trial, 1, INT32_MAX);
-        test_long_powers(&trial, 30, 100000000);
-        test_long_powers(&trial, MAX_SEQUENCES, INT32_MAX);
+        test_long_powers(&trial, 30, rig.simulated ? 1000000 : 100000000);
+        test_long_powers(&trial, MAX_SEQUENCES, trial.accelerated ? 100000 : INT32_MAX);
         test_lines(&trial, 10, MAX_SEQUENCES);
         for (int i = 0; i < 10; i++) {
             test_products(&trial, i % 3 ? SEQUENCE_FACTORIALS : SEQUENCE_PRIMORIALS);
@@ -272,6 +273,9 @@ int main(int argc, char **argv)
         if (rig.full && round % 4 == 0)
             test_powers(&trial, 4, 1 + random_below(4), 1 + random_word(22));
     }
+    /* The trials are rich in the special cases that a GPU leaves to the host. */
+    CHECK(!trial.accelerated || trial.left_to_host < trial.on_gpu / 4,
+          "%zu of %zu primes were left to the host", trial.left_to_host, trial.on_gpu);
     buffer_free(&trial.scratch);
     rig_close(&rig);
     return 0;

@@ -146,5 +146,7 @@ const struct device_calls cuda_calls = {.count = driver_device_count,
                                         .submit = cuda_submit,
                                         .collect = cuda_collect,
                                         .run_pipeline = gpu_run_pipeline,
+                                        .offer_sieve = gpu_offer_sieve,
+                                        .run_sieve = gpu_run_sieve,
                                         .selftest_lanes = BLOCK_THREADS + 4,
                                         .selftest_divisions = 5 * COMPACT_THREADS};

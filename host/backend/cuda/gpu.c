@@ -27,6 +27,7 @@ static bool load_kernels(struct gpu *gpu, struct error *error)
 {
 #define NAME_POWER(limbs) {&gpu->power[false][limbs], "power_" #limbs},
 #define NAME_STEP(constant, name) {&gpu->pipeline_kernels[constant], "pipeline_" #name},
+#define NAME_FINDER(constant, name) {&gpu->finder_kernels[constant], "sieve_" #name},
 #define NAME_FRIENDLY(limbs) {&gpu->power[true][limbs], "power_friendly_" #limbs},
     const struct {
         CUfunction *function;
@@ -38,7 +39,8 @@ static bool load_kernels(struct gpu *gpu, struct error *error)
                    {&gpu->jacobi, "jacobi"},
                    {&gpu->multiply_loop, "multiply_loop"},
                    NAME_POWER(0) NAME_FRIENDLY(0) REGISTER_WIDTHS(NAME_POWER)
-                       FRIENDLY_WIDTHS(NAME_FRIENDLY) PIPELINE_KERNELS(NAME_STEP)};
+                       FRIENDLY_WIDTHS(NAME_FRIENDLY) PIPELINE_KERNELS(NAME_STEP)
+                           FINDER_KERNELS(NAME_FINDER)};
     bool loaded = DRIVER(error, cuModuleLoadData, &gpu->module, solovay_fatbin);
     for (size_t i = 0; loaded && i < COUNT_OF(kernels); i++)
         loaded =

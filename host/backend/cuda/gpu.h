@@ -8,6 +8,7 @@
 #include "backend/speed.h"
 #include "base/primes.h"
 #include "kernels/cuda/launch.h"
+#include "kernels/finders/params.h"
 #include "kernels/ntt/kernels.h"
 #include "kernels/pipeline/params.h"
 #include "ntt/layout.h"
@@ -71,7 +72,7 @@ struct queue {
     size_t memory_size, pinned_size;
     bool in_flight; /* work has been queued, and has not been seen to end */
     struct transfer transfer;
-    uint64_t table_id; /* of the strike table at the start of its memory, or 0 if none is there */
+    uint64_t table_id; /* of the table at the start of its memory, or 0 if none is there */
 
     struct timed_launch launches[LAUNCHES_AHEAD]; /* a ring of those not yet seen to end */
     uint32_t oldest_launch, launch_count;
@@ -121,6 +122,7 @@ struct gpu {
     /* By whether the moduli are friendly, and then by limbs, where 0 is for tiles. */
     CUfunction power[2][MAX_REGISTER_LIMBS + 1];
     CUfunction pipeline_kernels[PIPELINE_KERNEL_COUNT];
+    CUfunction finder_kernels[FINDER_KERNEL_COUNT];
     size_t budget; /* bytes of device memory for each queue */
 
     double timeout_seconds; /* a launch that takes longer has hung */
@@ -128,7 +130,7 @@ struct gpu {
     _Atomic double hung_after; /* how long that launch was waited for */
     struct speed round_speeds[2][KERNEL_MAX_BITS / 32 + 1]; /* by friendliness and limbs */
     struct speed overall_speed;                             /* of the rounds, at any width */
-    struct speed division_speed;
+    struct speed division_speed, deep_sieve_speed;
 
     /* It is held to allocate, and to queue or retire launches.  Copying between a request and
      * pinned memory needs only the queue's reservation. */
@@ -269,11 +271,21 @@ void gpu_learn_speed(struct queue *queue, const struct timed_launch *launch, dou
 /* How many steps, of so many multiplies a lane, the transfer's next launch should have. */
 double gpu_steps_a_launch(const struct queue *queue, double multiplies_a_step);
 
+/* Estimates the time of so many wide multiplies in each lane of a wave, with no correction. */
+double gpu_wave_seconds(double multiplies);
+
 /* How long a launch should last, for a kernel whose speed is this well known. */
 double gpu_launch_seconds(const struct speed *speed);
 
 /* The time of a request for rounds that has the GPU to itself. */
 double gpu_round_seconds(const struct gpu *gpu, const struct demand *demand, size_t lanes);
+
+/* deep_sieve.c: these implement the device_calls of the same names */
+
+struct sieve_offer gpu_offer_sieve(const struct device *device,
+                                   const struct sieve_program *program);
+enum progress gpu_run_sieve(const struct submission *submission, struct sieve_request *request,
+                            bool is_selftest, struct worker *worker);
 
 /* power_plans.c */
 

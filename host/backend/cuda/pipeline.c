@@ -17,7 +17,7 @@ static bool read_tally(struct pipeline_run *run, struct tally *tally)
         return false;
     memcpy(tally, run_on_host(run, run->at.tally), sizeof *tally);
     if ((uint64_t)tally->listed + tally->set_aside > run->argument.count)
-        return FAIL(&run->worker->error, SOLOVAY_MISMATCH,
+        return FAIL(&run->blocking.worker->error, SOLOVAY_MISMATCH,
                     "the cuda back end counted more candidates than it was given");
     return true;
 }
@@ -125,8 +125,8 @@ static bool collect_findings(struct pipeline_run *run)
 {
     const struct pipeline *pipeline = run->pipeline;
     const struct pipeline_memory *at = &run->at;
-    struct queue *queue = run->queue;
-    struct error *error = &run->worker->error;
+    struct queue *queue = run->blocking.queue;
+    struct error *error = &run->blocking.worker->error;
     if (!queue_list(run, at->lists[1], true) ||
         !queue_report(run, at->samples, PIPELINE_SAMPLES, 0) ||
         !DRIVER(error, cuMemcpyDtoHAsync, run_on_host(run, at->tally), queue->memory + at->tally,
@@ -163,7 +163,7 @@ enum progress gpu_run_pipeline(const struct submission *submission, struct pipel
                                bool is_selftest, struct worker *worker)
 {
     struct gpu *gpu = (struct gpu *)submission->device;
-    struct pipeline_run run = {&gpu->queues[submission->queue], pipeline, worker, is_selftest};
+    struct pipeline_run run = {{&gpu->queues[submission->queue], worker, is_selftest}, pipeline};
     if (!gpu_enter(gpu, &worker->error))
         return PROGRESS_FAILED;
     enum progress progress = reserve_pipeline(&run);

@@ -2,7 +2,7 @@
 #ifndef SOLOVAY_BACKEND_CUDA_PIPELINE_H
 #define SOLOVAY_BACKEND_CUDA_PIPELINE_H
 
-#include "backend/cuda/gpu.h"
+#include "backend/cuda/blocking.h"
 #include "backend/pipeline.h"
 
 /* Findings come down this many at a time. */
@@ -21,10 +21,8 @@ struct pipeline_memory {
 };
 
 struct pipeline_run {
-    struct queue *queue;
+    struct blocking_run blocking;
     struct pipeline *pipeline;
-    struct worker *worker;
-    bool is_selftest;
     struct pipeline_memory at;
     uint32_t max_lanes; /* of rounds, that the workspace holds */
     struct pipeline_launch argument;
@@ -32,12 +30,12 @@ struct pipeline_run {
 
 static inline void *run_on_device(const struct pipeline_run *run, size_t offset)
 {
-    return device_pointer(run->queue->memory + offset);
+    return device_pointer(run->blocking.queue->memory + offset);
 }
 
 static inline void *run_on_host(const struct pipeline_run *run, size_t offset)
 {
-    return (char *)run->queue->pinned + (offset - run->at.tally);
+    return (char *)run->blocking.queue->pinned + (offset - run->at.tally);
 }
 
 /* pipeline.c: implements device_calls.run_pipeline */

@@ -50,62 +50,32 @@ static struct pipeline_memory plan_memory(const struct pipeline *pipeline, uint3
     return at;
 }
 
-/* The workspace is halved until all fits, down to the rounds of one candidate.  It needs the lock.
- */
-static enum progress reserve_to_fit(struct pipeline_run *run)
+/* The workspace is halved until all fits, down to the rounds of one candidate. */
+enum progress reserve_pipeline(struct pipeline_run *run)
 {
-    struct gpu *gpu = run->queue->gpu;
-    struct error *error = &run->worker->error;
+    const struct gpu *gpu = run->blocking.queue->gpu;
     const struct candidates *candidates = &run->pipeline->candidates;
     const size_t rounds = MAX(run->pipeline->rounds, 1);
     size_t lanes = MIN(gpu_request_sizes(gpu, candidates->bits).max, candidates->count * rounds);
-    for (; lanes >= rounds; lanes /= 2) {
+    enum progress progress = PROGRESS_LOST;
+    for (; progress == PROGRESS_LOST && lanes >= rounds; lanes /= 2) {
         run->max_lanes = (uint32_t)round_up(lanes, WARP_LANES);
         run->at = plan_memory(run->pipeline, run->max_lanes);
-        if (run->at.end > gpu->budget)
-            continue;
-        if (queue_reserve(run->queue, run->at.end, run->at.moduli - run->at.tally, error))
-            return PROGRESS_DONE;
-        if (error->status != SOLOVAY_NO_MEMORY)
-            return PROGRESS_FAILED;
-        gpu->budget = run->at.end - 1;
+        progress = blocking_begin(&run->blocking, run->at.end, run->at.moduli - run->at.tally);
     }
-    return PROGRESS_LOST;
-}
-
-enum progress reserve_pipeline(struct pipeline_run *run)
-{
-    struct queue *queue = run->queue;
-    pthread_mutex_lock(&queue->gpu->lock);
-    const enum progress progress =
-        queue_finish_abandoned(queue, &run->worker->error) ? reserve_to_fit(run) : PROGRESS_FAILED;
-    queue->transfer = (struct transfer){.all_launched = true, .download_queued = true};
-    queue->stall = (struct stall){0};
-    pthread_mutex_unlock(&queue->gpu->lock);
     return progress;
 }
 
-/* The table is large and seldom changes, so it goes straight from the host's own memory. */
 static bool upload_table(struct pipeline_run *run)
 {
     const struct candidates *candidates = &run->pipeline->candidates;
     const struct strike_table *table = candidates->table;
-    struct queue *queue = run->queue;
-    struct error *error = &run->worker->error;
     const size_t bytes = table_bytes_of(candidates);
-    if (bytes > 0 && queue->table_id == table->id)
-        return true;
-    queue->table_id = 0;
     if (bytes == 0)
-        return true;
-    if (!DRIVER(error, cuMemcpyHtoDAsync, queue->memory + run->at.primes, table->primes, bytes,
-                queue->stream) ||
-        !DRIVER(error, cuMemcpyHtoDAsync, queue->memory + run->at.residues, table->residues, bytes,
-                queue->stream) ||
-        !queue_wait(queue, error))
-        return false;
-    queue->table_id = table->id;
-    return true;
+        return blocking_send_table(&run->blocking, 0, NULL, 0);
+    const struct table_array arrays[] = {{table->primes, run->at.primes, bytes},
+                                         {table->residues, run->at.residues, bytes}};
+    return blocking_send_table(&run->blocking, table->id, arrays, COUNT_OF(arrays));
 }
 
 static struct pipeline_launch argument_of(const struct pipeline_run *run)
@@ -141,17 +111,14 @@ bool upload_pipeline(struct pipeline_run *run)
     const struct pipeline *pipeline = run->pipeline;
     const struct candidates *candidates = &pipeline->candidates;
     const struct pipeline_memory *at = &run->at;
-    struct queue *queue = run->queue;
-    struct error *error = &run->worker->error;
+    struct queue *queue = run->blocking.queue;
+    struct error *error = &run->blocking.worker->error;
     run->argument = argument_of(run);
     memset(run_on_host(run, at->tally), 0, sizeof(struct tally));
     memcpy(run_on_host(run, at->recipe), &candidates->recipe, sizeof(struct recipe));
     memcpy(run_on_host(run, at->samples), pipeline->samples, sizeof pipeline->samples);
     if (candidates->records)
         memcpy(run_on_host(run, at->records), candidates->records, record_bytes_of(candidates));
-    if (!gpu_responds(queue->gpu, error))
-        return false;
-    queue->in_flight = true;
     if (!upload_table(run))
         return false;
     return DRIVER(error, cuMemcpyHtoDAsync, queue->memory + at->tally, queue->pinned,

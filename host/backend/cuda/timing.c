@@ -70,6 +70,11 @@ void gpu_learn_speed(struct queue *queue, const struct timed_launch *launch, dou
     atomic_store(&gpu->device.timed, true);
 }
 
+double gpu_wave_seconds(double multiplies)
+{
+    return multiplies * multiply_seconds;
+}
+
 /* Launches grow with the time for which their kernel has been measured. */
 double gpu_launch_seconds(const struct speed *speed)
 {
