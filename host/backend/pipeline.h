@@ -90,8 +90,14 @@ static inline const uint64_t *finding_words(const struct finding *finding)
 /* Sets n to a row's draw. */
 void reference_draw(mpz_ptr n, const struct draws *draws, uint64_t row);
 
-/* Sets n to start + step x. */
-void reference_term(mpz_ptr n, const struct recipe *recipe, uint32_t x);
+/* `start` and `step` must fit, and must not be negative. */
+struct progression progression_of(mpz_srcptr start, mpz_srcptr step, uint64_t last);
+
+/* Sets n to term x of a progression. */
+void reference_term(mpz_ptr n, const struct progression *terms, uint64_t x);
+
+/* Returns the progressions that the candidates are terms of, and sets *count, which may be 0. */
+const struct progression *progressions_of(const struct candidates *candidates, size_t *count);
 
 /* Makes the candidates the terms start + step x, with x from `first` to `last`, and sets their
  * bits.  Returns false unless they are positive and rise, are short enough, and are all of one size

@@ -116,14 +116,17 @@ bool selftest_pipelines(struct device *device, uint32_t queue, struct worker *wo
     uint32_t xs[COUNT];
     for (uint32_t i = 0; i < COUNT; i++)
         xs[i] = UINT32_MAX / COUNT * i;
+    struct {
+        uint64_t records[COUNT];
+        struct progression all[2];
+    } mixed = {.all = {{{7, 1}, {4098}}, {{1, 3}, {2}}}};
+    for (uint64_t i = 0; i < COUNT; i++)
+        mixed.records[i] = i % 2 << TERM_BITS | (UINT64_C(1) << TERM_BITS) / COUNT * i;
     uint8_t records[COUNT][RECORD_BYTES] = {{0}};
     const struct candidates recipes[] = {
-        {{RECIPE_TERMS, .start = {UINT64_MAX - 100, 2}, .step = {2}},
-         NULL,
-         COUNT,
-         BITS,
-         &small.table},
-        {{RECIPE_TERMS, sizeof *xs, .start = {7, 1}, .step = {UINT64_C(1) << 33}}, xs, COUNT, BITS},
+        {{RECIPE_TERMS, .terms = {{UINT64_MAX - 100, 2}, {2}}}, NULL, COUNT, BITS, &small.table},
+        {{RECIPE_TERMS, sizeof *xs, .terms = {{7, 1}, {UINT64_C(1) << 33}}}, xs, COUNT, BITS},
+        {{RECIPE_PROGRESSIONS, sizeof(uint64_t), .progressions = 2}, &mixed, COUNT, BITS},
         {{RECIPE_RECORDS, RECORD_BYTES}, records, COUNT, BITS},
         {{RECIPE_DRAWS, .first_row = UINT32_MAX - 9, .draws = draws}, NULL, COUNT, BITS}};
     mpz_t n;

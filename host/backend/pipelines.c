@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+/* So many numbers stand in for a pipeline's candidates, to choose its kernels. */
+enum { STAND_INS = 3 };
+
 uint32_t machine_pipelines_at_once(struct machine *machine)
 {
     const uint32_t accelerators = machine_accelerators(machine);
@@ -57,22 +60,36 @@ static bool take_queue(struct machine *machine, struct submission *submission,
     return taken;
 }
 
-/* Puts three numbers in an array of zeros, which are friendly only if all of the candidates are. If
- * terms 0 and 1 are both 1 or -1 modulo 2^m, the step is 0 or 2 or -2 modulo that, and the last
- * term rules out all but 0.  It also has the largest top word.  Other recipes leave the zeros,
- * which are not friendly. */
+/* Puts three terms in an array, which are friendly only if all of the progression's are.  If terms
+ * 0 and 1 are both 1 or -1 modulo 2^m, the step is 0 or 2 or -2 modulo that, and the last term
+ * rules out all but 0.  It also has the largest top word.  n is working room. */
+static void put_telling_terms(const struct number_array *array, const struct progression *terms,
+                              mpz_ptr n)
+{
+    const uint64_t xs[STAND_INS] = {0, MIN(terms->last, 1), terms->last};
+    for (uint32_t i = 0; i < STAND_INS; i++) {
+        reference_term(n, terms, xs[i]);
+        array_put(array, i, n);
+    }
+}
+
+/* Puts numbers in an array of zeros, which are friendly only if all of the candidates are.  Recipes
+ * with no progression leave the zeros, which are not friendly. */
 static void stand_in_for(const struct number_array *array, const struct candidates *candidates)
 {
-    if (candidates->recipe.kind != RECIPE_TERMS)
-        return;
+    size_t count;
+    const struct progression *all = progressions_of(candidates, &count), *worst = NULL;
+    uint32_t fewest_bits = UINT32_MAX;
     mpz_t n;
     mpz_init(n);
-    for (uint32_t x = 0; x < 2; x++) {
-        reference_term(n, &candidates->recipe, x);
-        array_put(array, x, n);
+    for (size_t i = 0; i < count && fewest_bits > 0; i++) {
+        put_telling_terms(array, &all[i], n);
+        const uint32_t bits = array_friendly_bits(array, 0, STAND_INS);
+        worst = bits < fewest_bits ? &all[i] : worst;
+        fewest_bits = MIN(fewest_bits, bits);
     }
-    reference_candidate(n, candidates, candidates->count - 1);
-    array_put(array, 2, n);
+    if (worst)
+        put_telling_terms(array, worst, n);
     mpz_clear(n);
 }
 
@@ -81,7 +98,6 @@ static void stand_in_for(const struct number_array *array, const struct candidat
 static bool kernels_pass(struct machine *machine, struct submission submission,
                          struct pipeline *pipeline, struct worker *worker)
 {
-    enum { STAND_INS = 3 };
     const bool is_used[] = {
         [BASE_TWO] = true, [BASE_RANDOM] = pipeline->rounds > 0, [BASE_GIVEN] = pipeline->audits};
     uint64_t words[STAND_INS * PIPELINE_MAX_WORDS] = {0};

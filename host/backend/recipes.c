@@ -63,11 +63,30 @@ void reference_draw(mpz_ptr n, const struct draws *draws, uint64_t row)
     } while (mpz_sizeinbase(n, 2) != draws->bits);
 }
 
-void reference_term(mpz_ptr n, const struct recipe *recipe, uint32_t x)
+struct progression progression_of(mpz_srcptr start, mpz_srcptr step, uint64_t last)
+{
+    struct progression terms = {.last = last};
+    copy_words(terms.start, mpz_limbs_read(start), mpz_size(start));
+    copy_words(terms.step, mpz_limbs_read(step), mpz_size(step));
+    return terms;
+}
+
+void reference_term(mpz_ptr n, const struct progression *terms, uint64_t x)
 {
     mpz_t view;
-    mpz_mul_ui(n, mpz_roinit_n(view, recipe->step, PIPELINE_MAX_WORDS), x);
-    mpz_add(n, n, mpz_roinit_n(view, recipe->start, PIPELINE_MAX_WORDS));
+    mpz_mul_ui(n, mpz_roinit_n(view, terms->step, PIPELINE_MAX_WORDS), x);
+    mpz_add(n, n, mpz_roinit_n(view, terms->start, PIPELINE_MAX_WORDS));
+}
+
+const struct progression *progressions_of(const struct candidates *candidates, size_t *count)
+{
+    const struct recipe *recipe = &candidates->recipe;
+    if (recipe->kind != RECIPE_PROGRESSIONS) {
+        *count = recipe->kind == RECIPE_TERMS;
+        return &recipe->terms;
+    }
+    *count = recipe->progressions;
+    return (const void *)((const uint64_t *)candidates->records + candidates->count);
 }
 
 static size_t term_bits(mpz_srcptr start, mpz_srcptr step, uint32_t x)
@@ -89,21 +108,26 @@ bool set_terms(struct candidates *candidates, mpz_srcptr start, mpz_srcptr step,
         return false;
     candidates->bits = (uint32_t)bits;
     candidates->recipe.kind = RECIPE_TERMS;
-    copy_words(candidates->recipe.start, mpz_limbs_read(start), mpz_size(start));
-    copy_words(candidates->recipe.step, mpz_limbs_read(step), mpz_size(step));
+    candidates->recipe.terms = progression_of(start, step, last);
     return true;
 }
 
 void reference_candidate(mpz_ptr n, const struct candidates *candidates, uint32_t index)
 {
     const struct recipe *recipe = &candidates->recipe;
-    if (recipe->kind == RECIPE_RECORDS)
+    if (recipe->kind == RECIPE_RECORDS) {
         mpz_import(n, recipe->record_bytes, -1, 1, 0, 0,
                    (const char *)candidates->records + (size_t)index * recipe->record_bytes);
-    else if (recipe->kind == RECIPE_TERMS)
-        reference_term(n, recipe,
+    } else if (recipe->kind == RECIPE_TERMS) {
+        reference_term(n, &recipe->terms,
                        candidates->records ? ((const uint32_t *)candidates->records)[index]
                                            : index);
-    else
+    } else if (recipe->kind == RECIPE_PROGRESSIONS) {
+        const uint64_t record = ((const uint64_t *)candidates->records)[index];
+        size_t count;
+        reference_term(n, progressions_of(candidates, &count) + (record >> TERM_BITS),
+                       record & ((UINT64_C(1) << TERM_BITS) - 1));
+    } else {
         reference_draw(n, &recipe->draws, recipe->first_row + index);
+    }
 }

@@ -42,8 +42,8 @@ static inline const struct item_run *text_block_run(const struct text_block *sel
 /* Returns whether an item is a number from a sieve file's template, which is to be sieved. */
 static inline bool is_to_be_sieved(const struct item *item, const struct text_sieving *how)
 {
-    return item->kind == ITEM_NUMBER && (item->flags & ITEM_FROM_TEMPLATE) &&
-           (item->amount == 0 || how->takes_sieved);
+    return (item->kind == ITEM_NUMBER || item->kind == ITEM_PACKED) &&
+           (item->flags & ITEM_FROM_TEMPLATE) && (item->amount == 0 || how->takes_sieved);
 }
 
 /* Appends the chunk that follows the block's.  Fails past 4 GB of text. */

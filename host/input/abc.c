@@ -156,5 +156,5 @@ enum read_status abc_step(struct file *file)
             return READ_OK;
         }
     }
-    return line_step(file);
+    return template_step(file);
 }

@@ -127,6 +127,7 @@ struct file {
 
     struct chunk *chunk;
     size_t room;             /* numbers that the chunk still wants */
+    bool packs_rows;         /* as the chunk's limits say */
     uint64_t row, first_row; /* the current row, and the first that is not skipped on resuming */
     /* Working memory: lines joined at backslashes, general scratch text, plain_notation's result,
      * the slices of a split row, and a block's digits or an unescaped JSON string. */
@@ -398,6 +399,12 @@ bool is_chain_header(struct slice line); /* of a CC file, which is not read */
 /* Whether a line looks like a sieve file's header, even a damaged one, or like a formula.  The rows
  * below such a line are not numbers as they stand. */
 bool resembles_header(struct slice line);
+
+/* packed_rows.c */
+
+/* Consumes as many of the next lines as can go in an ITEM_PACKED, and emits that.  Returns false,
+ * and reads nothing, if the next line cannot. */
+bool pack_rows(struct file *file);
 
 /* loops.c */
 

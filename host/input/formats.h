@@ -66,6 +66,11 @@ enum input_format format_of_header(struct slice line);
 /* The step of a format that is read a line at a time, by its `read_line`. */
 format_step line_step;
 
+/* template.c */
+
+/* Like line_step, for a sieve file.  It packs the rows if the chunk's limits allow that. */
+format_step template_step;
+
 /* sample.c */
 
 /* Fills a zeroed sample, without consuming the lines.  Returns READ_OK on success.  The caller

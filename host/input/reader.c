@@ -211,6 +211,7 @@ enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
                 (int)(1000 * (deadline > 0 ? MAX(deadline - now, 0) : max_wait));
         }
         file->room = limits->max_numbers - MIN(chunk->numbers, limits->max_numbers - 1);
+        file->packs_rows = limits->packs_rows;
         stalled = !read_some(reader);
     }
     chunk->header.end_row = MAX(file->row, file->first_row);

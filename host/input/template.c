@@ -1,5 +1,5 @@
 /* What all sieve files share: a header's terms, into which each row's values are pasted as text. */
-#include "input/file.h"
+#include "input/formats.h"
 
 #include "base/plural.h"
 
@@ -187,4 +187,9 @@ bool template_row(struct file *file, struct slice line, struct slice *values, ui
     else
         emit_error(file, format, SLICE_SHOWN(line), found, plural(found), count);
     return false;
+}
+
+enum read_status template_step(struct file *file)
+{
+    return pack_rows(file) ? READ_OK : line_step(file);
 }

@@ -67,6 +67,7 @@ static void copy_for_trial(struct file *copy, const struct file *file)
     copy->template = (struct template){0};
     copy->first_row = 0;
     copy->room = 1;
+    copy->packs_rows = false;
     if (file->status != READ_END) {
         const char *newline = memrchr(file->text.data, '\n', file->text.size);
         copy->text.size = MAX(newline ? (size_t)(newline + 1 - file->text.data) : 0, file->at);

@@ -211,7 +211,13 @@ bool load_text(struct source *source, struct cursor *cursor, struct rows *rows,
     struct text_source *self = (struct text_source *)source;
     struct job *job = self->job;
     struct loader loader = {job, &self->pace, cursor, rows, job->options->show != SHOW_PRIMES};
-    (void)worker;
+    if (cursor->next_item == 0) {
+        unpack_chunk(&cursor->chunk);
+        rows->items = cursor->chunk.items;
+        rows->text = cursor->chunk.text;
+    }
+    if (chunk_failed(&cursor->chunk))
+        return OUT_OF_MEMORY(&worker->error);
     mpz_init(loader.value);
     load_items(&loader);
     mpz_clear(loader.value);

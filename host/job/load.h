@@ -3,6 +3,7 @@
 #define SOLOVAY_JOB_LOAD_H
 
 #include "expression/expression.h"
+#include "input/packed_rows.h"
 #include "job/job.h"
 #include "job/pace.h"
 #include "job/sieved_input.h"
@@ -47,21 +48,26 @@ void locate_in_text(const struct source *source, struct cursor *cursor,
                     const struct pipeline_rows *rows, const struct kept_candidate *kept,
                     struct entry *entries, uint32_t count);
 
-/* load_multipliers.c */
+/* load_progressions.c */
 
-/* Returns whether a chunk ends with rows that differ only in a first factor k, and are of a size
- * for pipelines. */
-bool ends_with_multipliers(const struct options *options, const struct chunk *chunk);
+/* Returns whether a chunk ends with a row of a sieve file, or one such as k*2^m+1, which is alone
+ * in its row and of a size for pipelines. */
+bool ends_with_terms(const struct options *options, const struct chunk *chunk);
 
-/* Does as source_calls.describe, for a chunk whose rows are all such. */
-void describe_multipliers(const struct text_source *source, const struct chunk *chunk,
-                          struct pipeline_rows *rows);
+/* Does as source_calls.describe, for a chunk whose rows lie in a few arithmetic progressions. */
+void describe_progressions(const struct text_source *source, const struct chunk *chunk,
+                           struct pipeline_rows *rows);
 
 /* Returns whether the depth to which a file says that it is sieved may replace trial division. */
 static inline bool trusts_stated_depths(const struct job *job)
 {
     return job->runtime.plan.version >= VERSION_TRUSTING_HEADERS &&
            !job->options->settings.has_sieve;
+}
+
+static inline const struct item *item_at(const struct chunk *chunk, size_t index)
+{
+    return BUFFER_ITEMS(&chunk->items, struct item) + index;
 }
 
 static inline unsigned expression_flags_of(const struct item *item)
@@ -73,6 +79,12 @@ static inline unsigned expression_flags_of(const struct item *item)
 static inline uint32_t plain_numbers_in(const struct item *item)
 {
     return item->kind == ITEM_NUMBER ? 1 : (uint32_t)item->amount;
+}
+
+/* The same for an item that a pipeline takes, which may also be packed. */
+static inline uint32_t candidates_in(const struct chunk *chunk, const struct item *item)
+{
+    return item->kind == ITEM_PACKED ? packed_rows_of(chunk, item).count : plain_numbers_in(item);
 }
 
 /* Returns the length of the line at `at`, which must be all digits, with a newline before `end`.

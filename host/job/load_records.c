@@ -7,11 +7,6 @@
 /* A line of more digits than this is too long for a pipeline. */
 enum { MAX_DIGITS = PIPELINE_MAX_BITS * 30103 / 100000 + 1 };
 
-static const struct item *item_at(const struct chunk *chunk, size_t index)
-{
-    return BUFFER_ITEMS(&chunk->items, struct item) + index;
-}
-
 static bool has_only_records(const struct chunk *chunk)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item); i++)
@@ -46,7 +41,7 @@ static bool may_have_records(const struct options *options, const struct chunk *
 
 bool may_suit_pipelines(const struct options *options, const struct chunk *chunk)
 {
-    return may_have_records(options, chunk) || ends_with_multipliers(options, chunk);
+    return may_have_records(options, chunk) || ends_with_terms(options, chunk);
 }
 
 /* Returns the length in bits of the longest record.  It looks at their top bytes first, which
@@ -132,7 +127,7 @@ void describe_text(struct source *source, const struct cursor *cursor, struct pi
     const struct options *options = ((struct text_source *)source)->job->options;
     const struct chunk *chunk = &cursor->chunk;
     if (!may_have_records(options, chunk)) {
-        describe_multipliers((struct text_source *)source, chunk, rows);
+        describe_progressions((struct text_source *)source, chunk, rows);
         return;
     }
     struct candidates candidates = {{RECIPE_RECORDS}, .count = count_plain_numbers(options, chunk)};
@@ -147,23 +142,33 @@ void describe_text(struct source *source, const struct cursor *cursor, struct pi
         rows->candidates = candidates;
 }
 
+/* A packed row that is kept gets an item of its own, at the end of the chunk. */
 void locate_in_text(const struct source *source, struct cursor *cursor,
                     const struct pipeline_rows *rows, const struct kept_candidate *kept,
                     struct entry *entries, uint32_t count)
 {
-    const struct chunk *chunk = &cursor->chunk;
+    struct chunk *chunk = &cursor->chunk;
     (void)source;
-    uint32_t item = 0, first = 0; /* the item's first candidate */
+    uint32_t next_item = 0, first = 0,
+             end = 0; /* the last item's candidates are first to end - 1 */
     for (uint32_t k = 0; k < count; k++) {
         const uint32_t index = kept[k].index;
-        for (; index - first >= plain_numbers_in(item_at(chunk, item)); item++)
-            first += plain_numbers_in(item_at(chunk, item));
+        while (index >= end) {
+            first = end;
+            end += candidates_in(chunk, item_at(chunk, next_item++));
+        }
+        uint32_t item = next_item - 1;
+        const uint64_t row = item_at(chunk, item)->row + (index - first);
+        if (item_at(chunk, item)->kind == ITEM_PACKED) {
+            unpack_row(chunk, chunk, *item_at(chunk, item), index - first);
+            item = (uint32_t)BUFFER_COUNT(&chunk->items, struct item) - 1;
+        }
         const struct item *own = item_at(chunk, item);
         struct span text = {0};
         if (own->kind == ITEM_LINES)
             text = BUFFER_ITEMS(rows->lines, struct span)[index];
         else if (own->kind == ITEM_NUMBER)
             text = (struct span){own->offset, own->length};
-        entries[k] = (struct entry){own->row + (index - first), item, text.offset, text.length};
+        entries[k] = (struct entry){row, item, text.offset, text.length};
     }
 }

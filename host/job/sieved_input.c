@@ -1,6 +1,7 @@
 #include "job/sieved_input.h"
 
 #include "expression/expression.h"
+#include "input/packed_rows.h"
 
 /* Both bound a block's memory, at about 100 bytes a number. */
 enum { MAX_BLOCK_NUMBERS = 1 << 21, MAX_BLOCK_TEXT = 1 << 27 };
@@ -248,6 +249,9 @@ bool sieved_input_fill(struct sieved_input *input, struct chunk *chunk,
     if (input->stage == TEXT_NEEDED) {
         *result = input->after_block = reader_fill(input->reader, chunk, limits, max_wait);
         if (!input->is_on || chunk_failed(chunk) || !last_to_be_sieved(input, chunk))
+            return true;
+        unpack_chunk(chunk);
+        if (chunk_failed(chunk))
             return true;
     }
     if (input->stage != TEXT_READY && !work_on_block(input, chunk, error))

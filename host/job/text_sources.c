@@ -38,6 +38,7 @@ static bool next_from_files(struct source *source, struct chunk *chunk,
     if (limits->for_pipelines && self->suits_pipelines) {
         own.min_numbers = own.max_numbers = PIPELINE_CHUNK_NUMBERS;
         own.max_bytes = PIPELINE_CHUNK_BYTES;
+        own.packs_rows = true;
     }
     if (!sieved_input_fill(&self->input, chunk, &own, max_wait, &result, error))
         return false;

@@ -23,7 +23,10 @@ enum item_kind {
     /* It is a chunk's only item, for a formula's rows from this one on.  Its text lists, as
      * uint32_t, how far on each survivor is.  The deep sieve has removed the others, to the depth
      * `amount`.  With no text, none of the rows is sieved. */
-    ITEM_TERMS
+    ITEM_TERMS,
+    /* Consecutive rows of a sieve file, sieved to `amount`, as a template and its values.  See
+     * input/packed_rows.h. */
+    ITEM_PACKED
 };
 
 enum item_flag {
@@ -64,6 +67,7 @@ struct chunk_limits {
     size_t min_numbers, min_bytes, max_numbers, max_bytes;
     double fill_seconds; /* how long a chunk's first item waits for more from a slow pipe */
     bool for_pipelines;  /* a GPU may take the chunk whole, so it should be large */
+    bool packs_rows;     /* a reader may make an ITEM_PACKED */
 };
 
 /* The chunk's count of numbers includes those of other shards, if it has any. */

@@ -249,12 +249,13 @@ static void describe(struct source *source, const struct cursor *cursor, struct 
     const uint32_t bits = (uint32_t)mpz_sizeinbase(last, 2);
     if (bits <= PIPELINE_MAX_BITS &&
         width_class((uint32_t)mpz_sizeinbase(start, 2)) == width_class(bits)) {
-        rows->candidates = (struct candidates){{RECIPE_TERMS, .step = {2}},
+        rows->candidates = (struct candidates){{RECIPE_TERMS, .terms.step = {2}},
                                                .count = (uint32_t)((end - first + 1) / 2),
                                                .bits = bits,
                                                .table = &range->table,
                                                .offset = first};
-        copy_words(rows->candidates.recipe.start, mpz_limbs_read(start), mpz_size(start));
+        copy_words(rows->candidates.recipe.terms.start, mpz_limbs_read(start), mpz_size(start));
+        rows->candidates.recipe.terms.last = rows->candidates.count - 1;
         rows->first_row = first;
         rows->row_step = 2;
     }

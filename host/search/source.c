@@ -56,7 +56,8 @@ static bool add_entries(struct rows *rows, const struct source *source, struct c
             entries[k] = (struct entry){described->first_row + described->row_step * kept[k].index};
         before[k] = dropped_before(source, described, kept[k], entries[k].row);
     }
-    rows->text = cursor->chunk.text; /* which may have moved */
+    rows->items = cursor->chunk.items; /* both may have moved */
+    rows->text = cursor->chunk.text;
     rows->entries.size = count * sizeof *entries;
     rows->dropped_before.size = count * sizeof *before;
     rows->dropped = dropped_before(source, described, kept[count], cursor->chunk.header.end_row);

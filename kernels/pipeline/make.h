@@ -37,13 +37,13 @@ LANE_FN void make_from_record(struct maker *maker, const uint8_t *record, uint32
     }
 }
 
-LANE_FN void make_term(struct maker *maker, const struct recipe *recipe, uint32_t x)
+LANE_FN void make_term(struct maker *maker, const struct progression *terms, uint64_t x)
 {
     uint64_t carry = 0;
     FOR_LIMBS (w, maker->words) {
-        const uint64_t low = recipe->step[w] * x + carry, sum = low + recipe->start[w];
+        const uint64_t low = terms->step[w] * x + carry, sum = low + terms->start[w];
         put_word(maker, w, sum);
-        carry = high_word(recipe->step[w], x) + (low < carry) + (sum < low);
+        carry = high_word(terms->step[w], x) + (low < carry) + (sum < low);
     }
 }
 
@@ -119,15 +119,25 @@ LANE_FN struct maker make_number(const struct pipeline_launch *launch, uint32_t 
     const struct recipe *recipe = launch->recipe;
     struct maker maker = {
         launch->moduli.at + index, launch->moduli.stride, launch->moduli.words, compares, false, 0};
-    if (recipe->kind == RECIPE_RECORDS)
+    if (recipe->kind == RECIPE_RECORDS) {
         make_from_record(&maker, launch->records + (size_t)index * recipe->record_bytes,
                          recipe->record_bytes);
-    else if (recipe->kind == RECIPE_TERMS)
-        make_term(&maker, recipe,
-                  recipe->record_bytes ? ((const uint32_t *)(const void *)launch->records)[index]
-                                       : index);
-    else
+    } else if (recipe->kind == RECIPE_DRAWS) {
         make_draw(&maker, &recipe->draws, recipe->first_row + index);
+    } else {
+        const void *const records = launch->records;
+        const struct progression *terms = &recipe->terms;
+        uint64_t x = index;
+        if (recipe->kind == RECIPE_PROGRESSIONS) {
+            const uint64_t *const words = (const uint64_t *)records;
+            terms = (const struct progression *)(const void *)(words + launch->count) +
+                    (words[index] >> TERM_BITS);
+            x = words[index] % ((uint64_t)1 << TERM_BITS);
+        } else if (recipe->record_bytes) {
+            x = ((const uint32_t *)records)[index];
+        }
+        make_term(&maker, terms, x);
+    }
     return maker;
 }
 

@@ -35,14 +35,24 @@ struct draws {
 /* What candidate i is. */
 enum recipe_kind {
     RECIPE_RECORDS, /* record i of the input, which is little-endian */
-    RECIPE_TERMS,   /* start + step x, where x is the 4-byte record i, or with no records is i */
-    RECIPE_DRAWS    /* the draw of row first_row + i */
+    RECIPE_TERMS,   /* term x of `terms`, where x is the 4-byte record i, or with no records is i */
+    RECIPE_DRAWS,   /* the draw of row first_row + i */
+    /* Term x of a progression.  The 8-byte record i has x in its low TERM_BITS, and above those the
+     * progression's index.  The progressions follow the records. */
+    RECIPE_PROGRESSIONS
+};
+
+enum { TERM_BITS = 52, MAX_PROGRESSIONS = 1 << (64 - TERM_BITS) };
+
+/* start + step x, for x from 0 to `last`. */
+struct progression {
+    uint64_t start[PIPELINE_MAX_WORDS], step[PIPELINE_MAX_WORDS], last;
 };
 
 struct recipe {
     uint32_t kind, record_bytes;
-    uint64_t start[PIPELINE_MAX_WORDS], step[PIPELINE_MAX_WORDS];
-    uint64_t first_row;
+    struct progression terms;
+    uint64_t first_row, progressions;
     struct draws draws;
 };
 

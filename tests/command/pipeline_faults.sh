@@ -18,6 +18,8 @@ caught flip:pipeline_make "" "${range[@]}"
 caught drop:pipeline_make "" "${range[@]}"
 caught flip:pipeline_make "made a wrong number" generate --bits 65 --first 3000
 caught flip:pipeline_make "" search "k*2^70+1" k=1..30000 --sieve 100
+{ echo "ABC \$a*2^\$b+1 // Sieved to 1000000" && seq -f '%.0f 70' 1 2 8000; } >sieved.abc
+caught flip:pipeline_make "" filter sieved.abc
 caught flip:pipeline_strike "found a false factor" "${range[@]}"
 caught flip:divide "found a false factor" filter list
 caught flip:pipeline_judge_first "" "${range[@]}"

@@ -12,9 +12,10 @@ counts() {
     grep -E 'candidates in|removed by|passed' err | sed 's/ in .*//'
 }
 
-# Whether the last run launched a pipeline's kernels beyond its known answers, which make 4 launches.
-used_a_pipeline() {
-    grep '"pipeline_make"' report.jsonl | grep -qvE '"launches":[0-4],'
+# Prints how many pipelines the last run had beyond its known answers, which are 5.
+pipelines_run() {
+    sed -n 's/^{"function":"pipeline_make".*"launches":\([0-9]*\),.*/\1/p' report.jsonl |
+        awk '{ sum += $1 - 5 } END { print sum + 0 }'
 }
 
 # like_gmp WAY COMMAND [ARGUMENT...], where WAY is `pipeline` or `pools`.
@@ -29,7 +30,7 @@ like_gmp() {
     same "$(counts)" "$(<expected-counts)"
     # A job that stops early ends with no report.
     if [[ -f report.jsonl ]]; then
-        same "$(used_a_pipeline && echo pipeline || echo pools)" "$1"
+        same "$( (($(pipelines_run) > 0)) && echo pipeline || echo pools)" "$1"
     fi
 }
 
@@ -125,6 +126,54 @@ for odd_one in '42010*2^80+7' '4000000060*2^80+1' '9000000000106*2^80+1'; do
     [[ $odd_one != 9* ]] || sed -i '/^9000000000106/q' rows
     like_gmp pipeline filter rows "${sieved[@]}" --decimal
 done
+
+# A sieve file's first chunk has an item for each row, and the later ones are packed.  So a file must
+# run at least two pipelines to show that packed rows can.
+like_gmp_packed() {
+    like_gmp pipeline filter "$@" "${unchecked[@]}"
+    [[ ! -f report.jsonl ]] || (($(pipelines_run) > 1)) || fail "the packed rows of $1 went to the pools"
+}
+header() {
+    echo "${1//@/$} // Sieved to 1000000000"
+}
+rows=$((6000 * scale))
+for_each_m() {
+    seq 1001 2 "$((1001 + rows / 5))" | awk -v format="$1" '{ for (m = 70; m < 80; m++) printf format, $1, m }'
+}
+{ header 'ABC @a*2^@b+1' && for_each_m '%d %d\r\n'; } >by-k.abc
+like_gmp_packed by-k.abc --format csv
+{ header 'ABC 3^@b+2*@a' && for_each_m '%d %d\n' | sort -s -k2,2; } >by-m.abc
+like_gmp_packed by-m.abc
+{ header 'ABCD @b*2^@a-1 [70 1001]' && printf '3 2\n-3 4\n%.0s' $(seq "$((rows / 2))"); } >both.abcd
+like_gmp_packed both.abcd --format jsonl
+for ((k = 1001; k < 1001 + rows / 10; k += 2)); do
+    header "ABCD $k*2^@a+1 [70]" && printf '%s\n' 1 2 1 1 3 1 1 1 2 1 1 1 1 1 4 1 1 1 1
+done >sequences.abcd
+like_gmp_packed sequences.abcd --format csv
+# The last rows have too long a k for the cheap reduction, which the others could use.
+{ header 'ABC @a*2^@b+1' && seq -f '%.0f 230' 1 "$rows" && seq -f '999999999999999%03.0f 70' 999; } >steps.abc
+like_gmp_packed steps.abc
+
+# Packed rows that no pipeline takes: those that are not linear, that fall, that are of two size classes,
+# or that have an error among them.  The last file's second part is not sieved yet.
+for terms in '@a^2*2^60+1' '@a*2^60*@a+1' '2^80-@a' '@a0*2^60+1' '2^70+5*-@a' '@a*2^115+1'; do
+    { header "ABC $terms" && seq 1 2 "$((4 * rows))"; } >odd.abc
+    "$program" filter odd.abc --seed 5 "${unchecked[@]}" --backend gmp >expected 2>expected-err || true
+    "$program" filter odd.abc --seed 5 "${unchecked[@]}" --backend "$backend" >out 2>err || true
+    identical out expected
+    identical err expected-err
+done
+{ header 'ABCD @a*2^70+1 [1]' && printf '2\n%.0s' $(seq "$rows") && printf '02\n+2\n\n2 // note\n2\n2 2\n2\n'; } >bad.abcd
+"$program" filter bad.abcd --seed 5 "${unchecked[@]}" --backend gmp >expected 2>/dev/null || true
+run 2 filter bad.abcd --seed 5 "${unchecked[@]}"
+identical out expected
+says "bad.abcd:$((rows + 7)): "
+{ header 'ABC @a*2^70+1' && seq "$rows" && echo "ABC \$a*2^71+1" && seq "$rows"; } >half.abc
+"$program" filter half.abc "${unchecked[@]}" --backend gmp >expected
+run 0 filter half.abc "${unchecked[@]}"
+identical out expected
+
+rows=$((14000 * scale))
 for rest in '^2*2^60+1' '**2*2^60+1' '*2^80%1000003^4+2'; do
     seq -f "%.0f${rest/\%/%%}" 1001 2 "$((2 * rows))" >rows
     like_gmp pools filter rows "${sieved[@]}"

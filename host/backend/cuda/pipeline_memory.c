@@ -11,7 +11,11 @@ static size_t workspace_a_lane(const struct pipeline *pipeline)
 
 static size_t record_bytes_of(const struct candidates *candidates)
 {
-    return candidates->records ? (size_t)candidates->count * candidates->recipe.record_bytes : 0;
+    const struct recipe *recipe = &candidates->recipe;
+    if (!candidates->records)
+        return 0;
+    return (size_t)candidates->count * recipe->record_bytes +
+           recipe->progressions * sizeof(struct progression);
 }
 
 static size_t table_bytes_of(const struct candidates *candidates)
