@@ -38,10 +38,12 @@ struct candidates {
 
 struct pipeline {
     struct candidates candidates;
-    uint32_t min_bits; /* above 64; shorter candidates are not tested */
+    uint32_t min_bits; /* shorter candidates are not tested; see MIN_LUCAS_BITS too */
     uint32_t depth;    /* of trial division */
     enum lane_test test;
-    uint32_t rounds; /* to random bases, for the candidates that pass base 2; may be 0 */
+    /* For the candidates that pass base 2: so many rounds to random bases, which may be 0.  For
+     * numbers of one word, a round is the Lucas test instead, so there is at most one. */
+    uint32_t rounds;
     uint32_t seed[8];
     bool friendly; /* the machine sets this; see kernels/params.h */
 
@@ -54,6 +56,8 @@ struct pipeline {
     /* The results.  `findings` is the caller's, and gets those of the samples, and then those of
      * the `kept` candidates in ascending order. */
     struct buffer *findings;
+    uint32_t
+        *fates; /* if not null, gets the fate of each candidate, which the host does not check */
     uint32_t kept;
     uint32_t tested; /* the candidates that had a first round */
     const struct backend *backend;
@@ -62,6 +66,11 @@ struct pipeline {
 static inline uint32_t pipeline_words(const struct pipeline *pipeline)
 {
     return (pipeline->candidates.bits + 63) / 64;
+}
+
+static inline bool pipeline_has_lucas(const struct pipeline *pipeline)
+{
+    return pipeline->rounds > 0 && pipeline_words(pipeline) == 1;
 }
 
 /* Returns the bytes of one finding, with its number. */
@@ -104,6 +113,10 @@ const struct progression *progressions_of(const struct candidates *candidates, s
  * class. */
 bool set_terms(struct candidates *candidates, mpz_srcptr start, mpz_srcptr step, uint32_t first,
                uint32_t last);
+
+/* Makes the candidates so many little-endian records of `size` bytes.  It leaves them as they are
+ * if a record is too long, or if the pools would be quicker. */
+void set_records(struct candidates *candidates, const void *records, size_t size, uint32_t count);
 
 /* Sets n to the candidate at `index`. */
 void reference_candidate(mpz_ptr n, const struct candidates *candidates, uint32_t index);

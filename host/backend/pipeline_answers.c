@@ -6,7 +6,8 @@
 #include "base/decimal.h"
 #include "base/primes.h"
 
-/* The numbers are as short as a pipeline takes.  They fill more than one block of any kernel. */
+/* The numbers are as short as those with random rounds can be.  They fill more than one block of
+ * any kernel. */
 enum { BITS = 66, COUNT = 300, DEPTH = 1000, RECORD_BYTES = 9 };
 
 /* The odd primes up to DEPTH, and the first of the odd numbers modulo each. */
@@ -38,7 +39,7 @@ static uint32_t fate_of(const struct pipeline *pipeline, mpz_srcptr n)
     mpz_t power, base;
     mpz_init(power);
     const uint8_t outcome =
-        reference_round(power, TEST_EULER, n, mpz_roinit_n(base, &two, 1), NULL);
+        reference_round(power, pipeline->test, n, mpz_roinit_n(base, &two, 1), NULL);
     mpz_clear(power);
     return !(outcome & OUTCOME_PASSED) ? FATE_FAILED
            : reference_bpsw(n)         ? FATE_PASSED
@@ -84,6 +85,11 @@ static bool check_recipe(const struct submission *submission, const struct candi
         *candidates,     .min_bits = 65,       .depth = candidates->table ? 0 : DEPTH,
         TEST_EULER,      .rounds = 2,          .audits = true,
         .repeat_gap = 7, .findings = &findings};
+    if (candidates->bits <= 64) {
+        pipeline.min_bits = MIN_LUCAS_BITS;
+        pipeline.test = TEST_STRONG;
+        pipeline.rounds = 1;
+    }
     for (uint32_t k = 0; k < PIPELINE_SAMPLES; k++)
         pipeline.samples[k] = k;
     /* A device with too little memory for this runs no pipelines, and so has passed. */
@@ -102,7 +108,9 @@ static bool check_recipe(const struct submission *submission, const struct candi
 }
 
 /* The odd numbers carry into their second word part way.  The records are consecutive integers on
- * both sides of 2^64, so some are too short, and 2^64 + 1 is a near miss. */
+ * both sides of 2^64, so some are too short, and 2^64 + 1 is a near miss.  The first two numbers of
+ * one word are strong pseudoprimes to base 2, and the second of them has no base for its Lucas
+ * test. */
 bool selftest_pipelines(struct device *device, uint32_t queue, struct worker *worker)
 {
     const struct submission submission = {device, queue};
@@ -122,12 +130,16 @@ bool selftest_pipelines(struct device *device, uint32_t queue, struct worker *wo
     } mixed = {.all = {{{7, 1}, {4098}}, {{1, 3}, {2}}}};
     for (uint64_t i = 0; i < COUNT; i++)
         mixed.records[i] = i % 2 << TERM_BITS | (UINT64_C(1) << TERM_BITS) / COUNT * i;
+    uint64_t words[COUNT] = {3825123056546413051, UINT64_C(1093) * 1093};
+    for (uint64_t i = 2; i < COUNT; i++)
+        words[i] = i % 3 ? UINT64_MAX - 2 * i : 901 + 2 * i;
     uint8_t records[COUNT][RECORD_BYTES] = {{0}};
     const struct candidates recipes[] = {
         {{RECIPE_TERMS, .terms = {{UINT64_MAX - 100, 2}, {2}}}, NULL, COUNT, BITS, &small.table},
         {{RECIPE_TERMS, sizeof *xs, .terms = {{7, 1}, {UINT64_C(1) << 33}}}, xs, COUNT, BITS},
         {{RECIPE_PROGRESSIONS, sizeof(uint64_t), .progressions = 2}, &mixed, COUNT, BITS},
         {{RECIPE_RECORDS, RECORD_BYTES}, records, COUNT, BITS},
+        {{RECIPE_RECORDS, sizeof *words}, words, COUNT, 64},
         {{RECIPE_DRAWS, .first_row = UINT32_MAX - 9, .draws = draws}, NULL, COUNT, BITS}};
     mpz_t n;
     mpz_init_set_ui(n, UINT64_MAX - 3);

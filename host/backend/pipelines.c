@@ -98,8 +98,9 @@ static void stand_in_for(const struct number_array *array, const struct candidat
 static bool kernels_pass(struct machine *machine, struct submission submission,
                          struct pipeline *pipeline, struct worker *worker)
 {
-    const bool is_used[] = {
-        [BASE_TWO] = true, [BASE_RANDOM] = pipeline->rounds > 0, [BASE_GIVEN] = pipeline->audits};
+    const bool is_used[] = {[BASE_TWO] = true,
+                            [BASE_RANDOM] = pipeline->rounds > 0 && !pipeline_has_lucas(pipeline),
+                            [BASE_GIVEN] = pipeline->audits};
     uint64_t words[STAND_INS * PIPELINE_MAX_WORDS] = {0};
     struct request request = {.params = {.moduli = {words, STAND_INS, pipeline_words(pipeline)},
                                          .rounds = 1,
@@ -114,6 +115,9 @@ static bool kernels_pass(struct machine *machine, struct submission submission,
         if (is_used[source] && !passes_known_answers(machine, &submission, worker))
             return false;
     }
+    request.params.test = TEST_LUCAS;
+    if (pipeline_has_lucas(pipeline) && !passes_known_answers(machine, &submission, worker))
+        return false;
     submission.request = NULL;
     return passes_known_answers(machine, &submission, worker);
 }

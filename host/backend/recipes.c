@@ -112,6 +112,45 @@ bool set_terms(struct candidates *candidates, mpz_srcptr start, mpz_srcptr step,
     return true;
 }
 
+/* Returns the length in bits of the longest record.  It looks at their top words first, which
+ * nearly always settles it. */
+static uint32_t longest_record(const uint8_t *records, size_t count, size_t size)
+{
+    for (size_t end = size; end > 0;) {
+        const size_t bytes = end >= sizeof(uint64_t) ? sizeof(uint64_t) : 1;
+        const uint8_t *const last = records + count * size;
+        uint64_t any = 0;
+        end -= bytes;
+        for (const uint8_t *at = records; at < last && any >> (8 * bytes - 1) == 0; at += size) {
+            uint64_t top = at[end];
+            if (bytes > 1)
+                memcpy(&top, at + end, sizeof top);
+            any |= top;
+        }
+        if (any != 0)
+            return 8 * (uint32_t)end + 64 - (uint32_t)__builtin_clzll(any);
+    }
+    return 0;
+}
+
+/* The host does not look at every record, so a pipeline never takes them as friendly moduli.  A
+ * list that starts with one is left to the pools, which can. */
+static bool starts_friendly(const struct candidates *candidates)
+{
+    uint64_t words[PIPELINE_MAX_WORDS] = {0};
+    memcpy(words, candidates->records, MIN(candidates->recipe.record_bytes, sizeof words));
+    const struct number_array first = {words, 1, (candidates->bits + 63) / 64};
+    return candidates->bits > 256 && array_friendly_bits(&first, 0, 1) > candidates->bits / 2;
+}
+
+void set_records(struct candidates *candidates, const void *records, size_t size, uint32_t count)
+{
+    const struct candidates described = {
+        {RECIPE_RECORDS, (uint32_t)size}, records, count, longest_record(records, count, size)};
+    if (described.bits > 0 && described.bits <= PIPELINE_MAX_BITS && !starts_friendly(&described))
+        *candidates = described;
+}
+
 void reference_candidate(mpz_ptr n, const struct candidates *candidates, uint32_t index)
 {
     const struct recipe *recipe = &candidates->recipe;

@@ -11,6 +11,7 @@
 
 enum {
     GROUP_DIGITS = 16,
+    FEW_GROUPS = 5, /* up to 256 bits */
     MAX_GROUPS = DECIMAL_FAST_DIGITS / GROUP_DIGITS,
     MAX_WORDS = DECIMAL_FAST_DIGITS / DIGITS_IN_WORD + 2,
     /* Only the powers with i from about 1.2 w to 4 w + 3 have any bits in word w. */
@@ -67,10 +68,41 @@ static inline void read_two_groups(uint64_t *groups, const char *end)
 #endif
 }
 
-size_t decimal_parse_long(uint64_t *words, const char *digits, size_t count)
+/* Writes a word for each group, by Horner's rule.  For a few groups, whose count is a constant,
+ * that is quicker than the table, since it has no loop. */
+static inline void join_few_groups(uint64_t *words, const uint64_t *groups, size_t count)
+{
+#pragma GCC unroll 8
+    for (size_t size = 0; size < count; size++) {
+        uint64_t carry = groups[count - 1 - size];
+#pragma GCC unroll 8
+        for (size_t w = 0; w < size; w++) {
+            const double_word product = (double_word)words[w] * DECIMAL_GROUP_RADIX + carry;
+            words[w] = (uint64_t)product;
+            carry = (uint64_t)(product >> 64);
+        }
+        words[size] = carry;
+    }
+}
+
+static void join_groups(uint64_t *words, size_t size, const uint64_t *groups, size_t count)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_columns);
+    double_word sum = 0;
+    for (size_t w = 0; w < size; w++, sum >>= 64) {
+        const struct column column = columns[w];
+        const uint64_t *power = column.words;
+        const uint64_t *end = groups + MIN(column.end, count);
+#pragma GCC unroll 2
+        for (const uint64_t *group = groups + column.first; group < end; group++)
+            sum += (double_word)*group * *power++;
+        words[w] = (uint64_t)sum;
+    }
+}
+
+size_t decimal_parse_long(uint64_t *words, const char *digits, size_t count)
+{
     uint64_t groups[MAX_GROUPS];
     size_t group_count = 0, left = count;
     for (; left >= (size_t)2 * GROUP_DIGITS; left -= (size_t)2 * GROUP_DIGITS, group_count += 2)
@@ -83,15 +115,13 @@ size_t decimal_parse_long(uint64_t *words, const char *digits, size_t count)
         groups[group_count++] = decimal_group(digits, left);
 
     const size_t size = count * 3402 / 65536 + 1; /* the fraction is just over log2(10) / 64 */
-    double_word sum = 0;
-    for (size_t w = 0; w < size; w++, sum >>= 64) {
-        const struct column column = columns[w];
-        const uint64_t *power = column.words;
-        const uint64_t *end = groups + MIN(column.end, group_count);
-#pragma GCC unroll 2
-        for (const uint64_t *group = groups + column.first; group < end; group++)
-            sum += (double_word)*group * *power++;
-        words[w] = (uint64_t)sum;
-    }
+    if (group_count == 3)
+        join_few_groups(words, groups, 3);
+    else if (group_count == 4)
+        join_few_groups(words, groups, 4);
+    else if (group_count == FEW_GROUPS)
+        join_few_groups(words, groups, FEW_GROUPS);
+    else
+        join_groups(words, size, groups, group_count);
     return size;
 }

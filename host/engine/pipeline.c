@@ -24,12 +24,19 @@ bool engine_takes_pipelines(struct engine *engine)
 
 /* Returns the further rounds that the GPU is to run, or 0 if the pools must take over after the
  * first.  They must where passing every round is not the whole of a verdict. */
-static uint32_t rounds_on_device(const struct engine *engine)
+static uint32_t rounds_on_device(const struct engine *engine, uint32_t bits)
 {
     const struct plan *plan = &engine->plan;
+    if (bits <= 64)
+        return engine->context.prove ? 0 : 1;
     const bool are_plain = plan_starts_with_base_two(plan) && plan->method != METHOD_LEHMANN;
     return are_plain && !engine->context.prove && plan->rounds <= MAX_PIPELINE_ROUNDS ? plan->rounds
                                                                                       : 0;
+}
+
+static enum lane_test first_test(const struct plan *plan, uint32_t bits)
+{
+    return bits <= 64 ? TEST_STRONG : methods[plan->method].test;
 }
 
 /* Fills in how the plan has a pipeline's candidates tested, and chooses its repeats and its sample.
@@ -40,11 +47,13 @@ static void plan_pipeline(struct pipeline *pipeline, struct runner *runner)
     const struct plan *plan = &runner->engine->plan;
     const struct candidates *candidates = &pipeline->candidates;
     struct verifier *verifier = &runner->sampler.verifier;
-    pipeline->min_bits = (32U << width_class(candidates->bits)) + 1;
     const uint32_t depth = division_depth(plan, candidates->bits);
     pipeline->depth = candidates->table || candidates->sieved_to >= depth ? 0 : depth;
-    pipeline->test = methods[plan->method].test;
-    pipeline->rounds = rounds_on_device(runner->engine);
+    pipeline->min_bits = (32U << width_class(candidates->bits)) + 1;
+    if (candidates->bits <= 64) /* so that no number is one of the primes that divide */
+        pipeline->min_bits = MAX(bit_length(&(uint64_t){depth}, 1) + 1, MIN_LUCAS_BITS);
+    pipeline->test = first_test(plan, candidates->bits);
+    pipeline->rounds = rounds_on_device(runner->engine, candidates->bits);
     memcpy(pipeline->seed, plan->seed, sizeof plan->seed);
     pipeline->audits = plan->verify != VERIFY_NONE;
     pipeline->repeat_gap = LANES_A_REPEAT;
@@ -188,18 +197,30 @@ static bool add_kept(struct batch *batch, struct kept_candidate *kept, const str
     return true;
 }
 
+/* Numbers of one word have a pipeline only as records, and only where they have no short path. That
+ * takes a core little longer than sending them would. */
+static bool suits_pipeline(struct engine *engine, const struct candidates *candidates)
+{
+    if (candidates->count < MIN_PIPELINE_CANDIDATES || candidates->bits > PIPELINE_MAX_BITS)
+        return false;
+    return candidates->bits > 64 ||
+           (candidates->recipe.kind == RECIPE_RECORDS && !engine_takes_words(engine));
+}
+
 bool engine_run_pipeline(struct engine *engine, struct engine_thread *thread,
                          const struct candidates *candidates, struct batch *batch,
                          struct pipeline_results *results)
 {
     struct runner *runner = (struct runner *)thread;
     struct worker *worker = thread->worker;
-    struct pipeline pipeline = {*candidates};
-    *results = (struct pipeline_results){NULL};
-    if (candidates->count < MIN_PIPELINE_CANDIDATES || candidates->bits <= 64 ||
-        candidates->bits > PIPELINE_MAX_BITS)
+    struct pipeline pipeline = {*candidates, .fates = results->fates};
+    results->kept = NULL;
+    results->verified = 0;
+    if (!suits_pipeline(engine, candidates))
         return true;
     plan_pipeline(&pipeline, runner);
+    if (pipeline.min_bits > candidates->bits)
+        return true;
     allow_waiting_threads(engine);
     const enum progress progress = machine_run_pipeline(engine->context.machine, &pipeline, worker);
     if (progress != PROGRESS_DONE)
@@ -209,4 +230,25 @@ bool engine_run_pipeline(struct engine *engine, struct engine_thread *thread,
         return OUT_OF_MEMORY(&worker->error);
     results->kept = kept;
     return !pipeline.audits || check_findings(runner, &pipeline, batch, &results->verified);
+}
+
+bool record_dropped(const struct plan *plan, struct candidate *c, mpz_srcptr n, uint32_t fate)
+{
+    if (IS_FACTOR(fate)) {
+        decide_by_factor(c, fate);
+        return mpz_divisible_ui_p(n, fate);
+    }
+    decide(c, SOLOVAY_COMPOSITE, STAGE_FIRST_ROUND, EVIDENCE_BASE, 2);
+    c->next = STAGE_NONE;
+    /* With no residues, the pipeline could not keep a number whose round showed a root of 1. */
+    if (plan->verify == VERIFY_NONE && first_test(plan, c->bits) == TEST_STRONG) {
+        const mp_limb_t two = 2;
+        mpz_t power, base;
+        mpz_init(power);
+        if (reference_round(power, TEST_STRONG, n, mpz_roinit_n(base, &two, 1), NULL) &
+            OUTCOME_POWER_ONE)
+            c->flags |= FLAG_SAW_ROOT;
+        mpz_clear(power);
+    }
+    return fate == FATE_FAILED;
 }

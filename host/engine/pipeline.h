@@ -13,6 +13,9 @@ struct kept_candidate {
 
 /* What a pipeline leaves, besides its batch.  The memory lasts until the thread's next pipeline. */
 struct pipeline_results {
+    /* The client sets this.  If it is not null, it gets each candidate's fate, for record_dropped.
+     */
+    uint32_t *fates;
     /* One for each candidate of the batch, and then one for the end of the candidates.  It is null
      * if no GPU ran the pipeline. */
     const struct kept_candidate *kept;
@@ -28,5 +31,9 @@ bool engine_takes_pipelines(struct engine *engine);
 bool engine_run_pipeline(struct engine *engine, struct engine_thread *thread,
                          const struct candidates *candidates, struct batch *batch,
                          struct pipeline_results *results);
+
+/* Gives a candidate that a pipeline dropped the result that the pools would have given it.  c->bits
+ * must be set already.  Returns false if the fate is not a true one. */
+bool record_dropped(const struct plan *plan, struct candidate *c, mpz_srcptr n, uint32_t fate);
 
 #endif

@@ -141,12 +141,13 @@ int record_rounds(const struct plan *plan, bool prove, struct work_item *item,
                   const struct round_block *block, const uint8_t *outcomes,
                   const uint8_t *void_lanes);
 
-/* Gives its verdict to a candidate that has passed base 2 and all of the plan's random rounds in a
+/* Gives its verdict to a candidate that has passed base 2 and all of its further rounds in a
  * pipeline.  It is then final, unless every prime is to be verified. */
 static inline void record_all_rounds_passed(const struct plan *plan, struct candidate *c)
 {
-    decide(c, SOLOVAY_PROBABLE_PRIME, STAGE_ROUNDS, EVIDENCE_NONE, 0);
-    c->rounds = plan->rounds;
+    const bool is_exact = candidate_is_exact(plan, c);
+    decide(c, is_exact ? SOLOVAY_PRIME : SOLOVAY_PROBABLE_PRIME, STAGE_ROUNDS, EVIDENCE_NONE, 0);
+    c->rounds = is_exact ? 0 : plan->rounds;
     c->next = plan->verify == VERIFY_PRIMES ? STAGE_VERIFIER : STAGE_NONE;
 }
 

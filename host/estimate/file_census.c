@@ -72,7 +72,7 @@ static void add_number_text(struct file_count *count, const struct item *item, d
     struct buffer *out = &count->census->text;
     const char *text = count->input->block.chunk.text.data + item->offset;
     if (item->kind == ITEM_RECORDS) {
-        const size_t size = count->job->options->input.record_bytes;
+        const size_t size = record_size(item);
         mpz_import(count->value, size, -1, 1, 0, 0,
                    text + (size_t)(place * (double)item->amount) * size);
         decimal_add(out, count->value);

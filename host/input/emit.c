@@ -111,18 +111,31 @@ void template_refuse(struct file *file, const char *format, ...)
     file->template.rows = ROWS_REFUSED;
 }
 
+void emit_run(struct file *file, struct item item, size_t offset, size_t rows)
+{
+    struct chunk *chunk = file->chunk;
+    item.row = file->row;
+    item.line = file->line;
+    item.file = file->number;
+    item.offset = (uint32_t)offset;
+    item.length = (uint32_t)(chunk->text.size - offset);
+    if (file->row + rows > file->first_row) {
+        buffer_add(&chunk->items, &item, sizeof item);
+        chunk->numbers += rows;
+    } else {
+        chunk->text.size = offset;
+    }
+    file->has_numbers = true;
+    file->row += rows;
+    file->line += rows;
+}
+
 /* The run of rows is added whole.  Whoever evaluates it leaves out the rows of other shards, and
  * those before the chunk's first row. */
 void emit_rows(struct file *file, enum item_kind kind, size_t bytes, size_t rows)
 {
-    const struct item item = {file->row, file->line, .amount = rows, .file = file->number,
-                              .kind = (uint16_t)kind};
-    if (file->row + rows > file->first_row) {
-        chunk_add(file->chunk, item, file->text.data + file->at, bytes);
-        file->chunk->numbers += rows;
-    }
-    file->has_numbers = true;
+    const size_t offset = file->chunk->text.size;
+    buffer_add(&file->chunk->text, file->text.data + file->at, bytes);
+    emit_run(file, (struct item){.amount = rows, .kind = (uint16_t)kind}, offset, rows);
     file->at += bytes;
-    file->row += rows;
-    file->line += rows;
 }

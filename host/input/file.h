@@ -230,6 +230,10 @@ void abandon_for_memory(struct file *file);
 /* Calls abandon_for_memory if a lack of memory caused the error. */
 void check_memory(struct file *file, const struct error *error);
 
+/* Emits an item for so many rows on consecutive lines, whose text is already in the chunk, from
+ * `offset` to its end. */
+void emit_run(struct file *file, struct item item, size_t offset, size_t rows);
+
 /* Consumes the next `bytes` of the text, which hold `rows` rows, and emits them as one item. */
 void emit_rows(struct file *file, enum item_kind kind, size_t bytes, size_t rows);
 

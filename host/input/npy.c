@@ -119,7 +119,23 @@ static void emit_value(struct file *file, uint64_t bits)
         emit_number(file, (struct slice){digits, decimal_write(digits, bits)});
 }
 
-/* Reads one value.  Its position in the array, counted from 1, serves as its line number. */
+/* Returns how many of the next values are raw records as they stand, among the `left` bytes that
+ * have been read. */
+static size_t count_records(const struct file *file, size_t left)
+{
+    const struct npy_state *npy = &file->npy;
+    if (npy->kind == 'f' || npy->big_endian || npy->columns != 1)
+        return 0;
+    const size_t most = MIN(MIN(left / npy->bytes, npy->count - npy->next), file->room);
+    const char *const tops = file->text.data + file->at + npy->bytes - 1;
+    size_t count = npy->kind == 'u' ? most : 0;
+    while (count < most && (signed char)tops[count * npy->bytes] >= 0)
+        count++;
+    return count;
+}
+
+/* Reads a run of values, or one that must be written as text.  A value's position in the array,
+ * counted from 1, serves as its line number. */
 enum read_status npy_step(struct file *file)
 {
     struct npy_state *npy = &file->npy;
@@ -133,6 +149,13 @@ enum read_status npy_step(struct file *file)
     }
     if (npy->next == npy->count) {
         abandon(file, "more data follows the array, and is not read");
+        return READ_OK;
+    }
+    const size_t records = count_records(file, left);
+    if (records > 0) {
+        file->line = npy->next + 1;
+        emit_rows(file, ITEM_RECORDS, records * npy->bytes, records);
+        file->line = npy->next += records;
         return READ_OK;
     }
     const uint64_t column =

@@ -83,20 +83,12 @@ bool pack_rows(struct file *file)
         return false;
     memcpy(text, &header, sizeof header);
     memcpy(text + sizeof header, template->terms.data, header.template_length);
-    const struct item item = {file->row,
-                              file->line,
-                              template->depth,
-                              file->number,
-                              (uint32_t)chunk->text.size,
-                              (uint32_t)(values_at + header.rows * row_bytes),
-                              ITEM_PACKED,
-                              ITEM_FROM_TEMPLATE};
-    buffer_add(&chunk->items, &item, sizeof item);
-    chunk->text.size += item.length;
-    chunk->numbers += header.rows;
-    file->has_numbers = file->may_have_errors = true;
-    file->row += header.rows;
-    file->line += header.rows;
+    const struct item item = {
+        .amount = template->depth, .kind = ITEM_PACKED, .flags = ITEM_FROM_TEMPLATE};
+    const size_t offset = chunk->text.size;
+    chunk->text.size += values_at + header.rows * row_bytes;
+    emit_run(file, item, offset, header.rows);
+    file->may_have_errors = true;
     return true;
 }
 

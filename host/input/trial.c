@@ -47,7 +47,7 @@ static void try_item(struct trial_reading *trial, struct file *copy, const struc
         check_memory(copy, &error);
         format_text(message, sizeof message, "'%.*s': %.300s", SLICE_SHOWN(text), error.message);
     } else {
-        trial->has_candidate = item->kind <= ITEM_LINES;
+        trial->has_candidate = item->kind <= ITEM_RECORDS;
         return;
     }
     if (trial->errors++ == 0) {

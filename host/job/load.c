@@ -116,6 +116,7 @@ static bool load_run(struct loader *loader, const struct item *item)
     const struct input_options *input = &loader->job->options->input;
     const char *start = loader->cursor->chunk.text.data + item->offset, *end = start + item->length;
     const char *at = start + loader->cursor->next_offset;
+    const size_t record_bytes = item->kind == ITEM_RECORDS ? record_size(item) : 0;
     uint64_t row = at == start ? item->row : loader->cursor->next_row;
     if (item->kind == ITEM_LINES && at == start && !is_full(loader) && input->shard.count <= 1 &&
         row >= loader->cursor->chunk.header.first_row)
@@ -125,11 +126,11 @@ static bool load_run(struct loader *loader, const struct item *item)
             row >= loader->cursor->chunk.header.first_row && shard_has(input->shard, row);
         const char *next = item->kind == ITEM_LINES
                                ? (const char *)memchr(at, '\n', (size_t)(end - at)) + 1
-                               : at + input->record_bytes;
+                               : at + record_bytes;
         if (wanted && item->kind == ITEM_LINES)
             add_digits(loader, row, at, (size_t)(next - at) - 1);
         else if (wanted)
-            add_record(loader, row, at, input->record_bytes);
+            add_record(loader, row, at, record_bytes);
         at = next;
     }
     loader->cursor->next_offset = (size_t)(at - start);

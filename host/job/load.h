@@ -17,7 +17,7 @@ struct text_source {
     struct reader *reader; /* null for arguments, and in a process that does not write */
     struct sieved_input input;
     struct pace pace;
-    bool suits_pipelines; /* the last chunk did, so the next should be large */
+    size_t pipeline_numbers; /* numbers_for_pipeline of the last chunk, which sizes the next */
 };
 
 /* load.c */
@@ -39,8 +39,9 @@ uint32_t count_plain_numbers(const struct options *options, const struct chunk *
 
 /* load_records.c */
 
-/* Returns whether a chunk's rows seem to be of a kind and a size for pipelines. */
-bool may_suit_pipelines(const struct options *options, const struct chunk *chunk);
+/* If a chunk's rows seem to be of a kind and a size for pipelines, returns how many of them a chunk
+ * should have.  Otherwise returns 0. */
+size_t numbers_for_pipeline(const struct job *job, const struct chunk *chunk);
 
 /* These implement source_calls.describe and source_calls.locate. */
 void describe_text(struct source *source, const struct cursor *cursor, struct pipeline_rows *rows);

@@ -5,7 +5,10 @@
 #include "base/decimal.h"
 
 /* A line of more digits than this is too long for a pipeline. */
-enum { MAX_DIGITS = PIPELINE_MAX_BITS * 30103 / 100000 + 1 };
+enum {
+    MAX_DIGITS = PIPELINE_MAX_BITS * 30103 / 100000 + 1,
+    MAX_RECORD_BYTES = PIPELINE_MAX_BITS / 8
+};
 
 static bool has_only_records(const struct chunk *chunk)
 {
@@ -28,118 +31,108 @@ static bool has_only_digits(const struct chunk *chunk)
     return true;
 }
 
-static bool may_have_records(const struct options *options, const struct chunk *chunk)
+/* Whether a plain list of so many numbers is short enough for each to be one word. */
+static bool seem_words(const struct chunk *chunk, uint32_t count)
 {
-    const uint32_t count = count_plain_numbers(options, chunk);
-    const size_t each = chunk->text.size / MAX(count, 1);
-    if (count == 0)
+    const bool is_binary = item_at(chunk, 0)->kind == ITEM_RECORDS;
+    return chunk->text.size / count <= (is_binary ? sizeof(uint64_t) : WORD_DIGITS + 1);
+}
+
+/* Numbers of one word take the engine's short path where they can. */
+static bool may_have_records(const struct job *job, const struct chunk *chunk)
+{
+    const uint32_t count = count_plain_numbers(job->options, chunk);
+    if (count == 0 || (seem_words(chunk, count) && engine_takes_words(job->runtime.engine)))
         return false;
+    const size_t each = chunk->text.size / count;
     if (has_only_records(chunk))
-        return each > sizeof(uint64_t) && each <= PIPELINE_MAX_WORDS * sizeof(uint64_t);
-    return has_only_digits(chunk) && each > WORD_DIGITS + 1 && each <= MAX_DIGITS + 1;
+        return each <= MAX_RECORD_BYTES;
+    return each <= MAX_DIGITS + 1 && has_only_digits(chunk);
 }
 
-bool may_suit_pipelines(const struct options *options, const struct chunk *chunk)
+/* A chunk for a pipeline gives a large GPU a wave or more of first rounds.  Numbers of one word
+ * take so little time that they need more, to be worth the pipeline's launches. */
+size_t numbers_for_pipeline(const struct job *job, const struct chunk *chunk)
 {
-    return may_have_records(options, chunk) || ends_with_terms(options, chunk);
+    enum { USUAL_NUMBERS = 1 << 17, WORDS = 1 << 19 };
+    if (!may_have_records(job, chunk))
+        return ends_with_terms(job->options, chunk) ? USUAL_NUMBERS : 0;
+    return seem_words(chunk, count_plain_numbers(job->options, chunk)) ? WORDS : USUAL_NUMBERS;
 }
 
-/* Returns the length in bits of the longest record.  It looks at their top bytes first, which
- * nearly always settles it. */
-static uint32_t longest_record(const uint8_t *records, size_t count, size_t size)
+/* The items' records must be of one size, and follow one another in the text. */
+static void describe_raw(struct candidates *candidates, const struct chunk *chunk, uint32_t count)
 {
-    for (size_t byte = size; byte-- > 0;) {
-        unsigned any = 0;
-        for (size_t i = 0; i < count && any < 0x80; i++)
-            any |= records[i * size + byte];
-        if (any != 0)
-            return 8 * (uint32_t)byte + 32 - (uint32_t)__builtin_clz(any);
+    const uint32_t first = item_at(chunk, 0)->offset;
+    const size_t size = record_size(item_at(chunk, 0));
+    uint32_t end = first;
+    for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item); i++) {
+        if (item_at(chunk, i)->offset != end || record_size(item_at(chunk, i)) != size)
+            return;
+        end += item_at(chunk, i)->length;
+    }
+    set_records(candidates, chunk->text.data + first, size, count);
+}
+
+/* Finds the lines, and parses each into a record of so many words.  Returns 0, or if a line needs
+ * more words than that, how many. */
+static size_t parse_lines(uint64_t *record, size_t words, struct span *lines,
+                          const struct chunk *chunk)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item); i++) {
+        const struct item item = *item_at(chunk, i);
+        const char *const text = chunk->text.data, *const end = text + item.offset + item.length;
+        for (const char *at = text + item.offset; at < end; record += words) {
+            const size_t length = item.kind == ITEM_LINES ? line_length(at, end) : item.length;
+            if (length > MAX_DIGITS)
+                return SIZE_MAX;
+            size_t size = decimal_parse(record, at, length);
+            for (; size > words; size--)
+                if (record[size - 1] != 0)
+                    return size;
+            for (; size < words; size++)
+                record[size] = 0;
+            *lines++ = (struct span){(uint32_t)(at - text), (uint32_t)length};
+            at += length + 1;
+        }
     }
     return 0;
 }
 
-/* The items' records must follow one another in the text, with nothing between. */
-static bool describe_raw(struct candidates *candidates, const struct chunk *chunk, size_t size)
+/* The records start as short as can be, and the parsing begins again whenever a line does not fit.
+ * It describes nothing if one is too long, or when out of memory. */
+static void describe_lines(struct pipeline_rows *rows, const struct chunk *chunk, uint32_t count)
 {
-    const uint32_t first = item_at(chunk, 0)->offset;
-    uint32_t end = first;
-    for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item); i++) {
-        if (item_at(chunk, i)->offset != end)
-            return false;
-        end += item_at(chunk, i)->length;
-    }
-    candidates->records = chunk->text.data + first;
-    candidates->recipe.record_bytes = (uint32_t)size;
-    return size <= PIPELINE_MAX_WORDS * sizeof(uint64_t);
-}
-
-/* Finds each line's digits, and returns the most that any has. */
-static size_t find_lines(struct span *lines, const struct chunk *chunk)
-{
-    size_t longest = 0;
-    for (size_t i = 0; i < BUFFER_COUNT(&chunk->items, struct item); i++) {
-        const struct item *item = item_at(chunk, i);
-        const char *const text = chunk->text.data, *const end = text + item->offset + item->length;
-        for (uint32_t offset = item->offset; text + offset < end; offset += lines++->length + 1) {
-            const size_t length =
-                item->kind == ITEM_LINES ? line_length(text + offset, end) : item->length;
-            *lines = (struct span){offset, (uint32_t)length};
-            longest = MAX(longest, lines->length);
+    enum { SPARE_WORDS = MAX_DIGITS / DIGITS_IN_WORD + 2 }; /* that decimal_parse may write */
+    struct span *lines = buffer_room(rows->lines, count * sizeof *lines);
+    for (size_t words = 1, needed; lines && words <= PIPELINE_MAX_WORDS; words = needed) {
+        uint64_t *records =
+            buffer_room(rows->records, (count * words + SPARE_WORDS) * sizeof *records);
+        if (!records)
+            return;
+        needed = parse_lines(records, words, lines, chunk);
+        if (needed == 0) {
+            set_records(&rows->candidates, records, words * sizeof *records, count);
+            return;
         }
     }
-    return longest;
-}
-
-/* Parses the lines into `records`.  Returns false if one is too long, or when out of memory. */
-static bool describe_lines(struct candidates *candidates, const struct chunk *chunk,
-                           struct pipeline_rows *rows)
-{
-    const uint32_t count = candidates->count;
-    struct span *lines = buffer_room(rows->lines, count * sizeof *lines);
-    const size_t digits = lines ? find_lines(lines, chunk) : SIZE_MAX;
-    if (digits > MAX_DIGITS)
-        return false;
-    const size_t words = digits / DIGITS_IN_WORD + 1; /* decimal_parse may write one more */
-    uint64_t *records = buffer_room(rows->records, (count * words + 1) * sizeof *records);
-    if (!records)
-        return false;
-    for (uint64_t *at = records; at < records + count * words; at += words, lines++)
-        for (size_t w = decimal_parse(at, chunk->text.data + lines->offset, lines->length);
-             w < words; w++)
-            at[w] = 0;
-    candidates->records = records;
-    candidates->recipe.record_bytes = (uint32_t)(words * sizeof *records);
-    return true;
-}
-
-/* The host does not look at every record, so a pipeline never takes them as friendly moduli.  A
- * list that starts with one is left to the pools, which can. */
-static bool starts_friendly(const struct candidates *candidates)
-{
-    uint64_t words[PIPELINE_MAX_WORDS] = {0};
-    memcpy(words, candidates->records, MIN(candidates->recipe.record_bytes, sizeof words));
-    const struct number_array first = {words, 1, (candidates->bits + 63) / 64};
-    return candidates->bits > 256 && array_friendly_bits(&first, 0, 1) > candidates->bits / 2;
 }
 
 void describe_text(struct source *source, const struct cursor *cursor, struct pipeline_rows *rows)
 {
-    const struct options *options = ((struct text_source *)source)->job->options;
+    const struct text_source *self = (struct text_source *)source;
     const struct chunk *chunk = &cursor->chunk;
-    if (!may_have_records(options, chunk)) {
-        describe_progressions((struct text_source *)source, chunk, rows);
+    if (!may_have_records(self->job, chunk)) {
+        describe_progressions(self, chunk, rows);
         return;
     }
-    struct candidates candidates = {{RECIPE_RECORDS}, .count = count_plain_numbers(options, chunk)};
-    if (candidates.count < MIN_PIPELINE_CANDIDATES)
+    const uint32_t count = count_plain_numbers(self->job->options, chunk);
+    if (count < MIN_PIPELINE_CANDIDATES)
         return;
-    if (has_only_records(chunk) ? !describe_raw(&candidates, chunk, options->input.record_bytes)
-                                : !describe_lines(&candidates, chunk, rows))
-        return;
-    candidates.bits =
-        longest_record(candidates.records, candidates.count, candidates.recipe.record_bytes);
-    if (candidates.bits <= PIPELINE_MAX_BITS && !starts_friendly(&candidates))
-        rows->candidates = candidates;
+    if (has_only_records(chunk))
+        describe_raw(&rows->candidates, chunk, count);
+    else
+        describe_lines(rows, chunk, count);
 }
 
 /* A packed row that is kept gets an item of its own, at the end of the chunk. */

@@ -31,8 +31,7 @@ static inline bool parse_digits(uint64_t *number, const char *text, struct span 
 
 /* Stores an item's numbers, and where their digits are.  Returns false unless they are all plain
  * digits or raw records that fit in a word. */
-static bool read_item(uint64_t *numbers, struct span *digits, const char *text, struct item item,
-                      size_t record_bytes)
+static bool read_item(uint64_t *numbers, struct span *digits, const char *text, struct item item)
 {
     const char *const end = text + item.offset + item.length;
     if (item.kind == ITEM_NUMBER) {
@@ -49,6 +48,7 @@ static bool read_item(uint64_t *numbers, struct span *digits, const char *text, 
         }
         return true;
     }
+    const size_t record_bytes = record_size(&item);
     if (record_bytes > sizeof(uint64_t))
         return false;
     for (uint32_t k = 0; k < item.amount; k++) {
@@ -71,14 +71,18 @@ bool load_text_as_words(struct source *source, struct cursor *cursor, struct wor
     const uint32_t count = count_plain_numbers(options, chunk);
     if (count == 0)
         return true;
+    /* The output copies every number's digits, or writes every number anew. */
+    const bool has_digits = items[0].kind != ITEM_RECORDS;
+    for (size_t i = 1; i < item_count; i++)
+        if ((items[i].kind != ITEM_RECORDS) != has_digits)
+            return true;
     if (!word_rows_reserve(words, count, error))
         return false;
     for (uint32_t i = 0, first = 0; i < item_count; first += plain_numbers_in(&items[i++]))
-        if (!read_item(words->numbers + first, words->digits + first, chunk->text.data, items[i],
-                       options->input.record_bytes))
+        if (!read_item(words->numbers + first, words->digits + first, chunk->text.data, items[i]))
             return true;
     words->candidates = words->test.count = count;
-    words->has_digits = options->input.format != FORMAT_RAW;
+    words->has_digits = has_digits;
     cursor->next_item = item_count;
     cursor->next_row = chunk->header.end_row;
     return true;

@@ -48,9 +48,11 @@ static uint32_t sample_bits(const struct chunk *chunk)
 {
     const size_t count = BUFFER_COUNT(&chunk->items, struct item);
     const struct item *item = BUFFER_ITEMS(&chunk->items, struct item) + count / 2;
-    for (size_t left = count - count / 2; item->kind > ITEM_LINES; item++)
+    for (size_t left = count - count / 2; item->kind > ITEM_RECORDS; item++)
         if (--left == 0)
             return 0;
+    if (item->kind == ITEM_RECORDS)
+        return (uint32_t)MIN(8 * record_size(item), NUMBER_MAX_BITS);
     if (item->kind == ITEM_LINES)
         return (uint32_t)MIN(log2(10) * item->length / (double)item->amount, NUMBER_MAX_BITS);
     struct error error;

@@ -4,8 +4,7 @@
 #include "expression/expression.h"
 #include "input/decode.h"
 
-/* A chunk for a pipeline gives a large GPU a wave or more of first rounds. */
-enum { PIPELINE_CHUNK_NUMBERS = 1 << 17, PIPELINE_CHUNK_BYTES = 8 << 20 };
+enum { PIPELINE_CHUNK_BYTES = 8 << 20 };
 
 /* Only the process that writes reads the files. */
 static bool prepare_files(struct source *source, struct worker *worker, struct error *error)
@@ -35,14 +34,14 @@ static bool next_from_files(struct source *source, struct chunk *chunk,
     struct text_source *self = (struct text_source *)source;
     enum fill_result result;
     struct chunk_limits own = *limits;
-    if (limits->for_pipelines && self->suits_pipelines) {
-        own.min_numbers = own.max_numbers = PIPELINE_CHUNK_NUMBERS;
+    if (limits->for_pipelines && self->pipeline_numbers > 0) {
+        own.min_numbers = own.max_numbers = self->pipeline_numbers;
         own.max_bytes = PIPELINE_CHUNK_BYTES;
         own.packs_rows = true;
     }
     if (!sieved_input_fill(&self->input, chunk, &own, max_wait, &result, error))
         return false;
-    self->suits_pipelines = limits->for_pipelines && may_suit_pipelines(self->job->options, chunk);
+    self->pipeline_numbers = limits->for_pipelines ? numbers_for_pipeline(self->job, chunk) : 0;
     *state = states[result];
     if (*state == INPUT_ENDED)
         source->has_valid_input = reader_found_valid_file(self->reader);

@@ -56,10 +56,13 @@ solovay_status solovay_create(solovay_context **context)
 void context_drop_details(solovay_context *context)
 {
     const bool was_busy = atomic_exchange(&context->busy, true);
-    for (size_t i = 0; i < BUFFER_COUNT(&context->batches, struct batch); i++)
-        batch_free(BUFFER_ITEMS(&context->batches, struct batch) + i);
-    buffer_free(&context->batches);
-    buffer_free(&context->starts);
+    for (size_t i = 0; i < BUFFER_COUNT(&context->pieces, struct piece); i++) {
+        struct piece *piece = BUFFER_ITEMS(&context->pieces, struct piece) + i;
+        batch_free(&piece->batch);
+        free(piece->numbers);
+        free(piece->kept);
+    }
+    buffer_free(&context->pieces);
     context->words.size = 0;
     context->recalled_entry = 0;
     atomic_store_explicit(&context->busy, was_busy, memory_order_release);
@@ -98,7 +101,7 @@ static void claim_for_this_process(solovay_context *context)
     atomic_store(&context->computing, false);
     if (atomic_exchange(&context->busy, false)) {
         context->runtime = (struct runtime){0};
-        context->batches = context->starts = context->words = (struct buffer){0};
+        context->pieces = context->words = (struct buffer){0};
         context->findings = context->blocks_done = (struct buffer){0};
     }
     machine_disown(context->runtime.machine);

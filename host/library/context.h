@@ -14,17 +14,30 @@ struct process {
     unsigned forks;
 };
 
+/* Consecutive numbers of a test, and what is kept of them for solovay_detail. */
+struct piece {
+    struct batch batch; /* first, so that the engine's pointer leads back here */
+    size_t first;       /* the index of its first number */
+    /* The count is 0 until the piece is begun, and stays so if an earlier piece takes its numbers.
+     */
+    uint32_t count, delivered; /* the verdicts of so many of the batch's candidates are out */
+
+    /* These are null unless a pipeline took the numbers.  Then the batch has only those that it
+     * kept, and `kept` has their places.  `numbers` owns the memory of the first two. */
+    uint64_t *numbers; /* a copy of them all, of `limbs` words each */
+    uint32_t *fates, *kept;
+    uint32_t limbs;
+};
+
 struct solovay_context {
     struct settings settings;
     struct runtime runtime; /* opened when first needed; an option closes what it affects */
     struct worker worker;   /* the calling thread, while the engine is open */
     struct error error;
-    /* The last test's batches, kept for solovay_detail.  `starts` has the index of each batch's
-     * first number, and then the count of all the numbers. */
-    struct buffer batches, starts;
+    struct buffer pieces; /* of the last test */
     /* If the last test's numbers each fit in a word: a copy of them, a uint32_t finding for each
      * (see engine/words.h), and a bool for each block, which is true if the block went by the short
-     * path.  Any other block has a batch. */
+     * path.  Any other block is in a piece. */
     struct buffer words, findings, blocks_done;
     /* The details of the entry that was last asked about.  They are cached, since finding a factor
      * can take a whole power. */
@@ -88,6 +101,17 @@ solovay_status call_end(solovay_context *context, bool succeeded);
 /* Frees the last test's details.  Call it only after call_begin, whatever that returned, since in a
  * forked child the details may be half made until then. */
 void context_drop_details(solovay_context *context);
+
+/* pipelines.c */
+
+/* A piece for a pipeline takes the numbers of so many pieces. */
+enum { PIECES_A_PIPELINE = 16 };
+
+/* Has a GPU's pipeline test a piece that has just been begun, and stores the verdicts of the
+ * numbers that it drops.  `out` and `numbers` are the whole call's.  The numbers must be short
+ * enough for one.  If no GPU takes the piece, it is left as it was. */
+bool test_by_pipeline(solovay_context *context, struct engine_thread *thread, solovay_verdict *out,
+                      const struct numbers *numbers, struct piece *piece);
 
 /* words.c */
 

@@ -1,6 +1,7 @@
 /* The details of the last test's results. */
 #include "library/context.h"
 
+#include "engine/pipeline.h"
 #include "engine/words.h"
 
 /* Fills context->recalled from a candidate.  Returns false if there is none at `index`, or it has
@@ -23,22 +24,59 @@ static bool recall_word(solovay_context *context, size_t index)
     return recall_candidate(context, &batch, 0);
 }
 
-/* Fills context->recalled for an entry of the last test, whose batch is found by bisection. */
-static bool recall_from_batches(solovay_context *context, size_t index)
+/* Fills context->recalled for a number that a pipeline dropped, by building a batch of one. */
+static bool recall_dropped(solovay_context *context, const struct piece *piece, uint32_t place)
 {
-    const size_t *starts = BUFFER_ITEMS(&context->starts, size_t);
-    size_t low = 0, high = BUFFER_COUNT(&context->batches, struct batch);
+    uint64_t *words = piece->numbers + (size_t)place * piece->limbs;
+    struct candidate c = {.bits = bit_length(words, piece->limbs)};
+    mpz_t view;
+    if (!record_dropped(&context->runtime.plan, &c, mpz_roinit_n(view, words, piece->limbs),
+                        piece->fates[place]))
+        return false;
+    const struct batch batch = {
+        .candidates.data = (char *)&c, .words.data = (char *)words, .count = 1};
+    return recall_candidate(context, &batch, 0);
+}
+
+static int compare_places(const void *a, const void *b)
+{
+    const uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
+    return (x > y) - (x < y);
+}
+
+/* Returns the piece that has an entry of the last test, or null if none was begun. */
+static const struct piece *piece_with(const solovay_context *context, size_t index)
+{
+    const struct piece *pieces = BUFFER_ITEMS(&context->pieces, struct piece);
+    size_t low = 0, high = BUFFER_COUNT(&context->pieces, struct piece);
+    if (high == 0)
+        return NULL;
     while (low + 1 < high) {
         const size_t middle = (low + high) / 2;
-        if (starts[middle] <= index)
+        if (pieces[middle].first <= index)
             low = middle;
         else
             high = middle;
     }
-    if (high == 0)
+    for (size_t back = 0; back < PIECES_A_PIPELINE && back <= low; back++)
+        if (index - pieces[low - back].first < pieces[low - back].count)
+            return &pieces[low - back];
+    return NULL;
+}
+
+static bool recall_from_pieces(solovay_context *context, size_t index)
+{
+    const struct piece *piece = piece_with(context, index);
+    if (!piece)
         return false;
-    return recall_candidate(context, BUFFER_ITEMS(&context->batches, struct batch) + low,
-                            index - starts[low]);
+    const uint32_t place = (uint32_t)(index - piece->first);
+    if (!piece->kept)
+        return recall_candidate(context, &piece->batch, place);
+    const uint32_t *kept =
+        bsearch(&place, piece->kept, piece->batch.count, sizeof place, compare_places);
+    if (!kept)
+        return recall_dropped(context, piece, place);
+    return recall_candidate(context, &piece->batch, (size_t)(kept - piece->kept));
 }
 
 /* Returns the details of an entry of the last test, or null if the entry has no result. */
@@ -46,7 +84,7 @@ static const struct details *recall(solovay_context *context, size_t index)
 {
     if (context->recalled_entry == 0 || context->recalled_entry - 1 != index) {
         const bool found = word_has_details(context, index) ? recall_word(context, index)
-                                                            : recall_from_batches(context, index);
+                                                            : recall_from_pieces(context, index);
         context->recalled_entry = found ? index + 1 : 0;
     }
     return context->recalled_entry ? &context->recalled : NULL;

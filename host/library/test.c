@@ -1,53 +1,70 @@
 /* The public tests and proofs. */
 #include "library/context.h"
 
+#include "engine/pipeline.h"
 #include "engine/words.h"
 
-/* A batch ends once it has this many numbers, or this many words.  A batch of one-word numbers is
+/* A piece ends once it has this many numbers, or this many words.  A piece of one-word numbers is
  * therefore exactly one block of the short path. */
-enum { BATCH_NUMBERS = WORDS_AT_ONCE, BATCH_WORDS = 1 << 19 };
+enum { PIECE_NUMBERS = WORDS_AT_ONCE, PIECE_WORDS = 1 << 19 };
 
 struct test_call {
     solovay_context *context;
     solovay_verdict *out;
     const struct numbers *numbers;
-    const size_t *starts; /* the index of each batch's first number, then the count of all */
-    uint32_t *delivered;  /* for each batch, how many leading verdicts are in `out` */
-    bool words;           /* the numbers may take the short path */
+    size_t count;
+    bool words; /* the numbers take the short path */
     bool prove;
-    atomic_size_t next; /* the first batch that no thread has taken */
+    bool are_short;     /* none is too long for a pipeline */
+    atomic_size_t next; /* the first piece that no thread has taken */
 };
 
-static struct batch *batches_of(const solovay_context *context)
+static struct piece *pieces_of(const solovay_context *context)
 {
-    return BUFFER_ITEMS(&context->batches, struct batch);
+    return BUFFER_ITEMS(&context->pieces, struct piece);
 }
 
-/* Gives the engine the next batch.  If the short path can take the numbers, tests them here
- * instead, and leaves *batch null. */
+static bool add_numbers(struct piece *piece, const struct numbers *numbers, struct error *error)
+{
+    mpz_t view;
+    for (size_t i = piece->first; i < piece->first + piece->count; i++)
+        if (!batch_add(&piece->batch, numbers_at(view, numbers, i), 0))
+            return OUT_OF_MEMORY(error);
+    return true;
+}
+
+/* Gives the engine the next piece's batch.  If the short path can take the numbers, tests them here
+ * instead, and leaves *batch null.  A call of one piece is too short to gain from a pipeline. */
 static bool produce(void *user, struct engine_thread *thread, double max_wait, struct batch **batch,
                     enum input_state *state)
 {
     struct test_call *call = user;
-    const size_t index = atomic_fetch_add(&call->next, 1);
-    const size_t count = BUFFER_COUNT(&call->context->batches, struct batch);
+    solovay_context *context = call->context;
+    const size_t all = BUFFER_COUNT(&context->pieces, struct piece);
+    const bool for_pipeline = !call->words && call->are_short && all > 1 &&
+                              engine_takes_pipelines(context->runtime.engine);
+    const size_t taken = for_pipeline ? PIECES_A_PIPELINE : 1;
+    const size_t index = atomic_fetch_add(&call->next, taken), after = index + taken;
     (void)max_wait;
-    *state = index + 1 < count ? INPUT_FLOWING : INPUT_ENDED;
-    if (index >= count)
+    *state = after < all ? INPUT_FLOWING : INPUT_ENDED;
+    if (index >= all)
         return true;
-    if (call->words && engine_takes_words(call->context->runtime.engine)) {
-        if (!test_word_block(call->context, thread, call->out, call->numbers, index, call->prove))
+    struct piece *piece = pieces_of(context) + index;
+    const size_t end = after < all ? pieces_of(context)[after].first : call->count;
+    piece->count = (uint32_t)(end - piece->first);
+    if (call->words) {
+        if (!test_word_block(context, thread, call->out, call->numbers, index, call->prove))
             return false;
-        atomic_fetch_add(&call->context->done, call->starts[index + 1] - call->starts[index]);
+        atomic_fetch_add(&context->done, piece->count);
         return true;
     }
-    *batch = batches_of(call->context) + index;
-    mpz_t view;
-    for (size_t i = call->starts[index]; i < call->starts[index + 1]; i++)
-        if (!batch_add(*batch, numbers_at(view, call->numbers, i), 0))
-            return OUT_OF_MEMORY(&thread->worker->error);
-    (*batch)->whole_run = count == 1;
-    return engine_presieve(call->context->runtime.engine, thread, *batch);
+    if (for_pipeline && !test_by_pipeline(context, thread, call->out, call->numbers, piece))
+        return false;
+    if (!piece->kept && !add_numbers(piece, call->numbers, &thread->worker->error))
+        return false;
+    *batch = &piece->batch;
+    piece->batch.whole_run = all == 1;
+    return engine_presieve(context->runtime.engine, thread, *batch);
 }
 
 /* Copies a batch's new verdicts to the caller's array, up to the first candidate that is not
@@ -55,45 +72,50 @@ static bool produce(void *user, struct engine_thread *thread, double max_wait, s
 static bool deliver(void *user, struct engine_thread *thread, struct batch *batch)
 {
     const struct test_call *call = user;
-    const size_t index = (size_t)(batch - batches_of(call->context));
-    uint32_t done = call->delivered[index];
+    struct piece *piece = (struct piece *)batch;
+    solovay_verdict *out = call->out + piece->first;
+    uint32_t done = piece->delivered;
     (void)thread;
     for (; done < batch->count && candidate_is_final(batch_at(batch, done)); done++)
-        call->out[call->starts[index] + done] = (solovay_verdict)batch_at(batch, done)->verdict;
-    atomic_fetch_add(&call->context->done, done - call->delivered[index]);
-    call->delivered[index] = done;
+        out[piece->kept ? piece->kept[done] : done] =
+            (solovay_verdict)batch_at(batch, done)->verdict;
+    atomic_fetch_add(&call->context->done, done - piece->delivered);
+    piece->delivered = done;
     return true;
 }
 
 /* After a failure, marks as untested each candidate whose verdict the caller did not get, so that
  * solovay_detail agrees with the caller's array. */
-static void forget_undelivered(const struct test_call *call)
+static void forget_undelivered(const solovay_context *context)
 {
-    for (size_t i = 0; i < BUFFER_COUNT(&call->context->batches, struct batch); i++) {
-        struct batch *batch = batches_of(call->context) + i;
-        for (uint32_t k = call->delivered[i]; k < batch->count; k++)
-            batch_at(batch, k)->verdict = SOLOVAY_UNTESTED;
+    for (size_t i = 0; i < BUFFER_COUNT(&context->pieces, struct piece); i++) {
+        const struct piece *piece = pieces_of(context) + i;
+        for (uint32_t k = piece->delivered; k < piece->batch.count; k++)
+            batch_at(&piece->batch, k)->verdict = SOLOVAY_UNTESTED;
     }
 }
 
-/* Divides the numbers among batches: fills context->starts, and adds an empty batch for each start.
- * Returns false when out of memory. */
-static bool plan_batches(solovay_context *context, const struct numbers *numbers, size_t count)
+/* Divides the numbers among pieces, and sets call->are_short.  Returns false when out of memory. */
+static bool plan_pieces(struct test_call *call)
 {
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        const size_t max_count = MIN(count - first, BATCH_NUMBERS);
+    const struct numbers *numbers = call->numbers;
+    struct buffer *pieces = &call->context->pieces;
+    size_t longest = numbers->integers ? 0 : numbers->limbs;
+    for (size_t first = 0, end = 0; first < call->count; first = end) {
+        const size_t max_count = MIN(call->count - first, PIECE_NUMBERS);
         if (!numbers->integers)
-            end += MIN(max_count, (BATCH_WORDS + numbers->limbs - 1) / numbers->limbs);
-        for (size_t words = 0; numbers->integers && end < first + max_count && words < BATCH_WORDS;
-             end++)
+            end += MIN(max_count, (PIECE_WORDS + numbers->limbs - 1) / numbers->limbs);
+        for (size_t words = 0; numbers->integers && end < first + max_count && words < PIECE_WORDS;
+             end++) {
             words += mpz_size(numbers->integers[end]);
-        buffer_add(&context->starts, &first, sizeof first);
-        buffer_add(&context->batches, &(struct batch){0}, sizeof(struct batch));
+            longest = MAX(longest, mpz_size(numbers->integers[end]));
+        }
+        buffer_add(pieces, &(struct piece){.first = first}, sizeof(struct piece));
     }
-    buffer_add(&context->starts, &count, sizeof count);
-    if (!context->starts.failed && !context->batches.failed)
+    call->are_short = longest <= PIPELINE_MAX_WORDS;
+    if (!pieces->failed)
         return true;
-    context_drop_details(context);
+    context_drop_details(call->context);
     return false;
 }
 
@@ -102,26 +124,21 @@ static bool plan_batches(solovay_context *context, const struct numbers *numbers
 static bool run_test(solovay_context *context, solovay_verdict *out, const struct numbers *numbers,
                      size_t count, bool prove)
 {
-    struct test_call call = {context, out, numbers, .prove = prove};
+    struct test_call call = {context, out, numbers, count, .prove = prove};
     call.words = are_words(numbers, count) && engine_takes_words(context->runtime.engine);
     if (call.words && !reserve_words(context, count))
         return false;
-    if (call.words && count <= BATCH_NUMBERS) {
+    if (call.words && count <= PIECE_NUMBERS) {
         if (!worker_may_continue(&context->worker))
             return false;
         return test_word_block(context, NULL, out, numbers, 0, prove);
     }
-    if (!plan_batches(context, numbers, count))
+    if (!plan_pieces(&call))
         return OUT_OF_MEMORY(&context->worker.error);
-    call.delivered = calloc(BUFFER_COUNT(&context->starts, size_t), sizeof(uint32_t));
-    if (!call.delivered)
-        return OUT_OF_MEMORY(&context->worker.error);
-    call.starts = BUFFER_ITEMS(&context->starts, size_t);
     const bool done = engine_run(context->runtime.engine, &context->worker,
                                  &(struct engine_client){produce, deliver, NULL, &call, prove});
     if (!done)
-        forget_undelivered(&call);
-    free(call.delivered);
+        forget_undelivered(context);
     return done;
 }
 

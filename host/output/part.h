@@ -70,4 +70,15 @@ static inline void part_free(struct part *part)
     buffer_free(&part->messages);
 }
 
+/* Adds the section to the part, ending at all that the part holds so far, and starts an empty
+ * one. */
+static inline void part_close_section(struct part *part, struct section *section)
+{
+    section->text_end = part->text.size;
+    section->key_end = part->keys.size;
+    section->message_end = part->messages.size;
+    buffer_add(&part->sections, section, sizeof *section);
+    *section = (struct section){0};
+}
+
 #endif

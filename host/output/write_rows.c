@@ -292,17 +292,6 @@ static bool write_joined(const struct writer *writer, size_t first, size_t end,
     return passed;
 }
 
-/* Adds the section to the part, ending at all that the part holds so far, and starts an empty
- * one. */
-static void close_section(struct part *part, struct section *section)
-{
-    section->text_end = part->text.size;
-    section->key_end = part->keys.size;
-    section->message_end = part->messages.size;
-    buffer_add(&part->sections, section, sizeof *section);
-    *section = (struct section){0};
-}
-
 /* Returns whether an entry makes its row fail.  Notes and quotas never do, nor does anything in
  * `list`. */
 static bool entry_fails(const struct writer *writer, size_t index)
@@ -331,7 +320,7 @@ static void write_other(const struct writer *writer, size_t index, struct sectio
 static void begin_quota(const struct writer *writer, size_t index, struct section *section)
 {
     const struct slice key = origin_of(writer, index).input;
-    close_section(writer->part, section);
+    part_close_section(writer->part, section);
     buffer_add(&writer->part->keys, key.at, slice_length(key));
     section->quota =
         writer->style->untested ? UINT32_MAX : (uint32_t)item_of(writer, index)->amount;
@@ -354,7 +343,7 @@ static void write_joined_row(const struct writer *writer, size_t first, size_t e
         passed = write_joined(writer, first, end, section);
     if (section->quota) {
         section->hits = passed;
-        close_section(writer->part, section);
+        part_close_section(writer->part, section);
     }
 }
 
@@ -391,12 +380,12 @@ static void write_row(const struct writer *writer, size_t first, size_t end,
                 break;
             if (style->has_limit && section->counts[COUNT_SHOWN] > 0 && !style->whole_rows &&
                 !section->quota && i + 1 < end)
-                close_section(writer->part, section);
+                part_close_section(writer->part, section);
         }
     }
     if (section->quota) {
         section->hits = style->untested ? 0 : hits;
-        close_section(writer->part, section);
+        part_close_section(writer->part, section);
     }
 }
 
@@ -444,63 +433,11 @@ void write_rows(struct part *part, struct rows *rows, const struct row_style *st
         if (style->has_limit && section.counts[COUNT_SHOWN] > 0) {
             const uint32_t result = style->source->joins_rows ? first : end - 1;
             numbers += advance_written(&section, rows, result, style->source->counts_gaps);
-            close_section(part, &section);
+            part_close_section(part, &section);
         }
     }
     part->header.numbers =
         numbers + advance_written(&section, rows, first, style->source->counts_gaps);
     part->header.next_row = rows->next_row;
-    close_section(part, &section);
-}
-
-/* Appends a line for each prime: its digits as the input had them if `as_written`, or else its
- * value in decimal. */
-static void add_word_lines(struct buffer *out, const struct word_rows words, const char *text,
-                           bool as_written)
-{
-    char *at = buffer_room(out, (size_t)words.test.prime_count * (WORD_DIGITS + 1));
-    if (!at)
-        return;
-    for (uint32_t k = 0; k < words.test.prime_count; k++) {
-        const uint32_t index = word_rows_prime(&words, k);
-        if (as_written) {
-            const struct span digits = words.digits[index];
-            copy_short(at, text + digits.offset, digits.length);
-            at += digits.length;
-        } else {
-            at = decimal_write(at, words.numbers[index]);
-        }
-        *at++ = '\n';
-    }
-    out->size = (size_t)(at - out->data);
-}
-
-void write_words(struct part *part, const struct word_rows *words, const char *text,
-                 const struct row_style *style)
-{
-    const struct word_test *test = &words->test;
-    struct section section = {
-        .counts = {[COUNT_CANDIDATES] = words->candidates,
-                   [COUNT_PASSED] = test->prime_count,
-                   [COUNT_SHOWN] = test->prime_count,
-                   [COUNT_VERIFIED] = words->verified,
-                   [REMOVED_BELOW_TWO] = test->below_two,
-                   [REMOVED_BY_SIEVE] = words->candidates - test->prime_count - test->below_two -
-                                        test->failed_base_two - test->failed_lucas,
-                   [REMOVED_BY_FIRST_ROUND] = test->failed_base_two,
-                   [REMOVED_BY_ROUNDS] = test->failed_lucas}};
-    if (!style->count)
-        add_word_lines(&part->text, *words, text, words->has_digits && !style->decimal);
-    part->header.numbers = (uint32_t)words->candidates;
-    close_section(part, &section);
-}
-
-void write_digit_lines(struct part *part, const struct buffer *lines, uint32_t count,
-                       const struct row_style *style)
-{
-    struct section section = {.counts = {[COUNT_CANDIDATES] = count, [COUNT_SHOWN] = count}};
-    if (!style->count)
-        buffer_add(&part->text, lines->data, lines->size);
-    part->header.numbers = count;
-    close_section(part, &section);
+    part_close_section(part, &section);
 }

@@ -31,6 +31,8 @@ struct short_number entry_name(const struct rows *rows, size_t index);
 void write_rows(struct part *part, struct rows *rows, const struct row_style *style,
                 struct details *details);
 
+/* write_words.c */
+
 /* Adds rows that the short path has decided to the part: their counts, and unless only those are
  * wanted, a line of text for each prime.  `text` is that of their chunk. */
 void write_words(struct part *part, const struct word_rows *words, const char *text,

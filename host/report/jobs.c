@@ -47,6 +47,8 @@ static uint64_t gpus_for_jobs(const struct machine_report *report)
 
 static uint32_t job_bits(const struct machine_report *report, const struct workload *workload)
 {
+    if (workload->bits == WORD_BITS)
+        return WORD_BITS;
     uint32_t bits = report->bits_count > 0 ? MIN_WORKLOAD_BITS : workload->bits;
     for (size_t i = 0; i < report->bits_count; i++)
         bits = MAX(bits, report->bits[i]);

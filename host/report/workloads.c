@@ -41,6 +41,13 @@ static uint64_t one_prime(uint32_t bits)
     return 1;
 }
 
+/* A GPU sieves only past half of this. */
+static uint64_t least_depth(uint32_t bits)
+{
+    (void)bits;
+    return 1 << 17;
+}
+
 /* Makes the job `filter` of a file in memory, whose text has `count` rows.  The file is named as
  * often as it takes to make `size` rows.  It frees the text. */
 static bool filter_text(struct job_input *input, struct buffer *text, uint64_t count, uint64_t size,
@@ -233,6 +240,15 @@ static bool make_search(struct job_input *input, uint32_t bits, uint64_t size, s
     return true;
 }
 
+/* A few rows, whose size is the depth to which they are sieved.  That changes no prime. */
+static bool make_deep_sieve(struct job_input *input, uint32_t bits, uint64_t size,
+                            struct error *error)
+{
+    input->options.settings.sieve = size;
+    input->options.settings.has_sieve = true;
+    return make_search(input, bits, odd_numbers_for_primes(bits), error);
+}
+
 /* The limits on growth keep an output, which is held in memory, to about a million primes. */
 const struct workload workloads[WORKLOADS] = {
     {"random list", "numbers", 512, odd_numbers_for_primes, 1 << 18, make_random_list},
@@ -241,4 +257,7 @@ const struct workload workloads[WORKLOADS] = {
     {"sieve file", "rows", 2048, survivors_for_primes, 1 << 18, make_sieve_file},
     {"generate", "primes", 1024, one_prime, 1 << 19, make_draws},
     {"search", "rows", 1024, odd_numbers_for_primes, 1 << 18, make_search},
-    {"raw records", "numbers", 256, odd_numbers_for_primes, 1 << 18, make_raw_records}};
+    {"raw records", "numbers", 256, odd_numbers_for_primes, 1 << 18, make_raw_records},
+    {"64-bit records", "numbers", WORD_BITS, odd_numbers_for_primes, 1 << 18, make_raw_records},
+    {"short sieve file", "rows", 256, survivors_for_primes, 1 << 18, make_sieve_file},
+    {"deep sieve", "depth", 512, least_depth, 1 << 23, make_deep_sieve}};

@@ -18,7 +18,7 @@ struct job_input {
 struct workload {
     const char *name;
     const char *unit; /* what its size counts */
-    uint32_t bits;    /* of its numbers, unless the user chooses */
+    uint32_t bits;    /* of its numbers, unless the user chooses and this is not WORD_BITS */
     /* The least size, which holds two or three primes.  Every size is this times a power of 2, up
      * to max_growth. */
     uint64_t (*first_size)(uint32_t bits);
@@ -27,7 +27,7 @@ struct workload {
     bool (*make)(struct job_input *input, uint32_t bits, uint64_t size, struct error *error);
 };
 
-enum { WORKLOADS = 7, MIN_WORKLOAD_BITS = 128 };
+enum { WORKLOADS = 10, MIN_WORKLOAD_BITS = 128, WORD_BITS = 64 };
 extern const struct workload workloads[WORKLOADS];
 
 #endif

@@ -12,7 +12,7 @@
 enum item_kind {
     ITEM_NUMBER,   /* an expression, which its file says is sieved to `amount` */
     ITEM_LINES,    /* `amount` lines of decimal digits, a row each */
-    ITEM_RECORDS,  /* `amount` raw records, a row each */
+    ITEM_RECORDS,  /* `amount` little-endian records of one size, a row each */
     ITEM_INTERVAL, /* all the chunk's rows, which the source computes from their numbers */
     /* Opens a row that is skipped once `amount` rows with the same key have been prime, or
      * composite under ITEM_COUNTS_COMPOSITES.  The item's text is the key. */
@@ -46,6 +46,12 @@ struct item {
     uint32_t file, offset, length;
     uint16_t kind, flags;
 };
+
+/* Returns the bytes of each record of an ITEM_RECORDS. */
+static inline size_t record_size(const struct item *item)
+{
+    return item->length / item->amount;
+}
 
 struct chunk_header {
     uint64_t sequence, first_row, end_row;

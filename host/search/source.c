@@ -69,7 +69,7 @@ bool source_load_by_pipeline(struct source *source, struct cursor *cursor, struc
 {
     const struct chunk *chunk = &cursor->chunk;
     struct pipeline_rows described = {&cursor->records, &cursor->lines};
-    struct pipeline_results results;
+    struct pipeline_results results = {0};
     *loaded = false;
     /* A chunk that holds the whole run may be a small run, which is verified in full. */
     if (!source->calls->describe || chunk->header.whole_run || cursor_at_end(cursor) ||

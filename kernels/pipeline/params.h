@@ -13,7 +13,8 @@ enum {
     PIPELINE_MAX_BITS = 1024,
     PIPELINE_MAX_WORDS = PIPELINE_MAX_BITS / 64,
     PIPELINE_THREADS = 128, /* in a block */
-    MAX_WHEEL_FACTORS = 16
+    MAX_WHEEL_FACTORS = 16,
+    MIN_LUCAS_BITS = 11 /* a number of one word is then above every D that its Lucas test may try */
 };
 
 struct wheel_factor {
@@ -128,11 +129,15 @@ struct pipeline_launch {
     struct number_array bases;
     uint32_t first_repeat, repeat_gap;
 
-    /* For `judge_further` and `report`: a thread for each of the candidates in `list`. */
+    /* For `give_lucas`, `judge_further` and `report`: a thread for each of the candidates in
+     * `list`. */
     const uint32_t *list;
     const uint8_t *outcomes;
     uint32_t rounds;
     uint64_t *findings;
+
+    /* For `give_lucas`: a base for each place in the list, and an exponent for each candidate. */
+    uint64_t *lucas_bases, *lucas_exponents;
 };
 
 /* Each has a constant and a name.  steps.h has a function NAME_thread for one of its threads. */
@@ -141,6 +146,7 @@ struct pipeline_launch {
     X(KERNEL_STRIKE, strike)                                                                       \
     X(KERNEL_TRIM, trim)                                                                           \
     X(KERNEL_JUDGE_FIRST, judge_first)                                                             \
+    X(KERNEL_GIVE_LUCAS, give_lucas)                                                               \
     X(KERNEL_JUDGE_FURTHER, judge_further)                                                         \
     X(KERNEL_AUDIT, audit)                                                                         \
     X(KERNEL_REPORT, report)

@@ -3,6 +3,7 @@
 #ifndef SOLOVAY_KERNELS_PIPELINE_STEPS_H
 #define SOLOVAY_KERNELS_PIPELINE_STEPS_H
 
+#include "lucas_base.h"
 #include "make.h"
 
 /* A thread for each candidate. */
@@ -78,9 +79,22 @@ LANE_FN void judge_first_thread(const struct pipeline_launch *launch, uint32_t l
         launch->bases.at[(size_t)w * launch->bases.stride + repeat] = w == 0 ? 2 : 0;
 }
 
+/* A number that has no base still takes its lane, but keeps the fate that it gets here. */
+LANE_FN void give_lucas_thread(const struct pipeline_launch *launch, uint32_t place)
+{
+    const uint32_t index = launch->list[place];
+    const uint64_t n = launch->moduli.at[index];
+    uint64_t base = 0;
+    const bool has_base = find_lucas_base(&base, n);
+    launch->lucas_bases[place] = has_base ? base : 0;
+    launch->lucas_exponents[index] = n / 2 + 1;
+    if (!has_base)
+        launch->fates[index] = FATE_NEAR_MISS;
+}
+
 LANE_FN void judge_further_thread(const struct pipeline_launch *launch, uint32_t place)
 {
-    uint32_t all = OUTCOME_PASSED;
+    uint32_t all = launch->fates[launch->list[place]] == FATE_OPEN ? OUTCOME_PASSED : 0;
     FOR_LIMBS (round, launch->rounds)
         all &= launch->outcomes[(size_t)place * launch->rounds + round];
     launch->fates[launch->list[place]] = all ? FATE_PASSED : FATE_NEAR_MISS;

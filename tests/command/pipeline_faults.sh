@@ -27,6 +27,9 @@ caught drop:pipeline_judge_first "" "${range[@]}"
 caught flip:pipeline_judge_further "" "${range[@]}"
 caught drop:pipeline_judge_further "lost track" "${range[@]}"
 caught flip:compact "" "${range[@]}"
+seq 1000000000001 2 1000000060001 >words
+caught flip:pipeline_give_lucas "GMP disagrees" filter words
+caught drop:pipeline_give_lucas "GMP disagrees" filter words
 caught flip:pipeline_report "" "${range[@]}"
 caught flip-words:pipeline_report "lost track" "${range[@]}"
 # A wrong power looks like a witness.  Only a repeat or GMP's sample shows it, so the job is long, and

@@ -12,10 +12,10 @@ counts() {
     grep -E 'candidates in|removed by|passed' err | sed 's/ in .*//'
 }
 
-# Prints how many pipelines the last run had beyond its known answers, which are 5.
+# Prints how many pipelines the last run had beyond its known answers, which are 6.
 pipelines_run() {
     sed -n 's/^{"function":"pipeline_make".*"launches":\([0-9]*\),.*/\1/p' report.jsonl |
-        awk '{ sum += $1 - 5 } END { print sum + 0 }'
+        awk '{ sum += $1 - 6 } END { print sum + 0 }'
 }
 
 # like_gmp WAY COMMAND [ARGUMENT...], where WAY is `pipeline` or `pools`.
@@ -183,6 +183,30 @@ done
 seq "$((110000 * scale))" | gzip -1 | tail -c +101 >bytes
 head -c "$((11 * 18000 * scale))" bytes >records
 like_gmp pipeline filter records --input-format raw:11 "${plain[@]}" --rounds 1 --sieve 70000
+
+# Numbers of one word, as records, as a NumPy array and as digits.  The hard ones are strong pseudoprimes
+# to base 2, squares among them, and primes whose Lucas test needs a long search for its parameters.
+head -c "$((8 * 20000 * scale))" bytes >words
+like_gmp pipeline filter words --input-format raw:8 --verify none --format csv
+like_gmp pipeline filter words --input-format raw:8 --sieve 0 --verify primes
+like_gmp pipeline filter words --input-format raw:4 --verify none --sieve 5000 --first "$((1500 * scale))"
+like_gmp pipeline filter words --input-format raw:8 --prove --format jsonl
+array() {
+    printf '\x93NUMPY\1\0\x76\0%-117s\n' "{'descr': '$1', 'fortran_order': False, 'shape': ($((20000 * scale)),), }"
+    cat words
+}
+array '<u8' >unsigned.npy
+like_gmp pipeline filter unsigned.npy --verify none --format csv
+array '<i8' >signed.npy
+like_gmp pools filter signed.npy --verify none --format csv
+hard=(0 1 2 3 4 1021 1031 2047 1093^2 3511^2 3215031751 3825123056546413051 2^64-59 2^64-1 1083289 3818929 48473881)
+{
+    seq 10000000001 2 "$((10000000001 + 30000 * scale))"
+    printf '%s\n' "${hard[@]}" | "$program" list --decimal
+    seq 1 "$((6000 * scale))"
+} >small
+like_gmp pipeline filter small --verify none --sieve 0
+like_gmp pipeline filter small --sieve 2000 --format csv
 
 # A job that is resumed takes up its pipelines part way through a segment.
 resumed=(range 2^70 2^71 --seed 5 "${plain[@]}" --rounds 1)

@@ -31,8 +31,8 @@ same "$(rows gpu '"name":"simulated GPU 0 (sm_86.*"driver":"gpusim for CUDA .*"s
 same "$(rows known_answers '"cuda","device":0,"widths":2,"result":"passed"')" 1
 same "$(rows against_gmp '"widths":2,"all_widths":2,"whole_exponent_bits":128,"compared":672,')" 1
 same "$(rows kernel_rate '"base_two_share":0.*"random_base_share":0.*"lucas_share":0.*"division_share":0')" 2
-same "$(rows job '"primes_compared":[1-9].*"passed"') $(rows job '"on":"GPU"') $(rows job '"on":"both"')" "28 7 7"
-same "$(rows gpu_use '"start_seconds":.*"longest_launch_seconds":.*"busy_share":.*"host_cores":')" 7
+same "$(rows job '"primes_compared":[1-9].*"passed"') $(rows job '"on":"GPU"') $(rows job '"on":"both"')" "40 10 10"
+same "$(rows gpu_use '"start_seconds":.*"longest_launch_seconds":.*"busy_share":.*"host_cores":')" 10
 
 # The simulator takes a nanosecond for a warp's instruction.  A wide multiply of the loop is two to
 # four of those in PTX, so 32 lanes do 8 to 16 multiplies in a nanosecond.
@@ -46,7 +46,7 @@ verdict failed true
 says "the report failed: known answers, random and hard numbers, multiplies"
 same "$(rows known_answers '"device":0.*"failed".*known answer') $(rows known_answers '"device":1.*"passed"')" "1 1"
 same "$(rows against_gmp '"device":0.*"failed_widths":"64 128"') $(rows against_gmp '"portable".*"passed"')" "1 1"
-same "$(rows job '"passed"')" 28
+same "$(rows job '"passed"')" 40
 
 # A GPU that is right on known answers alone.
 backend=cuda
@@ -57,9 +57,9 @@ same "$(rows known_answers '"passed"') $(rows multiply_rate '"failed".*with the 
 # One that hangs, one whose process dies, and one that does nothing.  The other parts still run.
 SOLOVAY_GPU_TIMEOUT=0.05 GPUSIM_FAULT=hang report 3 "${amply[@]}"
 verdict failed false
-same "$(rows known_answers 'it hangs') $(rows job '"on":"GPU".*it hangs') $(rows job '"on":"\(GMP\|cores\)".*"passed"')" "1 7 14"
+same "$(rows known_answers 'it hangs') $(rows job '"on":"GPU".*it hangs') $(rows job '"on":"\(GMP\|cores\)".*"passed"')" "1 10 20"
 GPUSIM_FAULT=halt report 3 "${amply[@]}"
-same "$(rows known_answers 'ended with status 98') $(rows job '"on":"\(GMP\|cores\)".*"passed"')" "1 14"
+same "$(rows known_answers 'ended with status 98') $(rows job '"on":"\(GMP\|cores\)".*"passed"')" "1 20"
 GPUSIM_FAULT=idle report 3 "${amply[@]}"
 same "$(rows multiply_rate 'the loop of multiplies gave a wrong result')" 1
 

@@ -160,6 +160,7 @@ npy() {
 }
 quietly "$(npy '<u2' 2, '\xf1\3\n\r')" '1009 3338'
 quietly "$(npy '>i4' 2, '\0\0\3\xf1\xff\xff\xff\xfb')" '1009 -5'
+quietly "$(npy '<i2' 4, '\xf1\3\xfb\xff\7\0\13\0')" '1009 -5 7 11'
 quietly "$(npy '<u8' 1, '\xc5\xff\xff\xff\xff\xff\xff\xff')" 18446744073709551557
 refuses "$(npy '<f8' 2, '\0\0\0\0\0\0\x1c\x40\0\0\0\0\0\0\x40\x43')" 7 'below 2^53'
 asks "$(npy '|u1' '2, 2' '\1\7\2\13')" --column

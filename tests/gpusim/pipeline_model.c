@@ -34,6 +34,8 @@ static struct pipeline_launch argument_of(const struct launch *launch)
     argument.list = on_host(launch, argument.list);
     argument.outcomes = on_host(launch, argument.outcomes);
     argument.findings = on_host(launch, argument.findings);
+    argument.lucas_bases = on_host(launch, argument.lucas_bases);
+    argument.lucas_exponents = on_host(launch, argument.lucas_exponents);
     return argument;
 }
 

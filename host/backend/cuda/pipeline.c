@@ -50,13 +50,15 @@ static bool make_and_sieve(struct pipeline_run *run)
     return queue_step(run, KERNEL_TRIM, count);
 }
 
-static struct round_params params_of(const struct first_rounds *rounds, enum base_source source)
+static struct round_params params_of(const struct pipeline_run *run,
+                                     const struct first_rounds *rounds, enum base_source source)
 {
     return (struct round_params){.powers = {rounds->residues, rounds->lanes, 1},
                                  .selected = rounds->selected,
                                  .outcomes = rounds->outcomes,
                                  .lanes = rounds->lanes,
                                  .rounds = 1,
+                                 .test = run->pipeline->test,
                                  .source = source};
 }
 
@@ -72,9 +74,33 @@ static bool run_first_rounds(struct pipeline_run *run)
         argument->repeats.lanes =
             (tally.listed - pipeline->first_repeat - 1) / pipeline->repeat_gap + 1;
     argument->bases.stride = argument->repeats.lanes;
-    if (!queue_rounds(run, params_of(&argument->first, BASE_TWO)))
+    if (!queue_rounds(run, params_of(run, &argument->first, BASE_TWO)))
         return false;
     return queue_step(run, KERNEL_JUDGE_FIRST, tally.listed);
+}
+
+/* Queues the rounds of the `count` candidates in the argument's list. */
+static bool queue_further_rounds(struct pipeline_run *run, uint32_t count)
+{
+    const struct pipeline *pipeline = run->pipeline;
+    const struct pipeline_launch *argument = &run->argument;
+    struct round_params params = {.selected = argument->list,
+                                  .outcomes = run_on_device(run, run->at.further_outcomes),
+                                  .lanes = count * pipeline->rounds,
+                                  .rounds = pipeline->rounds,
+                                  .test = pipeline->test,
+                                  .source = BASE_RANDOM};
+    if (pipeline_has_lucas(pipeline)) {
+        params.test = TEST_LUCAS;
+        params.source = BASE_GIVEN;
+        params.bases = (struct number_array){argument->lucas_bases, count, 1};
+        params.exponents = (struct number_array){argument->lucas_exponents, argument->count, 1};
+        if (!queue_step(run, KERNEL_GIVE_LUCAS, count))
+            return false;
+    }
+    if (!queue_rounds(run, params))
+        return false;
+    return queue_step(run, KERNEL_JUDGE_FURTHER, count);
 }
 
 /* The survivors go in groups whose rounds fit in the workspace. */
@@ -88,13 +114,7 @@ static bool run_further_rounds(struct pipeline_run *run)
     for (uint32_t first = 0, count; pipeline->rounds > 0 && first < tally.listed; first += count) {
         count = MIN(run->max_lanes / pipeline->rounds, tally.listed - first);
         run->argument.list = run_on_device(run, run->at.lists[1] + first * sizeof(uint32_t));
-        const struct round_params params = {.selected = run->argument.list,
-                                            .outcomes =
-                                                run_on_device(run, run->at.further_outcomes),
-                                            .lanes = count * pipeline->rounds,
-                                            .rounds = pipeline->rounds,
-                                            .source = BASE_RANDOM};
-        if (!queue_rounds(run, params) || !queue_step(run, KERNEL_JUDGE_FURTHER, count))
+        if (!queue_further_rounds(run, count))
             return false;
     }
     return true;
@@ -103,7 +123,7 @@ static bool run_further_rounds(struct pipeline_run *run)
 /* A repeat passes 2 as a given base, which goes through other code and other values. */
 static bool queue_audit(struct pipeline_run *run)
 {
-    struct round_params repeats = params_of(&run->argument.repeats, BASE_GIVEN);
+    struct round_params repeats = params_of(run, &run->argument.repeats, BASE_GIVEN);
     repeats.bases = run->argument.bases;
     if (!queue_rounds(run, repeats))
         return false;
@@ -132,6 +152,10 @@ static bool collect_findings(struct pipeline_run *run)
         !DRIVER(error, cuMemcpyDtoHAsync, run_on_host(run, at->tally), queue->memory + at->tally,
                 sizeof(struct tally), queue->stream))
         return false;
+    const size_t fate_bytes = pipeline->candidates.count * sizeof(uint32_t);
+    if (pipeline->fates && !DRIVER(error, cuMemcpyDtoHAsync, run_on_host(run, at->fates),
+                                   queue->memory + at->fates, fate_bytes, queue->stream))
+        return false;
     pipeline->findings->size = 0;
     uint32_t done = 0, waiting = PIPELINE_SAMPLES;
     do {
@@ -145,6 +169,8 @@ static bool collect_findings(struct pipeline_run *run)
         waiting = 0;
     } while (done < pipeline->kept);
     queue->in_flight = false;
+    if (pipeline->fates)
+        memcpy(pipeline->fates, run_on_host(run, at->fates), fate_bytes);
     if (pipeline->findings->failed)
         return OUT_OF_MEMORY(error);
     return pipeline_adds_up(&queue->gpu->device, pipeline, run_on_host(run, at->tally), error);

@@ -9,15 +9,16 @@
 enum { FINDINGS_A_DOWNLOAD = 1 << 15 };
 
 /* Offsets into the queue's memory.  The strike table comes first, where it can stay from one
- * pipeline to the next.  The pinned memory matches the part from `tally` up to `moduli`. */
+ * pipeline to the next.  The pinned memory matches the part from `tally` up to `fates`, or
+ * up to `moduli` if the host wants the fates. */
 struct pipeline_memory {
     size_t primes, residues;
     size_t tally, recipe, samples, records; /* go up */
     size_t findings;                        /* come down, as the tally does */
-    size_t moduli, fates, lists[2], block_totals, division_totals;
+    size_t fates, moduli, lists[2], block_totals, division_totals;
     size_t first_outcomes, first_residues;
     size_t repeat_list, repeat_bases, repeat_outcomes, repeat_residues;
-    size_t further_outcomes, workspace, end;
+    size_t lucas_bases, lucas_exponents, further_outcomes, workspace, end;
 };
 
 struct pipeline_run {
@@ -62,7 +63,7 @@ bool queue_compaction(struct pipeline_run *run, size_t list, size_t count_offset
  * uses up both lists. */
 bool queue_division(struct pipeline_run *run);
 
-/* Runs lanes of rounds, whose arrays are on the device. */
+/* Runs lanes of rounds, whose arrays are on the device.  It fills in the moduli and the seed. */
 bool queue_rounds(struct pipeline_run *run, struct round_params params);
 
 /* Copies bytes from the device to pinned memory, and waits for all that has been queued. */

@@ -52,7 +52,6 @@ bool queue_rounds(struct pipeline_run *run, struct round_params params)
     const struct pipeline *pipeline = run->pipeline;
     const uint32_t all = params.lanes, bits = pipeline->candidates.bits;
     params.moduli = run->argument.moduli;
-    params.test = pipeline->test;
     params.friendly = pipeline->friendly;
     memcpy(params.seed, pipeline->seed, sizeof params.seed);
     plan_lanes(&params, bits);

@@ -28,6 +28,7 @@ static struct pipeline_memory plan_memory(const struct pipeline *pipeline, uint3
     const struct candidates *candidates = &pipeline->candidates;
     const size_t count = candidates->count, number = sizeof(uint64_t) * pipeline_words(pipeline);
     const size_t repeats = pipeline->audits ? count / pipeline->repeat_gap + 1 : 0;
+    const size_t lucas_bytes = pipeline_has_lucas(pipeline) ? sizeof(uint64_t) : 0;
     struct pipeline_memory at = {0};
     at.primes = take_bytes(&at.end, table_bytes_of(candidates));
     at.residues = take_bytes(&at.end, table_bytes_of(candidates));
@@ -37,8 +38,8 @@ static struct pipeline_memory plan_memory(const struct pipeline *pipeline, uint3
     at.records = take_bytes(&at.end, record_bytes_of(candidates));
     at.findings = take_bytes(&at.end, finding_size(pipeline) *
                                           (PIPELINE_SAMPLES + MIN(count, FINDINGS_A_DOWNLOAD)));
-    at.moduli = take_bytes(&at.end, number * count);
     at.fates = take_bytes(&at.end, sizeof(uint32_t) * count);
+    at.moduli = take_bytes(&at.end, number * count);
     at.lists[0] = take_bytes(&at.end, sizeof(uint32_t) * count);
     at.lists[1] = take_bytes(&at.end, sizeof(uint32_t) * count);
     at.block_totals = take_bytes(&at.end, sizeof(uint32_t) * (count / COMPACT_THREADS + 1));
@@ -49,6 +50,8 @@ static struct pipeline_memory plan_memory(const struct pipeline *pipeline, uint3
     at.repeat_bases = take_bytes(&at.end, number * repeats);
     at.repeat_outcomes = take_bytes(&at.end, repeats);
     at.repeat_residues = take_bytes(&at.end, sizeof(uint64_t) * repeats);
+    at.lucas_bases = take_bytes(&at.end, lucas_bytes * max_lanes);
+    at.lucas_exponents = take_bytes(&at.end, lucas_bytes * count);
     at.further_outcomes = take_bytes(&at.end, max_lanes);
     at.workspace = take_bytes(&at.end, workspace_a_lane(pipeline) * max_lanes);
     return at;
@@ -65,7 +68,8 @@ enum progress reserve_pipeline(struct pipeline_run *run)
     for (; progress == PROGRESS_LOST && lanes >= rounds; lanes /= 2) {
         run->max_lanes = (uint32_t)round_up(lanes, WARP_LANES);
         run->at = plan_memory(run->pipeline, run->max_lanes);
-        progress = blocking_begin(&run->blocking, run->at.end, run->at.moduli - run->at.tally);
+        const size_t pinned_end = run->pipeline->fates ? run->at.moduli : run->at.fates;
+        progress = blocking_begin(&run->blocking, run->at.end, pinned_end - run->at.tally);
     }
     return progress;
 }
@@ -107,7 +111,9 @@ static struct pipeline_launch argument_of(const struct pipeline_run *run)
         .first_repeat = pipeline->first_repeat,
         .repeat_gap = pipeline->repeat_gap,
         .outcomes = run_on_device(run, at->further_outcomes),
-        .rounds = pipeline->rounds};
+        .rounds = pipeline->rounds,
+        .lucas_bases = run_on_device(run, at->lucas_bases),
+        .lucas_exponents = run_on_device(run, at->lucas_exponents)};
 }
 
 bool upload_pipeline(struct pipeline_run *run)
