@@ -197,8 +197,8 @@ static bool add_kept(struct batch *batch, struct kept_candidate *kept, const str
     return true;
 }
 
-/* Numbers of one word have a pipeline only as records, and only where they have no short path. That
- * takes a core little longer than sending them would. */
+/* Numbers of one word go to a GPU only as binary records, and only if the cores' test for single
+ * words is not in use.  That test takes a core hardly longer than sending the numbers would. */
 static bool suits_pipeline(struct engine *engine, const struct candidates *candidates)
 {
     if (candidates->count < MIN_PIPELINE_CANDIDATES || candidates->bits > PIPELINE_MAX_BITS)

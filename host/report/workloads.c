@@ -3,6 +3,7 @@
 #include "base/decimal.h"
 #include "base/primes.h"
 #include "base/random.h"
+#include "kernels/finders/params.h"
 #include "output/output.h"
 
 #include <errno.h>
@@ -41,11 +42,11 @@ static uint64_t one_prime(uint32_t bits)
     return 1;
 }
 
-/* A GPU sieves only past half of this. */
+/* The cores sieve up to LISTING_DEPTH, so a GPU has no work unless the depth is well above that. */
 static uint64_t least_depth(uint32_t bits)
 {
     (void)bits;
-    return 1 << 17;
+    return (uint64_t)2 * LISTING_DEPTH;
 }
 
 /* Makes the job `filter` of a file in memory, whose text has `count` rows.  The file is named as
@@ -240,7 +241,8 @@ static bool make_search(struct job_input *input, uint32_t bits, uint64_t size, s
     return true;
 }
 
-/* A few rows, whose size is the depth to which they are sieved.  That changes no prime. */
+/* Makes a search of a fixed number of rows.  This job's `size` is the depth of its sieve, so it grows
+ * by sieving deeper, and finds the same primes at any size. */
 static bool make_deep_sieve(struct job_input *input, uint32_t bits, uint64_t size,
                             struct error *error)
 {

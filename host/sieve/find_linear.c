@@ -175,6 +175,8 @@ static double coefficient_products(const struct device_coefficient *coefficient,
            (exponent > 0 ? power_products((double)exponent) : 0);
 }
 
+/* Adds the part to a GPU's program, with the products that it costs for each prime.  The words of
+ * its coefficients come first in the program's data, from the offset `extra` on. */
 static void describe_linear(const struct finder_part *part, struct sieve_program *program)
 {
     enum { PRODUCTS_AN_INVERSE = 80 }; /* by Fermat's theorem, for a prime of 40 bits */

@@ -37,8 +37,13 @@ static bool take_division(const struct interval_search *search, struct division 
     if (divisor >= division.prime && divisor % division.prime == 0)
         return true;
     bool strikes;
-    if (!division_check(table, &division, &strikes, search->error))
-        return may_be_composite && is_composite_entry(division.prime);
+    struct error error;
+    if (!division_check(table, &division, &strikes, &error)) {
+        if (may_be_composite && is_composite_entry(division.prime))
+            return true;
+        *search->error = error;
+        return false;
+    }
     const bool must_be_prime = may_be_composite && (table->on_strike || divisor > LISTING_DEPTH);
     if (strikes && !(must_be_prime && is_composite_entry(division.prime)))
         buffer_add(&search->interval->divisions, &division, sizeof division);

@@ -222,6 +222,7 @@ static void close_powers(struct finder_part *part)
     free(self->constant_of);
 }
 
+/* Estimates the time for one prime near p, by the method that the part was opened with. */
 static double part_seconds(const struct finder_part *part, const struct sieve_target *target,
                            double p)
 {
