@@ -35,7 +35,7 @@ if(OpenSSL_FOUND)
 endif()
 
 # The measurements behind the transforms' constants.
-foreach(program rounding lengths depths)
+foreach(program rounding lengths squarings depths)
     add_executable(${program} EXCLUDE_FROM_ALL ${program}.c widest.c)
     target_link_libraries(${program} PRIVATE core)
 endforeach()

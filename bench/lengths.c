@@ -1,5 +1,6 @@
 /* lengths [BACKEND [POINTS...]] times one squaring at each length of transform, for the widest
- * moduli that fit, beside a step of mpz_powm and the estimate of host/transform/planner.c. */
+ * moduli that fit, beside a step of mpz_powm and the estimate of host/transform/costs.c.  It times
+ * a full vector of numbers, and then one number spread over the lanes. */
 #include "widest.h"
 
 #include "transform/planner.h"
@@ -30,7 +31,8 @@ static double time_squaring(struct bench *bench)
 {
     struct lanes lanes;
     widest_open(&lanes, &bench->widest, bench->target, bench->random, &bench->worker);
-    const size_t steps = 1 + (size_t)(try_seconds / step_seconds(&lanes.layout, false));
+    const size_t steps =
+        1 + (size_t)(try_seconds / step_seconds(&lanes.layout, bench->target->lanes, false));
     double best = INFINITY;
     for (int try = 0; try < TRIES; try++) {
         const double start = now_seconds();
@@ -65,18 +67,27 @@ static double time_gmp_step(mpz_srcptr n)
     return (time_power(n, 2 * steps) - time_power(n, steps)) / (double)steps;
 }
 
-static void report_length(struct bench *bench, size_t trial, uint32_t points)
+static void report_layout(struct bench *bench, size_t trial, uint32_t points, bool spread)
 {
     struct widest *widest = &bench->widest;
-    widest->layout = (struct layout){trials[trial].scheme, points};
+    widest->layout = layout_on(bench->target, spread, trials[trial].scheme, points);
+    widest->group.count = spread ? 1 : bench->target->lanes;
     if (!widest_find(widest, trials[trial].form, bench->random))
         return;
     const double seconds = time_squaring(bench);
     const bool cyclic = trials[trial].scheme == SCHEME_WEIGHTED && trials[trial].form.c < 0;
-    printf("%-15s %8u %9zu %11.2f %14.2f %7.1f\n", trials[trial].name, points,
-           mpz_sizeinbase(widest->values[0], 2), 1e9 * seconds / points,
-           seconds / step_seconds(&widest->layout, cyclic),
+    printf("%-15s %7u %8u %9zu %11.2f %14.2f %7.1f\n", trials[trial].name, widest->group.count,
+           points, mpz_sizeinbase(widest->values[0], 2),
+           1e9 * seconds / points / widest->group.count,
+           seconds / step_seconds(&widest->layout, bench->target->lanes, cyclic),
            time_gmp_step(widest->values[0]) * widest->group.count / seconds);
+}
+
+static void report_length(struct bench *bench, size_t trial, uint32_t points)
+{
+    report_layout(bench, trial, points, false);
+    if (bench->target->lanes > 1)
+        report_layout(bench, trial, points, true);
 }
 
 static bool is_length(unsigned long points)
@@ -89,8 +100,7 @@ int main(int argc, char **argv)
     struct bench bench = {transforms_named(argc > 1 ? argv[1] : NULL)->targets[0].target};
     gmp_randinit_mt(bench.random);
     widest_init(&bench.widest);
-    bench.widest.group.count = bench.target->lanes;
-    printf("moduli            points      bits  ns a point  over estimate   x GMP\n");
+    printf("moduli          numbers   points      bits  ns a point  over estimate   x GMP\n");
     for (size_t trial = 0; trial < COUNT_OF(trials); trial++) {
         for (uint32_t points = next_length(0); argc <= 2 && points <= LONGEST_BY_DEFAULT;
              points = next_length(points))

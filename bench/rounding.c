@@ -1,9 +1,9 @@
 /* rounding [BACKEND [LONGEST]] measures how many bits a digit the transforms can safely hold.
  *
- * At each length it squares random residues of the widest moduli that fit, and notes the largest
- * rounding error.  The error doubles with each bit of load, so that gives the load at which it
- * would be a quarter.  A line under nearly all of those is the capacity for
- * host/transform/layout.c. */
+ * At each length it squares random residues of the widest moduli that fit, a vector of them and
+ * then one that is spread, and notes the largest rounding error.  The error doubles with each bit
+ * of load, so that gives the load at which it would be a quarter.  A line under nearly all of those
+ * is the capacity for host/transform/layout.c. */
 #include "widest.h"
 
 #include <math.h>
@@ -29,6 +29,8 @@ static const struct {
               {SCHEME_PADDED, {4, 1, 1001}},
               {SCHEME_WEIGHTED, {6, -1, 263}},
               {SCHEME_WEIGHTED, {4, 1, 1030}},
+              {SCHEME_WEIGHTED, {2, 1, 10007}},
+              {SCHEME_PADDED, {((uint64_t)1 << FORM_MAX_K_BITS) - 1, 1, 2}},
               {SCHEME_GENERAL, {0}}};
 
 struct bench {
@@ -51,7 +53,7 @@ static double measure(struct bench *bench, double *largest)
         lanes_multiply(&lanes, lanes_register(&lanes, 0), NULL, NULL);
     double capacity = INFINITY;
     for (uint32_t lane = 0; lane < lanes.count; lane++) {
-        const double error = lanes_constant(&lanes, ROUNDING_ERROR)[lane];
+        const double error = lanes_error(&lanes, lane);
         const double load = layout_load(&widest->layout, &widest->moduli[lane], 1);
         capacity = fmin(capacity, load + log2(wanted_error / error));
         *largest = fmax(*largest, error);
@@ -83,37 +85,44 @@ static void print_line(const char *name, const double *logs, const double *capac
     printf("%s: capacity %.2f - %.3f log2 M\n", name, intercepts[count / 20], slope);
 }
 
-static void survey(struct bench *bench, enum scheme scheme, uint32_t longest)
+static void survey(struct bench *bench, enum scheme scheme, bool spread, uint32_t longest)
 {
+    char name[32];
+    format_text(name, sizeof name, "%s%s", scheme_names[scheme], spread ? ", spread" : "");
+    bench->widest.group.count = spread ? 1 : bench->target->lanes;
     double logs[MAX_LENGTHS], capacities[MAX_LENGTHS];
     size_t count = 0;
     for (uint32_t points = next_length(0); points && points <= longest;
          points = next_length(points)) {
         double capacity = INFINITY, largest = 0;
         for (size_t i = 0; i < COUNT_OF(trials); i++) {
-            bench->widest.layout = (struct layout){scheme, points};
+            bench->widest.layout = layout_on(bench->target, spread, scheme, points);
             if (trials[i].scheme == scheme &&
                 widest_find(&bench->widest, trials[i].form, bench->random))
                 capacity = fmin(capacity, measure(bench, &largest));
         }
         if (isinf(capacity))
             continue;
-        printf("%-8s %8u %14.3f %9.2f %7.2f\n", scheme_names[scheme], points, largest, capacity,
+        printf("%-16s %8u %14.3f %9.2f %7.2f\n", name, points, largest, capacity,
                layout_capacity(&bench->widest.layout));
         logs[count] = log2(points);
         capacities[count++] = capacity;
     }
-    print_line(scheme_names[scheme], logs, capacities, count);
+    if (count > 1)
+        print_line(name, logs, capacities, count);
 }
 
 int main(int argc, char **argv)
 {
     struct bench bench = {transforms_named(argc > 1 ? argv[1] : NULL)->targets[0].target};
+    const uint32_t longest = argc > 2 ? (uint32_t)strtoul(argv[2], NULL, 10) : 1 << 15;
     gmp_randinit_mt(bench.random);
     widest_init(&bench.widest);
-    bench.widest.group.count = bench.target->lanes;
-    printf("scheme     points  largest error  capacity  in use\n");
-    for (enum scheme scheme = 0; scheme < SCHEME_COUNT; scheme++)
-        survey(&bench, scheme, argc > 2 ? (uint32_t)strtoul(argv[2], NULL, 10) : 1 << 15);
+    printf("scheme             points  largest error  capacity  in use\n");
+    for (enum scheme scheme = 0; scheme < SCHEME_COUNT; scheme++) {
+        survey(&bench, scheme, false, longest);
+        if (bench.target->lanes > 1)
+            survey(&bench, scheme, true, longest);
+    }
     return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

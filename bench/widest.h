@@ -18,7 +18,7 @@ struct widest {
 void widest_init(struct widest *widest);
 void widest_clear(struct widest *widest);
 
-/* Given the layout's scheme and length, and the group's count and multiplier, sets the rest.  The
+/* Given a layout that layout_on has begun, and the group's count and multiplier, sets the rest. The
  * first lane gets the form's largest exponent that fits, and the others the next ones down.  With
  * no form they are random.  Returns false if nothing fits. */
 bool widest_find(struct widest *widest, struct form form, gmp_randstate_t random);

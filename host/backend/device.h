@@ -151,6 +151,9 @@ bool share_out(const struct submission *submission, share_function *run, struct 
 /* Returns the first of those shares. */
 struct submission first_share(const struct submission *submission);
 
+/* Returns the lanes that each thread would get of a submission, if it were shared out just now. */
+uint32_t lanes_a_share(const struct submission *submission, struct team *team);
+
 /* background.c */
 
 /* Starts a thread that runs an accelerator's submission as long powers.  That thread mostly waits

@@ -28,10 +28,22 @@ static bool run_share(struct worker *worker, void *shared, size_t index)
     return sharing->run(&share, worker);
 }
 
+/* Numbers too wide for the schoolbook kernels can each fill a vector alone.  So if there are too
+ * few to give every idle thread a full share, they are dealt out equally. */
+uint32_t lanes_a_share(const struct submission *submission, struct team *team)
+{
+    const uint32_t lanes = submission->end - submission->first, threads = team_available(team);
+    const uint32_t full = first_share(submission).end - submission->first;
+    if (submission->request->bits <= submission_backend(submission)->max_bits ||
+        submission->request->kind != REQUEST_ROUNDS || submission->device->queues > 0)
+        return full;
+    return MIN(full, (lanes + threads - 1) / threads);
+}
+
 bool share_out(const struct submission *submission, share_function *run, struct worker *worker)
 {
     const uint32_t lanes = submission->end - submission->first;
-    struct sharing sharing = {submission, first_share(submission).end - submission->first, run};
+    struct sharing sharing = {submission, lanes_a_share(submission, worker->team), run};
     if (lanes == 0)
         return true;
     return parallel_for(worker, (lanes - 1) / sharing.lanes_each + 1, run_share, &sharing);

@@ -114,7 +114,8 @@ static void learn_core_speed(struct machine *machine, const struct submission *s
 /* Whether other threads may take a share of a submission to the CPU. */
 static bool may_be_shared(const struct submission *submission, struct worker *worker)
 {
-    return team_available(worker->team) > 1 && first_share(submission).end < submission->end;
+    return team_available(worker->team) > 1 &&
+           lanes_a_share(submission, worker->team) < submission->end - submission->first;
 }
 
 /* Runs a submission on the CPU, by `run`.  Work that an accelerator could have done is timed, as

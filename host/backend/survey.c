@@ -85,7 +85,8 @@ bool machine_multiply_rate(struct machine *machine, size_t index, double allowed
     return device->backend->calls->multiply_rate(device, allowed_seconds, rate, error);
 }
 
-/* A CPU tries each of its targets, with as many powers as that has lanes. */
+/* A CPU tries each of its targets, with as many powers as that has lanes, and then a power alone.
+ */
 static bool selftest_long_powers(struct device *device, uint32_t bits, bool is_brief,
                                  struct worker *worker)
 {
@@ -100,7 +101,8 @@ static bool selftest_long_powers(struct device *device, uint32_t bits, bool is_b
         if (!selftest_powers(&fresh.device, &order, worker))
             return false;
     }
-    return true;
+    return transforms->targets[0].target->lanes == 1 ||
+           selftest_powers(&fresh.device, &(struct selftest_order){bits, 1}, worker);
 }
 
 /* Whether the device has long powers of this size, and the memory for one. */

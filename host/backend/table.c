@@ -48,14 +48,12 @@ static const char *why_no_avx2(void)
     return CPU_HAS("avx2") && CPU_HAS("bmi2") ? NULL : "this CPU has no AVX2";
 }
 
-/* Both `slowness` figures for ARM are estimates, since nothing has been timed there.  They copy the
- * figure of the portable transforms on x86, where a vector takes about as long as one lane
- * alone. */
+/* Nothing has been timed on ARM, so its `slowness` copies that of the portable transforms on x86,
+ * where a vector takes about as long as one lane alone. */
 static const struct transforms *neon_or_portable(void)
 {
 #ifdef __aarch64__
-    static const struct transforms usable = {
-        "portable", 2, {{&neon_transforms, 1.4F}, {&portable_transforms, 1.4F}}};
+    static const struct transforms usable = {"portable", 1, {{&neon_transforms, 1.4F}}};
 #else
     static const struct transforms usable = {"portable", 1, {{&portable_transforms, 1.4F}}};
 #endif
@@ -65,26 +63,22 @@ static const struct transforms *neon_or_portable(void)
 static const struct transforms *avx2_or_narrower(void)
 {
     static const struct transforms plain = {"avx2", 1, {{&portable_transforms, 1.4F}}};
-    static const struct transforms fused = {
-        "avx2", 2, {{X86_TARGET(avx2_transforms), 1}, {X86_TARGET(scalar_fma_transforms), 1}}};
+    static const struct transforms fused = {"avx2", 1, {{X86_TARGET(avx2_transforms), 1}}};
     return CPU_HAS("fma") ? &fused : &plain;
 }
 
-/* A CPU with AVX-512 has AVX2 and FMA too, unless it is emulated.  The first slowness comes from
- * `bench/lengths` on a Zen 5. */
+/* A CPU with AVX-512 has AVX2 and FMA too, unless it is emulated.  Only the Xeon Phi lacks DQ.  The
+ * first slowness comes from `bench/lengths` on a Zen 5. */
 static const struct transforms *avx512_or_narrower(void)
 {
-    static const struct transforms all = {"avx512",
-                                          3,
-                                          {{AVX512_TARGET(avx512_transforms), 1.2F},
-                                           {X86_TARGET(avx2_transforms), 1},
-                                           {X86_TARGET(scalar_fma_transforms), 1}}};
+    static const struct transforms both = {
+        "avx512", 2, {{AVX512_TARGET(avx512_transforms), 1.1F}, {X86_TARGET(avx2_transforms), 1}}};
 #ifdef SOLOVAY_EMULATED_IFMA
-    static const struct transforms emulated = {"avx512", 1, {{&avx512_transforms, 1.2F}}};
+    static const struct transforms emulated = {"avx512", 1, {{&avx512_transforms, 1.1F}}};
     if (!CPU_HAS("avx2") || !CPU_HAS("fma"))
         return &emulated;
 #endif
-    return &all;
+    return HAS_AVX512("avx512dq") ? &both : avx2_or_narrower();
 }
 
 /* The rows of the table, in order of preference. */
@@ -113,7 +107,7 @@ static const struct backend backends[BACKENDS] = {
     [GMP] = {"gmp", always_usable, &cpu_calls, NULL, NUMBER_MAX_BITS, UINT32_MAX,
              .speed = {1, 1, 1, 1, 1, 1, 1, 1}, .depth = {7, 9, 11, 13, 15, 18, 20, 22}}};
 
-/* The transforms need only AVX-512F.  Without IFMA the schoolbook is AVX2's. */
+/* The transforms do not need IFMA.  Without it the schoolbook is AVX2's. */
 static const struct backend avx512_without_ifma = {"avx512", why_no_avx512, AVX2_KERNELS,
                                                    avx512_or_narrower};
 

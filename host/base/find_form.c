@@ -12,9 +12,9 @@ enum { MIN_WINDOW_BITS = 192, MAX_WINDOW_BITS = 4096, CHANCE_BITS = 30 };
  * round. */
 enum { GUESSING_BITS = 8000 };
 
-static bool is_small(mpz_srcptr x)
+static bool is_within(mpz_srcptr x, unsigned bits)
 {
-    return mpz_cmpabs_ui(x, (uint64_t)1 << FORM_MAX_BITS) <= 0;
+    return mpz_cmpabs_ui(x, (uint64_t)1 << bits) <= 0;
 }
 
 /* Finds the least d > 0 for which d n is congruent to a small c modulo `window`, by the extended
@@ -26,7 +26,7 @@ static void reconstruct_fraction(mpz_ptr c, mpz_ptr d, mpz_srcptr n, mpz_srcptr 
     mpz_init_set(previous, window);
     mpz_mod(c, n, window);
     mpz_set_ui(d, 1);
-    while (!is_small(c)) {
+    while (!is_within(c, FORM_MAX_C_BITS)) {
         mpz_tdiv_qr(quotient, previous, previous, c);
         mpz_submul(previous_d, quotient, d);
         mpz_swap(previous, c);
@@ -45,7 +45,7 @@ static size_t window_bits(mpz_srcptr n)
 
 size_t max_cofactor_bits(mpz_srcptr n)
 {
-    return window_bits(n) - FORM_MAX_BITS - CHANCE_BITS;
+    return window_bits(n) - FORM_MAX_C_BITS - CHANCE_BITS;
 }
 
 /* Returns whether d n = k base^m + c for some small k and c and a short enough d, and if so sets
@@ -62,7 +62,7 @@ static bool has_form(struct form *form, mpz_srcptr n, uint32_t base)
         mpz_sub(k, k, c);
         mpz_set_ui(window, base);
         const mp_bitcnt_t exponent = mpz_remove(k, k, window);
-        found = is_small(k) && mpz_gcd_ui(NULL, k, mpz_get_ui(c)) == 1;
+        found = is_within(k, FORM_MAX_K_BITS) && mpz_gcd_ui(NULL, k, mpz_get_ui(c)) == 1;
         if (found)
             *form = (struct form){mpz_get_ui(k), mpz_get_si(c), base, (uint32_t)exponent, true};
     }

@@ -46,8 +46,9 @@ static bool are_coprime(mp_limb_t a, mp_limb_t b)
  * factor, n also divides a smaller form, which find_form finds. */
 static bool is_in_lowest_terms(const struct form *claim)
 {
-    const int64_t limit = (int64_t)1 << FORM_MAX_BITS;
-    if (claim->k > (uint64_t)limit || claim->c == 0 || claim->c < -limit || claim->c > limit)
+    const uint64_t max_k = (uint64_t)1 << FORM_MAX_K_BITS;
+    const int64_t max_c = (int64_t)1 << FORM_MAX_C_BITS;
+    if (claim->k > max_k || claim->c == 0 || claim->c < -max_c || claim->c > max_c)
         return false;
     const mp_limb_t c = (mp_limb_t)labs(claim->c);
     return are_coprime(c, claim->k) && are_coprime(c, claim->base);

@@ -9,8 +9,8 @@
 /* A narrower number has no form, since no transform beats schoolbook multiplication there. */
 enum { FORM_MIN_BITS = 1280 };
 
-/* The limit on the size of k and c. */
-enum { FORM_MAX_BITS = 40 };
+/* k and |c| are at most 2 to these powers. */
+enum { FORM_MAX_K_BITS = 50, FORM_MAX_C_BITS = 40 };
 
 /* The number k base^exponent + c.  A base of 0 means no form, and all zeros claims nothing. */
 struct form {
@@ -18,7 +18,7 @@ struct form {
     int64_t c;
     uint32_t base, exponent;
     /* It is known that the number divides this form's value, or has no form.  Then k and c are
-     * coprime and at most 2^FORM_MAX_BITS in size, and the base is no power and does not divide k.
+     * coprime and within their limits, and the base is no power and does not divide k.
      */
     bool confirmed;
 };

@@ -83,16 +83,29 @@ double assignment_seconds(const struct assignment *assignment)
                            group->count, longest);
 }
 
-double power_seconds(const struct power_device *device, const struct modulus *modulus,
-                     size_t exponent_bits, size_t count)
+/* Estimates one group of `count` powers with a small base. */
+static double group_seconds(const struct power_device *device, const struct modulus *modulus,
+                            size_t exponent_bits, uint32_t count)
 {
     const mp_limb_t two = 2;
     struct power example = {*modulus}, *list = &example;
     mpz_roinit_n(example.base, &two, 1);
-    const uint32_t max_group = device->calls->max_group(device, mpz_sizeinbase(modulus->n, 2));
-    const uint32_t size = (uint32_t)MIN(count, max_group);
     const struct group_plan plan =
-        device->calls->plan(device, &(struct power_group){&list, 1, POWERS}, size);
-    const size_t groups = (count + max_group - 1) / max_group;
-    return (double)groups * checked_seconds(device, &plan, modulus, size, exponent_bits);
+        device->calls->plan(device, &(struct power_group){&list, 1, POWERS}, count);
+    return checked_seconds(device, &plan, modulus, count, exponent_bits);
+}
+
+/* What is left over from the full groups is one more group, or goes one at a time. */
+double power_seconds(const struct power_device *device, const struct modulus *modulus,
+                     size_t exponent_bits, size_t count)
+{
+    const uint32_t max_group = device->calls->max_group(device, mpz_sizeinbase(modulus->n, 2));
+    const size_t full_groups = count / max_group;
+    const uint32_t rest = (uint32_t)(count % max_group);
+    double seconds = rest > 0 ? group_seconds(device, modulus, exponent_bits, rest) : 0;
+    if (rest > 1 && !device->is_accelerator)
+        seconds = fmin(seconds, rest * group_seconds(device, modulus, exponent_bits, 1));
+    if (full_groups > 0)
+        seconds += (double)full_groups * group_seconds(device, modulus, exponent_bits, max_group);
+    return seconds;
 }

@@ -15,6 +15,7 @@ struct power_group {
     uint32_t count;
     enum recurrence sequence;
     double spare_bits; /* the rounding error is to be 2^spare_bits times less than usual */
+    bool longer;       /* as in struct power_options */
 };
 
 /* How a device would compute a group. */

@@ -16,8 +16,9 @@ struct journal *journal_of(const struct team *team)
 
 static struct journal_key key_of(const struct power *power, const struct power_options *options)
 {
+    const unsigned kinds = 2 * (LUCAS_DOUBLINGS + 1); /* checkpoints store these numbers */
     return journal_key_of(power->modulus.n, power->base, power->exponent,
-                          2 * options->sequence + options->repeated);
+                          2 * options->sequence + options->repeated + kinds * options->longer);
 }
 
 static struct journal_state state_of(struct power *power)

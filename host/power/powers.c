@@ -27,8 +27,8 @@ static double assign(struct assignment *assignment, struct power_device *device,
                      struct power *const *powers, size_t count, double spare_bits)
 {
     assignment->device = device;
-    assignment->group =
-        (struct power_group){powers, (uint32_t)count, assignment->options->sequence, spare_bits};
+    assignment->group = (struct power_group){powers, (uint32_t)count, assignment->options->sequence,
+                                             spare_bits, assignment->options->longer};
     assignment->plan = device->calls->plan(device, &assignment->group, (uint32_t)count);
     const double seconds = assignment_seconds(assignment);
     assignment->saved = is_to_be_saved(assignment, seconds);
@@ -176,25 +176,42 @@ static bool finish_group(struct assignment *assignment, struct power **powers, s
     return true;
 }
 
-/* Returns how many of the sorted powers go in the next group.  Powers of other families join the
- * first's only if one group for all is estimated to be quicker than two. */
+/* Returns the estimated seconds for some powers as one group, or one at a time if that is quicker,
+ * and sets *size to the powers in the first group.  Each is taken to cost what the first does. */
+static double plan_groups(struct assignment *assignment, struct power *const *powers, size_t count,
+                          size_t *size)
+{
+    struct power_device *device = assignment->options->device;
+    const double together = assign(assignment, device, powers, count, 0);
+    const double apart =
+        count > 1 ? (double)count * assign(assignment, device, powers, 1, 0) : together;
+    *size = apart < together ? 1 : count;
+    return MIN(apart, together);
+}
+
+/* Returns how many of the sorted powers go in the next group.  A full group of one family is always
+ * taken, and else whatever is estimated to be quickest.  That may be fewer families, or one power
+ * alone. */
 static size_t next_group_size(struct assignment *assignment, struct power *const *powers,
                               size_t count)
 {
     struct power_device *device = assignment->options->device;
-    size_t size = 0, alike = 0;
+    size_t size = 0, alike = 0, max_size = 1;
     for (size_t bits = 0; size < count && powers[size]->position > 0; size++) {
         bits = MAX(bits, mpz_sizeinbase(powers[size]->modulus.n, 2));
-        if (size >= device->calls->max_group(device, bits))
+        max_size = device->calls->max_group(device, bits);
+        if (size >= max_size)
             break;
         alike += powers[size]->family == powers[0]->family;
     }
-    if (alike == size)
+    if (alike == size && (size == 1 || size == max_size || device->is_accelerator))
         return size;
-    const double together = assign(assignment, device, powers, size, 0);
-    const double first = assign(assignment, device, powers, alike, 0);
-    const double rest = assign(assignment, device, powers + alike, size - alike, 0);
-    return together < first + rest ? size : alike;
+    size_t first_size, rest_size;
+    const double first = plan_groups(assignment, powers, alike, &first_size);
+    if (alike == size)
+        return first_size;
+    const double rest = plan_groups(assignment, powers + alike, size - alike, &rest_size);
+    return assign(assignment, device, powers, size, 0) < first + rest ? size : first_size;
 }
 
 /* Sorts unfinished powers, and computes them a group at a time.  A group that turns out too large

@@ -74,6 +74,9 @@ struct power_options {
     bool forced;       /* the device is used even where GMP would be quicker */
     double spare_bits; /* the first try's rounding error is 2^spare_bits times less than usual */
     bool repeated;     /* this repeats an earlier run, so it ignores that run's journal entries */
+    /* This repeats an earlier run on the same device, with a longer transform than that had on its
+     * first try.  It has journal entries of its own too.  Only the CPU's transforms heed it. */
+    bool longer;
     /* A device on the CPU, for powers that `device` cannot take.  If this is null, GMP gets them.
      */
     struct power_device *fallback;

@@ -5,7 +5,7 @@ static bool compute(struct attempt *attempt, struct power_device *device, struct
                     size_t count, enum recurrence sequence)
 {
     const struct power_options options = {device, sequence, .forced = attempt->repeats,
-                                          .repeated = attempt->repeats};
+                                          .repeated = attempt->repeats, .longer = attempt->longer};
     struct power *list[MAX_POWERS_AT_ONCE] = {NULL};
     ASSERT(count <= MAX_POWERS_AT_ONCE);
     for (size_t i = 0; i < count; i++) {
@@ -19,8 +19,10 @@ static bool compute(struct attempt *attempt, struct power_device *device, struct
                : machine_compute_powers(attempt->options->machine, list, count, options, worker);
     if (!done)
         return false;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         attempt->used_device |= powers[i].route != BY_GMP;
+        attempt->retried |= powers[i].route == BY_SHORTER_DIGITS;
+    }
     return true;
 }
 

@@ -95,15 +95,34 @@ static enum proof_result try_provers(struct attempt *attempt, bool only_quick, e
     return result;
 }
 
+/* Repeats a test that ended in a residue, with a longer transform, so that no digit is the same.
+ * Returns PROVED_COMPOSITE if that ends in the same residue, and else PROOF_GAVE_UP or PROOF_ERROR.
+ */
+static enum proof_result repeat_at_another_length(const struct attempt *first, enum proof_id proof,
+                                                  struct power_device *device)
+{
+    struct attempt second = {first->worker,  first->modulus,  device,
+                             first->options, .repeats = true, .longer = true};
+    if (provers[proof].prove(&second) == PROOF_ERROR)
+        return PROOF_ERROR;
+    return second.residue == first->residue ? PROVED_COMPOSITE : PROOF_GAVE_UP;
+}
+
 /* Repeats a quick proof that found n composite, since wrong arithmetic would give that result too.
- * The repeat is on GMP if the attempt used transforms, and otherwise on transforms.  Returns
- * PROVED_COMPOSITE or PROOF_ERROR. */
+ * Two runs of different lengths that end in one residue are enough.  Failing that, the repeat is on
+ * GMP if the attempt used transforms, and otherwise on transforms.  Returns PROVED_COMPOSITE or
+ * PROOF_ERROR. */
 static enum proof_result confirm_composite(struct attempt *attempt, enum proof_id proof)
 {
     struct transform_device portable;
     struct power_device *own = machine_powers(attempt->options->machine);
     if (own == &gmp_powers)
         own = transform_device_init(&portable, portable_backend()->transforms());
+    if (attempt->residue != 0 && attempt->used_device && !attempt->retried) {
+        const enum proof_result result = repeat_at_another_length(attempt, proof, own);
+        if (result != PROOF_GAVE_UP)
+            return result;
+    }
     attempt->device = attempt->used_device ? &gmp_powers : own;
     attempt->repeats = true;
     const enum proof_result result = provers[proof].prove(attempt);

@@ -9,6 +9,9 @@ enum { SEARCH_LIMIT = 1 << 20 };
  * 0 that would prove n prime. */
 enum { LAST_DOUBLINGS = 4 };
 
+/* A residue's hash is its remainder modulo this, which depends on all of its digits. */
+static const uint64_t largest_word_prime = UINT64_MAX - 58;
+
 /* Writes n - sign as k 2^m with k odd.  Sets k and returns m, or returns 0 if k is not below
  * 2^m. */
 static mp_bitcnt_t split_form(mpz_ptr k, mpz_srcptr n, int sign)
@@ -95,6 +98,8 @@ static enum proof_result prove_form(struct attempt *attempt, int sign)
             result = PROOF_ERROR;
         else
             result = mpz_divisible_p(power.value, n) ? PROVED_PRIME : PROVED_COMPOSITE;
+        if (result == PROVED_COMPOSITE)
+            attempt->residue = 1 + mpz_fdiv_ui(power.value, largest_word_prime);
     }
     power_clear(&power);
     return result;

@@ -19,7 +19,11 @@ struct attempt {
     struct power_device *device; /* for its long powers; null lets the options' machine choose */
     const struct proof_options *options;
     bool repeats;     /* this repeats an attempt, so it uses `device` even where that is slow */
+    bool longer;      /* the repeat is on the same device, with a longer transform */
     bool used_device; /* at least one power was not left to GMP */
+    bool retried;     /* at least one was finished with shorter digits than the usual ones */
+    /* If a test that ends in one value finds n composite, this is a hash of that value; else 0. */
+    uint64_t residue;
     struct neighbour neighbour; /* whoever made the attempt frees its factors */
 };
 

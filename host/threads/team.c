@@ -40,6 +40,24 @@ static bool take_vacancy(struct team *team, bool wait)
     return taken;
 }
 
+uint32_t team_lendable(struct team *team, uint32_t held)
+{
+    const uint32_t vacancies = atomic_load(&team->vacancies);
+    const uint32_t lent_to_others = atomic_load(&team->lent) - held;
+    const uint32_t borrowers = MAX(atomic_load(&team->borrowers), 1);
+    const uint32_t share = (vacancies + borrowers - 1) / borrowers;
+    return MIN(vacancies - MIN(lent_to_others, vacancies), share);
+}
+
+uint32_t team_borrow(struct team *team, uint32_t held, uint32_t wanted)
+{
+    pthread_mutex_lock(&team->lock);
+    const uint32_t lendable = team_lendable(team, held), granted = MIN(wanted, lendable);
+    atomic_store(&team->lent, atomic_load(&team->lent) - held + granted);
+    pthread_mutex_unlock(&team->lock);
+    return granted;
+}
+
 void worker_resume(struct worker *worker)
 {
     take_vacancy(worker->team, true);

@@ -26,6 +26,8 @@ struct team {
     pthread_mutex_t lock;
     pthread_cond_t vacated;
     atomic_uint vacancies; /* the size, less the workers that are computing */
+    /* Crews run threads in vacancies, without taking them; see crew.h. */
+    atomic_uint borrowers, lent;
 };
 
 /* How far a long task has come, in any unit.  `found_done` is the part of `done` that was restored
@@ -55,6 +57,13 @@ static inline uint32_t team_available(struct team *team)
     return 1 + atomic_load(&team->vacancies);
 }
 
+/* Returns the most vacancies that a borrower may have, if it has `held` now.  That is those that no
+ * other has, up to an equal share. */
+uint32_t team_lendable(struct team *team, uint32_t held);
+
+/* Changes a borrower's `held` vacancies to as many of `wanted` as it may have, and returns that. */
+uint32_t team_borrow(struct team *team, uint32_t held, uint32_t wanted);
+
 /* worker_begin sets up a worker, and waits for a vacancy.  worker_end frees the worker's memory,
  * and gives up its place. */
 void worker_begin(struct worker *worker, struct team *team);
@@ -81,6 +90,12 @@ void effort_add_found(struct worker *worker, uint64_t found_done);
 /* Returns the share that is done, or a negative number if nothing is expected.  The share is held
  * below 1, since repeated work can go past what was expected. */
 double effort_share(struct effort *effort);
+
+/* caches.c */
+
+/* Returns the bytes of the last cache that each thread has, when every CPU that shares it is busy.
+ */
+size_t cache_bytes_a_thread(void);
 
 /* parallel.c */
 

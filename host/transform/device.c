@@ -22,6 +22,10 @@ static struct vector make_vector(const struct power_device *device, const struct
         vector.group.multiplier =
             MAX(vector.group.multiplier, (uint32_t)mpz_get_ui(group->powers[l]->base));
     vector.plan = plan_vector(transforms_of(device), &vector.group, lanes);
+    if (group->longer) {
+        vector.group.min_points = vector.plan.layout.points + 1;
+        vector.plan = plan_vector(transforms_of(device), &vector.group, lanes);
+    }
     return vector;
 }
 

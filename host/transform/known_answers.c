@@ -14,8 +14,8 @@ static atomic_uint *selftest_record(const struct lanes *lanes, const struct vect
     size_t odd = 0;
     while (odd_parts[odd] != points >> __builtin_ctz(points))
         odd++;
-    return &device->selftested[vector->plan.target][lanes->layout.scheme]
-                              [lanes->moduli.transform.cyclic][odd];
+    return &device->selftested[vector->plan.target][lanes->layout.matrix.width > 1]
+                              [lanes->layout.scheme][lanes->moduli.transform.cyclic][odd];
 }
 
 /* Computes (x^2 y + z) multiplier in each lane, where x, y and z are values[0], values[1] and
@@ -38,8 +38,8 @@ static void compute_in_lanes(struct lanes *lanes, mpz_t (*values)[TRANSFORM_MAX_
             sources[i][l] = registers[(i + l) % 2];
     }
     double *x = registers[2], *y = registers[1], *z = registers[0];
-    lanes->target->gather(x, sources[0], lanes->residue_doubles);
-    lanes->target->gather(y, sources[1], lanes->residue_doubles);
+    lanes_gather(lanes, x, sources[0]);
+    lanes_gather(lanes, y, sources[1]);
     lanes_load(lanes, z, loaded[2], AS_ADDEND);
     lanes->target->to_spectrum(&lanes->moduli, y);
     lanes_multiply(lanes, x, NULL, NULL);
@@ -87,7 +87,7 @@ bool selftest_vector(struct transform_device *device, struct lanes *lanes,
                 "the %s back end failed a known answer (a transform of %u digits, in %s) on %s",
                 device->transforms->name, 2 * lanes->layout.points, lanes->target->name,
                 short_number(vector->group.moduli[l]->n).text);
-        lanes_constant(lanes, ROUNDING_ERROR)[l] = 0;
+        lanes_set_constant(lanes, ROUNDING_ERROR, l, 0);
         for (size_t i = 0; i <= OPERANDS; i++)
             mpz_clear(values[i][l]);
     }

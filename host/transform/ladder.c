@@ -2,12 +2,13 @@
  * joins in, its power is 1, which no step changes. */
 #include "transform/ladder.h"
 
+#include "threads/crew.h"
+
 enum { MAX_WINDOW = 5, MAX_TABLE_BYTES = 256 << 20 };
 
-/* One poll takes squarings that add up to about this many points of transform, which is about 0.2
- * ms.
+/* One poll takes squarings that add up to about this many vectors of points, which is about 0.2 ms.
  */
-enum { POINTS_A_POLL = 1 << 14 };
+enum { VECTORS_A_POLL = 1 << 14 };
 
 /* The registers.  The Lucas ladders have Y and MINUS_BASE in place of the Gerbicz-Li product and
  * the table of the base's powers. */
@@ -16,6 +17,7 @@ enum { X, TEMPORARY, PRODUCT, TABLE, Y = PRODUCT, MINUS_BASE = TABLE, MINUS_TWO,
 struct ladder {
     struct lanes lanes;
     struct power_run *run;
+    struct crew *crew; /* or null, if the transform is too short to share among threads */
     bool small_bases;
     double bases[TRANSFORM_MAX_LANES]; /* if they are small */
     /* The registers X and TEMPORARY, which a step of Lucas pairs exchanges. */
@@ -23,11 +25,11 @@ struct ladder {
     unsigned last_bits[TRANSFORM_MAX_LANES]; /* of the exponents of Lucas pairs */
 };
 
-/* Returns the `count` bits of a lane's exponent from the position up, or 0 if the lane is unused or
- * has not joined in. */
+/* Returns the `count` bits of a lane's exponent from the position up, or 0 if the lane has not
+ * joined in. */
 static unsigned exponent_bits(const struct ladder *ladder, uint32_t lane, size_t count)
 {
-    if (lane >= ladder->lanes.count || ladder->run->position >= ladder->run->traces[lane].length)
+    if (ladder->run->position >= ladder->run->traces[lane].length)
         return 0;
     mpz_srcptr exponent = ladder->run->group.powers[lane]->exponent;
     const size_t shift = ladder->run->position % 64;
@@ -50,17 +52,16 @@ static void join_lanes(struct ladder *ladder, double *residue, size_t term)
         any |= ladder->run->traces[l].length == ladder->run->position;
     if (!any)
         return;
-    for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
-        const bool joins =
-            l < lanes->count && ladder->run->traces[l].length == ladder->run->position;
+    for (uint32_t l = 0; l < lanes->count; l++) {
+        const bool joins = ladder->run->traces[l].length == ladder->run->position;
         values[l] = joins ? ladder->run->traces[l].start[term] : NULL;
         sources[l] = joins ? ladder->temporary : residue;
         if (joins &&
             ladder->run->group.sequence != POWERS) /* its Lucas steps so far were on junk */
-            lanes_constant(lanes, ROUNDING_ERROR)[l] = 0;
+            lanes_set_constant(lanes, ROUNDING_ERROR, l, 0);
     }
     lanes_load(lanes, ladder->temporary, values, AS_RESIDUE);
-    lanes->target->gather(residue, sources, lanes->residue_doubles);
+    lanes_gather(lanes, residue, sources);
 }
 
 /* Loads each lane of register `index` with `sign` times its base if `base` is set, and otherwise
@@ -102,7 +103,7 @@ static void step_small_bases(struct ladder *ladder)
     struct lanes *lanes = &ladder->lanes;
     for (uint32_t l = 0; l < lanes->count; l++) {
         const double choices[2] = {1, ladder->bases[l]};
-        lanes->multipliers[l] = choices[exponent_bits(ladder, l, 1)];
+        lanes_set_multiplier(lanes, l, choices[exponent_bits(ladder, l, 1)]);
     }
     lanes_multiply(lanes, lanes_register(lanes, X), NULL, NULL);
 }
@@ -112,18 +113,17 @@ static void step_small_bases(struct ladder *ladder)
 static void step_window(struct ladder *ladder)
 {
     struct lanes *lanes = &ladder->lanes;
-    const double *entries[TRANSFORM_MAX_LANES];
+    const double *entries[TRANSFORM_MAX_LANES] = {NULL};
     bool differ = false;
     for (size_t i = 0; i < ladder->run->window; i++)
         lanes_multiply(lanes, lanes_register(lanes, X), NULL, NULL);
-    for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
-        entries[l] = lanes_register(
-            lanes, TABLE + exponent_bits(ladder, l < lanes->count ? l : 0, ladder->run->window));
+    for (uint32_t l = 0; l < lanes->count; l++) {
+        entries[l] = lanes_register(lanes, TABLE + exponent_bits(ladder, l, ladder->run->window));
         differ |= entries[l] != entries[0];
     }
     const double *entry = differ ? lanes_register(lanes, TEMPORARY) : entries[0];
     if (differ)
-        lanes->target->gather(lanes_register(lanes, TEMPORARY), entries, lanes->residue_doubles);
+        lanes_gather(lanes, lanes_register(lanes, TEMPORARY), entries);
     if (entry != lanes_register(lanes, TABLE))
         lanes_multiply(lanes, lanes_register(lanes, X), entry, NULL);
 }
@@ -165,12 +165,12 @@ static void step_pairs(struct ladder *ladder)
     double *x = ladder->x, *y = lanes_register(lanes, Y), *squared = ladder->temporary;
     const double *sources[TRANSFORM_MAX_LANES];
     ladder->run->position--;
-    for (uint32_t l = 0; l < TRANSFORM_MAX_LANES; l++) {
+    for (uint32_t l = 0; l < lanes->count; l++) {
         const unsigned bit = exponent_bits(ladder, l, 1);
         sources[l] = bit == ladder->last_bits[l] ? x : y;
         ladder->last_bits[l] = bit;
     }
-    lanes->target->gather(squared, sources, lanes->residue_doubles);
+    lanes_gather(lanes, squared, sources);
     lanes->target->to_spectrum(&lanes->moduli, x);
     lanes_multiply(lanes, y, x, lanes_register(lanes, MINUS_BASE));
     lanes_multiply(lanes, squared, NULL, lanes_register(lanes, MINUS_TWO));
@@ -228,11 +228,16 @@ bool ladder_poll(struct power_run *run)
     static void (*const steps[])(struct ladder * ladder) = {
         [POWERS] = step_powers, [LUCAS_PAIRS] = step_pairs, [LUCAS_DOUBLINGS] = step_doublings};
     struct ladder *ladder = run->state;
-    const size_t max_bits = POINTS_A_POLL / ladder->lanes.layout.points;
-    for (size_t bits = 0; bits <= max_bits && run->position > run->low; bits += run->window) {
+    const struct matrix *matrix = &ladder->lanes.layout.matrix;
+    const size_t max_bits = VECTORS_A_POLL / (matrix->rows * matrix->columns);
+    const double start = ladder->crew ? now_seconds() : 0;
+    size_t bits = 0;
+    for (; bits <= max_bits && run->position > run->low; bits += run->window) {
         steps[run->group.sequence](ladder);
         join_all_terms(ladder);
     }
+    if (ladder->crew)
+        crew_report(ladder->crew, bits, now_seconds() - start);
     report_rounding(ladder);
     return true;
 }
@@ -240,6 +245,8 @@ bool ladder_poll(struct power_run *run)
 bool ladder_finish(struct power_run *run)
 {
     struct ladder *ladder = run->state;
+    if (ladder->crew)
+        crew_rest(ladder->crew);
     store_register(ladder, ladder->x, 0, false);
     if (run->group.sequence == POWERS && run->block)
         store_register(ladder, lanes_register(&ladder->lanes, PRODUCT), 0, true);
@@ -286,12 +293,17 @@ bool ladder_open(struct transform_device *device, const struct vector *vector,
         return false;
     }
     run->state = ladder;
+    const uint32_t pieces = vector->plan.layout.matrix.pieces;
+    if (pieces > 1 && run->worker->team->size > 1)
+        ladder->crew = crew_open(run->worker->team, pieces);
+    ladder->lanes.moduli.sharing = (struct pass_sharing){crew_run, ladder->crew};
     return selftest_vector(device, &ladder->lanes, vector, &run->worker->error);
 }
 
 void ladder_close(struct power_run *run)
 {
     struct ladder *ladder = run->state;
+    crew_close(ladder->crew);
     lanes_close(&ladder->lanes);
     free(ladder);
 }

@@ -1,3 +1,4 @@
+/* Opening a vector of moduli: its memory, its tables and its constants. */
 #include "transform/lanes.h"
 
 #include <math.h>
@@ -6,8 +7,6 @@
  * falls in a different set of the cache. */
 enum { STAGGER_BYTES = 5 * 128 };
 
-enum { MAX_MASKS_IN_TABLE = 16 };
-
 /* A product whose weighted coefficients have this many bits, as a root mean square, counts as
  * having a rounding error of error_limit.  Random digits reach 2^47.8 in the shortest transforms,
  * and less in all others. */
@@ -15,7 +14,8 @@ static const double largest_coefficient_bits = 48.25;
 
 static size_t array_doubles(const struct layout *layout, uint32_t lanes)
 {
-    return (size_t)2 * layout->points * lanes + STAGGER_BYTES / sizeof(double);
+    const size_t vectors = (size_t)layout->matrix.rows * layout->matrix.row_stride;
+    return 2 * vectors * lanes + STAGGER_BYTES / sizeof(double);
 }
 
 size_t residue_bytes(const struct layout *layout, uint32_t lanes)
@@ -41,8 +41,7 @@ static void *arena_take(struct arena *arena, size_t bytes)
 /* Writable pointers to the tables that this file fills and the kernels only read. */
 struct tables {
     struct weight_tables weights;
-    struct twiddle *twiddles[2];
-    double *bases, *modulus;
+    double *twiddles[2], *bases, *top_bases, *modulus;
 };
 
 /* Takes every array that the scheme needs from the arena.  It runs twice: to find the total size,
@@ -53,66 +52,24 @@ static void allocate_arrays(struct lanes *lanes, struct tables *tables, uint32_t
     const enum scheme scheme = lanes->layout.scheme;
     const bool general = scheme == SCHEME_GENERAL;
     const size_t points = lanes->layout.points, vector = lanes->target->lanes * sizeof(double);
-    const size_t residue = lanes->residue_doubles * sizeof(double), special = general ? 0 : residue;
+    const size_t residue = lanes->residue_doubles * sizeof(double);
+    const size_t twiddles = twiddle_doubles(&lanes->layout) * sizeof(double);
+    const size_t masks = general ? 0 : 2 * points / lanes->layout.matrix.width;
+    const size_t weights = masks * vector + (general ? 0 : STAGGER_BYTES);
     lanes->moduli.constants = arena_take(arena, LANE_CONSTANTS * vector);
     lanes->multipliers = arena_take(arena, vector);
-    tables->bases = arena_take(arena, general ? 0 : (size_t)2 * MAX_MASKS_IN_TABLE * vector);
-    tables->twiddles[0] = arena_take(arena, points * sizeof(struct twiddle));
-    tables->twiddles[1] = arena_take(arena, general ? points * sizeof(struct twiddle) : 0);
-    tables->weights.masks = arena_take(arena, general ? 0 : 2 * points);
-    tables->weights.weights = arena_take(arena, scheme == SCHEME_PADDED ? special / 2 : special);
-    tables->weights.inverse_weights = arena_take(arena, special);
+    lanes->moduli.carries =
+        arena_take(arena, lanes->layout.matrix.pieces * piece_vectors(&lanes->moduli) * vector);
+    tables->bases = arena_take(arena, general ? 0 : 2 * vector << lanes->target->lanes);
+    tables->top_bases = arena_take(arena, (size_t)2 * lanes->layout.top_digits * vector);
+    tables->twiddles[0] = arena_take(arena, twiddles);
+    tables->twiddles[1] = arena_take(arena, general ? twiddles : 0);
+    tables->weights.masks = arena_take(arena, masks);
+    tables->weights.weights = arena_take(arena, scheme == SCHEME_PADDED ? weights / 2 : weights);
+    tables->weights.inverse_weights = arena_take(arena, weights);
     tables->modulus = arena_take(arena, general ? residue : 0);
-    lanes->moduli.scratch = arena_take(arena, scheme == SCHEME_PADDED ? residue : 0);
     lanes->registers = arena_take(arena, registers * residue);
     lanes->digits = arena_take(arena, 2 * points * sizeof(int64_t));
-}
-
-/* Returns the address of a lane's digit j, in a residue that holds plain digits: one that has not
- * been through the transform's first level. */
-static double *digit_in(const struct lanes *lanes, double *residue, size_t j, uint32_t lane)
-{
-    const size_t points = lanes->layout.points;
-    return residue + (j < points ? 2 * j : 2 * (j - points) + 1) * lanes->target->lanes + lane;
-}
-
-static uint32_t digit_count(const struct lanes *lanes)
-{
-    return lanes->layout.points * (lanes->layout.scheme == SCHEME_PADDED ? 1 : 2);
-}
-
-void lanes_load(struct lanes *lanes, double *residue, const mpz_srcptr *values,
-                enum scaling scaling)
-{
-    memset(residue, 0, lanes->moduli.array_doubles * sizeof *residue);
-    for (uint32_t l = 0; l < lanes->count; l++) {
-        struct lane *lane = &lanes->lane[l];
-        if (!values[l])
-            continue;
-        mpz_set(lanes->scratch, values[l]);
-        for (unsigned times = 0; times < scaling; times++)
-            multiply_reduce(&lane->reducer, lanes->scratch, lanes->scratch, lane->factor);
-        digits_of_number(lanes->digits, digit_count(lanes), lanes->scratch, &lane->places);
-        for (size_t j = 0; j < digit_count(lanes); j++)
-            *digit_in(lanes, residue, j, l) = (double)lanes->digits[j];
-    }
-    lanes->target->from_digits(&lanes->moduli, residue);
-}
-
-void lanes_store(struct lanes *lanes, const mpz_ptr *values, double *residue)
-{
-    lanes->target->to_digits(&lanes->moduli, residue);
-    for (uint32_t l = 0; l < lanes->count; l++) {
-        struct lane *lane = &lanes->lane[l];
-        for (size_t j = 0; j < digit_count(lanes); j++) {
-            const double digit = *digit_in(lanes, residue, j, l);
-            lanes->digits[j] = fabs(digit) < 0x1p50 ? (int64_t)(digit + copysign(0.5, digit)) : 0;
-            if (!(fabs(digit - (double)lanes->digits[j]) < error_limit)) /* so a NaN counts */
-                lanes_constant(lanes, ROUNDING_ERROR)[l] = 0.5;
-        }
-        number_of_digits(values[l], lanes->digits, digit_count(lanes), &lane->places);
-        multiply_reduce(&lane->reducer, values[l], values[l], lane->inverse_factor);
-    }
 }
 
 /* Chooses a lane's radix B for the general scheme, whose Montgomery product has R = B^digits + 1.
@@ -147,8 +104,8 @@ static void open_general(struct lanes *lanes, const struct tables *tables)
     struct moduli *moduli = &lanes->moduli;
     mpz_t quotients[TRANSFORM_MAX_LANES];
     mpz_srcptr values[2][TRANSFORM_MAX_LANES] = {{NULL}};
-    transform_shape(&moduli->cyclic, moduli->points, true);
-    make_twiddles(&moduli->cyclic, tables->twiddles[1]);
+    transform_shape(&moduli->cyclic, &lanes->layout, true);
+    make_twiddles(&moduli->cyclic, &moduli->matrix, tables->twiddles[1]);
     for (uint32_t l = 0; l < lanes->count; l++) {
         mpz_init(quotients[l]);
         find_general_radix(&lanes->lane[l], quotients[l], 2 * moduli->points);
@@ -166,25 +123,50 @@ static void open_general(struct lanes *lanes, const struct tables *tables)
         mpz_clear(quotients[l]);
 }
 
-/* Returns the given lane, or lane 0 if that lane is unused.  An unused lane takes its constants
- * from lane 0. */
+/* Returns the modulus whose constants a lane of the vector has.  That is the first, if the lane is
+ * unused or has a part of a spread number. */
 static const struct lane *lane_or_first(const struct lanes *lanes, uint32_t lane)
 {
     return &lanes->lane[lane < lanes->count ? lane : 0];
+}
+
+/* Sets one lane's constants that come from a special form, and its part of the top bases. */
+static void set_form_constants(const struct lanes *lanes, double *top_bases, uint32_t l)
+{
+    const struct form *form = &lane_or_first(lanes, l)->reducer.form;
+    const struct places *places = &lane_or_first(lanes, l)->places;
+    const size_t width = lanes->target->lanes, digits = (size_t)2 * lanes->layout.points;
+    lanes_constant(lanes, FORM_K)[l] = (double)form->k;
+    lanes_constant(lanes, FORM_K_INVERSE)[l] = 1 / (double)form->k;
+    lanes_constant(lanes, FORM_MINUS_C)[l] = -(double)form->c;
+    for (size_t j = 0; j < lanes->layout.top_digits; j++) {
+        const uint64_t exponent = place_of(places, j + 1) - place_of(places, j);
+        top_bases[2 * j * width + l] = (double)small_power(form->base, exponent);
+        top_bases[(2 * j + 1) * width + l] = 1 / top_bases[2 * j * width + l];
+    }
+    if (lanes->layout.scheme != SCHEME_WEIGHTED)
+        return;
+    lanes_constant(lanes, TOP_CARRY_SCALE)[l] =
+        (double)small_power(form->base, place_of(places, digits) - form->exponent);
+    lanes_constant(lanes, TOP_DIGIT_SCALE)[l] = (double)small_power(
+        form->base, form->exponent - place_of(places, digits - lanes->layout.tail));
 }
 
 /* Sets up the weighted or the padded scheme: each lane's factor F, which is 1/k, and its
  * weights. */
 static void open_special(struct lanes *lanes, const struct tables *tables)
 {
+    const uint32_t width = lanes->layout.matrix.width;
     for (uint32_t l = 0; l < lanes->count; l++) {
         struct lane *lane = &lanes->lane[l];
         mpz_set_ui(lane->inverse_factor, lane->reducer.form.k);
         mpz_invert(lane->factor, lane->inverse_factor, lane->reducer.modulus);
     }
-    memset(tables->weights.masks, 0, (size_t)2 * lanes->layout.points);
-    for (uint32_t l = 0; l < lanes->target->lanes; l++)
+    memset(tables->weights.masks, 0, (size_t)2 * lanes->layout.points / width);
+    for (uint32_t l = 0; l < lanes->target->lanes; l += width)
         make_weights(lanes, &tables->weights, l, lane_or_first(lanes, l));
+    for (uint32_t l = 0; l < lanes->target->lanes; l++)
+        set_form_constants(lanes, tables->top_bases, l);
 }
 
 /* Returns a lane's SIZE_AS_ERROR, the constant that turns the sum of the squares of a product's
@@ -209,13 +191,12 @@ static void set_bases(struct lanes *lanes, double *table)
         const double small =
             (double)small_power(places->radix, places->numerator / places->denominator);
         const double bases[2] = {small, small * (double)places->radix};
-        lanes_constant(lanes, SMALL_BASE)[l] = bases[0];
-        lanes_constant(lanes, SMALL_INVERSE)[l] = 1 / bases[0];
-        lanes_constant(lanes, LARGE_BASE)[l] = bases[1];
-        lanes_constant(lanes, LARGE_INVERSE)[l] = 1 / bases[1];
-        for (size_t mask = 0; table && mask < MAX_MASKS_IN_TABLE; mask++) {
+        const double inverses[2] = {1 / bases[0], 1 / bases[1]};
+        lanes_constant(lanes, GENERAL_BASE)[l] = bases[0];
+        lanes_constant(lanes, GENERAL_INVERSE)[l] = inverses[0];
+        for (size_t mask = 0; table && mask < (size_t)1 << width; mask++) {
             table[2 * mask * width + l] = bases[mask >> l & 1];
-            table[(2 * mask + 1) * width + l] = 1 / bases[mask >> l & 1];
+            table[(2 * mask + 1) * width + l] = inverses[mask >> l & 1];
         }
         lanes->multipliers[l] = 1;
         lanes_constant(lanes, SIZE_AS_ERROR)[l] = size_as_error(lanes, lane_or_first(lanes, l));
@@ -230,16 +211,19 @@ bool lanes_open(struct lanes *lanes, const struct transform_target *target,
     struct moduli *moduli = &lanes->moduli;
     struct arena arena = {NULL};
     struct tables tables;
+    ASSERT(layout->matrix.width == 1 ||
+           (layout->matrix.width == target->lanes && group->count == 1));
     *lanes =
         (struct lanes){target, *layout, .count = group->count,
                        .residue_doubles = residue_bytes(layout, target->lanes) / sizeof(double)};
     *moduli = (struct moduli){layout->scheme,
                               layout->points,
+                              layout->matrix,
                               array_doubles(layout, target->lanes),
-                              .carry_digits = layout->carry_digits,
+                              .head = layout->head,
                               .tail = layout->tail,
                               .top_digits = layout->top_digits,
-                              .small_form = layout->small_form};
+                              .fold = layout->fold};
     allocate_arrays(lanes, &tables, registers, &arena);
     arena = (struct arena){buffer_aligned_room(&worker->scratch, arena.used)};
     if (!arena.memory)
@@ -249,6 +233,7 @@ bool lanes_open(struct lanes *lanes, const struct transform_target *target,
     moduli->inverse_weights = tables.weights.inverse_weights;
     moduli->masks = tables.weights.masks;
     moduli->bases = tables.bases;
+    moduli->top_bases = tables.top_bases;
     moduli->modulus = tables.modulus;
     memset(moduli->constants, 0, LANE_CONSTANTS * sizeof(double) * target->lanes);
     mpz_init(lanes->scratch);
@@ -259,9 +244,9 @@ bool lanes_open(struct lanes *lanes, const struct transform_target *target,
         lane->places = layout_places(layout, modulus, group->multiplier);
         mpz_inits(lane->factor, lane->inverse_factor, NULL);
     }
-    transform_shape(&moduli->transform, layout->points,
+    transform_shape(&moduli->transform, layout,
                     layout->scheme == SCHEME_WEIGHTED && group->moduli[0]->form.c < 0);
-    make_twiddles(&moduli->transform, tables.twiddles[0]);
+    make_twiddles(&moduli->transform, &moduli->matrix, tables.twiddles[0]);
     (general ? open_general : open_special)(lanes, &tables);
     set_bases(lanes, tables.bases);
     return true;

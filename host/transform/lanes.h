@@ -1,5 +1,6 @@
-/* A vector of moduli, opened for arithmetic, with registers that hold a residue for each lane.
- * Private to this folder. */
+/* A vector of moduli, opened for arithmetic, with registers that hold a residue for each.  They are
+ * numbered by their lanes, so one that is spread over all the lanes is number 0.  Private to this
+ * folder. */
 #ifndef SOLOVAY_TRANSFORM_LANES_H
 #define SOLOVAY_TRANSFORM_LANES_H
 
@@ -18,7 +19,7 @@ struct lanes {
     const struct transform_target *target;
     struct layout layout;
     struct moduli moduli;
-    uint32_t count; /* the lanes in use; the target's other lanes hold 0 */
+    uint32_t count; /* the moduli; any lanes that they leave over are unused */
     struct lane lane[TRANSFORM_MAX_LANES];
     size_t residue_doubles;
     double *registers, *multipliers;
@@ -45,6 +46,16 @@ static inline double *lanes_constant(const struct lanes *lanes, enum lane_consta
     return lanes->moduli.constants + (size_t)which * lanes->target->lanes;
 }
 
+/* Sets a constant in every lane that a number has. */
+static inline void lanes_set_constant(const struct lanes *lanes, enum lane_constant which,
+                                      uint32_t number, double value)
+{
+    for (uint32_t l = 0; l < lanes->layout.matrix.width; l++)
+        lanes_constant(lanes, which)[number + l] = value;
+}
+
+/* residues.c */
+
 /* How many times lanes_load multiplies a value by the factor F.  An addend is added to a product
  * before that is divided by F, so it needs F twice. */
 enum scaling { AS_IT_IS, AS_RESIDUE, AS_ADDEND };
@@ -57,10 +68,22 @@ void lanes_load(struct lanes *lanes, double *residue, const mpz_srcptr *values,
  * that are not near whole numbers count as a rounding error. */
 void lanes_store(struct lanes *lanes, const mpz_ptr *values, double *residue);
 
+/* Sets each number's part of `out` from its own source register, which may be `out`. */
+void lanes_gather(const struct lanes *lanes, double *out, const double *const *sources);
+
+/* Returns a number's largest rounding error so far. */
+double lanes_error(const struct lanes *lanes, uint32_t number);
+
 /* Returns whether all of a lane's rounding errors so far have been small enough to trust. */
 static inline bool lane_is_sound(const struct lanes *lanes, uint32_t lane)
 {
-    return lanes_constant(lanes, ROUNDING_ERROR)[lane] < error_limit;
+    return lanes_error(lanes, lane) < error_limit;
+}
+
+static inline void lanes_set_multiplier(const struct lanes *lanes, uint32_t number, double value)
+{
+    for (uint32_t l = 0; l < lanes->layout.matrix.width; l++)
+        lanes->multipliers[number + l] = value;
 }
 
 static inline void lanes_set_multipliers(const struct lanes *lanes, uint32_t multiplier)
@@ -87,16 +110,18 @@ static inline void lanes_copy_as_spectrum(const struct lanes *lanes, double *spe
 
 /* tables.c */
 
-/* Fills `twiddles`, which has room for as many as the transform has points. */
-void make_twiddles(struct transform *transform, struct twiddle *twiddles);
+/* make_twiddles fills a table of twiddle_doubles, and points the transform's levels into it. */
+size_t twiddle_doubles(const struct layout *layout);
+void make_twiddles(struct transform *transform, const struct matrix *matrix, double *twiddles);
 
 struct weight_tables {
     double *weights, *inverse_weights;
     uint8_t *masks; /* must be all zeros before the first call of make_weights */
 };
 
-/* Fills one lane's part of the tables and of the constants, for the special form of `like`. */
-void make_weights(const struct lanes *lanes, const struct weight_tables *tables, uint32_t lane,
-                  const struct lane *like);
+/* Fills the tables for the special form of `like`, in the lanes that a number has from
+ * `first_lane` on. */
+void make_weights(const struct lanes *lanes, const struct weight_tables *tables,
+                  uint32_t first_lane, const struct lane *like);
 
 #endif

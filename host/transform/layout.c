@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-const uint32_t odd_parts[ODD_PARTS] = {1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45};
+const uint32_t odd_parts[ODD_PARTS] = {1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45, 63, 75};
 
 /* The rounding error grows as the square of a weighted digit's size, whose logarithm is the `load`.
  * A length of M points takes a load of capacity - capacity_slope log2 M.  `bench/rounding` measures
@@ -18,25 +18,13 @@ enum { FREE_MULTIPLIER = 4 };
  * down to a multiple of 1 / PLACE_PARTS. */
 enum { PLACE_PARTS = 1024 };
 
-/* A weighted digit has at least this many bits, so that every carry is below 2^51. */
+/* The digits of the special schemes have at least this many bits on average, so that every carry is
+ * below 2^51. */
 enum { MIN_DIGIT_BITS = 4 };
 
 /* The least radix of the general scheme.  A narrow modulus that shares a vector with wide ones
  * still gets digits this long, so that its carries die out within a few digits. */
 enum { MIN_GENERAL_RADIX = 1 << 14 };
-
-void transform_shape(struct transform *transform, uint32_t points, bool cyclic)
-{
-    static const uint32_t radices[] = {4, 2, 3, 5, 7};
-    *transform = (struct transform){.cyclic = cyclic};
-    for (size_t i = 0; i < COUNT_OF(radices); i++) {
-        for (; points % radices[i] == 0; points /= radices[i]) {
-            transform->levels[transform->level_count++] = (struct level){radices[i], points};
-            transform->real_level += radices[i] % 2 == 0;
-        }
-    }
-    transform->real_level = MIN(transform->real_level, transform->level_count - 1);
-}
 
 /* In the general scheme a residue is at most 2 g n in size, for a multiplier g, provided that
  * Montgomery's R is above 16 g^2 n.  The radix is chosen to make R that large. */
@@ -83,7 +71,7 @@ double layout_load(const struct layout *layout, const struct modulus *modulus, u
         load += log2(radix / 2) / sqrt(layout->points);
     if (layout->scheme == SCHEME_WEIGHTED)
         load += log2((double)form->k) + weights_load(fabs((double)form->c), 2.0 * layout->points);
-    if (layout->scheme != SCHEME_PADDED && multiplier > FREE_MULTIPLIER)
+    if (multiplier > FREE_MULTIPLIER)
         load += log2((double)multiplier / FREE_MULTIPLIER);
     return load;
 }
@@ -100,86 +88,115 @@ static uint32_t digits_for(const struct places *places, double bits)
     return (uint32_t)((exponent * places->denominator + places->numerator - 1) / places->numerator);
 }
 
-/* Returns whether one modulus's carries fit the weighted scheme, and makes the layout's
- * carry_digits and tail enough for it.  The last carry is a sum below 2^53, divided by the last
- * digit's base.  Wrapping round to digit 0 multiplies that carry by |c|, and by its own place value
- * over k b^m, and the result must stay below 2^51.  The remainder modulo k goes into the last two
- * digits, so they must reach down to b^m. */
-static bool fit_weighted(struct layout *layout, const struct form *form,
-                         const struct places *places)
+/* Returns the digits that a carry must go through before what is left of it is small.  The carry
+ * comes from a sum of so many bits, in the digit before. */
+static uint32_t digits_to_carry(const struct places *places, double bits)
 {
-    const uint64_t digits = 2 * (uint64_t)layout->points, top = place_of(places, digits);
-    const double base_bits = log2(form->base);
-    const double wrap_bits =
-        (double)(top - form->exponent) * base_bits + log2(fabs((double)form->c) / (double)form->k);
-    const double last_bits = (double)(top - place_of(places, digits - 1)) * base_bits;
-    layout->carry_digits =
-        MAX(layout->carry_digits, digits_for(places, 53 + MAX(wrap_bits, 0)) - 1);
-    layout->tail = 2;
-    return digits_for(places, MIN_DIGIT_BITS) == 1 && wrap_bits + 2 <= last_bits &&
-           place_of(places, digits - 2) <= form->exponent;
+    return digits_for(places, bits) - 1;
 }
 
-/* Makes the padded layout's carry_digits, top_digits and small_form right for one more modulus.  A
- * residue is below k b^m, so for a multiplier g, folding a product in two leaves less than g k (|c|
- * k + 1) above b^m. */
-static void fit_padded(struct layout *layout, const struct form *form, const struct places *places,
-                       uint32_t multiplier)
+/* Returns how many of a modulus's digits the reduction changes, at the top.  In the weighted scheme
+ * they take a remainder modulo k, times b^m, so they reach down to b^m.  In the padded scheme they
+ * are those above b^m, and hold 4 k, so that twice as many hold the top of any product. */
+static uint32_t tail_digits(const struct layout *layout, const struct modulus *modulus)
 {
-    const double k_bits = log2((double)form->k), c_bits = log2(fabs((double)form->c));
-    const double factor_bits = log2(multiplier) + MAX(k_bits, c_bits);
-    const double top_bits = log2(multiplier) + c_bits + 2 * k_bits + 4;
-    layout->carry_digits = MAX(layout->carry_digits, digits_for(places, 53) - 1);
-    layout->carry_digits = MAX(layout->carry_digits, digits_for(places, factor_bits + 2));
-    layout->top_digits = MAX(layout->top_digits, digits_for(places, top_bits));
-    layout->small_form &= factor_bits + log2(form->base) * (double)place_of(places, 1) <= 50;
+    const struct places places = layout_places(layout, modulus, 1);
+    if (layout->scheme == SCHEME_PADDED)
+        return digits_for(&places, log2((double)modulus->form.k) + 2);
+    uint32_t tail = 0;
+    while (tail <= MAX_TAIL &&
+           place_of(&places, 2 * layout->points - tail) > modulus->form.exponent)
+        tail++;
+    return tail;
 }
 
-/* Sets layout->tail, the number of digits above b^m, to the least that holds 4 k in every lane.
- * Twice as many then hold the top of any product.  Returns false if that would pass
- * MAX_TOP_DIGITS. */
-static bool choose_padded_tail(struct layout *layout, const struct lane_group *group)
+/* Sets layout->tail to the least that suits every lane.  The padded scheme's digits depend on the
+ * tail, so each length is tried in turn.  Returns false if it would pass MAX_TAIL. */
+static bool choose_tail(struct layout *layout, const struct lane_group *group)
 {
-    for (layout->tail = 1; 2 * layout->tail <= MAX_TOP_DIGITS; layout->tail++) {
-        bool enough = true;
-        for (uint32_t lane = 0; lane < group->count; lane++) {
-            const struct modulus *modulus = group->moduli[lane];
-            const struct places places = layout_places(layout, modulus, group->multiplier);
-            enough &= digits_for(&places, log2((double)modulus->form.k) + 2) <= layout->tail;
-        }
-        if (enough)
+    for (layout->tail = 0; layout->tail <= MAX_TAIL; layout->tail++) {
+        uint32_t lane = 0;
+        while (lane < group->count && tail_digits(layout, group->moduli[lane]) <= layout->tail)
+            lane++;
+        if (lane == group->count)
             return true;
     }
     return false;
 }
 
+/* Returns whether the two factors that reduce the weighted scheme's last carry leave it exact.  One
+ * takes the carry's place value down to b^m, and the other a remainder modulo k from there down to
+ * the start of the tail. */
+static bool wraps_exactly(const struct layout *layout, const struct form *form,
+                          const struct places *places)
+{
+    const uint64_t digits = 2 * (uint64_t)layout->points;
+    const double above = (double)(place_of(places, digits) - form->exponent);
+    const double below = (double)(form->exponent - place_of(places, digits - layout->tail));
+    return above * log2(form->base) <= 52 && below * log2(form->base) + log2((double)form->k) <= 52;
+}
+
+/* Makes the padded layout's head, top_digits and fold right for one more modulus.
+ *
+ * The head takes k times the low carry, and c times the high digits and carry, which come `tail`
+ * columns late.  A residue is below k b^m, so for a multiplier g, folding a product leaves less
+ * than g k (|c| k + 1) above b^m.  The top digits hold that, and also k times the last low carry.
+ * Over k and times c, they go into the head as well. */
+static void fit_padded(struct layout *layout, const struct form *form, const struct places *places,
+                       uint32_t multiplier)
+{
+    const double k_bits = log2((double)form->k), c_bits = log2(fabs((double)form->c));
+    const double quotient_bits = log2(multiplier) + c_bits + k_bits + 4;
+    const uint32_t low = digits_to_carry(places, 53 + k_bits);
+    const uint32_t high = layout->tail + digits_to_carry(places, 53 + c_bits);
+    layout->head = MAX(layout->head, MAX(low, high));
+    layout->head = MAX(layout->head, digits_for(places, quotient_bits + c_bits));
+    layout->top_digits = MAX(layout->top_digits, layout->tail + MAX(low, layout->tail));
+    layout->top_digits = MAX(layout->top_digits, digits_for(places, quotient_bits + k_bits));
+    if (labs(form->c) > 1)
+        layout->fold = FOLD_ANY;
+    else if (k_bits + log2(form->base) * (double)place_of(places, 1) > 50)
+        layout->fold = MAX(layout->fold, FOLD_UNIT_C);
+}
+
+/* Returns whether a modulus's digits are neither too long for the rounding nor too short for the
+ * carries.  In a large base, the weighted scheme may have less than one power of it for each digit.
+ * Some of its digits then have the base 1, and are 0. */
+static bool has_fitting_digits(const struct layout *layout, const struct modulus *modulus,
+                               const struct lane_group *group)
+{
+    const struct places places = layout_places(layout, modulus, group->multiplier);
+    const double powers = (double)places.numerator / (double)places.denominator;
+    if (powers * log2((double)places.radix) < MIN_DIGIT_BITS ||
+        (layout->scheme == SCHEME_PADDED && powers < 1))
+        return false;
+    return layout_load(layout, modulus, group->multiplier) + group->spare_bits <=
+           layout_capacity(layout);
+}
+
 bool layout_fit(struct layout *layout, const struct lane_group *group)
 {
     const enum scheme scheme = layout->scheme;
-    *layout = (struct layout){scheme, layout->points, .carry_digits = 2, .small_form = true};
+    *layout = (struct layout){
+        scheme, layout->points, {layout->matrix.width}, layout->max_radix, .head = 2};
     for (uint32_t lane = 0; scheme != SCHEME_GENERAL && lane < group->count; lane++) {
         const struct form *form = &group->moduli[lane]->form;
-        if (!form->base ||
+        if (!form->base || form->exponent == 0 ||
             (scheme == SCHEME_WEIGHTED && (form->c < 0) != (group->moduli[0]->form.c < 0)))
             return false;
     }
-    if (scheme == SCHEME_PADDED && !choose_padded_tail(layout, group))
+    if (scheme != SCHEME_GENERAL && !choose_tail(layout, group))
         return false;
-    layout->top_digits = 2 * layout->tail;
     for (uint32_t lane = 0; lane < group->count; lane++) {
         const struct form *form = &group->moduli[lane]->form;
         const struct places places = layout_places(layout, group->moduli[lane], group->multiplier);
-        if (places.numerator < places.denominator ||
-            layout_load(layout, group->moduli[lane], group->multiplier) + group->spare_bits >
-                layout_capacity(layout))
+        if (!has_fitting_digits(layout, group->moduli[lane], group))
             return false;
-        if (scheme == SCHEME_WEIGHTED && !fit_weighted(layout, form, &places))
+        if (scheme == SCHEME_WEIGHTED && !wraps_exactly(layout, form, &places))
             return false;
+        layout->head = MAX(layout->head, digits_to_carry(&places, 53));
         if (scheme == SCHEME_PADDED)
             fit_padded(layout, form, &places, group->multiplier);
-        else if (scheme == SCHEME_GENERAL)
-            layout->carry_digits = MAX(layout->carry_digits, digits_for(&places, 53) - 1);
     }
-    return layout->top_digits <= MAX_TOP_DIGITS &&
-           layout->top_digits + layout->carry_digits + layout->tail <= layout->points / 4;
+    return layout->top_digits <= MAX_TOP_DIGITS && choose_matrix(layout);
 }

@@ -21,18 +21,27 @@ struct lane_group {
     uint32_t count;
     uint32_t multiplier; /* the largest that a product will be given; at least 1 */
     double spare_bits;   /* the rounding error is to be 2^spare_bits times less than usual */
+    uint32_t min_points;
 };
 
-/* A scheme and a length.  The last four fields are as in struct moduli. */
+/* A scheme and a length.  The other fields are as in struct moduli. */
 struct layout {
     enum scheme scheme;
     uint32_t points;
-    uint32_t carry_digits, tail, top_digits;
-    bool small_form;
+    struct matrix matrix;
+    uint32_t max_radix; /* as in struct transform_target */
+    uint32_t head, tail, top_digits;
+    enum fold fold;
 };
 
-/* Fills in the rest of a layout whose scheme and length are set.  Returns false if the group does
- * not fit. */
+/* Begins a layout for a target, with one number spread over its lanes or else a number in each. */
+static inline struct layout layout_on(const struct transform_target *target, bool spread,
+                                      enum scheme scheme, uint32_t points)
+{
+    return (struct layout){scheme, points, {spread ? target->lanes : 1}, target->max_radix};
+}
+
+/* Fills in the rest of a layout that has been begun.  Returns false if the group does not fit. */
 bool layout_fit(struct layout *layout, const struct lane_group *group);
 
 /* The load measures the size of a modulus's weighted digits: the rounding error doubles with each
@@ -45,7 +54,13 @@ double layout_capacity(const struct layout *layout);
 struct places layout_places(const struct layout *layout, const struct modulus *modulus,
                             uint32_t multiplier);
 
-/* Sets the levels of a transform of so many points, except for their twiddles. */
-void transform_shape(struct transform *transform, uint32_t points, bool cyclic);
+/* matrix.c */
+
+/* Sets a layout's matrix, given its width and all else.  Returns false if no matrix of that width
+ * has room for the head and the tail. */
+bool choose_matrix(struct layout *layout);
+
+/* Sets the levels of a transform, except for their twiddles. */
+void transform_shape(struct transform *transform, const struct layout *layout, bool cyclic);
 
 #endif

@@ -1,91 +1,73 @@
-/* The costs here are fitted to `bench/lengths` on a Zen 3.  Only their ratios matter. */
 #include "transform/planner.h"
 
 #include <math.h>
 
-/* Nanoseconds for each point in one level of a transform, forward and inverse, by the level's
- * radix. */
-static const double level_costs[MAX_RADIX + 1] = {
-    [2] = 1.1, [3] = 1.7, [4] = 1.6, [5] = 2.4, [7] = 3.4};
-
-/* What a squaring costs: its pairs of a forward and an inverse transform, and nanoseconds for each
- * point for all the rest. */
-static const struct {
-    double transforms, rest;
-} scheme_costs[SCHEME_COUNT] = {
-    [SCHEME_WEIGHTED] = {1, 4.2}, [SCHEME_PADDED] = {1, 6.4}, [SCHEME_GENERAL] = {3.5, 15}};
-
-/* A cyclic transform ends in a real node, which is multiplied by the schoolbook method.  This is
- * the nanoseconds for each pair of that node's points, in one product. */
-static const double real_node_cost = 0.7;
-
-/* The limit on a vector's lanes times its bits, which keeps a thread's memory below 1 GB. */
-enum { MAX_VECTOR_BITS = (1 << 26) + (1 << 20) };
-
 /* No digit can have more bits than this, so the search for a length starts there. */
 enum { MAX_DIGIT_BITS = 25 };
 
-double step_seconds(const struct layout *layout, bool cyclic)
-{
-    struct transform shape;
-    transform_shape(&shape, layout->points, cyclic);
-    double levels = 0;
-    for (uint32_t depth = 0; depth < shape.level_count; depth++)
-        levels += level_costs[shape.levels[depth].radix];
-    const double real_points = shape.levels[shape.real_level].size;
-    const int real_products = layout->scheme == SCHEME_GENERAL ? 2 : cyclic;
-    return 1e-9 * (layout->points * (levels * scheme_costs[layout->scheme].transforms +
-                                     scheme_costs[layout->scheme].rest) +
-                   real_products * real_points * real_points * real_node_cost);
-}
+/* The search gives up on lengths that are this many times its start. */
+enum { MAX_GROWTH = 8 };
 
-static size_t widest_bits(const struct lane_group *group)
+/* The search for a group's cheapest plan. */
+struct search {
+    const struct transforms *transforms;
+    const struct lane_group *group;
+    size_t bits; /* of the widest modulus */
+    struct vector_plan best;
+};
+
+static struct search begin_search(const struct transforms *transforms,
+                                  const struct lane_group *group)
 {
-    size_t bits = 0;
+    struct search search = {transforms, group, .best = {.step_seconds = INFINITY}};
     for (uint32_t lane = 0; lane < group->count; lane++)
-        bits = MAX(bits, mpz_sizeinbase(group->moduli[lane]->n, 2));
-    return bits;
+        search.bits = MAX(search.bits, mpz_sizeinbase(group->moduli[lane]->n, 2));
+    return search;
 }
 
-/* Finds, for each odd part, the shortest length at which the group fits this scheme, and puts it in
- * *best if it is cheaper than the plan there. */
-static void try_scheme(struct vector_plan *best, enum scheme scheme, const struct lane_group *group)
+static double plan_seconds(const struct search *search, const struct vector_plan *plan)
 {
-    const size_t min_points =
-        widest_bits(group) / MAX_DIGIT_BITS / (scheme == SCHEME_PADDED ? 1 : 2);
-    const bool cyclic = scheme == SCHEME_WEIGHTED && group->moduli[0]->form.c < 0;
+    const bool cyclic =
+        plan->layout.scheme == SCHEME_WEIGHTED && search->group->moduli[0]->form.c < 0;
+    const uint32_t lanes = search->transforms->targets[plan->target].target->lanes;
+    return step_seconds(&plan->layout, lanes, cyclic) *
+           (double)search->transforms->targets[plan->target].slowness;
+}
+
+/* Finds, for each odd part, the shortest length at which the group fits a plan that has all but its
+ * length, and keeps it if it is the cheapest so far.  Trying a fit is slow, so it is done only
+ * where the cost without a head would be low enough. */
+static void try_lengths(struct search *search, const struct vector_plan *start)
+{
+    const size_t digits_a_point = start->layout.scheme == SCHEME_PADDED ? 1 : 2;
+    const size_t shortest = search->bits / MAX_DIGIT_BITS / digits_a_point;
+    const size_t least = MAX(MAX(shortest, MIN_POINTS), search->group->min_points);
+    const size_t most = MIN(MAX_GROWTH * least, MAX_POINTS);
     for (size_t i = 0; i < ODD_PARTS; i++) {
-        for (uint32_t points = 4 * odd_parts[i]; points <= MAX_POINTS; points *= 2) {
-            struct layout layout = {scheme, points};
-            if (points < MAX(min_points, MIN_POINTS))
+        for (uint32_t points = 4 * odd_parts[i]; points <= most; points *= 2) {
+            struct vector_plan plan = *start;
+            plan.layout.points = points;
+            if (points < least || !choose_matrix(&plan.layout))
                 continue;
-            const double seconds = step_seconds(&layout, cyclic);
-            if (seconds >= best->step_seconds)
+            if (plan_seconds(search, &plan) >= search->best.step_seconds)
                 break;
-            if (layout_fit(&layout, group))
-                *best = (struct vector_plan){.layout = layout, .step_seconds = seconds};
-            else if (points > 8 * MAX(min_points, MIN_POINTS))
-                break;
+            if (!layout_fit(&plan.layout, search->group))
+                continue;
+            plan.step_seconds = plan_seconds(search, &plan);
+            if (plan.step_seconds < search->best.step_seconds)
+                search->best = plan;
+            break;
         }
     }
 }
 
-static struct vector_plan cheapest_layout(const struct lane_group *group)
+static void try_schemes(struct search *search, uint32_t index, bool spread)
 {
-    struct vector_plan best = {.step_seconds = INFINITY};
-    for (enum scheme scheme = group->moduli[0]->form.base ? SCHEME_WEIGHTED : SCHEME_GENERAL;
-         scheme < SCHEME_COUNT; scheme++)
-        try_scheme(&best, scheme, group);
-    return best;
-}
-
-uint32_t max_lanes(const struct transforms *transforms, size_t bits)
-{
-    uint32_t i = 0;
-    while (i + 1 < transforms->count &&
-           transforms->targets[i].target->lanes * bits > MAX_VECTOR_BITS)
-        i++;
-    return transforms->targets[i].target->lanes;
+    const struct transform_target *target = search->transforms->targets[index].target;
+    const bool has_form = search->group->moduli[0]->form.base != 0;
+    for (enum scheme scheme = has_form ? SCHEME_WEIGHTED : SCHEME_GENERAL; scheme < SCHEME_COUNT;
+         scheme++)
+        try_lengths(search, &(struct vector_plan){index, layout_on(target, spread, scheme, 0)});
 }
 
 /* Returns the index of the narrowest target that has so many lanes, or of the widest if none
@@ -98,34 +80,29 @@ static uint32_t narrowest_target(const struct transforms *transforms, size_t lan
     return i;
 }
 
+/* A number alone is spread, unless it is too short to give each lane a few columns. */
 struct vector_plan plan_vector(const struct transforms *transforms, const struct lane_group *group,
                                uint32_t lanes)
 {
-    struct vector_plan plan = cheapest_layout(group);
-    plan.target = narrowest_target(transforms, lanes);
-    plan.step_seconds *= (double)transforms->targets[plan.target].slowness;
-    return plan;
+    struct search search = begin_search(transforms, group);
+    for (uint32_t i = 0; lanes == 1 && i < transforms->count; i++)
+        if (transforms->targets[i].target->lanes > 1)
+            try_schemes(&search, i, true);
+    try_schemes(&search, narrowest_target(transforms, lanes), false);
+    return search.best;
 }
 
+/* A family is the same on every back end, so it is that of the portable transforms. */
 enum family family_of(const struct modulus *modulus)
 {
+    static const struct transforms portable = {"portable", 1, {{&portable_transforms, 1}}};
     if (!modulus->form.base)
         return FAMILY_GENERAL;
-    const struct vector_plan plan = cheapest_layout(&(struct lane_group){{modulus}, 1, 2});
+    const struct vector_plan plan =
+        plan_vector(&portable, &(struct lane_group){{modulus}, 1, 2}, 1);
     if (isinf(plan.step_seconds) || plan.layout.scheme == SCHEME_GENERAL)
         return FAMILY_GENERAL;
     return plan.layout.scheme == SCHEME_PADDED ? FAMILY_PADDED
            : modulus->form.c > 0               ? FAMILY_PLUS
                                                : FAMILY_MINUS;
-}
-
-/* Assumes that a point holds about 42 bits, and that its cost grows with the logarithm of the
- * length. */
-double rough_transform_seconds(const struct transforms *transforms, uint32_t bits, size_t lanes)
-{
-    const uint32_t max = max_lanes(transforms, bits);
-    const size_t vectors = (lanes + max - 1) / max;
-    const double points = bits / 42.0,
-                 slowness = transforms->targets[narrowest_target(transforms, lanes)].slowness;
-    return 1e-9 * (double)vectors * slowness * bits * points * (12 + 4.5 * log2(points));
 }

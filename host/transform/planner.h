@@ -1,4 +1,4 @@
-/* Choosing the cheapest scheme and length for some moduli.  Private to this folder. */
+/* Choosing the cheapest target, scheme and length for some moduli.  Private to this folder. */
 #ifndef SOLOVAY_TRANSFORM_PLANNER_H
 #define SOLOVAY_TRANSFORM_PLANNER_H
 
@@ -10,12 +10,15 @@ struct vector_plan {
     double step_seconds; /* of one squaring in all the lanes; infinite if nothing fits */
 };
 
-/* Estimates the time of one squaring of a vector in AVX2. */
-double step_seconds(const struct layout *layout, bool cyclic);
-
 /* Chooses the cheapest layout for a group, and a target for `lanes` moduli like the group's.  They
  * may be no more than max_lanes allows for the widest. */
 struct vector_plan plan_vector(const struct transforms *transforms, const struct lane_group *group,
                                uint32_t lanes);
+
+/* costs.c */
+
+/* Estimates the time of one squaring in vectors of so many lanes, if each takes as long as AVX2's.
+ */
+double step_seconds(const struct layout *layout, uint32_t lanes, bool cyclic);
 
 #endif

@@ -1,12 +1,12 @@
-/* A device that computes long powers on one core, by floating-point transforms, with one power in
- * each lane of a vector.  docs/transforms.md explains the method. */
+/* A device that computes long powers on the CPU, by floating-point transforms.  A vector has a
+ * power in each lane, or one power spread over all.  docs/transforms.md explains the method. */
 #ifndef SOLOVAY_TRANSFORM_TRANSFORMS_H
 #define SOLOVAY_TRANSFORM_TRANSFORMS_H
 
 #include "kernels/transform/target.h"
 #include "power/device.h"
 
-enum { MAX_TRANSFORM_TARGETS = 3, ODD_PARTS = 11 };
+enum { MAX_TRANSFORM_TARGETS = 2, ODD_PARTS = 13 };
 
 /* The targets that one back end may use. */
 struct transforms {
@@ -22,10 +22,10 @@ struct transforms {
 struct transform_device {
     struct power_device device;
     const struct transforms *transforms;
-    /* The kernels that have passed their known-answer test.  The indices are the target, the
-     * scheme, whether the transform is cyclic, and the odd part of the length.  Each word has a bit
-     * for each power of two in the length. */
-    atomic_uint selftested[MAX_TRANSFORM_TARGETS][SCHEME_COUNT][2][ODD_PARTS];
+    /* The kernels that have passed their known-answer test.  The indices are the target, whether a
+     * number is spread, the scheme, whether the transform is cyclic, and the odd part of the
+     * length.  Each word has a bit for each power of two in the length. */
+    atomic_uint selftested[MAX_TRANSFORM_TARGETS][2][SCHEME_COUNT][2][ODD_PARTS];
 };
 
 /* Sets up a device whose kernels are all still to be tested, and returns it. */
@@ -36,7 +36,10 @@ struct power_device *transform_device_init(struct transform_device *device,
 
 enum family family_of(const struct modulus *modulus);
 
-/* Returns the most moduli of this size that go in one vector. */
+/* costs.c */
+
+/* Returns the most moduli of this size that go in one vector.  That is 1 where a list is quickest
+ * with each number spread over the lanes in turn. */
 uint32_t max_lanes(const struct transforms *transforms, size_t bits);
 
 /* Estimates the time of `lanes` powers with a small base, modulo any odd numbers of this size.  It

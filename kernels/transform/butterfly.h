@@ -5,6 +5,10 @@
 
 #include "real.h"
 
+struct twiddle {
+    double re, im;
+};
+
 /* e^(2 pi i step / radix), for an odd radix and a step that it does not divide. */
 LANE_FN struct twiddle root_of_unity(uint32_t radix, uint32_t step)
 {
@@ -50,29 +54,72 @@ LANE_FN void odd_fourier(point *y, uint32_t radix, bool inverse)
     }
 }
 
-LANE_FN void fourier(point *y, uint32_t radix, bool inverse)
+LANE_FN void fourier_4(point *y, bool inverse)
 {
-    if (radix == 2) {
-        const point first = y[0];
-        y[0] = point_add(first, y[1]);
-        y[1] = point_subtract(first, y[1]);
-    } else if (radix == 4) {
-        const point even_sum = point_add(y[0], y[2]), even_difference = point_subtract(y[0], y[2]);
-        const point odd_sum = point_add(y[1], y[3]), odd_difference = point_subtract(y[1], y[3]);
-        y[0] = point_add(even_sum, odd_sum);
-        y[1] = point_add_turned(even_difference, odd_difference, inverse);
-        y[2] = point_subtract(even_sum, odd_sum);
-        y[3] = point_add_turned(even_difference, odd_difference, !inverse);
-    } else {
-        odd_fourier(y, radix, inverse);
-    }
+    const point even_sum = point_add(y[0], y[2]), even_difference = point_subtract(y[0], y[2]);
+    const point odd_sum = point_add(y[1], y[3]), odd_difference = point_subtract(y[1], y[3]);
+    y[0] = point_add(even_sum, odd_sum);
+    y[1] = point_add_turned(even_difference, odd_difference, inverse);
+    y[2] = point_subtract(even_sum, odd_sum);
+    y[3] = point_add_turned(even_difference, odd_difference, !inverse);
 }
 
-LANE_FN void load_twiddles(point *w, const struct twiddle *twiddles, uint32_t radix)
+/* a + b scale */
+LANE_FN point point_add_scaled(point a, point b, double scale)
+{
+    return (point){multiply_add(b.re, splat(scale), a.re), multiply_add(b.im, splat(scale), a.im)};
+}
+
+/* Transforms the even and the odd points, and combines them by the eighth roots of unity.  Those
+ * that are not on an axis are (1 + i) and (-1 + i) over the square root of 2. */
+LANE_FN void fourier_8(point *y, bool inverse)
+{
+    const double half_root = 0.70710678118654752440;
+    point even[4] = {y[0], y[2], y[4], y[6]}, odd[4] = {y[1], y[3], y[5], y[7]};
+    fourier_4(even, inverse);
+    fourier_4(odd, inverse);
+    const point first = point_add_turned(odd[1], odd[1], inverse);
+    const point third = point_add_turned(odd[3], odd[3], !inverse);
+    y[0] = point_add(even[0], odd[0]);
+    y[4] = point_subtract(even[0], odd[0]);
+    y[1] = point_add_scaled(even[1], first, half_root);
+    y[5] = point_add_scaled(even[1], first, -half_root);
+    y[2] = point_add_turned(even[2], odd[2], inverse);
+    y[6] = point_add_turned(even[2], odd[2], !inverse);
+    y[3] = point_add_scaled(even[3], third, -half_root);
+    y[7] = point_add_scaled(even[3], third, half_root);
+}
+
+LANE_FN void fourier_2(point *a, point *b)
+{
+    const point first = *a;
+    *a = point_add(first, *b);
+    *b = point_subtract(first, *b);
+}
+
+LANE_FN void fourier(point *y, uint32_t radix, bool inverse)
+{
+    if (radix == 2)
+        fourier_2(&y[0], &y[1]);
+    else if (radix == 4)
+        fourier_4(y, inverse);
+    else if (radix == 8)
+        fourier_8(y, inverse);
+    else if (radix > 1)
+        odd_fourier(y, radix, inverse);
+}
+
+/* Loads a node's twiddles.  With `by_lane` the table has vectors, and otherwise doubles. */
+LANE_FN void load_twiddles(point *w, const double *table, size_t node, uint32_t radix, bool by_lane)
 {
     UNROLLED
-    for (uint32_t s = 0; s < radix - 1; s++)
-        w[s] = (point){splat(twiddles[s].re), splat(twiddles[s].im)};
+    for (uint32_t s = 0; s < radix - 1; s++) {
+        const size_t at = 2 * (node * (radix - 1) + s);
+        if (by_lane)
+            w[s] = (point){((const real *)table)[at], ((const real *)table)[at + 1]};
+        else
+            w[s] = (point){splat(table[at]), splat(table[at + 1])};
+    }
 }
 
 LANE_FN void butterfly(point *y, const point *w, uint32_t radix, bool inverse)
@@ -86,40 +133,63 @@ LANE_FN void butterfly(point *y, const point *w, uint32_t radix, bool inverse)
         fourier(y, radix, false);
 }
 
-/* A real node modulo z^4 - 1 becomes a real one modulo z^2 - 1, and a complex one at z = i. */
-LANE_FN void real_butterfly_2(point *y, bool inverse)
+/* Which lanes of a vector of nodes are real nodes. */
+enum real_lanes { NO_LANES, FIRST_LANE, ALL_LANES };
+
+/* Exchanges a's imaginary part with b's real part, in the real lanes. */
+LANE_FN void exchange_parts(point *a, point *b, enum real_lanes lanes)
 {
-    const point a = y[0], b = y[1];
-    y[0] = inverse ? (point){a.re + b.re, a.re - b.re} : (point){a.re + a.im, b.re + b.im};
-    y[1] = inverse ? (point){a.im + b.im, a.im - b.im} : (point){a.re - a.im, b.re - b.im};
+    const real im = a->im;
+    a->im = lanes == ALL_LANES ? b->re : choose(lane_alone(0), im, b->re);
+    b->re = lanes == ALL_LANES ? im : choose(lane_alone(0), b->re, im);
 }
 
-/* Multiplies by e^(i pi / 4), or with `inverse` divides. */
-LANE_FN point turn_an_eighth(point a, bool inverse)
+/* Splits a node in two, and then splits its second half into `half` nodes.  A real node modulo
+ * z^4 - 1 has a real half modulo z^2 - 1, and a complex one at z = i.  Once its parts have been
+ * exchanged, that is an ordinary split with a twiddle of 1, so complex lanes can go along with it.
+ * w[0] is that first twiddle, and the second half's follow it. */
+LANE_FN void halve_real_node(point *y, const point *w, uint32_t half, enum real_lanes lanes,
+                             bool inverse)
 {
-    const point sum = point_add_turned(a, a, inverse);
-    const real scale = splat(0.70710678118654752440);
-    return (point){sum.re * scale, sum.im * scale};
+    if (inverse)
+        butterfly(y + half, w + 1, half, true);
+    UNROLLED
+    for (uint32_t s = 0; s < half; s++) {
+        point pair[2] = {y[s], y[half + s]};
+        if (!inverse)
+            exchange_parts(&pair[0], &pair[1], lanes);
+        if (lanes == ALL_LANES)
+            fourier(pair, 2, inverse);
+        else
+            butterfly(pair, w, 2, inverse);
+        if (inverse)
+            exchange_parts(&pair[0], &pair[1], lanes);
+        y[s] = pair[0];
+        y[half + s] = pair[1];
+    }
+    if (!inverse)
+        butterfly(y + half, w + 1, half, false);
 }
 
-/* Modulo z^8 - 1: two levels of the above, with the complex node split at z = +-e^(i pi / 4). */
-LANE_FN void real_butterfly_4(point *y, bool inverse)
+/* A butterfly for any node.  One with real lanes has a radix that is a power of 2, and is halved
+ * again and again.  The step that leaves h points has its twiddles from w[h - 1] on. */
+LANE_FN void node_butterfly(point *y, const point *w, uint32_t radix, enum real_lanes lanes,
+                            bool inverse)
 {
-    point even[2] = {y[0], y[2]}, odd[2] = {y[1], y[3]};
-    if (inverse) {
-        real_butterfly_2(y, true);
-        fourier(y + 2, 2, true);
-        even[0] = y[0], even[1] = y[2];
-        odd[0] = y[1], odd[1] = turn_an_eighth(y[3], true);
+    if (lanes == NO_LANES) {
+        butterfly(y, w, radix, inverse);
+        return;
     }
-    real_butterfly_2(even, inverse);
-    real_butterfly_2(odd, inverse);
-    y[0] = even[0], y[1] = odd[0], y[2] = even[1], y[3] = odd[1];
-    if (!inverse) {
-        real_butterfly_2(y, false);
-        y[3] = turn_an_eighth(y[3], false);
-        fourier(y + 2, 2, false);
-    }
+    if (radix == 8 && !inverse)
+        halve_real_node(y, w + 3, 4, lanes, false);
+    if (radix >= 4 && !inverse)
+        halve_real_node(y, w + 1, 2, lanes, false);
+    if (radix >= 2)
+        halve_real_node(y, w, 1, lanes, inverse);
+    if (radix >= 4 && inverse)
+        halve_real_node(y, w + 1, 2, lanes, true);
+    if (radix == 8 && inverse)
+        halve_real_node(y, w + 3, 4, lanes, true);
 }
 
 LANE_FN void load_column(point *y, const point *x, size_t stride, uint32_t radix)
@@ -136,6 +206,12 @@ LANE_FN void store_column(point *x, size_t stride, const point *y, uint32_t radi
         x[s * stride].re = y[s].re;
         x[s * stride].im = y[s].im;
     }
+}
+
+LANE_FN void copy_points(point *to, const point *from, size_t count)
+{
+    for (size_t j = 0; j < count; j++)
+        to[j] = (point){from[j].re, from[j].im};
 }
 
 #endif

@@ -1,9 +1,12 @@
-/* What every carry does to one column of the first level: its butterflies, the bases of its digits,
- * and rounding them to whole numbers. */
+/* What every carry does to one butterfly of the first level: undoing it, the bases of its digits,
+ * and rounding them to whole numbers.
+ *
+ * A column has rows / 4 such butterflies.  The one that starts in row r takes that row of each
+ * quarter of the matrix. */
 #ifndef SOLOVAY_KERNELS_TRANSFORM_COLUMN_H
 #define SOLOVAY_KERNELS_TRANSFORM_COLUMN_H
 
-#include "butterfly.h"
+#include "levels.h"
 
 LANE_FN real *vectors(const double *doubles)
 {
@@ -20,87 +23,126 @@ LANE_FN real constant(const struct moduli *moduli, enum lane_constant which)
     return vectors(moduli->constants)[which];
 }
 
-LANE_FN real *in_column(point *y, uint32_t chain)
+/* What the loops over the digits read from struct moduli.  Each keeps its own copy, which the
+ * compiler knows that no store changes. */
+struct digits {
+    size_t butterflies, columns; /* the butterflies are those of one column */
+    size_t row_stride, quarter;  /* in vectors of points */
+    size_t second_array;
+    const real *weights, *inverse_weights, *bases;
+    const uint8_t *masks;
+    struct divisor_pair general_base;
+};
+
+LANE_FN struct digits digits_of(const struct moduli *moduli)
 {
-    return chain < CHAINS / 2 ? &y[chain].re : &y[chain - CHAINS / 2].im;
+    const struct matrix *matrix = &moduli->matrix;
+    return (struct digits){matrix->rows / 4,
+                           matrix->columns,
+                           matrix->row_stride,
+                           (size_t)matrix->rows / 4 * matrix->row_stride,
+                           moduli->array_doubles / 2 / LANES,
+                           vectors(moduli->weights),
+                           vectors(moduli->inverse_weights),
+                           vectors(moduli->bases),
+                           moduli->masks,
+                           {constant(moduli, GENERAL_BASE), constant(moduli, GENERAL_INVERSE)}};
 }
 
-LANE_FN real *digit_at(point *x, size_t columns, size_t column, uint32_t chain)
+LANE_FN real *in_butterfly(point *y, uint32_t chain)
 {
-    return chain < CHAINS / 2 ? &x[chain * columns + column].re
-                              : &x[(chain - CHAINS / 2) * columns + column].im;
+    return chain < LOW_CHAINS ? &y[chain].re : &y[chain - LOW_CHAINS].im;
 }
 
-/* The negacyclic transform starts modulo x^M - i, so its first twiddle is e^(i pi / 8). */
+/* The cyclic transform's only twiddle here is that of its half at x^(M/2) = i. */
+LANE_FN void first_cyclic_butterfly(point *y, bool inverse)
+{
+    const real zero = splat(0), one = splat(1), half_root = splat(0.70710678118654752440);
+    const point w[MAX_RADIX - 1] = {{one, zero}, {one, zero}, {half_root, half_root}};
+    node_butterfly(y, w, 4, ALL_LANES, inverse);
+}
+
+/* Multiplies points 1, 2 and 3 by 1 + i t, 1 + i and t + i, for t = tan(pi / 8), or with `inverse`
+ * by their conjugates.  Times chain_scale, those are the first twiddles of the negacyclic
+ * transform. */
+LANE_FN void turn_first_points(point *y, bool inverse)
+{
+    const real t = splat(0.41421356237309504880);
+    const point a = y[1], b = y[3];
+    y[2] = point_add_turned(y[2], y[2], inverse);
+    if (inverse) {
+        y[1] = (point){multiply_add(a.im, t, a.re), subtract_product(a.re, t, a.im)};
+        y[3] = (point){multiply_add(b.re, t, b.im), multiply_subtract(b.im, t, b.re)};
+    } else {
+        y[1] = (point){subtract_product(a.im, t, a.re), multiply_add(a.re, t, a.im)};
+        y[3] = (point){multiply_subtract(b.re, t, b.im), multiply_add(b.im, t, b.re)};
+    }
+}
+
+/* The first level, except for the factors chain_scale. */
 LANE_FN void first_butterfly(point *y, bool cyclic, bool inverse)
 {
-    static const struct twiddle twiddles[3] = {{0.92387953251128675613, 0.38268343236508977173},
-                                               {0.70710678118654752440, 0.70710678118654752440},
-                                               {0.38268343236508977173, 0.92387953251128675613}};
-    point w[3];
-    load_twiddles(w, twiddles, 4);
-    if (cyclic)
-        real_butterfly_4(y, inverse);
-    else
-        butterfly(y, w, 4, inverse);
+    if (cyclic) {
+        first_cyclic_butterfly(y, inverse);
+    } else if (inverse) {
+        fourier_4(y, true);
+        turn_first_points(y, true);
+    } else {
+        turn_first_points(y, false);
+        fourier_4(y, false);
+    }
 }
 
-LANE_FN struct divisor_pair digit_base(const struct moduli *moduli, size_t column, uint32_t chain,
-                                       bool weighted)
+/* Returns the base of a special form's digit, on one chain of the butterfly with this number. */
+LANE_FN struct divisor_pair digit_base(const struct digits *digits, size_t number, uint32_t chain)
 {
-    const struct divisor_pair small = {constant(moduli, SMALL_BASE),
-                                       constant(moduli, SMALL_INVERSE)};
-    if (!weighted)
-        return small;
-    const size_t mask = moduli->masks[column * CHAINS + chain];
-#if LANES <= 4
-    return (struct divisor_pair){vectors(moduli->bases)[2 * mask],
-                                 vectors(moduli->bases)[2 * mask + 1]};
-#else
-    return (struct divisor_pair){
-        choose((lane_mask)mask, small.value, constant(moduli, LARGE_BASE)),
-        choose((lane_mask)mask, small.inverse, constant(moduli, LARGE_INVERSE))};
-#endif
+    const size_t mask = digits->masks[number * CHAINS + chain];
+    return (struct divisor_pair){digits->bases[2 * mask], digits->bases[2 * mask + 1]};
 }
 
-/* What one product's coefficients show of its rounding. */
+/* What some of a product's coefficients show of its rounding. */
 struct errors {
     real largest;        /* distance from a whole number */
     real sum_of_squares; /* of the coefficients, as the transform leaves them */
 };
 
-/* The whole number that z scale should be. */
-LANE_FN real round_digit(real z, real scale, struct errors *errors)
+/* The same within a loop over the digits, which keeps them apart by the scales of their chains. */
+struct chain_errors {
+    real largest[2]; /* two, so that fewer operations wait for each other */
+    real sums[3];    /* for the chains whose scales are those of chains 0, 1 and 2 */
+};
+
+/* The whole number that z factor should be. */
+LANE_FN real round_digit(real z, real factor, uint32_t chain, struct chain_errors *errors)
 {
-    const real whole = round_product(z, scale);
-    errors->largest = larger_size(errors->largest, multiply_subtract(z, scale, whole));
-    errors->sum_of_squares = multiply_add(z, z, errors->sum_of_squares);
+    const real whole = round_product(z, factor);
+    real *largest = &errors->largest[chain % 2], *sum = &errors->sums[chain % 2 ? 1 : chain % 4];
+    *largest = larger_size(*largest, multiply_subtract(z, factor, whole));
+    *sum = multiply_add(z, z, *sum);
     return whole;
 }
 
-/* An error past a half looks like a smaller one.  Patterned digits can make such errors in a single
- * product, but only with coefficients well above their usual size, so that size counts as an error
- * too. */
-LANE_FN void record_errors(const struct moduli *moduli, const struct errors errors[2])
+LANE_FN void add_chain_errors(struct errors *total, const struct chain_errors *part, bool cyclic)
 {
-    const real size =
-        (errors[0].sum_of_squares + errors[1].sum_of_squares) * constant(moduli, SIZE_AS_ERROR);
-    real *error = vectors(moduli->constants) + ROUNDING_ERROR;
-    *error =
-        larger_size(larger_size(*error, size), larger_size(errors[0].largest, errors[1].largest));
+    total->largest = larger_size(total->largest, larger_size(part->largest[0], part->largest[1]));
+    UNROLLED
+    for (uint32_t chain = 0; chain < 3; chain++) {
+        const double scale = (double)chain_scale(chain, cyclic);
+        total->sum_of_squares += part->sums[chain] * splat(scale * scale);
+    }
 }
 
-/* Adds a carry to `count` digits of a chain, which are `stride` vectors apart from column `column`
- * on.  The last takes what is left, which the planner has made small. */
-LANE_FN void propagate_carry(const struct moduli *moduli, real *digit, size_t stride, size_t column,
-                             uint32_t chain, uint32_t count, real carry, bool weighted)
+/* Returns `top` in the lanes that hold the top of a number, and `others` in any other lanes. */
+LANE_FN real in_top_lanes(const struct matrix *matrix, real others, real top)
 {
-    for (; count > 1; count--, column++, digit += stride) {
-        real sum = *digit + carry;
-        carry = divide(&sum, digit_base(moduli, column, chain, weighted));
-        *digit = sum;
-    }
-    *digit += carry;
+    return is_spread(matrix) ? choose(lane_alone(LANES - 1), others, top) : top;
+}
+
+/* Returns what comes into the first column of a row of digits, given what leaves the last column of
+ * the row before and of that row itself. */
+LANE_FN real carry_into_row(const struct matrix *matrix, real row_before, real own_row)
+{
+    return is_spread(matrix) ? shift_in(row_before, own_row) : row_before;
 }
 
 #endif

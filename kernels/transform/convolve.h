@@ -1,66 +1,34 @@
-/* The levels below the first: down to single points, a product there, and back up.  The walk is
- * depth first until the nodes fit in the first-level cache, and no point changes its place. */
+/* The pass along the rows: down to single points, a product there, and back up.  The walk is depth
+ * first until the nodes fit in the first-level cache. */
 #ifndef SOLOVAY_KERNELS_TRANSFORM_CONVOLVE_H
 #define SOLOVAY_KERNELS_TRANSFORM_CONVOLVE_H
 
-#include "butterfly.h"
+#include "levels.h"
 
 /* Nodes of up to this many bytes in all go through a level together. */
 enum { BLOCK_BYTES = 20 << 10 };
 
-/* x becomes x y + q n, where a null y is x.  With no q there is no second term.  x and q come from
- * the first level, and y and n are spectra.  `only_forward` leaves x as a spectrum instead. */
+/* x becomes x y + q n + addend, where a null y is x.  A null q or addend leaves its term out.  x, q
+ * and the addend are at rest, and y and n are spectra.  `only_forward` leaves x as a spectrum
+ * instead. */
 struct convolution {
+    const struct matrix *matrix;
     const struct transform *transform;
     point *x, *q;
-    const point *y, *n;
+    const point *y, *n, *addend;
     bool only_forward;
 };
 
-#define WITH_CONSTANT_RADIX(radix, function, ...)                                                  \
-    ((radix) == 4   ? function(4, __VA_ARGS__)                                                     \
-     : (radix) == 2 ? function(2, __VA_ARGS__)                                                     \
-     : (radix) == 3 ? function(3, __VA_ARGS__)                                                     \
-     : (radix) == 5 ? function(5, __VA_ARGS__)                                                     \
-                    : function(7, __VA_ARGS__))
-
-LANE_FN void pass(uint32_t radix, point *x, const struct level *level, size_t first, size_t count,
-                  bool inverse)
-{
-    const size_t stride = level->size / radix;
-    const struct twiddle *twiddles = level->twiddles + first * (radix - 1);
-    x += first * radix * stride;
-    for (; count > 0; count--, twiddles += radix - 1, x += (radix - 1) * stride) {
-        point w[MAX_RADIX - 1], y[MAX_RADIX];
-        load_twiddles(w, twiddles, radix);
-        for (const point *end = x + stride; x < end; x++) {
-            load_column(y, x, stride, radix);
-            butterfly(y, w, radix, inverse);
-            store_column(x, stride, y, radix);
-        }
-    }
-}
-
-static void split_nodes(point *x, const struct level *level, size_t first, size_t count)
-{
-    WITH_CONSTANT_RADIX(level->radix, pass, x, level, first, count, false);
-}
-
-static void join_nodes(point *x, const struct level *level, size_t first, size_t count)
-{
-    WITH_CONSTANT_RADIX(level->radix, pass, x, level, first, count, true);
-}
-
 /* The last level, the product and the last level undone, with no store between them. */
 LANE_FN void leaves(uint32_t radix, const struct convolution *task, const struct level *level,
-                    size_t first, size_t count, bool squares, bool adds)
+                    size_t first, size_t count, bool by_lane, bool squares, bool adds)
 {
-    const struct twiddle *twiddles = level->twiddles + first * (radix - 1);
+    const double *const twiddles = level->twiddles;
     point *const x = task->x;
     const point *const y = task->y, *const q = task->q, *const n = task->n;
-    for (size_t at = first * radix; count > 0; count--, at += radix, twiddles += radix - 1) {
+    for (size_t node = first, at = first * radix; node < first + count; node++, at += radix) {
         point w[MAX_RADIX - 1], z[MAX_RADIX], second[MAX_RADIX] = {0};
-        load_twiddles(w, twiddles, radix);
+        load_twiddles(w, twiddles, node, radix, by_lane);
         if (adds) {
             load_column(second, q + at, 1, radix);
             butterfly(second, w, radix, false);
@@ -78,21 +46,31 @@ LANE_FN void leaves(uint32_t radix, const struct convolution *task, const struct
     }
 }
 
+LANE_FN void any_leaves(uint32_t radix, const struct convolution *task, const struct level *level,
+                        size_t first, size_t count, bool by_lane)
+{
+    if (task->q && task->y)
+        leaves(radix, task, level, first, count, by_lane, false, true);
+    else if (task->q)
+        leaves(radix, task, level, first, count, by_lane, true, true);
+    else if (task->y)
+        leaves(radix, task, level, first, count, by_lane, false, false);
+    else
+        leaves(radix, task, level, first, count, by_lane, true, false);
+}
+
 static void multiply_leaves(const struct convolution *task, const struct level *level, size_t first,
                             size_t count)
 {
     if (task->only_forward)
-        split_nodes(task->x, level, first, count);
-    else if (task->q && task->y)
-        WITH_CONSTANT_RADIX(level->radix, leaves, task, level, first, count, false, true);
-    else if (task->q)
-        WITH_CONSTANT_RADIX(level->radix, leaves, task, level, first, count, true, true);
-    else if (task->y)
-        WITH_CONSTANT_RADIX(level->radix, leaves, task, level, first, count, false, false);
+        split_nodes(task->x, level, first, count, is_spread(task->matrix));
+    else if (is_spread(task->matrix))
+        WITH_ANY_RADIX(level->radix, any_leaves, task, level, first, count, true);
     else
-        WITH_CONSTANT_RADIX(level->radix, leaves, task, level, first, count, true, false);
+        WITH_ANY_RADIX(level->radix, any_leaves, task, level, first, count, false);
 }
 
+/* Takes complex nodes through their level and all below it. */
 static void convolve_nodes(const struct convolution *task, uint32_t depth, size_t first,
                            size_t count)
 {
@@ -101,41 +79,17 @@ static void convolve_nodes(const struct convolution *task, uint32_t depth, size_
         multiply_leaves(task, level, first, count);
         return;
     }
+    const bool spread = is_spread(task->matrix);
     const size_t arrays = (size_t)1 + (task->y != NULL) + (task->q ? 2 : 0);
     const size_t together = count * level->size * arrays * sizeof(point) <= BLOCK_BYTES ? count : 1;
     for (size_t node = first; node < first + count; node += together) {
-        split_nodes(task->x, level, node, together);
+        split_nodes(task->x, level, node, together, spread);
         if (task->q)
-            split_nodes(task->q, level, node, together);
+            split_nodes(task->q, level, node, together, spread);
         convolve_nodes(task, depth + 1, node * level->radix, together * level->radix);
         if (!task->only_forward)
-            join_nodes(task->x, level, node, together);
+            join_nodes(task->x, level, node, together, spread);
     }
-}
-
-LANE_FN void real_pass(uint32_t radix, point *x, size_t stride, bool inverse)
-{
-    for (const point *end = x + stride; x < end; x++) {
-        point y[4];
-        load_column(y, x, stride, radix);
-        if (radix == 4)
-            real_butterfly_4(y, inverse);
-        else
-            real_butterfly_2(y, inverse);
-        store_column(x, stride, y, radix);
-    }
-}
-
-static void pass_real_node(point *x, const struct level *level, bool inverse)
-{
-    if (level->radix == 4 && inverse)
-        real_pass(4, x, level->size / 4, true);
-    else if (level->radix == 4)
-        real_pass(4, x, level->size / 4, false);
-    else if (inverse)
-        real_pass(2, x, level->size / 2, true);
-    else
-        real_pass(2, x, level->size / 2, false);
 }
 
 /* Adds a b to `sum`, modulo x^size - 1 in its real parts and x^size + 1 in its imaginary parts.
@@ -158,42 +112,110 @@ static void add_real_product(point *sum, const point *a, const point *b, uint32_
     }
 }
 
-/* The result is scaled by the size, as if it had been through the levels that it skips. */
-static void multiply_real_node(const struct convolution *task, uint32_t size)
+/* Sets `out` to the product of the last real node, by the schoolbook.  It is scaled by the size, as
+ * if it had been through the levels that it skips. */
+static void multiply_real_node(point *out, const struct convolution *task, uint32_t size)
 {
-    point sum[MAX_ODD_PART];
     const real scale = splat(size / 2.0);
     for (uint32_t j = 0; j < size; j++)
-        sum[j] = (point){splat(0), splat(0)};
-    add_real_product(sum, task->x, task->y ? task->y : task->x, size);
+        out[j] = (point){splat(0), splat(0)};
+    add_real_product(out, task->x, task->y ? task->y : task->x, size);
     if (task->q)
-        add_real_product(sum, task->q, task->n, size);
+        add_real_product(out, task->q, task->n, size);
     for (uint32_t j = 0; j < size; j++)
-        task->x[j] = (point){(sum[j].re + sum[j].im) * scale, (sum[j].re - sum[j].im) * scale};
+        out[j] = (point){(out[j].re + out[j].im) * scale, (out[j].re - out[j].im) * scale};
 }
 
-/* All the children of node 0 at depth - 1. */
-static void convolve_children(const struct convolution *task, uint32_t depth)
+/* Finishes node 0 at the real level, which stays as it is in a spectrum.  In a spread number only
+ * its first lane is real, and the others go on down. */
+static void finish_real_node(const struct convolution *task, uint32_t depth)
 {
-    const struct transform *transform = task->transform;
-    const struct level *level = &transform->levels[depth];
-    const uint32_t real_nodes = transform->cyclic;
-    convolve_nodes(task, depth, real_nodes, level[-1].radix - real_nodes);
-    if (transform->cyclic && depth < transform->real_level) {
-        pass_real_node(task->x, level, false);
-        if (task->q)
-            pass_real_node(task->q, level, false);
-        convolve_children(task, depth + 1);
-        if (!task->only_forward)
-            pass_real_node(task->x, level, true);
-    } else if (transform->cyclic && !task->only_forward) {
-        multiply_real_node(task, level->size);
+    const uint32_t size = task->transform->levels[depth].size;
+    point result[MAX_ODD_PART], *x = task->x;
+    if (task->only_forward)
+        copy_points(result, x, size);
+    else
+        multiply_real_node(result, task, size);
+    if (!is_spread(task->matrix)) {
+        copy_points(x, result, size);
+        return;
+    }
+    convolve_nodes(task, depth, 0, 1);
+    for (uint32_t j = 0; j < size; j++) {
+        x[j].re = choose(lane_alone(0), x[j].re, result[j].re);
+        x[j].im = choose(lane_alone(0), x[j].im, result[j].im);
     }
 }
 
-static void convolve(struct convolution task)
+/* Takes node 0 of a cyclic transform through its level and all below it. */
+static void convolve_real_node(const struct convolution *task, uint32_t depth)
 {
-    convolve_children(&task, 1);
+    const struct level *level = &task->transform->levels[depth];
+    const bool spread = is_spread(task->matrix);
+    if (depth == task->transform->real_level) {
+        finish_real_node(task, depth);
+        return;
+    }
+    split_real_node(task->x, level, spread);
+    if (task->q)
+        split_real_node(task->q, level, spread);
+    convolve_nodes(task, depth + 1, 1, level->radix - 1);
+    convolve_real_node(task, depth + 1);
+    if (!task->only_forward)
+        join_real_node(task->x, level, spread);
+}
+
+/* Takes rows that have no gaps between them through the levels within them. */
+static void convolve_rows(const struct convolution *whole, size_t first, size_t count)
+{
+    const struct matrix *matrix = whole->matrix;
+    const uint32_t depth = whole->transform->column_levels + is_spread(matrix);
+    /* The levels find a node by its number alone, so the arrays are moved past the earlier gaps. */
+    const size_t gaps = first * (matrix->row_stride - matrix->columns);
+    const struct convolution task = {matrix,
+                                     whole->transform,
+                                     whole->x + gaps,
+                                     whole->q ? whole->q + gaps : NULL,
+                                     whole->y ? whole->y + gaps : NULL,
+                                     whole->n ? whole->n + gaps : NULL,
+                                     .only_forward = whole->only_forward};
+    const bool has_real_node = whole->transform->cyclic && first == 0;
+    if (has_real_node)
+        convolve_real_node(&task, depth);
+    convolve_nodes(&task, depth, first + has_real_node, count - has_real_node);
+}
+
+/* The pass has multiplied the product by the points in a row, so the addend gets the same. */
+static void add_addend(const struct convolution *task, size_t row)
+{
+    const struct matrix *matrix = task->matrix;
+    const real scale = splat(matrix->columns * matrix->width);
+    point *x = task->x + row * matrix->row_stride;
+    const point *addend = task->addend + row * matrix->row_stride;
+    for (size_t j = 0, count = matrix->columns; j < count; j++) {
+        x[j].re = multiply_add(addend[j].re, scale, x[j].re);
+        x[j].im = multiply_add(addend[j].im, scale, x[j].im);
+    }
+}
+
+/* The whole pass for one group of rows.  The job is a struct convolution. */
+static void convolve_group(const void *job, uint32_t group)
+{
+    const struct convolution *task = job;
+    const struct matrix *matrix = task->matrix;
+    const size_t first = (size_t)group * matrix->width, end = first + matrix->width;
+    const size_t together = matrix->row_stride == matrix->columns ? matrix->width : 1;
+    if (is_spread(matrix)) {
+        split_lanes(matrix, task->transform, task->x, group);
+        if (task->q)
+            split_lanes(matrix, task->transform, task->q, group);
+    }
+    for (size_t row = first; row < end; row += together)
+        convolve_rows(task, row, together);
+    if (is_spread(matrix) && !task->only_forward)
+        join_lanes(matrix, task->transform, task->x, group);
+    for (size_t row = first; task->addend && row < end; row++)
+        add_addend(task, row);
 }
 
 #endif

@@ -7,6 +7,7 @@
 #define TARGET neon_transforms
 #define TARGET_NAME "neon"
 #define LANES 2
+#define REGISTERS 32
 #define FUSED
 
 #include "../cpu/inlining.h"
@@ -51,6 +52,23 @@ LANE_FN lane_mask lane_alone(uint32_t lane)
 LANE_FN real choose(lane_mask mask, real a, real b)
 {
     return vbslq_f64(mask, b, a);
+}
+
+LANE_FN real shift_in(real a, real b)
+{
+    return vextq_f64(a, b, 1);
+}
+
+LANE_FN void load_transposed(real *out, const real *rows, size_t stride)
+{
+    out[0] = vzip1q_f64(rows[0], rows[stride]);
+    out[1] = vzip2q_f64(rows[0], rows[stride]);
+}
+
+LANE_FN void store_transposed(real *rows, size_t stride, const real *in)
+{
+    rows[0] = vzip1q_f64(in[0], in[1]);
+    rows[stride] = vzip2q_f64(in[0], in[1]);
 }
 
 #include "program.h"

@@ -4,11 +4,13 @@
 #define TARGET_NAME "portable"
 #endif
 #define LANES 1
+#define REGISTERS 16
 
 #include "../cpu/inlining.h"
 
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(FP_FAST_FMA) || defined(__FMA__) || defined(__ARM_FEATURE_FMA)
@@ -55,6 +57,24 @@ LANE_FN lane_mask lane_alone(uint32_t lane)
 LANE_FN real choose(lane_mask mask, real a, real b)
 {
     return mask ? b : a;
+}
+
+LANE_FN real shift_in(real a, real b)
+{
+    (void)b;
+    return a;
+}
+
+LANE_FN void load_transposed(real *out, const real *rows, size_t stride)
+{
+    (void)stride;
+    *out = *rows;
+}
+
+LANE_FN void store_transposed(real *rows, size_t stride, const real *in)
+{
+    (void)stride;
+    *rows = *in;
 }
 
 #include "program.h"

@@ -1,101 +1,108 @@
-/* The entry points of a transform target.  It defines TARGET and TARGET_NAME, and what real.h asks
+/* The entry points of a transform target.  It defines TARGET, TARGET_NAME, the number of its
+ * vector REGISTERS, and what real.h asks
  * for, and then includes this. */
 #include "carry.h"
 #include "convolve.h"
 #include "fold.h"
-
-/* Undoing the first level multiplies the addend by 4, and the product by M. */
-static void add_addend(const struct moduli *moduli, point *x, const point *addend)
-{
-    const real scale = splat(moduli->points / 4.0);
-    for (size_t j = 0, count = addend ? moduli->points : 0; j < count; j++) {
-        x[j].re = multiply_add(addend[j].re, scale, x[j].re);
-        x[j].im = multiply_add(addend[j].im, scale, x[j].im);
-    }
-}
 
 LANE_FN point *second_array(const struct moduli *moduli, const double *residue)
 {
     return residue ? points(residue + moduli->array_doubles) : NULL;
 }
 
-/* With R = B^2M + 1, q = -x y / n modulo R makes x y + q n a multiple of R.  Modulo B^2M - 1, R is
- * 2, so there the sum is twice the quotient.  That is small enough to be known exactly. */
-static void multiply_general(const struct moduli *moduli, double *residue,
-                             const struct operands *operands)
+/* Runs the pass along the rows, in the task's transform or else in the moduli's first. */
+LANE_FN void convolve(const struct moduli *moduli, struct convolution task)
 {
-    point *q = points(residue), *x = second_array(moduli, residue);
-    convolve((struct convolution){&moduli->transform, q, .y = points(operands->spectrum)});
-    add_addend(moduli, q, points(operands->addend));
-    carry_sweep(moduli, q, q, splat(1), (struct sweep){.to = TO_NEGACYCLIC});
-    convolve((struct convolution){&moduli->transform, q, .y = points(moduli->modulus)});
-    carry_sweep(moduli, q, q, splat(1), (struct sweep){.to = TO_CYCLIC});
-    convolve((struct convolution){&moduli->cyclic, x, q, second_array(moduli, operands->spectrum),
-                                  second_array(moduli, moduli->modulus)});
-    add_addend(moduli, x, second_array(moduli, operands->addend));
-    carry_sweep(moduli, q, x, *vectors(operands->multipliers),
-                (struct sweep){.from_cyclic = true, .to = TO_BOTH});
+    const struct matrix *matrix = &moduli->matrix;
+    task.matrix = matrix;
+    task.transform = task.transform ? task.transform : &moduli->transform;
+    share_pass(moduli, convolve_group, &task,
+               is_spread(matrix) ? matrix->rows / LANES : matrix->rows);
+}
+
+/* Returns the steps of the sweep that ends a product. */
+static const struct sweep_steps *last_steps(const struct moduli *moduli)
+{
+    static const struct sweep_steps *const folds[] = {
+        [FOLD_SMALL_K] = &padded_small_k, [FOLD_UNIT_C] = &padded_unit_c, [FOLD_ANY] = &padded_any};
+    if (moduli->scheme == SCHEME_GENERAL)
+        return &general_result;
+    if (moduli->scheme == SCHEME_PADDED)
+        return folds[moduli->fold];
+    return moduli->transform.cyclic ? &weighted_cyclic : &weighted_negacyclic;
+}
+
+/* With R = B^2M + 1, q = -x y / n modulo R makes x y + q n a multiple of R.  Modulo B^2M - 1, R is
+ * 2, so there the sum is twice the quotient.  That is small enough to be known exactly.  This takes
+ * x y modulo R in the first array, and leaves the sum in the second, still to be carried. */
+static void reduce_general(const struct moduli *moduli, double *residue,
+                           const struct operands *operands)
+{
+    point *q = points(residue);
+    run_sweep(&(struct sweep){splat(1), moduli, &general_low_half, q, q});
+    convolve(moduli, (struct convolution){.x = q, .y = points(moduli->modulus)});
+    run_sweep(&(struct sweep){splat(1), moduli, &general_quotient, q, q});
+    convolve(moduli, (struct convolution){.transform = &moduli->cyclic,
+                                          .x = second_array(moduli, residue),
+                                          .y = second_array(moduli, operands->spectrum),
+                                          .q = q,
+                                          .n = second_array(moduli, moduli->modulus),
+                                          .addend = second_array(moduli, operands->addend)});
 }
 
 static void multiply(const struct moduli *moduli, double *residue, const struct operands *operands)
 {
+    point *x = points(residue), *product = x;
+    convolve(moduli, (struct convolution){.x = x,
+                                          .y = points(operands->spectrum),
+                                          .addend = points(operands->addend)});
     if (moduli->scheme == SCHEME_GENERAL) {
-        multiply_general(moduli, residue, operands);
-        return;
+        reduce_general(moduli, residue, operands);
+        product = second_array(moduli, residue);
     }
-    point *x = points(residue);
-    const real multiplier = *vectors(operands->multipliers);
-    convolve((struct convolution){&moduli->transform, x, .y = points(operands->spectrum)});
-    add_addend(moduli, x, points(operands->addend));
-    if (moduli->scheme == SCHEME_PADDED) {
-        unpack_product(moduli, x);
-        if (moduli->small_form)
-            fold_product(moduli, x, multiplier, true);
-        else
-            fold_product(moduli, x, multiplier, false);
-    } else if (moduli->transform.cyclic) {
-        carry_sweep(moduli, x, x, multiplier, (struct sweep){true, true, TO_CYCLIC});
-    } else {
-        carry_sweep(moduli, x, x, multiplier, (struct sweep){true, false, TO_NEGACYCLIC});
-    }
+    run_sweep(
+        &(struct sweep){*vectors(operands->multipliers), moduli, last_steps(moduli), x, product});
 }
 
 static void from_digits(const struct moduli *moduli, double *residue)
 {
-    const bool general = moduli->scheme == SCHEME_GENERAL;
-    struct sweep sweep = {!general, .to = moduli->transform.cyclic ? TO_CYCLIC : TO_NEGACYCLIC};
-    sweep.to = general ? TO_BOTH : sweep.to;
-    if (moduli->scheme == SCHEME_PADDED)
-        put_low_columns(moduli, points(residue), 0, moduli->points / 4);
-    else
-        put_columns(moduli, points(residue), 0, moduli->points / 4, sweep);
+    put_columns(moduli, last_steps(moduli), points(residue),
+                (struct columns){0, moduli->matrix.columns});
 }
 
+/* Undoing the column levels multiplies by the number of rows.  The inverse weights divide by M, and
+ * in the weighted scheme multiply by k. */
 static void to_digits(const struct moduli *moduli, double *residue)
 {
-    const size_t columns = moduli->points / 4;
-    const real scale = moduli->scheme == SCHEME_WEIGHTED
-                           ? splat(moduli->points / 4.0) * constant(moduli, FORM_K_INVERSE)
-                           : splat(moduli->scheme == SCHEME_PADDED ? moduli->points / 4.0 : 0.25);
-    for (size_t column = 0; column < columns; column++) {
-        point y[4];
-        load_column(y, points(residue) + column, columns, 4);
-        first_butterfly(y, moduli->transform.cyclic, true);
-        for (uint32_t chain = 0; chain < CHAINS; chain++)
-            *in_column(y, chain) *=
-                moduli->inverse_weights
-                    ? scale * vectors(moduli->inverse_weights)[column * CHAINS + chain]
-                    : scale;
-        store_column(points(residue) + column, columns, y, 4);
+    const struct matrix *matrix = &moduli->matrix;
+    const struct digits digits = digits_of(moduli);
+    const bool has_weights = moduli->scheme != SCHEME_GENERAL;
+    real scale = splat((has_weights ? (double)moduli->points : 1) / matrix->rows);
+    if (moduli->scheme == SCHEME_WEIGHTED)
+        scale *= constant(moduli, FORM_K_INVERSE);
+    point *x = points(residue);
+    join_columns(matrix, &moduli->transform, x, 0, matrix->columns);
+    for (size_t row = 0, number = 0; row < digits.butterflies; row++) {
+        for (size_t column = 0; column < digits.columns; column++, number++) {
+            point y[MAX_RADIX], *at = x + row * digits.row_stride + column;
+            load_column(y, at, digits.quarter, 4);
+            first_butterfly(y, moduli->transform.cyclic, true);
+            for (uint32_t chain = 0; chain < CHAINS; chain++)
+                *in_butterfly(y, chain) *=
+                    scale * (has_weights ? digits.inverse_weights[number * CHAINS + chain]
+                                         : splat((double)chain_scale(chain, false)));
+            store_column(at, digits.quarter, y, 4);
+        }
     }
 }
 
 static void to_spectrum(const struct moduli *moduli, double *residue)
 {
-    convolve((struct convolution){&moduli->transform, points(residue), .only_forward = true});
+    convolve(moduli, (struct convolution){.x = points(residue), .only_forward = true});
     if (moduli->scheme == SCHEME_GENERAL)
-        convolve((struct convolution){&moduli->cyclic, second_array(moduli, residue),
-                                      .only_forward = true});
+        convolve(moduli, (struct convolution){.transform = &moduli->cyclic,
+                                              .x = second_array(moduli, residue),
+                                              .only_forward = true});
 }
 
 static void gather(double *out, const double *const *sources, size_t doubles)
@@ -113,5 +120,6 @@ static void gather(double *out, const double *const *sources, size_t doubles)
     }
 }
 
-const struct transform_target TARGET = {TARGET_NAME, LANES,       multiply, from_digits,
-                                        to_digits,   to_spectrum, gather};
+const struct transform_target TARGET = {TARGET_NAME, LANES,       REGISTERS >= 32 ? 8 : 4,
+                                        multiply,    from_digits, to_digits,
+                                        to_spectrum, gather};

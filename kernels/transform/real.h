@@ -7,6 +7,9 @@
  *   real subtract_product(a, b, c)   c - a b
  *   real larger_size(a, b)           the larger of a and |b|
  *   lane_mask lane_alone(lane), and real choose(mask, a, b): b in the mask's lanes, and else a
+ *   real shift_in(a, b)              the last lane of a, and then all but the last of b
+ *   void load_transposed(out, rows, stride)   out[i] gets lane i of rows[0], rows[stride] and so on
+ *   void store_transposed(rows, stride, in)   the reverse of that
  *
  * The compiler must not contract or reorder: rounding to integers depends on it. */
 #ifndef SOLOVAY_KERNELS_TRANSFORM_REAL_H

@@ -19,7 +19,7 @@ static void flip_double(double *x)
 static void flip_digit(const struct moduli *moduli, double *x)
 {
     portable_transforms.to_digits(moduli, x);
-    for (size_t j = 0; j < (size_t)2 * moduli->points; j++)
+    for (size_t j = 0; j < moduli->array_doubles; j++)
         x[j] = round(x[j]);
     x[SPOILT_ELEMENT] = (double)((int64_t)x[SPOILT_ELEMENT] ^ 1);
     portable_transforms.from_digits(moduli, x);
@@ -65,8 +65,8 @@ static void gather(double *out, const double *const *sources, size_t doubles)
     portable_transforms.gather(out, sources, doubles);
 }
 
-const struct transform_target faulty_transforms = {"faulty",  1,           multiply, from_digits,
-                                                   to_digits, to_spectrum, gather};
+const struct transform_target faulty_transforms = {"faulty",    1,         4,           multiply,
+                                                   from_digits, to_digits, to_spectrum, gather};
 
 __attribute__((constructor)) static void read_transform_fault(void)
 {

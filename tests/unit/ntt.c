@@ -190,7 +190,7 @@ static void test_random_forms(uint32_t groups)
             const double bits = (double)(FORM_MIN_BITS + random_below(group % 4 ? 9000 : 30000));
             form.exponent = (uint32_t)(bits / log2(form.base)) + 1;
             do {
-                form.k = 1 + random_below(1UL << random_below(FORM_MAX_BITS + 1));
+                form.k = 1 + random_below(1UL << random_below(FORM_MAX_K_BITS + 1));
                 form.c = 1 + (int64_t)random_below(1UL << random_below(group % 2 ? 3 : 41));
                 form.c *= random_below(2) ? 1 : -1;
                 form_value(moduli[i], &form);

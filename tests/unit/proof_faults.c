@@ -3,15 +3,26 @@
 #include "wrap.h"
 
 #include "prove/prove.h"
+#include "transform/ladder.h"
 
 static struct rig rig;
 static mpz_t n;
 
 /* The call whose first value is spoilt, from 1; and what the calls so far ran on. */
 static unsigned spoilt_call, calls, first_by_transforms, repeats_by_transforms, repeats;
+static unsigned longer_repeats;
+static uint32_t first_points, longer_points; /* of the last transforms of each kind */
 static bool wipes; /* the value becomes 0, unless it is one that GMP must compute */
 
 WRAP(compute_powers);
+WRAP(ladder_open);
+
+bool wrapped_ladder_open(struct transform_device *device, const struct vector *vector,
+                         struct power_run *run)
+{
+    *(run->group.longer ? &longer_points : &first_points) = vector->plan.layout.points;
+    return real_ladder_open(device, vector, run);
+}
 
 bool wrapped_compute_powers(struct power **powers, size_t count,
                             const struct power_options *options, struct worker *worker)
@@ -23,6 +34,7 @@ bool wrapped_compute_powers(struct power **powers, size_t count,
     if (calls == spoilt_call && wipes && options->device != &gmp_powers)
         mpz_set_ui(powers[0]->value, 0);
     repeats += options->repeated;
+    longer_repeats += options->longer;
     *(options->repeated ? &repeats_by_transforms : &first_by_transforms) +=
         powers[0]->route != BY_GMP;
     return done;
@@ -32,7 +44,7 @@ static enum proof_result prove_spoiling(unsigned call)
 {
     enum proof_id proof;
     spoilt_call = call;
-    calls = first_by_transforms = repeats_by_transforms = repeats = 0;
+    calls = first_by_transforms = repeats_by_transforms = repeats = longer_repeats = 0;
     return rig_prove(&rig, n, "", &proof);
 }
 
@@ -49,11 +61,17 @@ static void test_composite(const char *text)
 {
     evaluate(n, text);
     CHECK(prove_spoiling(0) == PROVED_COMPOSITE && repeats > 0, "%s", text);
-    CHECK((first_by_transforms > 0) != (repeats_by_transforms > 0),
-          "%s was repeated on the same arithmetic", text);
+    if (first_by_transforms > 0 && special_form(n) != PROOF_NONE)
+        CHECK(longer_repeats == repeats && repeats_by_transforms > 0 &&
+                  longer_points > first_points,
+              "%s took %u points, and then %u", text, first_points, longer_points);
+    else
+        CHECK((first_by_transforms > 0) != (repeats_by_transforms > 0),
+              "%s was repeated on the same arithmetic", text);
     for (unsigned k = 0, all = calls; k < 2 * all; k++) {
         wipes = k % 2 != 0;
         CHECK(prove_spoiling(k / 2 + 1) == PROVED_COMPOSITE, "%s, with fault %u", text, k);
+        CHECK(wipes || repeats > longer_repeats, "GMP did not settle fault %u in %s", k, text);
     }
     wipes = false;
 }

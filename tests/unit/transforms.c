@@ -9,10 +9,11 @@
 #include <fenv.h>
 #include <math.h>
 
-enum { SHAPES = 8, DIGIT_PATTERNS = 6, LANES = TRANSFORM_MAX_LANES };
+enum { SHAPES = 8, DIGIT_PATTERNS = 6, LANES = TRANSFORM_MAX_LANES, SPREAD = 0 };
 enum kind { SMALL_BASE_POWER, WIDE_BASE_POWER, LUCAS_SEQUENCE, KINDS };
 
-static const int64_t most = (int64_t)1 << FORM_MAX_BITS;
+static const uint64_t max_k = (uint64_t)1 << FORM_MAX_K_BITS;
+static const int64_t max_c = (int64_t)1 << FORM_MAX_C_BITS;
 
 static struct rig rig;
 static struct widest widest;
@@ -180,21 +181,31 @@ static void try_digits(uint32_t target)
                 mpz_congruent_p(squares[lane], expected, widest.values[lane]),
             "scheme %d, %u points, lane %u, k %lu: the square of %Zx is wrong, with an error of %g",
             lanes.layout.scheme, lanes.layout.points, lane, widest.moduli[lane].form.k,
-            values[lane], lanes_constant(&lanes, ROUNDING_ERROR)[lane]);
+            values[lane], lanes_error(&lanes, lane));
     }
     lanes_close(&lanes);
 }
 
-/* Returns whether any modulus of the form fits. */
+/* A matrix has at least 4 rows, and as many as the lanes. */
+static bool can_spread(const struct transform_target *target, uint32_t points)
+{
+    return target->lanes > 1 && points % (target->lanes * MAX(target->lanes, 4)) == 0;
+}
+
+/* Tries so many moduli of a form, each in a lane, or else one that is spread.  Returns whether any
+ * fits. */
 static bool try_form(enum scheme scheme, uint32_t points, struct form form, uint32_t lanes)
 {
     const struct transforms *transforms = rig.settings.machine.backend->transforms();
     uint32_t target = random_below(4) ? 0 : (uint32_t)random_below(transforms->count);
-    while (target + 1 < transforms->count && transforms->targets[target + 1].target->lanes >= lanes)
+    while (target + 1 < transforms->count &&
+           (lanes == SPREAD ? !can_spread(transforms->targets[target].target, points)
+                            : transforms->targets[target + 1].target->lanes >= lanes))
         target++;
     const enum kind kind = (enum kind)random_below(KINDS);
-    widest.layout = (struct layout){scheme, points};
-    widest.group.count = MIN(lanes, transforms->targets[target].target->lanes);
+    widest.layout = layout_on(transforms->targets[target].target, lanes == SPREAD, scheme, points);
+    widest.group.count =
+        lanes == SPREAD ? 1 : MIN(lanes, transforms->targets[target].target->lanes);
     widest.group.multiplier = kind != SMALL_BASE_POWER ? 1 : random_below(3) ? 3 : MAX_SMALL_BASE;
     if (!widest_find(&widest, form, random_state))
         return false;
@@ -228,14 +239,45 @@ static void try_length(uint32_t points, uint32_t lanes, bool every_form)
                  {SCHEME_WEIGHTED, {2, 1, 101}},
                  {SCHEME_WEIGHTED, {6, -1, 263}},
                  {SCHEME_WEIGHTED, {1, 1, 824}},
-                 {SCHEME_PADDED, {(uint64_t)most - 1, most - 3, 2}},
-                 {SCHEME_PADDED, {(uint64_t)most, 1 - most, 7}},
+                 {SCHEME_WEIGHTED, {1000001, 1, 2}},
+                 {SCHEME_WEIGHTED, {2, 1, 10007}},
+                 {SCHEME_WEIGHTED, {12, -1, 2003}},
+                 {SCHEME_PADDED, {1000001, 1, 2}},
+                 {SCHEME_PADDED, {max_k - 1, 1, 2}},
+                 {SCHEME_PADDED, {max_k, -1, 3}},
+                 {SCHEME_PADDED, {max_k - 1, max_c - 3, 2}},
+                 {SCHEME_PADDED, {max_k, 1 - max_c, 7}},
                  {SCHEME_PADDED, {1, 1, 824}},
                  {SCHEME_PADDED, {1, 1000003, 10}}};
     enum { MAIN_FORMS = 4 };
+    /* The longest head and tail of these forms take 20 columns. */
+    const uint32_t room_for_all = lanes == SPREAD ? 20 * LANES * LANES : 20 * 4;
     for (size_t i = 0; i < (every_form ? COUNT_OF(forms) : MAIN_FORMS); i++)
-        CHECK(try_form(forms[i].scheme, points, forms[i].form, lanes) || points < 80,
-              "form %zu does not fit in %u points", i, points);
+        CHECK(try_form(forms[i].scheme, points, forms[i].form, lanes) || points < room_for_all,
+              "form %zu does not fit in %u points, with %u lanes", i, points, lanes);
+}
+
+/* A number in each lane goes on to the length that the limit on a vector's memory allows, but there
+ * only one lane is used, since GMP's checking takes nearly all of the time. */
+static void try_lengths(uint32_t every_form_to, uint32_t every_length_to, uint32_t one_more)
+{
+    const struct transforms *transforms = rig.settings.machine.backend->transforms();
+    const struct transform_target *narrowest = transforms->targets[transforms->count - 1].target;
+    const uint32_t max_list_bits = NUMBER_MAX_BITS / 2;
+    /* A general modulus has over 36 bits a point, so the last of these takes 2^24. */
+    for (uint32_t points = next_length(0); points <= NUMBER_MAX_BITS / 36;
+         points = next_length(points)) {
+        if (points > every_length_to && points != one_more)
+            continue;
+        if (narrowest->lanes == 1 || points <= max_list_bits / 36)
+            try_length(points,
+                       points <= 640       ? LANES
+                       : points <= 1 << 15 ? 2
+                                           : 1,
+                       points <= every_form_to);
+        if (can_spread(narrowest, points))
+            try_length(points, SPREAD, points <= 2 * every_form_to);
+    }
 }
 
 /* The first power's base, if that is written as a number. */
@@ -250,32 +292,14 @@ static uint32_t first_base_in(const char *text)
 /* Moduli of every kind and of many sizes, in whatever vectors they fall into. */
 static void try_mixed(enum kind kind)
 {
-    static const char *const texts[] = {"2^2048+1",
-                                        "2^4096+1",
-                                        "(2^4096+1)/114689",
-                                        "(2^2048+1)*(2^1024+1)",
-                                        "3*2^2208+1",
-                                        "999*2^2300-1",
-                                        "5*2^2250+1",
-                                        "2^2203-1",
-                                        "(2^2617+1)/3",
-                                        "R(1031)",
-                                        "6*5^1000-1",
-                                        "2^2300-2^40+1",
-                                        "2^2300+2^40-1",
-                                        "(2^40-1)*2^2100+1",
-                                        "3^1500+2",
-                                        "1801#+1",
-                                        "400!-1",
-                                        "2^1300+2^650+1",
-                                        "(2^8192+1)*641",
-                                        "3^2000",
-                                        "2^64+13",
-                                        "4*1030^300+1",
-                                        "5*1030^301+1",
-                                        "30406^256+1",
-                                        "1000002^128+1",
-                                        "3"};
+    static const char *const texts[] = {
+        "2^2048+1",      "2^4096+1",          "(2^4096+1)/114689", "(2^2048+1)*(2^1024+1)",
+        "3*2^2208+1",    "999*2^2300-1",      "5*2^2250+1",        "2^2203-1",
+        "(2^2617+1)/3",  "R(1031)",           "6*5^1000-1",        "2^2300-2^40+1",
+        "2^2300+2^40-1", "(2^40-1)*2^2100+1", "3^1500+2",          "1801#+1",
+        "400!-1",        "2^1300+2^650+1",    "(2^8192+1)*641",    "3^2000",
+        "2^64+13",       "(2^50-1)*2^2100-1", "2*10007^200+1",     "4*1030^300+1",
+        "5*1030^301+1",  "30406^256+1",       "1000002^128+1",     "3"};
     enum { COUNT = COUNT_OF(texts) };
     const struct power_options options = options_for(kind);
     struct power mixed[COUNT], *list[COUNT];
@@ -325,19 +349,18 @@ int main(int argc, char **argv)
 {
     rig_open(&rig, argc, argv);
     const bool light = getenv("SOLOVAY_TEST_LIGHTLY");
-    const uint32_t every_form_to = light ? 128 : 640, every_length_to = light ? 512 : 4096;
     patterned_points = rig.full ? 1 << 16 : light ? 1 : 1 << 10;
     mpz_inits(expected, term, next_term, scratch, NULL);
     widest_init(&widest);
     for (size_t lane = 0; lane < LANES; lane++) {
         power_init(&powers[lane]);
     }
-    /* A general modulus has over 36 bits a point, so the last of these takes 2^24. */
-    for (uint32_t points = next_length(0); points <= NUMBER_MAX_BITS / 36;
-         points = next_length(points))
-        if (points <= every_length_to || rig.full || (!light && points == 26880))
-            try_length(points, points <= every_form_to ? LANES : 2,
-                       points <= every_form_to * (rig.full ? 16 : 1));
+    if (rig.full)
+        try_lengths(10240, MAX_POINTS, 0);
+    else if (light)
+        try_lengths(128, 512, 0);
+    else
+        try_lengths(640, 4096, 26880);
     CHECK(unsafe_lanes > 0, "no pattern was bad enough to test the noticing");
     for (unsigned i = 0; i < (light ? 1 : 8) * KINDS; i++)
         try_mixed((enum kind)(i % KINDS));
