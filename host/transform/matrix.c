@@ -65,10 +65,27 @@ static void add_even_levels(struct transform *transform, uint32_t product, uint3
                             uint32_t *size)
 {
     while (product > 1) {
-        const uint32_t radix = product == 16 ? 4 : MIN(product, max_radix);
+        const uint32_t radix = product == 16 ? 4 : MIN(product, max_radix >= 8 ? 8 : 4);
         add_level(transform, radix, size);
         product /= radix;
     }
+}
+
+/* Returns a radix of 6, 10 or 12 that saves a level in a row of this size, or 1.  It takes the
+ * factors of 2 that would otherwise need a level of their own.  A real node cannot be split by such
+ * a radix, so in a cyclic transform it must be the last. */
+static uint32_t mixed_radix(uint32_t size, uint32_t max_radix, bool cyclic)
+{
+    static const uint32_t radices[] = {6, 10, 12};
+    const uint32_t bits_a_level = max_radix >= 8 ? 3 : 2, bits = (uint32_t)__builtin_ctz(size);
+    const uint32_t spare = 1U << bits % bits_a_level;
+    for (size_t i = 0; i < COUNT_OF(radices); i++) {
+        const uint32_t radix = radices[i], odd = radix >> __builtin_ctz(radix);
+        if (radix <= max_radix && radix == spare * odd && size % radix == 0 &&
+            (!cyclic || size >> bits == odd))
+            return radix;
+    }
+    return 1;
 }
 
 void transform_shape(struct transform *transform, const struct layout *layout, bool cyclic)
@@ -83,9 +100,12 @@ void transform_shape(struct transform *transform, const struct layout *layout, b
         size *= matrix->width; /* this level's nodes are groups of rows */
         add_level(transform, matrix->width, &size);
     }
-    add_even_levels(transform, 1U << __builtin_ctz(size), layout->max_radix, &size);
+    const uint32_t mixed = mixed_radix(size, layout->max_radix, cyclic);
+    add_even_levels(transform, 1U << __builtin_ctz(size / mixed), layout->max_radix, &size);
     transform->real_level = transform->level_count - (size == 1);
-    for (uint32_t radix = 3; radix <= 7; radix += 2)
+    if (mixed > 1)
+        add_level(transform, mixed, &size);
+    for (uint32_t radix = 3; radix <= MAX_ODD_RADIX; radix += 2)
         while (size % radix == 0)
             add_level(transform, radix, &size);
 }

@@ -27,7 +27,7 @@ LANE_FN struct twiddle root_of_unity(uint32_t radix, uint32_t step)
 /* Outputs t and radix - t share their cosines, and have opposite sines. */
 LANE_FN void odd_fourier(point *y, uint32_t radix, bool inverse)
 {
-    point sums[MAX_RADIX / 2], differences[MAX_RADIX / 2];
+    point sums[MAX_ODD_RADIX / 2], differences[MAX_ODD_RADIX / 2];
     const point first = y[0];
     UNROLLED
     for (uint32_t s = 0; s < radix / 2; s++) {
@@ -97,6 +97,34 @@ LANE_FN void fourier_2(point *a, point *b)
     *b = point_subtract(first, *b);
 }
 
+/* For a radix that is 2 or 4 times an odd one, by Good's prime-factor method.  The factors are
+ * coprime, so taking the points in another order leaves no twiddles between the two steps. */
+LANE_FN void mixed_fourier(point *y, uint32_t even, uint32_t odd, bool inverse)
+{
+    point parts[MAX_ODD_RADIX][4];
+    UNROLLED
+    for (uint32_t j = 0; j < odd; j++) {
+        UNROLLED
+        for (uint32_t i = 0; i < even; i++)
+            parts[j][i] = y[(odd * i + even * j) % (even * odd)];
+        if (even == 2)
+            fourier_2(&parts[j][0], &parts[j][1]);
+        else
+            fourier_4(parts[j], inverse);
+    }
+    UNROLLED
+    for (uint32_t i = 0; i < even; i++) {
+        point part[MAX_ODD_RADIX];
+        UNROLLED
+        for (uint32_t j = 0; j < odd; j++)
+            part[j] = parts[j][i];
+        odd_fourier(part, odd, inverse);
+        UNROLLED
+        for (uint32_t j = 0; j < odd; j++)
+            y[i + even * j] = part[(i + even * j) % odd];
+    }
+}
+
 LANE_FN void fourier(point *y, uint32_t radix, bool inverse)
 {
     if (radix == 2)
@@ -105,6 +133,10 @@ LANE_FN void fourier(point *y, uint32_t radix, bool inverse)
         fourier_4(y, inverse);
     else if (radix == 8)
         fourier_8(y, inverse);
+    else if (radix == 12)
+        mixed_fourier(y, 4, 3, inverse);
+    else if (radix % 2 == 0)
+        mixed_fourier(y, 2, radix / 2, inverse);
     else if (radix > 1)
         odd_fourier(y, radix, inverse);
 }

@@ -96,7 +96,7 @@ static void convolve_nodes(const struct convolution *task, uint32_t depth, size_
  * Those are the two factors of the real node's modulus. */
 static void add_real_product(point *sum, const point *a, const point *b, uint32_t size)
 {
-    point left[MAX_ODD_PART], right[2 * MAX_ODD_PART];
+    point left[MAX_REAL_POINTS], right[2 * MAX_REAL_POINTS];
     for (uint32_t i = 0; i < size; i++) {
         left[i] = (point){a[i].re + a[i].im, a[i].re - a[i].im};
         right[i] = (point){b[i].re + b[i].im, b[i].im - b[i].re}; /* as it wraps round */
@@ -131,7 +131,7 @@ static void multiply_real_node(point *out, const struct convolution *task, uint3
 static void finish_real_node(const struct convolution *task, uint32_t depth)
 {
     const uint32_t size = task->transform->levels[depth].size;
-    point result[MAX_ODD_PART], *x = task->x;
+    point result[MAX_REAL_POINTS], *x = task->x;
     if (task->only_forward)
         copy_points(result, x, size);
     else

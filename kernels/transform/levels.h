@@ -4,16 +4,22 @@
 
 #include "butterfly.h"
 
-#define WITH_EVEN_RADIX(radix, function, ...)                                                      \
-    ((radix) == 4   ? function(4, __VA_ARGS__)                                                     \
-     : (radix) == 8 ? function(8, __VA_ARGS__)                                                     \
-                    : function(2, __VA_ARGS__))
+/* A butterfly's points should all fit in the registers. */
+enum { WIDEST_RADIX = REGISTERS >= 32 ? MAX_RADIX : MAX_ODD_RADIX };
+
+#define WITH_POWER_OF_2(radix, function, ...)                                                      \
+    ((radix) == 4                        ? function(4, __VA_ARGS__)                                \
+     : WIDEST_RADIX >= 8 && (radix) == 8 ? function(8, __VA_ARGS__)                                \
+                                         : function(2, __VA_ARGS__))
 
 #define WITH_ANY_RADIX(radix, function, ...)                                                       \
-    ((radix) % 2 == 0 ? WITH_EVEN_RADIX(radix, function, __VA_ARGS__)                              \
-     : (radix) == 3   ? function(3, __VA_ARGS__)                                                   \
-     : (radix) == 5   ? function(5, __VA_ARGS__)                                                   \
-                      : function(7, __VA_ARGS__))
+    ((radix) == 3                          ? function(3, __VA_ARGS__)                              \
+     : (radix) == 5                        ? function(5, __VA_ARGS__)                              \
+     : (radix) == 6                        ? function(6, __VA_ARGS__)                              \
+     : (radix) == 7                        ? function(7, __VA_ARGS__)                              \
+     : WIDEST_RADIX >= 10 && (radix) == 10 ? function(10, __VA_ARGS__)                             \
+     : WIDEST_RADIX >= 12 && (radix) == 12 ? function(12, __VA_ARGS__)                             \
+                                           : WITH_POWER_OF_2(radix, function, __VA_ARGS__))
 
 LANE_FN bool is_spread(const struct matrix *matrix)
 {
@@ -68,7 +74,7 @@ static void split_columns(const struct matrix *matrix, const struct transform *t
     size_t nodes = 4, rows = matrix->rows / 4;
     for (uint32_t depth = 1; first < end && depth < transform->column_levels; depth++) {
         const struct level *level = &transform->levels[depth];
-        WITH_EVEN_RADIX(level->radix, column_level, strip, level, rows, nodes, transform->cyclic,
+        WITH_POWER_OF_2(level->radix, column_level, strip, level, rows, nodes, transform->cyclic,
                         false);
         nodes *= level->radix;
         rows >>= __builtin_ctz(level->radix);
@@ -85,7 +91,7 @@ static void join_columns(const struct matrix *matrix, const struct transform *tr
         const struct level *level = &transform->levels[depth];
         nodes >>= __builtin_ctz(level->radix);
         rows *= level->radix;
-        WITH_EVEN_RADIX(level->radix, column_level, strip, level, rows, nodes, transform->cyclic,
+        WITH_POWER_OF_2(level->radix, column_level, strip, level, rows, nodes, transform->cyclic,
                         true);
     }
 }
@@ -184,17 +190,17 @@ static void join_nodes(point *x, const struct level *level, size_t first, size_t
 static void split_real_node(point *x, const struct level *level, bool spread)
 {
     if (spread)
-        WITH_EVEN_RADIX(level->radix, row_level, x, level, 0, 1, true, FIRST_LANE, false);
+        WITH_POWER_OF_2(level->radix, row_level, x, level, 0, 1, true, FIRST_LANE, false);
     else
-        WITH_EVEN_RADIX(level->radix, row_level, x, level, 0, 1, false, ALL_LANES, false);
+        WITH_POWER_OF_2(level->radix, row_level, x, level, 0, 1, false, ALL_LANES, false);
 }
 
 static void join_real_node(point *x, const struct level *level, bool spread)
 {
     if (spread)
-        WITH_EVEN_RADIX(level->radix, row_level, x, level, 0, 1, true, FIRST_LANE, true);
+        WITH_POWER_OF_2(level->radix, row_level, x, level, 0, 1, true, FIRST_LANE, true);
     else
-        WITH_EVEN_RADIX(level->radix, row_level, x, level, 0, 1, false, ALL_LANES, true);
+        WITH_POWER_OF_2(level->radix, row_level, x, level, 0, 1, false, ALL_LANES, true);
 }
 
 #endif

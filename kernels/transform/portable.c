@@ -2,9 +2,9 @@
 #ifndef TARGET
 #define TARGET portable_transforms
 #define TARGET_NAME "portable"
+#define REGISTERS 16
 #endif
 #define LANES 1
-#define REGISTERS 16
 
 #include "../cpu/inlining.h"
 

@@ -120,6 +120,5 @@ static void gather(double *out, const double *const *sources, size_t doubles)
     }
 }
 
-const struct transform_target TARGET = {TARGET_NAME, LANES,       REGISTERS >= 32 ? 8 : 4,
-                                        multiply,    from_digits, to_digits,
-                                        to_spectrum, gather};
+const struct transform_target TARGET = {TARGET_NAME, LANES,     WIDEST_RADIX, multiply,
+                                        from_digits, to_digits, to_spectrum,  gather};

@@ -10,7 +10,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { TRANSFORM_MAX_LANES = 8, MAX_LEVELS = 16, MAX_RADIX = 8, MAX_ODD_PART = 75 };
+enum { TRANSFORM_MAX_LANES = 8, MAX_LEVELS = 16, MAX_RADIX = 12, MAX_ODD_RADIX = 7 };
+
+/* The most points in the real node that ends a cyclic transform. */
+enum { MAX_REAL_POINTS = 75 };
 
 /* The first level has radix 4, so one of its butterflies has 4 points, or CHAINS digits.  Each of
  * those is on a carry chain of its own.  A padded residue has digits only on the LOW_CHAINS. */
@@ -67,7 +70,7 @@ struct level {
 
 /* Modulo x^2M + 1, or if it is cyclic x^2M - 1.  The first `column_levels` split the matrix into
  * its rows.  If the number is spread, the next has radix W, and splits each row into its lanes.
- * Powers of 2 come before odd radices.
+ * The radices that are powers of 2 come first.
  *
  * In a cyclic transform, node 0 of each level is real: 2 size digits, modulo x^(2 size) - 1.  That
  * splits down to `real_level`, where it is multiplied by the schoolbook. */
@@ -162,7 +165,7 @@ struct operands {
 struct transform_target {
     const char *name;
     uint32_t lanes;
-    uint32_t max_radix; /* the largest power of 2 whose butterflies fit its registers: 4 or 8 */
+    uint32_t max_radix; /* it has every radix up to this, except 9 and 11 */
     void (*multiply)(const struct moduli *moduli, double *x, const struct operands *operands);
     /* In place: from digits in the first array to a residue at rest, and back, unrounded. */
     void (*from_digits)(const struct moduli *moduli, double *x);

@@ -65,8 +65,8 @@ static void gather(double *out, const double *const *sources, size_t doubles)
     portable_transforms.gather(out, sources, doubles);
 }
 
-const struct transform_target faulty_transforms = {"faulty",    1,         4,           multiply,
-                                                   from_digits, to_digits, to_spectrum, gather};
+const struct transform_target faulty_transforms = {"faulty",    1,         MAX_ODD_RADIX, multiply,
+                                                   from_digits, to_digits, to_spectrum,   gather};
 
 __attribute__((constructor)) static void read_transform_fault(void)
 {

@@ -1,6 +1,7 @@
 /* The portable transforms under another name.  The build gives them FMA, as the vectors have. */
 #define TARGET scalar_transforms
 #define TARGET_NAME "scalar"
+#define REGISTERS 32 /* so that it has every radix */
 #ifndef SOLOVAY_COMPACT_KERNELS
 #define SOLOVAY_COMPACT_KERNELS
 #endif

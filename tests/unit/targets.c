@@ -118,7 +118,7 @@ static void compare_lanes(const struct transform_target *vector,
 static void test_rounding(const struct transform_target *vector,
                           const struct transform_target *scalar)
 {
-    static const uint32_t lengths[] = {128, 192, 320, 448, 2048}; /* with every radix */
+    static const uint32_t lengths[] = {128, 192, 320, 384, 448, 640, 2048}; /* with every radix */
     static const struct {
         enum scheme scheme;
         struct form form;
