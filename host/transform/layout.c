@@ -57,6 +57,24 @@ static double weights_load(double top, double steps)
     return top == 1 ? 0 : log2((top * top - 1) / (steps * expm1(2 * log(top) / steps)));
 }
 
+/* Returns the load that weights_load misses where the powers for each digit are just above a
+ * fraction p / q with a small q.  The weights then form q interleaved sequences, which each fall
+ * slowly through a factor of radix^(1/q) and jump back.  If the digits end before many such cycles,
+ * the part cycle at the top counts for much. */
+static double slow_weights_load(const struct places *places, uint64_t digits)
+{
+    enum { MAX_SEQUENCES = 12, MANY_CYCLES = 8 };
+    for (uint64_t q = 1; q <= MAX_SEQUENCES; q++) {
+        const uint64_t excess = q * places->numerator % places->denominator;
+        const double cycles = (double)excess * (double)digits / (double)places->denominator;
+        if (excess > 0 && cycles < MANY_CYCLES) {
+            const double span = pow((double)places->radix, 2.0 / (double)q), whole = floor(cycles);
+            return log2((whole + (span - pow(span, 1 + whole - cycles)) / (span - 1)) / cycles);
+        }
+    }
+    return 0;
+}
+
 double layout_load(const struct layout *layout, const struct modulus *modulus, uint32_t multiplier)
 {
     const struct form *form = &modulus->form;
@@ -69,8 +87,10 @@ double layout_load(const struct layout *layout, const struct modulus *modulus, u
     /* In a large base a few digits have most of the weight, so the errors have longer tails. */
     if (layout->scheme != SCHEME_GENERAL)
         load += log2(radix / 2) / sqrt(layout->points);
-    if (layout->scheme == SCHEME_WEIGHTED)
+    if (layout->scheme == SCHEME_WEIGHTED) {
         load += log2((double)form->k) + weights_load(fabs((double)form->c), 2.0 * layout->points);
+        load += slow_weights_load(&places, 2 * (uint64_t)layout->points);
+    }
     if (multiplier > FREE_MULTIPLIER)
         load += log2((double)multiplier / FREE_MULTIPLIER);
     return load;

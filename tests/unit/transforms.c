@@ -280,6 +280,36 @@ static void try_lengths(uint32_t every_form_to, uint32_t every_length_to, uint32
     }
 }
 
+/* With just over a simple fraction of powers of 101 for each digit, the weights stay near the top
+ * of their range.  The digit sizes must allow for that, so whatever fits near there has to round as
+ * well as usual. */
+static void try_slow_weights(uint32_t squarings)
+{
+    const struct transform_target *target =
+        rig.settings.machine.backend->transforms()->targets[0].target;
+    const double usual_limit = 0.27;
+    uint32_t fitted = 0;
+    widest.group = (struct lane_group){{&widest.moduli[0]}, 1, 1};
+    for (uint32_t points = 128; points <= 512; points = next_length(points)) {
+        for (uint32_t quarters = 7; quarters <= 11; quarters++) {
+            struct lanes lanes;
+            widest.moduli[0].form = (struct form){2, 1, 101, quarters * points / 2};
+            form_value(widest.values[0], &widest.moduli[0].form);
+            widest.layout = layout_on(target, false, SCHEME_WEIGHTED, points);
+            if (!layout_fit(&widest.layout, &widest.group))
+                continue;
+            fitted++;
+            widest_open(&lanes, &widest, target, random_state, &rig.worker);
+            for (uint32_t i = 0; i < squarings; i++)
+                lanes_multiply(&lanes, lanes_register(&lanes, 0), NULL, NULL);
+            CHECK(lanes_error(&lanes, 0) < usual_limit, "2*101^%u+1 in %u points: an error of %g",
+                  widest.moduli[0].form.exponent, points, lanes_error(&lanes, 0));
+            lanes_close(&lanes);
+        }
+    }
+    CHECK(fitted > 0, "nothing fitted");
+}
+
 /* The first power's base, if that is written as a number. */
 static uint32_t first_base_in(const char *text)
 {
@@ -364,6 +394,7 @@ int main(int argc, char **argv)
     CHECK(unsafe_lanes > 0, "no pattern was bad enough to test the noticing");
     for (unsigned i = 0; i < (light ? 1 : 8) * KINDS; i++)
         try_mixed((enum kind)(i % KINDS));
+    try_slow_weights(light ? 3 : 3000);
     try_rounding_mode(FE_UPWARD);
     try_rounding_mode(FE_DOWNWARD);
     try_rounding_mode(FE_TOWARDZERO);
