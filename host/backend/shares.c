@@ -29,13 +29,15 @@ static bool run_share(struct worker *worker, void *shared, size_t index)
 }
 
 /* Numbers too wide for the schoolbook kernels can each fill a vector alone.  So if there are too
- * few to give every idle thread a full share, they are dealt out equally. */
+ * few to give every idle thread a full share, they are dealt out equally.  A number's further
+ * rounds stay together in full vectors. */
 uint32_t lanes_a_share(const struct submission *submission, struct team *team)
 {
     const uint32_t lanes = submission->end - submission->first, threads = team_available(team);
     const uint32_t full = first_share(submission).end - submission->first;
     if (submission->request->bits <= submission_backend(submission)->max_bits ||
-        submission->request->kind != REQUEST_ROUNDS || submission->device->queues > 0)
+        submission->request->kind != REQUEST_ROUNDS || submission->request->params.rounds > 1 ||
+        submission->device->queues > 0)
         return full;
     return MIN(full, (lanes + threads - 1) / threads);
 }

@@ -8,10 +8,15 @@
 
 enum { EXPONENT_BITS = 40 };
 
-/* These cover each scheme and both signs of c, in base 2 and in another base.  {0} stands for a
- * modulus with no form.  The first BRIEF_FORMS reach each of a GPU's kernels. */
-static const struct form forms[] = {
-    {3, 1, 2}, {2, -1, 3}, {0}, {5, -1, 2}, {123456789, -1, 2}, {999999999989, 999999999959, 10}};
+/* These cover each scheme, each fold and both signs of c, in base 2 and in another base.  {0}
+ * stands for a modulus with no form.  The first BRIEF_FORMS reach each of a GPU's kernels. */
+static const struct form forms[] = {{3, 1, 2},
+                                    {2, -1, 3},
+                                    {0},
+                                    {5, -1, 2},
+                                    {123456789, -1, 2},
+                                    {562949953421313, -1, 2},
+                                    {999999999989, 999999999959, 10}};
 enum { BRIEF_FORMS = 3 };
 
 enum kind { SMALL_BASE_POWER, WIDE_BASE_POWER, LUCAS_SEQUENCE, DOUBLINGS, KINDS };

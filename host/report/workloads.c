@@ -241,8 +241,8 @@ static bool make_search(struct job_input *input, uint32_t bits, uint64_t size, s
     return true;
 }
 
-/* Makes a search of a fixed number of rows.  This job's `size` is the depth of its sieve, so it grows
- * by sieving deeper, and finds the same primes at any size. */
+/* Makes a search of a fixed number of rows.  This job's `size` is the depth of its sieve, so it
+ * grows by sieving deeper, and finds the same primes at any size. */
 static bool make_deep_sieve(struct job_input *input, uint32_t bits, uint64_t size,
                             struct error *error)
 {

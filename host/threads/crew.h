@@ -3,8 +3,8 @@
  * while.
  *
  * A crew never keeps a place from a worker.  It only borrows the team's vacancies, and gives each
- * back as soon as a worker takes it.  It also times the work, and uses only as many threads as make
- * it quicker, which on a busy machine may be one. */
+ * back at the first report after a worker has taken it.  It also times the work, and uses only as
+ * many threads as make it quicker, which on a busy machine may be one. */
 #ifndef SOLOVAY_THREADS_CREW_H
 #define SOLOVAY_THREADS_CREW_H
 

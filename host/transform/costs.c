@@ -8,7 +8,7 @@
  * level's radix. */
 static const double level_costs[MAX_RADIX + 1] = {
     [2] = 1.3, [3] = 1.65, [4] = 1.4,  [5] = 2.3, [7] = 2.9,
-    [8] = 1.9, [6] = 2.15,  [10] = 2.7, [12] = 2.8};
+    [8] = 1.9, [6] = 2.15, [10] = 2.7, [12] = 2.8};
 
 /* The same for a spread number's two transpositions, for each lane of the vector. */
 static const double transposing_cost = 0.41;

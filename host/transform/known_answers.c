@@ -14,8 +14,11 @@ static atomic_uint *selftest_record(const struct lanes *lanes, const struct vect
     size_t odd = 0;
     while (odd_parts[odd] != points >> __builtin_ctz(points))
         odd++;
-    return &device->selftested[vector->plan.target][lanes->layout.matrix.width > 1]
-                              [lanes->layout.scheme][lanes->moduli.transform.cyclic][odd];
+    const struct layout *layout = &lanes->layout;
+    const size_t carry =
+        layout->scheme == SCHEME_PADDED ? layout->fold : lanes->moduli.transform.cyclic;
+    return &device->selftested[vector->plan.target][layout->matrix.width > 1][layout->scheme][carry]
+                              [odd];
 }
 
 /* Computes (x^2 y + z) multiplier in each lane, where x, y and z are values[0], values[1] and

@@ -172,18 +172,19 @@ static void open_special(struct lanes *lanes, const struct tables *tables)
 /* Returns a lane's SIZE_AS_ERROR, the constant that turns the sum of the squares of a product's
  * points into a rounding error; see largest_coefficient_bits.  It allows for the transform leaving
  * each weighted coefficient multiplied by the number of points, and in the weighted scheme divided
- * by k. */
-static double size_as_error(const struct lanes *lanes, const struct lane *lane)
+ * by k.  A large multiplier leaves the coefficients that much less room. */
+static double size_as_error(const struct lanes *lanes, const struct lane *lane, uint32_t multiplier)
 {
     const double points = lanes->layout.points;
     const double k = lanes->layout.scheme == SCHEME_WEIGHTED ? (double)lane->reducer.form.k : 1;
-    const double unit = k / points / exp2(largest_coefficient_bits);
+    const double unit =
+        k / points / exp2(largest_coefficient_bits) * MAX((double)multiplier / FREE_MULTIPLIER, 1);
     return error_limit * unit * unit / (2 * points);
 }
 
 /* Sets each lane's two digit bases, their inverses, its multiplier and its SIZE_AS_ERROR.  Unless
  * `table` is null, also fills it as the `bases` of struct moduli. */
-static void set_bases(struct lanes *lanes, double *table)
+static void set_bases(struct lanes *lanes, double *table, uint32_t max_multiplier)
 {
     const size_t width = lanes->target->lanes;
     for (uint32_t l = 0; l < width; l++) {
@@ -199,7 +200,8 @@ static void set_bases(struct lanes *lanes, double *table)
             table[(2 * mask + 1) * width + l] = inverses[mask >> l & 1];
         }
         lanes->multipliers[l] = 1;
-        lanes_constant(lanes, SIZE_AS_ERROR)[l] = size_as_error(lanes, lane_or_first(lanes, l));
+        lanes_constant(lanes, SIZE_AS_ERROR)[l] =
+            size_as_error(lanes, lane_or_first(lanes, l), max_multiplier);
     }
 }
 
@@ -248,7 +250,7 @@ bool lanes_open(struct lanes *lanes, const struct transform_target *target,
                     layout->scheme == SCHEME_WEIGHTED && group->moduli[0]->form.c < 0);
     make_twiddles(&moduli->transform, &moduli->matrix, tables.twiddles[0]);
     (general ? open_general : open_special)(lanes, &tables);
-    set_bases(lanes, tables.bases);
+    set_bases(lanes, tables.bases, group->multiplier);
     return true;
 }
 

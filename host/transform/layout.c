@@ -11,9 +11,6 @@ static const double capacities[SCHEME_COUNT] = {
     [SCHEME_WEIGHTED] = 49.3, [SCHEME_PADDED] = 49.95, [SCHEME_GENERAL] = 49.05};
 static const double capacity_slope = 0.55;
 
-/* A coefficient has room for a multiplier up to this.  A larger multiplier needs shorter digits. */
-enum { FREE_MULTIPLIER = 4 };
-
 /* The weighted scheme spreads the exponent m + log_b k over its digits.  That exponent is rounded
  * down to a multiple of 1 / PLACE_PARTS. */
 enum { PLACE_PARTS = 1024 };
@@ -57,10 +54,11 @@ static double weights_load(double top, double steps)
     return top == 1 ? 0 : log2((top * top - 1) / (steps * expm1(2 * log(top) / steps)));
 }
 
-/* Returns the load that weights_load misses where the powers for each digit are just above a
- * fraction p / q with a small q.  The weights then form q interleaved sequences, which each fall
- * slowly through a factor of radix^(1/q) and jump back.  If the digits end before many such cycles,
- * the part cycle at the top counts for much. */
+/* weights_load assumes that the weights are spread evenly over their range.  They are not if the
+ * powers for each digit are just above a fraction with a small denominator q.  Every q-th weight is
+ * then a little less than the one before, until they have fallen by radix^(1/q) and jump back up.
+ * All the digits together may cover only a few such falls, and the last, unfinished one has only
+ * large weights.  This returns log2 of their mean square over that of an even spread. */
 static double slow_weights_load(const struct places *places, uint64_t digits)
 {
     enum { MAX_SEQUENCES = 12, MANY_CYCLES = 8 };

@@ -15,6 +15,9 @@ extern const uint32_t odd_parts[ODD_PARTS];
  * two values. */
 static const double error_limit = 0.4;
 
+/* A coefficient has room for a multiplier up to this.  A larger multiplier needs shorter digits. */
+enum { FREE_MULTIPLIER = 4 };
+
 /* The moduli that are to share the lanes. */
 struct lane_group {
     const struct modulus *moduli[TRANSFORM_MAX_LANES];

@@ -22,7 +22,7 @@ enum { MAX_UNPADDED_VECTORS = 256 };
 static uint32_t best_rows(uint32_t points, uint32_t width)
 {
     if (points < MIN_SHARED_POINTS)
-        return width == 8 ? 16 : 4; /* 8 rows would need a level of radix 2 */
+        return width == 8 ? 16 : 4; /* the fewest that need no level of radix 2 */
     if (width == 8)
         return points < 1 << 14 ? 16 : points < 1 << 18 ? 32 : 128;
     return points < 1 << 18 ? 16 : 64;

@@ -23,9 +23,10 @@ struct transform_device {
     struct power_device device;
     const struct transforms *transforms;
     /* The kernels that have passed their known-answer test.  The indices are the target, whether a
-     * number is spread, the scheme, whether the transform is cyclic, and the odd part of the
-     * length.  Each word has a bit for each power of two in the length. */
-    atomic_uint selftested[MAX_TRANSFORM_TARGETS][2][SCHEME_COUNT][2][ODD_PARTS];
+     * number is spread, the scheme, its kind of carry, and the odd part of the length.  The kind is
+     * a padded scheme's fold, and else whether the transform is cyclic.  Each word has a bit for
+     * each power of two in the length. */
+    atomic_uint selftested[MAX_TRANSFORM_TARGETS][2][SCHEME_COUNT][FOLD_COUNT][ODD_PARTS];
 };
 
 /* Sets up a device whose kernels are all still to be tested, and returns it. */

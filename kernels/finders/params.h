@@ -31,7 +31,8 @@ struct division {
 };
 
 /* As a division's sequence, this leaves the prime to the host's finder.  The kernels do that with
- * the rare ones that need special care, such as a prime that divides both a line's slope and its intercept. */
+ * the rare ones that need special care, such as a prime that divides both a line's slope and its
+ * intercept. */
 #define LEFT_TO_HOST 0xffffffffU
 
 /* An integer, whose 64-bit words are in the part's `extra`, with the highest first. */

@@ -20,7 +20,9 @@ LANE_FN struct divisor_pair carry_base(const struct digits *digits, size_t numbe
     return kind.weighted ? digit_base(digits, number, chain) : digits->general_base;
 }
 
-/* Takes the digits y through the butterfly with this number, and stores them from x down. */
+/* Weights the digits y, takes them through the butterfly with this number, and stores them from x
+ * down, in each array of the destination.  The general scheme has no weights, so it multiplies by
+ * chain_scale itself, where that is not 1. */
 LANE_FN void put_butterfly(const struct digits *digits, point *x, size_t number, point *y,
                            struct carry_kind kind)
 {

@@ -19,7 +19,8 @@ struct convolution {
     bool only_forward;
 };
 
-/* The last level, the product and the last level undone, with no store between them. */
+/* The last level, the product and the last level undone, with no store between them.  The
+ * product is a square or is by y, and may have q n added. */
 LANE_FN void leaves(uint32_t radix, const struct convolution *task, const struct level *level,
                     size_t first, size_t count, bool by_lane, bool squares, bool adds)
 {
@@ -46,6 +47,7 @@ LANE_FN void leaves(uint32_t radix, const struct convolution *task, const struct
     }
 }
 
+/* Calls `leaves` with constants for whether the task squares, and whether it adds q n. */
 LANE_FN void any_leaves(uint32_t radix, const struct convolution *task, const struct level *level,
                         size_t first, size_t count, bool by_lane)
 {

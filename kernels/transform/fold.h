@@ -26,7 +26,8 @@ struct folding {
     enum fold fold;                 /* a constant, wherever it is used */
 };
 
-/* Takes up a butterfly's carries, at a column with this slot. */
+/* Loads the carries of a row of butterflies, to go on from a column whose high digits use this
+ * slot. end_folding stores them again. */
 LANE_FN struct folding begin_folding(const struct moduli *moduli, real *carries, size_t slot,
                                      enum fold fold)
 {
@@ -99,7 +100,8 @@ LANE_FN real fold_carries(struct folding *folding, uint32_t chain, real digit,
     return fold_digit(folding, chain, sum, digit + folding->folded_carries[chain], base, high_base);
 }
 
-/* Returns a last digit with what is left of its chain's carries put back into it. */
+/* Returns a last digit with what is left of its chain's carries put back into it.  The layout
+ * has made the head and the top long enough that no high carry or delayed digit is left by then. */
 LANE_FN real keep_carries(const struct folding *folding, uint32_t chain, real digit,
                           struct divisor_pair base)
 {
@@ -189,7 +191,8 @@ LANE_FN void fold_columns(const struct sweep *sweep, struct piece *piece, struct
     add_chain_errors(&piece->errors, &errors, false);
 }
 
-/* The first piece's carries come from the last column, so its slots go on from there. */
+/* Folds the carries that come into a piece into the digits of its head, and does the first level
+ * there.  The first piece's carries come from the last column, so its slots go on from that. */
 LANE_FN void fold_through_head(const struct sweep *sweep, real *carries, size_t first,
                                enum fold fold)
 {

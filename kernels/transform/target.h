@@ -43,7 +43,8 @@ enum scheme {
 enum fold {
     FOLD_SMALL_K, /* |c| = 1, and k times a digit is below 2^50 */
     FOLD_UNIT_C,  /* |c| = 1 */
-    FOLD_ANY
+    FOLD_ANY,
+    FOLD_COUNT
 };
 
 /* A number is 2M digits, held as M points: digit j is the real part of point j, and digit M + j the

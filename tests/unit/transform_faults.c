@@ -106,6 +106,23 @@ static void try_sequence(enum recurrence sequence)
     try_long_digits(sequence, true);
 }
 
+/* These have one padded length, but each has a fold of its own, which must give known answers. */
+static void try_each_fold(void)
+{
+    static const char *const texts[] = {"123456789*2^3000-1", "(2^45+1)*2^2982-1",
+                                        "123456789*2^3000-1021"};
+    const struct power_options unchecked = {.sequence = POWERS, .unchecked = true};
+    transform_device_init(&faulty_device, &faulty);
+    mpz_set_ui(power.base, 3);
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        evaluate(n, texts[i]);
+        power.modulus = (struct modulus){n, find_form(n, 0)};
+        mpz_powm(expected, power.base, power.exponent, n);
+        expect_stop(unchecked, (struct transform_fault){SPOIL_DIGIT, 0}, "failed a known answer");
+        expect_right(unchecked, (struct transform_fault){0}, BY_DEVICE);
+    }
+}
+
 int main(int argc, char **argv)
 {
     /* At these sizes, longer digits give a quicker length.  The last shares the factor 3 with a
@@ -125,6 +142,7 @@ int main(int argc, char **argv)
         mpz_urandomm(power.base, random_state, n);
         try_sequence(LUCAS_PAIRS);
     }
+    try_each_fold();
     rig_close(&rig);
     return 0;
 }

@@ -170,11 +170,13 @@ static void try_digits(uint32_t target)
         squares[lane] = powers[lane].value;
     }
     lanes_load(&lanes, lanes_register(&lanes, 0), values, AS_IT_IS);
+    lanes_set_multipliers(&lanes, widest.group.multiplier);
     lanes_multiply(&lanes, lanes_register(&lanes, 0), NULL, NULL);
     lanes_store(&lanes, squares, lanes_register(&lanes, 0));
     for (uint32_t lane = 0; lane < lanes.count; lane++) {
         mpz_mul(expected, values[lane], lanes.lane[lane].inverse_factor);
         mpz_mul(expected, expected, expected);
+        mpz_mul_ui(expected, expected, widest.group.multiplier);
         unsafe_lanes += !lane_is_sound(&lanes, lane);
         CHECK(
             !lane_is_sound(&lanes, lane) ||
