@@ -127,7 +127,7 @@ int main(int argc, char **argv)
 {
     /* At these sizes, longer digits give a quicker length.  The last shares the factor 3 with a
      * base, so that the identity has no force modulo that. */
-    static const char *const texts[] = {"3*2^4000+1", "R(1301)", "123456789*2^3000-1",
+    static const char *const texts[] = {"3*2^6200+1", "R(1301)", "123456789*2^3000-1",
                                         "3^2450+2^2000+8", "3^900*(5^1050+2^1000+2)"};
     rig_open(&rig, argc, argv);
     mpz_inits(n, expected, NULL);

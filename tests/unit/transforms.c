@@ -10,6 +10,7 @@
 #include <math.h>
 
 enum { SHAPES = 8, DIGIT_PATTERNS = 6, LANES = TRANSFORM_MAX_LANES, SPREAD = 0 };
+enum { EVERY_LADDER_TO = 1 << 15 };
 enum kind { SMALL_BASE_POWER, WIDE_BASE_POWER, LUCAS_SEQUENCE, KINDS };
 
 static const uint64_t max_k = (uint64_t)1 << FORM_MAX_K_BITS;
@@ -156,34 +157,59 @@ static void make_digits(mpz_ptr value, struct lanes *lanes, uint32_t lane, unsig
     mpz_abs(value, value);
 }
 
-/* The digits go in as they are, so the residue is their value over the scheme's factor. */
-static void try_digits(uint32_t target)
+/* Squares the powers' bases, and compares each sound lane with GMP.  The digits go in as they are,
+ * so the residue is their value over the scheme's factor. */
+static void try_square(struct lanes *lanes)
 {
-    struct lanes lanes;
+    double *x = lanes_register(lanes, 0), *copy = lanes_register(lanes, 1);
     mpz_srcptr values[LANES];
     mpz_ptr squares[LANES];
-    widest_open(&lanes, &widest, rig.settings.machine.backend->transforms()->targets[target].target,
-                random_state, &rig.worker);
-    for (uint32_t lane = 0; lane < lanes.count; lane++) {
-        make_digits(powers[lane].base, &lanes, lane, (unsigned)random_below(DIGIT_PATTERNS));
+    for (uint32_t lane = 0; lane < lanes->count; lane++) {
         values[lane] = powers[lane].base;
         squares[lane] = powers[lane].value;
+        lanes_set_constant(lanes, ROUNDING_ERROR, lane, 0);
     }
-    lanes_load(&lanes, lanes_register(&lanes, 0), values, AS_IT_IS);
-    lanes_set_multipliers(&lanes, widest.group.multiplier);
-    lanes_multiply(&lanes, lanes_register(&lanes, 0), NULL, NULL);
-    lanes_store(&lanes, squares, lanes_register(&lanes, 0));
-    for (uint32_t lane = 0; lane < lanes.count; lane++) {
-        mpz_mul(expected, values[lane], lanes.lane[lane].inverse_factor);
+    lanes_load(lanes, x, values, AS_IT_IS);
+    lanes_set_multipliers(lanes, widest.group.multiplier);
+    lanes_multiply(lanes, x, NULL, NULL);
+    memcpy(copy, x, lanes->residue_doubles * sizeof *x);
+    lanes_store(lanes, squares, copy);
+    for (uint32_t lane = 0; lane < lanes->count; lane++) {
+        mpz_mul(expected, values[lane], lanes->lane[lane].inverse_factor);
+        mpz_mod(expected, expected, widest.values[lane]);
         mpz_mul(expected, expected, expected);
         mpz_mul_ui(expected, expected, widest.group.multiplier);
-        unsafe_lanes += !lane_is_sound(&lanes, lane);
         CHECK(
-            !lane_is_sound(&lanes, lane) ||
+            !lane_is_sound(lanes, lane) ||
                 mpz_congruent_p(squares[lane], expected, widest.values[lane]),
             "scheme %d, %u points, lane %u, k %lu: the square of %Zx is wrong, with an error of %g",
-            lanes.layout.scheme, lanes.layout.points, lane, widest.moduli[lane].form.k,
-            values[lane], lanes_error(&lanes, lane));
+            lanes->layout.scheme, lanes->layout.points, lane, widest.moduli[lane].form.k,
+            values[lane], lanes_error(lanes, lane));
+    }
+}
+
+/* Random digits must be sound, in that square and in those after it.  Then come patterns. */
+static void try_digits(uint32_t target)
+{
+    enum { MORE_SQUARINGS = 8 };
+    struct lanes lanes;
+    widest_open(&lanes, &widest, rig.settings.machine.backend->transforms()->targets[target].target,
+                random_state, &rig.worker);
+    for (uint32_t lane = 0; lane < lanes.count; lane++)
+        mpz_urandomm(powers[lane].base, random_state, widest.values[lane]);
+    try_square(&lanes);
+    for (int i = 0; i < MORE_SQUARINGS; i++)
+        lanes_multiply(&lanes, lanes_register(&lanes, 0), NULL, NULL);
+    for (uint32_t lane = 0; lane < lanes.count; lane++)
+        CHECK(lane_is_sound(&lanes, lane), "scheme %d, %u points, k %lu: an error of %g",
+              lanes.layout.scheme, lanes.layout.points, widest.moduli[lane].form.k,
+              lanes_error(&lanes, lane));
+    for (uint32_t tried = 0; tried < patterned_points; tried += lanes.layout.points) {
+        for (uint32_t lane = 0; lane < lanes.count; lane++)
+            make_digits(powers[lane].base, &lanes, lane, (unsigned)random_below(DIGIT_PATTERNS));
+        try_square(&lanes);
+        for (uint32_t lane = 0; lane < lanes.count; lane++)
+            unsafe_lanes += !lane_is_sound(&lanes, lane);
     }
     lanes_close(&lanes);
 }
@@ -211,9 +237,12 @@ static bool try_form(enum scheme scheme, uint32_t points, struct form form, uint
     widest.group.multiplier = kind != SMALL_BASE_POWER ? 1 : random_below(3) ? 3 : MAX_SMALL_BASE;
     if (!widest_find(&widest, form, random_state))
         return false;
+    try_digits(target);
+    /* GMP takes up to a minute over a long ladder, and a ladder's steps are the same at any length.
+     */
+    if (points > EVERY_LADDER_TO && (points & (points - 1)) != 0)
+        return true;
     try_ladder(kind, target, true);
-    for (uint32_t tried = 0; tried < patterned_points; tried += points)
-        try_digits(target);
     if (scheme == SCHEME_GENERAL) {
         const unsigned first = (unsigned)random_below(SHAPES);
         for (uint32_t lane = 0; lane < widest.group.count; lane++)
