@@ -20,8 +20,8 @@ struct crew *crew_open(struct team *team, uint32_t max_threads);
 void crew_close(struct crew *crew);
 
 /* Calls task(job, i) once for each i below `count`, which is at most MAX_CREW_TASKS, and returns
- * when all are done.  The first argument is a crew. */
-void crew_run(void *crew, void (*task)(const void *job, uint32_t index), const void *job,
+ * when all are done.  `threads` is the crew. */
+void crew_run(void *threads, void (*task)(const void *job, uint32_t index), const void *job,
               uint32_t count);
 
 /* Tells the crew that so many steps of its work took so long, and lets it change its size.  Steps

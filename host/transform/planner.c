@@ -14,6 +14,8 @@ struct search {
     const struct lane_group *group;
     size_t bits; /* of the widest modulus */
     struct vector_plan best;
+    uint32_t lanes; /* this and the next are of the target that is being tried */
+    double slowness;
 };
 
 static struct search begin_search(const struct transforms *transforms,
@@ -29,9 +31,7 @@ static double plan_seconds(const struct search *search, const struct vector_plan
 {
     const bool cyclic =
         plan->layout.scheme == SCHEME_WEIGHTED && search->group->moduli[0]->form.c < 0;
-    const uint32_t lanes = search->transforms->targets[plan->target].target->lanes;
-    return step_seconds(&plan->layout, lanes, cyclic) *
-           (double)search->transforms->targets[plan->target].slowness;
+    return step_seconds(&plan->layout, search->lanes, cyclic) * search->slowness;
 }
 
 /* Finds, for each odd part, the shortest length at which the group fits a plan that has all but its
@@ -65,6 +65,8 @@ static void try_schemes(struct search *search, uint32_t index, bool spread)
 {
     const struct transform_target *target = search->transforms->targets[index].target;
     const bool has_form = search->group->moduli[0]->form.base != 0;
+    search->lanes = target->lanes;
+    search->slowness = (double)search->transforms->targets[index].slowness;
     for (enum scheme scheme = has_form ? SCHEME_WEIGHTED : SCHEME_GENERAL; scheme < SCHEME_COUNT;
          scheme++)
         try_lengths(search, &(struct vector_plan){index, layout_on(target, spread, scheme, 0)});
