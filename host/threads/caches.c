@@ -1,7 +1,7 @@
 /* The size of the CPU's last cache, as Linux reports it. */
 #include "threads/team.h"
 
-#include <ctype.h>
+#include "base/text.h"
 
 /* What is assumed if less is reported, or nothing. */
 enum { LEAST_BYTES = 2 << 20 };
@@ -27,7 +27,7 @@ static size_t count_cpus(const char *mask)
 {
     size_t count = 0;
     for (; *mask; mask++)
-        if (isxdigit((unsigned char)*mask))
+        if (is_hex_digit(*mask))
             count += (size_t)__builtin_popcountl(strtoul((char[]){*mask, 0}, NULL, 16));
     return count;
 }

@@ -24,7 +24,7 @@ struct lane_group {
     uint32_t count;
     uint32_t multiplier; /* the largest that a product will be given; at least 1 */
     double spare_bits;   /* the rounding error is to be 2^spare_bits times less than usual */
-    uint32_t min_points;
+    uint32_t min_points; /* the planner takes no shorter length */
 };
 
 /* A scheme and a length.  The other fields are as in struct moduli. */

@@ -8,14 +8,14 @@ static uint32_t digit_count(const struct lanes *lanes)
     return lanes->layout.points * (lanes->layout.scheme == SCHEME_PADDED ? 1 : 2);
 }
 
-/* Returns the address of a number's digit j, in a residue that holds plain digits: one that has not
- * been through the column levels.  If j is in the first column, the digits after it are each one
- * vector of points further on, up to the end of the row. */
+/* Returns the address of a number's digit j, which must be in the first column, in a residue that
+ * holds plain digits: one that has not been through the column levels.  The digits after it are
+ * each one vector of points further on, up to the end of the row. */
 static double *digit_in(const struct lanes *lanes, double *residue, size_t j, uint32_t number)
 {
     const struct matrix *matrix = &lanes->layout.matrix;
     const size_t points = lanes->layout.points, run = j % points / matrix->columns;
-    const size_t vector = run / matrix->width * matrix->row_stride + j % matrix->columns;
+    const size_t vector = run / matrix->width * matrix->row_stride;
     return residue + (2 * vector + j / points) * lanes->target->lanes + run % matrix->width +
            number;
 }

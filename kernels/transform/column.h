@@ -62,12 +62,14 @@ LANE_FN void first_cyclic_butterfly(point *y, bool inverse)
     node_butterfly(y, w, 4, ALL_LANES, inverse);
 }
 
+static const double first_tangent = 0.41421356237309504880; /* tan(pi / 8) */
+
 /* Multiplies points 1, 2 and 3 by 1 + i t, 1 + i and t + i, for t = tan(pi / 8), or with `inverse`
  * by their conjugates.  Times chain_scale, those are the first twiddles of the negacyclic
  * transform. */
 LANE_FN void turn_first_points(point *y, bool inverse)
 {
-    const real t = splat(0.41421356237309504880);
+    const real t = splat(first_tangent);
     const point a = y[1], b = y[3];
     y[2] = point_add_turned(y[2], y[2], inverse);
     if (inverse) {

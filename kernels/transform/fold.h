@@ -115,7 +115,7 @@ LANE_FN real keep_carries(const struct folding *folding, uint32_t chain, real di
 LANE_FN void put_low_butterfly(const struct digits *digits, point *x, size_t number, point *y)
 {
     const real *weights = digits->weights + number * LOW_CHAINS;
-    const real t = splat(0.41421356237309504880); /* as in turn_first_points */
+    const real t = splat(first_tangent);
     const real zeroth = y[0].re * weights[0], first = y[1].re * weights[1];
     const real second = y[2].re * weights[2], third = y[3].re * weights[3];
     const point odd_sum = {multiply_add(third, t, first), multiply_add(first, t, third)};
@@ -228,21 +228,18 @@ LANE_FN struct divisor_pair top_base(const struct moduli *moduli, size_t digit)
 
 /* Sets `top` to the folded digits from b^m up, in the top lanes.  They are those of the tail, and
  * then what the last chain's carries give.  The product fits, so that has no high carry. */
-LANE_FN void fold_top(const struct moduli *moduli, real *top, const point *tail, real *last_carries,
-                      enum fold fold)
+LANE_FN void fold_top(const struct moduli *moduli, real *top, const point *tail,
+                      const real *last_carries, enum fold fold)
 {
     const uint32_t chain = LOW_CHAINS - 1;
+    /* The carries are still to be handed on to the other lanes, so this works on a copy. */
+    real carries[DELAYED + LOW_CHAINS * MAX_TAIL];
+    for (size_t i = 0; i < DELAYED + (size_t)LOW_CHAINS * moduli->tail; i++)
+        carries[i] = last_carries[i];
     struct folding folding =
-        begin_folding(moduli, last_carries, moduli->matrix.columns % moduli->tail, fold);
+        begin_folding(moduli, carries, moduli->matrix.columns % moduli->tail, fold);
     for (uint32_t j = 0; j < moduli->tail; j++)
         top[j] = tail[j].re;
-    /* The slots are still to be handed on to the other lanes, so this works on a copy. */
-    real slots[LOW_CHAINS * MAX_TAIL];
-    for (uint32_t j = 0; j < moduli->tail; j++)
-        slots[j * LOW_CHAINS + chain] = folding.slots[j * LOW_CHAINS + chain];
-    folding.slot = slots + (folding.slot - folding.slots);
-    folding.slots_end = slots + (folding.slots_end - folding.slots);
-    folding.slots = slots;
     for (uint32_t j = moduli->tail; j < moduli->top_digits; j++) {
         const struct divisor_pair base = top_base(moduli, j);
         top[j] = fold_carries(&folding, chain, splat(0), base, base);

@@ -142,24 +142,27 @@ LANE_FN void lane_level(const struct matrix *matrix, point *x, const struct leve
     }
 }
 
-static void split_lanes(const struct matrix *matrix, const struct transform *transform, point *x,
-                        size_t group)
+/* Only the first group of a cyclic transform has a real node. */
+LANE_FN void group_level(const struct matrix *matrix, const struct transform *transform, point *x,
+                         size_t group, bool inverse)
 {
     const struct level *level = &transform->levels[transform->column_levels];
     if (transform->cyclic && group == 0)
-        lane_level(matrix, x, level, 0, FIRST_LANE, false);
+        lane_level(matrix, x, level, 0, FIRST_LANE, inverse);
     else
-        lane_level(matrix, x, level, group, NO_LANES, false);
+        lane_level(matrix, x, level, group, NO_LANES, inverse);
+}
+
+static void split_lanes(const struct matrix *matrix, const struct transform *transform, point *x,
+                        size_t group)
+{
+    group_level(matrix, transform, x, group, false);
 }
 
 static void join_lanes(const struct matrix *matrix, const struct transform *transform, point *x,
                        size_t group)
 {
-    const struct level *level = &transform->levels[transform->column_levels];
-    if (transform->cyclic && group == 0)
-        lane_level(matrix, x, level, 0, FIRST_LANE, true);
-    else
-        lane_level(matrix, x, level, group, NO_LANES, true);
+    group_level(matrix, transform, x, group, true);
 }
 
 /* `count` nodes of a level within the rows.  Node i starts at x + i size. */

@@ -1,6 +1,5 @@
 /* The entry points of a transform target.  It defines TARGET, TARGET_NAME, the number of its
- * vector REGISTERS, and what real.h asks
- * for, and then includes this. */
+ * vector REGISTERS, and what real.h asks for, and then includes this. */
 #include "carry.h"
 #include "convolve.h"
 #include "fold.h"
