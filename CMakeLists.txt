@@ -38,6 +38,9 @@ include(host/package/find-gmp.cmake)
 if(NOT TARGET solovay::gmp)
     message(FATAL_ERROR "GMP was not found; on Debian or Ubuntu, install libgmp-dev")
 endif()
+if(NOT TARGET solovay::mpfr)
+    message(FATAL_ERROR "MPFR was not found; on Debian or Ubuntu, install libmpfr-dev")
+endif()
 
 # Sets `out` to whether this machine's CPU has a feature, under its name in /proc/cpuinfo.
 function(cpu_has out feature)

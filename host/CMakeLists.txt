@@ -1,10 +1,10 @@
 add_library(internal INTERFACE)
 target_include_directories(internal INTERFACE . .. ../include)
 target_compile_definitions(internal INTERFACE SOLOVAY_VERSION="${PROJECT_VERSION}")
-target_link_libraries(internal INTERFACE solovay::gmp Threads::Threads m ${CMAKE_DL_LIBS})
+target_link_libraries(internal INTERFACE solovay::mpfr solovay::gmp Threads::Threads m ${CMAKE_DL_LIBS})
 
 # The table of back ends is apart, so that the tests can link their own.
-file(GLOB sources CONFIGURE_DEPENDS base/*.c threads/*.c expression/*.c power/*.c transform/*.c ntt/*.c backend/*.c prove/*.c engine/*.c search/*.c sieve/*.c formula/*.c library/*.c)
+file(GLOB sources CONFIGURE_DEPENDS base/*.c threads/*.c expression/*.c power/*.c transform/*.c ntt/*.c backend/*.c modular/*.c certificate/*.c ecpp/*.c prove/*.c engine/*.c search/*.c sieve/*.c formula/*.c library/*.c)
 list(FILTER sources EXCLUDE REGEX "/backend/table.c$")
 add_library(engine OBJECT ${sources})
 add_library(backend_table OBJECT backend/table.c)
@@ -101,7 +101,7 @@ foreach(library solovay solovay_static)
     set_target_properties(${library} PROPERTIES OUTPUT_NAME solovay LINKER_LANGUAGE C
                           LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
     target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-    target_link_libraries(${library} PUBLIC solovay::gmp PRIVATE Threads::Threads m ${CMAKE_DL_LIBS})
+    target_link_libraries(${library} PUBLIC solovay::gmp PRIVATE solovay::mpfr Threads::Threads m ${CMAKE_DL_LIBS})
 endforeach()
 
 if(NOT SKBUILD) # a wheel has only what python/CMakeLists.txt installs

@@ -1,4 +1,4 @@
-# Gives solovay::solovay and solovay::solovay_static.
+# Gives solovay::solovay and solovay::solovay_static.  Only the second needs MPFR's development files.
 include(CMakeFindDependencyMacro)
 find_dependency(Threads)
 include("${CMAKE_CURRENT_LIST_DIR}/find-gmp.cmake")

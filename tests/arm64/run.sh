@@ -33,7 +33,7 @@ install_tools() {
 # hooks.  So this needs no root, and dpkg never learns of another architecture.
 fetch_libraries() {
     local work=$build/apt package
-    echo "arm64: fetching GMP and zlib"
+    echo "arm64: fetching GMP, MPFR and zlib"
     rm -rf "$work"
     mkdir -p "$work"/{lists/partial,cache,root}
     cd "$work"
@@ -51,8 +51,8 @@ Dir::State::status "$work/status";
 Dir::Cache "$work/cache";
 END
     apt-get -c apt.conf update -qq || true # as above
-    apt-get -c apt.conf download -qq libgmp10 libgmp-dev zlib1g zlib1g-dev ||
-        fail "apt's sources have no GMP or zlib for arm64"
+    apt-get -c apt.conf download -qq libgmp10 libgmp-dev libmpfr6 libmpfr-dev zlib1g zlib1g-dev ||
+        fail "apt's sources have no GMP, MPFR or zlib for arm64"
     for package in *.deb; do
         dpkg-deb --extract "$package" root
     done

@@ -1,5 +1,5 @@
 # Cross-compiles for 64-bit ARM Linux with Debian's gcc-aarch64-linux-gnu, and runs the tests under
-# qemu-user.  CMAKE_PREFIX_PATH must name a folder with ARM's GMP and zlib, which run.sh makes.
+# qemu-user.  CMAKE_PREFIX_PATH must name a folder with ARM's GMP, MPFR and zlib, which run.sh makes.
 set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)

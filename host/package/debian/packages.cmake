@@ -22,7 +22,7 @@ verifies the results with GMP.")
 
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME solovay)
 set(CPACK_COMPONENT_MAIN_DEPENDS library)
-set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS libgmp-dev)
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "libgmp-dev, libmpfr-dev")
 if(TARGET solovay-mpi)
     string(APPEND CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS ", solovay-mpi")
 endif()
