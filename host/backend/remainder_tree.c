@@ -1,6 +1,7 @@
 #include "backend/remainder_tree.h"
 
 #include "base/primes.h"
+#include "base/product_tree.h"
 
 /* These limits bound the memory.  One interval's product has at most 3 MB, the cached products have
  * 12 MB in all, and a level of a tree has 512 KB. */
@@ -9,7 +10,6 @@ enum { LONGEST_INTERVAL = 1 << 24, CACHED_TO = 1 << 26, TREE_MAX_BITS = 1 << 22 
 struct tree {
     const struct divide_params *params;
     uint32_t *selected, count, bits;
-    mpz_t *nodes; /* node 1 is the root, and node i has children 2i and 2i + 1 */
     mpz_t number;
     uint32_t low, high; /* the interval's primes are in (low, high] */
 };
@@ -34,16 +34,6 @@ size_t remainder_tree_leaves(uint32_t bits, uint32_t depth)
     return depth <= DIVISOR_LIMIT ? 1 : (size_t)MAX(MIN(0.72 * depth, TREE_MAX_BITS) / bits, 1);
 }
 
-static bool multiply_interval(mpz_ptr product, uint32_t low, uint32_t high)
-{
-    struct buffer primes = {0};
-    const bool listed = primes_between(&primes, low, high);
-    if (listed)
-        product_of(product, BUFFER_ITEMS(&primes, uint32_t), BUFFER_COUNT(&primes, uint32_t));
-    buffer_free(&primes);
-    return listed;
-}
-
 /* Returns the product of the primes in (low, high], or null when out of memory.  Products up to
  * CACHED_TO are cached by `high`, while there is room.  Any other is computed into `own`. */
 static mpz_srcptr interval_product(struct prime_products *products, mpz_ptr own, uint32_t low,
@@ -55,28 +45,15 @@ static mpz_srcptr interval_product(struct prime_products *products, mpz_ptr own,
         i++;
     bool kept = high <= CACHED_TO && i < PRIME_INTERVALS;
     if (kept && products->highs[i] == 0)
-        kept = multiply_interval(products->of_interval[i], low, high);
+        kept = product_of_primes(products->of_interval[i], low, high);
     if (kept)
         products->highs[i] = high;
     pthread_mutex_unlock(&products->lock);
     if (kept)
         return products->of_interval[i];
-    if (!multiply_interval(own, low, high))
+    if (!product_of_primes(own, low, high))
         return NULL;
     return own;
-}
-
-/* Sets the node, and each node below it, to the product of its numbers.  This node's numbers are
- * selected[first..end - 1]. */
-static void build_products(const struct tree *tree, size_t node, uint32_t first, uint32_t end)
-{
-    if (end - first == 1) {
-        array_get(tree->nodes[node], &tree->params->moduli, tree->selected[first]);
-        return;
-    }
-    build_products(tree, 2 * node, first, (first + end) / 2);
-    build_products(tree, 2 * node + 1, (first + end) / 2, end);
-    mpz_mul(tree->nodes[node], tree->nodes[2 * node], tree->nodes[2 * node + 1]);
 }
 
 /* Returns the least prime factor of `common`, which is a product of primes from the interval. */
@@ -90,22 +67,27 @@ static uint32_t least_prime(const struct tree *tree, mpz_srcptr common)
     return d;
 }
 
-/* Replaces each node by the dividend's remainder modulo that node.  At a leaf, a gcd then gives any
- * factor that the number shares with the dividend. */
-static void descend(struct tree *tree, size_t node, uint32_t first, uint32_t end,
-                    mpz_srcptr dividend)
+/* Sets the factor of each of the `count` numbers from selected[first] on that shares a prime with
+ * `product`.  Returns false when out of memory. */
+static bool divide_some(struct tree *tree, uint32_t first, uint32_t count, mpz_srcptr product)
 {
-    mpz_ptr remainder = tree->nodes[node];
-    mpz_tdiv_r(remainder, dividend, remainder);
-    if (end - first > 1) {
-        descend(tree, 2 * node, first, (first + end) / 2, remainder);
-        descend(tree, 2 * node + 1, (first + end) / 2, end, remainder);
-        return;
+    const uint32_t *selected = tree->selected + first;
+    struct product_tree nodes;
+    if (!product_tree_init(&nodes, count))
+        return false;
+    for (uint32_t k = 0; k < count; k++)
+        array_get(product_tree_leaf(&nodes, k), &tree->params->moduli, selected[k]);
+    product_tree_multiply(&nodes);
+    product_tree_divide(&nodes, product);
+    for (uint32_t k = 0; k < count; k++) {
+        mpz_ptr common = product_tree_leaf(&nodes, k);
+        array_get(tree->number, &tree->params->moduli, selected[k]);
+        mpz_gcd(common, common, tree->number);
+        if (mpz_cmp_ui(common, 1) != 0)
+            tree->params->factors[selected[k]] = least_prime(tree, common);
     }
-    array_get(tree->number, &tree->params->moduli, tree->selected[first]);
-    mpz_gcd(remainder, remainder, tree->number);
-    if (mpz_cmp_ui(remainder, 1) != 0)
-        tree->params->factors[tree->selected[first]] = least_prime(tree, remainder);
+    product_tree_clear(&nodes);
+    return true;
 }
 
 /* Finds the selected numbers that share a prime with `product`, sets their factors, and drops them
@@ -114,19 +96,9 @@ static bool divide_by_interval(struct tree *tree, mpz_srcptr product)
 {
     const size_t tree_bits = MIN(mpz_sizeinbase(product, 2), TREE_MAX_BITS);
     const uint32_t leaves = (uint32_t)MIN(MAX(tree_bits / tree->bits, 1), tree->count);
-    tree->nodes = malloc((size_t)4 * leaves * sizeof *tree->nodes);
-    if (!tree->nodes)
-        return false;
-    for (size_t i = 0; i < (size_t)4 * leaves; i++)
-        mpz_init(tree->nodes[i]);
-    for (uint32_t first = 0; first < tree->count; first += leaves) {
-        const uint32_t end = MIN(first + leaves, tree->count);
-        build_products(tree, 1, first, end);
-        descend(tree, 1, first, end, product);
-    }
-    for (size_t i = 0; i < (size_t)4 * leaves; i++)
-        mpz_clear(tree->nodes[i]);
-    free(tree->nodes);
+    for (uint32_t first = 0; first < tree->count; first += leaves)
+        if (!divide_some(tree, first, MIN(leaves, tree->count - first), product))
+            return false;
     uint32_t kept = 0;
     for (uint32_t k = 0; k < tree->count; k++)
         if (tree->params->factors[tree->selected[k]] == 0)

@@ -33,6 +33,7 @@ struct request {
     struct form *forms; /* by number; one that is not confirmed is confirmed when it is needed */
     uint8_t *checked;   /* by lane: an enum lane_check */
     bool unchecked;     /* GMP is not to check any power */
+    bool unsaved;       /* no power goes into the journal */
     enum arithmetic arithmetic;
     bool has_survivors; /* its numbers have all passed an earlier round */
 

@@ -261,7 +261,7 @@ static bool run_wide_share(const struct submission *share, struct worker *worker
     const bool forced = request->arithmetic == BY_TRANSFORMS || share->device->queues > 0;
     const struct context context = {params,
                                     {share->device->powers, lucas ? LUCAS_PAIRS : POWERS,
-                                     request->unchecked, forced,
+                                     request->unchecked, forced, .unsaved = request->unsaved,
                                      .fallback = share->device->cpu_powers, .needs_gmp = needs_gmp},
                                     worker};
     struct round *rounds = malloc(count * sizeof *rounds);

@@ -1,5 +1,7 @@
 #include "base/common.h"
 
+#include <math.h>
+
 #include "base/text.h"
 
 void error_set(struct error *error, solovay_status status, const char *format, ...)
@@ -44,4 +46,11 @@ void assertion_failed(const char *condition, const char *function)
 {
     (void)fprintf(stderr, "solovay: a bug in %s: %s is false\n", function, condition);
     abort();
+}
+
+double log2_of(mpz_srcptr x)
+{
+    long exponent;
+    const double mantissa = mpz_get_d_2exp(&exponent, x);
+    return (double)exponent + log2(mantissa);
 }

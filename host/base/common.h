@@ -62,6 +62,9 @@ double clock_seconds(clockid_t clock);
 /* Reads the monotonic clock. */
 double now_seconds(void);
 
+/* Returns log2 of an x > 0, however long it is. */
+double log2_of(mpz_srcptr x);
+
 static inline bool is_digit(int c)
 {
     return c >= '0' && c <= '9';

@@ -14,6 +14,9 @@ enum { MAX_BYTES = 64 << 20 };
 /* The row of an entry whose number has no verdict yet. */
 static const uint64_t no_row = UINT64_MAX;
 
+/* The second word of a step's key, which no fingerprint can be. */
+static const uint64_t step_mark = UINT64_MAX;
+
 /* An entry's line has this prefix, then FIELDS numbers and the two values, all in hexadecimal. */
 static const char line_start[] = "power ";
 enum { FIELDS = 6 };
@@ -55,6 +58,13 @@ static void take_fingerprint(uint64_t print[2], mpz_srcptr x)
     print[1] = mpz_fdiv_ui(x, 0xadf85458a2bb4aa7);
 }
 
+uint64_t fingerprint_of(mpz_srcptr x)
+{
+    uint64_t print[2];
+    take_fingerprint(print, x);
+    return print[0];
+}
+
 struct journal_key journal_key_of(mpz_srcptr n, mpz_srcptr base, mpz_srcptr exponent, unsigned kind)
 {
     struct journal_key key;
@@ -64,6 +74,15 @@ struct journal_key journal_key_of(mpz_srcptr n, mpz_srcptr base, mpz_srcptr expo
     take_fingerprint(words + 1, base);
     take_fingerprint(words + 3, exponent);
     take_fingerprint(key.power, mpz_roinit_n(view, words, COUNT_OF(words)));
+    return key;
+}
+
+struct journal_key journal_step_key(mpz_srcptr n, mpz_srcptr subject)
+{
+    struct journal_key key;
+    take_fingerprint(key.number, n);
+    take_fingerprint(key.power, subject);
+    key.power[1] = step_mark;
     return key;
 }
 
@@ -149,6 +168,16 @@ size_t journal_count(struct journal *journal)
 {
     pthread_mutex_lock(&journal->lock);
     const size_t count = entry_count(journal);
+    pthread_mutex_unlock(&journal->lock);
+    return count;
+}
+
+size_t journal_step_count(struct journal *journal)
+{
+    size_t count = 0;
+    pthread_mutex_lock(&journal->lock);
+    for (size_t i = 0; i < entry_count(journal); i++)
+        count += entry_at(journal, i)->key.power[1] == step_mark;
     pthread_mutex_unlock(&journal->lock);
     return count;
 }

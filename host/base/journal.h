@@ -18,6 +18,9 @@ struct journal {
 void journal_init(struct journal *journal);
 void journal_free(struct journal *journal);
 
+/* Returns the first word of x's fingerprint, which is the same in every release. */
+uint64_t fingerprint_of(mpz_srcptr x);
+
 /* Identifies an entry.  `number` is a fingerprint of the modulus, and `power` is one of the base,
  * the exponent and the kind of power. */
 struct journal_key {
@@ -26,6 +29,10 @@ struct journal_key {
 
 struct journal_key journal_key_of(mpz_srcptr n, mpz_srcptr base, mpz_srcptr exponent,
                                   unsigned kind);
+
+/* Returns the key for a step of a proof of n, which is about the number `subject`.  Such an entry
+ * holds whatever the prover puts in it. */
+struct journal_key journal_step_key(mpz_srcptr n, mpz_srcptr subject);
 
 /* Points to the state of a power that has *position bits of its exponent still to process.  `next`
  * is the second value of a Lucas chain. */
@@ -50,7 +57,9 @@ void journal_forget(struct journal *journal, const struct journal_key *key);
 /* Returns how long a power should run between two calls of journal_save. */
 double journal_interval_seconds(const struct journal *journal);
 
+/* These count all the entries, and those that are steps of proofs. */
 size_t journal_count(struct journal *journal);
+size_t journal_step_count(struct journal *journal);
 
 /* Records that n, from this row, has its verdict.  Its entries are then needed only until the row
  * has been written. */

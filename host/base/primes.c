@@ -155,6 +155,16 @@ void product_of(mpz_ptr product, const uint32_t *values, size_t count)
     mpz_clear(upper);
 }
 
+bool product_of_primes(mpz_ptr product, uint32_t low, uint32_t high)
+{
+    struct buffer primes = {0};
+    const bool listed = primes_between(&primes, low, high);
+    if (listed)
+        product_of(product, BUFFER_ITEMS(&primes, uint32_t), BUFFER_COUNT(&primes, uint32_t));
+    buffer_free(&primes);
+    return listed;
+}
+
 void remove_shared_primes(mpz_ptr x, mpz_srcptr other)
 {
     mpz_t shared;

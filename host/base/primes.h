@@ -11,6 +11,9 @@ bool primes_between(struct buffer *out, uint32_t low, uint32_t high);
 /* Multiplies the values together, by a balanced tree. */
 void product_of(mpz_ptr product, const uint32_t *values, size_t count);
 
+/* Sets `product` to that of the primes in (low, high].  Returns false when out of memory. */
+bool product_of_primes(mpz_ptr product, uint32_t low, uint32_t high);
+
 /* Divides x > 0 by the primes that it shares with `other`, as often as they go. */
 void remove_shared_primes(mpz_ptr x, mpz_srcptr other);
 

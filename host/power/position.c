@@ -53,6 +53,8 @@ bool is_worth_saving(const struct team *team, double seconds)
 bool is_to_be_saved(const struct assignment *assignment, double seconds)
 {
     const struct team *team = assignment->worker->team;
+    if (assignment->options->unsaved)
+        return false;
     if (team->journal)
         return is_worth_saving(team, seconds);
     return team->spare_journal && assignment->device->is_accelerator &&

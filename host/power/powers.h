@@ -77,6 +77,7 @@ struct power_options {
     /* This repeats an earlier run on the same device, with a longer transform than that had on its
      * first try.  It has journal entries of its own too.  Only the CPU's transforms heed it. */
     bool longer;
+    bool unsaved; /* the powers stay out of the journal, since the caller saves its own progress */
     /* A device on the CPU, for powers that `device` cannot take.  If this is null, GMP gets them.
      */
     struct power_device *fallback;

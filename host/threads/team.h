@@ -43,6 +43,8 @@ struct worker {
     struct effort *effort; /* of the task that it works on; it may be null */
     struct error error;    /* why its last call failed */
     struct buffer scratch; /* the working memory of a CPU kernel */
+    bool keeps_helpers;    /* see keep_helpers */
+    struct helper *idle_helpers;
 };
 
 /* Returns how many CPUs this process may use, by its affinity and its container's quota. */
@@ -87,6 +89,15 @@ void effort_begin_attempt(struct worker *worker, uint64_t expected, uint32_t att
 void effort_add(struct worker *worker, uint64_t done);
 void effort_add_found(struct worker *worker, uint64_t found_done);
 
+/* Stops the worker's calls from counting, for work that the caller counts in its own unit.  Returns
+ * what to put back in worker->effort afterwards. */
+static inline struct effort *effort_suspend(struct worker *worker)
+{
+    struct effort *effort = worker->effort;
+    worker->effort = NULL;
+    return effort;
+}
+
 /* Returns the share that is done, or a negative number if nothing is expected.  The share is held
  * below 1, since repeated work can go past what was expected. */
 double effort_share(struct effort *effort);
@@ -103,6 +114,11 @@ size_t cache_bytes_a_thread(void);
  * team has or later gets.  The first failure ends the loop, and its error becomes this worker's. */
 typedef bool loop_body(struct worker *worker, void *shared, size_t index);
 bool parallel_for(struct worker *worker, size_t count, loop_body *body, void *shared);
+
+/* Between these two calls, the worker's loops keep their extra threads for the next loop.  That is
+ * for many loops of about a millisecond, of which starting a thread would take a large part. */
+void keep_helpers(struct worker *worker);
+void dismiss_helpers(struct worker *worker);
 
 /* waiting.c */
 
