@@ -12,6 +12,7 @@
 
 #if LANES > 1
 #include "packed_division.h"
+#include "registers.h"
 #endif
 
 /* Between looks at the stop flag: the least common multiple of the strides, 1 to 6 and 32. */
@@ -140,8 +141,33 @@ static void target_divide(const struct divide_params *shared)
         divide_vector(&params, first, pairs);
 }
 
-const struct cpu_target TARGET = {LANES,       WORD_VECTORS, target_width,  target_friendly_bits,
-                                  target_plan, target_run,   target_divide, ring_plan,
-                                  ring_run};
+#if LANES > 1
+/* A sum's column takes two products for each pair, the square's and the quotient's, and one more as
+ * a margin.  The span is odd, so that the same limb of different registers falls in different cache
+ * sets. */
+static size_t register_plan(struct register_file *file, uint32_t bits, uint32_t count,
+                            uint32_t pairs)
+{
+    bits += REGISTER_SPARE_BITS;
+    file->shape = pairs > 0 ? tiled_shape(bits, 2 * pairs + 3) : shape_for(bits - SPARE_BITS);
+    const bool is_unrolled = pairs == 0 && file->shape.limbs <= MAX_UNROLLED_LIMBS;
+    file->product = is_unrolled ? file->shape.limbs : TILED;
+    file->shape.span = file->shape.limbs | 1;
+    file->shape.slots = FIRST_REGISTER_SLOT + count;
+    file->shape.vectors = 1;
+    return file->shape.limbs ? sizeof(word) * file->shape.slots * file->shape.span : 0;
+}
+
+static const struct register_calls register_calls = {register_plan,     register_put, register_get,
+                                                     register_multiply, register_sum, register_add,
+                                                     register_gather};
+#define REGISTER_CALLS (&register_calls)
+#else
+#define REGISTER_CALLS NULL /* GMP is quicker than one lane */
+#endif
+
+const struct cpu_target TARGET = {LANES,       WORD_VECTORS,  target_width,  target_friendly_bits,
+                                  target_plan, target_run,    target_divide, ring_plan,
+                                  ring_run,    REGISTER_CALLS};
 
 #endif

@@ -48,6 +48,16 @@ static void ring_fold(const struct space *space, const struct ring_params *param
     }
 }
 
+/* Runs a PRODUCT_SUM.  Its code is long, so every caller shares this copy. */
+__attribute__((noinline)) static void sum_products(const struct space *shared,
+                                                   const struct product *operands)
+{
+    const struct space space = *shared; /* a copy that stores to limbs cannot alias */
+    struct product sum = *operands;
+    sum.kind = PRODUCT_SUM;
+    run_product(&space, 0, sum, TILED);
+}
+
 /* `out` may be a or b. */
 static void ring_multiply(const struct space *shared, const struct ring_params *params, word *out,
                           const word *a, const word *b)
@@ -56,10 +66,8 @@ static void ring_multiply(const struct space *shared, const struct ring_params *
     const size_t span = space.shape.span;
     struct term terms[RING_MAX_ORDER];
     for (uint32_t i = 0; i < params->order; i++) {
-        struct product sum = {.out = slot(&space, 0, RING_CYCLIC + i),
-                              .kind = PRODUCT_SUM,
-                              .twice = a == b,
-                              .terms = terms};
+        struct product sum = {
+            .out = slot(&space, 0, RING_CYCLIC + i), .twice = a == b, .terms = terms};
         for (uint32_t j = 0; j < params->degree; j++) {
             const uint32_t k = i >= j ? i - j : i + params->order - j;
             if (k < params->degree && (a != b || j < k))
@@ -67,7 +75,7 @@ static void ring_multiply(const struct space *shared, const struct ring_params *
             else if (j == k) /* 2j = i mod order has one solution at most below the degree */
                 sum.a = a + j * span;
         }
-        run_product(&space, 0, sum, 0);
+        sum_products(&space, &sum);
     }
     ring_fold(&space, params, out);
 }
