@@ -1,0 +1,109 @@
+#include "certificate/parser.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <strings.h>
+
+bool parser_refuse(const struct parser *parser, const char *format, ...)
+{
+    char message[400], escaped[sizeof message];
+    FORMAT_MESSAGE(message, format);
+    copy_escaped(escaped, sizeof escaped, message);
+    return REFUSE(parser->error, "line %zu: %s", MAX(parser->line, 1), escaped);
+}
+
+struct span span_trimmed(struct span text)
+{
+    while (text.at < text.end && is_one_of(*text.at, " \t\r"))
+        text.at++;
+    while (text.at < text.end && is_one_of(text.end[-1], " \t\r"))
+        text.end--;
+    return text;
+}
+
+bool next_line(struct parser *parser, struct span *line)
+{
+    struct span *rest = &parser->rest;
+    while (rest->at < rest->end) {
+        const char *newline = memchr(rest->at, '\n', (size_t)(rest->end - rest->at));
+        *line = span_trimmed((struct span){rest->at, newline ? newline : rest->end});
+        rest->at = newline ? newline + 1 : rest->end;
+        parser->line++;
+        if (line->at < line->end)
+            return true;
+    }
+    return false;
+}
+
+bool span_take(struct span *text, const char *prefix)
+{
+    const size_t length = strlen(prefix);
+    if ((size_t)(text->end - text->at) < length || strncasecmp(text->at, prefix, length) != 0)
+        return false;
+    text->at += length;
+    return true;
+}
+
+bool span_is(struct span text, const char *word)
+{
+    return span_take(&text, word) && text.at == text.end;
+}
+
+static bool is_alphanumeric(int c)
+{
+    return is_digit(c) || is_letter(c);
+}
+
+/* The length is checked first, since converting a long number takes much longer than reading it. */
+bool parse_integer(const struct parser *parser, mpz_ptr value, struct span text, int base)
+{
+    struct span digits = text;
+    const bool is_negative = span_take(&digits, "-");
+    const size_t length = (size_t)(digits.end - digits.at);
+    if ((double)length > NUMBER_MAX_BITS / log2(base) + 1)
+        return parser_refuse(parser, "a number has more than %d bits", NUMBER_MAX_BITS);
+    char *copy = strndup(digits.at, length);
+    if (!copy)
+        return OUT_OF_MEMORY(parser->error);
+    const bool is_number = skip_while(is_alphanumeric, digits.at, digits.end) == digits.end &&
+                           mpz_set_str(value, copy, base) == 0;
+    free(copy);
+    if (!is_number)
+        return parser_refuse(parser, "'%.*s' is not a whole number in base %d", SPAN_SHOWN(text),
+                             base);
+    if (mpz_sizeinbase(value, 2) > NUMBER_MAX_BITS)
+        return parser_refuse(parser, "a number has more than %d bits", NUMBER_MAX_BITS);
+    if (is_negative)
+        mpz_neg(value, value);
+    return true;
+}
+
+bool parser_charge(struct parser *parser, size_t bytes)
+{
+    if (bytes > parser->allowance)
+        return parser_refuse(parser, "the steps need far more memory than those of any real "
+                                     "certificate of this length");
+    parser->allowance -= bytes;
+    return true;
+}
+
+struct step *parser_add_step(struct parser *parser, enum step_kind kind)
+{
+    struct step *step = certificate_add(parser->certificate, kind);
+    if (!step)
+        (void)OUT_OF_MEMORY(parser->error);
+    return step;
+}
+
+bool parser_end_step(struct parser *parser, struct step *step, enum given_factors given)
+{
+    if (has_one_factor(step) && given != GIVEN_BOTH) {
+        mpz_ptr divisor = given == GIVEN_S ? step->s : step->q;
+        if (mpz_sgn(divisor) > 0)
+            mpz_fdiv_q(given == GIVEN_S ? step->q : step->s, step->m, divisor);
+    }
+    enum { NUMBERS_OF_N_BITS = 3 }; /* n, m, and s and q together, which the text may leave out */
+    return parser_charge(parser,
+                         sizeof *step + NUMBERS_OF_N_BITS * mpz_size(step->n) * sizeof(mp_limb_t));
+}
