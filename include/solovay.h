@@ -58,9 +58,10 @@ SOLOVAY_API void solovay_destroy(solovay_context *context);
 SOLOVAY_API const char *solovay_message(const solovay_context *context);
 
 /* Names and values are the command's: backend, device, threads, method, rounds, error-bits,
- * bases, sieve, seed, verify; and literal, res64 and safe, which are "0" or "1".  A null value
- * restores the default.  Setting backend, device or threads closes the GPUs; the others leave them
- * open. */
+ * bases, sieve, seed, verify, proof, certificate-format; and literal, res64 and safe, which are "0"
+ * or "1".  The option factors is a list of numbers with commas between them, and not a file.  A
+ * null value restores the default.  Setting backend, device or threads closes the GPUs; the others
+ * leave them open. */
 SOLOVAY_API solovay_status solovay_set_option(solovay_context *context, const char *name,
                                               const char *value);
 SOLOVAY_API void solovay_set_progress(solovay_context *context, solovay_progress callback,
@@ -80,7 +81,8 @@ SOLOVAY_API solovay_status solovay_test_mpz(solovay_context *context, solovay_ve
 SOLOVAY_API solovay_status solovay_test_fixed(solovay_context *context, solovay_verdict *out,
                                               const uint64_t *numbers, size_t limbs, size_t count);
 
-/* Test, then prove what passes.  A number that cannot be proved keeps its verdict. */
+/* Test, then prove what passes, however long that takes.  The option proof limits the kinds of
+ * proof, and a number that none of those can prove keeps its verdict. */
 SOLOVAY_API solovay_status solovay_prove_u64(solovay_context *context, solovay_verdict *out,
                                              const uint64_t *numbers, size_t count);
 SOLOVAY_API solovay_status solovay_prove_mpz(solovay_context *context, solovay_verdict *out,
@@ -88,9 +90,24 @@ SOLOVAY_API solovay_status solovay_prove_mpz(solovay_context *context, solovay_v
 SOLOVAY_API solovay_status solovay_prove_fixed(solovay_context *context, solovay_verdict *out,
                                                const uint64_t *numbers, size_t limbs, size_t count);
 
+/* Prove as those do, but only by proofs that leave a certificate.  Each prime above 2^64 then has
+ * the detail "certificate", which is the certificate's text. */
+SOLOVAY_API solovay_status solovay_certify_mpz(solovay_context *context, solovay_verdict *out,
+                                               mpz_t *numbers, size_t count);
+SOLOVAY_API solovay_status solovay_certify_fixed(solovay_context *context, solovay_verdict *out,
+                                                 const uint64_t *numbers, size_t limbs,
+                                                 size_t count);
+
+/* Checks a certificate in any format that the command `verify` reads.  Sets n, unless it is null,
+ * to the number that the certificate is for, and *is_proof to 1 or 0.  After 0, solovay_message
+ * gives the step and the condition that failed.  A text that cannot be read is
+ * SOLOVAY_BAD_ARGUMENT. */
+SOLOVAY_API solovay_status solovay_verify(solovay_context *context, int *is_proof, mpz_t n,
+                                          const char *text, size_t length);
+
 /* More about entry `index` of the last test or proof, as text.  Keys are those of JSON Lines:
- * n, bits, verdict, method, rounds, error_bits, witness, factor, res64, safe; and seed.  Returns
- * null where the key does not apply.  Valid until the next call. */
+ * n, bits, verdict, method, rounds, error_bits, witness, factor, res64, safe, certificate; and
+ * seed.  Returns null where the key does not apply.  Valid until the next call. */
 SOLOVAY_API const char *solovay_detail(solovay_context *context, size_t index, const char *key);
 
 /* The keys n, witness and factor as integers, with no decimal text.  Returns 1, or else 0 and

@@ -11,8 +11,8 @@ if(NOT Python_FOUND)
 endif()
 set(python_interpreter "${Python_EXECUTABLE}" PARENT_SCOPE)
 
-add_library(python_extension MODULE extension/arithmetic.c extension/call.c extension/integers.c extension/module.c
-                                    extension/numbers.c extension/search.c extension/test.c)
+add_library(python_extension MODULE extension/arithmetic.c extension/call.c extension/certificates.c
+                                    extension/integers.c extension/module.c extension/numbers.c extension/search.c extension/test.c)
 target_compile_definitions(python_extension PRIVATE Py_LIMITED_API=0x03090000)
 target_include_directories(python_extension PRIVATE ../host) # for base/pages.h alone
 target_link_libraries(python_extension PRIVATE solovay_static Python::Module Threads::Threads)

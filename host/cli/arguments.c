@@ -52,6 +52,8 @@ static const struct command commands[] = {
     {"list", "[FILE...]", "Print the candidates as they are read, untested.",
      "list --decimal sieve.abcd", 0, SIZE_MAX, NULL, JOB_LIST,
      TAKES_MACHINE | TAKES_INPUT | TAKES_LISTING | TAKES_SHARD},
+    {"verify", "FILE...", "Check certificates of primality, whoever made them.",
+     "verify certificates/*", 1, SIZE_MAX, run_verify, JOB_CHECK, TAKES_MACHINE},
     {"explain", "N", "Show each round of the test of one number.", "explain 49141 --bases 2..5", 1,
      1, run_explain, JOB_CHECK, TAKES_MACHINE | TAKES_METHOD},
     {"liars", "N", "Count the bases that fool each test.", "liars 1387 --enumerate", 1, 1,
@@ -110,11 +112,18 @@ static const struct option {
     {"seed", TAKES_METHOD, OPTION_SETTING},
     {"literal", TAKES_METHOD, OPTION_FLAG, "--literal",
      "only the rounds asked for: lists pseudoprimes", FIELD(settings.literal)},
+    {"literal", TAKES_STAGES, OPTION_FLAG, "--literal, --proof LIST",
+     "only the rounds asked for; only these proofs", FIELD(settings.literal)},
+    {"proof", TAKES_STAGES, OPTION_SETTING},
     {"verify", TAKES_METHOD, OPTION_SETTING, "--verify WHAT",
      "GMP replays: sample (default), primes, all, none"},
-    {"sieve", TAKES_STAGES, OPTION_SETTING, "--sieve LIMIT, --prove",
-     "trial-division depth (0: none); prove survivors"},
-    {"prove", TAKES_STAGES, OPTION_FLAG, FIELD(settings.prove)},
+    {"sieve", TAKES_STAGES, OPTION_SETTING, "--sieve LIMIT, --factors F",
+     "division's depth (0: none); factors of n-1, n+1"},
+    {"factors", TAKES_STAGES, OPTION_TEXT, FIELD(factors)},
+    {"prove", TAKES_STAGES, OPTION_FLAG, "--prove, --certificates DIR",
+     "prove; certify (--certificate-format pari or mpu)", FIELD(settings.prove)},
+    {"certificates", TAKES_STAGES, OPTION_TEXT, FIELD(certificates)},
+    {"certificate-format", TAKES_STAGES, OPTION_SETTING},
     {"safe", TAKES_STAGES, OPTION_FLAG, "--safe, --res64",
      "(n-1)/2 must pass too; give a witness's residue", FIELD(settings.safe)},
     {"res64", TAKES_STAGES, OPTION_FLAG, FIELD(settings.res64)},
@@ -181,14 +190,19 @@ static const char *const commas_names[] = {"separate", "group", NULL};
 struct name_list names_of(const char *topic)
 {
     const struct name_list backends = backend_names(), tests = method_names(),
-                           proofs = prover_names();
+                           proofs = prover_names(), chains = chain_format_names();
     const struct {
         const char *topic;
         const char *const *names;
-    } lists[] = {{"backend", backends.names}, {"method", tests.names},
-                 {"verify", verify_names},    {"input-format", input_format_names},
-                 {"commas", commas_names},    {"show", show_names},
-                 {"format", format_names},    {"proof", proofs.names}};
+    } lists[] = {{"backend", backends.names},
+                 {"method", tests.names},
+                 {"verify", verify_names},
+                 {"input-format", input_format_names},
+                 {"commas", commas_names},
+                 {"show", show_names},
+                 {"format", format_names},
+                 {"proof", proofs.names},
+                 {"certificate-format", chains.names}};
     struct name_list found = {0};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         if (strcmp(lists[i].topic, topic) == 0)
@@ -245,7 +259,7 @@ void add_help(struct buffer *out, const struct command *command)
                 out,
                 "For public parameters and experiments: the arithmetic is not constant-time.\n");
         add_option_help(out, command->groups | TAKES_COMMON);
-        if (command->kind == JOB_CHECK) { /* the help of `filter` has no room for them */
+        if (command->kind == JOB_CHECK && !command->run) { /* `filter` has no room for them */
             const char *const heading = "A proof is";
             buffer_add_text(out, heading);
             add_names(out, "proof", (int)strlen(heading));
@@ -355,14 +369,25 @@ static bool check_generating(struct options *options, struct error *error)
 {
     const struct settings *settings = &options->settings;
     options->first = MAX(options->first, 1);
-    if (settings->prove && options->length > APRCL_MAX_BITS)
-        return REFUSE(error, "a random prime can be proved only up to %d bits", APRCL_MAX_BITS);
     if (settings->method == METHOD_LEHMANN && settings->bases.size > 0)
         return REFUSE(error,
                       "generate takes no --bases with lehmann, since then no number may ever pass");
     if (options->length == 0)
         return REFUSE(error, "generate needs --bits N, the length of the primes");
     return drawing_check(options->length, options->settings.safe, error);
+}
+
+/* Checks the options of proofs, each of which implies --prove. */
+static bool check_proving(struct options *options, struct error *error)
+{
+    struct settings *settings = &options->settings;
+    settings->prove |= options->certificates || options->factors || settings->provers != 0;
+    if (!options->certificates)
+        return !settings->has_certificate_format ||
+               REFUSE(error, "--certificate-format needs --certificates DIR");
+    if (!options->certificates[0])
+        return REFUSE(error, "--certificates needs the name of a folder");
+    return settings_check_certifying(settings, error);
 }
 
 static bool check_format(const struct options *options, const struct command *command,
@@ -411,6 +436,8 @@ static bool check_options(struct options *options, const struct command *command
         options->operand_count = 1;
     }
     if (options->kind == JOB_GENERATE && !check_generating(options, error))
+        return false;
+    if ((command->groups & TAKES_STAGES) && !check_proving(options, error))
         return false;
     if (!check_format(options, command, error))
         return false;

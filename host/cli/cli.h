@@ -81,6 +81,7 @@ bool open_backend(struct query *query, const struct backend *backend, bool alway
 
 /* The queries, each in the file of its name */
 
+bool run_verify(struct query *query);
 bool run_explain(struct query *query);
 bool run_sieve(struct query *query);
 bool run_liars(struct query *query);

@@ -158,7 +158,7 @@ static void add_verdict(struct explanation *e, const struct batch *batch,
     } else {
         if (query->options->format == OUTPUT_CSV) {
             buffer_add_text(&query->text, e->rows ? "\n" : "");
-            record_add_csv_header(&query->text, false, false, NULL);
+            record_add_csv_header(&query->text, false, false, false, NULL);
         }
         record_add(&query->text, query->options->format, &origin, &details);
     }

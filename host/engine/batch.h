@@ -33,7 +33,7 @@ enum candidate_flag {
     FLAG_SAW_ROOT = 8,      /* the witness leads to a square root of 1 other than 1 and -1 */
     FLAG_BY_KERNEL = 16,    /* a back end's kernels worked on it, so `backend` is set */
     FLAG_VERIFIED = 32,
-    FLAG_TOO_LARGE_TO_PROVE = 64,
+    FLAG_NO_PROOF_APPLIES = 64,
     FLAG_PROOF_GAVE_UP = 128,
     FLAG_PRIME_BY_SIEVE = 256, /* a range's sieve reached its square root, so it is prime */
     FLAG_REPEATING = 512,      /* its first round, whose outcome was `detail`, is being run again */
@@ -59,7 +59,12 @@ struct candidate {
     union {
         struct {
             uint32_t rounds; /* passed so far, not counting a preliminary round to base 2 */
-            uint32_t detail; /* see enum evidence, or before a verdict candidate_was_sieved */
+            union {
+                /* See enum evidence, or before a verdict candidate_was_sieved.  After a proof it
+                 * is the format of the certificate. */
+                uint32_t detail;
+                struct factored factored; /* of a survivor that no proof has decided */
+            };
         };
         uint64_t factor; /* with EVIDENCE_FACTOR, which is found before any round */
     };

@@ -157,6 +157,7 @@ bool engine_run(struct engine *engine, struct worker *worker, const struct engin
         return OUT_OF_MEMORY(&worker->error);
     runner->thread.worker = worker;
     engine->context.prove = client->prove;
+    engine->context.proofs = client->proofs;
     pthread_mutex_lock(&engine->lock);
     *run = (struct run){client, .started_at = since, .collected_at = since};
     schedule(runner);

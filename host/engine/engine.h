@@ -33,6 +33,16 @@ enum input_state {
     INPUT_ENDED    /* no more input, unless a call on another thread leaves some */
 };
 
+/* What a client does for its proofs.  Any thread may call these, and either may be null. */
+struct proof_client {
+    /* Takes the certificate of a prime above 2^64, before the prime gets its verdict.  If this is
+     * not null, only provers that leave a certificate are used. */
+    bool (*keep)(void *user, mpz_srcptr n, enum certificate_format format,
+                 const struct buffer *text, struct error *error);
+    void (*before_ecpp)(void *user, mpz_srcptr n, struct factored factored); /* see prove.h */
+    void *user;
+};
+
 /* The callbacks that supply a run's batches and receive its results.  Any number of threads may
  * call them at once, but never two threads for one batch. */
 struct engine_client {
@@ -51,6 +61,7 @@ struct engine_client {
     /* The client wants only a few hits, so the survivors of a first round should go on to their
      * further rounds without waiting for others to fill a vector. */
     bool wants_few_hits;
+    struct proof_client proofs;
 };
 
 /* A client sets `wants_few_hits` if it wants at most this many hits.  So few numbers then reach the

@@ -79,6 +79,9 @@ void details_of(struct details *details, const struct plan *plan, const struct b
         round_base(details->witness, plan, n, c->detail);
     details->with_res64 = plan->res64;
     details->with_safe = plan->safe;
+    details->certificates = plan->certificates;
+    details->is_certified = c->stage == STAGE_PROOF && c->verdict == SOLOVAY_PRIME && c->bits > 64;
+    details->certificate_format = details->is_certified ? c->detail : 0;
     details->is_safe = candidate_is_hit(c);
     details->res64 =
         batch->residues.size ? BUFFER_ITEMS(&batch->residues, uint64_t)[c - batch_at(batch, 0)] : 0;

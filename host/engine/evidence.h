@@ -14,6 +14,9 @@ struct details {
     bool with_res64;             /* --res64 was given, so every witness has a residue */
     uint64_t res64;
     bool with_safe, is_safe;
+    const char *certificates; /* the folder of --certificates, or null */
+    bool is_certified;        /* a proof left a certificate, if certificates were asked for */
+    enum certificate_format certificate_format;
 };
 
 void details_init(struct details *details);

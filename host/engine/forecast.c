@@ -21,10 +21,19 @@ static double verifier_work(const struct engine *engine, uint32_t bits)
     return (1 + lucas_rounds) * rounds_work(engine, bits, 1);
 }
 
+/* A wide number is taken to have a quick proof, unless it has tried one and gone on to its rounds.
+ */
 static double proof_work(const struct engine *engine, const struct candidate *c)
 {
-    const bool quick = c->bits > APRCL_MAX_BITS || (c->next == STAGE_PROOF && awaits_rounds(c));
-    return quick ? typical_proof_rounds * rounds_work(engine, c->bits, 1) : proof_seconds(c->bits);
+    const struct plan *plan = &engine->plan;
+    const bool has_tried_quick = plan_starts_with_base_two(plan) && plan->rounds > 0 &&
+                                 tries_quick_proof(plan, c->bits) && c->stage != STAGE_FIRST_ROUND;
+    const double general =
+        proof_seconds(machine_cpu(engine->context.machine), plan_provers(plan), c->bits);
+    if (general == 0 || (c->bits > APRCL_MAX_BITS && !has_tried_quick) ||
+        (c->next == STAGE_PROOF && awaits_rounds(c)))
+        return typical_proof_rounds * rounds_work(engine, c->bits, 1);
+    return general;
 }
 
 /* Returns how many rounds a work item at STAGE_ROUNDS has left once it has had `had` of them.  For

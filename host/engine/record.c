@@ -42,7 +42,8 @@ static void record_passed_block(const struct plan *plan, bool prove, struct work
     item->next_round = passed_base_two ? 0 : block->first + block->count;
     if (ends_with_lucas(plan, c))
         return;
-    if (passed_base_two && prove && proof_replaces_rounds(work_item_number(view, item))) {
+    if (passed_base_two && prove &&
+        proof_replaces_rounds(plan_provers(plan), work_item_number(view, item))) {
         decide(c, SOLOVAY_PROBABLE_PRIME, STAGE_FIRST_ROUND, EVIDENCE_NONE, 0);
     } else if (plan->method == METHOD_GRH) {
         item->next_prime = block->primes ? block->primes[block->count] : 3;
@@ -99,17 +100,19 @@ void record_word(struct candidate *c, uint64_t n, uint32_t finding)
     c->next = STAGE_NONE;
 }
 
-void record_proof(struct candidate *c, enum proof_result result, enum proof_id proof)
+void record_proof(struct candidate *c, const struct proof_outcome *outcome)
 {
+    const enum proof_result result = outcome->result;
     if (result == PROVED_PRIME || result == PROVED_COMPOSITE) {
         decide(c, result == PROVED_PRIME ? SOLOVAY_PRIME : SOLOVAY_COMPOSITE, STAGE_PROOF,
-               EVIDENCE_NONE, 0);
-        c->proof = proof & 15;
+               EVIDENCE_NONE, outcome->format);
+        c->proof = outcome->proof & 15;
     } else if (awaits_rounds(c)) {
         c->next = STAGE_ROUNDS;
         return;
     } else {
-        c->flags |= result == PROOF_DOES_NOT_APPLY ? FLAG_TOO_LARGE_TO_PROVE : FLAG_PROOF_GAVE_UP;
+        c->flags |= result == PROOF_DOES_NOT_APPLY ? FLAG_NO_PROOF_APPLIES : FLAG_PROOF_GAVE_UP;
+        c->factored = outcome->factored;
     }
     c->next = STAGE_NONE;
 }

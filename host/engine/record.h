@@ -183,8 +183,15 @@ static inline bool awaits_rounds(const struct candidate *c)
     return c->verdict == SOLOVAY_UNTESTED;
 }
 
+struct proof_outcome {
+    enum proof_result result;
+    enum proof_id proof;
+    enum certificate_format format; /* of a prime's certificate, if it has one */
+    struct factored factored;       /* if it is not decided */
+};
+
 /* Records the result of an attempt at a proof.  The candidate becomes final, unless a quick proof
  * gave no answer, in which case it goes on to its rounds. */
-void record_proof(struct candidate *c, enum proof_result result, enum proof_id proof);
+void record_proof(struct candidate *c, const struct proof_outcome *outcome);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "backend/reference.h"
 
-enum { UNPROVED_FLAGS = FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP };
+enum { UNPROVED_FLAGS = FLAG_NO_PROOF_APPLIES | FLAG_PROOF_GAVE_UP };
 
 void halve_words(uint64_t *half, const uint64_t *words, uint32_t bits)
 {

@@ -153,17 +153,65 @@ static bool set_verify(struct settings *settings, const char *value, struct erro
     return true;
 }
 
+/* The value is one or more names, with commas between them. */
+static bool set_proof(struct settings *settings, const char *value, struct error *error)
+{
+    unsigned provers = 0;
+    for (const char *at = value; at; at = strchr(at, ',') ? strchr(at, ',') + 1 : NULL) {
+        char name[64];
+        unsigned index;
+        format_text(name, sizeof name, "%.*s", (int)MIN(strcspn(at, ","), sizeof name), at);
+        if (!choose_name(&index, prover_names().names, "proof", name, error))
+            return false;
+        provers |= PROVER(PROOF_NONE + 1 + index);
+    }
+    settings->provers = provers;
+    return true;
+}
+
+struct name_list chain_format_names(void)
+{
+    struct name_list list = {0};
+    for (enum certificate_format format = 0; format < CERTIFICATE_SOLOVAY; format++)
+        list.names[format] = certificate_format_names[format];
+    return list;
+}
+
+static bool set_certificate_format(struct settings *settings, const char *value,
+                                   struct error *error)
+{
+    unsigned format = CERTIFICATE_PRIMO;
+    if (value &&
+        !choose_name(&format, chain_format_names().names, "certificate-format", value, error))
+        return false;
+    settings->certificate_format = (enum certificate_format)format;
+    settings->has_certificate_format = value != NULL;
+    return true;
+}
+
+static bool set_factors(struct settings *settings, const char *value, struct error *error)
+{
+    struct buffer factors = {0};
+    if (value && *value && !expression_list(&factors, value, error))
+        return FAIL(error, error->status, "--factors: %s", error->message);
+    expression_list_free(&settings->factors);
+    settings->factors = factors;
+    return true;
+}
+
 static setter *setter_named(const char *name)
 {
     static const struct {
         const char *name;
         setter *set;
-    } setters[] = {
-        {"backend", set_backend}, {"device", set_device},   {"threads", set_threads},
-        {"method", set_method},   {"rounds", set_rounds},   {"error-bits", set_error_bits},
-        {"bases", set_bases},     {"literal", set_literal}, {"sieve", set_sieve},
-        {"seed", set_seed},       {"verify", set_verify},   {"res64", set_res64},
-        {"safe", set_safe}};
+    } setters[] = {{"backend", set_backend}, {"device", set_device},
+                   {"threads", set_threads}, {"method", set_method},
+                   {"rounds", set_rounds},   {"error-bits", set_error_bits},
+                   {"bases", set_bases},     {"literal", set_literal},
+                   {"sieve", set_sieve},     {"seed", set_seed},
+                   {"verify", set_verify},   {"res64", set_res64},
+                   {"safe", set_safe},       {"proof", set_proof},
+                   {"factors", set_factors}, {"certificate-format", set_certificate_format}};
     for (size_t i = 0; i < COUNT_OF(setters); i++)
         if (strcmp(setters[i].name, name) == 0)
             return setters[i].set;
@@ -182,6 +230,7 @@ bool settings_set(struct settings *settings, const char *name, const char *value
 void settings_free(struct settings *settings)
 {
     expression_list_free(&settings->bases);
+    expression_list_free(&settings->factors);
 }
 
 bool settings_check(const struct settings *settings, struct error *error)
@@ -204,6 +253,13 @@ bool settings_check(const struct settings *settings, struct error *error)
     return true;
 }
 
+bool settings_check_certifying(const struct settings *settings, struct error *error)
+{
+    if (settings->provers != 0 && !(settings->provers & certifying_provers()))
+        return REFUSE(error, "--proof names no proof that leaves a certificate; add ecpp");
+    return true;
+}
+
 bool plan_make(struct plan *plan, const struct settings *settings, const struct machine *machine,
                struct error *error)
 {
@@ -214,7 +270,10 @@ bool plan_make(struct plan *plan, const struct settings *settings, const struct 
                           .literal = settings->literal,
                           .res64 = settings->res64,
                           .safe = settings->safe,
-                          .verify = settings->verify};
+                          .verify = settings->verify,
+                          .provers = settings->provers,
+                          .factors = &settings->factors,
+                          .certificate_format = settings->certificate_format};
     if (settings->error_bits)
         plan->rounds = (settings->error_bits + method->bits_a_round - 1) / method->bits_a_round;
     if (settings->bases.size) {
@@ -230,10 +289,31 @@ bool plan_make(struct plan *plan, const struct settings *settings, const struct 
     return true;
 }
 
+/* Returns the provers that the plan's version had. */
+static unsigned provers_of_version(const struct plan *plan)
+{
+    unsigned provers = ALL_PROVERS;
+    if (plan->version < VERSION_PROVING_BY_ECPP_AND_BLS)
+        provers &= ~(PROVER(PROOF_ECPP) | PROVER(PROOF_BLS));
+    if (plan->version < VERSION_PROVING_FROM_NEIGHBOURS)
+        provers &= ~(PROVER(PROOF_POCKLINGTON) | PROVER(PROOF_MORRISON));
+    return provers;
+}
+
+unsigned plan_provers(const struct plan *plan)
+{
+    return plan->provers != 0 ? plan->provers : provers_of_version(plan);
+}
+
 struct proof_options proof_options_for(const struct plan *plan, struct machine *machine)
 {
-    return (struct proof_options){machine_cpu(machine), machine,
-                                  plan->version >= VERSION_PROVING_FROM_NEIGHBOURS};
+    struct proof_options options = {machine_cpu(machine), machine, plan_provers(plan),
+                                    provers_of_version(plan)};
+    if (plan->factors && plan->factors->size > 0) {
+        options.known_factors = BUFFER_ITEMS(plan->factors, mpz_t)[0];
+        options.known_count = BUFFER_COUNT(plan->factors, mpz_t);
+    }
+    return options;
 }
 
 struct seed_text seed_text(const uint32_t seed[8])

@@ -39,6 +39,10 @@ struct settings {
     uint32_t rounds, error_bits, seed[8];
     uint64_t sieve;
     bool has_rounds, has_sieve, has_seed, literal, prove, res64, safe;
+    unsigned provers; /* the set that --proof names, or 0 for all */
+    enum certificate_format certificate_format;
+    bool has_certificate_format;
+    struct buffer factors;    /* of mpz_t: known factors, for the proofs from n - 1 and n + 1 */
     struct buffer bases;      /* of mpz_t */
     struct error bases_doubt; /* a warning about --bases, if its message is not empty */
 };
@@ -59,6 +63,7 @@ enum {
     VERSION_READING_BY_SHAPE = 2,
     VERSION_SIEVING_FILES = 3,
     VERSION_AVOIDING_BASE_TWO = 3,
+    VERSION_PROVING_BY_ECPP_AND_BLS = 3,
     LATEST_VERSION = 3
 };
 
@@ -76,10 +81,19 @@ struct plan {
     uint32_t seed[8];
     uint64_t depths[WIDTH_CLASSES]; /* of the sieve, for each size class */
     uint64_t time;                  /* for the lines of OpenSSH's moduli, as YYYYMMDDhhmmss; or 0 */
+
+    unsigned provers;             /* as in the settings */
+    const struct buffer *factors; /* the settings', or the job's own; it may be null */
+    enum certificate_format certificate_format;
+    const char *certificates; /* the folder that the command writes them in, or null */
 };
 
-/* Refuses options that do not go together. */
+/* Refuses options that do not go together.  The second is for a run that makes certificates. */
 bool settings_check(const struct settings *settings, struct error *error);
+bool settings_check_certifying(const struct settings *settings, struct error *error);
+
+/* Returns the values of --certificate-format. */
+struct name_list chain_format_names(void);
 
 /* Makes a plan from settings that have been checked.  The machine's costs choose the default
  * depths, and the system gives the seed if the settings have none. */
@@ -104,8 +118,11 @@ static inline bool plan_starts_with_base_two(const struct plan *plan)
  * be replayed. */
 static inline bool tries_quick_proof(const struct plan *plan, uint32_t bits)
 {
-    return bits > APRCL_FIRST_BITS && plan->verify != VERIFY_PRIMES && plan->verify != VERIFY_ALL;
+    return bits > GENERAL_FIRST_BITS && plan->verify != VERIFY_PRIMES && plan->verify != VERIFY_ALL;
 }
+
+/* Returns the set of provers that the plan allows for a candidate. */
+unsigned plan_provers(const struct plan *plan);
 
 /* Returns the options, with no hints, for proving a number of which only the value is known. */
 struct proof_options proof_options_for(const struct plan *plan, struct machine *machine);

@@ -41,11 +41,13 @@ static uint32_t block_length(const struct plan *plan, const struct pool *pool)
 }
 
 /* Plans a task for the verifier or the proof stage, which need no device. */
-static struct task_plan plan_on_host(const struct pool *pool)
+static struct task_plan plan_on_host(const struct stage_context *context, const struct pool *pool)
 {
     const uint32_t width = pool->key.width;
-    const double each = ROUNDS_TO_VERIFY * gmp_round_seconds(width) +
-                        (pool->key.stage == STAGE_PROOF ? proof_seconds(width) : 0);
+    double each = ROUNDS_TO_VERIFY * gmp_round_seconds(width);
+    if (pool->key.stage == STAGE_PROOF &&
+        width <= APRCL_MAX_BITS) /* a wider proof goes alone anyway */
+        each += proof_seconds(machine_cpu(context->machine), plan_provers(context->plan), width);
     const size_t count = MIN(pool->count, 1 + (size_t)(host_task_seconds / each));
     return (struct task_plan){.count = count, .seconds = each * (double)count};
 }
@@ -55,7 +57,7 @@ struct task_plan plan_task(const struct stage_context *context, const struct poo
 {
     const struct pool_key key = pool->key;
     if (key.stage >= STAGE_VERIFIER)
-        return plan_on_host(pool);
+        return plan_on_host(context, pool);
     const bool divides = key.stage == STAGE_SIEVE;
     struct task_plan task = {.rounds = block_length(context->plan, pool)};
     struct demand demand = {divides ? REQUEST_DIVISION : REQUEST_ROUNDS,
@@ -402,21 +404,7 @@ static bool run_on_host(const struct stage_context *context, struct work_item *i
         record_verified(c, context->prove);
         return true;
     }
-    mpz_t view;
-    enum proof_id proof;
-    struct proof_options proof_options = proof_options_for(context->plan, context->machine);
-    if (c->bits >= FORM_MIN_BITS)
-        proof_options.form = *work_item_form(item);
-    proof_options.expression = batch_text(item->batch, item->serial, &proof_options.length);
-    proof_options.length = holds_half(item) ? 0 : proof_options.length;
-    mpz_srcptr n = work_item_number(view, item);
-    enum proof_result result;
-    if (awaits_rounds(c))
-        result = prove_quickly(worker, &proof_options, n, &proof);
-    else
-        result = prove(worker, &proof_options, n, &proof);
-    record_proof(c, result, proof);
-    return result != PROOF_ERROR;
+    return prove_item(context, item, worker);
 }
 
 bool task_finish(const struct stage_context *context, struct task *task, struct sampler *sampler,

@@ -2,6 +2,7 @@
 #ifndef SOLOVAY_ENGINE_TASK_H
 #define SOLOVAY_ENGINE_TASK_H
 
+#include "engine/engine.h"
 #include "engine/record.h"
 #include "engine/sample.h"
 
@@ -11,6 +12,7 @@ struct stage_context {
     struct machine *machine;
     struct sampled_widths *sampled;
     bool prove;
+    struct proof_client proofs;
 };
 
 /* What the forecast knows of a task that is running. */
@@ -72,5 +74,8 @@ bool task_finish(const struct stage_context *context, struct task *task, struct 
                  struct worker *worker);
 
 void task_free(struct task *task);
+
+/* proofs.c: tries to prove a work item at STAGE_PROOF, and records the result */
+bool prove_item(const struct stage_context *context, struct work_item *item, struct worker *worker);
 
 #endif

@@ -225,7 +225,9 @@ static double proofs_seconds(const struct census *census, const struct timer *ti
         const bool is_neighbour =
             length > 2 && is_one_of(text[length - 2], "+-") && text[length - 1] == '1';
         if (!is_neighbour)
-            seconds += stratum_hits(stratum) * stratum->members * proof_seconds(bits_of(stratum));
+            seconds += stratum_hits(stratum) * stratum->members *
+                       proof_seconds(machine_cpu(timer->runtime.machine),
+                                     plan_provers(&timer->runtime.plan), bits_of(stratum));
     }
     return seconds / timer->runtime.team.size;
 }

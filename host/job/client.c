@@ -414,7 +414,8 @@ void *job_run_engine(void *argument)
                                         on_failure,
                                         &client,
                                         job->options->settings.prove,
-                                        job->options->first > 0 && job->options->first <= FEW_HITS};
+                                        job->options->first > 0 && job->options->first <= FEW_HITS,
+                                        job_proof_client(job)};
     struct worker worker;
     worker_begin(&worker, &job->runtime.team);
     for (uint32_t i = 0; client.memories && i < threads; i++)

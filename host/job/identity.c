@@ -113,6 +113,23 @@ bool identify_files(struct buffer *identity, const struct options *options,
     return true;
 }
 
+/* These come before --prove, which each implies, so that a message names the option itself. */
+static void add_proof_options(struct buffer *out, const struct options *options,
+                              const struct plan *plan)
+{
+    for (enum proof_id id = PROOF_NONE + 1; id < PROOF_COUNT; id++)
+        if (plan->provers & PROVER(id))
+            buffer_printf(out, "proof %s\n", prover_name(id));
+    if (plan->factors && plan->factors->size > 0)
+        identity_add_numbers(out, "factors", BUFFER_ITEMS(plan->factors, mpz_t)[0],
+                             BUFFER_COUNT(plan->factors, mpz_t));
+    if (options->certificates) {
+        identity_add_text(out, "certificates", options->certificates);
+        buffer_printf(out, "certificate-format %s\n",
+                      certificate_format_names[plan->certificate_format]);
+    }
+}
+
 /* Enumerations are written as numbers, so a new value must go at the end of its enumeration.  An
  * option that version 1 lacked has a line only when it is given. */
 bool describe_job(struct buffer *out, const struct options *options, const struct plan *plan,
@@ -124,6 +141,7 @@ bool describe_job(struct buffer *out, const struct options *options, const struc
                   methods[plan->method].name, plan->rounds);
     identity_add_numbers(out, "bases", plan->bases ? plan->bases[0] : NULL,
                          plan->bases ? plan->rounds : 0);
+    add_proof_options(out, options, plan);
     buffer_printf(out, "literal %d\nprove %d\nsieve %" PRId64 "\n", plan->literal,
                   options->settings.prove,
                   options->settings.has_sieve ? (int64_t)options->settings.sieve : -1);

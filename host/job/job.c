@@ -2,6 +2,8 @@
 #include "job/job.h"
 
 #include "base/plural.h"
+#include "expression/expression.h"
+#include "output/certificates.h"
 #include "output/console.h"
 #include "output/moduli.h"
 
@@ -51,6 +53,11 @@ bool job_plan(struct job *job, const struct options *options, warning_function *
     struct runtime *runtime = &job->runtime;
     if (!runtime_prepare(runtime, &options->settings, warn, NULL, error))
         return false;
+    runtime->plan.certificates = options->certificates;
+    runtime->plan.factors = &job->factors;
+    if (options->settings.prove && options->factors &&
+        !read_factors_file(&job->factors, options->factors, error))
+        return false;
     const struct source_request request = {.plan = &runtime->plan,
                                            .cpu = machine_cpu(runtime->machine),
                                            .wanted = options->first,
@@ -97,18 +104,25 @@ bool overwrites(const char *written, const char *other)
     return same_file(written, other, STDIN_FILENO);
 }
 
+bool refuse_overwriting_input(const struct options *options, const char *input, struct error *error)
+{
+    if (overwrites(options->output ? options->output : "-", input))
+        return REFUSE(error, "the output is also the input '%s', which it would destroy", input);
+    if (options->checkpoint && overwrites(options->checkpoint, input))
+        return REFUSE(error, "the checkpoint is also the input '%s'", input);
+    return true;
+}
+
 static bool refuse_overwriting(const struct options *options, const struct source *source,
                                struct error *error)
 {
     const char *output = options->output ? options->output : "-";
-    for (size_t i = 0; i < source->file_count; i++) {
-        const char *input = source->files[i];
-        if (overwrites(output, input))
-            return REFUSE(error, "the output is also the input '%s', which it would destroy",
-                          input);
-        if (options->checkpoint && overwrites(options->checkpoint, input))
-            return REFUSE(error, "the checkpoint is also the input '%s'", input);
-    }
+    for (size_t i = 0; i < source->file_count; i++)
+        if (!refuse_overwriting_input(options, source->files[i], error))
+            return false;
+    if (options->settings.prove && options->factors &&
+        !refuse_overwriting_input(options, options->factors, error))
+        return false;
     if (options->checkpoint && same_file(options->checkpoint, output, STDOUT_FILENO))
         return REFUSE(error, "the checkpoint and the output are the same file");
     return true;
@@ -117,9 +131,13 @@ static bool refuse_overwriting(const struct options *options, const struct sourc
 static void say_where_resuming(struct job *job)
 {
     const struct committed_output *committed = &job->sink.committed;
-    const size_t powers = journal_count(&job->journal);
+    const size_t steps = journal_step_count(&job->journal);
+    const size_t powers = journal_count(&job->journal) - steps;
     char inside[80] = "";
-    if (powers > 0)
+    if (steps > 0)
+        format_text(inside, sizeof inside, ", with %zu step%s of ECPP saved for the next", steps,
+                    plural(steps));
+    else if (powers > 0)
         format_text(inside, sizeof inside, ", with %zu power%s saved for the next", powers,
                     plural(powers));
     if (committed->finished)
@@ -199,6 +217,9 @@ bool job_start(struct job *job, struct error *error)
 {
     job->runtime.team.journal = job->options->checkpoint ? &job->journal : NULL;
     job->runtime.team.watched = job_reports(job) || job->options->estimate;
+    if (job->options->certificates && !job->options->estimate &&
+        !certificates_open(job->options->certificates, error))
+        return false;
     if (!job->input_ended && !source_prepare(job->source, NULL, error))
         return false;
     if (!runtime_open_engine(&job->runtime, error) || !catch_signals(error))
@@ -215,6 +236,7 @@ void job_free(struct job *job)
     row_costs_free(&job->estimator.costs);
     sink_free(&job->sink);
     runtime_close_at_exit(&job->runtime);
+    expression_list_free(&job->factors);
     buffer_free(&job->threads);
 }
 

@@ -72,6 +72,7 @@ struct job {
     struct checkpoint checkpoint;
     struct journal journal;
     struct estimator estimator;
+    struct buffer factors; /* of mpz_t, from the file of --factors */
 
     pthread_mutex_t thread_lock;
     struct buffer threads;
@@ -112,6 +113,10 @@ void job_thread_ends(struct job *job, const struct error *error);
  * name that does not exist yet.  "-" is standard output in `written`, and standard input in
  * `other`. */
 bool overwrites(const char *written, const char *other);
+
+/* Refuses an output or a checkpoint that is this input file. */
+bool refuse_overwriting_input(const struct options *options, const char *input,
+                              struct error *error);
 
 /* search_job.c: the calls of its job type */
 
@@ -195,5 +200,12 @@ bool catch_signals(struct error *error);
 /* Returns the number of the last signal that was caught, or 0. */
 int signal_caught(void);
 void wake_monitor(void);
+
+/* proofs.c */
+
+/* Appends the numbers of a file that has one on each line, as PFGW's helper files do. */
+bool read_factors_file(struct buffer *factors, const char *path, struct error *error);
+
+struct proof_client job_proof_client(struct job *job);
 
 #endif

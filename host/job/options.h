@@ -18,10 +18,11 @@ struct options {
     enum show show;
     enum output_format format;
     const char *output, *checkpoint, *factors, *bits, *tuple, *first_per, *remaining;
-    const char *sieve_file; /* the -o of `sieve`, which writes that file itself */
-    uint64_t first;         /* the results after which to stop, or 0 */
-    uint32_t length;        /* of what `generate` finds, in bits */
-    uint64_t seconds;       /* that `bench --report` may take, or 0 for its default */
+    const char *certificates; /* the folder for them */
+    const char *sieve_file;   /* the -o of `sieve`, which writes that file itself */
+    uint64_t first;           /* the results after which to stop, or 0 */
+    uint32_t length;          /* of what `generate` finds, in bits */
+    uint64_t seconds;         /* that `bench --report` may take, or 0 for its default */
     bool count, decimal, quiet, progress, enumerate, report, estimate, help;
 };
 

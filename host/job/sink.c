@@ -61,6 +61,7 @@ bool sink_begin(struct sink *sink, struct error *error)
         return true;
     struct buffer header = {0};
     record_add_csv_header(&header, options->settings.res64, options->settings.safe,
+                          options->certificates != NULL,
                           sink->source ? sink->source->value_names : NULL);
     const bool written =
         header.failed ? OUT_OF_MEMORY(error) : sink_write(sink, header.data, header.size, error);

@@ -63,6 +63,7 @@ void context_drop_details(solovay_context *context)
         free(piece->kept);
     }
     buffer_free(&context->pieces);
+    drop_certificates(context);
     context->words.size = 0;
     context->recalled_entry = 0;
     atomic_store_explicit(&context->busy, was_busy, memory_order_release);
@@ -101,7 +102,7 @@ static void claim_for_this_process(solovay_context *context)
     atomic_store(&context->computing, false);
     if (atomic_exchange(&context->busy, false)) {
         context->runtime = (struct runtime){0};
-        context->pieces = context->words = (struct buffer){0};
+        context->pieces = context->words = context->certificates = (struct buffer){0};
         context->findings = context->blocks_done = (struct buffer){0};
     }
     machine_disown(context->runtime.machine);

@@ -42,17 +42,18 @@ struct solovay_context {
     /* The details of the entry that was last asked about.  They are cached, since finding a factor
      * can take a whole power. */
     struct details recalled;
-    size_t recalled_entry; /* that entry's index plus 1, or 0 for none */
-    struct buffer detail;  /* the text that solovay_detail last returned */
-    struct buffer devices; /* of struct listed_device, from solovay_list_devices */
-    uint64_t next_draw;    /* the random draw with which the next solovay_generate call starts */
+    size_t recalled_entry;      /* that entry's index plus 1, or 0 for none */
+    struct buffer certificates; /* of the last call that made any; see certificates.c */
+    struct buffer detail;       /* the text that solovay_detail last returned */
+    struct buffer devices;      /* of struct listed_device, from solovay_list_devices */
+    uint64_t next_draw; /* the random draw with which the next solovay_generate call starts */
 
     struct process process; /* the process that the context belongs to */
     atomic_bool busy;       /* a call is changing the context, so a fork would copy it half made */
 
     atomic_bool computing; /* the team is ready, and may be cancelled */
 
-    pthread_mutex_t lock; /* for the callback and for warnings */
+    pthread_mutex_t lock; /* for the callback, warnings and certificates */
     solovay_progress progress;
     void *user;
     atomic_size_t done;
@@ -101,6 +102,18 @@ solovay_status call_end(solovay_context *context, bool succeeded);
 /* Frees the last test's details.  Call it only after call_begin, whatever that returned, since in a
  * forked child the details may be half made until then. */
 void context_drop_details(solovay_context *context);
+
+/* certificates.c */
+
+/* Keeps a copy of a certificate, as a struct proof_client's `keep` does.  `user` is the context. */
+bool keep_certificate(void *user, mpz_srcptr n, enum certificate_format format,
+                      const struct buffer *text, struct error *error);
+
+/* find_certificate returns the text for n, or null.  It needs sort_certificates to have followed
+ * the last keep_certificate. */
+void sort_certificates(solovay_context *context);
+const char *find_certificate(const solovay_context *context, mpz_srcptr n);
+void drop_certificates(solovay_context *context);
 
 /* pipelines.c */
 

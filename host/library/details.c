@@ -94,6 +94,10 @@ const char *solovay_detail(solovay_context *context, size_t index, const char *k
 {
     if (!context || !key || !context->runtime.engine)
         return NULL;
+    if (strcmp(key, "certificate") == 0) {
+        const struct details *details = recall(context, index);
+        return details && details->is_certified ? find_certificate(context, details->n) : NULL;
+    }
     struct buffer *text = &context->detail;
     *text = (struct buffer){.data = text->data, .capacity = text->capacity};
     const int field = find_name(field_names, key);

@@ -8,6 +8,8 @@
  * therefore exactly one block of the short path. */
 enum { PIECE_NUMBERS = WORDS_AT_ONCE, PIECE_WORDS = 1 << 19 };
 
+enum aim { TO_TEST, TO_PROVE, TO_CERTIFY };
+
 struct test_call {
     solovay_context *context;
     solovay_verdict *out;
@@ -122,8 +124,11 @@ static bool plan_pieces(struct test_call *call)
 /* Tests the numbers.  A single block of words is tested directly, without engine_run.  An error is
  * left in context->worker. */
 static bool run_test(solovay_context *context, solovay_verdict *out, const struct numbers *numbers,
-                     size_t count, bool prove)
+                     size_t count, enum aim aim)
 {
+    const bool prove = aim != TO_TEST;
+    if (aim == TO_CERTIFY && !settings_check_certifying(&context->settings, &context->worker.error))
+        return false;
     struct test_call call = {context, out, numbers, count, .prove = prove};
     call.words = are_words(numbers, count) && engine_takes_words(context->runtime.engine);
     if (call.words && !reserve_words(context, count))
@@ -135,8 +140,11 @@ static bool run_test(solovay_context *context, solovay_verdict *out, const struc
     }
     if (!plan_pieces(&call))
         return OUT_OF_MEMORY(&context->worker.error);
-    const bool done = engine_run(context->runtime.engine, &context->worker,
-                                 &(struct engine_client){produce, deliver, NULL, &call, prove});
+    const struct engine_client client = {
+        produce, deliver, NULL,
+        &call,   prove,   .proofs = {aim == TO_CERTIFY ? keep_certificate : NULL, .user = context}};
+    const bool done = engine_run(context->runtime.engine, &context->worker, &client);
+    sort_certificates(context);
     if (!done)
         forget_undelivered(context);
     return done;
@@ -146,7 +154,7 @@ static bool run_test(solovay_context *context, solovay_verdict *out, const struc
  * entry untested and drops the last call's details, so that no old result can pass for a new one.
  */
 static solovay_status test_numbers(solovay_context *context, solovay_verdict *out,
-                                   struct numbers numbers, size_t count, bool prove)
+                                   struct numbers numbers, size_t count, enum aim aim)
 {
     if (!context)
         return SOLOVAY_BAD_ARGUMENT;
@@ -156,7 +164,7 @@ static solovay_status test_numbers(solovay_context *context, solovay_verdict *ou
     context_drop_details(context);
     if (!begun)
         return context->error.status;
-    return call_end(context, run_test(context, out, &numbers, count, prove));
+    return call_end(context, run_test(context, out, &numbers, count, aim));
 }
 
 solovay_status solovay_test_u64(solovay_context *context, solovay_verdict *out,
@@ -168,13 +176,13 @@ solovay_status solovay_test_u64(solovay_context *context, solovay_verdict *out,
 solovay_status solovay_test_mpz(solovay_context *context, solovay_verdict *out, mpz_t *numbers,
                                 size_t count)
 {
-    return test_numbers(context, out, numbers_mpz(numbers), count, false);
+    return test_numbers(context, out, numbers_mpz(numbers), count, TO_TEST);
 }
 
 solovay_status solovay_test_fixed(solovay_context *context, solovay_verdict *out,
                                   const uint64_t *numbers, size_t limbs, size_t count)
 {
-    return test_numbers(context, out, numbers_fixed(numbers, limbs), count, false);
+    return test_numbers(context, out, numbers_fixed(numbers, limbs), count, TO_TEST);
 }
 
 solovay_status solovay_prove_u64(solovay_context *context, solovay_verdict *out,
@@ -186,11 +194,23 @@ solovay_status solovay_prove_u64(solovay_context *context, solovay_verdict *out,
 solovay_status solovay_prove_mpz(solovay_context *context, solovay_verdict *out, mpz_t *numbers,
                                  size_t count)
 {
-    return test_numbers(context, out, numbers_mpz(numbers), count, true);
+    return test_numbers(context, out, numbers_mpz(numbers), count, TO_PROVE);
 }
 
 solovay_status solovay_prove_fixed(solovay_context *context, solovay_verdict *out,
                                    const uint64_t *numbers, size_t limbs, size_t count)
 {
-    return test_numbers(context, out, numbers_fixed(numbers, limbs), count, true);
+    return test_numbers(context, out, numbers_fixed(numbers, limbs), count, TO_PROVE);
+}
+
+solovay_status solovay_certify_mpz(solovay_context *context, solovay_verdict *out, mpz_t *numbers,
+                                   size_t count)
+{
+    return test_numbers(context, out, numbers_mpz(numbers), count, TO_CERTIFY);
+}
+
+solovay_status solovay_certify_fixed(solovay_context *context, solovay_verdict *out,
+                                     const uint64_t *numbers, size_t limbs, size_t count)
+{
+    return test_numbers(context, out, numbers_fixed(numbers, limbs), count, TO_CERTIFY);
 }

@@ -4,12 +4,13 @@
 #include "base/plural.h"
 #include "base/text.h"
 #include "engine/bases.h"
+#include "output/certificates.h"
 
 #include <math.h>
 
 /* A variable that has the name of a column, as n has, gets a prefix. */
 void record_add_csv_header(struct buffer *out, bool with_res64, bool with_safe,
-                           const char *const *variables)
+                           bool with_certificate, const char *const *variables)
 {
     static const char *const columns[] = {"input",  "n",          "bits",    "verdict", "method",
                                           "rounds", "error_bits", "witness", "factor",  "file",
@@ -18,9 +19,12 @@ void record_add_csv_header(struct buffer *out, bool with_res64, bool with_safe,
         buffer_printf(out, "%s%s", i > 0 ? "," : "", columns[i]);
     buffer_add_text(out, with_res64 ? ",res64" : "");
     buffer_add_text(out, with_safe ? ",safe" : "");
-    for (; variables && *variables; variables++)
-        buffer_printf(out, ",%s%s", find_name(columns, *variables) >= 0 ? "values." : "",
-                      *variables);
+    buffer_add_text(out, with_certificate ? ",certificate" : "");
+    for (; variables && *variables; variables++) {
+        const bool is_taken = find_name(columns, *variables) >= 0 ||
+                              (with_certificate && strcmp(*variables, "certificate") == 0);
+        buffer_printf(out, ",%s%s", is_taken ? "values." : "", *variables);
+    }
     buffer_add_char(out, '\n');
 }
 
@@ -148,6 +152,20 @@ static void add_values(struct buffer *out, bool json, const struct origin *origi
     buffer_add_text(out, json ? "}" : "");
 }
 
+/* Appends `before` and the path of the number's certificate, through `add_text`, if it has one. */
+static void add_certificate(struct buffer *out, const struct details *details, const char *before,
+                            void (*add_text)(struct buffer *, struct slice))
+{
+    if (!details->certificates || !details->is_certified)
+        return;
+    struct buffer path = {0};
+    add_certificate_path(&path, details->certificates, details->n, details->certificate_format);
+    buffer_add_text(out, before);
+    add_text(out, slice_of(buffer_string(&path)));
+    out->failed |= path.failed;
+    buffer_free(&path);
+}
+
 void record_add(struct buffer *out, enum output_format format, const struct origin *origin,
                 const struct details *details)
 {
@@ -175,6 +193,9 @@ void record_add(struct buffer *out, enum output_format format, const struct orig
         (json ? add_json_field : add_csv_field)(out, details, FIELD_RES64);
     if (details->with_safe)
         (json ? add_json_field : add_csv_field)(out, details, FIELD_SAFE);
+    if (details->certificates && !json)
+        buffer_add_char(out, ',');
+    add_certificate(out, details, json ? ",\"certificate\":" : "", add_text);
     if (origin->names)
         add_values(out, json, origin);
     buffer_add_text(out, json ? "}\n" : "\n");
@@ -256,5 +277,6 @@ void record_add_sentence(struct buffer *out, const struct origin *origin,
     if (details->with_safe && candidate_passed(c))
         buffer_add_text(out, details->is_safe ? "; safe, since (n-1)/2 passes too"
                                               : "; not safe, since (n-1)/2 does not pass");
+    add_certificate(out, details, "; certificate: ", buffer_add_slice);
     buffer_add_char(out, '\n');
 }

@@ -32,7 +32,7 @@ struct origin {
 
 /* Appends the line of the columns' names.  `variables` is null, or ends with null. */
 void record_add_csv_header(struct buffer *out, bool with_res64, bool with_safe,
-                           const char *const *variables);
+                           bool with_certificate, const char *const *variables);
 
 /* How a line of text gives a number. */
 enum notation { AS_WRITTEN, IN_DECIMAL, IN_HEXADECIMAL };

@@ -155,6 +155,23 @@ static void add_line(const struct writer *writer, size_t index, size_t first, si
     buffer_add_char(out, '\n');
 }
 
+/* ECPP proves any prime, so no proof applies only where --proof or an old checkpoint leaves it out.
+ * A number that is itself proved is here because (n - 1) / 2 is not. */
+static void describe_unproved(char *out, size_t size, const struct plan *plan,
+                              const struct candidate *c)
+{
+    if (!(c->flags & FLAG_NO_PROOF_APPLIES)) {
+        format_text(out, size,
+                    "is not proved: the algorithm gave up its search for an auxiliary number");
+        return;
+    }
+    const bool has_shares = c->stage != STAGE_PROOF && c->factored.below + c->factored.above > 0;
+    format_text(out, size, "is not proved: %s%s%s",
+                plan->provers != 0 ? "no proof that --proof names applies"
+                                   : "the release that began this checkpoint had no proof for it",
+                has_shares ? "; " : "", has_shares ? factored_text(c->factored).text : "");
+}
+
 /* Adds a note for a pseudoprime, and a warning for a number that --prove could not prove. */
 static void add_remarks(const struct writer *writer, size_t index, struct section *section)
 {
@@ -170,14 +187,10 @@ static void add_remarks(const struct writer *writer, size_t index, struct sectio
         add_number_message(writer, index, MESSAGE_NOTE,
                            "passed its rounds, but GMP's Baillie-PSW test shows it composite; "
                            "--verify primes removes all such pseudoprimes");
-    if (!(c->flags & (FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP)))
+    if (!(c->flags & (FLAG_NO_PROOF_APPLIES | FLAG_PROOF_GAVE_UP)))
         return;
-    char remark[128] = "is not proved: the algorithm gave up its search for an auxiliary number";
-    if (c->flags & FLAG_TOO_LARGE_TO_PROVE)
-        format_text(remark, sizeof remark,
-                    "is not proved: no proof from n-1 or n+1 applies, and it is past APR-CL's "
-                    "limit of %d bits",
-                    APRCL_MAX_BITS);
+    char remark[400];
+    describe_unproved(remark, sizeof remark, writer->style->plan, c);
     section->counts[COUNT_UNPROVED]++;
     add_number_message(writer, index, MESSAGE_WARNING, remark);
 }
@@ -223,7 +236,7 @@ static inline enum counter counter_of(enum stage stage)
 
 static inline bool has_remarks(const struct candidate *c)
 {
-    return c->flags & (FLAG_PSEUDOPRIME | FLAG_TOO_LARGE_TO_PROVE | FLAG_PROOF_GAVE_UP);
+    return c->flags & (FLAG_PSEUDOPRIME | FLAG_NO_PROOF_APPLIES | FLAG_PROOF_GAVE_UP);
 }
 
 /* Counts one number, and appends its line if the style shows it.  `spoiler` is null, or under

@@ -20,8 +20,10 @@ struct order_proof {
     unsigned long unit;       /* the element 1: as a power 1, and as a trace 2 */
     struct prime_power *open; /* the factors of N; the first open_count are not shown yet */
     size_t open_count;
-    mpz_t order, root; /* N, and its square root */
+    mpz_t order;       /* N */
     mpz_t shown;       /* the product of the prime powers that are shown to divide an order */
+    mpz_srcptr goal;   /* which `shown` must exceed */
+    struct step *step; /* which gets their witnesses */
     uint64_t start, discriminant; /* the last value from next_start, and Morrison's D */
 
     /* These belong to one base. */
@@ -39,9 +41,7 @@ struct node {
 /* Returns log2 of a prime power. */
 static double bits_of(const struct prime_power *factor)
 {
-    long exponent;
-    const double mantissa = mpz_get_d_2exp(&exponent, factor->prime);
-    return (double)factor->exponent * ((double)exponent + log2(mantissa));
+    return (double)factor->exponent * log2_of(factor->prime);
 }
 
 static int largest_first(const void *left, const void *right)
@@ -50,7 +50,8 @@ static int largest_first(const void *left, const void *right)
     return bits_of(a) > bits_of(b) ? -1 : bits_of(a) < bits_of(b) ? 1 : mpz_cmp(a->prime, b->prime);
 }
 
-static void proof_init(struct order_proof *proof, mpz_srcptr n, struct neighbour *neighbour)
+static void proof_init(struct order_proof *proof, mpz_srcptr n, struct neighbour *neighbour,
+                       mpz_srcptr goal)
 {
     const bool lucas = neighbour->sign < 0;
     *proof = (struct order_proof){.n = n,
@@ -58,33 +59,36 @@ static void proof_init(struct order_proof *proof, mpz_srcptr n, struct neighbour
                                   .unit = lucas ? 2 : 1,
                                   .open = factor_at(&neighbour->factors, 0),
                                   .open_count = factor_count(&neighbour->factors),
+                                  .goal = goal,
                                   .start = 1};
     qsort(proof->open, proof->open_count, sizeof *proof->open, largest_first);
-    mpz_inits(proof->order, proof->root, proof->product, NULL);
+    mpz_inits(proof->order, proof->product, NULL);
     mpz_init_set_ui(proof->shown, 1);
     (lucas ? mpz_add_ui : mpz_sub_ui)(proof->order, n, 1);
-    mpz_sqrt(proof->root, proof->order);
+}
+
+/* Moves the factor 2 to the front, so that it is sure to be used, as the public certificate from
+ * n - 1 requires. */
+static void put_two_first(struct order_proof *proof)
+{
+    for (size_t i = proof->open_count; i-- > 1;) {
+        const struct prime_power factor = proof->open[i];
+        if (mpz_cmp_ui(factor.prime, 2) != 0)
+            continue;
+        proof->open[i] = proof->open[i - 1];
+        proof->open[i - 1] = factor;
+    }
 }
 
 static void proof_clear(struct order_proof *proof)
 {
-    mpz_clears(proof->order, proof->root, proof->shown, proof->product, NULL);
+    mpz_clears(proof->order, proof->shown, proof->product, NULL);
     free(proof->served);
 }
 
-static void multiply_by_power(mpz_ptr product, const struct prime_power *factor)
-{
-    mpz_t power;
-    mpz_init(power);
-    mpz_pow_ui(power, factor->prime, factor->exponent);
-    mpz_mul(product, product, power);
-    mpz_clear(power);
-}
-
-/* Returns whether a factored part F of N is large enough to prove n prime: F^2 > N. */
 static bool is_enough(const struct order_proof *proof, mpz_srcptr part)
 {
-    return mpz_cmp(part, proof->root) > 0;
+    return mpz_cmp(part, proof->goal) > 0;
 }
 
 /* Returns how many of the open factors, taken from the first, would make the shown part large
@@ -228,9 +232,14 @@ static bool descend(struct order_proof *proof, const struct node *nodes, struct 
 }
 
 /* Moves the factors that the base served, among the first `count`, from the open factors into
- * `shown`.  The factors that stay open keep their order. */
-static void remove_served(struct order_proof *proof, size_t count)
+ * `shown` and the step.  The factors that stay open keep their order. */
+static bool remove_served(struct order_proof *proof, size_t count)
 {
+    for (size_t i = 0; i < count; i++)
+        if (proof->served[i] &&
+            !add_witness(proof->step, proof->sequence == POWERS ? 1 : -1, proof->open[i].prime,
+                         proof->start, &proof->attempt->worker->error))
+            return false;
     size_t left = 0;
     for (size_t i = 0; i < proof->open_count; i++) {
         const struct prime_power factor = proof->open[i];
@@ -242,6 +251,7 @@ static void remove_served(struct order_proof *proof, size_t count)
         proof->open[left++] = factor;
     }
     proof->open_count = left;
+    return true;
 }
 
 /* Tries the base in power->base on as many open factors as are needed.  PROOF_GAVE_UP asks for
@@ -260,7 +270,8 @@ static enum proof_result try_base(struct order_proof *proof, struct power *power
     mpz_gcd(proof->product, proof->product, proof->n);
     if (proof->refuted || mpz_cmp_ui(proof->product, 1) != 0)
         return PROVED_COMPOSITE;
-    remove_served(proof, all.count);
+    if (!remove_served(proof, all.count))
+        return PROOF_ERROR;
     return is_enough(proof, proof->shown) ? PROVED_PRIME : PROOF_GAVE_UP;
 }
 
@@ -287,21 +298,47 @@ static enum proof_result try_bases(struct order_proof *proof)
     return result;
 }
 
-enum proof_result prove_from_neighbour(struct attempt *attempt, struct neighbour *neighbour)
+enum proof_result show_orders(struct attempt *attempt, struct neighbour *neighbour, mpz_srcptr goal,
+                              mpz_ptr shown, struct step *step)
 {
     struct order_proof proof;
-    proof_init(&proof, attempt->modulus.n, neighbour);
+    proof_init(&proof, attempt->modulus.n, neighbour, goal);
     proof.attempt = attempt;
+    proof.step = step;
+    if (attempt->certificate && neighbour->sign > 0)
+        put_two_first(&proof);
     const enum proof_result result = try_bases(&proof);
+    mpz_set(shown, proof.shown);
+    if (neighbour->sign < 0)
+        mpz_set_ui(step->a, proof.discriminant);
     proof_clear(&proof);
     return result;
 }
 
-double neighbour_rounds(mpz_srcptr n, struct neighbour *neighbour)
+/* A shown part F of N is large enough to prove n prime if F^2 > N. */
+enum proof_result prove_from_neighbour(struct attempt *attempt, struct neighbour *neighbour)
+{
+    mpz_t goal, shown;
+    struct step step;
+    mpz_inits(goal, shown, NULL);
+    step_init(&step, STEP_NEIGHBOURS);
+    (neighbour->sign < 0 ? mpz_add_ui : mpz_sub_ui)(goal, attempt->modulus.n, 1);
+    mpz_sqrt(goal, goal);
+    const enum proof_result result = show_orders(attempt, neighbour, goal, shown, &step);
+    mpz_clears(goal, shown, NULL);
+    return keep_witnesses(attempt, &step, result);
+}
+
+double neighbour_rounds(mpz_srcptr n, struct neighbour *neighbour, unsigned long root)
 {
     struct order_proof proof;
-    proof_init(&proof, n, neighbour);
-    const double products = products_for(&proof, factors_needed(&proof));
+    mpz_t goal;
+    mpz_init(goal);
+    mpz_root(goal, n, root);
+    proof_init(&proof, n, neighbour, goal);
+    const size_t needed = factors_needed(&proof);
+    const double products = products_for(&proof, needed > 0 ? needed : proof.open_count);
     proof_clear(&proof);
+    mpz_clear(goal);
     return products / (double)mpz_sizeinbase(n, 2);
 }

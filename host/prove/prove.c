@@ -33,20 +33,58 @@ static enum proof_result prove_by_aprcl(struct attempt *attempt)
     return prove_aprcl(attempt->worker, attempt->options->cpu, attempt->modulus.n);
 }
 
+static enum proof_result prove_by_ecpp(struct attempt *attempt)
+{
+    const struct proof_options *options = attempt->options;
+    struct worker *worker = attempt->worker;
+    mpz_srcptr n = attempt->modulus.n;
+    if (mpz_size(n) == 1)
+        return PROOF_DOES_NOT_APPLY;
+    if (options->before_ecpp && attempt->search != NOT_SEARCHED)
+        options->before_ecpp(options->user, n, factored_shares(attempt));
+    struct certificate chain;
+    certificate_init(&chain);
+    bool is_prime;
+    bool done = ecpp_prove(worker, options->machine, n, options->owner ? options->owner : n, &chain,
+                           &is_prime);
+    if (done && attempt->certificate && !certificate_take(attempt->certificate, &chain))
+        done = OUT_OF_MEMORY(&worker->error);
+    certificate_clear(&chain);
+    return !done ? PROOF_ERROR : is_prime ? PROVED_PRIME : PROVED_COMPOSITE;
+}
+
 static const struct prover {
     const char *name;
     enum proof_result (*prove)(struct attempt *attempt);
     /* It costs only a few powers, which it gets from attempt_powers.  So it may take the place of
      * the rounds, and can be repeated on other arithmetic. */
     bool is_quick;
+    bool certifies;           /* it adds its steps to attempt->certificate */
     uint32_t last_above_bits; /* if not 0, a larger number tries the other provers first */
 } provers[PROOF_COUNT] = {
-    [PROOF_PROTH] = {"proth", prove_proth, .is_quick = true},
-    [PROOF_RIESEL] = {"lucas-lehmer-riesel", prove_riesel, .is_quick = true},
+    [PROOF_PROTH] = {"proth", prove_proth, .is_quick = true, .certifies = true},
+    [PROOF_RIESEL] = {"lucas-lehmer-riesel", prove_riesel, .is_quick = true, .certifies = true},
     [PROOF_STRONG_BASES] = {"strong-13-bases", prove_by_strong_bases},
-    [PROOF_APRCL] = {"aprcl", prove_by_aprcl, .last_above_bits = APRCL_FIRST_BITS},
-    [PROOF_POCKLINGTON] = {"pocklington", prove_pocklington, .is_quick = true},
-    [PROOF_MORRISON] = {"morrison", prove_morrison, .is_quick = true}};
+    [PROOF_APRCL] = {"aprcl", prove_by_aprcl, .last_above_bits = GENERAL_FIRST_BITS},
+    [PROOF_ECPP] = {"ecpp", prove_by_ecpp, .certifies = true,
+                    .last_above_bits = GENERAL_FIRST_BITS},
+    [PROOF_POCKLINGTON] = {"pocklington", prove_pocklington, .is_quick = true, .certifies = true},
+    [PROOF_MORRISON] = {"morrison", prove_morrison, .is_quick = true, .certifies = true},
+    [PROOF_BLS] = {"bls", prove_bls, .is_quick = true, .certifies = true}};
+
+unsigned certifying_provers(void)
+{
+    unsigned set = 0;
+    for (enum proof_id id = PROOF_NONE + 1; id < PROOF_COUNT; id++)
+        set |= provers[id].certifies ? PROVER(id) : 0;
+    return set;
+}
+
+/* Returns the set without APR-CL, if it has ECPP and that is quicker at this size. */
+static unsigned without_slower(unsigned set, size_t bits)
+{
+    return (set & PROVER(PROOF_ECPP)) && bits > ECPP_FROM_BITS ? set & ~PROVER(PROOF_APRCL) : set;
+}
 
 const char *prover_name(enum proof_id proof)
 {
@@ -66,22 +104,26 @@ static struct attempt first_attempt(struct worker *worker, const struct proof_op
                                     mpz_srcptr n)
 {
     struct attempt attempt = {worker, {n, options->form}, NULL, options};
+    attempt.certificate = mpz_size(n) > 1 ? options->certificate : NULL;
     confirm_form(&attempt.modulus.form, n);
     return attempt;
 }
 
 /* Tries the provers, or only the quick ones, until one decides n or fails.  Sets *proof to the last
- * that applied. */
+ * that applied.  A number below 2^64 may always have the strong rounds. */
 static enum proof_result try_provers(struct attempt *attempt, bool only_quick, enum proof_id *proof)
 {
     const size_t bits = mpz_sizeinbase(attempt->modulus.n, 2);
+    unsigned set = attempt->options->provers | (bits <= 64 ? PROVER(PROOF_STRONG_BASES) : 0);
+    set = without_slower(attempt->certificate ? set & certifying_provers() : set, bits);
     enum proof_result result = PROOF_DOES_NOT_APPLY;
     *proof = PROOF_NONE;
     for (int pass = 0; pass < 2; pass++) {
         for (enum proof_id id = PROOF_NONE + 1; id < PROOF_COUNT; id++) {
             const struct prover *prover = &provers[id];
             const bool goes_last = prover->last_above_bits > 0 && bits > prover->last_above_bits;
-            if (goes_last != (pass == 1) || (only_quick && !prover->is_quick))
+            if (!(set & PROVER(id)) || goes_last != (pass == 1) ||
+                (only_quick && !prover->is_quick))
                 continue;
             const enum proof_result latest = prover->prove(attempt);
             if (latest == PROOF_DOES_NOT_APPLY)
@@ -143,7 +185,9 @@ enum proof_result prove(struct worker *worker, const struct proof_options *optio
     enum proof_result result = try_provers(&attempt, false, proof);
     if (result == PROVED_COMPOSITE && provers[*proof].is_quick)
         result = confirm_composite(&attempt, *proof);
-    factors_free(&attempt.neighbour.factors);
+    if (options->factored && (result == PROOF_DOES_NOT_APPLY || result == PROOF_GAVE_UP))
+        *options->factored = factored_shares(&attempt);
+    forget_neighbours(&attempt);
     return result;
 }
 
@@ -152,7 +196,7 @@ enum proof_result prove_quickly(struct worker *worker, const struct proof_option
 {
     struct attempt attempt = first_attempt(worker, options, n);
     const enum proof_result result = try_provers(&attempt, true, proof);
-    factors_free(&attempt.neighbour.factors);
+    forget_neighbours(&attempt);
     return result == PROVED_COMPOSITE ? PROOF_GAVE_UP : result;
 }
 
@@ -163,23 +207,23 @@ bool quick_proof_rounds(struct worker *worker, const struct proof_options *optio
     if (special_form(n) != PROOF_NONE)
         return true;
     struct attempt attempt = {worker, {n}, .options = options};
-    const bool done = factor_neighbour(&attempt, false);
-    const bool applies = done && attempt.neighbour.sign != 0;
-    *rounds = applies ? neighbour_rounds(n, &attempt.neighbour) : HUGE_VAL;
-    factors_free(&attempt.neighbour.factors);
+    const bool done = estimate_from_neighbours(&attempt, rounds);
+    forget_neighbours(&attempt);
     return done;
 }
 
-/* Above APR-CL's limit, Proth's and Riesel's proofs replace the rounds, since each costs about what
+/* From these sizes on, Proth's and Riesel's proofs replace the rounds, since each costs about what
  * one round does. */
-bool proof_replaces_rounds(mpz_srcptr n)
+bool proof_replaces_rounds(unsigned set, mpz_srcptr n)
 {
-    return mpz_sizeinbase(n, 2) > APRCL_MAX_BITS && special_form(n) != PROOF_NONE;
+    return mpz_sizeinbase(n, 2) > APRCL_MAX_BITS && (set & PROVER(special_form(n)));
 }
 
-/* The first term is the 13 strong rounds.  The second is APR-CL, fitted to the times in
- * docs/performance.md. */
-double proof_seconds(uint32_t bits)
+/* APR-CL's time is fitted to those in docs/performance.md.  The 13 strong rounds come before it. */
+double proof_seconds(const struct backend *cpu, unsigned set, uint32_t bits)
 {
-    return bits > APRCL_MAX_BITS ? 0 : 13 * gmp_round_seconds(bits) + 0.5 * pow(bits / 1000.0, 3.5);
+    set = without_slower(set, bits);
+    if ((set & PROVER(PROOF_APRCL)) && bits <= APRCL_MAX_BITS)
+        return 13 * gmp_round_seconds(bits) + 0.5 * pow(bits / 1000.0, 3.5);
+    return set & PROVER(PROOF_ECPP) ? ecpp_seconds(cpu, bits) : 0;
 }

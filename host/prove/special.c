@@ -79,6 +79,20 @@ static bool run_riesel(struct attempt *attempt, struct power *power, mp_bitcnt_t
     return attempt_on_gmp(attempt, set_up_doublings(power, last), LUCAS_DOUBLINGS);
 }
 
+/* Both tests are proofs from a neighbour's power of 2.  Riesel's element has the trace a, and so is
+ * (t + sqrt D) / (t - sqrt D) for t = a + 2 and D = a^2 - 4. */
+static enum proof_result keep_start(struct attempt *attempt, int sign, unsigned long a)
+{
+    const mp_limb_t two = 2;
+    mpz_t view;
+    struct step step;
+    step_init(&step, STEP_NEIGHBOURS);
+    mpz_set_ui(step.a, sign > 0 ? 0 : a * a - 4);
+    const bool added = add_witness(&step, sign, mpz_roinit_n(view, &two, 1), sign > 0 ? a : a + 2,
+                                   &attempt->worker->error);
+    return keep_witnesses(attempt, &step, added ? PROVED_PRIME : PROOF_ERROR);
+}
+
 static enum proof_result prove_form(struct attempt *attempt, int sign)
 {
     mpz_srcptr n = attempt->modulus.n;
@@ -86,7 +100,8 @@ static enum proof_result prove_form(struct attempt *attempt, int sign)
     power_init(&power);
     bool composite = false;
     const mp_bitcnt_t m = split_form(power.exponent, n, sign);
-    mpz_set_ui(power.base, m > 0 ? find_start(n, sign, &composite) : 0);
+    const unsigned long start = m > 0 ? find_start(n, sign, &composite) : 0;
+    mpz_set_ui(power.base, start);
     enum proof_result result = m == 0      ? PROOF_DOES_NOT_APPLY
                                : composite ? PROVED_COMPOSITE
                                            : PROOF_GAVE_UP;
@@ -102,7 +117,7 @@ static enum proof_result prove_form(struct attempt *attempt, int sign)
             attempt->residue = 1 + mpz_fdiv_ui(power.value, largest_word_prime);
     }
     power_clear(&power);
-    return result;
+    return result == PROVED_PRIME ? keep_start(attempt, sign, start) : result;
 }
 
 enum proof_result prove_proth(struct attempt *attempt)

@@ -11,6 +11,22 @@ void factors_free(struct buffer *factors)
     buffer_free(factors);
 }
 
+void multiply_by_power(mpz_ptr product, const struct prime_power *factor)
+{
+    mpz_t power;
+    mpz_init(power);
+    mpz_pow_ui(power, factor->prime, factor->exponent);
+    mpz_mul(product, product, power);
+    mpz_clear(power);
+}
+
+void factors_product(mpz_ptr product, const struct buffer *factors)
+{
+    mpz_set_ui(product, 1);
+    for (size_t i = 0; i < factor_count(factors); i++)
+        multiply_by_power(product, factor_at(factors, i));
+}
+
 bool take_prime(struct buffer *factors, mpz_ptr rest, mpz_srcptr prime, struct error *error)
 {
     if (!mpz_divisible_p(rest, prime))

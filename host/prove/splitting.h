@@ -22,6 +22,9 @@ static inline size_t factor_count(const struct buffer *factors)
 
 void factors_free(struct buffer *factors);
 
+void multiply_by_power(mpz_ptr product, const struct prime_power *factor);
+void factors_product(mpz_ptr product, const struct buffer *factors);
+
 /* Moves every power of the prime from `rest` into an ascending factorisation. */
 bool take_prime(struct buffer *factors, mpz_ptr rest, mpz_srcptr prime, struct error *error);
 

@@ -116,11 +116,12 @@ bool run_call(struct context *context, library_call *call, void *arguments, doub
 /* For a long loop that holds the GIL: lets other threads, and the handlers of signals, run. */
 bool give_way(void);
 
-/* test.c, search.c and arithmetic.c: the module's functions */
+/* test.c, certificates.c, search.c and arithmetic.c: the module's functions */
 
 PyObject *word_passes(PyObject *module, PyObject *number);
 PyObject *passes(PyObject *module, PyObject *arguments);
 PyObject *details(PyObject *module, PyObject *arguments);
+PyObject *verify(PyObject *module, PyObject *arguments);
 PyObject *generate(PyObject *module, PyObject *arguments);
 PyObject *primes(PyObject *module, PyObject *arguments);
 PyObject *powmod(PyObject *module, PyObject *arguments);

@@ -71,14 +71,21 @@ static PyObject *devices(PyObject *module, PyObject *capsule)
     return make_list(device_at, context->library, count);
 }
 
-static PyMethodDef functions[] = {
-    {"version", version, METH_NOARGS},        {"create", context_create, METH_NOARGS},
-    {"set_option", set_option, METH_VARARGS}, {"release", release, METH_O},
-    {"watch_from", watch_from, METH_VARARGS}, {"devices", devices, METH_O},
-    {"word_passes", word_passes, METH_O},     {"passes", passes, METH_VARARGS},
-    {"details", details, METH_VARARGS},       {"generate", generate, METH_VARARGS},
-    {"primes", primes, METH_VARARGS},         {"powmod", powmod, METH_VARARGS},
-    {"jacobi", jacobi, METH_VARARGS},         {NULL}};
+static PyMethodDef functions[] = {{"version", version, METH_NOARGS},
+                                  {"create", context_create, METH_NOARGS},
+                                  {"set_option", set_option, METH_VARARGS},
+                                  {"release", release, METH_O},
+                                  {"watch_from", watch_from, METH_VARARGS},
+                                  {"devices", devices, METH_O},
+                                  {"word_passes", word_passes, METH_O},
+                                  {"passes", passes, METH_VARARGS},
+                                  {"details", details, METH_VARARGS},
+                                  {"generate", generate, METH_VARARGS},
+                                  {"primes", primes, METH_VARARGS},
+                                  {"powmod", powmod, METH_VARARGS},
+                                  {"jacobi", jacobi, METH_VARARGS},
+                                  {"verify", verify, METH_VARARGS},
+                                  {NULL}};
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "solovay._core", NULL, -1, functions};
 

@@ -7,7 +7,7 @@ struct test {
     struct context *context;
     struct numbers numbers;
     solovay_verdict *verdicts;
-    int prove, safe;
+    int prove, certify, safe;
     char *passed; /* if it is not null, it gets a 0 or a 1 for each number */
     mpz_t detail;
 };
@@ -17,17 +17,24 @@ static bool is_true(const char *detail)
     return detail && strcmp(detail, "true") == 0;
 }
 
+static solovay_status run_test(solovay_context *library, const struct test *test)
+{
+    const struct numbers *numbers = &test->numbers;
+    if (!numbers->views) /* numbers below 2^64 have no certificates */
+        return (test->prove ? solovay_prove_u64 : solovay_test_u64)(library, test->verdicts,
+                                                                    numbers->limbs, numbers->count);
+    if (test->certify)
+        return solovay_certify_mpz(library, test->verdicts, numbers->views, numbers->count);
+    return (test->prove ? solovay_prove_mpz : solovay_test_mpz)(library, test->verdicts,
+                                                                numbers->views, numbers->count);
+}
+
 /* It runs without the GIL. */
 static solovay_status call_test(solovay_context *library, void *arguments)
 {
     const struct test *test = arguments;
     const struct numbers *numbers = &test->numbers;
-    const solovay_status status =
-        numbers->views
-            ? (test->prove ? solovay_prove_mpz : solovay_test_mpz)(library, test->verdicts,
-                                                                   numbers->views, numbers->count)
-            : (test->prove ? solovay_prove_u64 : solovay_test_u64)(library, test->verdicts,
-                                                                   numbers->limbs, numbers->count);
+    const solovay_status status = run_test(library, test);
     for (size_t i = 0; status == SOLOVAY_OK && test->passed && i < numbers->count; i++)
         test->passed[i] = (char)(test->verdicts[i] >= SOLOVAY_PROBABLE_PRIME);
     for (size_t i = 0; status == SOLOVAY_OK && test->passed && test->safe && i < numbers->count;
@@ -89,17 +96,16 @@ PyObject *passes(PyObject *module, PyObject *arguments)
     return flags;
 }
 
-enum kind { BIG_INTEGER, SMALL_INTEGER, HEXADECIMAL, NAME, FLAG };
+enum kind { BIG_INTEGER, SMALL_INTEGER, HEXADECIMAL, NAME, FLAG, TEXT };
 
 /* In the order of the fields of solovay.Result. */
 static const struct {
     const char *key;
     enum kind kind;
-} fields[] = {{"n", BIG_INTEGER},        {"bits", SMALL_INTEGER},
-              {"verdict", NAME},         {"method", NAME},
-              {"rounds", SMALL_INTEGER}, {"error_bits", SMALL_INTEGER},
-              {"witness", BIG_INTEGER},  {"factor", BIG_INTEGER},
-              {"res64", HEXADECIMAL},    {"safe", FLAG}};
+} fields[] = {{"n", BIG_INTEGER},       {"bits", SMALL_INTEGER},   {"verdict", NAME},
+              {"method", NAME},         {"rounds", SMALL_INTEGER}, {"error_bits", SMALL_INTEGER},
+              {"witness", BIG_INTEGER}, {"factor", BIG_INTEGER},   {"res64", HEXADECIMAL},
+              {"safe", FLAG},           {"certificate", TEXT}};
 
 static PyObject *field_of(struct test *test, size_t index, const char *key, enum kind kind)
 {
@@ -109,6 +115,8 @@ static PyObject *field_of(struct test *test, size_t index, const char *key, enum
     const char *text = kind == BIG_INTEGER ? NULL : solovay_detail(library, index, key);
     if (!text)
         return none();
+    if (kind == TEXT)
+        return PyUnicode_FromString(text);
     return kind == NAME   ? PyUnicode_InternFromString(text)
            : kind == FLAG ? PyBool_FromLong(is_true(text))
                           : PyLong_FromString(text, NULL, kind == HEXADECIMAL ? 16 : 10);
@@ -144,7 +152,8 @@ PyObject *details(PyObject *module, PyObject *arguments)
     PyObject *source, *rows = NULL;
     (void)module;
     mpz_init(test.detail);
-    if (PyArg_ParseTuple(arguments, "O&Op", context_of, &test.context, &source, &test.prove) &&
+    if (PyArg_ParseTuple(arguments, "O&Opp", context_of, &test.context, &source, &test.prove,
+                         &test.certify) &&
         begin_test(&test, source) &&
         run_call(test.context, call_test, &test, test.prove ? UNKNOWN_COST : test.numbers.cost))
         rows = make_list(details_at, &test, test.numbers.count);

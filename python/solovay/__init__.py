@@ -27,14 +27,31 @@ Options are keywords with the command's names.  They last for one call, and None
     literal     Run only the method's own rounds, with no shortcut.
     res64       Report the low 64 bits of a witness to the power n - 1.
     safe        Count n only if (n - 1) / 2 passes too.
+
+`prove` and `certify` also take these:
+
+    proof       The proofs that may be used, such as "pocklington,morrison,bls"; by default, all.
+    factors     A list of known factors of n - 1 and n + 1.
+    certificate_format  For ECPP's certificates: "primo" (the default), "pari" or "mpu".
 """
 
 from . import _core
-from ._calls import devices, generate, is_prime, jacobi, powmod, primes, prove, test
+from ._calls import (
+    certify,
+    devices,
+    generate,
+    is_prime,
+    jacobi,
+    powmod,
+    primes,
+    prove,
+    test,
+    verify,
+)
 from ._contexts import close
 from ._errors import ArgumentError, BackendError, Error, MismatchError
-from ._options import MachineOptions, Options
-from ._records import Device, Result
+from ._options import MachineOptions, Options, ProofOptions
+from ._records import Device, Result, Verification
 
 __version__: str = _core.version()
 
@@ -46,7 +63,10 @@ __all__ = [
     "MachineOptions",
     "MismatchError",
     "Options",
+    "ProofOptions",
     "Result",
+    "Verification",
+    "certify",
     "close",
     "devices",
     "generate",
@@ -56,6 +76,7 @@ __all__ = [
     "primes",
     "prove",
     "test",
+    "verify",
 ]
 
 # Tracebacks and pickles should name these as users do.

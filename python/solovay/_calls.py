@@ -12,15 +12,23 @@ from ._batches import take, take_together
 from ._contexts import context_for
 from ._core import word_passes
 from ._errors import ArgumentError
-from ._options import MACHINE_OPTIONS, MachineOptions, Options
-from ._records import Device, Result
+from ._options import (
+    MACHINE_OPTIONS,
+    PROOF_OPTIONS,
+    TEST_OPTIONS,
+    MachineOptions,
+    Options,
+    ProofOptions,
+)
+from ._records import Device, Result, Verification
 
 if sys.version_info >= (3, 11):
     from typing import Unpack
 elif TYPE_CHECKING:
     from typing_extensions import Unpack
 else:
-    Unpack = {Options: Any, MachineOptions: Any}  # so that the hints can still be evaluated
+    # So that the hints can still be evaluated.
+    Unpack = {Options: Any, MachineOptions: Any, ProofOptions: Any}
 
 
 class Array(Protocol):
@@ -59,12 +67,12 @@ def is_prime(numbers: Numbers, **options: Unpack[Options]) -> Any:
     return batch.shape.give(flags, "bool")
 
 
-def _results(numbers: Numbers, options: Options, *, proving: bool) -> Any:
+def _results(numbers: Numbers, options: Options, *, proving: bool, certifying: bool = False) -> Any:
     batch = take(numbers)
-    with context_for(options) as context:
-        rows, seed_text = _core.details(context, batch.source, proving)
+    with context_for(options, PROOF_OPTIONS if proving else TEST_OPTIONS) as context:
+        rows, seed_text = _core.details(context, batch.source, proving, certifying)
     seed = int(seed_text, 16)
-    return batch.shape.give([Result(*row, seed) for row in rows], "object")
+    return batch.shape.give([Result(*row[:-1], seed, row[-1]) for row in rows], "object")
 
 
 @overload
@@ -83,19 +91,42 @@ test.__test__ = False  # type: ignore[attr-defined]
 
 
 @overload
-def prove(numbers: Array, **options: Unpack[Options]) -> Any: ...
+def prove(numbers: Array, **options: Unpack[ProofOptions]) -> Any: ...
 @overload
-def prove(numbers: SupportsIndex, **options: Unpack[Options]) -> Result: ...
+def prove(numbers: SupportsIndex, **options: Unpack[ProofOptions]) -> Result: ...
 @overload
-def prove(numbers: Iterable[SupportsIndex], **options: Unpack[Options]) -> list[Result]: ...
-def prove(numbers: Numbers, **options: Unpack[Options]) -> Any:
+def prove(numbers: Iterable[SupportsIndex], **options: Unpack[ProofOptions]) -> list[Result]: ...
+def prove(numbers: Numbers, **options: Unpack[ProofOptions]) -> Any:
     """Tests, then proves what passes, and gives a `Result` for each number.
 
-    A proved number has the verdict "prime".  Any prime of up to 8192 bits can be proved, and a
-    larger one if n - 1 or n + 1 is more than half factored.  One that cannot be proved keeps the
-    verdict "probable-prime".
+    A proved number has the verdict "prime".  Any prime can be proved, but one of thousands of
+    digits takes hours unless a third of n - 1 or n + 1 is factored.  A number that none of the
+    proofs named by the option `proof` can prove keeps the verdict "probable-prime".
     """
     return _results(numbers, options, proving=True)
+
+
+@overload
+def certify(numbers: Array, **options: Unpack[ProofOptions]) -> Any: ...
+@overload
+def certify(numbers: SupportsIndex, **options: Unpack[ProofOptions]) -> Result: ...
+@overload
+def certify(numbers: Iterable[SupportsIndex], **options: Unpack[ProofOptions]) -> list[Result]: ...
+def certify(numbers: Numbers, **options: Unpack[ProofOptions]) -> Any:
+    """Proves as `prove` does, and gives each prime above 2**64 a `certificate` in its `Result`."""
+    return _results(numbers, options, proving=True, certifying=True)
+
+
+def verify(certificate: Union[str, bytes], **options: Unpack[MachineOptions]) -> Verification:
+    """Checks the text of a certificate, in Primo's, PARI's, MPU's or solovay's format.
+
+    The answer is true if that is a proof.  A text that cannot be read raises `ArgumentError`.
+    """
+    text = certificate.encode(errors="replace") if isinstance(certificate, str) else certificate
+    if not isinstance(text, bytes):
+        raise TypeError(f"a certificate is its text, as str or bytes, not {type(text).__name__}")
+    with context_for(options, MACHINE_OPTIONS) as context:
+        return Verification(*_core.verify(context, text))
 
 
 def _size(name: str, value: SupportsIndex) -> int:

@@ -34,9 +34,17 @@ class Options(MachineOptions, total=False):
     safe: Optional[bool]
 
 
-_NAMES = ("backend", "verify", "method")
+class ProofOptions(Options, total=False):
+    """The options of `prove` and `certify`."""
+
+    proof: Optional[str]
+    factors: NumberList
+    certificate_format: Optional[str]
+
+
+_NAMES = ("backend", "verify", "method", "proof", "certificate_format")
 _FLAGS = ("literal", "res64", "safe")
-_LISTS = ("device", "bases")
+_LISTS = ("device", "bases", "factors")
 
 
 def _number_text(value: SupportsIndex) -> str:
@@ -79,3 +87,4 @@ def option_texts(options: Mapping[str, object], allowed: Iterable[str]) -> dict[
 
 MACHINE_OPTIONS = tuple(MachineOptions.__annotations__)
 TEST_OPTIONS = tuple(Options.__annotations__)
+PROOF_OPTIONS = tuple(ProofOptions.__annotations__)

@@ -32,6 +32,7 @@ class Result:
         res64: Under the option `res64`, the low 64 bits of the witness to the power n - 1.
         safe: Under the option `safe`, whether both n and (n - 1) / 2 passed.
         seed: The call's seed.  As the option `seed`, it repeats the call.
+        certificate: From `certify`, the text of the certificate of a prime above 2**64.
     """
 
     n: int
@@ -45,6 +46,7 @@ class Result:
     res64: Optional[int]
     safe: Optional[bool]
     seed: int = field(compare=False, repr=False)
+    certificate: Optional[str] = field(default=None, compare=False, repr=False)
 
     def __bool__(self) -> bool:
         passed = self.verdict in ("prime", "prime-if-grh", "probable-prime")
@@ -54,6 +56,25 @@ class Result:
         values = ((f.name, getattr(self, f.name)) for f in fields(self) if f.repr)
         shown = (f"{name}={_show(value)}" for name, value in values if value is not None)
         return f"Result({', '.join(shown)})"
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """What a certificate shows.  It is true if the certificate is a proof that n is prime.
+
+    Attributes:
+        n: The number that the certificate is for.  Compare it with the one that you expect.
+        reason: None for a proof, and otherwise the step and the condition that failed.
+    """
+
+    n: int
+    reason: Optional[str]
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+    def __repr__(self) -> str:
+        return f"Verification(n={_show(self.n)}, reason={self.reason!r})"
 
 
 @dataclass(frozen=True)

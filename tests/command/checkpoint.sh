@@ -27,7 +27,7 @@ accepted() {
 # Each option that shapes the output.
 seq 1000 >list
 begin filter list --seed 5
-for option in "--method fermat" "--rounds 3" --prove "--sieve 0" "--show all" "--format csv" --count --decimal \
+for option in "--method fermat" "--rounds 3" --prove "--proof bls" "--certificates made" "--sieve 0" "--show all" "--format csv" --count --decimal \
     "--shard 1/2" "--input-format list" "--commas group" --whole-rows --hex --join "--column 1" --literal "--seed 0x100000005"; do
     read -ra words <<<"$option"
     refused "${words[0]} differs" filter list "${words[@]}"

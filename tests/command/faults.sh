@@ -36,8 +36,8 @@ for number in 2^31-1 2^61-1 2^89+29 2^521+887; do
     caught two:echo:1:early "failed a known answer" check "$number" --verify none
 done
 caught lucas:echo:1:early "failed a known answer" check 2^89-1 --method bpsw --verify none
-caught ring:fail:1:early "failed a known answer (a ring" check 10^100+267 --prove --verify none
-caught ring:fail:1 "in the proof of" check 10^100+267 --prove --verify none
+caught ring:fail:1:early "failed a known answer (a ring" check 10^100+267 --proof aprcl --verify none
+caught ring:fail:1 "in the proof of" check 10^100+267 --proof aprcl --verify none
 
 # Below 2^64 a proof is GMP's own test, whatever --verify says.  This number passes base 2.
 TEST_FAULT=lucas:pass:1 run 0 check 3825123056546413051 --verify none

@@ -122,7 +122,6 @@ refused() {
 }
 refused 'fewer than 2 bits' generate --bits 1
 refused 'no safe prime has 2 bits' generate --bits 2 --safe
-refused 'only up to 8192' generate --bits 8193 --prove
 refused 'no --bases' generate --bits 80 --method lehmann --bases 4
 refused 'needs --bits' generate
 refused 'first' range 10 --first 0

@@ -39,7 +39,7 @@ follow() {
     diff shown found || fail "$1 shows other output"
 }
 
-for page in README.md docs/{command,input,scaling,search}.md; do
+for page in README.md docs/{certificates,command,input,scaling,search}.md; do
     follow "$page" shown
 done
 

@@ -28,15 +28,20 @@ done
 job=(generate --bits 512 --safe --first 4 --seed 3 --format moduli)
 SOURCE_DATE_EPOCH=1 launch 0 3 "${job[@]}"
 identical out <(SOURCE_DATE_EPOCH=1 "$program" "${job[@]}")
-launch 0 2 filter --first 1 --prove <<<'2^127-1 10^1999+7321' # whose proof would take an hour
+launch 0 2 filter --first 1 --proof lucas-lehmer-riesel,aprcl <<<'2^127-1 10^1999+7321' # which would take an hour
 printed 2^127-1
 silent
+
+# Each rank writes the certificates of its own proofs.
+launch 0 3 range 10^40 10^40+30000 --certificates made --format csv
+same "$(sed '1d; s/.*,//' out | sort)" "$(find made -type f | sort)"
+"$program" verify made/* >verified
 
 # --first ends every rank in good order, though each is deep in work that takes hours.  A launcher
 # that sees an abort says so.
 { echo 2^127-1 && printf '10^1999+7321\n%.0s' {1..40}; } >long
 for ranks in 1 3; do
-    launch 0 $ranks filter long --first 1 --prove --sieve 0 --threads 1
+    launch 0 $ranks filter long --first 1 --proof lucas-lehmer-riesel,aprcl --sieve 0 --threads 1
     printed 2^127-1
     silent
 done

@@ -7,7 +7,10 @@ method_of() {
     run "$1" check "$2" --prove --format csv "${@:3}"
     tail -1 out | cut -d, -f4,5
 }
-same "$(method_of 0 10^100+267)" prime,aprcl
+same "$(method_of 0 10^30+57)" prime,aprcl
+same "$(method_of 0 10^100+267)" prime,ecpp
+same "$(method_of 0 10^100+267 --proof aprcl)" prime,aprcl
+same "$(method_of 0 '10^170+83*10^70+1')" prime,bls
 same "$(method_of 0 2^521-1)" prime,lucas-lehmer-riesel
 same "$(method_of 0 '3*2^189+1')" prime,proth
 same "$(method_of 0 '116!+1')" prime,pocklington
@@ -37,12 +40,16 @@ for prime in '974!-1' '4583#-1' '2*3^3751-1'; do
     same "$(method_of 0 "$prime")" prime,morrison
 done
 # A base of 1 passes anything, which gives a large survivor at no cost.
-same "$(method_of 4 10^3000+1027 --bases 1 --verify none)" probable-prime,solovay-strassen
-says "limit of 8192 bits"
-run 4 check 10^3000+1027 91 --prove --bases 1 --verify none
-run 2 check 10^3000+1027 x --prove --bases 1 --verify none
+same "$(method_of 0 '10^2500+2897*10^1000+1')" prime,bls
+unproved=(--bases 1 --verify none --proof "aprcl,bls")
+same "$(method_of 4 10^3000+1027 "${unproved[@]}")" probable-prime,solovay-strassen
+says "no proof that --proof names applies; n-1 is 0."
+run 4 check 10^3000+1027 91 "${unproved[@]}"
+run 2 check 10^3000+1027 x "${unproved[@]}"
+same "$(method_of 1 10^3000+1029 --bases 1 --verify none --sieve 0)" composite,ecpp
+says "so ECPP will prove it"
 
-"$program" check 'R(1031)' --prove --rounds 1 --progress 2>err &
+"$program" check 10^2000+4561 --prove --rounds 1 --progress 2>err &
 eventually grep -q "progress: " err
 kill -TERM $!
 status=0

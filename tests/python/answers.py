@@ -4,9 +4,10 @@ import json
 import pickle
 import random
 import typing
+import warnings
 
 import solovay
-from check import M89, M127, M521, PAST_A_WORD, command, is_small_prime, run_all, same
+from check import M89, M127, M521, PAST_A_WORD, command, is_small_prime, raises, run_all, same
 
 rng = random.Random(1)
 
@@ -86,7 +87,35 @@ def test_seeds():
 def test_prove():
     proved = solovay.prove([10**100 + 267, M521, M89 * M127])
     same([result.verdict for result in proved], ["prime", "prime", "composite"])
-    same((proved[0].method, solovay.prove(97).verdict), ("aprcl", "prime"))
+    same((proved[0].method, solovay.prove(97).verdict), ("ecpp", "prime"))
+
+
+def test_certify():
+    numbers = [10**100 + 267, M521, 97, M89 * M127]
+    results = solovay.certify(numbers, certificate_format="mpu")
+    same([result.verdict for result in results], ["prime", "prime", "prime", "composite"])
+    same([result.certificate for result in results[2:]], [None, None])
+    for result, header in zip(results, ("[MPU", "[Solovay")):
+        assert result.certificate.startswith(header) and "Proof" not in repr(result)
+        same(solovay.verify(result.certificate), solovay.Verification(result.n, None))
+        assert solovay.verify(result.certificate.encode(), backend="gmp")
+    assert solovay.certify(PAST_A_WORD).certificate.startswith("[PRIMO")
+    same(solovay.prove(PAST_A_WORD).certificate, None)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        forged = solovay.verify(results[0].certificate.replace("\nB ", "\nB 1", 1))
+    assert not forged and forged.n == numbers[0] and forged.reason.startswith("step 1 fails")
+    with raises(solovay.ArgumentError, "not a certificate"):
+        solovay.verify("proofs/prime.primo")
+    with raises(TypeError, "not int"):
+        solovay.verify(97)
+
+
+def test_known_factors():
+    n = 2 * (10**110 + 536) * (10**60 + 7) * (10**100 + 267) + 1
+    same(solovay.prove(n, proof="pocklington,bls").verdict, "probable-prime")
+    same(solovay.prove(n, factors=[10**100 + 267]).method, "bls")
+    same(solovay.prove(n).method, "ecpp")
 
 
 def test_primes():

@@ -84,6 +84,48 @@ static void test_large(solovay_context *context)
         mpz_clear(numbers[i]);
 }
 
+/* The same number twice, and a number whose certificate is of another format, keep their own texts.
+ */
+static void test_certificates(solovay_context *context)
+{
+    static const char *const texts[] = {"10^60+7", "97", "2^67-1", "2^127-1", "10^60+7"};
+    mpz_t numbers[COUNT_OF(texts)], n;
+    solovay_verdict out[COUNT_OF(texts)];
+    int is_proof;
+    mpz_init(n);
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        mpz_init(numbers[i]);
+        evaluate(numbers[i], texts[i]);
+    }
+    OK(context, solovay_set_option(context, "certificate-format", "pari"));
+    OK(context, solovay_certify_mpz(context, out, numbers, COUNT_OF(texts)));
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        const char *text = solovay_detail(context, i, "certificate");
+        CHECK((text != NULL) == (i != 1 && i != 2), "the certificate of %s", texts[i]);
+        if (!text)
+            continue;
+        CHECK(out[i] == SOLOVAY_PRIME && (text[1] == '[') == (i != 3), "%s", text);
+        OK(context, solovay_verify(context, &is_proof, n, text, strlen(text)));
+        CHECK(is_proof && mpz_cmp(n, numbers[i]) == 0, "%s", text);
+    }
+    OK(context, solovay_prove_mpz(context, out, numbers, 1));
+    expect_detail(context, 0, "certificate", NULL);
+    OK(context, solovay_certify_fixed(context, out, (const uint64_t[]){13, 1}, 2, 1));
+    CHECK(solovay_detail(context, 0, "certificate"), "2^64 + 13");
+    OK(context, solovay_verify(context, &is_proof, NULL, "561 and more", 3));
+    CHECK(!is_proof && strstr(solovay_message(context), "is a prime below 2^64"), "561");
+    CHECK(solovay_verify(context, &is_proof, n, "[[7, 1", 6) == SOLOVAY_BAD_ARGUMENT &&
+              solovay_verify(context, &is_proof, n, NULL, 6) == SOLOVAY_BAD_ARGUMENT &&
+              solovay_verify(context, NULL, n, "7", 1) == SOLOVAY_BAD_ARGUMENT,
+          "bad arguments");
+    OK(context, solovay_set_option(context, "proof", "aprcl"));
+    CHECK(solovay_certify_mpz(context, out, numbers, 1) == SOLOVAY_BAD_ARGUMENT, "no certifier");
+    OK(context, solovay_set_option(context, "proof", NULL));
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        mpz_clear(numbers[i]);
+    mpz_clear(n);
+}
+
 /* Negative and oversized bases, even moduli, 1, and exponents longer than their moduli. */
 static void test_arithmetic(solovay_context *context)
 {
@@ -350,6 +392,8 @@ int main(int argc, char **argv)
     solovay_context *context = create();
     test_devices(context);
     test_large(context);
+    if (!rig.simulated)
+        test_certificates(context);
     test_arithmetic(context);
     test_refusals(context);
     solovay_destroy(context);

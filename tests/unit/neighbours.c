@@ -10,6 +10,7 @@
 static struct rig rig;
 static mpz_t n;
 static bool aprcl_gives_up;
+static mpz_t doubted; /* ECPP calls this number composite */
 
 WRAP(prove_aprcl);
 
@@ -17,6 +18,16 @@ enum proof_result wrapped_prove_aprcl(struct worker *worker, const struct backen
                                       mpz_srcptr number)
 {
     return aprcl_gives_up ? PROOF_GAVE_UP : real_prove_aprcl(worker, cpu, number);
+}
+
+WRAP(ecpp_prove);
+
+bool wrapped_ecpp_prove(struct worker *worker, struct machine *machine, mpz_srcptr number,
+                        mpz_srcptr owner, struct certificate *certificate, bool *is_prime)
+{
+    *is_prime = false;
+    return mpz_cmp(number, doubted) == 0 ||
+           real_ecpp_prove(worker, machine, number, owner, certificate, is_prime);
 }
 
 /* With the primes of n - sign that are up to `bound`, or else that divide `part`. */
@@ -115,16 +126,21 @@ static void expect(const char *text, bool with_text, enum proof_id wanted, enum 
 
 static void test_choice(void)
 {
-    expect("77!+1", false, PROOF_APRCL, PROVED_PRIME); /* 376 bits */
+    expect("27!+1", false, PROOF_APRCL, PROVED_PRIME); /* 94 bits */
+    expect("77!+1", false, PROOF_ECPP, PROVED_PRIME);  /* 376 bits */
     expect("116!+1", false, PROOF_POCKLINGTON, PROVED_PRIME);
     expect("166!-1", false, PROOF_MORRISON, PROVED_PRIME);
-    expect("379#+1", false, PROOF_APRCL, PROVED_PRIME); /* 511 bits */
+    expect("379#+1", false, PROOF_ECPP, PROVED_PRIME); /* 511 bits */
     expect("1019#+1", false, PROOF_POCKLINGTON, PROVED_PRIME);
     expect("991#-1", false, PROOF_MORRISON, PROVED_PRIME);
     expect("117!+1", false, PROOF_POCKLINGTON, PROVED_COMPOSITE);
     expect("400!-1", false, PROOF_MORRISON, PROVED_COMPOSITE);
     expect("(6^200+1)^2", false, PROOF_POCKLINGTON, PROVED_COMPOSITE);
-    expect("10^200+357", true, PROOF_APRCL, PROVED_PRIME);
+    expect("10^200+357", true, PROOF_ECPP, PROVED_PRIME);
+    expect("10^170+83*10^70+1", false, PROOF_BLS, PROVED_PRIME);
+    expect("10^170+81*10^70+1", false, PROOF_BLS, PROVED_COMPOSITE);
+    rig.runtime.plan.version = VERSION_PROVING_FROM_NEIGHBOURS;
+    expect("10^170+83*10^70+1", false, PROOF_APRCL, PROVED_PRIME);
     rig.runtime.plan.version = FIRST_VERSION;
     expect("116!+1", false, PROOF_APRCL, PROVED_PRIME);
     rig.runtime.plan.version = LATEST_VERSION;
@@ -155,12 +171,15 @@ static void test_factor_hints(void)
         expect(least_prime(factors[i], 1), true, PROOF_POCKLINGTON, PROVED_PRIME);
         expect(least_prime(factors[i], -1), true, PROOF_MORRISON, PROVED_PRIME);
     }
-    expect(least_prime(factors[0], 1), false, PROOF_APRCL, PROVED_PRIME);
+    expect(least_prime(factors[0], 1), false, PROOF_ECPP, PROVED_PRIME);
     expect(least_prime("1050000#1049500", 1), true, PROOF_POCKLINGTON, PROVED_PRIME);
     /* A factor hint that does not split is of no use. */
     expect(least_prime("(2^256+297)^2*(10^30+57)", 1), true, PROOF_POCKLINGTON, PROVED_PRIME);
-    expect(least_prime("(2^1061-1)", 1), true, PROOF_APRCL, PROVED_PRIME);
+    expect(least_prime("(2^1061-1)", 1), true, PROOF_ECPP, PROVED_PRIME);
     /* Nor is a factor that is only a probable prime. */
+    evaluate(doubted, "10^160+303");
+    expect(least_prime("(10^160+303)", 1), true, PROOF_ECPP, PROVED_PRIME);
+    rig.runtime.plan.version = VERSION_PROVING_FROM_NEIGHBOURS;
     aprcl_gives_up = true;
     expect(least_prime("(10^160+303)", 1), true, PROOF_APRCL, PROOF_GAVE_UP);
     aprcl_gives_up = false;
@@ -169,7 +188,7 @@ static void test_factor_hints(void)
 int main(int argc, char **argv)
 {
     rig_open(&rig, argc, argv);
-    mpz_init(n);
+    mpz_inits(n, doubted, NULL);
     const bool light = getenv("SOLOVAY_TEST_LIGHTLY");
     for (int sign = -1; sign <= 1; sign += 2) {
         test_all_small(sign, light ? 5000 : 100000);

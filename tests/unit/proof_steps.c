@@ -172,6 +172,8 @@ static void test_giving_up(void)
     enum proof_id proof;
     evaluate(n, "10^30+57");
     script = (struct script){.open_p = 2};
+    CHECK(rig_prove(&rig, n, "", &proof) == PROVED_PRIME && proof == PROOF_ECPP, "no second try");
+    rig_set(&rig, "proof", "aprcl");
     CHECK(rig_prove(&rig, n, "", &proof) == PROOF_GAVE_UP, "L_2 is open");
     rig.settings.prove = true;
     CHECK(batch_add(&batch, n, 0), "out of memory");

@@ -52,7 +52,7 @@ static void test_cancelled(const char *prime)
 static void test_replaces_rounds(const char *number, bool wanted)
 {
     evaluate(n, number);
-    CHECK(proof_replaces_rounds(n) == wanted, "%s", number);
+    CHECK(proof_replaces_rounds(ALL_PROVERS, n) == wanted, "%s", number);
 }
 
 int main(int argc, char **argv)
