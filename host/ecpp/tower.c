@@ -179,11 +179,12 @@ static void sum_cosets(struct complex *values, uint32_t cosets, uint32_t degree)
     }
 }
 
-/* Computes a level whose degree and cosets are set, and leaves the values of the one before it. */
-static bool compute_level(struct workspace *space, struct tower_level *level)
+/* Computes a level whose degree and cosets are set, and leaves the values of the one before it.
+ * Each coset has so many forms. */
+static bool compute_level(struct workspace *space, struct tower_level *level, uint32_t forms)
 {
     const size_t count = (size_t)level->degree * level->cosets, pitch = level->cosets + 1;
-    const uint32_t forms = space->group.size / level->cosets; /* in a coset */
+    ASSERT(count > 0);
     level->rows = malloc(count * sizeof *level->rows);
     if (!level->rows)
         return OUT_OF_MEMORY(&space->worker->error);
@@ -229,12 +230,13 @@ static bool compute_levels(struct workspace *space, struct tower *tower)
     if (!compute_values(space))
         return false;
     tower->count = space->group.levels;
-    for (uint32_t i = 0, cosets = space->group.size; i < tower->count; i++) {
+    for (uint32_t i = 0, forms = 1; i < tower->count; i++) {
         struct tower_level *level = &tower->levels[tower->count - 1 - i];
         level->degree = space->group.degrees[i];
-        level->cosets = cosets /= level->degree;
-        ASSERT(level->degree <= MAX_DEGREE);
-        if (!compute_level(space, level))
+        ASSERT(level->degree >= 2 && level->degree <= MAX_DEGREE);
+        forms *= level->degree;
+        level->cosets = space->group.size / forms;
+        if (!compute_level(space, level, forms))
             return false;
     }
     round_to_integer(tower->trace, space->values[0].real, space);

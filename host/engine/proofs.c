@@ -5,15 +5,15 @@
 
 /* Writes the certificate of a prime out, and gives it to the client.  Sets *format to its format.
  */
-static bool hand_over(const struct stage_context *context, struct certificate *certificate,
-                      enum certificate_format *format, struct error *error)
+static bool hand_over(struct proof_client client, const struct plan *plan,
+                      struct certificate *certificate, enum certificate_format *format,
+                      struct error *error)
 {
     struct buffer text = {0};
     certificate_tidy(certificate);
-    *format = certificate_write(&text, certificate, context->plan->certificate_format);
+    *format = certificate_write(&text, certificate, plan->certificate_format);
     const bool kept = text.failed ? OUT_OF_MEMORY(error)
-                                  : context->proofs.keep(context->proofs.user, certificate->n,
-                                                         *format, &text, error);
+                                  : client.keep(client.user, certificate->n, *format, &text, error);
     buffer_free(&text);
     return kept;
 }
@@ -21,6 +21,7 @@ static bool hand_over(const struct stage_context *context, struct certificate *c
 bool prove_item(const struct stage_context *context, struct work_item *item, struct worker *worker)
 {
     struct candidate *c = &item->candidate;
+    const struct proof_client client = context->proofs;
     struct proof_outcome outcome = {0};
     struct certificate certificate;
     mpz_t view;
@@ -31,17 +32,18 @@ bool prove_item(const struct stage_context *context, struct work_item *item, str
     if (!holds_half(item))
         options.expression = batch_text(item->batch, item->serial, &options.length);
     certificate_init(&certificate);
-    if (context->proofs.keep && c->bits > 64) {
+    const bool certifies = client.keep && c->bits > 64;
+    if (certifies) {
         mpz_set(certificate.n, n);
         options.certificate = &certificate;
     }
     options.factored = &outcome.factored;
-    options.before_ecpp = context->proofs.before_ecpp;
-    options.user = context->proofs.user;
+    options.before_ecpp = client.before_ecpp;
+    options.user = client.user;
     outcome.result =
         (awaits_rounds(c) ? prove_quickly : prove)(worker, &options, n, &outcome.proof);
-    if (outcome.result == PROVED_PRIME && options.certificate &&
-        !hand_over(context, &certificate, &outcome.format, &worker->error))
+    if (outcome.result == PROVED_PRIME && certifies &&
+        !hand_over(client, context->plan, &certificate, &outcome.format, &worker->error))
         outcome.result = PROOF_ERROR;
     certificate_clear(&certificate);
     if (outcome.result == PROOF_ERROR)

@@ -106,10 +106,10 @@ enum proof_id special_form(mpz_srcptr n);
 
 /* Returns whether one of a set of provers takes the place of the random rounds for n, even if n is
  * composite. */
-bool proof_replaces_rounds(unsigned provers, mpz_srcptr n);
+bool proof_replaces_rounds(unsigned set, mpz_srcptr n);
 
 /* Roughly estimates one core's time for a proof that needs no special form.  Returns 0 if the set
  * of provers has none for this size. */
-double proof_seconds(const struct backend *cpu, unsigned provers, uint32_t bits);
+double proof_seconds(const struct backend *cpu, unsigned set, uint32_t bits);
 
 #endif

@@ -106,7 +106,7 @@ for file in "${good[@]}"; do
     { printf '\xef\xbb\xbf' && sed 's/$/\r/' "$file"; } >windows
     run 0 verify - <windows
 done
-{ echo '\\ as CM writes it' && echo "c = $(sed 's/], /],\n/g' chain.pari);"; } >assigned
+{ printf '%s\n' '\\ as CM writes it' && echo "c = $(sed 's/], /],\n/g' chain.pari);"; } >assigned
 run 0 verify assigned
 printf '[MPU - Primality Certificate]\nBase 16\nProof for:\nN fb\nBase 62\nType Small\nN 43\n' >bases
 run 0 verify bases

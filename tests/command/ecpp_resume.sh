@@ -30,13 +30,14 @@ run 2 "${job[@]}" --certificate-format pari
 says certificate-format
 
 rm -r state result made
-echo 10^2000+4561 >list
-"$program" "${job[@]}" --backend gmp --threads 1 --rounds 0 2>err &
+echo 10^1000+453 >list
+job+=(--backend gmp --threads 1 --rounds 0) # on which the proof takes a minute
+"$program" "${job[@]}" 2>err &
 eventually grep -qs '^power .* ffffffffffffffff ' state
 kill -KILL $!
 wait $! || true
 grep '^power ' state >saved
-"$program" "${job[@]}" --rounds 0 2>err &
+"$program" "${job[@]}" 2>err &
 has_gone_on() {
     (($(grep -c '^power ' state) > $(wc -l <saved)))
 }
