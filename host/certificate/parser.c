@@ -15,9 +15,9 @@ bool parser_refuse(const struct parser *parser, const char *format, ...)
 
 struct span span_trimmed(struct span text)
 {
-    while (text.at < text.end && is_one_of(*text.at, " \t\r"))
+    while (text.at < text.end && is_blank(*text.at))
         text.at++;
-    while (text.at < text.end && is_one_of(text.end[-1], " \t\r"))
+    while (text.at < text.end && is_blank(text.end[-1]))
         text.end--;
     return text;
 }
@@ -26,9 +26,13 @@ bool next_line(struct parser *parser, struct span *line)
 {
     struct span *rest = &parser->rest;
     while (rest->at < rest->end) {
-        const char *newline = memchr(rest->at, '\n', (size_t)(rest->end - rest->at));
-        *line = span_trimmed((struct span){rest->at, newline ? newline : rest->end});
-        rest->at = newline ? newline + 1 : rest->end;
+        const char *end = rest->at;
+        while (end < rest->end && *end != '\n' && *end != '\r')
+            end++;
+        *line = span_trimmed((struct span){rest->at, end});
+        rest->at = end;
+        span_take(rest, "\r");
+        span_take(rest, "\n");
         parser->line++;
         if (line->at < line->end)
             return true;

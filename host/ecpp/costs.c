@@ -51,7 +51,9 @@ uint64_t stage_effort(const struct chain *chain, const struct link *link, enum e
     return (uint64_t)(WHOLE_EFFORT * shares[stage] * part);
 }
 
+/* The terms are the work in lanes and the work on GMP.  They are fitted to `bench/ecpp.py` on a
+ * Zen 5. */
 double ecpp_seconds(const struct backend *cpu, uint32_t bits)
 {
-    return bits * lane_seconds(cpu, bits) + 1e-3;
+    return 5e-4 + bits * (0.75 * lane_seconds(cpu, bits) + 0.1 * gmp_round_seconds(bits));
 }

@@ -38,6 +38,12 @@ static bool read_line(struct buffer *line, FILE *file)
         c = getc(file);
         if (c == EOF)
             break;
+        if (c == '\r') { /* which ends a line, with or without a newline after it */
+            const int next = getc(file);
+            if (next != '\n')
+                (void)ungetc(next, file); /* one character can always be put back */
+            c = '\n';
+        }
         buffer_add_char(line, (char)c);
     }
     return line->size > 0 || line->failed;

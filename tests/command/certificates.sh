@@ -89,9 +89,9 @@ same "$(grep -c "^N 1$(printf '%0100d' 267)$" "$file")" 1
 # A composite in the file is not taken for a prime.
 echo '(10^60+7)*(10^100+267)' >product
 run 4 check "$n" "${quick[@]}" --factors product
-printf '7\n1 2\n' >bad
+printf '7\r5\r\n1 2\n' >bad
 run 2 check 97 --factors bad
-says "bad:2: '1 2'"
+says "bad:3: '1 2'"
 run 2 check 97 --factors /dev/zero
 says "/dev/zero:1: this is not a line of plain text"
 run 2 check 97 --factors third -o third
@@ -105,6 +105,7 @@ lines 5
 for file in "${good[@]}"; do
     { printf '\xef\xbb\xbf' && sed 's/$/\r/' "$file"; } >windows
     run 0 verify - <windows
+    run 0 verify - < <(tr '\n' '\r' <"$file")
 done
 { printf '%s\n' '\\ as CM writes it' && echo "c = $(sed 's/], /],\n/g' chain.pari);"; } >assigned
 run 0 verify assigned

@@ -84,11 +84,12 @@ static void test_large(solovay_context *context)
         mpz_clear(numbers[i]);
 }
 
-/* The same number twice, and a number whose certificate is of another format, keep their own texts.
+/* Numbers out of order, repeated, or with certificates of another format all keep their own texts.
  */
 static void test_certificates(solovay_context *context)
 {
-    static const char *const texts[] = {"10^60+7", "97", "2^67-1", "2^127-1", "10^60+7"};
+    static const char *const texts[] = {"10^60+7", "97",        "2^67-1",   "2^127-1",
+                                        "10^60+7", "10^30+211", "10^30+99", "10^30+57"};
     mpz_t numbers[COUNT_OF(texts)], n;
     solovay_verdict out[COUNT_OF(texts)];
     int is_proof;
