@@ -91,7 +91,8 @@ SOLOVAY_API solovay_status solovay_prove_fixed(solovay_context *context, solovay
                                                const uint64_t *numbers, size_t limbs, size_t count);
 
 /* Prove as those do, but only by proofs that leave a certificate.  Each prime above 2^64 then has
- * the detail "certificate", which is the certificate's text. */
+ * the detail "certificate", which is the certificate's text.  That stays valid until the context
+ * next tests or proves, or has an option set. */
 SOLOVAY_API solovay_status solovay_certify_mpz(solovay_context *context, solovay_verdict *out,
                                                mpz_t *numbers, size_t count);
 SOLOVAY_API solovay_status solovay_certify_fixed(solovay_context *context, solovay_verdict *out,

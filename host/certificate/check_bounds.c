@@ -29,12 +29,16 @@ static void find_factored_part(struct step_check *check, mpz_ptr part, mpz_ptr r
     const struct step *step = check->step;
     (sign > 0 ? mpz_sub_ui : mpz_add_ui)(part, step->n, 1);
     mpz_set(rest, part);
-    for (size_t i = 0; i < witness_count(step); i++) {
+    mpz_srcptr last = NULL; /* the readers sort the witnesses, so a repeated q costs nothing */
+    for (size_t i = 0; i < witness_count(step) && check->failed == ALL_HOLD; i++) {
         const struct witness *witness = witness_at(step, i);
         if (witness->sign != sign)
             continue;
         if (sign > 0)
             check_base(check, witness->base);
+        if (last && mpz_cmp(last, witness->q) == 0)
+            continue;
+        last = witness->q;
         if (require(check, CONDITION_DIVIDES, mpz_divisible_p(part, witness->q)))
             mpz_remove(rest, rest, witness->q);
     }
@@ -85,7 +89,7 @@ static bool splits_with_sum(mpz_srcptr n, mpz_srcptr sum, int sign)
 }
 
 /* F is the larger of the two factored parts, and divides N - sign.  G is their least common
- * multiple.  docs/certificates.md shows that a composite N is ab, where either b = N mod G, or
+ * multiple.  docs/proving.md shows that a composite N is ab, where either b = N mod G, or
  * b + sign a is within GF of 0 and congruent to N + sign modulo GF. */
 static void check_both_sides(struct step_check *check, mpz_srcptr below, mpz_srcptr above)
 {

@@ -87,8 +87,19 @@ static bool ratio_trace(mpz_ptr trace, mpz_srcptr p, mpz_srcptr q, mpz_srcptr n)
     return true;
 }
 
-/* Theorem 15's V_k(P, Q)^2 is Q^k (V_k + 2), in the traces of the ratio.  So the first is 0 modulo
- * a prime just when V_k is -2. */
+/* Sets `trace` to that of a step's element for theorem 15.  Returns false if there is none. */
+static bool lucas_trace(mpz_ptr trace, const struct step *step)
+{
+    const mp_limb_t primo_p = mpz_odd_p(step->b) ? 2 : 1;
+    mpz_t view;
+    mpz_srcptr p = step->kind == STEP_PRIMO_PLUS ? mpz_roinit_n(view, &primo_p, 1) : step->a;
+    return ratio_trace(trace, p, step->b, step->n);
+}
+
+/* Checks a step that has one q.  For Pocklington's theorem, x is the base to the power s, and must
+ * reach 1.  For theorem 3 it is the base to the power s / 2, and must reach -1.  Theorem 15 is the
+ * same in traces: its V_k(P, Q)^2 is Q^k (V_k + 2), and so is 0 modulo a prime just when V_k is -2.
+ */
 static bool check_one_factor(struct group *group, mpz_ptr x, mpz_ptr exponent)
 {
     const struct step *step = group->check->step;
@@ -99,10 +110,7 @@ static bool check_one_factor(struct group *group, mpz_ptr x, mpz_ptr exponent)
     } else if (step->kind != STEP_POCKLINGTON) {
         claim = (struct claim){-2, CONDITION_HALF_TERM, CONDITION_COFACTOR_TERM};
         group->of_traces = true;
-        mpz_set(exponent, step->a);
-        if (step->kind == STEP_PRIMO_PLUS)
-            mpz_set_ui(exponent, mpz_odd_p(step->b) ? 2 : 1);
-        if (!require(group->check, claim.reaches, ratio_trace(x, exponent, step->b, step->n)))
+        if (!require(group->check, claim.reaches, lucas_trace(x, step)))
             return true;
     }
     mpz_tdiv_q_2exp(exponent, step->s, claim.target < 0);

@@ -100,26 +100,33 @@ static void skip_assignment(struct parser *parser)
         *parser = ahead;
 }
 
-/* Every text that has no header comes here, so one that does not even start as PARI's do is refused
- * as no certificate at all. */
+static bool is_at_end(struct parser *parser)
+{
+    take(parser, ";");
+    skip_space(parser);
+    return parser->rest.at == parser->rest.end;
+}
+
+/* Every text that has no header comes here.  One that is neither a list of PARI's kind nor a single
+ * number is refused as no certificate at all. */
 bool read_pari(struct parser *parser)
 {
     parser->line = 1;
     skip_assignment(parser);
     const bool is_list = take(parser, "[");
     skip_space(parser);
-    const struct span start = parser->rest;
-    const char *after = skip_digits(start.at, start.end);
-    const bool is_number =
-        after > start.at && (after == start.end || is_one_of(*after, " \t\r\n;,"));
-    if (!is_number && !(is_list && start.at < start.end && *start.at == '['))
-        return REFUSE(parser->error, "it is not a certificate in Primo's format 3 or 4, or in "
-                                     "PARI's, MPU's or solovay's");
-    if (!(is_list ? read_steps(parser) : read_number(parser, parser->certificate->n)))
-        return false;
-    take(parser, ";");
-    skip_space(parser);
-    return parser->rest.at == parser->rest.end || refuse_next(parser, "nothing more");
+    struct parser after = *parser;
+    after.rest.at = skip_digits(after.rest.at, after.rest.end);
+    const bool has_number = after.rest.at > parser->rest.at;
+    if (is_list && take(&after, has_number ? "," : "[")) {
+        if (!read_steps(parser))
+            return false;
+        return is_at_end(parser) || refuse_next(parser, "nothing more");
+    }
+    if (!is_list && has_number && is_at_end(&after))
+        return read_number(parser, parser->certificate->n);
+    return REFUSE(parser->error, "it is not a certificate in Primo's format 3 or 4, or in PARI's, "
+                                 "MPU's or solovay's");
 }
 
 /* gp's `read` takes an expression only if it is on one line. */

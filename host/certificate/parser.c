@@ -65,6 +65,10 @@ bool parse_integer(const struct parser *parser, mpz_ptr value, struct span text,
     struct span digits = text;
     const bool is_negative = span_take(&digits, "-");
     const size_t length = (size_t)(digits.end - digits.at);
+    if (length == 0)
+        return parser_refuse(parser, "a number is missing%s",
+                             parser->rest.at == parser->rest.end ? ", and the text ends there"
+                                                                 : "");
     if ((double)length > NUMBER_MAX_BITS / log2(base) + 1)
         return parser_refuse(parser, "a number has more than %d bits", NUMBER_MAX_BITS);
     char *copy = strndup(digits.at, length);
@@ -100,8 +104,15 @@ struct step *parser_add_step(struct parser *parser, enum step_kind kind)
     return step;
 }
 
+static int compare_primes(const void *left, const void *right)
+{
+    return mpz_cmp(((const struct witness *)left)->q, ((const struct witness *)right)->q);
+}
+
 bool parser_end_step(struct parser *parser, struct step *step, enum given_factors given)
 {
+    if (witness_count(step) > 0)
+        qsort(step->witnesses.data, witness_count(step), sizeof(struct witness), compare_primes);
     if (has_one_factor(step) && given != GIVEN_BOTH) {
         mpz_ptr divisor = given == GIVEN_S ? step->s : step->q;
         if (mpz_sgn(divisor) > 0)

@@ -44,9 +44,9 @@ struct step *parser_add_step(struct parser *parser, enum step_kind kind);
 /* Takes memory from the allowance, and fails if that has run out. */
 bool parser_charge(struct parser *parser, size_t bytes);
 
-/* Ends a step that has been read.  If it has one factor and only one of s and q was given, this
- * sets the other to m over that one, rounded down.  Whether that is exact is for the verifier to
- * say. */
+/* Ends a step that has been read, and sorts its witnesses.  If it has one factor and only one of s
+ * and q was given, this sets the other to m over that one, rounded down.  Whether that is exact is
+ * for the verifier to say. */
 enum given_factors { GIVEN_S, GIVEN_Q, GIVEN_BOTH };
 bool parser_end_step(struct parser *parser, struct step *step, enum given_factors given);
 

@@ -189,7 +189,8 @@ static bool read_lines(struct primo *primo)
         if (!read_line(primo, line))
             return false;
     if (!end_section(primo))
-        return false;
+        return FAIL(parser->error, parser->error->status, "%s, and the text ends there",
+                    parser->error->message);
     if (!primo->has_candidate)
         return parser_refuse(parser, "the text ends with no N in a section [Candidate]");
     if (mpz_sgn(primo->test_count) >= 0 && mpz_cmp_ui(primo->test_count, primo->steps) != 0)

@@ -1,5 +1,5 @@
-/* Checking that a certificate is a proof.  docs/certificates.md lists the conditions, and says why
- * they are enough.  They share no code with the provers' reasoning. */
+/* Checking that a certificate is a proof.  docs/certificates.md lists the conditions.  Their code
+ * is apart from the provers', so that one mistake cannot be in both. */
 #ifndef SOLOVAY_CERTIFICATE_VERIFY_H
 #define SOLOVAY_CERTIFICATE_VERIFY_H
 

@@ -24,7 +24,7 @@ static int best_first(const void *left, const void *right)
 /* Estimates how many bits of descent it is worth to have q as the next n.  Each small prime
  * discriminant that is a square modulo q gives it more cheap orders, and a q that is 1 modulo 8
  * doubles the cost of its square roots.  The weights are the best of those tried. */
-static double promise_of(mpz_srcptr q)
+static double next_link_bonus(mpz_srcptr q)
 {
     static const long primes[] = {-3,  -4,  5,  -7,  -8, 8,  -11, 13, 17,
                                   -19, -23, 29, -31, 37, 41, -43, -47};
@@ -34,7 +34,7 @@ static double promise_of(mpz_srcptr q)
     return bits;
 }
 
-/* Sorts the orders by the bits that each would descend, with its promise, and less its curve's
+/* Sorts the orders by the bits that each would descend, with its bonus, and less its curve's
  * cost.  Returns how many can be used.  Their q must be below n, and above (n^(1/4) + 1)^2, which a
  * bit more than half of n's length ensures. */
 static size_t rank_orders(const struct order_source *source)
@@ -47,7 +47,7 @@ static size_t rank_orders(const struct order_source *source)
         if (mpz_cmp(order->q, order->m) == 0 || mpz_sizeinbase(order->q, 2) < least_bits ||
             was_rejected(source->chain, order->q))
             continue;
-        order->score = log2_of(order->m) - log2_of(order->q) + promise_of(order->q) -
+        order->score = log2_of(order->m) - log2_of(order->q) + next_link_bonus(order->q) -
                        order->discriminant.seconds / source->plan->bit_seconds;
         usable++;
     }

@@ -89,15 +89,15 @@ static bool extend_chain(struct worker *worker, struct chain *chain, bool *is_co
     return true;
 }
 
-/* Extends the chain until its last q is a prime below 2^64, or a longer number has at most `bits`
- * bits. It goes back a link when that q is composite, but stops rather than drop one of the first
- * `kept`. */
+/* Extends the chain until its last q has at most `bits` bits, which is at least 64.  A q that turns
+ * out to be composite is dropped with its link.  If that link is one of the first `kept`, this
+ * stops instead, and leaves it to a later call. */
 static bool descend(struct worker *worker, struct chain *chain, size_t bits, size_t kept)
 {
     for (;;) {
         mpz_srcptr last = last_number(chain);
         bool is_composite = mpz_size(last) == 1 && !reference_bpsw(last);
-        if (!is_composite && mpz_sizeinbase(last, 2) <= MAX(bits, 64))
+        if (!is_composite && mpz_sizeinbase(last, 2) <= bits)
             return true;
         if (!is_composite && !extend_chain(worker, chain, &is_composite))
             return false;
@@ -147,7 +147,8 @@ static bool run_overlap_part(struct worker *worker, void *shared, size_t index)
 static bool descend_with_overlap(struct worker *worker, struct chain *chain)
 {
     const double share = 0.7;
-    if (!descend(worker, chain, (size_t)(share * (double)mpz_sizeinbase(chain->n, 2)), 0))
+    const size_t short_bits = (size_t)(share * (double)mpz_sizeinbase(chain->n, 2));
+    if (!descend(worker, chain, MAX(short_bits, 64), 0))
         return false;
     if (team_available(worker->team) == 1 || link_count(chain) < MAX_REGISTER_LANES)
         return true;

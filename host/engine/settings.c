@@ -194,6 +194,12 @@ static bool set_factors(struct settings *settings, const char *value, struct err
     struct buffer factors = {0};
     if (value && *value && !expression_list(&factors, value, error))
         return FAIL(error, error->status, "--factors: %s", error->message);
+    for (size_t i = 0; i < BUFFER_COUNT(&factors, mpz_t); i++) {
+        if (mpz_sgn(BUFFER_ITEMS(&factors, mpz_t)[i]) > 0)
+            continue;
+        expression_list_free(&factors);
+        return REFUSE(error, "--factors: number %zu is not above 0, so it is no factor", i + 1);
+    }
     expression_list_free(&settings->factors);
     settings->factors = factors;
     return true;

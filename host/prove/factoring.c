@@ -14,8 +14,8 @@ enum { SMOOTH_BOUND = 1 << 20, MAX_SMOOTH_BOUND = 1 << 24 };
 enum { RHO_SHARE = 64 };
 
 /* Sets `part` to what is factored of the neighbour, if `rest` is not. */
-static void part_beside(mpz_ptr part, mpz_srcptr rest, const struct neighbour *neighbour,
-                        mpz_srcptr n)
+static void factored_part(mpz_ptr part, mpz_srcptr rest, const struct neighbour *neighbour,
+                          mpz_srcptr n)
 {
     (neighbour->sign > 0 ? mpz_sub_ui : mpz_add_ui)(part, n, 1);
     mpz_divexact(part, part, rest);
@@ -27,7 +27,7 @@ static bool would_be_half(const struct neighbour *neighbour, mpz_srcptr n, mpz_s
         return false;
     mpz_t part;
     mpz_init(part);
-    part_beside(part, rest, neighbour, n);
+    factored_part(part, rest, neighbour, n);
     const bool is_half = mpz_cmp(part, rest) > 0;
     mpz_clear(part);
     return is_half;
@@ -48,8 +48,8 @@ static bool would_suffice(const struct attempt *attempt, enum factor_search sear
         return would_be_half(&sides[0], n, rest_below) || would_be_half(&sides[1], n, rest_above);
     mpz_t below, above;
     mpz_inits(below, above, NULL);
-    part_beside(below, rest_below, &sides[0], n);
-    part_beside(above, rest_above, &sides[1], n);
+    factored_part(below, rest_below, &sides[0], n);
+    factored_part(above, rest_above, &sides[1], n);
     const bool suffices = parts_suffice(n, below, above);
     mpz_clears(below, above, NULL);
     return suffices;

@@ -185,8 +185,11 @@ enum proof_result prove(struct worker *worker, const struct proof_options *optio
     enum proof_result result = try_provers(&attempt, false, proof);
     if (result == PROVED_COMPOSITE && provers[*proof].is_quick)
         result = confirm_composite(&attempt, *proof);
-    if (options->factored && (result == PROOF_DOES_NOT_APPLY || result == PROOF_GAVE_UP))
+    if (options->factored && (result == PROOF_DOES_NOT_APPLY || result == PROOF_GAVE_UP)) {
+        if (!factor_neighbours(&attempt, SEARCHED_FOR_HALF, false))
+            result = PROOF_ERROR;
         *options->factored = factored_shares(&attempt);
+    }
     forget_neighbours(&attempt);
     return result;
 }

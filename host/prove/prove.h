@@ -53,9 +53,9 @@ struct factored {
     uint16_t below, above;
 };
 
-/* Says that, as in "n-1 is 12.3% factored and n+1 0.4%, where ...". */
+/* Says that in words, with what the proofs need. */
 struct factored_text {
-    char text[160];
+    char text[200];
 };
 struct factored_text factored_text(struct factored factored);
 

@@ -35,7 +35,7 @@ static bool make_theorem_15(struct step *step)
     mpz_set(step->q, first->q);
     mpz_add_ui(step->m, step->n, 1);
     mpz_divexact(step->s, step->m, step->q);
-    mpz_neg(step->b, step->a);
+    mpz_neg(step->b, step->a); /* `a` holds D until it becomes P */
     mpz_addmul(step->b, first->base, first->base);
     mpz_mul_2exp(step->a, first->base, 1);
     return true;

@@ -75,6 +75,8 @@ n=$(<out)
 quick=(--proof "pocklington,morrison,bls")
 run 4 check "$n" "${quick[@]}"
 grep -q 'no proof that --proof names applies; n-1 is [0-9]\.[0-9]% factored and n+1 [0-9]\.[0-9]%' err || fail "$(<err)"
+run 4 check "$n" --proof proth
+says "% factored"
 printf '\xef\xbb\xbf# a comment\r\n\r\n10^60+7 // the smaller\r\n91\r\n' >few
 run 4 check "$n" "${quick[@]}" --factors few
 grep -q 'n-1 is 2[0-9]\.[0-9]% factored' err || fail "$(<err)"
@@ -134,10 +136,11 @@ unreadable "it is empty" </dev/null
 unreadable "not plain text" </dev/zero
 unreadable "not plain text" < <(gzip <chain.pari)
 unreadable "it is not a certificate" <<<'2^127-1 is prime'
+unreadable "it is not a certificate" < <(seq 3)
 unreadable "its format for n-1" <<<'[561, [2, 5, 7]]'
 unreadable "line 1: the text ends where PARI's format has" < <(head -c 100 chain.pari)
 unreadable "after 2 steps, which is not its TestCount" < <(sed '/^\[3\]/,$d' format-4.primo)
-unreadable "line 16: step 3 has the keys of no kind of step" < <(sed '$d' format-4.primo)
+unreadable "line 16: step 3 has the keys of no kind of step in format 4, and the text ends there" < <(sed '$d' format-4.primo)
 unreadable "[2] should come next" < <(sed 's/^\[2\]/[5]/' format-4.primo)
 unreadable "only Primo's formats 3 and 4" < <(sed 's/Format=4/Format=2/' format-4.primo)
 unreadable "line 14: '2 3' is not a whole number in base 16" < <(sed 's/^B=[$]2$/& 3/' format-4.primo)

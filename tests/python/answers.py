@@ -116,6 +116,8 @@ def test_known_factors():
     same(solovay.prove(n, proof="pocklington,bls").verdict, "probable-prime")
     same(solovay.prove(n, factors=[10**100 + 267]).method, "bls")
     same(solovay.prove(n).method, "ecpp")
+    with raises(solovay.ArgumentError, "no factor"):
+        solovay.prove(n, factors=[3, 0])
 
 
 def test_primes():
