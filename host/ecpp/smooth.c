@@ -114,7 +114,8 @@ bool remove_small_primes(struct worker *worker, struct primorial *primorial, uin
         return true;
     if (!prepare_primorial(worker, primorial, depth))
         return false;
-    struct removal removal = {primorial, numbers, count, MIN(count, primorial->count)};
+    struct removal removal = {primorial, numbers, count,
+                              MIN(MIN(count, primorial->count), team_available(worker->team))};
     for (uint32_t i = 0; i < primorial->count; i++)
         mpz_init(removal.remainders[i]);
     const bool done = run_removal(worker, &removal);
