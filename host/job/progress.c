@@ -5,6 +5,10 @@
  * follows a change of stage. */
 static const double sample_growth = 1.35;
 
+/* An ECPP proof advances a link at a time, and the links take very different times.  So during a
+ * proof the rate is that of the last two thirds of the run, or more. */
+static const double proof_sample_growth = 3;
+
 void estimator_add_loaded(struct estimator *estimator, struct position from, struct position to)
 {
     pthread_mutex_lock(&estimator->lock);
@@ -24,7 +28,8 @@ static double seconds_for_open(struct estimator *estimator, const struct forecas
         estimator->samples[0].seconds = estimator->samples[1].seconds = seconds;
         return forecast->ahead > 0 ? -1 : 0;
     }
-    if (seconds > sample_growth * estimator->samples[1].seconds) {
+    const double growth = forecast->task.stage == STAGE_PROOF ? proof_sample_growth : sample_growth;
+    if (seconds > growth * estimator->samples[1].seconds) {
         estimator->samples[0] = estimator->samples[1];
         estimator->samples[1].seconds = seconds;
         estimator->samples[1].done = forecast->done;
