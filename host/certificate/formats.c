@@ -10,11 +10,12 @@ enum { BASE_ALLOWANCE = 64 << 20, ALLOWANCE_A_BYTE = 4 };
 static enum certificate_format take_header(struct parser *parser)
 {
     struct parser ahead = *parser;
-    for (struct span line; next_line(&ahead, &line);) {
-        const enum certificate_format format = span_is(line, PRIMO_HEADER)     ? CERTIFICATE_PRIMO
-                                               : span_is(line, MPU_HEADER)     ? CERTIFICATE_MPU
-                                               : span_is(line, SOLOVAY_HEADER) ? CERTIFICATE_SOLOVAY
-                                                                               : CERTIFICATE_PARI;
+    for (struct slice line; next_line(&ahead, &line);) {
+        const enum certificate_format format = slice_is(line, PRIMO_HEADER) ? CERTIFICATE_PRIMO
+                                               : slice_is(line, MPU_HEADER) ? CERTIFICATE_MPU
+                                               : slice_is(line, SOLOVAY_HEADER)
+                                                   ? CERTIFICATE_SOLOVAY
+                                                   : CERTIFICATE_PARI;
         if (format != CERTIFICATE_PARI) {
             *parser = ahead;
             return format;
@@ -40,7 +41,7 @@ bool certificate_read(struct certificate *certificate, const char *text, size_t 
                              "UTF-16");
     struct parser parser = {
         {text, text + length}, 0, BASE_ALLOWANCE + ALLOWANCE_A_BYTE * length, certificate, error};
-    span_take(&parser.rest, "\xef\xbb\xbf"); /* UTF-8's byte-order mark */
+    slice_take(&parser.rest, "\xef\xbb\xbf"); /* UTF-8's byte-order mark */
     certificate->format = take_header(&parser);
     if (certificate->format == CERTIFICATE_PRIMO)
         return read_primo(&parser);

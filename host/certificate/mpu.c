@@ -57,12 +57,12 @@ struct mpu {
 };
 
 /* Removes the first word from the text, and returns it. */
-static struct span first_word(struct span *text)
+static struct slice first_word(struct slice *text)
 {
-    struct span word = {text->at, text->at};
+    struct slice word = {text->at, text->at};
     while (word.end < text->end && !is_blank(*word.end))
         word.end++;
-    *text = span_trimmed((struct span){word.end, text->end});
+    *text = slice_trim((struct slice){word.end, text->end});
     return word;
 }
 
@@ -106,18 +106,18 @@ static bool end_block(struct mpu *mpu)
     return parser_end_step(mpu->parser, step, has_cofactor ? GIVEN_BOTH : GIVEN_Q);
 }
 
-static const struct block_type *type_named(struct span name, enum certificate_format format)
+static const struct block_type *type_named(struct slice name, enum certificate_format format)
 {
     for (const struct block_type *type = block_types; type < block_types + COUNT_OF(block_types);
          type++)
-        if (span_is(name, type->name) &&
+        if (slice_is(name, type->name) &&
             (type->kind != STEP_NEIGHBOURS || format == CERTIFICATE_SOLOVAY))
             return type;
     return NULL;
 }
 
 /* A BLS5 block starts with the witness for 2, which is Q[0]. */
-static bool begin_block(struct mpu *mpu, struct span name)
+static bool begin_block(struct mpu *mpu, struct slice name)
 {
     if (!end_block(mpu))
         return false;
@@ -126,7 +126,7 @@ static bool begin_block(struct mpu *mpu, struct span name)
     mpu->type = type_named(name, mpu->parser->certificate->format);
     if (!mpu->type)
         return parser_refuse(mpu->parser, "the format has no type of block '%.*s'",
-                             SPAN_SHOWN(name));
+                             SLICE_SHOWN(name));
     mpu->block_line = mpu->parser->line;
     mpu->keys = 0;
     mpu->step = parser_add_step(mpu->parser, mpu->type->kind);
@@ -139,15 +139,15 @@ static bool begin_block(struct mpu *mpu, struct span name)
 }
 
 /* Returns whether the key is the letter and an index in brackets, and sets *index. */
-static bool is_indexed(struct span key, const char *letter, uint64_t *index)
+static bool is_indexed(struct slice key, const char *letter, uint64_t *index)
 {
-    if (!span_take(&key, letter) || !span_take(&key, "[") || key.end[-1] != ']')
+    if (!slice_take(&key, letter) || !slice_take(&key, "[") || key.end[-1] != ']')
         return false;
     key.end--;
     return take_decimal(&key.at, key.end, index) && key.at == key.end;
 }
 
-static bool read_indexed_prime(struct mpu *mpu, uint64_t index, struct span value)
+static bool read_indexed_prime(struct mpu *mpu, uint64_t index, struct slice value)
 {
     const size_t next = witness_count(mpu->step) + (mpu->step->kind == STEP_LUCAS);
     if (index != next)
@@ -157,7 +157,7 @@ static bool read_indexed_prime(struct mpu *mpu, uint64_t index, struct span valu
 }
 
 /* Reads the prime and the base that follow "N-1" or "N+1". */
-static bool read_witness(struct mpu *mpu, int sign, struct span values)
+static bool read_witness(struct mpu *mpu, int sign, struct slice values)
 {
     struct witness *witness = add_witness(mpu, sign);
     if (!witness || !parse_integer(mpu->parser, witness->q, first_word(&values), mpu->base))
@@ -165,15 +165,15 @@ static bool read_witness(struct mpu *mpu, int sign, struct span values)
     return parse_integer(mpu->parser, witness->base, values, mpu->base);
 }
 
-static bool read_block_line(struct mpu *mpu, struct span key, struct span value)
+static bool read_block_line(struct mpu *mpu, struct slice key, struct slice value)
 {
     struct step *step = mpu->step;
     uint64_t index;
     for (unsigned i = 0; mpu->type->keys[i].name; i++) {
-        if (!span_is(key, mpu->type->keys[i].name))
+        if (!slice_is(key, mpu->type->keys[i].name))
             continue;
         if (mpu->keys >> i & 1)
-            return parser_refuse(mpu->parser, "the block has %.*s twice", SPAN_SHOWN(key));
+            return parser_refuse(mpu->parser, "the block has %.*s twice", SLICE_SHOWN(key));
         mpu->keys |= 1U << i;
         return parse_integer(mpu->parser, value_of(step, &mpu->type->keys[i]), value, mpu->base);
     }
@@ -181,51 +181,52 @@ static bool read_block_line(struct mpu *mpu, struct span key, struct span value)
         return read_indexed_prime(mpu, index, value);
     if (step->kind == STEP_BLS5 && is_indexed(key, "A", &index)) {
         if (index >= witness_count(step))
-            return parser_refuse(mpu->parser, "%.*s comes before its Q", SPAN_SHOWN(key));
+            return parser_refuse(mpu->parser, "%.*s comes before its Q", SLICE_SHOWN(key));
         return parse_integer(mpu->parser, witness_at(step, index)->base, value, mpu->base);
     }
-    if (step->kind == STEP_NEIGHBOURS && (span_is(key, "N-1") || span_is(key, "N+1")))
+    if (step->kind == STEP_NEIGHBOURS && (slice_is(key, "N-1") || slice_is(key, "N+1")))
         return read_witness(mpu, key.at[1] == '-' ? 1 : -1, value);
     return parser_refuse(mpu->parser, "a block of type %s has no key '%.*s'", mpu->type->name,
-                         SPAN_SHOWN(key));
+                         SLICE_SHOWN(key));
 }
 
-static bool read_base(struct mpu *mpu, struct span value)
+static bool read_base(struct mpu *mpu, struct slice value)
 {
-    mpu->base = span_is(value, "10") ? 10 : span_is(value, "16") ? 16 : 62;
-    if (mpu->base == 62 && !span_is(value, "62"))
+    mpu->base = slice_is(value, "10") ? 10 : slice_is(value, "16") ? 16 : 62;
+    if (mpu->base == 62 && !slice_is(value, "62"))
         return parser_refuse(mpu->parser, "the base is 10, 16 or 62, and not '%.*s'",
-                             SPAN_SHOWN(value));
+                             SLICE_SHOWN(value));
     return true;
 }
 
-static bool read_line(struct mpu *mpu, struct span line)
+static bool read_line(struct mpu *mpu, struct slice line)
 {
     struct parser *parser = mpu->parser;
-    struct span value = line;
-    const struct span key = first_word(&value);
+    struct slice value = line;
+    const struct slice key = first_word(&value);
     if (*line.at == '#')
         return true;
     if (*line.at == '-')
         return end_block(mpu);
-    if (span_is(key, "Type"))
+    if (slice_is(key, "Type"))
         return begin_block(mpu, value);
-    if (span_is(key, "Base"))
+    if (slice_is(key, "Base"))
         return read_base(mpu, value);
-    if (span_is(line, MPU_HEADER) || span_is(line, SOLOVAY_HEADER) ||
-        (span_is(line, "Proof for:") && mpu->has_number))
+    if (slice_is(line, MPU_HEADER) || slice_is(line, SOLOVAY_HEADER) ||
+        (slice_is(line, "Proof for:") && mpu->has_number))
         return parser_refuse(parser, "a second certificate begins; give each its own file");
     if (mpu->type)
         return read_block_line(mpu, key, value);
-    if (span_is(key, "Version"))
-        return span_is(value, "1.0") ||
-               parser_refuse(parser, "only version 1.0 is read, and not '%.*s'", SPAN_SHOWN(value));
-    if (span_is(line, "Proof for:")) {
+    if (slice_is(key, "Version"))
+        return slice_is(value, "1.0") ||
+               parser_refuse(parser, "only version 1.0 is read, and not '%.*s'",
+                             SLICE_SHOWN(value));
+    if (slice_is(line, "Proof for:")) {
         mpu->awaits_number = true;
         return true;
     }
-    if (!mpu->awaits_number || mpu->has_number || !span_is(key, "N"))
-        return parser_refuse(parser, "'%.*s' is not in a block", SPAN_SHOWN(line));
+    if (!mpu->awaits_number || mpu->has_number || !slice_is(key, "N"))
+        return parser_refuse(parser, "'%.*s' is not in a block", SLICE_SHOWN(line));
     mpu->has_number = true;
     return parse_integer(parser, parser->certificate->n, value, mpu->base);
 }
@@ -233,7 +234,7 @@ static bool read_line(struct mpu *mpu, struct span line)
 bool read_mpu(struct parser *parser)
 {
     struct mpu mpu = {parser, .base = 10};
-    for (struct span line; next_line(parser, &line);)
+    for (struct slice line; next_line(parser, &line);)
         if (!read_line(&mpu, line))
             return false;
     if (!mpu.has_number)

@@ -8,7 +8,7 @@
 /* Skips blanks, and comments from \\ to the end of a line. */
 static void skip_space(struct parser *parser)
 {
-    struct span *rest = &parser->rest;
+    struct slice *rest = &parser->rest;
     for (bool in_comment = false; rest->at < rest->end; rest->at++) {
         const char c = *rest->at;
         in_comment |= c == '\\' && rest->end - rest->at > 1 && rest->at[1] == '\\';
@@ -22,7 +22,7 @@ static void skip_space(struct parser *parser)
 static bool take(struct parser *parser, const char *mark)
 {
     skip_space(parser);
-    return span_take(&parser->rest, mark);
+    return slice_take(&parser->rest, mark);
 }
 
 static bool refuse_next(const struct parser *parser, const char *wanted)
@@ -30,7 +30,7 @@ static bool refuse_next(const struct parser *parser, const char *wanted)
     if (parser->rest.at == parser->rest.end)
         return parser_refuse(parser, "the text ends where PARI's format has %s", wanted);
     return parser_refuse(parser, "PARI's format has %s where the text has '%.*s'", wanted,
-                         SPAN_SHOWN(parser->rest));
+                         SLICE_SHOWN(parser->rest));
 }
 
 static bool expect(struct parser *parser, const char *mark)
@@ -41,9 +41,9 @@ static bool expect(struct parser *parser, const char *mark)
 static bool read_number(struct parser *parser, mpz_ptr value)
 {
     skip_space(parser);
-    struct span *rest = &parser->rest, digits = *rest;
-    span_take(&digits, "-");
-    const struct span text = {rest->at, skip_digits(digits.at, digits.end)};
+    struct slice *rest = &parser->rest, digits = *rest;
+    slice_take(&digits, "-");
+    const struct slice text = {rest->at, skip_digits(digits.at, digits.end)};
     if (text.end == digits.at)
         return refuse_next(parser, "a number");
     rest->at = text.end;

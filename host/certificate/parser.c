@@ -1,9 +1,6 @@
 #include "certificate/parser.h"
 
-#include "base/text.h"
-
 #include <math.h>
-#include <strings.h>
 
 bool parser_refuse(const struct parser *parser, const char *format, ...)
 {
@@ -13,45 +10,22 @@ bool parser_refuse(const struct parser *parser, const char *format, ...)
     return REFUSE(parser->error, "line %zu: %s", MAX(parser->line, 1), escaped);
 }
 
-struct span span_trimmed(struct span text)
+bool next_line(struct parser *parser, struct slice *line)
 {
-    while (text.at < text.end && is_blank(*text.at))
-        text.at++;
-    while (text.at < text.end && is_blank(text.end[-1]))
-        text.end--;
-    return text;
-}
-
-bool next_line(struct parser *parser, struct span *line)
-{
-    struct span *rest = &parser->rest;
+    struct slice *rest = &parser->rest;
     while (rest->at < rest->end) {
         const char *end = rest->at;
         while (end < rest->end && *end != '\n' && *end != '\r')
             end++;
-        *line = span_trimmed((struct span){rest->at, end});
+        *line = slice_trim((struct slice){rest->at, end});
         rest->at = end;
-        span_take(rest, "\r");
-        span_take(rest, "\n");
+        slice_take(rest, "\r");
+        slice_take(rest, "\n");
         parser->line++;
         if (line->at < line->end)
             return true;
     }
     return false;
-}
-
-bool span_take(struct span *text, const char *prefix)
-{
-    const size_t length = strlen(prefix);
-    if ((size_t)(text->end - text->at) < length || strncasecmp(text->at, prefix, length) != 0)
-        return false;
-    text->at += length;
-    return true;
-}
-
-bool span_is(struct span text, const char *word)
-{
-    return span_take(&text, word) && text.at == text.end;
 }
 
 static bool is_alphanumeric(int c)
@@ -60,10 +34,10 @@ static bool is_alphanumeric(int c)
 }
 
 /* The length is checked first, since converting a long number takes much longer than reading it. */
-bool parse_integer(const struct parser *parser, mpz_ptr value, struct span text, int base)
+bool parse_integer(const struct parser *parser, mpz_ptr value, struct slice text, int base)
 {
-    struct span digits = text;
-    const bool is_negative = span_take(&digits, "-");
+    struct slice digits = text;
+    const bool is_negative = slice_take(&digits, "-");
     const size_t length = (size_t)(digits.end - digits.at);
     if (length == 0)
         return parser_refuse(parser, "a number is missing%s",
@@ -78,7 +52,7 @@ bool parse_integer(const struct parser *parser, mpz_ptr value, struct span text,
                            mpz_set_str(value, copy, base) == 0;
     free(copy);
     if (!is_number)
-        return parser_refuse(parser, "'%.*s' is not a whole number in base %d", SPAN_SHOWN(text),
+        return parser_refuse(parser, "'%.*s' is not a whole number in base %d", SLICE_SHOWN(text),
                              base);
     if (mpz_sizeinbase(value, 2) > NUMBER_MAX_BITS)
         return parser_refuse(parser, "a number has more than %d bits", NUMBER_MAX_BITS);

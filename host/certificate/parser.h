@@ -2,18 +2,12 @@
 #ifndef SOLOVAY_CERTIFICATE_PARSER_H
 #define SOLOVAY_CERTIFICATE_PARSER_H
 
+#include "base/slice.h"
 #include "certificate/certificate.h"
 
-struct span {
-    const char *at, *end;
-};
-
-/* The arguments for "%.*s" that show a span, or its start, in a message. */
-#define SPAN_SHOWN(span) (int)MIN((span).end - (span).at, 40), (span).at
-
 struct parser {
-    struct span rest; /* the text that has not been read */
-    size_t line;      /* the number of the last line that was read, from 1 */
+    struct slice rest; /* the text that has not been read */
+    size_t line;       /* the number of the last line that was read, from 1 */
     /* How much more memory the steps may take.  In Primo's format a short step can stand for long
      * numbers, so the text's length alone does not bound that. */
     size_t allowance;
@@ -26,17 +20,10 @@ PRINTF_LIKE(2) bool parser_refuse(const struct parser *parser, const char *forma
 
 /* Takes the next line that is not blank, without the blanks at its ends.  Returns false at the end
  * of the text. */
-bool next_line(struct parser *parser, struct span *line);
+bool next_line(struct parser *parser, struct slice *line);
 
-struct span span_trimmed(struct span text);
-
-/* These compare with no regard to case.  span_take removes the prefix from the text, if it is
- * there. */
-bool span_is(struct span text, const char *word);
-bool span_take(struct span *text, const char *prefix);
-
-/* Reads a whole span as an integer in a base up to 62, perhaps with a minus sign first. */
-bool parse_integer(const struct parser *parser, mpz_ptr value, struct span text, int base);
+/* Reads a whole slice as an integer in a base up to 62, perhaps with a minus sign first. */
+bool parse_integer(const struct parser *parser, mpz_ptr value, struct slice text, int base);
 
 /* Adds a step to the parser's certificate.  Returns null after an error. */
 struct step *parser_add_step(struct parser *parser, enum step_kind kind);

@@ -40,11 +40,11 @@ static bool is_format_3(const struct primo *primo)
     return mpz_cmp_ui(primo->format, 3) == 0;
 }
 
-static bool read_value(const struct parser *parser, mpz_ptr value, struct span text, bool is_hex)
+static bool read_value(const struct parser *parser, mpz_ptr value, struct slice text, bool is_hex)
 {
-    const bool is_negative = span_take(&text, "-");
-    is_hex |= span_take(&text, "$") || span_take(&text, "0x");
-    if (is_negative && span_take(&text, "-"))
+    const bool is_negative = slice_take(&text, "-");
+    is_hex |= slice_take(&text, "$") || slice_take(&text, "0x");
+    if (is_negative && slice_take(&text, "-"))
         return parser_refuse(parser, "a number has two signs");
     if (!parse_integer(parser, value, text, is_hex ? 16 : 10))
         return false;
@@ -100,13 +100,13 @@ static bool end_section(struct primo *primo)
                          primo->steps, mpz_get_ui(primo->format));
 }
 
-static bool begin_step(struct primo *primo, struct span name)
+static bool begin_step(struct primo *primo, struct slice name)
 {
     char expected[32];
     format_text(expected, sizeof expected, "[%zu]", ++primo->steps);
-    if (!span_is(name, expected))
+    if (!slice_is(name, expected))
         return parser_refuse(primo->parser, "%s should come next, and not %.*s", expected,
-                             SPAN_SHOWN(name));
+                             SLICE_SHOWN(name));
     if (mpz_sgn(primo->format) == 0 || !primo->has_candidate)
         return parser_refuse(primo->parser, "a step comes before %s",
                              primo->has_candidate ? "Format" : "the candidate's N");
@@ -119,45 +119,45 @@ static bool begin_step(struct primo *primo, struct span name)
     return true;
 }
 
-static bool begin_section(struct primo *primo, struct span name)
+static bool begin_section(struct primo *primo, struct slice name)
 {
     if (!end_section(primo))
         return false;
     primo->section_line = primo->parser->line;
-    if (span_is(name, PRIMO_HEADER))
+    if (slice_is(name, PRIMO_HEADER))
         return parser_refuse(primo->parser, "a second certificate begins; give each its own file");
     if (name.end - name.at > 1 && is_digit(name.at[1]))
         return begin_step(primo, name);
-    primo->section = span_is(name, "[Candidate]") ? IN_CANDIDATE : IN_OTHER;
+    primo->section = slice_is(name, "[Candidate]") ? IN_CANDIDATE : IN_OTHER;
     return true;
 }
 
-static bool read_header_key(struct primo *primo, struct span key, struct span value)
+static bool read_header_key(struct primo *primo, struct slice key, struct slice value)
 {
-    if (span_is(key, "TestCount"))
+    if (slice_is(key, "TestCount"))
         return parse_integer(primo->parser, primo->test_count, value, 10);
-    if (!span_is(key, "Format"))
+    if (!slice_is(key, "Format"))
         return true;
-    if (!span_is(value, "3") && !span_is(value, "4"))
+    if (!slice_is(value, "3") && !slice_is(value, "4"))
         return parser_refuse(primo->parser, "only Primo's formats 3 and 4 are read, and not '%.*s'",
-                             SPAN_SHOWN(value));
+                             SLICE_SHOWN(value));
     return parse_integer(primo->parser, primo->format, value, 10);
 }
 
-static bool read_step_key(struct primo *primo, struct span name, struct span value, bool is_hex)
+static bool read_step_key(struct primo *primo, struct slice name, struct slice value, bool is_hex)
 {
     for (enum key key = 0; key < KEYS; key++) {
-        if (!span_is(name, key_names[key]))
+        if (!slice_is(name, key_names[key]))
             continue;
         if (primo->keys >> key & 1)
             return parser_refuse(primo->parser, "the step has %s twice", key_names[key]);
         primo->keys |= 1U << key;
         return read_value(primo->parser, primo->values[key], value, is_hex);
     }
-    return parser_refuse(primo->parser, "a step has no key '%.*s'", SPAN_SHOWN(name));
+    return parser_refuse(primo->parser, "a step has no key '%.*s'", SLICE_SHOWN(name));
 }
 
-static bool read_line(struct primo *primo, struct span line)
+static bool read_line(struct primo *primo, struct slice line)
 {
     if (*line.at == '[')
         return begin_section(primo, line);
@@ -165,16 +165,16 @@ static bool read_line(struct primo *primo, struct span line)
         return true;
     const char *equals = memchr(line.at, '=', (size_t)(line.end - line.at));
     if (!equals)
-        return parser_refuse(primo->parser, "'%.*s' is not KEY=VALUE", SPAN_SHOWN(line));
-    struct span key = span_trimmed((struct span){line.at, equals});
-    const struct span value = span_trimmed((struct span){equals + 1, line.end});
+        return parser_refuse(primo->parser, "'%.*s' is not KEY=VALUE", SLICE_SHOWN(line));
+    struct slice key = slice_trim((struct slice){line.at, equals});
+    const struct slice value = slice_trim((struct slice){equals + 1, line.end});
     const bool is_hex = key.at < key.end && key.end[-1] == '$';
     key.end -= is_hex;
     if (primo->section == IN_HEADER)
         return read_header_key(primo, key, value);
     if (primo->section == IN_STEP)
         return read_step_key(primo, key, value, is_hex);
-    if (!span_is(key, "N"))
+    if (!slice_is(key, "N"))
         return true;
     if (primo->has_candidate)
         return parser_refuse(primo->parser, "the candidate has N twice");
@@ -185,7 +185,7 @@ static bool read_line(struct primo *primo, struct span line)
 static bool read_lines(struct primo *primo)
 {
     struct parser *parser = primo->parser;
-    for (struct span line; next_line(parser, &line);)
+    for (struct slice line; next_line(parser, &line);)
         if (!read_line(primo, line))
             return false;
     if (!end_section(primo))

@@ -1,8 +1,8 @@
 /* The command line's syntax: the tables of commands and options, their help, and their parser. */
 #include "cli/cli.h"
 
+#include "base/slice.h"
 #include "expression/expression.h"
-#include "input/slice.h"
 #include "output/moduli.h"
 #include "search/drawing.h"
 

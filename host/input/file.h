@@ -2,11 +2,11 @@
 #ifndef SOLOVAY_INPUT_FILE_H
 #define SOLOVAY_INPUT_FILE_H
 
+#include "base/slice.h"
 #include "expression/expression.h"
 #include "input/decode.h"
 #include "input/json_parser.h"
 #include "input/reader.h"
-#include "input/slice.h"
 #include "input/stream.h"
 
 /* Longer than any number within the size limit, with room for grouping. */

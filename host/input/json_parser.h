@@ -3,7 +3,7 @@
 #ifndef SOLOVAY_INPUT_JSON_PARSER_H
 #define SOLOVAY_INPUT_JSON_PARSER_H
 
-#include "input/slice.h"
+#include "base/slice.h"
 
 enum { JSON_MAX_DEPTH = 256, NAME_BYTES = 128 };
 

@@ -7,7 +7,7 @@
 #define SOLOVAY_INPUT_PACKED_ROWS_H
 
 #include "base/decimal.h"
-#include "input/slice.h"
+#include "base/slice.h"
 #include "search/chunk.h"
 
 enum { MAX_PACKED_VARIABLES = 2, MAX_PACKED_TEMPLATE = 256 };

@@ -4,7 +4,7 @@
 #define SOLOVAY_JOB_HELD_LINES_H
 
 #include "base/buffer.h"
-#include "input/slice.h"
+#include "base/slice.h"
 
 struct held_line {
     uint64_t key;

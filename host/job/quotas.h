@@ -4,7 +4,7 @@
 #define SOLOVAY_JOB_QUOTAS_H
 
 #include "base/buffer.h"
-#include "input/slice.h"
+#include "base/slice.h"
 
 struct quota_entry {
     size_t key_at, key_length;

@@ -2,8 +2,8 @@
 #ifndef SOLOVAY_OUTPUT_RECORD_H
 #define SOLOVAY_OUTPUT_RECORD_H
 
+#include "base/slice.h"
 #include "engine/evidence.h"
-#include "input/slice.h"
 
 enum output_format {
     OUTPUT_TEXT,

@@ -1,6 +1,6 @@
 /* A slice is a view of text that it does not own.  The text need not end with a null. */
-#ifndef SOLOVAY_INPUT_SLICE_H
-#define SOLOVAY_INPUT_SLICE_H
+#ifndef SOLOVAY_BASE_SLICE_H
+#define SOLOVAY_BASE_SLICE_H
 
 #include "base/decimal.h"
 #include "base/text.h"
