@@ -4,6 +4,7 @@
 #include "backend/reference.h"
 #include "base/decimal.h"
 #include "certificate/verify.h"
+#include "expression/expression.h"
 
 /* So many links have their curves found together.  More would fill the vectors better, but each
  * holds its tower in memory meanwhile. */
@@ -225,10 +226,8 @@ bool ecpp_prove(struct worker *worker, struct machine *machine, mpz_srcptr n, mp
     const bool done = prove_by_chain(worker, &chain, certificate);
     dismiss_helpers(worker);
     cut_chain(&chain, 0);
-    for (size_t i = 0; i < BUFFER_COUNT(&chain.rejected, mpz_t); i++)
-        mpz_clear(BUFFER_ITEMS(&chain.rejected, mpz_t)[i]);
     buffer_free(&chain.links);
-    buffer_free(&chain.rejected);
+    expression_list_free(&chain.rejected);
     buffer_free(&chain.discriminants.forms);
     primorial_clear(&chain.primorial);
     return done;

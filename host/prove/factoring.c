@@ -292,8 +292,8 @@ struct factored_text factored_text(struct factored factored)
     struct factored_text out;
     format_text(
         out.text, sizeof out.text,
-        "n-1 is %.1f%% factored and n+1 %.1f%%, where bls needs 3 times the larger and twice "
-        "the smaller to reach 100%%",
+        "n-1 is %.1f%% factored and n+1 %.1f%%, where pocklington needs over half of n-1, morrison "
+        "over half of n+1, and bls 3 times the larger share and twice the smaller to reach 100%%",
         factored.below / 10.0, factored.above / 10.0);
     return out;
 }

@@ -55,7 +55,7 @@ struct factored {
 
 /* Says that in words, with what the proofs need. */
 struct factored_text {
-    char text[200];
+    char text[220];
 };
 struct factored_text factored_text(struct factored factored);
 

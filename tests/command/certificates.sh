@@ -75,6 +75,7 @@ n=$(<out)
 quick=(--proof "pocklington,morrison,bls")
 run 4 check "$n" "${quick[@]}"
 grep -q 'no proof that --proof names applies; n-1 is [0-9]\.[0-9]% factored and n+1 [0-9]\.[0-9]%' err || fail "$(<err)"
+says 'pocklington needs over half of n-1, morrison over half of n+1, and bls'
 run 4 check "$n" --proof proth
 says "% factored"
 printf '\xef\xbb\xbf# a comment\r\n\r\n10^60+7 // the smaller\r\n91\r\n' >few
