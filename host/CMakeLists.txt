@@ -47,8 +47,11 @@ set(shared_objects ${shared_objects} PARENT_SCOPE)
 add_library(core STATIC ${library_objects})
 target_link_libraries(core PUBLIC internal)
 
-file(GLOB sources CONFIGURE_DEPENDS input/*.c output/*.c job/*.c sieve_files/*.c estimate/*.c report/*.c liars/*.c cli/*.c)
+file(GLOB sources CONFIGURE_DEPENDS text/*.c input/*.c output/*.c job/*.c sieve_files/*.c estimate/*.c report/*.c liars/*.c cli/*.c)
 list(FILTER sources EXCLUDE REGEX "/main.c$")
+# The readers pass slices in pairs of registers.  Packing those into vectors goes through memory, and stalls.
+file(GLOB readers input/*.c)
+set_source_files_properties(${readers} PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 add_library(command STATIC ${sources})
 target_link_libraries(command PUBLIC internal ZLIB::ZLIB)
 

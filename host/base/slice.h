@@ -82,6 +82,8 @@ static inline bool slices_equal(struct slice a, struct slice b)
 /* Whether the slice equals the text, ignoring case. */
 static inline bool slice_is(struct slice s, const char *text)
 {
+    if ((slice_first(s) | 32) != (*text | 32)) /* most comparisons end here */
+        return false;
     return slice_length(s) == strlen(text) && strncasecmp(s.at, text, strlen(text)) == 0;
 }
 
@@ -106,9 +108,15 @@ static inline bool slice_take_any(struct slice *s, const char *const *prefixes)
  * Case matters. */
 static inline const char *slice_find(struct slice s, const char *text)
 {
-    const char *found = text[1] ? memmem(s.at, slice_length(s), text, strlen(text))
-                                : memchr(s.at, *text, slice_length(s));
-    return found ? found : s.end;
+    const size_t length = strlen(text);
+    for (; s.end - s.at >= (ptrdiff_t)length; s.at++) {
+        s.at = memchr(s.at, *text, slice_length(s) - length + 1);
+        if (!s.at)
+            break;
+        if (memcmp(s.at, text, length) == 0)
+            return s.at;
+    }
+    return s.end;
 }
 
 static inline bool slice_has(struct slice s, const char *text)

@@ -25,7 +25,8 @@ enum option_group {
     TAKES_TUPLE = 16384,
     TAKES_FIRST_PER = 32768,
     TAKES_SIEVING = 65536,
-    TAKES_ESTIMATE = 131072
+    TAKES_ESTIMATE = 131072,
+    TAKES_HEX = 262144
 };
 
 enum {
@@ -37,7 +38,7 @@ static const struct command commands[] = {
     {"filter", "[FILE...]", "Print the candidates that pass, in input order.",
      "filter list.txt -o primes.txt", 0, SIZE_MAX, NULL, JOB_FILTER, SEARCHING | TAKES_INPUT},
     {"check", "N...", "Give a verdict on each number or expression.", "check 97 '2^127-1'", 1,
-     SIZE_MAX, NULL, JOB_CHECK, TESTING | TAKES_SHOW},
+     SIZE_MAX, NULL, JOB_CHECK, TESTING | TAKES_SHOW | TAKES_HEX},
     {"range", "[LO] HI", "Print the primes of a closed interval, by default from 0.",
      "range 10^100 10^100+1000", 1, 2, NULL, JOB_RANGE, SEARCHING | TAKES_TUPLE},
     {"search", "FORMULA NAME=VALUES...", "Sieve and test the rows of a formula.",
@@ -83,6 +84,7 @@ enum option_kind {
     /* Each of the rest is one option. */
     OPTION_LENGTH,
     OPTION_INPUT_FORMAT,
+    OPTION_COLUMN,
     OPTION_COMMAS,
     OPTION_SHARD
 };
@@ -142,9 +144,11 @@ static const struct option {
      "one factor removes all of a file's row", FIELD(input.whole_rows)},
     {"input-format", TAKES_INPUT, OPTION_INPUT_FORMAT, "--input-format NAME",
      "list, csv, json, abc, raw:BYTES and more"},
-    {"column", TAKES_INPUT, OPTION_TEXT, "--column NAME|INDEX, --hex",
-     "the candidates' column or key; hexadecimal digits", FIELD(input.column)},
+    {"column", TAKES_INPUT, OPTION_COLUMN, "--column NAME|INDEX, --hex",
+     "candidates' columns or keys; hexadecimal digits"},
     {"hex", TAKES_INPUT, OPTION_FLAG, FIELD(input.hex)},
+    {"hex", TAKES_HEX, OPTION_FLAG, "--hex", "read digits with no prefix as hexadecimal",
+     FIELD(input.hex)},
     {"commas", TAKES_INPUT, OPTION_COMMAS, "--commas HOW, --join",
      "separate or group 101,103; join wrapped digits"},
     {"join", TAKES_INPUT, OPTION_FLAG, FIELD(input.join)},
@@ -290,6 +294,18 @@ static bool set_input_format(struct input_options *input, const char *value, str
                              NUMBER_MAX_BITS / 8, error);
 }
 
+static bool add_column(struct input_options *input, const char *value, struct error *error)
+{
+    size_t count = 0;
+    for (; input->columns[count]; count++)
+        if (strcmp(input->columns[count], value) == 0)
+            return true;
+    if (count == MAX_CHOSEN_COLUMNS)
+        return REFUSE(error, "--column may be given at most %d times", MAX_CHOSEN_COLUMNS);
+    input->columns[count] = value;
+    return true;
+}
+
 static bool set_shard(struct shard *shard, const char *value, struct error *error)
 {
     const struct slice text = slice_of(value);
@@ -335,6 +351,8 @@ static bool apply_option(struct options *options, const struct option *option, c
         return set_length(options, value, error);
     case OPTION_INPUT_FORMAT:
         return set_input_format(&options->input, value, error);
+    case OPTION_COLUMN:
+        return add_column(&options->input, value, error);
     case OPTION_SHARD:
         return set_shard(&options->input.shard, value, error);
     case OPTION_COMMAS:
@@ -455,7 +473,7 @@ static bool check_options(struct options *options, const struct command *command
         return REFUSE(error, "--seconds applies only to --report");
     if (input->format == FORMAT_RAW && input->record_bytes == 0)
         return REFUSE(error, "raw:BYTES needs the size of a record, as in raw:32");
-    if (input->column && input->format == FORMAT_LIST && !input->join)
+    if (input->columns[0] && input->format == FORMAT_LIST && !input->join)
         return REFUSE(error, "--column applies only to input with columns, and a list has none");
     if (options->checkpoint && (!options->output || strcmp(options->output, "-") == 0))
         return REFUSE(

@@ -33,8 +33,8 @@ static bool read_digits(struct evaluation *state, struct operand *x, const char 
 
 static bool refuse_rounded(struct evaluation *state)
 {
-    return REFUSE(state->error, "a spreadsheet or a float has probably rounded this number; "
-                                "export it as text, with every digit");
+    return REFUSE(state->error, "a float has probably rounded this number; write every digit, or "
+                                "if it is exact, a form with no point and no sign, such as 1072e6");
 }
 
 /* Multiplies x by 10^e, where the digits of e are from `at` to `end`. */

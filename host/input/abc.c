@@ -1,5 +1,5 @@
 /* PFGW's ABC, ABCD and ABC2 files. */
-#include "input/formats.h"
+#include "input/template.h"
 
 bool is_abc_header(struct slice line)
 {
@@ -9,72 +9,73 @@ bool is_abc_header(struct slice line)
 /* Sets the template's quota from a header's comment, if that has {number_primes,$a,COUNT} or
  * {number_comps,$a,COUNT}.  Such a comment asks that the rows with one value of $a be skipped once
  * COUNT of them have been prime, or composite. */
-static void read_quota(struct file *file, struct slice comment)
+static void read_quota(struct row_parser *parser, struct slice comment)
 {
-    struct template *template = &file->template;
+    struct sieve_header *header = parser->state;
     struct slice rest = {slice_find(comment, "{number_"), comment.end};
     if (!slice_take(&rest, "{number_"))
         return;
     const char *close = slice_find(rest, "}");
     const bool repeated = slice_has(rest, "{number_");
     rest.end = close;
-    template->quota_counts_composites = slice_take(&rest, "comps");
-    const bool known = template->quota_counts_composites || slice_take(&rest, "primes");
+    header->quota_counts_composites = slice_take(&rest, "comps");
+    const bool known = header->quota_counts_composites || slice_take(&rest, "primes");
     rest = slice_trim_of(rest, " ,");
     const uint32_t variable =
         slice_take(&rest, "$") ? variable_named(slice_first(rest)) : VARIABLES;
     int64_t quota = 0;
-    if (!known || repeated || close == comment.end || variable >= template->variables ||
+    if (!known || repeated || close == comment.end || variable >= header->variables ||
         !slice_to_integer(slice_trim_of((struct slice){rest.at + 1, rest.end}, " ,"), &quota) ||
         quota < 1 || quota > UINT32_MAX) {
         template_refuse(
-            file, "the comment is not one {number_primes,$a,COUNT} or {number_comps,$a,COUNT}");
+            parser, "the comment is not one {number_primes,$a,COUNT} or {number_comps,$a,COUNT}");
         return;
     }
-    template->quota = (uint32_t)quota;
-    template->quota_variable = variable;
-    if (file->options->shard.count > 1)
-        abandon(file,
+    header->quota = (uint32_t)quota;
+    header->quota_variable = variable;
+    if (parser->out->shard.count > 1)
+        abandon(parser->out,
                 "{number_%s,...} depends on the order of all the rows, so this file cannot be "
                 "used with --shard",
-                template->quota_counts_composites ? "comps" : "primes");
+                header->quota_counts_composites ? "comps" : "primes");
 }
 
 /* Sets the sieve depth from "Sieved to N" or "Sieved to: N" in a header's comment.  srsieve writes
  * that on only the first of its ABCD headers, so an ABCD header (`differences`) without it keeps
  * the depth of the one before.  An ABC2 header (`loops`) gets depth 0, since no sieve can have
  * removed rows from its loops. */
-static void read_depth(struct template *template, struct slice comment, bool differences,
+static void read_depth(struct sieve_header *header, struct slice comment, bool differences,
                        bool loops)
 {
     struct slice rest = {slice_find(comment, "Sieved to"), comment.end};
     if (!loops && slice_take(&rest, "Sieved to"))
-        template->depth = stated_depth(slice_trim_of(rest, ": \t"));
+        header->depth = stated_depth(slice_trim_of(rest, ": \t"));
     else
-        template->depth = differences ? template->abcd_depth : 0;
-    template->abcd_depth = differences ? template->depth : 0;
+        header->depth = differences ? header->abcd_depth : 0;
+    header->abcd_depth = differences ? header->depth : 0;
 }
 
 /* Adds an ABCD row's differences to the variables' totals, and emits the resulting row.  One bad
  * difference would shift every later row, so it refuses all rows up to the next header. */
-static void add_differences(struct file *file, struct slice line)
+static void add_differences(struct row_parser *parser, struct slice line)
 {
-    struct template *template = &file->template;
+    struct sieve_header *header = parser->state;
     struct slice values[VARIABLES];
     char totals[VARIABLES][INTEGER_BYTES];
-    if (!template_row(file, line, values, template->variables))
+    if (!template_row(parser, line, values, header->variables))
         return;
-    for (uint32_t i = 0; i < template->variables; i++) {
+    for (uint32_t i = 0; i < header->variables; i++) {
         int64_t difference;
         if (!slice_to_integer(values[i], &difference) ||
-            __builtin_add_overflow(template->totals[i], difference, &template->totals[i])) {
-            template_refuse(file, "'%.*s': not a whole number that keeps the total within 64 bits",
+            __builtin_add_overflow(header->totals[i], difference, &header->totals[i])) {
+            template_refuse(parser,
+                            "'%.*s': not a whole number that keeps the total within 64 bits",
                             SLICE_SHOWN(values[i]));
             return;
         }
-        values[i] = slice_of_integer(totals[i], template->totals[i]);
+        values[i] = slice_of_integer(totals[i], header->totals[i]);
     }
-    template_emit(file, values);
+    template_emit(parser, values);
 }
 
 /* Returns the variable (1 for $a) that is the c of one of LLR's own templates, such as $a*$b^$c$d,
@@ -102,59 +103,62 @@ static uint32_t find_addend(struct slice terms)
 
 /* Starts a new template from an ABC, ABCD or ABC2 header.  An ABCD header also holds its first row,
  * in square brackets, which is emitted here. */
-static void read_header(struct file *file, struct slice line)
+static void read_header(struct row_parser *parser, struct slice line)
 {
-    struct template *template = &file->template;
+    struct sieve_header *header = parser->state;
     const struct slice comment = {slice_find(line, "//"), line.end};
     line = slice_trim((struct slice){line.at + strlen("ABC"), comment.at});
     const bool differences = slice_take(&line, "D"),
                loops = !differences && slice_take(&line, "2 ");
     const struct slice first_row = {differences ? slice_find(line, "[") : line.end, line.end};
-    file->generated_share = loops ? 0 : -1;
-    read_depth(template, comment, differences, loops);
-    template_set(file, (struct slice){line.at, first_row.at});
-    if (template->rows != ROWS_REFUSED)
-        read_quota(file, comment);
-    if (template->rows == ROWS_REFUSED || file->abandoned)
+    parser->generated_share = loops ? 0 : -1;
+    loops_clear(header);
+    read_depth(header, comment, differences, loops);
+    template_set(parser, (struct slice){line.at, first_row.at});
+    if (header->rows != ROWS_REFUSED)
+        read_quota(parser, comment);
+    if (header->rows == ROWS_REFUSED || parser->out->abandoned)
         return;
-    template->rows = differences ? ROWS_DIFFERENCES : loops ? ROWS_LOOPS : ROWS_VALUES;
-    if (!as_first_release(file))
-        template->addend = find_addend(slice_of_buffer(&template->terms));
-    memset(template->totals, 0, sizeof template->totals);
+    header->rows = differences ? ROWS_DIFFERENCES : loops ? ROWS_LOOPS : ROWS_VALUES;
+    header->addend = find_addend(slice_of_buffer(&parser->kept));
+    memset(header->totals, 0, sizeof header->totals);
     if (differences && (first_row.at == first_row.end || first_row.end[-1] != ']'))
-        template_refuse(file, "an ABCD header ends with its first values, in square brackets");
+        template_refuse(parser, "an ABCD header ends with its first values, in square brackets");
     else if (differences)
-        add_differences(file, slice_trim_of(first_row, "[]"));
+        add_differences(parser, slice_trim_of(first_row, "[]"));
 }
 
-void abc_line(struct file *file, struct slice line)
+static void abc_line(struct row_parser *parser, struct slice line)
 {
+    const struct sieve_header *header = parser->state;
     struct slice values[VARIABLES];
     if (is_abc_header(line))
-        read_header(file, line);
-    else if (file->template.rows == ROWS_DIFFERENCES)
-        add_differences(file, line);
-    else if (file->template.rows == ROWS_LOOPS)
-        loops_define(file, without_comment(line));
-    else if (template_row(file, line, values, file->template.variables))
-        template_emit(file, values);
+        read_header(parser, line);
+    else if (header->rows == ROWS_DIFFERENCES)
+        add_differences(parser, line);
+    else if (header->rows == ROWS_LOOPS)
+        loops_define(parser, without_comment(line));
+    else if (template_row(parser, line, values, header->variables))
+        template_emit(parser, values);
 }
 
-enum read_status abc_step(struct file *file)
+static enum read_status abc_step(struct row_parser *parser)
 {
-    if (file->template.rows == ROWS_LOOPING) {
-        loops_emit_next(file);
+    const struct sieve_header *header = parser->state;
+    if (header->rows == ROWS_LOOPING) {
+        loops_emit_next(parser);
         return READ_OK;
     }
+    if (header->rows != ROWS_LOOPS)
+        return template_step(parser);
     /* An ABC2 header's loops are all defined once the next header or the file's end comes. */
-    if (file->template.rows == ROWS_LOOPS) {
-        struct line next;
-        const enum read_status status = peek_line(file, 0, 1 << 16, &next);
-        if (status == READ_END ||
-            (status == READ_OK && is_abc_header(without_comment(next.text)))) {
-            loops_start(file);
-            return READ_OK;
-        }
-    }
-    return template_step(file);
+    struct line next;
+    const enum read_status status = peek_line(&parser->lexer, parser->lines, 0, 1 << 16, &next);
+    if (status != READ_END && (status != READ_OK || !is_abc_header(without_comment(next.text))))
+        return line_step(parser);
+    loops_start(parser);
+    return READ_OK;
 }
+
+const struct format abc_format = {"an ABC file", USES_ROWS, sizeof(struct sieve_header),
+                                  abc_step,      abc_line,  loops_clear};

@@ -1,20 +1,19 @@
-/* An attempt to read a sample as a table, with one delimiter.  layout.c judges the results.
+/* An attempt to read a sample as a table, with one delimiter.  guess_table.c judges the results.
  * Private to the reader. */
 #ifndef SOLOVAY_INPUT_ATTEMPT_H
 #define SOLOVAY_INPUT_ATTEMPT_H
 
-#include "input/formats.h"
-#include "input/table.h"
+#include "input/survey.h"
 
 /* A summary of one row, by which the first row is compared with the second. */
 struct row_summary {
-    struct slice content;
-    size_t width, count; /* in bytes, and in cells */
+    struct slice text, content;
+    size_t count;        /* of its cells */
     size_t first_number; /* the index of the first cell that is a number, or `count` if none is */
 };
 
 struct table_attempt {
-    const struct sample *sample;
+    struct sample *sample;
     struct table_layout layout;
     bool is_expected; /* an option says that this is a table */
 
@@ -23,23 +22,24 @@ struct table_attempt {
     size_t first_lines; /* how many lines of the sample the first row spans */
     bool has_header;    /* the first row looks like names */
     bool names_fit;     /* those names match the columns below, and have been given to them */
-    bool is_series;     /* a line has "dtype: ", with which pandas ends a Series */
     struct survey survey;
     size_t min_count, max_count, usual_count; /* of the cells in the rows surveyed */
-    /* other_rows counts all lines of data that is_row kept out of the survey, as for having only
-     * one cell.  Of those, longer_rows have more cells than the first row, and list_rows can be
-     * read as lists. */
-    size_t other_rows, longer_rows, list_rows;
+    struct slice usual_row;                   /* one that has the usual count */
+    /* other_rows counts the lines of data that are kept out of the survey, as for having only one
+     * cell.  Of those, longer_rows have more cells than the first row, and list_rows can be read as
+     * lists.  `sentences` counts the rows of the survey that read as prose. */
+    size_t other_rows, longer_rows, list_rows, sentences;
+    bool has_loose_comma;     /* some comma cannot be one that groups digits */
     enum separator_role role; /* whether the delimiter separates numbers or groups digits */
-    bool may_group;           /* some digits could be read either way, as in 101,103 */
+    struct slice doubtful;    /* some digits that could be read either way, as in 101,103 */
 };
 
 /* Splits and surveys the sample's rows.  The caller sets `sample`, `layout.delimiter` and
  * `is_expected`, zeroes the rest, and frees the survey afterwards. */
-void attempt_read(struct file *file, struct table_attempt *attempt);
+void attempt_read(struct table_attempt *attempt);
 
 /* Names the columns from the last comment above the data, which is where NumPy writes its header.
  * Returns false if the comment is not one name for each column. */
-bool attempt_take_comment(struct file *file, struct table_attempt *attempt);
+bool attempt_take_comment(struct table_attempt *attempt);
 
 #endif

@@ -1,118 +1,197 @@
-/* Numbers whose digits are wrapped over lines, or set in blocks. */
-#include "input/formats.h"
+/* Formats in which a number's digits go on over several lines: those of --join and OpenSSL's text.
+ */
+#include "input/parser.h"
 
-/* The numbers of an ordinary list may well all have one length.  So text is taken for the pieces of
- * one number only if its lines have MIN_WRAPPED_DIGITS digits, or it has MIN_BLOCKS blocks of
- * MIN_BLOCK_DIGITS digits. */
-enum { MIN_WRAPPED_DIGITS = 30, MIN_BLOCK_DIGITS = 4, MIN_BLOCKS = 4 };
-
-/* Emits a row for the open block, at its first line, unless it has been refused. */
-static void emit_block(struct file *file, enum item_kind kind, struct slice text)
-{
-    if (file->block.first_line == 0 || file->block.is_refused)
-        return;
-    emit(file, (struct item){.line = file->block.first_line, .kind = (uint16_t)kind}, text);
-    end_row(file);
-}
-
-void extend_block(struct file *file, struct slice digits, bool hexadecimal)
-{
-    if (file->block.first_line == 0) {
-        file->block = (struct block_state){file->line, .is_hexadecimal = hexadecimal};
-        file->pending.size = 0;
-        buffer_add_text(&file->pending, hexadecimal ? "0x" : "");
-    }
-    if (file->pending.size + slice_length(digits) > MAX_LINE_BYTES)
-        refuse_block(file, slice_of(""), "the number is past the limit of 2^24 bits");
-    for (const char *at = digits.at; at < digits.end && !file->block.is_refused; at++)
-        buffer_add(&file->pending, at, !is_one_of(*at, " \t:,"));
-}
-
-void refuse_block(struct file *file, struct slice line, const char *reason)
-{
-    if (line.at == line.end)
-        emit_block(file, ITEM_ERROR, slice_of(reason));
-    else if (!file->block.is_refused)
-        emit_error(file, "'%.*s': %s", SLICE_SHOWN(line), reason);
-    file->block = (struct block_state){file->line, true};
-}
-
-void close_block(struct file *file)
-{
-    emit_block(file, ITEM_NUMBER, slice_of_buffer(&file->pending));
-    file->block = (struct block_state){0};
-}
-
-/* A tally of the pieces, or words, of one paragraph.  The pieces of one number all have the same
- * length, except that the first or the last may be shorter. */
-struct pieces {
-    size_t count;
-    size_t first, usual, last; /* lengths; `usual` is the greater of the first two */
-    bool is_uneven;        /* a piece is not all digits, or an inner one has an unusual length */
-    bool starts_with_zero; /* the first piece begins with 0 */
-    bool has_zero;         /* a later piece has a leading zero */
-    bool has_even;         /* a piece of the usual length is even, and so an unlikely candidate */
+/* The digits so far are in parser->kept. */
+struct digit_block {
+    uint64_t first_line; /* 0 if no block is open */
+    bool is_refused, is_hexadecimal;
+    bool has_text;    /* OpenSSL's text has come since the last block of PEM, which repeats it */
+    bool is_selected; /* the last label was one that the dialect chooses */
 };
 
-static void add_piece(struct pieces *pieces, struct slice piece, bool hexadecimal)
+static bool is_wanted(const struct row_parser *parser)
 {
-    pieces->is_uneven |= !(hexadecimal ? slice_is_hex_digits(piece) : slice_is_digits(piece)) ||
-                         (pieces->count > 1 && pieces->last != pieces->usual);
-    pieces->last = slice_length(piece);
-    if (pieces->count++ == 0) {
-        pieces->first = pieces->usual = pieces->last;
-        pieces->starts_with_zero = *piece.at == '0';
-    } else {
-        pieces->usual = pieces->count == 2 ? MAX(pieces->usual, pieces->last) : pieces->usual;
-        pieces->has_zero |= *piece.at == '0' && pieces->last > 1;
+    return parser->lexer.dialect.column_count == 0 ||
+           ((struct digit_block *)parser->state)->is_selected;
+}
+
+/* Emits a row for the open block, at its first line, unless it has been refused.  Then closes it.
+ */
+static void close_block(struct row_parser *parser, enum item_kind kind, struct slice text)
+{
+    struct digit_block *block = parser->state;
+    if (block->first_line > 0 && !block->is_refused)
+        emit(parser->out, &(struct item){.line = block->first_line, .kind = (uint16_t)kind}, text);
+    end_row(parser->out);
+    block->first_line = 0;
+    block->is_refused = block->is_hexadecimal = false;
+}
+
+static void end_number(struct row_parser *parser)
+{
+    close_block(parser, ITEM_NUMBER, slice_of_buffer(&parser->kept));
+}
+
+/* Reports an error, once for each block, and has the block's digits dropped. */
+static void refuse_block(struct row_parser *parser, struct slice line, const char *reason)
+{
+    struct digit_block *block = parser->state;
+    if (!block->is_refused)
+        emit_error(parser->out, "'%.*s': %s", SLICE_SHOWN(line), reason);
+    block->first_line = parser->lines->line;
+    block->is_refused = true;
+}
+
+/* Appends a line's digits to the open block, or opens one. */
+static void extend_block(struct row_parser *parser, struct slice digits, bool hexadecimal)
+{
+    struct digit_block *block = parser->state;
+    if (block->first_line == 0) {
+        block->first_line = parser->lines->line;
+        block->is_hexadecimal = hexadecimal;
+        parser->kept.size = 0;
+        buffer_add_text(&parser->kept, hexadecimal ? "0x" : "");
     }
-    pieces->has_even |= pieces->last == pieces->usual && is_one_of(piece.end[-1], "02468ACEace");
+    if (parser->kept.size + slice_length(digits) > MAX_LINE_BYTES)
+        refuse_block(parser, digits, "the number is past the limit of 2^24 bits");
+    for (const char *at = digits.at; at < digits.end && !block->is_refused; at++)
+        buffer_add(&parser->kept, at, is_hex_digit(*at));
 }
 
-/* Judges whether a paragraph of `lines` lines is one number in pieces.  `is_complete` says that the
- * sample holds the paragraph's end. */
-static enum wrapping judge_pieces(const struct pieces *pieces, size_t lines, bool is_complete)
+/* Adds a line's digits to the open block.  A label first closes that block, and decides whether the
+ * next is wanted.  Any other line is skipped or refused. */
+static void joined_line(struct row_parser *parser, struct slice line)
 {
-    const bool is_in_blocks = pieces->count > lines;
-    if (pieces->is_uneven || pieces->last > pieces->usual ||
-        (pieces->first < pieces->usual && (pieces->last < pieces->usual || !is_in_blocks)) ||
-        pieces->count < (is_in_blocks ? MIN_BLOCKS : 2) ||
-        pieces->usual < (is_in_blocks ? MIN_BLOCK_DIGITS : MIN_WRAPPED_DIGITS))
-        return NOT_WRAPPED;
-    const size_t shortest = MIN(pieces->first, is_complete ? pieces->last : pieces->usual);
-    /* A leading zero suggests a piece, since a list has leading zeros only if it is padded, and
-     * then all its numbers have one length. */
-    if (pieces->has_zero && !pieces->starts_with_zero)
-        return shortest < pieces->usual ? WRAPPED : PERHAPS_WRAPPED;
-    const bool ends_short = is_complete && pieces->last + (is_in_blocks ? 0 : 1) < pieces->usual;
-    return (ends_short && (pieces->has_even || (!is_in_blocks && pieces->count > 2))) ||
-                   (is_in_blocks && pieces->has_even && pieces->first < pieces->usual &&
-                    pieces->usual > 4)
-               ? PERHAPS_WRAPPED
-               : NOT_WRAPPED;
-}
-
-enum wrapping find_wrapping(const struct sample *sample, bool hexadecimal)
-{
-    enum wrapping likeliest = NOT_WRAPPED;
-    for (size_t first = 0, end; first < sample->count; first = end) {
-        struct pieces pieces = {0};
-        for (end = first; end < sample->count; end++) {
-            struct labelled parts = split_label(sample->lines[end].content);
-            if (end > first && (parts.has_label || sample->lines[end].after_gap))
-                break;
-            for (struct slice piece;
-                 !pieces.is_uneven && slice_length(piece = slice_word(&parts.value)) > 0;)
-                add_piece(&pieces, piece, hexadecimal);
-        }
-        const enum wrapping wrapping =
-            judge_pieces(&pieces, end - first, end < sample->count || sample->is_whole);
-        likeliest = MAX(likeliest, wrapping);
+    const struct dialect *dialect = &parser->lexer.dialect;
+    struct digit_block *block = parser->state;
+    line = without_comment(line);
+    const struct labelled parts = split_label(line);
+    /* Under --hex, "ab:cd" is bytes, and not a label, unless a blank follows its colon. */
+    if (parts.has_label && (slice_has(line, ": ") || !is_digits_in_blocks(line, dialect->hex))) {
+        end_number(parser);
+        block->is_selected = is_chosen_label(dialect, parts.label);
+        const bool is_skipped = dialect->column_count == 0 && is_metadata_label(parts.label) &&
+                                parts.value.at < parts.value.end;
+        if (is_skipped)
+            skip_line(parser->out, line);
+        line.at = is_skipped ? line.end : parts.value.at;
     }
-    return likeliest;
+    const bool is_first = block->first_line == 0;
+    struct slice digits = line;
+    const bool hexadecimal =
+        (is_first && slice_take(&digits, "0x")) || dialect->hex || block->is_hexadecimal;
+    if (!is_wanted(parser) || line.at == line.end)
+        return;
+    if (is_digits_in_blocks(digits, hexadecimal))
+        extend_block(parser, digits, hexadecimal);
+    else if (skip_ending(parser, line))
+        end_number(parser);
+    else if (is_digits_in_blocks(digits, true) &&
+             (slice_has_digit(digits) || slice_length(digits) >= 8))
+        refuse_block(parser, line, "these are not decimal digits; --hex reads hexadecimal");
+    else if (is_first && slice_has(line, "[Page ")) /* the foot of a page of an RFC */
+        add_remark(
+            parser->out,
+            "a page ends here; if a number goes on over it, take out the lines between its parts");
+    else if (is_first && is_title(line))
+        skip_line(parser->out, line);
+    else
+        refuse_block(parser, line, "--join takes only digits, up to a blank line");
 }
 
-void note_wrapping(struct file *file)
+static enum read_status joined_step(struct row_parser *parser)
 {
-    emit_note(file, "these may be the pieces of one long number; if so, --join reads it");
+    struct line line;
+    const enum read_status status =
+        peek_line(&parser->lexer, parser->lines, 0, MAX_LINE_BYTES, &line);
+    if (status == READ_END || (status == READ_OK && slice_length(slice_trim(line.text)) == 0))
+        end_number(parser);
+    return status == READ_OK ? line_step(parser) : status;
 }
+
+const struct format joined_format = {"numbers in pieces",
+                                     USES_COLUMN | USES_HEX | USES_JOIN,
+                                     sizeof(struct digit_block),
+                                     joined_step,
+                                     joined_line,
+                                     .needs_candidate = true};
+
+/* `openssl ... -text` prints a name and a colon, then lines of hexadecimal bytes between colons.  A
+ * number of up to 64 bits stands beside its name instead, as in "P: 23 (0x17)". */
+
+/* Whether the line is pairs of hexadecimal digits between colons, such as "00:c3:7f:". */
+static bool is_bytes(struct slice line)
+{
+    for (const char *at = line.at; at < line.end; at += 3)
+        if (skip_hex_digits(at, line.end) != at + 2 || (at + 2 < line.end && at[2] != ':'))
+            return false;
+    return line.at < line.end;
+}
+
+/* Returns the decimal digits of a value such as "23 (0x17)", or an empty slice for any other
+ * text. */
+static struct slice short_value(struct slice value)
+{
+    const struct slice digits = slice_word(&value);
+    return slice_is_digits(digits) && slice_take(&value, " (0x") ? digits : slice_of("");
+}
+
+bool starts_openssl_number(struct slice line, struct slice next_line)
+{
+    const struct labelled parts = split_label(line);
+    const bool has_block =
+        parts.value.at == parts.value.end && is_bytes(next_line) && slice_length(next_line) > 8;
+    return parts.has_label && !parts.assigns &&
+           (has_block || slice_length(short_value(parts.value)) > 0);
+}
+
+/* Reports a block of bytes that is still open.  Every line of a block but the last ends with a
+ * colon, and the last closes the block, so an open block has lost its end. */
+static void refuse_unfinished(struct row_parser *parser)
+{
+    close_block(parser, ITEM_ERROR,
+                slice_of("these bytes end with a colon, so they are cut short or damaged"));
+}
+
+static void openssl_line(struct row_parser *parser, struct slice line)
+{
+    if (is_bytes(line) || (slice_length(line) > 5 && line.at[2] == ':' && line.at[5] == ':')) {
+        if (is_wanted(parser) && is_bytes(line))
+            extend_block(parser, line, true);
+        else if (is_wanted(parser))
+            refuse_block(parser, line, "these are not hexadecimal bytes");
+        if (line.end[-1] != ':')
+            end_number(parser);
+        return;
+    }
+    refuse_unfinished(parser);
+    struct digit_block *block = parser->state;
+    struct labelled parts = split_label(line);
+    if (opens_dh_parameters(line) && !block->has_text)
+        emit_error(parser->out,
+                   "these parameters have no text above them; --input-format pem reads them");
+    block->has_text = parts.has_label || (block->has_text && !slice_has(line, "-----END"));
+    if (!parts.has_label)
+        return;
+    const struct slice digits = short_value(parts.value);
+    block->is_selected = is_chosen_label(&parser->lexer.dialect, parts.label);
+    if (digits.at == digits.end || !is_wanted(parser))
+        return;
+    if (parser->lexer.dialect.column_count > 0 || slice_is(parts.label, "P") ||
+        slice_is(parts.label, "Q") || slice_take(&parts.label, "prime"))
+        emit_number(parser->out, digits);
+    else
+        skip_line(parser->out, line);
+}
+
+static enum read_status openssl_step(struct row_parser *parser)
+{
+    const enum read_status status = line_step(parser);
+    if (status == READ_END)
+        refuse_unfinished(parser);
+    return status;
+}
+
+const struct format openssl_format = {"OpenSSL's text", USES_COLUMN,  sizeof(struct digit_block),
+                                      openssl_step,     openssl_line, .needs_candidate = true};

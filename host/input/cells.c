@@ -1,161 +1,171 @@
-/* What one cell holds. */
-#include "input/table.h"
+/* Cutting a table's rows into cells. */
+#include "input/lexer.h"
 
-#include <math.h>
-
-/* Whether a cell looks like a candidate: an expression, or an integer in grouped digits or with a
- * decimal mark.  Dates such as 2020-01-05 and measurements such as 1.25 have the form of
- * expressions, but do not count. */
-bool is_numeric(struct slice cell)
+/* Drops the brackets of a vector or a matrix, and not those of an expression. */
+static struct slice without_brackets(struct slice cell)
 {
-    const char *mark = skip_digits(cell.at, cell.end);
-    const char *second = mark < cell.end ? skip_digits(mark + 1, cell.end) : mark;
-    if (second < cell.end && is_one_of(*mark, "-/") && *second == *mark && mark - cell.at <= 4)
+    size_t opens = 0, closes = 0;
+    cell = slice_trim_of(cell, "~ \t");
+    for (const char *at = cell.at; at < cell.end; at++) {
+        opens += *at == '[' || *at == '{';
+        closes += *at == ']' || *at == '}';
+    }
+    const struct slice inside = slice_trim_of(cell, "[]{} \t");
+    if (!slice_has_any_of(inside, "[]{}"))
+        return inside;
+    for (; opens > closes && is_one_of(*cell.at, "[{"); opens--)
+        cell.at++;
+    for (; closes > opens && is_one_of(cell.end[-1], "]}"); closes--)
+        cell.end--;
+    return cell;
+}
+
+/* Appends a cell to lexer->cells, without its outer blanks and quotes.  If blanks are the
+ * delimiter, a cell that was only commas, semicolons or brackets is dropped. */
+static void add_cell(struct lexer *lexer, struct table_layout layout, struct slice cell)
+{
+    if (is_by_blanks(layout))
+        cell = slice_trim_of(cell, ",;");
+    if (layout.has_list_syntax)
+        cell = without_brackets(cell);
+    if (is_by_blanks(layout) && cell.at == cell.end)
+        return;
+    cell = slice_trim_of(cell, " \t\"'");
+    buffer_add(&lexer->cells, &cell, sizeof cell);
+}
+
+/* Splits a line at each delimiter outside quotes, and with a list's syntax outside round brackets
+ * too.  Returns false if a quote is left open. */
+static bool split_at_delimiter(struct lexer *lexer, struct table_layout layout, struct slice line)
+{
+    for (const char *at = line.at;; at++) {
+        while (at < line.end && (*at == ' ' || (layout.has_list_syntax && *at == '[' &&
+                                                at + 1 < line.end && at[1] == '"')))
+            at++;
+        at += line.end - at > 1 && at[0] == '=' && at[1] == '"'; /* a spreadsheet's ="digits" */
+        const char *start = at;
+        const bool has_quotes = at < line.end && *at == '"';
+        bool quoted = false;
+        for (int depth = 0; at < line.end && (quoted || depth > 0 || *at != layout.delimiter);
+             at++) {
+            quoted ^= has_quotes && *at == '"';
+            depth += layout.has_list_syntax ? (*at == '(') - (*at == ')') : 0;
+        }
+        add_cell(lexer, layout, (struct slice){start, at});
+        if (at == line.end)
+            return !quoted;
+    }
+}
+
+/* Whether the text starts, after any sign, with a digit, an opening bracket or a function call. */
+static bool starts_operand(const char *at, const char *end)
+{
+    at += at < end && is_one_of(*at, "+-");
+    const char *name_end = skip_while(is_letter, at, end);
+    return at < end && (name_end > at ? name_end < end && *name_end == '('
+                                      : is_digit(*at) || is_one_of(*at, "([{"));
+}
+
+/* Whether an expression continues past the single space after `last`, its last character so far, as
+ * "2^61 - 1" does.  `has_operator` says that the expression so far has one of ^ # ! * ). */
+static bool expression_continues(const char *last, const char *end, bool has_operator)
+{
+    const char *next = last + 2;
+    if (next >= end || is_blank(*next) || last[1] != ' ')
         return false;
-    if (mark < cell.end && *mark == '.' && second - mark == 4 && *cell.at != '0')
-        return true; /* points may group thousands; each such cell is then refused by itself */
-    if (mark < cell.end && *mark == '.' && second == cell.end)
-        return slice_has_only((struct slice){mark + 1, second}, "0");
-    if (second < cell.end && *mark == ',' && (*second | 32) == 'e')
-        return true;
-    return is_grouped(cell) || is_expression(cell);
+    if (is_one_of(*last, "+-*/^") || (*last == '%' && last[-1] == ' '))
+        return starts_operand(next, end);
+    if (!(is_digit(*last) || is_one_of(*last, ")]}!#")) || !is_one_of(*next, "+-*/^%!#"))
+        return false;
+    const char *operand = next + 1 + (next + 1 < end && next[1] == '*');
+    const bool is_spaced = operand < end && *operand == ' ';
+    /* In "5 -3", the sign belongs to the next cell. */
+    return is_one_of(*next, "!#") || (starts_operand(operand + is_spaced, end) &&
+                                      (is_spaced || has_operator || !is_one_of(*next, "+-")));
 }
 
-/* Whether a cell begins with a digit, after any signs and opening brackets. */
-bool starts_as_number(struct slice cell)
+/* Returns the end of the first cell of a row whose delimiter is blanks.  Blanks inside quotes do
+ * not end the cell.  Nor does a single space inside round brackets or an expression, or any single
+ * space if `by_wide_gaps` is set. */
+static const char *end_of_cell(struct slice rest, bool by_wide_gaps)
 {
-    return is_digit(slice_first(slice_trim_of(cell, "+-(")));
+    const char *close =
+        *rest.at == '"' ? slice_find((struct slice){rest.at + 1, rest.end}, "\"") : rest.end;
+    const bool is_number = starts_operand(rest.at, rest.end);
+    bool has_operator = false;
+    int depth = 0;
+    const char *at = close < rest.end ? close : rest.at;
+    for (; at < rest.end; at++) {
+        const bool is_single = *at == ' ' && at + 1 < rest.end && !is_blank(at[1]);
+        if (is_blank(*at) && !(is_single && (by_wide_gaps || depth > 0)) &&
+            !(is_number && expression_continues(at - 1, rest.end, has_operator)))
+            break;
+        has_operator |= is_one_of(*at, "^#!*)");
+        depth += (*at == '(') - (*at == ')');
+    }
+    return at;
 }
 
-/* Whether a cell ends with a colon, or numbers an item, as "7." and "7)" do. */
-static bool is_label(struct slice cell)
+/* Returns the row without its margins and, where the layout allows them, without its comment,
+ * Markdown's outer bars or the round brackets of a tuple. */
+static struct slice without_row_wrapping(const struct dialect *dialect, struct table_layout layout,
+                                         struct slice row)
+{
+    row = without_margins(dialect, row);
+    struct slice inside = slice_trim(row);
+    if (layout.has_list_syntax && without_comment(row).end < inside.end)
+        row.end = inside.end = without_comment(row).end;
+    if (layout.has_outer_bars && slice_take(&inside, "|"))
+        return (struct slice){inside.at,
+                              inside.end - (inside.at < inside.end && inside.end[-1] == '|')};
+    inside = slice_trim_of(row, "[], \t");
+    if (layout.has_list_syntax && slice_length(inside) > 2 && *inside.at == '(' &&
+        inside.end[-1] == ')' && opens_tuple(inside))
+        return (struct slice){inside.at + 1, inside.end - 1};
+    return row;
+}
+
+size_t split_row(struct lexer *lexer, struct table_layout layout, struct slice row)
+{
+    lexer->cells.size = 0;
+    row = without_row_wrapping(&lexer->dialect, layout, row);
+    if (!is_by_blanks(layout))
+        return split_at_delimiter(lexer, layout, row) ? BUFFER_COUNT(&lexer->cells, struct slice)
+                                                      : 0;
+    for (row = slice_trim(row); row.at < row.end; row = slice_trim(row)) {
+        const struct slice cell = {row.at, end_of_cell(row, layout.delimiter == BY_WIDE_GAPS)};
+        add_cell(lexer, layout, cell);
+        row.at = cell.end;
+    }
+    if (lexer->cells.size == 0)
+        buffer_add(&lexer->cells, &row, sizeof row);
+    return BUFFER_COUNT(&lexer->cells, struct slice);
+}
+
+bool is_row_label(struct slice cell)
 {
     return slice_length(cell) > 1 &&
            (cell.end[-1] == ':' || (is_one_of(cell.end[-1], ".)") &&
                                     slice_is_digits((struct slice){cell.at, cell.end - 1})));
 }
 
-/* Returns a cell in the expression parser's notation, without any comment, Markdown marks, or colon
- * or bracket that ends a label.  The result lasts until the next call of plain_notation. */
-static struct slice plain_cell(struct file *file, struct slice cell)
+struct slice plain_cell(struct lexer *lexer, struct slice cell)
 {
-    if (as_first_release(file) || (slice_is_digits(cell) && !file->options->hex))
+    const struct dialect *dialect = &lexer->dialect;
+    if (slice_is_digits(cell) && !dialect->hex)
         return cell;
+    if (dialect->join && slice_has_any_of(cell, " \n") && is_digits_in_blocks(cell, dialect->hex)) {
+        lexer->plain.size = 0;
+        buffer_add_text(&lexer->plain, dialect->hex ? "0x" : "");
+        for (const char *at = cell.at; at < cell.end; at++)
+            buffer_add(&lexer->plain, at, is_hex_digit(*at));
+        return slice_of_buffer(&lexer->plain);
+    }
     const struct slice content = without_comment(cell);
     cell = slice_trim_of(content.at < content.end ? content : cell, "`$ ");
     if (slice_length(cell) > 4 && cell.end[-1] == '*' && cell.end[-2] == '*' &&
         slice_take(&cell, "**"))
         cell.end -= 2;
-    cell.end -= is_label(cell) && cell.end[-1] != '.';
-    return plain_notation(file, cell, true);
-}
-
-/* Whether the text is a float with an exponent that is not a whole number, such as 4.73e+00 or
- * 1e-05.  Those would otherwise pass as well-formed literals. */
-static bool is_float_with_fraction(struct slice text)
-{
-    char copy[48], *end;
-    if (slice_length(text) >= sizeof copy || !slice_has_any_of(text, "eE") ||
-        !slice_has_only(text, "0123456789.eE+-"))
-        return false;
-    slice_copy(copy, sizeof copy, text);
-    const double value = strtod(copy, &end);
-    return *end == '\0' && value != floor(value);
-}
-
-/* Whether the text is a span such as 1-20, or a month such as 2001-11.  Those would otherwise pass
- * as subtractions. */
-static bool is_span_or_month(struct slice text)
-{
-    const char *dash = slice_find(text, "-");
-    int64_t left, right;
-    return dash < text.end && slice_to_integer((struct slice){text.at, dash}, &left) &&
-           slice_is_digits((struct slice){dash + 1, text.end}) &&
-           slice_to_integer((struct slice){dash + 1, text.end}, &right) &&
-           (left < right || (left >= 1700 && left < 2100 && text.end - dash == 3 && right <= 12));
-}
-
-/* Fills in a cell's size, residue and value from an integer, whose digits may be grouped. */
-static void measure_digits(struct table_cell *cell, struct slice text)
-{
-    double leading = 0;
-    size_t dropped = 0;
-    for (const char *at = text.at; at < text.end; at++) {
-        if (!is_digit(*at))
-            continue;
-        cell->residue = (10 * cell->residue + (uint64_t)(*at - '0')) % CELL_MODULUS;
-        if (leading < 1e17)
-            leading = 10 * leading + (*at - '0');
-        else
-            dropped++;
-    }
-    cell->bits = log2(MAX(leading, 1)) + (double)dropped * log2(10);
-    cell->has_value = true;
-    cell->is_exact = *text.at != '-';
-    cell->is_small = slice_to_integer(text, &cell->value);
-}
-
-/* Fills in a cell's size, residue and value from an expression, as far as they are cheap to
- * find. */
-static void measure_expression(struct file *file, struct table_cell *cell, struct slice text)
-{
-    struct error error;
-    mpz_t value;
-    mpz_init(value);
-    cell->has_value =
-        expression_estimate(value, &cell->bits, text.at, slice_length(text), 0, &error);
-    if (cell->has_value) {
-        cell->residue = mpz_fdiv_ui(value, CELL_MODULUS);
-        cell->is_exact = mpz_sgn(value) > 0;
-        /* Any literal can be small, so 7.0 and 0x7 are treated as 7 is. */
-        cell->is_small =
-            cell->bits < 62 && is_digit(*text.at) && !slice_has_any_of(text, "+-*/%^!#");
-        cell->value = cell->is_small ? mpz_get_si(value) : 0;
-    } else {
-        check_memory(file, &error);
-    }
-    mpz_clear(value);
-}
-
-/* Classifies a cell, and measures it if it is a number. */
-struct table_cell classify_cell(struct file *file, struct slice text)
-{
-    struct table_cell cell = {CELL_NUMBER, text, .is_label = is_label(text)};
-    const struct slice plain = plain_cell(file, text);
-    const char *mark = skip_digits(plain.at, plain.end);
-    const bool has_two_parts =
-        mark < plain.end && slice_is_digits((struct slice){mark + 1, plain.end});
-    if (plain.at == plain.end) {
-        cell.kind = CELL_EMPTY;
-    } else if (slice_is_integer(plain) || is_grouped(plain)) {
-        measure_digits(&cell, plain);
-    } else if (is_numeric(plain) && !is_float_with_fraction(plain) && !is_span_or_month(plain)) {
-        cell.may_be_fraction = has_two_parts && *mark == '.' && plain.end - mark == 4;
-        measure_expression(file, &cell, plain);
-    } else if (is_bare_hex(plain)) {
-        cell.kind = CELL_HEX;
-    } else {
-        cell.is_fraction = has_two_parts && is_one_of(*mark, ",.");
-        cell.kind = !cell.is_fraction && count_items(plain) > 1 ? CELL_SEVERAL : CELL_OTHER;
-    }
-    return cell;
-}
-
-void emit_cell(struct file *file, struct slice cell, bool keeps_blanks)
-{
-    cell = plain_cell(file, cell);
-    if (slice_is_digits(cell) || (keeps_blanks && is_one_item(cell))) {
-        emit_item(file, cell);
-        return;
-    }
-    struct buffer *text = &file->scratch;
-    const bool grouped = is_grouped(cell);
-    const bool formed = grouped || is_expression(cell);
-    const char *comma = slice_find(cell, ",");
-    const bool decimal_comma = !formed && comma < cell.end && is_numeric(cell);
-    text->size = 0;
-    for (const char *at = cell.at; at < cell.end; at++)
-        if (!formed || !(is_blank(*at) || (grouped && *at == ',')))
-            buffer_add_char(text, *(decimal_comma && at == comma ? "." : at));
-    emit_item(file, slice_of_buffer(text));
+    cell.end -= is_row_label(cell) && cell.end[-1] != '.';
+    return plain_notation(&lexer->plain, cell, dialect->hex, true);
 }

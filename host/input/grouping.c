@@ -1,10 +1,6 @@
-/* Deciding whether a comma, or a single blank, between digits separates two numbers or groups the
- * digits of one.  For each separator, one role holds for a whole file. */
-#include "input/file.h"
-
-enum { LOOK_AHEAD_BYTES = 1 << 25 };
-/* `which`, in the functions below, is an index into this array and into file->list.roles. */
-static const char separators[2] = {',', ' '};
+/* Whether a comma, or a single blank, between digits separates two numbers or groups the digits of
+ * one. */
+#include "input/notation.h"
 
 enum shape {
     SHAPE_SEPARATE, /* 2,3,5 */
@@ -100,130 +96,41 @@ static bool next_run(struct scan *scan)
 }
 
 enum separator_role role_shown_by(struct slice line, char separator, uint32_t brackets,
-                                  bool *needed)
+                                  struct slice *doubtful)
 {
     for (struct scan scan = {line, separator, brackets}; next_run(&scan);) {
         if (scan.shape == SHAPE_SEPARATE || scan.shape == SHAPE_GROUP)
             return scan.shape == SHAPE_GROUP ? ROLE_GROUP : ROLE_SEPARATE;
-        *needed |= scan.shape == SHAPE_EITHER;
+        if (scan.shape == SHAPE_EITHER && !doubtful->at)
+            *doubtful = scan.run;
     }
     return ROLE_UNDECIDED;
 }
 
-void decide_roles(struct file *file, struct slice start)
+const char *join_groups(struct buffer *line, char separator, enum separator_role role,
+                        uint32_t brackets, bool allows_lists, struct slice *run)
 {
-    bool needed = false;
-    while (start.end > start.at && is_digit(*--start.end)) /* the last digits may be cut short */
-        continue;
-    for (int which = 0; which < 2; which++)
-        if (!file->list.roles[which])
-            file->list.roles[which] =
-                role_shown_by(start, separators[which], file->list.brackets, &needed);
-}
-
-/* Searches the lines from `offset` on, up to LOOK_AHEAD_BYTES ahead, until one decides the
- * separator's role. */
-static enum read_status look_ahead(struct file *file, size_t offset, int which)
-{
-    struct line line = {.end = offset};
-    bool needed = false;
-    while (!file->list.roles[which] && line.end < LOOK_AHEAD_BYTES) {
-        const enum read_status status = peek_line(file, line.end, MAX_LINE_BYTES, &line);
-        if (status != READ_OK)
-            return status;
-        const struct slice content = without_margins(file, without_comment(line.text));
-        if (!line.cut && !is_title(content))
-            file->list.roles[which] = role_shown_by(content, separators[which], 0, &needed);
-    }
-    return READ_OK;
-}
-
-/* Abandons the file, and quotes the line's first run that could be read either way. */
-static void report_ambiguity(struct file *file, struct slice line, int which)
-{
-    struct scan scan = {line, separators[which], file->list.brackets};
-    while (next_run(&scan) && scan.shape != SHAPE_EITHER)
-        continue;
-    size_t parts = 1;
-    for (const char *at = scan.run.at; at < scan.run.end; at++)
-        parts += !is_digit(*at);
-    char count[24];
-    format_text(count, sizeof count, "%zu", parts);
-    abandon(file,
-            "is '%.*s' %s numbers or one? Nothing in the file settles it, so choose with "
-            "--commas separate or --commas group; the rest of the file is not read",
-            SLICE_SHOWN(scan.run),
-            parts == 2   ? "two"
-            : parts == 3 ? "three"
-                         : count);
-}
-
-/* Removes, in place, the separators that group digits.  Returns false after reporting a run that is
- * badly grouped, or that conflicts with the separator's role. */
-static bool join_groups(struct file *file, struct buffer *text, int which)
-{
-    const bool groups = file->list.roles[which] == ROLE_GROUP;
-    struct scan scan = {slice_of_buffer(text), separators[which], file->list.brackets};
-    while (file->options->commas != ROLE_SEPARATE && next_run(&scan)) {
-        /* Under --commas group, blanks may still separate numbers that cannot be groups. */
-        if (which == 1 && scan.shape == SHAPE_SEPARATE && file->options->commas)
-            continue;
-        if (scan.shape == SHAPE_NEITHER || scan.shape == (groups ? SHAPE_SEPARATE : SHAPE_GROUP)) {
-            emit_error(file, "'%.*s': %s; see --commas", SLICE_SHOWN(scan.run),
-                       scan.shape == SHAPE_NEITHER ? "digits are grouped, but not in threes"
-                       : groups ? "this is not one number in groups of three, as others here are"
-                                : "this looks like one number in groups, but elsewhere here the "
-                                  "same mark parts numbers");
-            return false;
-        }
+    const bool groups = role == ROLE_GROUP;
+    for (struct scan scan = {slice_of_buffer(line), separator, brackets}; next_run(&scan);) {
+        *run = scan.run;
+        if (scan.shape == SHAPE_NEITHER)
+            return "digits are grouped, but not in threes";
+        if (!groups && scan.shape == SHAPE_GROUP)
+            return "this looks like one number in groups, but elsewhere the same mark parts "
+                   "numbers";
+        if (groups && scan.shape == SHAPE_SEPARATE && !allows_lists)
+            return "this is not one number in groups of three, as others here are";
         /* Mark each separator with a newline, to be removed once the scan is over. */
-        for (const char *at = scan.run.at; groups && at < scan.run.end; at++)
+        for (const char *at = run->at; groups && scan.shape != SHAPE_SEPARATE && at < run->end;
+             at++)
             if (!is_digit(*at))
-                text->data[at - text->data] = '\n';
+                line->data[at - line->data] = '\n';
     }
     size_t kept = 0;
-    for (size_t i = 0; groups && i < text->size; i++) {
-        text->data[kept] = text->data[i];
-        kept += text->data[i] != '\n';
+    for (size_t i = 0; groups && i < line->size; i++) {
+        line->data[kept] = line->data[i];
+        kept += line->data[i] != '\n';
     }
-    text->size = groups ? kept : text->size;
-    return true;
-}
-
-/* Changes a decimal comma, as in 1,23457E+18, to a point. */
-static void replace_decimal_commas(struct buffer *text)
-{
-    const char *end = text->data + text->size;
-    for (char *at = text->data; (at = memchr(at, ',', (size_t)(end - at))) != NULL; at++) {
-        const char *mark = skip_digits(at + 1, end);
-        if (at > text->data && is_digit(at[-1]) && (at - 1 == text->data || !is_digit(at[-2])) &&
-            mark > at + 1 && end - mark > 1 && (*mark | 32) == 'e' && is_one_of(mark[1], "+-"))
-            *at = '.';
-    }
-}
-
-enum read_status ungroup_line(struct file *file, struct buffer *out, struct slice line,
-                              size_t line_end)
-{
-    out->size = 0;
-    buffer_add_slice(out, line);
-    if (out->failed || out->size == 0 || file->options->hex)
-        return READ_OK;
-    replace_decimal_commas(out);
-    for (int which = 0; which < 2; which++) {
-        enum separator_role *role = &file->list.roles[which];
-        bool needed = false;
-        if (!memchr(out->data, separators[which], out->size))
-            continue;
-        if (!*role)
-            *role = role_shown_by(slice_of_buffer(out), separators[which], file->list.brackets,
-                                  &needed);
-        if (needed && look_ahead(file, line_end, which) == READ_STALLED)
-            return READ_STALLED;
-        if (needed && !*role)
-            report_ambiguity(file, slice_of_buffer(out), which);
-        if (file->abandoned || !join_groups(file, out, which))
-            out->size = 0;
-    }
-    return READ_OK;
+    line->size = groups ? kept : line->size;
+    return NULL;
 }

@@ -1,30 +1,12 @@
 /* Cutting a list's line into items.  A field is what lies between commas, brackets and the like,
- * and blanks split a field into tokens. */
-#include "input/file.h"
+ * and blanks split a field into items. */
+#include "input/lexer.h"
 
-enum { MAX_TUPLE_DEPTH = 8, MAX_ROW_LENGTH = 4096, MAX_TUPLE_BYTES = 1 << 17 };
+#include "input/words.h"
 
-void finish_row(struct file *file)
-{
-    if (file->list.row_length > 0)
-        end_row(file);
-    file->list.row_length = 0;
-}
+enum { MAX_TUPLE_DEPTH = 8, MAX_TUPLE_BYTES = 1 << 17 };
 
-void add_to_row(struct file *file, struct item item, struct slice text)
-{
-    emit(file, item, text);
-    if (++file->list.row_length == MAX_ROW_LENGTH ||
-        !(file->list.tuples || file->options->whole_rows))
-        finish_row(file);
-}
-
-void refuse_item(struct file *file, struct slice item, const char *reason)
-{
-    char message[512];
-    format_text(message, sizeof message, "'%.*s': %s", SLICE_SHOWN(item), reason);
-    add_to_row(file, (struct item){.kind = ITEM_ERROR}, slice_of(message));
-}
+static const char mixed_words[] = "words are mixed with the numbers here; start a comment with #";
 
 /* Takes the next item from the front of a field.  A blank ends the item only between two operands.
  * If the item could be read in two ways, sets *ambiguity to a message that says so. */
@@ -66,7 +48,6 @@ bool is_one_item(struct slice text)
            is_expression(text);
 }
 
-/* Whether the round bracket that `rest` starts with has a comma directly inside it. */
 bool opens_tuple(struct slice rest)
 {
     int depth = 0;
@@ -105,92 +86,37 @@ static const char *end_of_field(struct slice line, const char *start, uint32_t t
     return line.end;
 }
 
-/* Whether a token has a point that is followed by more than zeros. */
-static bool is_fraction(struct slice token)
+/* Returns why a field must be refused whole, or null.  That is so if one of its several items is
+ * malformed, and either begins with a letter or has a blank inside.  A stray word may be an
+ * operator or a unit, so the numbers beside it cannot be trusted. */
+static const char *mixture_in(struct slice field)
 {
-    return !slice_has_only((struct slice){slice_find(token, "."), token.end}, ".0");
-}
-
-size_t count_items(struct slice text)
-{
-    size_t count = 0;
-    uint32_t tuples = 0;
-    for (const char *start = text.at, *end;; start = end + 1) {
-        end = end_of_field(text, start, tuples);
-        for (struct slice field = slice_trim((struct slice){start, end}); field.at < field.end;
-             count++) {
-            const struct slice token = take_token(&field, &(const char *){NULL});
-            if (!slice_is_digits(token) &&
-                (is_date(token) || is_fraction(token) || !is_expression(token)))
-                return 0;
-        }
-        if (end == text.end)
-            return count;
-        tuples += (uint32_t)(*end == '(') - (*end == ')');
-    }
-}
-
-/* Refuses a whole field, and returns true, if one of its several tokens is malformed and either
- * begins with a letter or has a blank inside.  A stray word may be an operator or a unit, so the
- * numbers beside it cannot be trusted. */
-static bool refuse_mixture(struct file *file, struct slice field)
-{
-    const char *ambiguity = NULL;
-    struct error error;
     for (struct slice rest = field; rest.at < rest.end;) {
-        const struct slice token = take_token(&rest, &ambiguity);
-        const bool is_suspect =
-            slice_length(token) < slice_length(field) &&
-            (is_letter(*token.at) || (!as_first_release(file) && slice_has(token, " ")));
-        if (!is_suspect || expression_check_syntax(token.at, slice_length(token), &error))
+        const struct slice token = take_token(&rest, &(const char *){NULL});
+        if (slice_length(token) == slice_length(field) ||
+            !(is_letter(*token.at) || slice_has(token, " ")) || is_expression(token))
             continue;
-        refuse_item(file, field,
-                    is_bare_hex(token) ? why_not_a_number(token)
-                    : is_letter(*token.at)
-                        ? "words are mixed with the numbers here; start a comment with #"
-                        : error.message);
-        return true;
+        if (is_bare_hex(token))
+            return "this is not a decimal number; --hex reads hexadecimal";
+        if (slice_has(token, "..."))
+            return "the dots stand for numbers that were left out";
+        return is_letter(*token.at) ? mixed_words : "a sign or a mark here belongs to no number";
     }
-    return false;
-}
-
-/* Emits each token of a field, as a number or as an error. */
-static void read_field(struct file *file, struct slice field)
-{
-    if (slice_is_digits(field)) {
-        add_to_row(file, (struct item){.kind = ITEM_NUMBER}, field);
-        return;
-    }
-    if (slice_has_any_of(field, " \t") && refuse_mixture(file, field))
-        return;
-    while (field.at < field.end) {
-        const char *ambiguity = NULL;
-        const struct slice token = take_token(&field, &ambiguity);
-        if (!ambiguity && !as_first_release(file))
-            ambiguity = why_not_a_number(token);
-        if (ambiguity)
-            refuse_item(file, token, ambiguity);
-        else
-            add_to_row(file, (struct item){.kind = ITEM_NUMBER}, token);
-    }
+    return NULL;
 }
 
 /* Returns why this field makes the rest of its line ambiguous, or null if it does not.  After a
  * colon, an equals sign or a word, the numbers may not be candidates by themselves. */
 static const char *ambiguity_in(struct slice field)
 {
-    bool has_letter = false, has_blank = false;
-    for (const char *at = field.at; at < field.end; at++) {
-        if (*at == ':' || *at == '=')
-            return "a list has no colons or equals signs; give each named value its own line, or "
-                   "in a table choose a column with --column";
-        has_letter |= is_letter(*at);
-        has_blank |= *at == ' ';
-    }
-    for (struct slice rest = field; has_letter && has_blank && rest.at < rest.end;) {
+    if (slice_has_any_of(field, ":="))
+        return "a list has no colons or equals signs; give each named value its own line, or in a "
+               "table choose a column with --column";
+    for (struct slice rest = field; rest.at < rest.end;) {
         const struct slice word = slice_word(&rest);
-        if (is_word(word) && !is_bare_hex(word) && !slice_has(word, "("))
-            return "words are mixed with the numbers here; start a comment with #";
+        if (slice_length(word) < slice_length(field) && is_word(word) && !is_bare_hex(word) &&
+            !slice_has(word, "("))
+            return mixed_words;
     }
     return NULL;
 }
@@ -224,16 +150,18 @@ static bool is_operand(struct slice line, const char *close)
 /* Checks whether the bracket or quote at field.end is embedded in an item, as in a[7] or [2,3]*5,
  * and so does not separate items.  If so, returns the place after that character, or after the
  * matching close of an opening bracket.  Otherwise returns null. */
-static const char *end_of_embedded(const struct list_state *list, struct slice line,
-                                   struct slice field)
+static const char *end_of_embedded(const struct item_scan *scan, struct slice field)
 {
+    const struct slice line = scan->line;
     const char *at = field.end;
+    if (at == line.end || is_one_of(*at, ",;\t"))
+        return NULL;
     const bool touches_left = field.at < at && !is_edge(at[-1]);
     if (is_one_of(*at, "\"'"))
         return touches_left && at + 1 < line.end && !is_edge(at[1]) ? at + 1 : NULL;
     if (is_one_of(*at, ")]}"))
         return is_operand(line, at) ? at + 1 : NULL;
-    if (!is_one_of(*at, "([{") || list->brackets >= MAX_TUPLE_DEPTH)
+    if (!is_one_of(*at, "([{") || scan->brackets >= MAX_TUPLE_DEPTH)
         return NULL;
     const char *close = find_close(line, at);
     const struct slice before = slice_trim(field);
@@ -242,42 +170,76 @@ static const char *end_of_embedded(const struct list_state *list, struct slice l
                                                                        : NULL;
 }
 
-bool read_items(struct file *file, struct slice line, bool is_simple)
+/* Makes the field at `start` the current one.  Returns why it is refused whole, or null. */
+static const char *begin_field(struct item_scan *scan, const char *start)
 {
-    struct list_state *list = &file->list;
-    const bool has_newer_rules = !as_first_release(file);
-    for (const char *start = line.at, *end;; start = end + 1) {
-        bool is_embedded = false;
-        end = end_of_field(line, start, list->tuples);
-        while (has_newer_rules && end < line.end && !is_one_of(*end, ",;\t")) {
-            const char *past = end_of_embedded(list, line, (struct slice){start, end});
-            if (!past)
-                break;
-            end = end_of_field(line, past, list->tuples);
-            is_embedded = true;
-        }
-        const struct slice field = slice_trim((struct slice){start, end});
-        const char *ambiguity = has_newer_rules && !is_simple ? ambiguity_in(field) : NULL;
-        if (ambiguity) {
-            refuse_item(file, (struct slice){field.at, line.end}, ambiguity);
-            return false;
-        }
-        if (is_embedded)
-            refuse_item(file, field,
-                        "a bracket or a quote is inside this item, and groups nothing");
-        else
-            read_field(file, field);
-        if (end == line.end)
-            return true;
-        list->tuples += (uint32_t)(*end == '(') - (*end == ')');
-        list->brackets +=
-            is_one_of(*end, "[{") - (uint32_t)(is_one_of(*end, "]}") && list->brackets > 0);
-        if (*end == ')' && list->tuples == 0)
-            finish_row(file);
-        if (has_newer_rules && list->brackets > EXPRESSION_MAX_DEPTH) {
-            finish_row(file);
-            abandon(file, "brackets are nested past the limit of %d levels", EXPRESSION_MAX_DEPTH);
-            return false;
-        }
+    const char *problem = NULL, *end = end_of_field(scan->line, start, scan->tuples);
+    for (const char *past; (past = end_of_embedded(scan, (struct slice){start, end})) != NULL;) {
+        end = end_of_field(scan->line, past, scan->tuples);
+        problem = "a bracket or a quote is inside this item, and groups nothing";
     }
+    scan->field = slice_trim((struct slice){start, end});
+    scan->field_end = end;
+    const char *ambiguity = scan->is_arithmetic ? NULL : ambiguity_in(scan->field);
+    scan->is_spoiled = ambiguity;
+    if (ambiguity) {
+        scan->field.end = scan->field_end = scan->line.end;
+        return ambiguity;
+    }
+    return problem || !slice_has_any_of(scan->field, " ") ||
+                   slice_has_only(scan->field, "0123456789 ")
+               ? problem
+               : mixture_in(scan->field);
+}
+
+struct token next_token(struct item_scan *scan)
+{
+    struct token token = {TOKEN_ITEM};
+    while (scan->field.at == scan->field.end) {
+        const char *mark = scan->field_end;
+        if (mark == scan->line.end)
+            return (struct token){TOKEN_END};
+        const bool ends_tuple = mark && *mark == ')' && scan->tuples == 1;
+        if (mark) {
+            scan->tuples += (uint32_t)(*mark == '(') - (*mark == ')');
+            scan->brackets +=
+                is_one_of(*mark, "[{") - (uint32_t)(is_one_of(*mark, "]}") && scan->brackets > 0);
+        }
+        if (ends_tuple) { /* the next call begins a field after the bracket */
+            scan->line.at = mark + 1;
+            scan->field_end = NULL;
+            return (struct token){TOKEN_TUPLE_END};
+        }
+        const char *start = mark ? mark + 1 : scan->line.at;
+        scan->field_end = skip_digits(start, scan->line.end);
+        if (scan->field_end > start &&
+            (scan->field_end == scan->line.end || *scan->field_end == ',')) /* the usual field */
+            return (struct token){TOKEN_DIGITS, {start, scan->field_end}};
+        token.problem = begin_field(scan, start);
+    }
+    if (token.problem) {
+        token.text = scan->field;
+        scan->field.at = scan->field.end;
+    } else {
+        token.text = take_token(&scan->field, &token.problem);
+    }
+    token.kind = !token.problem && slice_is_digits(token.text) ? TOKEN_DIGITS : TOKEN_ITEM;
+    return token;
+}
+
+size_t count_items(struct slice text)
+{
+    struct item_scan scan = {text};
+    size_t count = 0;
+    for (struct token token; (token = next_token(&scan)).kind != TOKEN_END;) {
+        count += token.kind == TOKEN_DIGITS;
+        if (token.kind != TOKEN_ITEM)
+            continue;
+        const bool is_fraction =
+            !slice_has_only((struct slice){slice_find(token.text, "."), token.text.end}, ".0");
+        if (is_date(token.text) || is_fraction || !is_expression(token.text))
+            return 0;
+        count++;
+    }
+    return count;
 }

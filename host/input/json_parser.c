@@ -5,11 +5,6 @@ static struct json_event event_of(enum json_event_kind kind, const char *text)
     return (struct json_event){kind, slice_of(text)};
 }
 
-static bool is_space(int c)
-{
-    return is_blank(c) || c == '\n';
-}
-
 /* Advances the text to `place`, and counts the newlines on the way. */
 static void move_to(struct json_parser *parser, struct slice *text, const char *place)
 {
@@ -59,9 +54,9 @@ static void end_value(struct json_parser *parser)
 static struct json_event check_digits_after(struct slice rest, bool is_last)
 {
     struct slice digits = {0};
-    rest.at = skip_while(is_space, rest.at, rest.end);
+    rest.at = skip_while(is_json_space, rest.at, rest.end);
     if (is_digit(slice_first(rest)))
-        rest.at = skip_while(is_space, end_of_token(rest, &digits), rest.end);
+        rest.at = skip_while(is_json_space, end_of_token(rest, &digits), rest.end);
     if (rest.at == rest.end && !is_last)
         return event_of(JSON_NEEDS_MORE, "");
     if (digits.at && slice_first(rest) != ':')
@@ -80,7 +75,7 @@ static struct json_event take_scalar(struct json_parser *parser, struct slice *t
         return event_of(JSON_ERROR, "a string is not closed on its line");
     if (end == text->at)
         return event_of(JSON_ERROR, is_key ? "a key is missing" : "a value is missing");
-    const char *next = skip_while(is_space, end, text->end);
+    const char *next = skip_while(is_json_space, end, text->end);
     if (next == text->end && (!is_last || parser->depth > 0 || inside.end == text->end))
         return is_last ? event_of(JSON_ERROR, "it is cut short") : event_of(JSON_NEEDS_MORE, "");
     if (parser->depth > 0 && !is_one_of(*next, is_key ? ":" : ",]}"))
@@ -105,7 +100,7 @@ static struct json_event take_scalar(struct json_parser *parser, struct slice *t
 struct json_event json_next(struct json_parser *parser, struct slice *text, bool is_last)
 {
     for (;; text->at++) {
-        move_to(parser, text, skip_while(is_space, text->at, text->end));
+        move_to(parser, text, skip_while(is_json_space, text->at, text->end));
         if (text->at == text->end) {
             if (!is_last)
                 return event_of(JSON_NEEDS_MORE, "");
@@ -133,7 +128,7 @@ struct json_event json_next(struct json_parser *parser, struct slice *text, bool
             if (parser->depth == JSON_MAX_DEPTH)
                 return event_of(JSON_TOO_DEEP, "it is nested past the limit of 256 levels");
             parser->levels[parser->depth++] =
-                (struct json_level){c == '{', false, (uint8_t)strlen(parser->path), 1};
+                (struct json_level){c == '{', 0, (uint8_t)strlen(parser->path), 1};
             parser->expects = c == '{' ? EXPECTS_KEY : EXPECTS_VALUE;
         } else if (c != ',' || parser->depth > 0) { /* records may have commas between them */
             return take_scalar(parser, text, is_last);
@@ -148,4 +143,19 @@ struct json_event json_skip_line(struct json_parser *parser, struct slice line)
         event = json_next(parser, &line, true);
     while (event.kind < JSON_NEEDS_MORE);
     return event;
+}
+
+const char *json_path(char room[NAME_BYTES], const struct json_parser *parser,
+                      struct json_event event)
+{
+    if (event.kind != JSON_INTEGER_KEY)
+        return parser->path;
+    format_text(room, NAME_BYTES, "%s%skeys", parser->path, parser->path[0] ? "." : "");
+    return room;
+}
+
+size_t json_position_in_row(const struct json_parser *parser)
+{
+    const struct json_level *level = &parser->levels[MAX(parser->depth, 2) - 1];
+    return parser->depth >= 2 && !level[0].is_object && !level[-1].is_object ? level->position : 0;
 }

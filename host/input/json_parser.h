@@ -3,14 +3,14 @@
 #ifndef SOLOVAY_INPUT_JSON_PARSER_H
 #define SOLOVAY_INPUT_JSON_PARSER_H
 
-#include "base/slice.h"
+#include "input/dialect.h"
 
-enum { JSON_MAX_DEPTH = 256, NAME_BYTES = 128 };
+enum { JSON_MAX_DEPTH = 256 };
 
 /* An array or an object that is open. */
 struct json_level {
     bool is_object;
-    bool is_marked;      /* for the caller; false when the level opens */
+    uint8_t marks;       /* for the caller; 0 when the level opens */
     uint8_t path_length; /* the length of the path that leads to this array or object */
     uint32_t position;   /* of its current member, from 1 */
 };
@@ -46,6 +46,20 @@ struct json_event {
 /* Takes the next event from the front of the text.  A value is returned only once the text after it
  * shows that it is complete.  `is_last` says that no more text will follow. */
 struct json_event json_next(struct json_parser *parser, struct slice *text, bool is_last);
+
+/* Returns the path by which --column selects the event's value.  For a key that is an integer, that
+ * is its object's path followed by "keys", and is written in `room`. */
+const char *json_path(char room[NAME_BYTES], const struct json_parser *parser,
+                      struct json_event event);
+
+/* Returns the position, from 1, of the value just parsed in its array, if that array is directly
+ * inside another.  Otherwise returns 0. */
+size_t json_position_in_row(const struct json_parser *parser);
+
+static inline bool is_json_space(int c)
+{
+    return is_blank(c) || c == '\n';
+}
 
 static inline const char *last_key_of(const char *path)
 {

@@ -1,6 +1,6 @@
 /* Whether rows of numbers are a table, whose columns differ in kind, or only a list.  The shares
  * and factors here are judgements, and not measurements. */
-#include "input/table.h"
+#include "input/survey.h"
 
 #include <math.h>
 
@@ -33,6 +33,12 @@ bool gives_sizes(const struct column *column)
     return column->sizes_hundreds && 10 * column->sizes >= 9 * column->numbers;
 }
 
+bool may_hold_years(const struct column *column)
+{
+    return column->small == column->numbers && column->min_bits > log2(1700) &&
+           column->max_bits < log2(2100);
+}
+
 /* Whether most rows have something in this column. */
 static bool is_full(const struct survey *survey, const struct column *column)
 {
@@ -42,8 +48,8 @@ static bool is_full(const struct survey *survey, const struct column *column)
 /* Whether some full column holds words or fractions, which a list of candidates would not. */
 bool has_words(const struct survey *survey)
 {
-    for (size_t i = 0; i < column_count(survey); i++) {
-        const struct column *c = &columns_of(survey)[i];
+    for (size_t i = 0; i < survey->count; i++) {
+        const struct column *c = &survey->columns[i];
         if (!is_full(survey, c))
             continue;
         if (holds_fractions(c) && c->numbers + c->sure_fractions == survey->rows)
@@ -55,12 +61,21 @@ bool has_words(const struct survey *survey)
     return false;
 }
 
+/* Whether a word such as NA stands for a number, which in a list would simply be left out. */
+bool has_placeholders(const struct survey *survey)
+{
+    for (size_t i = 0; i < survey->count; i++)
+        if (survey->columns[i].placeholders > 0 && is_full(survey, &survey->columns[i]))
+            return survey->rows > 2;
+    return false;
+}
+
 /* Whether the full columns of numbers include both an index and a column that is not one. */
 bool has_index(const struct survey *survey)
 {
     size_t indices = 0, others = 0;
-    for (size_t i = 0; i < column_count(survey); i++) {
-        const struct column *c = &columns_of(survey)[i];
+    for (size_t i = 0; i < survey->count; i++) {
+        const struct column *c = &survey->columns[i];
         const bool is_counted = is_full(survey, c) && holds_numbers(c);
         indices += is_counted && is_index(c);
         others += is_counted && !is_index(c);
@@ -89,8 +104,8 @@ static bool continues_in(const struct column *left, const struct column *right, 
 /* Whether the numbers could be one sorted list, set in columns. */
 static bool runs_down_columns(const struct survey *survey, bool is_whole)
 {
-    const struct column *columns = columns_of(survey);
-    for (size_t i = 1; i < column_count(survey); i++)
+    const struct column *columns = survey->columns;
+    for (size_t i = 1; i < survey->count; i++)
         if (columns[i].numbers > 0 && !continues_in(&columns[i - 1], &columns[i], is_whole))
             return false;
     return true;
@@ -101,7 +116,7 @@ static bool runs_down_columns(const struct survey *survey, bool is_whole)
  * chance.  So the more columns there are, the more rows it takes. */
 static bool is_unlike_next(const struct survey *survey, const struct column *column)
 {
-    const size_t count = column_count(survey);
+    const size_t count = survey->count;
     if (10 * MAX(column->below_next, column->above_next) < 9 * survey->rows ||
         !(survey->rows > 4 ? 2 * column->unlike_next >= survey->rows
                            : is_three_quarters(column->unlike_next, survey->rows)))
@@ -114,12 +129,12 @@ static bool is_unlike_next(const struct survey *survey, const struct column *col
 
 bool columns_differ(const struct survey *survey, bool is_whole)
 {
-    if (survey->rows < 2 || column_count(survey) < 2)
+    if (survey->rows < 2 || survey->count < 2)
         return false;
-    const struct column *columns = columns_of(survey), *end = columns + column_count(survey);
+    const struct column *columns = survey->columns, *end = columns + survey->count;
     /* With few rows and many columns, a column could hold products or sizes by chance. */
     const bool is_surely_related = survey->rows > 3 || end - columns <= 6;
-    if (has_words(survey) ||
+    if (has_words(survey) || has_placeholders(survey) ||
         (is_three_quarters(columns[0].labels, survey->rows) && columns[1].labels == 0) ||
         (is_surely_related && is_product(columns)))
         return true;
@@ -131,6 +146,7 @@ bool columns_differ(const struct survey *survey, bool is_whole)
     for (const struct column *column = columns; column < end; column++)
         if (is_full(survey, column) && holds_numbers(column) &&
             (is_unlike_next(survey, column) ||
+             (survey->rows > 4 && may_hold_years(column) != may_hold_years(columns)) ||
              (is_surely_related && (is_product(column) || gives_sizes(column)))))
             return true;
     return false;

@@ -1,111 +1,113 @@
-/* The loops of an ABC2 file.  Its rows are all their combinations, with $a changing fastest. */
-#include "input/file.h"
+/* The loops of an ABC2 file.  Its rows are all their combinations, and the variable that is first
+ * in the alphabet changes fastest. */
+#include "input/template.h"
 
-/* Takes the next word, and evaluates it as a loop's bound or step.  Returns false unless it is an
- * expression whose value fits in 62 bits. */
-static bool read_bound(struct file *file, struct slice *rest, int64_t *bound)
+#include "expression/expression.h"
+
+/* Past this size, finding each next prime of a loop would take seconds. */
+enum { MAX_BOUND_BITS = 4096 };
+
+void loops_clear(void *header)
+{
+    struct loop *loops = ((struct sieve_header *)header)->loops;
+    for (struct loop *loop = loops; loop < loops + VARIABLES; loop++) {
+        if (loop->kind == LOOP_UNDEFINED)
+            continue;
+        mpz_clears(loop->first, loop->last, loop->step, loop->value, NULL);
+        buffer_free(&loop->text);
+        *loop = (struct loop){0};
+    }
+}
+
+/* Takes the next word, and evaluates it as a loop's bound or step. */
+static bool read_bound(struct row_parser *parser, struct slice *rest, mpz_ptr bound)
 {
     const struct slice word = slice_word(rest);
     struct error error = {0};
-    mpz_t value;
-    mpz_init(value);
-    const bool valid =
-        expression_evaluate(value, word.at, slice_length(word), EXPRESSION_TEMPLATE, &error) &&
-        mpz_sizeinbase(value, 2) < 63;
-    *bound = valid ? mpz_get_si(value) : 0;
-    mpz_clear(value);
-    check_memory(file, &error);
-    return valid;
+    const bool is_valid =
+        expression_evaluate(bound, word.at, slice_length(word), EXPRESSION_TEMPLATE, &error);
+    if (error.status == SOLOVAY_NO_MEMORY)
+        abandon_for_memory(parser->out);
+    return is_valid && mpz_sizeinbase(bound, 2) <= MAX_BOUND_BITS;
 }
 
 /* Parses what follows "a:" on a line, such as "from 1 to 9 step 2", "primes from 10 to 20" or
- * "in { 0 2 6 }".  Returns false if it is malformed.  A set goes in the template's `sets`. */
-static bool read_loop(struct file *file, struct loop *loop, struct slice rest)
+ * "in { 0 2 6 }".  Returns false if it is malformed. */
+static bool read_loop(struct row_parser *parser, struct loop *loop, struct slice rest)
 {
-    struct buffer *sets = &file->template.sets;
+    mpz_inits(loop->first, loop->last, loop->step, loop->value, NULL);
+    loop->kind = slice_take(&rest, "in")       ? LOOP_SET
+                 : slice_take(&rest, "primes") ? LOOP_PRIMES
+                                               : LOOP_RANGE;
     rest = slice_trim(rest);
-    if (slice_take(&rest, "in")) {
-        rest = slice_trim(rest);
-        const struct slice set = slice_trim_of(rest, "{} \t");
-        *loop =
-            (struct loop){LOOP_SET, (int64_t)sets->size, (int64_t)(sets->size + slice_length(set))};
-        buffer_add_slice(sets, set);
-        return set.at < set.end && *rest.at == '{' && rest.end[-1] == '}';
+    if (loop->kind == LOOP_SET) {
+        buffer_add_slice(&loop->text, slice_trim_of(rest, "{} \t"));
+        parser->text.failed |= loop->text.failed;
+        return loop->text.size > 0 && *rest.at == '{' && rest.end[-1] == '}';
     }
-    const bool primes = slice_take(&rest, "primes");
-    *loop = (struct loop){primes ? LOOP_PRIMES : LOOP_RANGE};
-    if (!slice_is(slice_word(&rest), "from") || !read_bound(file, &rest, &loop->first))
+    if (!slice_is(slice_word(&rest), "from") || !read_bound(parser, &rest, loop->first))
         return false;
     const struct slice direction = slice_word(&rest);
-    const bool down = slice_is(direction, "downto");
-    loop->step = down ? -1 : 1;
-    if (!(slice_is(direction, "to") || (down && !primes)) || !read_bound(file, &rest, &loop->last))
+    const int sign = slice_is(direction, "downto") && loop->kind == LOOP_RANGE ? -1 : 1;
+    mpz_set_si(loop->step, sign);
+    if ((sign > 0 && !slice_is(direction, "to")) || !read_bound(parser, &rest, loop->last))
         return false;
-    if (rest.at < rest.end) {
-        if (primes || !slice_is(slice_word(&rest), "step") || !read_bound(file, &rest, &loop->step))
-            return false;
-    }
-    return rest.at == rest.end && (down ? loop->step < 0 : loop->step > 0);
+    if (loop->kind == LOOP_RANGE && rest.at < rest.end &&
+        !(slice_is(slice_word(&rest), "step") && read_bound(parser, &rest, loop->step)))
+        return false;
+    return rest.at == rest.end && mpz_sgn(loop->step) == sign;
 }
 
-/* Reads a line such as "a: from 1 to 9", or refuses the template if the line is wrong. */
-void loops_define(struct file *file, struct slice line)
+void loops_define(struct row_parser *parser, struct slice line)
 {
-    struct template *template = &file->template;
+    struct sieve_header *header = parser->state;
     const uint32_t variable = variable_named(*line.at);
     struct slice rest = slice_trim((struct slice){line.at + 1, line.end});
-    if (variable >= template->variables || (template->looped >> variable & 1) ||
-        !slice_take(&rest, ":"))
-        template_refuse(file, "'%.*s': this does not define one of the template's variables, once",
+    if (variable >= header->variables || header->loops[variable].kind || !slice_take(&rest, ":"))
+        template_refuse(parser,
+                        "'%.*s': this does not define one of the template's variables, once",
                         SLICE_SHOWN(line));
-    else if (!read_loop(file, &template->loops[variable], rest))
-        template_refuse(file,
+    else if (!read_loop(parser, &header->loops[variable], slice_trim(rest)))
+        template_refuse(parser,
                         "'%.*s': a loop is 'from A to B [step S]', 'from A downto B [step -S]', "
-                        "'primes from A to B' or 'in { A B }', within 62 bits",
-                        SLICE_SHOWN(line));
-    else
-        template->looped |= 1U << variable;
-}
-
-static int64_t prime_after(int64_t value)
-{
-    mpz_t prime;
-    mpz_init_set_si(prime, value);
-    mpz_nextprime(prime, prime);
-    value = mpz_get_si(prime);
-    mpz_clear(prime);
-    return value;
+                        "'primes from A to B' or 'in { A B }', within %d bits",
+                        SLICE_SHOWN(line), MAX_BOUND_BITS);
 }
 
 /* Moves a loop to its first value if `restart` is set, and else to its next.  Returns false if
  * there is no such value. */
-static bool advance(struct loop *loop, const char *sets, bool restart)
+static bool advance(struct row_parser *parser, struct loop *loop, bool restart)
 {
     if (loop->kind == LOOP_SET) {
-        struct slice rest = {sets + (restart ? loop->first : loop->value + loop->step),
-                             sets + loop->last};
-        const struct slice member = slice_word(&rest);
-        loop->value = member.at - sets;
-        loop->step = member.end - member.at;
-        return loop->step > 0;
+        struct slice rest = slice_of_buffer(&loop->text);
+        rest.at = restart ? rest.at : loop->member.end;
+        loop->member = slice_word(&rest);
+        return slice_length(loop->member) > 0;
     }
+    if (restart)
+        mpz_sub(loop->value, loop->first, loop->step);
     if (loop->kind == LOOP_PRIMES)
-        loop->value = prime_after(restart ? loop->first - 1 : loop->value);
+        mpz_nextprime(loop->value, loop->value);
     else
-        loop->value = restart ? loop->first : loop->value + loop->step;
-    return loop->step > 0 ? loop->value <= loop->last : loop->value >= loop->last;
+        mpz_add(loop->value, loop->value, loop->step);
+    loop->text.size = 0;
+    decimal_add(&loop->text, loop->value);
+    parser->text.failed |= loop->text.failed;
+    loop->member = slice_of_buffer(&loop->text);
+    return mpz_sgn(loop->step) > 0 ? mpz_cmp(loop->value, loop->last) <= 0
+                                   : mpz_cmp(loop->value, loop->last) >= 0;
 }
 
-/* Sets every loop to its first value, or refuses the template if a variable has no values. */
-void loops_start(struct file *file)
+void loops_start(struct row_parser *parser)
 {
-    struct template *template = &file->template;
-    template->rows = ROWS_LOOPING;
-    for (uint32_t i = 0; i < template->variables && template->rows == ROWS_LOOPING; i++) {
-        if (!(template->looped >> i & 1))
-            template_refuse(file, "no line gives the values of $%c", 'a' + i);
-        else if (!advance(&template->loops[i], template->sets.data, true))
-            template_refuse(file, "the loop of $%c has no values", 'a' + i);
+    struct sieve_header *header = parser->state;
+    header->rows = ROWS_LOOPING;
+    for (uint32_t i = 0; i < header->variables && header->rows == ROWS_LOOPING; i++) {
+        if (!header->loops[i].kind &&
+            ((header->used >> i & 1) || (header->quota && i == header->quota_variable)))
+            template_refuse(parser, "no line gives the values of $%c", 'a' + i);
+        else if (header->loops[i].kind && !advance(parser, &header->loops[i], true))
+            template_refuse(parser, "the loop of $%c has no values", 'a' + i);
     }
 }
 
@@ -113,37 +115,39 @@ void loops_start(struct file *file)
  * the loops inside it have done for its current value. */
 static double share_done(const struct loop *loop, double inner)
 {
-    /* A set's member counts with the blank after it. */
-    const double step = (double)loop->step + (loop->kind == LOOP_SET);
-    const double span = (double)(loop->last - loop->first) + (loop->kind == LOOP_SET ? 1 : step);
-    return ((double)(loop->value - loop->first) + inner * step) / span;
+    if (loop->kind == LOOP_SET) /* a member counts with the blank after it */
+        return ((double)(loop->member.at - loop->text.data) +
+                inner * (double)(slice_length(loop->member) + 1)) /
+               (double)(loop->text.size + 1);
+    mpz_t done, span;
+    mpz_inits(done, span, NULL);
+    mpz_sub(done, loop->value, loop->first);
+    mpz_sub(span, loop->last, loop->first);
+    const double step = mpz_get_d(loop->step),
+                 share = (mpz_get_d(done) + inner * step) / (mpz_get_d(span) + step);
+    mpz_clears(done, span, NULL);
+    return share >= 0 ? share : 0; /* it is not a number if the bounds overflow a double */
 }
 
-/* Emits the row for the loops' current values, under the header's line number, and then advances
- * the loops like an odometer. */
-void loops_emit_next(struct file *file)
+void loops_emit_next(struct row_parser *parser)
 {
-    struct template *template = &file->template;
-    const char *sets = template->sets.data;
-    char digits[VARIABLES][INTEGER_BYTES];
+    struct sieve_header *header = parser->state;
+    struct loop *loop = header->loops, *end = loop + header->variables;
     struct slice values[VARIABLES];
-    file->generated_share = 0;
-    for (uint32_t i = 0; i < template->variables; i++) {
-        const struct loop *loop = &template->loops[i];
-        values[i] = loop->kind == LOOP_SET
-                        ? (struct slice){sets + loop->value, sets + loop->value + loop->step}
-                        : slice_of_integer(digits[i], loop->value);
-        file->generated_share = share_done(loop, file->generated_share);
+    for (uint32_t i = 0; i < header->variables; i++)
+        values[i] = loop[i].member;
+    if (parser->out->room == 1 || parser->out->row % 64 == 0) { /* only a chunk's ends need it */
+        parser->generated_share = 0;
+        for (uint32_t i = 0; i < header->variables; i++)
+            if (loop[i].kind)
+                parser->generated_share = share_done(&loop[i], parser->generated_share);
     }
-    const uint64_t next_line = file->line;
-    file->line = template->header_line;
-    template_emit(file, values);
-    file->line = next_line;
-    uint32_t carried = 0;
-    while (carried < template->variables && !advance(&template->loops[carried], sets, false))
-        advance(&template->loops[carried++], sets, true);
-    if (carried == template->variables) {
-        template->rows = ROWS_NONE;
-        file->generated_share = -1;
+    template_emit(parser, values);
+    for (; loop < end && !(loop->kind && advance(parser, loop, false)); loop++)
+        if (loop->kind)
+            advance(parser, loop, true);
+    if (loop == end) {
+        header->rows = ROWS_NONE;
+        parser->generated_share = -1;
     }
 }

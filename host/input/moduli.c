@@ -1,5 +1,5 @@
 /* OpenSSH's moduli: time, type, tests, trials, size, generator, and the number in hexadecimal. */
-#include "input/formats.h"
+#include "input/template.h"
 
 #include <inttypes.h>
 
@@ -39,19 +39,14 @@ static uint64_t depth_of(const struct slice fields[FIELDS])
     return tests & TESTED_BY_SIEVE ? stated_depth(fields[TRIALS]) : 0;
 }
 
-enum recognition recognise_moduli(struct file *file, const struct sample *sample)
+bool is_moduli_line(struct slice line)
 {
     struct slice fields[FIELDS];
-    size_t first = 0;
-    while (first + 1 < sample->count && *sample->lines[first].text.at == '!')
-        first++;
-    const bool is_found = split_fields(sample->lines[first].content, fields) &&
-                          slice_length(fields[TIME]) == TIME_DIGITS &&
-                          slice_length(fields[TYPE]) == 1;
-    return is_found || file->options->format == FORMAT_MODULI ? FOUND : NOT_FOUND;
+    return split_fields(line, fields) && slice_length(fields[TIME]) == TIME_DIGITS &&
+           slice_length(fields[TYPE]) == 1;
 }
 
-void moduli_line(struct file *file, struct slice line)
+static void moduli_line(struct row_parser *parser, struct slice line)
 {
     struct slice fields[FIELDS];
     int64_t type, size;
@@ -59,26 +54,26 @@ void moduli_line(struct file *file, struct slice line)
         return;
     if (!split_fields(without_comment(line), fields) || !slice_to_integer(fields[TYPE], &type) ||
         !slice_to_integer(fields[SIZE], &size)) {
-        emit_error(file,
-                   "'%.*s': a line of moduli is a time, a type, tests, trials, a size, a "
-                   "generator and a hexadecimal number",
-                   SLICE_SHOWN(line));
+        refuse_item(parser->out, line,
+                    "a line of moduli is a time, a type, tests, trials, a size, a generator and a "
+                    "hexadecimal number");
     } else if (bits_of(fields[NUMBER]) - 1 != size) {
-        emit_error(file,
+        emit_error(parser->out,
                    "the number has %" PRId64
                    " bits, so its size should be one less, and not %" PRId64
                    "; the line may be cut short",
                    bits_of(fields[NUMBER]), size);
     } else {
-        file->scratch.size = 0;
-        buffer_add_text(&file->scratch, type == TYPE_SOPHIE_GERMAIN ? "2*0x" : "0x");
-        buffer_add_slice(&file->scratch, fields[NUMBER]);
-        buffer_add_text(&file->scratch, type == TYPE_SOPHIE_GERMAIN ? "+1" : "");
-        emit(file,
-             (struct item){.kind = ITEM_NUMBER,
-                           .amount = type == TYPE_SOPHIE_GERMAIN ? depth_of(fields) : 0,
-                           .flags = ITEM_HALF_SIEVED},
-             slice_of_buffer(&file->scratch));
-        end_row(file);
+        const bool is_half = type == TYPE_SOPHIE_GERMAIN;
+        parser->text.size = 0;
+        buffer_printf(&parser->text, is_half ? "2*0x%.*s+1" : "0x%.*s",
+                      (int)slice_length(fields[NUMBER]), fields[NUMBER].at);
+        const struct item item = {.kind = ITEM_NUMBER,
+                                  .amount = is_half ? depth_of(fields) : 0,
+                                  .flags = ITEM_HALF_SIEVED};
+        emit(parser->out, &item, slice_of_buffer(&parser->text));
     }
+    end_row(parser->out);
 }
+
+const struct format moduli_format = {"OpenSSH moduli", 0, 0, line_step, moduli_line};

@@ -1,5 +1,5 @@
 /* NewPGen files: the header limit:letter:length:base:mask names the forms, and rows are k n. */
-#include "input/formats.h"
+#include "input/template.h"
 
 #include <inttypes.h>
 
@@ -26,14 +26,14 @@ enum mask {
     KNOWN = 0x1fff | DUAL
 };
 
-struct header {
+struct newpgen_header {
     char letter;
     int64_t base, mask;
     uint64_t depth;
 };
 
 /* Parses a header, whose mask is optional.  Returns false if the line is not a header. */
-static bool read_fields(struct slice line, struct header *header)
+static bool read_fields(struct slice line, struct newpgen_header *header)
 {
     struct slice fields[5];
     size_t count = 0;
@@ -41,19 +41,19 @@ static bool read_fields(struct slice line, struct header *header)
         fields[count] = (struct slice){line.at, slice_find(line, ":")};
         line.at = fields[count].end + (fields[count].end < line.end);
     }
-    *header = (struct header){0};
+    *header = (struct newpgen_header){0};
     if (count < 4 || line.at < line.end || slice_length(fields[1]) != 1)
         return false;
     header->letter = *fields[1].at;
     header->depth = stated_depth(fields[0]);
-    return slice_is_integer(fields[0]) && slice_is_integer(fields[2]) &&
-           slice_to_integer(fields[3], &header->base) &&
+    return starts_as_number(fields[0]) && slice_has_only(fields[0], "0123456789.eE+-") &&
+           slice_is_integer(fields[2]) && slice_to_integer(fields[3], &header->base) &&
            (count == 4 || slice_to_integer(fields[4], &header->mask));
 }
 
 bool is_newpgen_header(struct slice line)
 {
-    return read_fields(line, &(struct header){0});
+    return read_fields(line, &(struct newpgen_header){0});
 }
 
 /* Returns the mask bits that a header's letter stands for, or 0 for an unknown letter. */
@@ -68,7 +68,7 @@ static int64_t mask_of_letter(char letter)
 /* Returns why the header is refused, worded to follow "NewPGen type X", or null if the header has
  * one agreed meaning.  `mask` is the header's mask, with the OF_LETTER bits taken from its
  * letter. */
-static const char *why_unusable(const struct header *header, int64_t mask)
+static const char *why_unusable(const struct newpgen_header *header, int64_t mask)
 {
     const int64_t usual = mask_of_letter(header->letter), given = header->mask & OF_LETTER;
     const bool single = usual == PLUS || usual == MINUS;
@@ -91,7 +91,7 @@ static const char *why_unusable(const struct header *header, int64_t mask)
 
 /* Writes the header's forms as an ABC template, with | between them.  $a is k, and $b, $c and $d
  * are n, n + 1 and n - 1. */
-static void write_terms(struct buffer *terms, const struct header *header, int64_t mask)
+static void write_terms(struct buffer *terms, const struct newpgen_header *header, int64_t mask)
 {
     static const struct {
         int bit, place; /* places 0 to 3 are N/b, N, bN and 2N */
@@ -123,39 +123,43 @@ static void write_terms(struct buffer *terms, const struct header *header, int64
     }
 }
 
-static void read_header(struct file *file, const struct header *header)
+static void read_header(struct row_parser *parser, const struct newpgen_header *header)
 {
     const int64_t mask = (header->mask & ~(int64_t)OF_LETTER) | mask_of_letter(header->letter);
     const char *reason = why_unusable(header, mask);
     if (reason) {
-        template_refuse(file, "NewPGen type %c %s", header->letter, reason);
+        template_refuse(parser, "NewPGen type %c %s", header->letter, reason);
         return;
     }
-    file->template.depth = header->depth;
-    file->scratch.size = 0;
-    write_terms(&file->scratch, header, mask);
-    template_set(file, slice_of(buffer_string(&file->scratch)));
+    ((struct sieve_header *)parser->state)->depth = header->depth;
+    parser->text.size = 0;
+    write_terms(&parser->text, header, mask);
+    template_set(parser, slice_of(buffer_string(&parser->text)));
 }
 
-void newpgen_line(struct file *file, struct slice line)
+static void newpgen_line(struct row_parser *parser, struct slice line)
 {
-    struct header header;
+    struct newpgen_header header;
     struct slice values[4];
     int64_t n;
-    if (read_fields(line, &header)) {
-        read_header(file, &header);
+    if (slice_has(line, ":") && read_fields(line, &header)) {
+        read_header(parser, &header);
     } else if (memchr(line.at, ':', slice_length(without_comment(line)))) {
-        template_refuse(file, "'%.*s': a header is limit:letter:length:base:mask",
+        template_refuse(parser, "'%.*s': a header is limit:letter:length:base:mask",
                         SLICE_SHOWN(line));
-    } else if (template_row(file, line, values, 2)) {
+    } else if (template_row(parser, line, values, 2)) {
         if (!slice_is_integer(values[0]) || !is_digit(*values[0].at) ||
             !slice_to_integer(values[1], &n) || n < 0 || n == INT64_MAX) {
-            emit_error(file, "'%.*s': a row is two whole numbers, k and n", SLICE_SHOWN(line));
+            emit_error(parser->out, "'%.*s': a row is two whole numbers, k and n",
+                       SLICE_SHOWN(line));
             return;
         }
         char next[INTEGER_BYTES], previous[INTEGER_BYTES];
         values[2] = slice_of_integer(next, n + 1);
         values[3] = slice_of_integer(previous, n - 1);
-        template_emit(file, values);
+        template_emit(parser, values);
     }
 }
+
+const struct format newpgen_format = {"a NewPGen file", USES_ROWS, sizeof(struct sieve_header),
+                                      template_step, newpgen_line};

@@ -1,13 +1,41 @@
-/* Rewrites other programs' notations for numbers into the one that the expression parser takes. */
-#include "input/file.h"
+#include "input/notation.h"
+
+#include "expression/expression.h"
+
+#include <math.h>
 
 /* Shorter runs of A to F with no digit are words, such as "decade". */
 enum { MIN_HEX_LETTERS = 8 };
 
+struct slice find_plus_minus(struct slice text)
+{
+    static const char *const marks[] = {"\xc2\xb1", "\xb1" /* in Latin-1 */, "+/-", "+-", NULL};
+    const char *digits = text.end;
+    while (digits > text.at && is_digit(digits[-1]))
+        digits--;
+    const struct slice before = slice_trim((struct slice){text.at, digits});
+    if (digits == text.end || slice_length(before) < 2 || !is_one_of(before.end[-1], "-\xb1"))
+        return (struct slice){text.end, text.end};
+    if (before.end[-1] == '-' && is_digit(before.end[-2])) /* as in most expressions */
+        return (struct slice){text.end, text.end};
+    for (const char *const *mark = marks; *mark; mark++) {
+        const struct slice last = {before.end - MIN(strlen(*mark), slice_length(before) - 1),
+                                   before.end};
+        const bool is_sum = strcmp(*mark, "+-") == 0;
+        if (slice_is(last, *mark) && (!is_sum || slice_is((struct slice){digits, text.end}, "1")))
+            return last;
+    }
+    return (struct slice){text.end, text.end};
+}
+
+bool is_expression(struct slice text)
+{
+    return expression_is_well_formed(text.at, (size_t)(find_plus_minus(text).at - text.at));
+}
+
 bool is_bare_hex(struct slice text)
 {
-    const struct slice lettered = {skip_digits(text.at, text.end), text.end};
-    return slice_is_hex_digits(lettered) &&
+    return slice_is_hex_digits(text) && !slice_is_digits(text) &&
            (slice_length(text) >= MIN_HEX_LETTERS || slice_has_digit(text)) && !is_expression(text);
 }
 
@@ -21,13 +49,61 @@ bool is_date(struct slice text)
            (slice_length(text) == 10 || text.at[10] == 'T');
 }
 
-const char *why_not_a_number(struct slice item)
+bool is_numeric(struct slice cell)
 {
-    if (slice_length(item) > 4 && !memcmp(item.at + 1, ".e+", 3))
-        return "a float has probably rounded this number; write it with every digit";
-    if (is_date(item))
-        return "this is a date";
-    return is_bare_hex(item) ? "this is not a decimal number; --hex reads hexadecimal" : NULL;
+    const char *mark = skip_digits(cell.at, cell.end);
+    const char *second = mark < cell.end ? skip_digits(mark + 1, cell.end) : mark;
+    if (second < cell.end && is_one_of(*mark, "-/") && *second == *mark && mark - cell.at <= 4)
+        return false;
+    if (mark < cell.end && *mark == '.' && second - mark == 4 && *cell.at != '0')
+        return true; /* points may group thousands; each such cell is then refused by itself */
+    if (mark < cell.end && *mark == '.' && second == cell.end)
+        return slice_has_only((struct slice){mark + 1, second}, "0");
+    if (second < cell.end && *mark == ',' && (*second | 32) == 'e')
+        return true;
+    return is_grouped(cell) || is_expression(cell);
+}
+
+/* Whether the text is a float with an exponent that is not a whole number, such as 4.73e+00 or
+ * 1e-05.  Those would otherwise pass as well-formed literals. */
+static bool is_float_with_fraction(struct slice text)
+{
+    char copy[48], *end;
+    if (slice_length(text) >= sizeof copy || !slice_has_any_of(text, "eE") ||
+        !slice_has_only(text, "0123456789.eE+-"))
+        return false;
+    slice_copy(copy, sizeof copy, text);
+    const double value = strtod(copy, &end);
+    return *end == '\0' && value != floor(value);
+}
+
+bool is_span(struct slice text)
+{
+    const char *dash = slice_find(text, "-");
+    int64_t left, right;
+    return dash < text.end && slice_to_integer((struct slice){text.at, dash}, &left) &&
+           slice_is_digits((struct slice){dash + 1, text.end}) &&
+           slice_to_integer((struct slice){dash + 1, text.end}, &right) &&
+           (left < right || (left >= 1700 && left < 2100 && text.end - dash == 3 && right <= 12));
+}
+
+bool is_candidate_cell(struct slice cell)
+{
+    return is_numeric(cell) && !is_float_with_fraction(cell) && !is_span(cell);
+}
+
+bool starts_as_number(struct slice cell)
+{
+    return is_digit(slice_first(slice_trim_of(cell, "+-(")));
+}
+
+bool is_digits_in_blocks(struct slice text, bool hexadecimal)
+{
+    if (hexadecimal ? slice_has_only(text, "0123456789abcdefABCDEF: \t\n")
+                    : slice_has_only(text, "0123456789 \t\n"))
+        return true;
+    text = slice_trim_of(text, ",");
+    return is_grouped(text) && slice_has(text, ",");
 }
 
 static bool is_in_word(int c)
@@ -131,22 +207,21 @@ static const char *add_word(struct buffer *out, struct slice text, bool hex, boo
     return end;
 }
 
-struct slice plain_notation(struct file *file, struct slice text, bool in_vector)
+struct slice plain_notation(struct buffer *out, struct slice text, bool hex, bool in_vector)
 {
-    bool has_words = file->options->hex, has_brackets = false;
+    bool has_words = hex, has_brackets = false;
     for (const char *at = text.at; at < text.end; at++) {
         has_words |= *at == '.' || is_letter(*at);
         has_brackets |= *at == '[' || *at == '{';
     }
-    if (as_first_release(file) || !(has_words || has_brackets))
+    if (!has_words && !has_brackets)
         return text;
-    struct buffer *out = &file->plain;
     out->size = 0;
     if (!has_words)
         buffer_add_slice(out, text);
     while (has_words && text.at < text.end) {
         if (is_in_word(*text.at))
-            text.at = add_word(out, text, file->options->hex, in_vector || has_brackets);
+            text.at = add_word(out, text, hex, in_vector || has_brackets);
         else
             buffer_add_char(out, *text.at++);
     }

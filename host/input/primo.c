@@ -1,34 +1,28 @@
 /* Primo's input files and certificates.  In the section [Candidate], the key N has the number, and
  * a $ after the key or before the digits makes it hexadecimal. */
-#include "input/formats.h"
-#include "input/table.h"
+#include "input/parser.h"
 
-enum recognition recognise_primo(struct file *file, const struct sample *sample)
+static void primo_line(struct row_parser *parser, struct slice line)
 {
-    bool is_found = file->options->format == FORMAT_PRIMO;
-    for (size_t i = 0; i < sample->count && is_one_of(*sample->lines[0].text.at, "[;"); i++)
-        is_found |= slice_is(sample->lines[i].content, "[Candidate]");
-    file->is_unselected = is_found;
-    return is_found ? FOUND : NOT_FOUND;
-}
-
-void primo_line(struct file *file, struct slice line)
-{
+    bool *in_candidate = parser->state;
     struct labelled parts = split_label(line);
-    if (*line.at == '[') {
-        file->is_unselected = !slice_is(line, "[Candidate]");
-        file->skipped_lines += file->is_unselected;
-    } else if (file->is_unselected || *line.at == ';') {
-        /* Skip a comment, or a line of another section, such as a certificate's steps. */
-    } else if (!parts.has_label) {
-        emit_error(file, "'%.*s': a line of a Primo file is KEY=VALUE", SLICE_SHOWN(line));
+    if (*line.at == '[')
+        *in_candidate = slice_is(line, "[Candidate]");
+    if (*line.at == '[' || !*in_candidate)
+        return;
+    if (!parts.has_label) {
+        refuse_item(parser->out, line, "a line of a Primo file is KEY=VALUE");
     } else if (slice_is(parts.label, "N$") ||
                (slice_is(parts.label, "N") && slice_take(&parts.value, "$"))) {
-        extend_block(file, parts.value, true);
-        close_block(file);
+        parser->text.size = 0;
+        buffer_add_text(&parser->text, "0x");
+        buffer_add_slice(&parser->text, parts.value);
+        emit_item(parser->out, slice_of_buffer(&parser->text));
     } else if (slice_is(parts.label, "N")) {
-        emit_cell(file, parts.value, false);
-    } else {
-        file->skipped_lines++;
+        emit_cell(parser, parts.value);
     }
+    end_row(parser->out);
 }
+
+const struct format primo_format = {"a Primo file", 0,          sizeof(bool),
+                                    line_step,      primo_line, .needs_candidate = true};

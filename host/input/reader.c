@@ -1,6 +1,9 @@
-/* The reader's main loop: opens each file in turn, and calls its format's step until a chunk is
- * full. */
-#include "input/formats.h"
+/* The reader's main loop.  For each section of each file it takes a sample, gets a dialect, and
+ * calls that dialect's parser until a chunk is full. */
+#include "input/reader.h"
+
+#include "input/guess.h"
+#include "input/parser.h"
 
 #include <sys/stat.h>
 
@@ -8,10 +11,19 @@ struct reader {
     char *const *paths;
     size_t count, next;
     struct input_options options;
+    struct saved_dialects *saved; /* it may be null */
+    size_t sections;              /* how many have had a dialect, in all the files */
     bool is_open, found_valid_file;
-    struct file file;
     uint64_t total_bytes, finished_bytes; /* the total is 0 if any file's size is unknown */
     double before_loops;                  /* the file's bytes before the current ABC2 header */
+
+    struct lines lines;
+    struct emitter out;
+    struct row_parser parser;
+    struct sampler sampler;
+    bool has_dialect; /* until then, the parser reads only lines that mean the same in any list */
+    uint64_t first_line, first_row; /* of the section's rows */
+    char if_empty[400]; /* the error if the file gives no row, or "" if that is no error */
 };
 
 struct reader *reader_open(const struct input_options *options, char *const *paths, size_t count,
@@ -20,13 +32,11 @@ struct reader *reader_open(const struct input_options *options, char *const *pat
     struct reader *reader = calloc(1, sizeof *reader);
     if (!reader)
         return NULL;
-    *reader = (struct reader){paths, count, .options = *options,
-                              .file = {.options = &reader->options, .first_row = first_row}};
+    *reader = (struct reader){paths, count, .options = *options, .out.first_row = first_row};
     bool known = true;
     for (size_t i = 0; i < count; i++) {
         struct stat status;
-        const int result = strcmp(paths[i], "-") == 0 ? fstat(0, &status) : stat(paths[i], &status);
-        if (result != 0)
+        if ((strcmp(paths[i], "-") == 0 ? fstat(0, &status) : stat(paths[i], &status)) != 0)
             continue;
         known &= S_ISREG(status.st_mode);
         reader->total_bytes += (uint64_t)status.st_size;
@@ -35,30 +45,54 @@ struct reader *reader_open(const struct input_options *options, char *const *pat
     return reader;
 }
 
-void file_free_workspace(struct file *file)
+void reader_use_dialects(struct reader *reader, struct saved_dialects *saved)
 {
-    struct buffer *buffers[] = {&file->joined,       &file->scratch, &file->plain,
-                                &file->cells,        &file->pending, &file->template.terms,
-                                &file->template.sets};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_free(buffers[i]);
+    reader->saved = saved;
 }
 
-bool file_ran_out_of_memory(const struct file *file)
+bool reader_found_valid_file(const struct reader *reader)
 {
-    return file->joined.failed || file->scratch.failed || file->plain.failed ||
-           file->cells.failed || file->pending.failed || file->template.terms.failed ||
-           file->template.sets.failed;
+    return reader->found_valid_file;
+}
+
+static void use_dialect(struct reader *reader, const struct dialect *dialect)
+{
+    parser_close(&reader->parser);
+    parser_open(&reader->parser, dialect, &reader->lines, &reader->out);
+    reader->parser.record_bytes = MAX(reader->options.record_bytes, 1);
+}
+
+static void begin_section(struct reader *reader, bool after_fence)
+{
+    const struct dialect plain = plain_dialect(&reader->options);
+    use_dialect(reader, &plain);
+    sampler_begin(&reader->sampler, &reader->lines, after_fence);
+    reader->first_row = reader->out.row;
+    reader->has_dialect = false;
+}
+
+static void open_file(struct reader *reader)
+{
+    const struct emitter *old = &reader->out;
+    reader->out = (struct emitter){old->chunk,
+                                   .whole_rows = reader->options.whole_rows,
+                                   .shard = reader->options.shard,
+                                   .row = old->row,
+                                   .first_row = old->first_row,
+                                   .file = (uint32_t)reader->next,
+                                   .line = &reader->lines.line};
+    lines_open(&reader->lines, reader->paths[reader->next++], reader->options.format == FORMAT_RAW);
+    reader->is_open = true;
+    reader->if_empty[0] = '\0';
+    begin_section(reader, false);
 }
 
 static void close_file(struct reader *reader)
 {
-    struct file *file = &reader->file;
-    file_free_workspace(file);
-    buffer_free(&file->text);
-    buffer_free(&file->decoder.leftover);
-    reader->finished_bytes += file->stream.size;
-    stream_close(&file->stream);
+    reader->finished_bytes += reader->lines.stream.size;
+    parser_close(&reader->parser);
+    buffer_free(&reader->sampler.bytes);
+    lines_close(&reader->lines);
     reader->is_open = false;
 }
 
@@ -69,44 +103,12 @@ void reader_close(struct reader *reader)
     free(reader);
 }
 
-bool reader_found_valid_file(const struct reader *reader)
+/* Returns about how many of the file's own bytes have been consumed. */
+static double bytes_used(const struct lines *lines)
 {
-    return reader->found_valid_file;
-}
-
-static void open_next(struct reader *reader)
-{
-    struct file *file = &reader->file;
-    const char *path = reader->paths[reader->next], *extension = strrchr(path, '.');
-    *file = (struct file){.options = file->options,
-                          .path = path,
-                          .number = (uint32_t)reader->next++,
-                          .decoder.as_first_release = as_first_release(file),
-                          .line = 1,
-                          .generated_share = -1,
-                          .chunk = file->chunk,
-                          .row = file->row,
-                          .first_row = file->first_row,
-                          .list.roles = {file->options->commas, file->options->commas}};
-    reader->is_open = true;
-    /* A sieve format or raw records, if named by --input-format, need no sample: they have no
-     * layout to detect and no titles to skip. */
-    if (file->options->format != FORMAT_AUTO && !formats[file->options->format].recognises)
-        begin_format(file, file->options->format);
-    /* Raw records may start with gzip's signature by chance, so they are inflated only if the
-     * file's name ends in .gz. */
-    if (!stream_open(&file->stream, path,
-                     file->format != FORMAT_RAW || (extension && strcmp(extension, ".gz") == 0)))
-        file->status = READ_FAILED;
-}
-
-/* Returns about how many of the file's bytes have been consumed.  For gzip these are compressed
- * bytes. */
-static double bytes_used(const struct file *file)
-{
-    return (double)file->stream.taken - (file->stream.inflating
-                                             ? file->stream.gzip.avail_in
-                                             : (double)(file->text.size - file->at));
+    const struct byte_stream *stream = &lines->stream;
+    return (double)stream->taken -
+           (stream->inflating ? stream->gzip.avail_in : (double)(lines->text.size - lines->at));
 }
 
 /* Returns the fraction of all the input that has been read, or -1 if the total size is unknown.  An
@@ -114,71 +116,127 @@ static double bytes_used(const struct file *file)
  * proportion to the rows generated. */
 static double progress(const struct reader *reader)
 {
-    const struct file *file = &reader->file;
     if (reader->total_bytes == 0)
         return -1;
-    double bytes = reader->is_open ? bytes_used(file) : 0;
-    if (reader->is_open && file->generated_share >= 0)
-        bytes = reader->before_loops + file->generated_share * (bytes - reader->before_loops);
+    double bytes = reader->is_open ? bytes_used(&reader->lines) : 0;
+    if (reader->is_open && reader->parser.generated_share >= 0)
+        bytes =
+            reader->before_loops + reader->parser.generated_share * (bytes - reader->before_loops);
     return MAX((double)reader->finished_bytes + bytes, 0) / (double)reader->total_bytes;
 }
 
-/* Consumes the fence that closes a Markdown code block, and resets the format, so that what follows
- * is read as if it began a file. */
-static enum read_status skip_closing_fence(struct file *file)
+/* Gets the dialect of a section whose sample is complete, and starts its parser. */
+static void choose_dialect(struct reader *reader)
 {
-    struct line fence;
-    file->is_fenced = false;
-    const enum read_status status = peek_line(file, 0, MAX_LINE_BYTES, &fence);
-    if (status != READ_OK)
+    const struct sampler *sampler = &reader->sampler;
+    struct emitter *out = &reader->out;
+    struct guess guess = {.message = "there is no candidate in this file"};
+    const struct dialect *dialect = &guess.dialect;
+    if (!reader->saved || !saved_dialects_find(reader->saved, reader->sections++, out->file,
+                                               sampler->first_line, &guess.dialect)) {
+        guess = guess_dialect(slice_of_buffer(&sampler->bytes), sampler->is_whole,
+                              reader->paths[out->file], &reader->options);
+        if (guess.lacks_memory ||
+            (reader->saved &&
+             !saved_dialects_add(reader->saved, out->file, sampler->first_line, out->row, dialect)))
+            abandon_for_memory(out);
+    }
+    reader->has_dialect = true;
+    reader->first_line = sampler->first_line + dialect->skipped_lines;
+    if (dialect->needs_candidate && (!reader->if_empty[0] || dialect->format != FORMAT_LIST))
+        format_text(reader->if_empty, sizeof reader->if_empty, "%.399s", guess.message);
+    const bool has_answered = out->row > reader->first_row;
+    if (dialect->format == FORMAT_AUTO ||
+        (has_answered && (dialect->skipped_lines > 0 || !reads_lone_numbers(dialect)))) {
+        reader->lines.line = sampler->first_line + guess.line;
+
+        abandon(out, "%s%s",
+                dialect->format
+                    ? "the lines below are no list, so give the format with --input-format"
+                    : guess.message,
+                has_answered
+                    ? ". The pipe's first lines came before this showed, and were read as a list"
+                    : "");
+        return;
+    }
+    const bool is_first_remark = !out->note[0];
+    if (guess.note[0])
+        add_remark(out, "%s", guess.note);
+    out->note_line = is_first_remark ? sampler->first_line + guess.line : out->note_line;
+    use_dialect(reader, dialect);
+}
+
+/* Adds to the sample, and chooses the dialect once it is complete.  While a pipe keeps the sample
+ * waiting, lines that mean the same in any list are answered. */
+static enum read_status sample_step(struct reader *reader)
+{
+    struct sampler *sampler = &reader->sampler;
+    const bool can_answer = sampler->is_plain && lines_position(&reader->lines) < sampler->end;
+    if (can_answer && sampler->has_stalled)
+        return parser_step(&reader->parser);
+    const enum read_status status =
+        sampler_extend(sampler, &reader->parser.lexer, &reader->lines, &reader->options);
+    if (status == READ_OK)
+        choose_dialect(reader);
+    return status == READ_STALLED && sampler->is_plain &&
+                   lines_position(&reader->lines) < sampler->end
+               ? READ_OK
+               : status;
+}
+
+/* Skips a title, or runs the parser, or goes on past a Markdown fence to the next section. */
+static enum read_status parse_step(struct reader *reader)
+{
+    struct lines *lines = &reader->lines;
+    struct line line;
+    const bool is_title = lines->line < reader->first_line;
+    if (reader->parser.generated_share < 0)
+        reader->before_loops = bytes_used(lines);
+    enum read_status status = is_title ? READ_END : parser_step(&reader->parser);
+    if (status != READ_END || lines->decoder.is_binary ||
+        (status = lines_peek(lines, 0, SIZE_MAX, &line)) != READ_OK)
         return status;
-    take_line(file, &fence);
-    file->format = FORMAT_AUTO;
-    file->margin = MARGIN_NONE;
-    file->skipped_lines = file->has_numbers ? 0 : file->skipped_lines;
-    file->list = (struct list_state){.roles = {file->options->commas, file->options->commas}};
-    file->template.rows = ROWS_NONE;
+    if (!is_title && !is_fence(line.text))
+        abandon(&reader->out, "'%.*s': this is not part of %s, so the rest is not read",
+                SLICE_SHOWN(line.text), reader->parser.format->description);
+    const bool is_opening = lines->line == reader->sampler.opening_fence;
+    lines_take(lines, &line);
+    if (!is_title && !is_opening)
+        begin_section(reader, true);
     return READ_OK;
 }
 
-/* Abandons a file in which lines were skipped and no candidate was found. */
-static void refuse_as_empty(struct file *file)
+/* Says so if a file that has ended gave no row. */
+static void end_file(struct reader *reader)
 {
-    const char *asked = file->options->column;
-    file->line = 1;
-    if (asked && file->format != FORMAT_AUTO)
-        abandon(file, "this is %s, with no number under '%.60s'; --column chooses another",
-                formats[file->format].description, asked);
-    else if (file->format != FORMAT_AUTO && file->format != FORMAT_LIST)
-        abandon(file, "this is %s, with no candidate in it", formats[file->format].description);
-    else
-        refuse_as_prose(file);
+    struct emitter *out = &reader->out;
+    const bool has_text = lines_position(&reader->lines) > 0;
+    reader->lines.line = 1;
+    if (!out->has_rows && reader->if_empty[0])
+        abandon(out, "%s", reader->if_empty);
+    else if (!out->has_rows && has_text)
+        add_remark(out, "there is no candidate in this file");
+    if (!out->abandoned)
+        flush_note(out);
+    reader->found_valid_file |= !out->abandoned && !out->may_have_errors;
 }
 
-/* Runs one step of the open file's format, reports any failure, and closes the file once it has
- * ended or been abandoned.  Returns false if a slow pipe has nothing more for now. */
+/* Takes one step, reports any failure, and closes the file once it has ended or been abandoned.
+ * Returns false if a slow pipe has nothing more for now. */
 static bool read_some(struct reader *reader)
 {
-    struct file *file = &reader->file;
-    if (file->format == FORMAT_ABC && file->generated_share < 0)
-        reader->before_loops = bytes_used(file);
-    enum read_status status = formats[file->format].step(file);
-    if (status == READ_END && file->is_fenced)
-        status = skip_closing_fence(file);
-    if (file_ran_out_of_memory(file))
-        abandon_for_memory(file);
+    struct emitter *out = &reader->out;
+    const enum read_status status = reader->has_dialect ? parse_step(reader) : sample_step(reader);
     /* A read can fail while the step looks ahead, and the step need not return that failure. */
-    check_memory(file, &file->stream.error);
+    if (reader->lines.stream.error.status == SOLOVAY_NO_MEMORY)
+        abandon_for_memory(out);
     if (status == READ_FAILED) {
-        file->line = file->has_numbers ? file->line : 0;
-        abandon(file, "%s", file->stream.error.message);
+        reader->lines.line = out->has_rows ? reader->lines.line : 0;
+        abandon(out, "%s", reader->lines.stream.error.message);
     }
-    if (status == READ_END && file->skipped_lines > 0 && !file->has_numbers && !file->abandoned)
-        refuse_as_empty(file);
-    else if (status == READ_END)
-        note_titles(file);
-    reader->found_valid_file |= status == READ_END && !file->abandoned && !file->may_have_errors;
-    if (status == READ_END || file->abandoned)
+    if (status == READ_END && !out->abandoned)
+        end_file(reader);
+    if (status == READ_END || out->abandoned)
         close_file(reader);
     return status != READ_STALLED;
 }
@@ -186,35 +244,34 @@ static bool read_some(struct reader *reader)
 enum fill_result reader_fill(struct reader *reader, struct chunk *chunk,
                              const struct chunk_limits *limits, double max_wait)
 {
-    struct file *file = &reader->file;
-    const size_t shards = MAX(file->options->shard.count, 1);
+    struct emitter *out = &reader->out;
+    const size_t shards = MAX(reader->options.shard.count, 1);
     double deadline = 0;
     bool stalled = false;
-    file->chunk = chunk;
-    chunk->header.first_row = MAX(file->row, file->first_row);
+    out->chunk = chunk;
+    chunk->header.first_row = MAX(out->row, out->first_row);
     while (!stalled && (reader->is_open || reader->next < reader->count)) {
         if (chunk->items.size == 0)
             chunk->header.progress[0] = progress(reader);
-        const bool full = chunk_is_full(chunk, limits, shards);
-        if ((full && file->list.row_length == 0) || chunk_failed(chunk))
+        if ((chunk_is_full(chunk, limits, shards) && out->row_length == 0) || chunk_failed(chunk))
             break;
         if (!reader->is_open)
-            open_next(reader);
-        /* A chunk must not end inside a row, so the wait for a pipe is limited only between
-         * rows. */
-        file->stream.max_wait = -1;
-        if (!file->stream.size && file->list.row_length == 0) {
+            open_file(reader);
+        /* A chunk must not end inside a row, so the wait for a pipe is limited only between rows.
+         */
+        reader->lines.stream.max_wait = -1;
+        if (!reader->lines.stream.size && out->row_length == 0) {
             const double now = now_seconds();
             if (chunk->items.size > 0 && deadline == 0)
                 deadline = now + limits->fill_seconds;
-            file->stream.max_wait =
+            reader->lines.stream.max_wait =
                 (int)(1000 * (deadline > 0 ? MAX(deadline - now, 0) : max_wait));
         }
-        file->room = limits->max_numbers - MIN(chunk->numbers, limits->max_numbers - 1);
-        file->packs_rows = limits->packs_rows;
+        out->room = limits->max_numbers - MIN(chunk->numbers, limits->max_numbers - 1);
+        out->packs_rows = limits->packs_rows;
         stalled = !read_some(reader);
     }
-    chunk->header.end_row = MAX(file->row, file->first_row);
+    chunk->header.end_row = MAX(out->row, out->first_row);
     chunk->header.progress[1] = progress(reader);
     if (!reader->is_open && reader->next == reader->count)
         return FILL_ENDED;

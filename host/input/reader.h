@@ -2,43 +2,7 @@
 #ifndef SOLOVAY_INPUT_READER_H
 #define SOLOVAY_INPUT_READER_H
 
-#include "search/chunk.h"
-
-enum input_format {
-    FORMAT_AUTO,
-    FORMAT_LIST,
-    FORMAT_BFILE,
-    FORMAT_CSV,
-    FORMAT_ABC,
-    FORMAT_NEWPGEN,
-    FORMAT_SRSIEVE,
-    FORMAT_RAW,
-    FORMAT_JSON,
-    FORMAT_MODULI,
-    FORMAT_PRIMO,
-    FORMAT_OPENSSL,
-    FORMAT_NAMED,
-    FORMAT_LOG,
-    FORMAT_NPY, /* --input-format has no name for this format or any later one */
-    FORMAT_JOINED
-};
-
-/* The names that --input-format takes, indexed by enum input_format.  The list ends with null. */
-extern const char *const input_format_names[];
-
-/* What a comma or a blank between digits does: "101,103" is two numbers, or one with grouped
- * digits. */
-enum separator_role { ROLE_UNDECIDED, ROLE_SEPARATE, ROLE_GROUP };
-
-struct input_options {
-    enum input_format format;
-    size_t record_bytes;
-    const char *column;
-    enum separator_role commas;
-    bool whole_rows, hex, join;
-    bool as_first_release; /* read as release 1.0.0 did, bugs included, to resume its jobs */
-    struct shard shard;
-};
+#include "input/dialect.h"
 
 struct reader;
 
@@ -47,6 +11,10 @@ struct reader;
 struct reader *reader_open(const struct input_options *options, char *const *paths, size_t count,
                            uint64_t first_row);
 void reader_close(struct reader *reader);
+
+/* Makes a new reader use the saved dialects in place of guessing, and save those that it guesses.
+ */
+void reader_use_dialects(struct reader *reader, struct saved_dialects *saved);
 
 /* Whether some file was read to its end and gave this shard nothing that is, or could turn out to
  * be, an error: that is, no rows, or only runs of plain digits or raw records. */

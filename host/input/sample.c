@@ -1,95 +1,86 @@
-/* Takes the sample: a copy of a file's next lines, from which its format is recognised. */
-#include "input/formats.h"
+#include "input/sample.h"
 
-/* Once a sample has MIN_LINES lines, it ends when it passes SAMPLE_BYTES.  Lines are cut at
- * LINE_BYTES, unless the file may be a wide table. */
-enum { MIN_LINES = 5, SAMPLE_BYTES = 1 << 18, LINE_BYTES = 1 << 20 };
-
-/* How long a slow pipe is given to fill the sample.  The short wait applies if the first line with
- * a digit has no separator or opening of a vector, since a file with one number a line hardly needs
- * a sample. */
-static const double short_wait_seconds = 0.02, long_wait_seconds = 0.5;
-
-/* The first few lines may come in separate writes.  So while a sample has at least two lines but
- * fewer than MIN_LINES, it waits this long for the next, even past the deadline. */
-static const double short_call_seconds = 0.25;
-
-/* Finds the sample's first line, and sets the deadline for a slow pipe.  Sets *limit to the length
- * at which lines are cut.  That is MAX_LINE_BYTES if the file may be a wide table, because --column
- * is given or the line starts with a letter. */
-static enum read_status peek_first(struct file *file, struct line *line, size_t *limit)
+void ask(struct sample *sample, const char *format, ...)
 {
-    *limit = LINE_BYTES;
-    const enum read_status status = peek_line(file, 0, *limit, line);
-    if (status != READ_OK)
-        return status;
-    if (file->sample_deadline == 0 && slice_has_digit(line->text))
-        file->sample_deadline =
-            now_seconds() + (slice_has_any_of(slice_trim(line->text), " \t,;|{[")
-                                 ? long_wait_seconds
-                                 : short_wait_seconds);
-    const struct slice start = slice_trim_of(line->text, " \t,;|\"");
-    if (!file->options->column && !is_letter(slice_first(start)))
-        return status;
-    *limit = MAX_LINE_BYTES;
-    return peek_line(file, 0, *limit, line);
+    if (sample->is_question)
+        return;
+    FORMAT_MESSAGE(sample->guess->message, format);
+    sample->guess->line = sample->count > 0 ? sample->lines->first : 0;
+    sample->is_question = true;
 }
 
-static bool is_full(const struct sample *sample)
+void remark(struct sample *sample, const char *format, ...)
 {
-    return sample->count == SAMPLE_LINES || sample->is_cut ||
-           sample->text.size > (sample->count < MIN_LINES ? MAX_LINE_BYTES : SAMPLE_BYTES);
+    char text[sizeof sample->guess->note], *note = sample->guess->note;
+    FORMAT_MESSAGE(text, format);
+    const size_t length = strlen(note);
+    format_text(note + length, sizeof text - length, "%s%s", length ? "; " : "", text);
+    if (length == 0 && !sample->is_question && sample->count > 0)
+        sample->guess->line = sample->lines->first;
 }
 
-enum read_status take_sample(struct file *file, struct sample *sample)
+/* Returns a line without its comment.  One that starts with a semicolon is left whole, since it may
+ * be a row whose first cell is empty. */
+static struct slice content_in_sample(struct slice line)
 {
-    size_t limit, starts[SAMPLE_LINES] = {0}, lengths[SAMPLE_LINES] = {0};
-    struct line line;
-    enum read_status status = peek_first(file, &line, &limit);
-    if (status != READ_OK)
-        return status;
-    const int max_wait = file->stream.max_wait;
-    for (bool after_gap = false; status == READ_OK;) {
-        if (sample->count == 0 || slice_length(without_comment(line.text)) > 0) {
-            starts[sample->count] = sample->text.size;
-            lengths[sample->count] = slice_length(line.text);
-            sample->lines[sample->count++].after_gap = after_gap;
-            sample->is_cut = line.cut;
-            after_gap = false;
-        } else if (line.cut) {
-            break;
+    static const struct dialect plain;
+    return slice_first(slice_trim(line)) == ';' ? without_comment(line) : content_of(&plain, line);
+}
+
+void find_lines(struct sample *sample, struct buffer *text, struct slice bytes)
+{
+    struct lines lines = lines_of_text(bytes);
+    struct sample_line next = {0};
+    if (!buffer_room(text, slice_length(bytes) + 2)) /* so that the text never moves */
+        return;
+    for (struct line line; sample->count < MAX_SAMPLE_LINES && lines.at < lines.text.size;
+         lines_take(&lines, &line)) {
+        peek_line(&sample->lexer, &lines, 0, SIZE_MAX, &line); /* it finds an opening fence too */
+        if (sample->count >= SAMPLE_LINES && slice_is_digits(line.text))
+            continue;
+        const char *start = text->data + text->size;
+        buffer_add_slice(text, is_fence(line.text) ? slice_of("") : line.text);
+        next.text = (struct slice){start, text->data + text->size};
+        next.content = content_in_sample(next.text);
+        next.first = (uint32_t)lines.line - 1;
+        next.end = next.first + line.breaks;
+        sample->is_cut = !sample->is_whole && lines_ahead(&lines).at[line.end - 1] != '\n';
+        buffer_add(text, "\n", !sample->is_cut);
+        const struct slice trimmed = slice_trim(next.text);
+        next.after_gap |= trimmed.at == trimmed.end;
+        if (is_semicolon_comment(next.content)) {
+            /* A table with semicolons has no such comments, so those above it are skipped as titles
+             * are. */
+            if (sample->count == 0 && is_title(next.content))
+                sample->lexer.dialect.skipped_lines = next.end;
+        } else if (next.content.at < next.content.end) {
+            sample->lines[sample->count++] = next;
+            next = (struct sample_line){0};
+        } else if (slice_first(trimmed) == '#') {
+            next.comment = slice_trim((struct slice){trimmed.at + 1, trimmed.end});
         }
-        after_gap |= slice_length(slice_trim(line.text)) == 0;
-        buffer_add_slice(&sample->text, line.text);
-        if (!sample->is_cut)
-            buffer_add_char(&sample->text, '\n');
-        if (sample->text.failed || is_full(sample))
-            break;
-        const double min_wait =
-            sample->count > 1 && sample->count < MIN_LINES ? short_call_seconds : 0;
-        if (!file->stream.size)
-            file->stream.max_wait =
-                (int)(1000 * MAX(file->sample_deadline - now_seconds(), min_wait));
-        status = peek_line(file, line.end, limit, &line);
-        if (status == READ_OK && is_fence(line.text))
-            status = READ_END;
     }
-    file->stream.max_wait = max_wait;
-    if (sample->text.failed)
-        return stream_out_of_memory(&file->stream);
-    sample->bytes_taken = file->stream.taken;
-    sample->is_whole = status == READ_END;
-    sample->is_stalled = status == READ_STALLED;
-    for (size_t i = 0; i < sample->count; i++) {
-        const char *start = sample->text.data + starts[i];
-        sample->lines[i].text = (struct slice){start, start + lengths[i]};
-    }
-    find_contents(file, sample);
-    return READ_OK;
+    sample->text = slice_of_buffer(text);
 }
 
-void find_contents(struct file *file, struct sample *sample)
+void find_margins(struct sample *sample)
 {
+    struct dialect *dialect = &sample->lexer.dialect;
+    struct slice rest = without_comment(sample->lines->text);
+    const struct slice index = slice_word(&rest);
+    dialect->has_r_indices |= slice_is(index, "[[1]]") || slice_is(index, "[,1]") ||
+                              ((slice_is(index, "[1]") || slice_is(index, "[1,]")) &&
+                               rest.at < rest.end && !slice_has_any_of(rest, "[]"));
+    bool has_bullets = false, has_lists = false;
+    for (size_t i = 0; i < sample->count; i++) {
+        struct slice line = without_comment(sample->lines[i].text);
+        without_call(dialect, split_label(line).value, &dialect->has_calls);
+        if (take_bullet(&line))
+            has_bullets |= slice_has_digit(line);
+        else if (!has_lists)
+            has_lists = count_items(line) > 0;
+    }
+    dialect->has_bullets |= has_bullets && !has_lists && !dialect->has_r_indices;
     for (struct sample_line *line = sample->lines; line < sample->lines + sample->count; line++)
-        line->content = slice_trim(without_margins(file, without_comment(line->text)));
+        line->content = slice_trim(without_margins(dialect, content_in_sample(line->text)));
 }

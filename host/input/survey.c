@@ -1,30 +1,93 @@
 /* Tallies what each column of a sample holds, and how its numbers compare with the rest of their
  * rows. */
-#include "input/table.h"
+#include "input/survey.h"
+
+#include "expression/expression.h"
 
 #include <math.h>
+
+/* Cells are compared by their residues modulo this prime.  It is far from any power of 2 or 10,
+ * since such a modulus would give numbers of one form similar residues. */
+static const uint64_t modulus = 3141592661;
 
 /* Numbers are of like size if neither is more than 2^2 times the other. */
 static const double like_bits = 2;
 
-/* A column's `counts_up` is decided by this many numbers.  Release 1.0.0 recognised an index by as
- * many rows, and the columns that it chose must not change. */
+/* A column's `counts_up` is decided by this many numbers, so that a later gap does not undo it. */
 enum { COUNTED_ROWS = 20 };
 
-/* Returns the column at `index`, after adding any that are missing, or null when out of memory. */
-static struct column *survey_column(struct survey *survey, size_t index)
+/* Fills in a cell's size, residue and value from an integer, whose digits may be grouped. */
+static void measure_digits(struct table_cell *cell, struct slice text)
 {
-    while (column_count(survey) <= index && !survey->columns.failed)
-        buffer_add(&survey->columns, &(struct column){0}, sizeof(struct column));
-    return survey->columns.failed ? NULL : columns_of(survey) + index;
+    double leading = 0;
+    size_t dropped = 0;
+    for (const char *at = text.at; at < text.end; at++) {
+        if (!is_digit(*at))
+            continue;
+        cell->residue =
+            *text.at == '-' ? 0 : (10 * cell->residue + (uint64_t)(*at - '0')) % modulus;
+        dropped += leading >= 1e17;
+        leading = leading >= 1e17 ? leading : 10 * leading + (*at - '0');
+    }
+    cell->bits = log2(MAX(leading, 1)) + (double)dropped * log2(10);
+    cell->has_value = true;
+    cell->is_small = slice_to_integer(text, &cell->value);
 }
 
-struct column *name_column(struct survey *survey, size_t index, struct slice name)
+/* Does the same from an expression, as far as that is cheap. */
+static void measure_expression(struct sample *sample, struct table_cell *cell, struct slice text)
 {
-    struct column *column = survey_column(survey, index);
-    if (column)
-        slice_copy(column->name, sizeof column->name, name);
-    return column;
+    struct error error = {0};
+    mpz_t value;
+    mpz_init(value);
+    cell->has_value = expression_estimate(value, &cell->bits, text.at,
+                                          (size_t)(find_plus_minus(text).at - text.at), 0, &error);
+    sample->guess->lacks_memory |= error.status == SOLOVAY_NO_MEMORY;
+    cell->residue = cell->has_value && mpz_sgn(value) > 0 ? mpz_fdiv_ui(value, modulus) : 0;
+    /* Any literal can be small, so 7.0 and 0x7 are treated as 7 is. */
+    cell->is_small = cell->has_value && cell->bits < 62 && is_digit(*text.at) &&
+                     !slice_has_any_of(text, "+-*/%^!#");
+    cell->value = cell->is_small ? mpz_get_si(value) : 0;
+    mpz_clear(value);
+}
+
+struct table_cell classify_cell(struct sample *sample, struct slice text)
+{
+    struct table_cell cell = {CELL_NUMBER, text};
+    const struct slice plain = plain_cell(&sample->lexer, text);
+    const char *mark = skip_digits(plain.at, plain.end);
+    const bool has_two_parts =
+        mark < plain.end && slice_is_digits((struct slice){mark + 1, plain.end});
+    if (plain.at == plain.end) {
+        cell.kind = CELL_EMPTY;
+    } else if (slice_is_integer(plain) || is_grouped(plain)) {
+        measure_digits(&cell, plain);
+    } else if (is_candidate_cell(plain)) {
+        cell.may_be_fraction = has_two_parts && *mark == '.' && plain.end - mark == 4;
+        measure_expression(sample, &cell, plain);
+    } else if (is_bare_hex(plain) ||
+               (slice_length(plain) > 16 && is_digits_in_blocks(plain, true) &&
+                !is_digits_in_blocks(plain, false) && !slice_has(plain, ":"))) {
+        cell.kind = CELL_HEX;
+    } else {
+        cell.is_fraction = has_two_parts && is_one_of(*mark, ",.");
+        cell.kind = !cell.is_fraction && count_items(plain) > 1 ? CELL_SEVERAL : CELL_OTHER;
+    }
+    return cell;
+}
+
+struct column *survey_column(struct survey *survey, size_t index, const struct slice *name)
+{
+    while (survey->count <= index && !survey->memory.failed) {
+        buffer_add(&survey->memory, &(struct column){0}, sizeof(struct column));
+        survey->columns = BUFFER_ITEMS(&survey->memory, struct column);
+        survey->count = BUFFER_COUNT(&survey->memory, struct column);
+    }
+    if (index >= survey->count)
+        return NULL;
+    if (name)
+        slice_copy(survey->columns[index].name, NAME_BYTES, *name);
+    return &survey->columns[index];
 }
 
 /* Adds a small number to the column, and tallies how it differs from the one before. */
@@ -45,6 +108,8 @@ static void tally_step(struct column *column, int64_t value)
 
 void column_add(struct column *column, const struct table_cell *cell)
 {
+    static const char *const placeholders[] = {"none", "na",      "n/a", "nan",
+                                               "null", "unknown", "?",   NULL};
     if (cell->kind != CELL_EMPTY && !column->example[0])
         format_text(column->example, sizeof column->example, "%.*s%s",
                     (int)MIN(slice_length(cell->text), 16), cell->text.at,
@@ -54,6 +119,11 @@ void column_add(struct column *column, const struct table_cell *cell)
     column->several += cell->kind == CELL_SEVERAL;
     column->hexadecimal += cell->kind == CELL_HEX;
     column->others += cell->kind > CELL_NUMBER;
+    const struct slice text = cell->text;
+    const bool is_plain_word = !slice_has_any_of(text, "0123456789:=+") &&
+                               !(slice_length(text) > 1 && slice_is_hex_digits(text));
+    column->damaged += cell->kind > CELL_NUMBER && !is_plain_word;
+    column->placeholders += cell->kind == CELL_OTHER && slice_is_among(cell->text, placeholders);
     if (cell->kind != CELL_NUMBER)
         return;
     if (cell->is_small)
@@ -61,7 +131,7 @@ void column_add(struct column *column, const struct table_cell *cell)
     column->min_bits = column->numbers == 0 ? cell->bits : MIN(column->min_bits, cell->bits);
     column->max_bits = MAX(column->max_bits, cell->bits);
     column->exceeds_one |= !cell->is_small || cell->value > 1 || cell->value < 0;
-    column->labels += cell->is_label;
+    column->labels += is_row_label(cell->text);
     column->fractions += cell->may_be_fraction;
     column->valueless += !cell->has_value;
     if (++column->numbers <= COUNTED_ROWS)
@@ -72,11 +142,10 @@ void column_add(struct column *column, const struct table_cell *cell)
 void survey_add_cell(struct survey *survey, struct table_cell cell)
 {
     const size_t place = BUFFER_COUNT(&survey->row, struct table_cell);
-    struct column *column = survey_column(survey, place);
+    struct column *column = survey_column(survey, place, NULL);
     if (!column)
         return;
-    if (place > 0 && cell.is_label &&
-        cell.text.end[-1] == ')') /* the end of a call, cut at its comma */
+    if (place > 0 && is_row_label(cell.text) && cell.text.end[-1] == ')') /* the end of a call */
         cell = (struct table_cell){CELL_OTHER, cell.text};
     column_add(column, &cell);
     buffer_add(&survey->row, &cell, sizeof cell);
@@ -121,15 +190,13 @@ void survey_end_row(struct survey *survey)
 {
     const struct table_cell *cells = BUFFER_ITEMS(&survey->row, struct table_cell), *next = NULL;
     const size_t count = BUFFER_COUNT(&survey->row, struct table_cell);
-    if (count == 0)
-        return;
     double max_bits = 0;
     for (size_t i = 0; i < count; i++)
         max_bits = MAX(max_bits, cells[i].bits);
-    uint64_t product = 1; /* of the numbers to the right, mod CELL_MODULUS; 0 if not known */
+    uint64_t product = 1; /* of the residues to the right */
     for (size_t i = count; i-- > 0;) {
         const struct table_cell *cell = &cells[i];
-        struct column *column = columns_of(survey) + i;
+        struct column *column = &survey->columns[i];
         if (cell->kind != CELL_NUMBER)
             continue;
         column->sizes += is_size_of(cell, max_bits);
@@ -138,20 +205,20 @@ void survey_end_row(struct survey *survey)
             column->below_next += cell->bits < next->bits;
             column->above_next += cell->bits > next->bits;
             column->unlike_next += fabs(cell->bits - next->bits) > like_bits;
-            column->products += cell->is_exact && product != 0 && cell->residue == product;
+            column->products += product != 0 && cell->residue == product;
         }
-        product = cell->is_exact ? product * cell->residue % CELL_MODULUS : 0;
+        product = product * cell->residue % modulus;
         next = cell;
     }
-    tally_order(survey, cells, count);
-    survey->rows++;
+    if (count > 0)
+        tally_order(survey, cells, count);
+    survey->rows += count > 0;
     survey->row.size = 0;
 }
 
-void survey_free(struct file *file, struct survey *survey)
+void survey_free(struct sample *sample, struct survey *survey)
 {
-    if (survey_failed(survey))
-        abandon_for_memory(file);
-    buffer_free(&survey->columns);
+    sample->guess->lacks_memory |= survey->memory.failed || survey->row.failed;
+    buffer_free(&survey->memory);
     buffer_free(&survey->row);
 }

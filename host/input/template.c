@@ -1,59 +1,58 @@
-/* What all sieve files share: a header's terms, into which each row's values are pasted as text. */
-#include "input/formats.h"
+#include "input/template.h"
 
 #include "base/plural.h"
 
 #include <inttypes.h>
 
-enum { MAX_TERMS = 200 };
+/* Any value with no more than PACKED_DIGITS digits fits in an int64_t. */
+enum { MAX_TERMS = 200, PACKED_DIGITS = 18 };
 
-/* Copies the header's terms into template->terms, with a newline after each, no blanks, and * for
- * each point.  Sets `variables` and `chained`.  Returns an error message, or null on success. */
-static const char *read_terms(struct template *template, struct slice text)
+void template_refuse(struct row_parser *parser, const char *format, ...)
 {
-    struct buffer *terms = &template->terms;
-    bool independent = false;
-    size_t count = 1, length = 0;
+    char message[900];
+    FORMAT_MESSAGE(message, format);
+    emit_error(parser->out, "%s; the rows up to the next header are not read", message);
+    ((struct sieve_header *)parser->state)->rows = ROWS_REFUSED;
+}
+
+/* Copies a header's terms, with a newline after each, no blanks, and * for each point.  Returns an
+ * error message, or null on success. */
+static const char *read_terms(struct sieve_header *header, struct buffer *terms, struct slice text)
+{
+    size_t count = 1;
     for (const char *at = text.at; at < text.end; at++) {
-        const bool ends_term = *at == '&' || *at == '|';
         if (*at == '$' && (at + 1 == text.end || !is_letter(at[1])))
             return "a $ is not followed by a letter";
-        if (ends_term && length == 0)
-            return "a term of the template is empty";
-        if (*at == '$')
-            template->variables = MAX(template->variables, variable_named(at[1]) + 1);
-        template->chained |= *at == '&';
-        independent |= *at == '|';
-        count += ends_term;
-        length = ends_term ? 0 : length + !is_blank(*at);
-        if (!is_blank(*at))
-            buffer_add_char(terms, *(ends_term ? "\n" : *at == '.' ? "*" : at));
+        if (*at == '$') {
+            header->variables = MAX(header->variables, variable_named(at[1]) + 1);
+            header->used |= 1U << variable_named(at[1]);
+        }
+        count += is_one_of(*at, "&|");
+        buffer_add(terms, is_one_of(*at, "&|") ? "\n" : *at == '.' ? "*" : at, !is_blank(*at));
     }
     buffer_add_char(terms, '\n');
+    header->chained = slice_has(text, "&");
     if (terms->failed) /* a $ may have lost its letter, so no row may use these terms */
         return "out of memory";
-    if (length == 0)
+    if (*terms->data == '\n' || slice_has(slice_of_buffer(terms), "\n\n"))
         return "a term of the template is empty";
-    if (template->chained && independent)
+    if (header->chained && slice_has(text, "|"))
         return "the template mixes & and |, which has no agreed meaning";
     if (count > MAX_TERMS)
         return "the template has more than 200 terms";
-    if (template->variables == 0)
-        return "the template has no variable";
-    return NULL;
+    return header->variables == 0 ? "the template has no variable" : NULL;
 }
 
-void template_set(struct file *file, struct slice terms)
+void template_set(struct row_parser *parser, struct slice terms)
 {
-    struct template *template = &file->template;
-    template->terms.size = template->sets.size = 0;
-    template->variables = template->quota = template->looped = template->addend = 0;
-    template->chained = false;
-    template->header_line = file->line;
-    template->rows = ROWS_VALUES;
-    const char *error = read_terms(template, terms);
+    struct sieve_header *header = parser->state;
+    header->variables = header->used = header->quota = header->addend = 0;
+    header->line = parser->lines->line;
+    header->rows = ROWS_VALUES;
+    parser->kept.size = 0;
+    const char *error = read_terms(header, &parser->kept, terms);
     if (error)
-        template_refuse(file, "%s", error);
+        template_refuse(parser, "%s", error);
 }
 
 uint64_t stated_depth(struct slice text)
@@ -71,43 +70,42 @@ uint64_t stated_depth(struct slice text)
 /* Emits the item that puts the next row under the header's {number_primes,...} or
  * {number_comps,...} limit.  Rows count toward the same limit if they have the same file, template
  * and value of the limit's variable, so the item's key is made of those three. */
-static void emit_quota(struct file *file, struct slice value)
+static void emit_quota(struct row_parser *parser, uint64_t line, struct slice value)
 {
-    const struct template *template = &file->template;
-    struct buffer *key = &file->scratch;
-    key->size = 0;
-    buffer_printf(key, "%" PRIu32 ":%08lx:", file->number,
-                  crc32_z(0, (const Bytef *)template->terms.data, template->terms.size));
-    buffer_add_slice(key, value);
-    emit(file,
-         (struct item){.kind = ITEM_QUOTA,
-                       .amount = template->quota,
-                       .flags = template->quota_counts_composites ? ITEM_COUNTS_COMPOSITES : 0},
-         slice_of(buffer_string(key)));
+    const struct sieve_header *header = parser->state;
+    const struct item item = {.line = line,
+                              .amount = header->quota,
+                              .kind = ITEM_QUOTA,
+                              .flags =
+                                  header->quota_counts_composites ? ITEM_COUNTS_COMPOSITES : 0};
+    parser->text.size = 0;
+    buffer_printf(&parser->text, "%" PRIu32 ":%08lx:", parser->out->file,
+                  crc32_z(0, (const Bytef *)parser->kept.data, parser->kept.size));
+    buffer_add_slice(&parser->text, value);
+    emit(parser->out, &item, slice_of_buffer(&parser->text));
 }
 
-/* Emits one row: each term of the template, with values[0] pasted in for $a, values[1] for $b, and
- * so on. */
-void template_emit(struct file *file, const struct slice *values)
+void template_emit(struct row_parser *parser, const struct slice *values)
 {
-    const struct template *template = &file->template;
-    struct buffer *text = &file->scratch;
-    if (template->quota)
-        emit_quota(file, values[template->quota_variable]);
-    struct item item = {
-        .kind = ITEM_NUMBER, .amount = template->depth, .flags = ITEM_FROM_TEMPLATE};
+    const struct sieve_header *header = parser->state;
+    struct buffer *text = &parser->text;
+    struct item item = {.line = header->rows == ROWS_LOOPING ? header->line : 0,
+                        .amount = header->depth,
+                        .kind = ITEM_NUMBER,
+                        .flags = ITEM_FROM_TEMPLATE};
+    if (header->quota)
+        emit_quota(parser, item.line, values[header->quota_variable]);
     size_t pasted = 0;
     text->size = 0;
-    for (const char *at = template->terms.data; at < template->terms.data + template->terms.size;
-         at++) {
+    for (const char *at = parser->kept.data, *end = at + parser->kept.size; at < end; at++) {
         if (*at == '$') {
             const uint32_t variable = variable_named(*++at);
             const struct slice value = values[variable];
-            if (variable + 1 == template->addend && is_digit(*value.at))
+            if (variable + 1 == header->addend && is_digit(*value.at))
                 buffer_add_char(text, '+');
             pasted += slice_length(value);
             if (pasted > MAX_LINE_BYTES) {
-                emit_error(file, "the row is past the limit of 16 MB of text");
+                emit_error(parser->out, "the row is past the limit of 16 MB of text");
                 return;
             }
             buffer_add_slice(text, value);
@@ -117,79 +115,133 @@ void template_emit(struct file *file, const struct slice *values)
                 at++;
             buffer_add(text, start, (size_t)(at + 1 - start));
         } else if (!text->failed) {
-            emit(file, item, slice_of_buffer(text));
-            item.flags |= template->chained ? ITEM_NEEDS_EARLIER : 0;
+            emit(parser->out, &item, slice_of_buffer(text));
+            item.flags |= header->chained ? ITEM_NEEDS_EARLIER : 0;
             text->size = 0;
         }
     }
-    end_row(file);
+    end_row(parser->out);
 }
 
-/* Whether the line is a formula, with a letter that stands alone among operators, as in k*2^n+1. */
-static bool has_variable(struct slice line)
+bool template_row(struct row_parser *parser, struct slice line, struct slice *values,
+                  uint32_t count)
 {
-    if (!slice_has_any_of(line, "^*!#") || !slice_has_digit(line) || is_title(line))
-        return false;
-    for (const char *at = line.at; at < line.end; at++)
-        if (is_letter(*at) && (at == line.at || is_one_of(at[-1], "^*+-(")) &&
-            (at + 1 == line.end || is_one_of(at[1], "^*+-)!#")))
-            return true;
-    return false;
-}
-
-bool resembles_header(struct slice line)
-{
-    struct slice rest = {skip_digits(line.at, line.end), line.end};
-    if (rest.at == rest.end || is_blank(*rest.at))
-        return false; /* the usual row */
-    if (rest.at > line.at && slice_length(rest) > 3 && *rest.at == ':' && is_letter(rest.at[1]) &&
-        rest.at[2] == ':')
-        return true;
-    rest = line;
-    const bool has_keyword = slice_take(&rest, "ABC") && slice_has_any_of(rest, "^*!#$");
-    const struct slice dollar = {slice_find(line, "$a"), line.end};
-    const bool has_template = slice_length(dollar) > 2 && is_one_of(dollar.at[2], "^*+-!#$.");
-    return has_keyword || has_template || slice_take(&rest, "pmin") || has_variable(line);
-}
-
-bool template_row(struct file *file, struct slice line, struct slice *values, uint32_t count)
-{
-    /* Most rows of a large file are one number, which none of the checks below would stop. */
-    const bool is_one_number =
-        count == 1 && line.at < line.end && skip_digits(line.at, line.end) == line.end;
-    if (is_one_number && file->template.rows != ROWS_NONE && file->template.rows != ROWS_REFUSED) {
-        values[0] = line;
-        return true;
+    const struct sieve_header *header = parser->state;
+    /* Most rows of a large file are only digits and blanks, which these checks would not stop. */
+    if (header->rows == ROWS_NONE || !slice_has_only(line, "0123456789 ")) {
+        line = without_comment(line);
+        if (is_closing(line) && skip_ending(parser, line))
+            return false;
+        /* A $ in a row is a header that has lost the newline before it. */
+        if (header->rows != ROWS_REFUSED &&
+            (header->rows == ROWS_NONE || resembles_header(line) || slice_has(line, "$")))
+            template_refuse(parser, "'%.*s': this is neither a row nor a header of the format",
+                            SLICE_SHOWN(line));
     }
-    line = without_comment(line);
-    if (is_closing(line)) {
-        skip_ending(file, line); /* for its note */
-        return false;
-    }
-    const bool may_be_header =
-        !as_first_release(file) && file->template.rows != ROWS_REFUSED && resembles_header(line);
-    if (file->template.rows == ROWS_NONE || may_be_header)
-        template_refuse(file, "'%.*s': this is not a header of the format", SLICE_SHOWN(line));
-    if (file->template.rows == ROWS_REFUSED)
+    if (header->rows == ROWS_REFUSED)
         return false;
     uint32_t found = 0;
-    struct slice rest = line;
-    for (struct slice word; slice_length(word = slice_word(&rest)) > 0; found++)
+    for (struct slice rest = line, word; slice_length(word = slice_word(&rest)) > 0; found++)
         if (found < count)
             values[found] = word;
-    if (found == count)
-        return true;
     static const char format[] =
         "'%.*s': the row has %" PRIu32 " value%s, and the header needs %" PRIu32;
     /* Each row of an ABCD file is added to the row before, so a bad one shifts all later rows. */
-    if (file->template.rows == ROWS_DIFFERENCES)
-        template_refuse(file, format, SLICE_SHOWN(line), found, plural(found), count);
-    else
-        emit_error(file, format, SLICE_SHOWN(line), found, plural(found), count);
-    return false;
+    if (found != count && header->rows == ROWS_DIFFERENCES)
+        template_refuse(parser, format, SLICE_SHOWN(line), found, plural(found), count);
+    else if (found != count)
+        emit_error(parser->out, format, SLICE_SHOWN(line), found, plural(found), count);
+    return found == count;
 }
 
-enum read_status template_step(struct file *file)
+/* Reads a value and the character that must follow it.  Returns what comes next, or null unless the
+ * value is written just as it would be written again.  A difference is added to *value.  The text
+ * must end with a newline. */
+static inline const char *take_value(const char *at, int64_t *value, char after, bool is_difference)
 {
-    return pack_rows(file) ? READ_OK : line_step(file);
+    const bool is_negative = is_difference && *at == '-';
+    const char *const digits = at += is_negative;
+    uint64_t size = 0;
+    for (; is_digit(*at); at++)
+        size = 10 * size + (uint64_t)(*at - '0');
+    if (*at != after || at == digits || at - digits > PACKED_DIGITS ||
+        (*digits == '0' && at - digits > 1))
+        return NULL;
+    if (__builtin_add_overflow(is_difference ? *value : 0,
+                               is_negative ? -(int64_t)size : (int64_t)size, value))
+        return NULL;
+    return *value < 0 ? NULL : at + 1;
+}
+
+/* Stores the values of at most so many whole lines of the text, and consumes them.  Returns how
+ * many. */
+static uint32_t take_rows(struct row_parser *parser, char *values, size_t most, struct slice text)
+{
+    struct sieve_header *header = parser->state;
+    const bool has_two = header->variables == 2, differs = header->rows == ROWS_DIFFERENCES;
+    const char *at = text.at;
+    int64_t a = header->totals[0], b = header->totals[1];
+    uint32_t count = 0;
+    for (; count < most && at < text.end; count++) {
+        int64_t next_a = a, next_b = b;
+        const char *next = take_value(at, &next_a, has_two ? ' ' : '\n', differs);
+        if (next && has_two)
+            next = take_value(next, &next_b, '\n', differs);
+        if (!next)
+            break;
+        at = next;
+        a = next_a;
+        b = next_b;
+        memcpy(values, &a, sizeof a);
+        memcpy(values + sizeof a, &b, sizeof b); /* with one variable, the next row overwrites it */
+        values += header->variables * sizeof a;
+    }
+    header->totals[0] = a;
+    header->totals[1] = b;
+    parser->lines->at += (size_t)(at - text.at);
+    return count;
+}
+
+/* Whether the rows under the current header are plain enough to pack, and all of them are wanted.
+ */
+static bool may_pack(const struct row_parser *parser)
+{
+    const struct sieve_header *header = parser->state;
+    const struct emitter *out = parser->out;
+    const struct slice terms = slice_of_buffer(&parser->kept);
+    return out->packs_rows && out->shard.count <= 1 && out->row >= out->first_row &&
+           (header->rows == ROWS_VALUES || header->rows == ROWS_DIFFERENCES) &&
+           header->variables <= MAX_PACKED_VARIABLES && !header->quota && !header->addend &&
+           slice_length(terms) <= MAX_PACKED_TEMPLATE && slice_find(terms, "\n") + 1 == terms.end;
+}
+
+enum read_status template_step(struct row_parser *parser)
+{
+    const struct sieve_header *header = parser->state;
+    struct slice text = lines_ahead(parser->lines);
+    text.end = may_pack(parser) ? memrchr(text.at, '\n', slice_length(text)) : NULL;
+    if (!text.end)
+        return line_step(parser);
+    text.end++;
+    flush_note(parser->out);
+    struct packed_header packed = {0, header->variables, (uint32_t)parser->kept.size - 1};
+    const size_t most = MIN(parser->out->room, slice_length(text) / 2),
+                 row_bytes = packed.variables * sizeof(uint64_t);
+    const size_t values_at = sizeof packed + packed.template_length;
+    struct buffer *chunk_text = &parser->out->chunk->text;
+    char *room = buffer_room(chunk_text, values_at + (most + 1) * row_bytes);
+    packed.rows = room ? take_rows(parser, room + values_at, most, text) : 0;
+    if (packed.rows == 0)
+        return line_step(parser);
+    memcpy(room, &packed, sizeof packed);
+    memcpy(room + sizeof packed, parser->kept.data, packed.template_length);
+    const size_t offset = chunk_text->size;
+    chunk_text->size += values_at + packed.rows * row_bytes;
+    emit_run(
+        parser->out,
+        (struct item){.amount = header->depth, .kind = ITEM_PACKED, .flags = ITEM_FROM_TEMPLATE},
+        offset, packed.rows);
+    parser->lines->line += packed.rows;
+    parser->out->may_have_errors = true;
+    return READ_OK;
 }

@@ -197,14 +197,32 @@ static bool has_line_named(struct slice text, struct slice line)
     return false;
 }
 
+/* Whether an old job may be resumed with a line that it lacks, or in place of the line `saved`.  It
+ * may gain options that say how to read, since check_old_reading then tests that reading. */
+static bool may_gain(struct slice line, struct slice saved)
+{
+    static const char *const options[] = {"hex", "join", "earlier-column", NULL};
+    static const char *const defaults[] = {"input-format 0:0", "commas 0",
+                                           "column 0 0000000000000000", NULL};
+    const struct slice name = slice_word(&line);
+    if (saved.at == saved.end)
+        return slice_is_among(name, options);
+    return slice_is_among(saved, defaults) && slices_equal(slice_word(&saved), name);
+}
+
 /* Takes the saved identity from `text`, and compares it line by line with this run's, `wanted`.
- * The error names the first difference. */
-static bool take_identity(struct slice *text, struct slice wanted, struct error *error)
+ * The error names the first difference.  */
+static bool take_identity(struct slice *text, struct slice wanted, uint32_t version,
+                          struct error *error)
 {
     const struct slice identity = wanted;
     while (wanted.at < wanted.end) {
-        struct slice found = take_line(text), line = take_line(&wanted);
-        if (slices_equal(found, line))
+        struct slice line = take_line(&wanted);
+        const bool is_old = version < VERSION_SAVING_DIALECTS;
+        if (is_old && may_gain(line, slice_of("")) && !has_line_named(*text, line))
+            continue;
+        struct slice found = take_line(text);
+        if (slices_equal(found, line) || (is_old && may_gain(line, found)))
             continue;
         /* Either identity may have a line for an option that the other was not given. */
         const struct slice name = slice_word(has_line_named(identity, found) ? &line : &found);
@@ -216,6 +234,8 @@ static bool take_identity(struct slice *text, struct slice wanted, struct error 
             return REFUSE(error, "was made for other input: the formula or its values differ");
         if (slice_is(name, "low") || slice_is(name, "high") || slice_is(name, "command"))
             return REFUSE(error, "was made for other input: the command or the range differs");
+        if (slice_is(name, "earlier-column"))
+            return REFUSE(error, "was made for other options: --column differs");
         return REFUSE(error, "was made for other options: --%.*s differs", SLICE_SHOWN(name));
     }
     return true;
@@ -246,7 +266,7 @@ bool checkpoint_parse(struct checkpoint *checkpoint, struct plan *plan,
         (!take_numbers(&text, "rules", &rules, 1) || rules < FIRST_VERSION || rules > version))
         return REFUSE(error, "is damaged: its rules cannot be read");
     plan->version = (uint32_t)rules;
-    if (!take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), error))
+    if (!take_identity(&text, slice_of(buffer_string(&checkpoint->identity)), plan->version, error))
         return false;
     return take_state(text, plan, committed, checkpoint, error);
 }

@@ -100,7 +100,10 @@ bool identify_files(struct buffer *identity, const struct options *options,
     buffer_printf(identity, "input-format %d:%zu\ncommas %d\nwhole-rows %d\ninputs %zu\n",
                   (int)input->format, input->record_bytes, (int)input->commas, input->whole_rows,
                   options->operand_count);
-    identity_add_text(identity, "column", input->column ? input->column : "");
+    size_t last = 0;
+    for (; input->columns[last] && input->columns[last + 1]; last++)
+        identity_add_text(identity, "earlier-column", input->columns[last]);
+    identity_add_text(identity, "column", input->columns[last] ? input->columns[last] : "");
     for (size_t i = 0; i < options->operand_count; i++) {
         if (!add_input(identity, options->operands[i], error))
             return false;

@@ -161,8 +161,12 @@ bool job_open_files(struct job *job, struct error *error)
     if (job->type->check_files && !job->type->check_files(job, error))
         return false;
     if (options->checkpoint) {
-        if (!checkpoint_open(&job->checkpoint, options, &job->runtime.plan, job->source, sink,
-                             error))
+        struct plan *plan = &job->runtime.plan;
+        const struct plan new_plan = *plan;
+        if (!checkpoint_open(&job->checkpoint, options, plan, job->source, sink, error))
+            return false;
+        if (plan->version < VERSION_SAVING_DIALECTS && job->source->files &&
+            !check_old_reading(job, &new_plan, error))
             return false;
     } else if (!output_open(&sink->output, options->output, false, error)) {
         return false;

@@ -184,11 +184,12 @@ void *job_run_engine(void *argument);
 bool advise_proving(struct job *job, struct worker *worker, const struct rows *rows, uint32_t first,
                     uint32_t end);
 
-/* old_reading.c */
+/* old_checkpoint.c */
 
-/* For a job that release 1.0.0 began, prints a note about each input file which that release read
- * differently from this one.  The note says that the job keeps the old reading. */
-bool note_old_readings(const struct options *options, struct error *error);
+/* For a resumed job whose checkpoint is too old to have dialects: reads the rows that it has done
+ * again, and compares them with its counts and its output.  If they disagree, this keeps copies of
+ * the output and the checkpoint, says so, and starts the job again with `new_plan`. */
+bool check_old_reading(struct job *job, const struct plan *new_plan, struct error *error);
 
 /* monitor.c */
 

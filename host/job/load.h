@@ -3,9 +3,9 @@
 #define SOLOVAY_JOB_LOAD_H
 
 #include "expression/expression.h"
-#include "input/packed_rows.h"
 #include "job/job.h"
 #include "job/pace.h"
+#include "job/packed_rows.h"
 #include "job/sieved_input.h"
 
 #include <endian.h>
@@ -14,7 +14,8 @@
 struct text_source {
     struct source source;
     struct job *job;
-    struct reader *reader; /* null for arguments, and in a process that does not write */
+    struct saved_dialects dialects; /* for a checkpoint */
+    struct reader *reader;          /* null for arguments, and in a process that does not write */
     struct sieved_input input;
     struct pace pace;
     size_t pipeline_numbers; /* numbers_for_pipeline of the last chunk, which sizes the next */

@@ -26,13 +26,4 @@ struct options {
     bool count, decimal, quiet, progress, enumerate, report, estimate, help;
 };
 
-/* Returns the input options, set to follow the reading rules of the version that began the job. */
-static inline struct input_options reading_of(const struct options *options,
-                                              const struct plan *plan)
-{
-    struct input_options input = options->input;
-    input.as_first_release = plan->version < VERSION_READING_BY_SHAPE;
-    return input;
-}
-
 #endif

@@ -59,7 +59,7 @@ struct progress_estimate estimate_progress(struct estimator *estimator, double s
                           amount = estimator->loaded;
     pthread_mutex_unlock(&estimator->lock);
     if (estimator->samples_files && !forecast->input_ended)
-        row_costs_update(&estimator->costs, estimator->options, &estimator->runtime->plan,
+        row_costs_update(&estimator->costs, estimator->options,
                          machine_cpu(estimator->runtime->machine),
                          MAX(amount.row, written.row - first.row));
     const struct row_costs *costs =

@@ -5,15 +5,14 @@
 #include "expression/expression.h"
 #include "output/certificates.h"
 #include "output/console.h"
+#include "text/lines.h"
 
-#include <errno.h>
+#include <inttypes.h>
 
 /* Adds the number on one line, unless the line is blank or a comment. */
 static bool read_factor(struct buffer *factors, struct slice line, struct error *error)
 {
-    slice_take(&line, "\xef\xbb\xbf"); /* UTF-8's byte-order mark */
-    const char *comment = memmem(line.at, slice_length(line), "//", 2);
-    line = slice_trim_of((struct slice){line.at, comment ? comment : line.end}, " \t\r\n");
+    line = slice_trim((struct slice){line.at, slice_find(line, "//")});
     if (line.at == line.end || *line.at == '#' || *line.at == ';')
         return true;
     mpz_ptr factor = buffer_room(factors, sizeof(mpz_t));
@@ -29,45 +28,29 @@ static bool read_factor(struct buffer *factors, struct slice line, struct error 
     return true;
 }
 
-/* Reads one line into `line`, and returns false at the end of the file.  It stops early at a zero
- * byte, or at a length that no number has, so that an endless device is soon given up. */
-static bool read_line(struct buffer *line, FILE *file)
-{
-    line->size = 0;
-    for (int c = 1; c != '\n' && c != '\0' && line->size < NUMBER_MAX_BITS && !line->failed;) {
-        c = getc(file);
-        if (c == EOF)
-            break;
-        if (c == '\r') { /* which ends a line, with or without a newline after it */
-            const int next = getc(file);
-            if (next != '\n')
-                (void)ungetc(next, file); /* one character can always be put back */
-            c = '\n';
-        }
-        buffer_add_char(line, (char)c);
-    }
-    return line->size > 0 || line->failed;
-}
-
 bool read_factors_file(struct buffer *factors, const char *path, struct error *error)
 {
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return REFUSE(error, "--factors %s: %s", path, strerror(errno));
-    struct buffer line = {0};
+    struct lines lines;
+    struct line line;
+    enum read_status status = READ_OK;
     bool going = true;
-    for (size_t number = 1; going && read_line(&line, file); number++) {
-        if (line.failed)
-            going = OUT_OF_MEMORY(error);
-        else if (line.data[line.size - 1] == '\0' || line.size == NUMBER_MAX_BITS)
-            going = REFUSE(error, "%s:%zu: this is not a line of plain text", path, number);
-        else if (!read_factor(factors, (struct slice){line.data, line.data + line.size}, error))
-            going = FAIL(error, error->status, "%s:%zu: %s", path, number, error->message);
+    lines_open(&lines, strcmp(path, "-") == 0 ? "./-" : path, false);
+    while (going && (status = lines_peek(&lines, 0, MAX_LINE_BYTES, &line)) == READ_OK) {
+        if (line.cut || memchr(line.text.at, '\0', slice_length(line.text)))
+            break;
+        if (!read_factor(factors, line.text, error))
+            going =
+                FAIL(error, error->status, "%s:%" PRIu64 ": %s", path, lines.line, error->message);
+        lines_take(&lines, &line);
     }
-    if (going && ferror(file))
-        going = REFUSE(error, "--factors %s: %s", path, strerror(errno));
-    buffer_free(&line);
-    (void)fclose(file); /* it was only read */
+    const bool is_binary = status == READ_FAILED && lines.stream.taken > 0 &&
+                           lines.stream.error.status == SOLOVAY_BAD_ARGUMENT;
+    if (going && (status == READ_OK || is_binary))
+        going = REFUSE(error, "%s:%" PRIu64 ": this is not a line of plain text", path, lines.line);
+    else if (status == READ_FAILED)
+        going = FAIL(error, lines.stream.error.status, "--factors %s: %s", path,
+                     lines.stream.error.message);
+    lines_close(&lines);
     return going;
 }
 

@@ -115,16 +115,15 @@ static void *read_rows(void *argument)
 }
 
 void row_costs_update(struct row_costs *costs, const struct options *options,
-                      const struct plan *plan, const struct backend *cpu, uint64_t rows_loaded)
+                      const struct backend *cpu, uint64_t rows_loaded)
 {
     costs->rows_loaded = rows_loaded;
     if (costs->state != COSTS_NOT_BEGUN)
         return;
-    const struct input_options input = reading_of(options, plan);
     pthread_t thread;
     costs->cpu = cpu;
     if (can_read_twice(options))
-        costs->reader = reader_open(&input, options->operands, options->operand_count, 0);
+        costs->reader = reader_open(&options->input, options->operands, options->operand_count, 0);
     costs->state = COSTS_READING;
     if (costs->reader && pthread_create(&thread, NULL, read_rows, costs) == 0)
         pthread_detach(thread); /* the process may end first */

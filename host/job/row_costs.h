@@ -22,7 +22,7 @@ struct row_costs {
 /* Starts the second reading if it has not begun, and tells it how many rows this run has loaded.
  * The reading gives up if it cannot stay well ahead of those rows, or if the files seem endless. */
 void row_costs_update(struct row_costs *costs, const struct options *options,
-                      const struct plan *plan, const struct backend *cpu, uint64_t rows_loaded);
+                      const struct backend *cpu, uint64_t rows_loaded);
 
 /* Returns the share of the whole cost that lies before a row.  The state must be COSTS_KNOWN. */
 double row_costs_share(const struct row_costs *costs, uint64_t row);

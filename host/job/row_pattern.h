@@ -3,7 +3,7 @@
 #ifndef SOLOVAY_JOB_ROW_PATTERN_H
 #define SOLOVAY_JOB_ROW_PATTERN_H
 
-#include "input/packed_rows.h"
+#include "job/packed_rows.h"
 
 /* The text before x and after it.  A row with no such number is all `before`, and its x is 0. */
 struct row_pattern {

@@ -1,7 +1,7 @@
 #include "job/sieved_input.h"
 
 #include "expression/expression.h"
-#include "input/packed_rows.h"
+#include "job/packed_rows.h"
 
 /* Both bound a block's memory, at about 100 bytes a number. */
 enum { MAX_BLOCK_NUMBERS = 1 << 21, MAX_BLOCK_TEXT = 1 << 27 };

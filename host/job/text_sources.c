@@ -2,7 +2,8 @@
 #include "job/load.h"
 
 #include "expression/expression.h"
-#include "input/decode.h"
+#include "input/notation.h"
+#include "text/decode.h"
 
 enum { PIPELINE_CHUNK_BYTES = 8 << 20 };
 
@@ -11,15 +12,15 @@ static bool prepare_files(struct source *source, struct worker *worker, struct e
 {
     struct text_source *self = (struct text_source *)source;
     const struct options *options = self->job->options;
-    const struct input_options input = reading_of(options, source->plan);
     (void)worker;
     if (!self->job->writes)
         return true;
-    if (input.as_first_release && !options->quiet && !note_old_readings(options, error))
-        return false;
-    self->reader = reader_open(&input, source->files, source->file_count, source->next_row);
+    self->reader =
+        reader_open(&options->input, source->files, source->file_count, source->next_row);
     if (!self->reader)
         return OUT_OF_MEMORY(error);
+    if (options->checkpoint && source->plan->version >= VERSION_SAVING_DIALECTS)
+        reader_use_dialects(self->reader, &self->dialects);
     self->input.is_on &= !self->job->type->untested;
     sieved_input_begin(&self->input, self->reader, source->plan);
     return true;
@@ -48,16 +49,25 @@ static bool next_from_files(struct source *source, struct chunk *chunk,
     return true;
 }
 
-static void write_sieve(struct source *source, uint64_t next_row, struct buffer *out)
+static void write_state(struct source *source, uint64_t next_row, struct buffer *out)
 {
-    siever_write(&((struct text_source *)source)->input.siever, next_row, out);
+    struct text_source *self = (struct text_source *)source;
+    if (next_row != UINT64_MAX) /* a finished job reads no more */
+        saved_dialects_write(&self->dialects, next_row, out);
+    siever_write(&self->input.siever, next_row, out);
 }
 
-static bool read_sieve(struct source *source, uint64_t next_row, const char *line, size_t length,
+static bool read_state(struct source *source, uint64_t next_row, const char *line, size_t length,
                        struct error *error)
 {
+    struct text_source *self = (struct text_source *)source;
+    const struct slice text = {line, line + length};
     (void)next_row;
-    return siever_read(&((struct text_source *)source)->input.siever, line, length, error);
+    if (!slice_is(slice_start(text, strlen("dialect ")), "dialect "))
+        return siever_read(&self->input.siever, line, length, error);
+    if (!saved_dialects_read(&self->dialects, text))
+        return REFUSE(error, "is damaged, or too large for memory: a dialect cannot be read");
+    return true;
 }
 
 bool plain_argument(struct buffer *text, const char *argument, struct error *error)
@@ -94,18 +104,24 @@ static bool next_from_arguments(struct source *source, struct chunk *chunk,
                                 enum input_state *state, struct error *error)
 {
     const struct options *options = ((struct text_source *)source)->job->options;
-    struct buffer text = {0};
+    struct buffer text = {0}, prefixed = {0};
     bool filled = true;
     (void)limits, (void)max_wait;
     for (size_t i = 0; filled && i < options->operand_count; i++) {
         filled = plain_argument(&text, options->operands[i], error);
-        chunk_add(chunk, (struct item){.row = i, .kind = ITEM_NUMBER}, text.data, text.size);
+        struct slice number = slice_of_buffer(&text);
+        if (options->input.hex)
+            number = plain_notation(&prefixed, number, true, false);
+        chunk_add(chunk, (struct item){.row = i, .kind = ITEM_NUMBER}, number.at,
+                  slice_length(number));
     }
     chunk->header.end_row = options->operand_count;
     chunk->header.progress[0] = 0;
     chunk->header.progress[1] = 1;
     *state = INPUT_ENDED;
+    chunk->text.failed |= prefixed.failed;
     buffer_free(&text);
+    buffer_free(&prefixed);
     return filled;
 }
 
@@ -113,6 +129,7 @@ static void free_source(struct source *source)
 {
     reader_close(((struct text_source *)source)->reader);
     sieved_input_free(&((struct text_source *)source)->input);
+    saved_dialects_free(&((struct text_source *)source)->dialects);
     free(source);
 }
 
@@ -122,7 +139,8 @@ static bool open_text(struct job *job, const struct source_calls *calls,
     struct text_source *self = malloc(sizeof *self);
     if (!self)
         return OUT_OF_MEMORY(error);
-    *self = (struct text_source){{calls, request->plan}, job};
+    *self = (struct text_source){
+        {calls, request->plan}, job, .dialects.lock = PTHREAD_MUTEX_INITIALIZER};
     sieved_input_init(&self->input, &self->source, request, &job->sink);
     job->source = &self->source;
     return true;
@@ -137,8 +155,8 @@ bool open_files(struct job *job, const struct source_request *request, struct er
                                               .free = free_source,
                                               .describe = describe_text,
                                               .locate = locate_in_text,
-                                              .write_state = write_sieve,
-                                              .read_state = read_sieve};
+                                              .write_state = write_state,
+                                              .read_state = read_state};
     if (!open_text(job, &calls, request, error))
         return false;
     job->source->files = job->options->operands;

@@ -25,7 +25,7 @@ enum item_kind {
      * `amount`.  With no text, none of the rows is sieved. */
     ITEM_TERMS,
     /* Consecutive rows of a sieve file, sieved to `amount`, as a template and its values.  See
-     * input/packed_rows.h. */
+     * struct packed_header. */
     ITEM_PACKED
 };
 
@@ -52,6 +52,17 @@ static inline size_t record_size(const struct item *item)
 {
     return item->length / item->amount;
 }
+
+/* An ITEM_PACKED holds rows of a sieve file as the values of their template, and not as text.  The
+ * reader makes one far more quickly than an item for each row, and a GPU needs only the values.
+ *
+ * The rows are on consecutive lines, and each is one term with one or two variables.  The item's
+ * text is this header, then the template, and then the values of each row in turn. */
+struct packed_header {
+    uint32_t rows, variables, template_length;
+};
+
+enum { MAX_PACKED_VARIABLES = 2, MAX_PACKED_TEMPLATE = 256 };
 
 struct chunk_header {
     uint64_t sequence, first_row, end_row;

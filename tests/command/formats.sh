@@ -190,22 +190,22 @@ quietly '00002 00003 00005 00007 00011\n' '2 3 5 7 11'
 # An option that cannot apply gets a note.
 notes 'ABC $a+1\n6\n' 7 '--column does not apply, since this is read as an ABC file' --column 2
 notes 'ABC $a+1\n10\n' 11 '--hex does not apply' --hex --input-format abc
-notes 'name,p\nx,7\n' 7 '--join does not apply' --join
+notes 'ABC $a+1\n6\n' 7 '--join does not apply' --join
 notes '{"p":7}' 7 '--commas does not apply' --commas group
 notes '7 is prime\n' 7 '--column does not apply' --column 2
 notes '1 7\n2 11\n' '7 11' '--whole-rows does not apply' --whole-rows
 
-# A file with no candidate is an error, unless it is empty or has only a header that we know.
-quietly '# nothing\n\n' ''
-quietly 'ABC $a\n' ''
-quietly 'id,candidate\n' ''
-quietly '[]\n' ''
+# A file with no candidate is an error, unless it is empty or has only a header that we know.  If
+# it has any text, it gets a note.
+quietly '' ''
+for text in '# nothing\n\n' 'ABC $a\n' 'id,candidate\n' '[]\n' 'pmin=100\n6*5^n-1\n' '[Worker #1]\n'; do
+    notes "$text" '' 'there is no candidate'
+done
 asks 'alpha,beta\n' 'no line that is a number'
 asks 'one\ntwo\nthree\n' 'no line that is a number'
 asks '<html>\n<p>See <b>7</b></p>\n</html>\n' HTML
 asks '    0:d=0  hl=4 l= 630 cons: SEQUENCE\n    4:d=1  hl=2 l=   1 prim: INTEGER :00\n' asn1parse
-asks 'PRP=1,2,127,-1,70,0\n' Prime95
-asks '-----BEGIN DH PARAMETERS-----\nMIIB12\n' openssl
+asks '-----BEGIN PUBLIC KEY-----\nMIIB12\n' openssl
 
 # So is one that is wrong throughout, once.
 asks 'U(47)\nV(47)\n' 'F(n) and L(n)'
@@ -219,3 +219,91 @@ run 2 list in
 says '--input-format list'
 run 2 list in --input-format list
 printed 7
+
+# Prime95's lines of work stand for numbers.
+key=0123456789ABCDEF0123456789ABCDEF
+quietly "[Worker #1]\nTest=7\nDoubleCheck=$key,13,70,1\nFactor=N/A,17,60,61\n; done\n[Worker #2]\nPRP=$key,3,2,6,1,70,0
+PRP=FFT2=4K,1,2,11,-1,70,0,\"23\"\nPminus1=1,10,3,+9,1000,50000\nECM2=1,2,29,-1,5e4,5e6,9,\"233,1103\"\n" '127 8191 131071 193 89 1009 2089'
+quietly 'Test=107\nTest=109\n' '162259276829213363391578010288127 649037107316853453566312041152511'
+refuses 'Test=7\nPminus1=1009,1000,50000,0\nECM=1009,50000,5000000,1,0,0,0\nFoo=3\n' 127 'in:2:'
+same "$(wc -l <err)" 3
+refuses '7\nTest=107\n' 7 'a line of work'
+quietly 'Factor=1009\n' 1009
+
+# PEM, whose bytes here are the SEQUENCEs (23, 2) and (23, 2, 11), and (2^64 - 59, 2).
+pem() {
+    printf -- '-----BEGIN %sDH PARAMETERS-----\\n%s\\n-----END %sDH PARAMETERS-----\\n' "${2-}" "$1" "${2-}"
+}
+quietly "$(pem MAYCARcCAQI=)$(pem MAkCARcCAQICAQs= 'X9.42 ')$(pem 'MA4CCQD/\n////////xQIBAg==')" "23 23 11 $word"
+for damaged in MAYCARcCAQ MAYCARcCAQIA 'MAYCAR!cCAQI=' MAYCAZcCAQI=; do
+    refuses "$(pem MAYCARcCAQI=)$(pem $damaged)" 23 damaged
+done
+
+# Pairs, markers, comments and several labels on a line.
+quietly '3*2^6±1\n9*2^7 \xb1 1\n30+-1, 10^2+/-3\n10+-3\n' '191 193 1151 1153 29 31 97 103 7'
+reads 'rank,prime\n1,3*2^6±1\n2,9*2^7+-1\n' '191 193 1151 1153'
+printf '%s\n' 3*2^6±1 3*2^7±1 >in
+run 0 filter in --whole-rows
+printed '3*2^6-1 3*2^6+1'
+notes '3*2^6+1\n3*2^6-1\n  - Twin -\n7\n - Complete Set -\n' '193 191 7' '- Twin -'
+quietly '; my list\n;\n; 2020\n7 ; the 4th prime\n11;13\n' '7 11 13' --input-format list
+quietly '; (1) The gap is in columns 1 to 6\n; 2 or 3 lines\n  34  1327\n; 80\n  36  9551\n' '1327 9551' --column 2
+quietly 'ABC $a+1\n; a row was here\n6\n' 7
+reads 'name;prime\n;1009\n; 1013\n' '1009 1013'
+quietly 'p = 1009, q = 1013\n' '1009 1013'
+quietly 'p = 1009; q = 1013, 1019\n' '1013 1019' --column q
+quietly 'Prime #1: 1009\nPrime #2: 1013\n' '1009 1013'
+notes 'Total number of primes: 168\nSum of all primes: 76127\nLargest three: 983, 991, 997\n' '983 991 997' Total
+notes 'My primes\n1,104,589 is prime!\n' 1104589 title
+for stamp in '2027-01-01 09:15:00' 'Fri Jan  1 09:15:00 2027' 'Jan 15 09:15:00' '[Fri Jan 01 09:15:00 2027]' 2027-01-01T09:15:00Z; do
+    reads "$stamp Using FFT length 96K, a = 3\n$stamp 2027 is prime!\n$stamp 2^7-1 is prime!\n" '2027 127'
+done
+
+# --column may be repeated, and --join works inside a cell.
+quietly 'a,b,c\n5,7,9\n11,13,15\n' '7 5 13 11' --column b --column a --column b
+quietly '{"p":5,"g":2,"q":7}\n{"p":11,"g":2,"q":13}\n' '5 7 11 13' --column p --column q
+refuses '{"p":5,"q":7}\n{"p":11}\n' '5 7 11' "no key 'q'" --column p --column q
+quietly 'p = 5\ng = 2\nq = 7\n' '5 7' --column p --column q
+printf '%s\n' p,q 5,7 7,9 >in
+run 0 filter in --column p --column q --whole-rows
+printed '5 7'
+run 2 list in --column={1..9}
+says 'at most 8'
+quietly '{"large": "7FFFFFFF FFFFFFFF\\n FFFFFFFF FFFFFFFF"}\n' $m127 --column large --hex --join
+quietly 'name,prime\nx,"17014 11834 60469 23173\n16873 03715 88410 5727"\n' $m127 --join
+run 0 check --hex FFFFFFFFFFFFFFC5 61 --count
+printed 2
+
+# A row has a limit of memory.  Sixty of these would take 120 MB, and forty of 2^8000000 take 40.
+{ echo "($(printf '2^16777000, %.0s' {1..60})7)" && echo 11 && echo "($(printf '2^8000000, %.0s' {1..39})7)"; } >in
+run 2 list in --count
+printed 41
+says 'in:1: the numbers of this row would take 120 MB, and the limit for one row is 64 MB'
+
+# All that was inferred is in one note.
+notes 'A title\nrank,p\n1,1009\n2,1013\n3,1019\n' '1009 1013 1019' "title 'A title'; reading the column 'p'" --commas group
+says '--commas does not apply'
+same "$(wc -l <err)" 1
+
+# A semicolon that parts cells is no comment, wherever its row stands.
+reads ';name;prime\r\n;foo;1009\r\n;bar;1013\r\n' '1009 1013'
+reads ';prime\n;1009\n' 1009
+reads '; first list\n1009;1013\n;1019;1021\n' '1009 1013 1019 1021'
+reads '[7, 11\n; 13, 17]\n' '7 11 13 17'
+reads '; my table\n1009;0,17\n1013;0,25\n' '1009 1013'
+
+# A fence does not cut the rows off from what stands above it.
+quietly 'ABC $a*2^$b+1\n```\n3 5\n3 6\n```\n```\n3 5\n```\n' '97 193 3 5'
+asks 'Values of n such that 2^n-1 is prime:\n\n```\n3\n5\n```\n' parameters
+
+# No part of a stamp joins the number, and no row is skipped as a title or a marker.
+for stamp in '2024-01-05 10:00:01 -' '2024-01-05 10:00:01,250 - INFO -' '05 Jan 2024 10:00:01 +0100' \
+    'Sat Jan  2 16:27:00 UTC 2027' '9:15 AM' '[INFO]'; do
+    quietly "$stamp 3*2^6-1 is prime!\n$stamp 2027 is prime!\n" '191 2027'
+done
+asks '[INFO] port: 8080\n[INFO] workers: 4\n' 'this is a log'
+reads '1009;4;FFT length 4K\n1021;4;transform\n' '1009 1021'
+refuses '1013,checked by hand twice\n65537,\n1019,\n' '1013 65537 1019' in:1:
+refuses '1009\n- prime 1013 -\n1019\n' '1009 1019' in:2:
+reads 'p,2^p-1\n3,7\n5,31\n' '7 31' --column 2
+refuses "P: 23 (0x17)\n$(pem MAYCARcCAQI=)$(pem MAYCARcCAQI=)" 23 '--input-format pem'

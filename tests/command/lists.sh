@@ -42,7 +42,7 @@ run 2 list short.gz
 says truncated
 identical out <(seq "$(wc -l <out)")
 
-refuses '101,103,107\n109,113,127\n' '' 'three numbers or one? Nothing in the file settles it, so choose with --commas'
+refuses '101,103,107\n109,113,127\n' '' "is '101,103,107' one number or several? Nothing near it settles that, so choose with --commas"
 refuses '1 299 709\n' '' '--commas'
 refuses '1,000,003\n2,3,5\n' 1000003 'in:2:'
 refuses '2,3,5\n1,000,003\n' '2 3 5' 'in:2:'
@@ -130,3 +130,33 @@ printed '97 127 -5 7'
 reads '\x07\0\0\x01\x01\0' '7 257' --input-format raw:3
 reads '\1\0\0\0\0\0\0\0\1' 18446744073709551617 --input-format raw:9
 refuses '\x07\0\x01' 7 'short' --input-format raw:2
+
+{ seq 3 | gzip && head -c 70000 /dev/zero; } >padded.gz
+run 0 list padded.gz
+printed '1 2 3'
+
+# A long plain start does not use up the sample.
+run 0 list < <(seq 999 && printf '1,000\n1,100\n')
+same "$(tail -2 out | paste -sd' ')" '1000 1100'
+
+# A later line cannot change in silence what the lines already answered meant.
+mkfifo slow
+"$program" list slow >out 2>err &
+exec {writer}>slow
+echo 0 >&$writer
+eventually test -s out
+printf '0 1009\n1 1013\n' >&$writer
+exec {writer}>&-
+wait $! && fail "it went on"
+says 'were read as a list'
+
+# A pipe of plain numbers is answered line by line: each line is sent only after the last answer.
+coproc "$program" list
+for line in 7 2^61-1 0x61 1000000000000000000000000000057 11; do
+    echo "$line" >&"${COPROC[1]}"
+    read -r -t 120 answer <&"${COPROC[0]}" || fail "no answer to $line"
+    same "$answer" "$line"
+done
+to_program=${COPROC[1]}
+exec {to_program}>&-
+wait

@@ -162,26 +162,6 @@ rm state
 run 0 "${job[@]}"
 ! grep -q ',3,lying.abc,' result || fail "a new run divided by 3"
 
-# Release 1.0.0 took this table for a list, and cut the last file's items at their braces.  A job that it
-# began keeps both readings, and so its row numbers, and says so.
-seq 20000 | awk '{ print $1 * 2, 1000001 + 30 * $1 }' >gaps.txt
-printf '%s\n' 7 '2^{67}-1' '- 11' '2⁵−1' '1001: 7 13' 1.009e+03 '2^7-1 has factors: 1' >items.txt
-job=(filter list gaps.txt items.txt --checkpoint state -o result)
-cp "$stored/misread.state" state
-cp "$stored/misread.result" result
-run 2 "${job[@]}"
-same "$(cksum <result)" "$(<"$stored/misread.cksum")"
-same "$(grep 'note: release 1.0.0 began this job' err | cut -d: -f1 | paste -sd' ')" 'gaps.txt items.txt'
-
-# Comparing the readings leaves standard input where it was.
-rm state
-run 0 filter --column 1 --checkpoint state -o result <gaps.txt
-sed -i -E -e '1s/[0-9]*$/1/' -e '/^(next-row|output|finished|counts) /s/ [0-9]+/ 0/g' state
-seal state
-run 0 filter --column 1 --checkpoint state -o result <gaps.txt
-says 'release 1.0.0 began this job'
-identical result <("$program" filter gaps.txt --input-format list)
-
 # Release 1.1.0 began every number with base 2, so a Mersenne number's witness was a random base, and
 # it still is in a job that it began.  The checksum is of the output with which that release finished.
 printf '%s\n' 2^67-1 2^12007-1 '(2^67+1)/3' 2^128+1 2^127-1 2^1301-1 >list

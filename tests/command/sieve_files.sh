@@ -45,6 +45,13 @@ gives 0 list '11 21 101 201' 'ABC2 $a*10^$b+1' 'a: from 1 to 2' 'b: in { 1 2 }'
 gives 0 list '11 13 17 19 9 7 5 1 5' 'ABC2 $a' 'a: primes from 10 to 20' 'ABC2 $a' 'a: from 9 downto 5 step -2' \
     'ABC2 $a' 'a: from 1 to 8 step 4'
 gives 0 list '1 2 7' 'ABC2 $a' '// before' '' 'a: from 1 to 2' '' '# after' '  ABC2 $a // next' 'a: in { 7 }' ''
+gives 0 list '7 11 13 21' 'ABC2 $k*2^$n+1' 'n: from 1 to 2' 'k: in { 3 5 }'
+gives 0 list '18446744073709551615 18446744073709551617 18446744073709551629 18446744073709551653' \
+    'ABC2 $a' 'a: from 2^64-1 to 2^64+1 step 2' 'ABC2 $p' 'p: primes from 2^64 to 2^64+40'
+gives 2 list '' 'ABC2 $n' 'a: from 1 to 2'
+says 'values of $n'
+gives 2 list '193 383' 'ABC $a*2^$b+1' '3 6' '3 8ABC $a*2^$b-1' '3 9' 'ABC $a*2^$b-1' '3 7'
+gives 0 list '193' 1e6:P:1:2:257 '3 6'
 gives 2 list '' 'ABC2 $a+$b' 'a: from 1 to 2'
 gives 2 list '' 'ABC2 $a' 'a: from 1 to 2 step 0'
 

@@ -117,6 +117,21 @@ refuses '1 1009 4\n2 5\n3 100003 6\n4 1000003 7\n' '1009 100003 1000003' 'in:2:'
 refuses '34 Ada 2020 1327\n36 Ada King 2020 9551\n44 Bo 2021 15683\n' '1327 15683' 'in:2:' --column 4
 reads 'rank prime who comment\n1 1009 A1\n2 1013 B2 Twin of none\n3 1019 C3 Twin\n' '1009 1013 1019'
 
+# A value of several words does not shift the names.
+reads 'rank  prime    digits  finder\n1     1000003  7       North lab\n2     100003   6       South lab\n3     10007    5       Home club\n' '1000003 100003 10007'
+ranked=' rank  description  digits  who  year remark\n-----  ----------- ------- ---- ---- -----------\n    1  2^31-1           10  A1   2001 Club record\n'
+reads "$ranked    2  2^19-1             6 B2   2003 Second find\n" '2147483647 524287' --column description
+reads "$ranked    2b 3*2^6+1           3  C3   2004\n    3  2^19-1            6  A1   2000 First find\n" '2147483647 193 524287'
+reads 'n                 when  bits  candidate\n1  2024-01-12 12:39:01     2          3\n2  2024-01-26 12:42:01     3          7\n' '3 7'
+reads 'x 6 868,801\ny 6 886,891\n' '868801 886891'
+
+# A row means the same inside the sample and after it.
+for before in 5 300; do
+    { seq 1001 $((1000 + before)) | awk '{ print $1 * 3, 3, $1 }' && echo 105 3 5 7; } >in
+    run 0 list in
+    lines $((before + 1))
+done
+
 # R, pandas and NumPy.
 quietly ' [1] 1001 1003 1005\n [4] 1013 1015 1017\n [7] 1029\n' '1001 1003 1005 1013 1015 1017 1029'
 reads "Big Integer ('bigz') object of length 2:\n[1] \"1009\" \"1013\"\n" '1009 1013'
@@ -168,6 +183,9 @@ reads "$(npy '|u1' '2, 2' '\1\7\2\13')" '7 11' --column 2
 reads "$(npy '|u1' '2, 2' '\1\2\7\13' True)" '7 11' --column 2
 refuses "$(npy '|u1' 3, '\7\13')" '7 11' 'after 2 of 3'
 asks "$(npy '|O' 1, '\7')" 'not of integers'
+quietly "$(npy '|u1' '2L,' '\7\13')" '7 11'
+quietly "$(npy '|u1' '2,1' '\7\13' | tr "'" '"')" '7 11'
+quietly "$(npy '|u1' '1, 3' '\5\7\13')" '5 11' --column 1 --column 3
 asks '\x80\4\x95\0\0\0' pickle
 
 # A pipe that is slow to give its rows gets the same reading.

@@ -1,6 +1,6 @@
 # Needs clang, and SOLOVAY_SANITIZE.  The test is a short seeded run; for a long one, run the program
 # on a folder of its own and on seeds/.
-file(GLOB sources ../../host/base/*.c ../../host/expression/*.c ../../host/input/*.c)
+file(GLOB sources ../../host/base/*.c ../../host/expression/*.c ../../host/text/*.c ../../host/input/*.c)
 add_executable(fuzz_input input.c layouts.c ${sources} ../../host/library/names.c)
 target_compile_options(fuzz_input PRIVATE -fsanitize=fuzzer)
 target_link_options(fuzz_input PRIVATE -fsanitize=fuzzer)

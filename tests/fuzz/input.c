@@ -5,6 +5,7 @@
 #include "layouts.h"
 
 #include "expression/expression.h"
+#include "input/notation.h"
 
 #include <unistd.h>
 
@@ -67,7 +68,9 @@ static void check_reads_back(const char *text, size_t length)
     mpz_t value, other;
     mpz_inits(value, other, NULL);
     const bool is_bullet = length > 1 && strchr("+-", text[0]) && is_blank(text[1]);
-    if (!is_bullet && expression_is_well_formed(text, length) && is_cheap(text, length) &&
+    const struct slice whole = {text, text + length};
+    if (!is_bullet && find_plus_minus(whole).at == whole.end &&
+        expression_is_well_formed(text, length) && is_cheap(text, length) &&
         expression_evaluate(value, text, length, EXPRESSION_CHECK_ONLY, &error)) {
         read_numbers(&again, text, length, &(struct input_options){0}, MAX_NUMBERS);
         require(again.size > 0 &&
@@ -86,18 +89,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     const unsigned choice = data[0] ^ ' ',
                    more = data[1] ^ ' '; /* so that blanks ask for nothing */
-    const bool is_old = more & 4;
-    const struct input_options options = {
-        .format = (enum input_format)((choice & 15) % (is_old ? FORMAT_JSON : FORMAT_NPY)),
-        .record_bytes = 3,
-        .column = more & 8    ? "2"
-                  : more & 16 ? "n"
-                              : NULL,
-        .commas = (enum separator_role)((choice >> 4 & 3) % 3),
-        .whole_rows = choice & 64,
-        .hex = !is_old && (more & 1),
-        .join = !is_old && (more & 2),
-        .as_first_release = is_old};
+    const struct input_options options = {.format = (enum input_format)(choice & 15),
+                                          .record_bytes = 3,
+                                          .columns = {more & 8    ? "2"
+                                                      : more & 16 ? "n"
+                                                                  : NULL,
+                                                      (more & 4) && (more & 24) ? "1" : NULL},
+                                          .commas = (enum separator_role)((choice >> 4 & 3) % 3),
+                                          .whole_rows = choice & 64,
+                                          .hex = more & 1,
+                                          .join = more & 2};
     struct buffer whole = {0}, by_ones = {0};
     if (data[size - 1] % 8 == 0) /* a table takes longer than all the rest */
         require(read_generated_table(&whole, data, size) != MISREAD, "misread", whole.data,

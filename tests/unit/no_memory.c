@@ -104,6 +104,9 @@ int main(void)
         "name,value\nfirst,11#+1\nsecond,13#+1\n",
         "11#+1\n",
         "{\"columns\": [\"rank\", \"prime\"], \"data\": [[1, \"7\\u002b4\"], [2, 1009]]}\n",
+        "PRP=1,2,11,-1,\"23\"\n",
+        "3*2^6+-1\n",
+        "-----BEGIN DH PARAMETERS-----\nMAYCARcCAQI=\n-----END DH PARAMETERS-----\n",
         "prime:\n    00:c3:7f:\n    01\n",
         "3*2^5+1 is 3-PRP! (0.0001s+0.0002s)\n"};
     for (size_t i = 0; i < COUNT_OF(files); i++)

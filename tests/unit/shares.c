@@ -42,7 +42,7 @@ static void test_costs(const struct backend *cpu)
     struct row_costs costs = {0};
     write_file("ABC2 2^$a+3\na: from 1 to 50000\n");
     while (costs.state < COSTS_KNOWN)
-        row_costs_update(&costs, &options, &(struct plan){.version = LATEST_VERSION}, cpu, 0);
+        row_costs_update(&costs, &options, cpu, 0);
     CHECK(costs.state == COSTS_KNOWN, "the costs are unknown");
     const double half = row_costs_share(&costs, 25000);
     CHECK(half > 1.0 / 16 && half < 1.0 / 8, "the first half has %g", half);
