@@ -228,10 +228,14 @@ static bool take_header(struct table_attempt *attempt)
     const struct slice line = {attempt->first.text.at,
                                attempt->sample->lines[attempt->first_lines - 1].text.end};
     const struct table_layout wide = {BY_WIDE_GAPS};
-    if (attempt->layout.delimiter != BY_WIDE_GAPS && take_names(attempt, attempt->layout, line))
+    struct lexer *lexer = &attempt->sample->lexer;
+    const size_t wide_count = is_by_blanks(attempt->layout) ? split_row(lexer, wide, line) : 0;
+    const bool prefers_wide = wide_count == attempt->usual_count && wide_count > 1 &&
+                              split_row(lexer, attempt->layout, line) > attempt->max_count;
+    if (attempt->layout.delimiter != BY_WIDE_GAPS && !prefers_wide &&
+        take_names(attempt, attempt->layout, line))
         return true;
-    return is_by_blanks(attempt->layout) && split_row(&attempt->sample->lexer, wide, line) > 1 &&
-           take_names(attempt, wide, line);
+    return wide_count > 1 && take_names(attempt, wide, line);
 }
 
 void attempt_read(struct table_attempt *attempt)

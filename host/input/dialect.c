@@ -26,6 +26,7 @@ static const struct dialect_field {
               FIELD(has_r_indices, 1),
               FIELD(has_calls, 1),
               FIELD(has_residues, 1),
+              FIELD(has_semicolons, 1),
 
               FIELD(commas, ROLE_GROUP),
               FIELD(blanks, ROLE_GROUP),

@@ -73,6 +73,7 @@ struct dialect {
     bool has_calls;     /* array( or c( may end on a later line */
     bool has_residues;  /* a tab and 16 digits end a line, as under --res64 */
 
+    bool has_semicolons; /* they separate numbers, so "; 7" is no comment */
     enum separator_role commas, blanks;
     bool has_forced_roles; /* --commas gave them */
 

@@ -132,7 +132,12 @@ static bool is_logged(struct slice line)
 {
     static const char *const progress[] = {"FFT length",   "transform",         "Primality testing",
                                            "PFGW Version", "Starting probable", NULL};
-    if (take_time_stamp(&line) && !slice_has_any_of(line, "\t|")) {
+    const char *start = line.at;
+    const bool is_stamped = take_time_stamp(&line);
+    /* In a table, a delimiter or a wide gap follows the time or parts the other cells. */
+    const struct slice stamp = slice_trim((struct slice){start, line.at});
+    if (is_stamped && !is_one_of(stamp.end[-1], ",;") && !slice_has_any_of(line, "\t|") &&
+        !slice_has(line, "  ")) {
         struct slice rest = line;
         const struct slice first = slice_word(&rest);
         slice_word(&rest); /* one word and one number may be a row of a table */

@@ -159,6 +159,8 @@ static void guess_from_lines(struct sample *sample, struct slice bytes, const ch
         return;
     if (formats[dialect->format]->uses & USES_COMMAS)
         find_roles(sample);
+    if (dialect->format == FORMAT_WORKTODO && *sample->lines->content.at != '[')
+        remark(sample, "reading Prime95's lines of work as the numbers that they stand for");
     apply_options(sample);
     if (!dialect->is_literal) {
         doubt_sieve_file(sample);

@@ -10,7 +10,8 @@
  * start are not counted, since they show nothing. */
 enum { SAMPLE_LINES = 256 };
 
-/* Gathers a sample.  Which bytes it holds depends only on the text, and not on how that arrives. */
+/* Gathers a sample.  Except on a terminal, which bytes it holds depends only on the text, and not
+ * on how that arrives. */
 struct sampler {
     struct buffer bytes;
     uint64_t first_line;

@@ -81,7 +81,13 @@ static void choose_key(struct sample *sample, const struct survey *keys, const c
             : choose_column(sample, keys, *key ? key : NULL, (struct heading){"key", true});
     format_text(column->name, NAME_BYTES, "%s",
                 chosen < keys->count ? keys->columns[chosen].name : key);
-    dialect->matches_last_key |= *key && chosen >= keys->count;
+    size_t namesakes = 0; /* a last key stands for all the paths that end in it */
+    for (size_t i = 0; *key && i < keys->count; i++)
+        namesakes += strcmp(last_key_of(keys->columns[i].name), key) == 0;
+    const bool is_shared = namesakes > 1 && strcmp(column->name, key) != 0;
+    if (is_shared)
+        format_text(column->name, NAME_BYTES, "%s", key);
+    dialect->matches_last_key |= is_shared || (*key && chosen >= keys->count);
     if (strlen(column->name) + 1 == NAME_BYTES)
         ask(sample, "the path of the key '%.60s...' is too long", column->name);
     /* A number under another key is a surprise only if the sample had none under such a key. */

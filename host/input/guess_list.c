@@ -26,6 +26,7 @@ bool is_named(struct sample *sample)
         return false;
     struct slice parameter = {0};
     ptrdiff_t lead = 0;
+    unsigned found = 0; /* a bit for each name of --column */
     bool was_single = false, may_wrap = false;
     for (const struct sample_line *line = sample->lines; line < sample->lines + sample->count;
          line++) {
@@ -33,8 +34,8 @@ bool is_named(struct sample *sample)
         const struct labelled first = count_labelled(&sample->lexer, text);
         for (struct labelled parts = first; parts.count > 0;
              parts = count_labelled(&sample->lexer, parts.rest)) {
-            if (slice_is_among(parts.label, asked))
-                return true;
+            for (size_t i = 0; asked[i]; i++)
+                found |= (unsigned)slice_is(parts.label, asked[i]) << i;
             parameter = names_parameter(parts.label) ? parts.label : parameter;
             lead += !is_metadata_label(parts.label);
         }
@@ -45,6 +46,11 @@ bool is_named(struct sample *sample)
         lead -= !first.has_label && !is_section(text) && slice_has_digit(text) &&
                 (count_items(text) > 0 || !is_title(text) || slice_has_any_of(text, ",;\t|"));
     }
+    for (size_t i = 0; found && sample->is_whole && asked[i]; i++)
+        if (!(found >> i & 1))
+            ask(sample, "there is no number under '%.60s'; --column chooses another", asked[i]);
+    if (found)
+        return true;
     if (lead <= 0 || (*asked && is_digit(**asked)))
         return false;
     if (parameter.at && !*asked)
@@ -96,6 +102,7 @@ void find_roles(struct sample *sample)
 {
     struct dialect *dialect = &sample->lexer.dialect;
     for (size_t i = 0; i < sample->count; i++) {
+        dialect->has_semicolons |= slice_has(slice_trim_of(sample->lines[i].content, ";"), ";");
         const struct labelled parts = split_label(sample->lines[i].content);
         struct slice line = without_verdict(parts.value, &dialect->has_residues);
         while (sample->is_cut && i + 1 == sample->count && line.end > line.at &&

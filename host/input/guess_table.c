@@ -132,7 +132,7 @@ static bool header_implies_table(const struct table_attempt *attempt)
 static bool is_titled_bfile(const struct table_attempt *attempt)
 {
     const struct survey *survey = &attempt->survey;
-    if (survey->count != 2)
+    if (survey->count != 2 || attempt->layout.delimiter == BY_WIDE_GAPS)
         return false;
     const struct column *index = survey->columns, *value = index + 1;
     return attempt->has_header && is_title(attempt->first.content) && attempt->max_count == 2 &&

@@ -113,7 +113,7 @@ bool is_semicolon_comment(struct slice line)
         return false;
     while (slice_take(&line, ";"))
         continue;
-    return is_blank(slice_first(line)) && !slice_has(line, ";");
+    return (line.at == line.end || is_blank(*line.at)) && !slice_has(line, ";");
 }
 
 /* A semicolon also separates numbers.  So it starts a comment only as is_semicolon_comment says, or
@@ -125,9 +125,13 @@ struct slice content_of(const struct dialect *dialect, struct slice line)
     if (rest.at == rest.end || dialect->layout.delimiter == ';')
         return line;
     struct slice words = slice_trim_of(rest, "; \t");
-    const bool is_comment = rest.at == line.at ? is_semicolon_comment(line) || is_title(words)
-                                               : is_blank(rest.at[-1]) && !slice_has(words, ";") &&
-                                                     is_word(slice_word(&words)) && !dialect->hex;
+    const bool is_comment =
+        rest.at == line.at
+            ? (is_semicolon_comment(line) && !dialect->has_semicolons) || is_title(words)
+            : is_blank(rest.at[-1]) &&
+                  !starts_as_number(
+                      slice_trim_of((struct slice){slice_find(words, ";"), words.end}, "; ")) &&
+                  is_word(slice_word(&words)) && !dialect->hex;
     return is_comment ? slice_trim((struct slice){line.at, rest.at}) : line;
 }
 

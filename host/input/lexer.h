@@ -30,7 +30,7 @@ enum read_status peek_line(struct lexer *lexer, struct lines *lines, size_t offs
  * backslashes, or a # that begins the line or follows a blank. */
 struct slice without_comment(struct slice line);
 
-/* Whether a trimmed line starts with semicolons and a blank, and has no other semicolon. */
+/* Whether a trimmed line starts with semicolons, then a blank or its end, and has no others. */
 bool is_semicolon_comment(struct slice line);
 
 /* Like without_comment, but also drops a comment that starts with a semicolon. */

@@ -149,7 +149,6 @@ static void choose_dialect(struct reader *reader)
     if (dialect->format == FORMAT_AUTO ||
         (has_answered && (dialect->skipped_lines > 0 || !reads_lone_numbers(dialect)))) {
         reader->lines.line = sampler->first_line + guess.line;
-
         abandon(out, "%s%s",
                 dialect->format
                     ? "the lines below are no list, so give the format with --input-format"

@@ -51,7 +51,8 @@ void find_lines(struct sample *sample, struct buffer *text, struct slice bytes)
         if (is_semicolon_comment(next.content)) {
             /* A table with semicolons has no such comments, so those above it are skipped as titles
              * are. */
-            if (sample->count == 0 && is_title(next.content))
+            if (sample->count == 0 &&
+                (is_title(next.content) || sample->lexer.dialect.skipped_lines > 0))
                 sample->lexer.dialect.skipped_lines = next.end;
         } else if (next.content.at < next.content.end) {
             sample->lines[sample->count++] = next;

@@ -129,7 +129,7 @@ bool template_row(struct row_parser *parser, struct slice line, struct slice *va
     const struct sieve_header *header = parser->state;
     /* Most rows of a large file are only digits and blanks, which these checks would not stop. */
     if (header->rows == ROWS_NONE || !slice_has_only(line, "0123456789 ")) {
-        line = without_comment(line);
+        line = content_of(&parser->lexer.dialect, line);
         if (is_closing(line) && skip_ending(parser, line))
             return false;
         /* A $ in a row is a header that has lost the newline before it. */

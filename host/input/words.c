@@ -54,8 +54,10 @@ bool is_rule(struct slice line)
 bool is_decoration(struct slice line)
 {
     static const char *const types[] = {"<int>", "<dbl>", "<chr>", NULL};
-    if (is_digit(slice_first(line))) /* pr(1) heads a page with a date */
-        return is_date(slice_start(line, 10)) && slice_has(line, "  Page ");
+    struct slice after = {skip_digits(line.at, line.end), line.end};
+    if (after.at > line.at) /* SQL ends with a count of rows, and pr(1) heads a page with a date */
+        return slice_take(&after, " rows in set") || slice_take(&after, " rows selected") ||
+               (is_date(slice_start(line, 10)) && slice_has(line, "  Page "));
     struct slice count = slice_trim_of(line, "[]()");
     count.at = skip_digits(count.at, count.end);
     return is_rule(line) || slice_has(line, "dtype: ") ||
@@ -119,27 +121,30 @@ uint32_t variables_in(struct slice line)
     return variables;
 }
 
-/* It does if it speaks of exponents, or has a formula that the rows could fill, and either has
- * hardly any other words or defines the variables, as "such that" does.  "Primes near 2^n" does
- * not. */
+/* It does if its subject is exponents, or if it has a formula that the rows could fill, and either
+ * hardly any other words or a phrase that defines the variables.  It does not if its subject is the
+ * candidates, as in "Primes p such that 2*p+1 is prime" or "Factors for small exponents". */
 bool may_give_parameters(struct slice line, size_t integers)
 {
-    static const char *const defining[] = {"such that", "for which", "values of", NULL};
+    static const char *const defining[] = {"such", "which", "values", "is", NULL};
     static const char *const linking[] = {"with", "for", "where", "and", NULL};
+    static const char *const subjects[] = {"prime", "composite", "factor", NULL};
     line = slice_trim_of(line, "#/;\\\" \t:");
     uint32_t variables = variables_in(line);
     for (const char *at = line.at; at + 1 < line.end; at++) /* "k=3" fixes a variable */
         if (is_letter(*at) && slice_first(slice_trim((struct slice){at + 1, line.end})) == '=')
             variables &= ~(1U << ((*at | 32) - 'a'));
-    bool has_words = false;
+    bool has_words = false, has_subject = false, has_link = false, is_defined = false;
     for (struct slice rest = line, word; slice_length(word = slice_word(&rest)) > 0;) {
-        if (slice_is(last_word(word), "exponent") || slice_is(last_word(word), "exponents"))
+        if ((slice_is(last_word(word), "exponent") || slice_is(last_word(word), "exponents")) &&
+            !(has_subject && has_link))
             return true;
+        is_defined |= !has_subject && slice_is_among(word, defining);
+        has_subject |= slice_mentions(word, subjects);
+        has_link |= slice_is_among(word, linking);
         has_words |= is_word(word) && !slice_is_among(word, linking);
     }
-    const bool is_defined =
-        slice_mentions(line, defining) && !slice_is(slice_start(line, 5), "prime");
-    return names_parameter(line) ||
+    return (names_parameter(line) && !slice_has(line, " ")) ||
            ((size_t)__builtin_popcount(variables) == integers && (!has_words || is_defined));
 }
 

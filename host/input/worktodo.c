@@ -9,29 +9,35 @@ static const struct work_kind {
     bool is_mersenne;
     size_t fields;
 } kinds[] = {{"Test", true, 1},    {"DoubleCheck", true, 1}, {"AdvancedTest", true, 1},
-             {"Factor", true, 2},  {"PRP", false, 4},        {"PRPDC", false, 4},
+             {"Factor", true, 3},  {"PRP", false, 4},        {"PRPDC", false, 4},
              {"Cert", false, 5},   {"Pfactor", false, 6},    {"Pminus1", false, 6},
              {"Pplus1", false, 6}, {"ECM2", false, 6},       {"ECM", false, 6}};
 
 static const struct work_kind *kind_of(struct slice line)
 {
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        if (slices_equal((struct slice){line.at, slice_find(line, "=")}, slice_of(kinds[i].name)))
+        if (slice_is((struct slice){line.at, slice_find(line, "=")}, kinds[i].name))
             return &kinds[i];
     return NULL;
 }
 
-/* "Factor=1009" and "PRP=1009, 1013" are named values. */
+/* "test=1009", "Factor=1009,1013" and "PRP=1009, 1013, 1019" are named values. */
 bool is_worktodo_line(struct slice line)
 {
-    const struct work_kind *kind = is_one_of(slice_first(line), "ACDEFPT") ? kind_of(line) : NULL;
-    return slice_is(line, "[Worker") ||
-           (kind && !slice_has(line, ", ") && (kind->fields == 1 || slice_has(line, ",")));
+    const struct work_kind *kind =
+        is_one_of((char)(slice_first(line) | 32), "acdefpt") && slice_find(line, "=") > line.at + 2
+            ? kind_of(line)
+            : NULL;
+    if (!kind || slice_has(line, ", "))
+        return slice_is(line, "[Worker");
+    const struct slice after_comma = {MIN(slice_find(line, ",") + 1, line.end), line.end};
+    return slice_has(after_comma, ",") || (kind->fields == 1 && *line.at == *kind->name);
 }
 
 static void worktodo_line(struct row_parser *parser, struct slice line)
 {
-    const struct work_kind *kind = kind_of(line = without_comment(line));
+    line = without_comment((struct slice){line.at, slice_find(line, ";")});
+    const struct work_kind *kind = kind_of(line);
     if (*line.at == '[')
         return;
     const size_t count =
@@ -42,7 +48,8 @@ static void worktodo_line(struct row_parser *parser, struct slice line)
     while (field < end && (slice_is(*field, "N/A") || slice_has(*field, "=") ||
                            (slice_length(*field) == 32 && slice_is_hex_digits(*field))))
         field++;
-    bool is_valid = kind && (size_t)(end - field) >= kind->fields;
+    bool is_valid = kind && (size_t)(end - field) >= kind->fields &&
+                    (line.end[-1] == '"' || !slice_has(line, "\""));
     for (int i = 0; is_valid && i < (kind->is_mersenne ? 1 : 4); i++)
         is_valid = i == 3 ? slice_is_integer(field[i]) : slice_is_digits(field[i]);
     /* Old versions wrote ECM=EXPONENT,B1,B2,CURVES,...  A line cannot be that if k is 1 or c is

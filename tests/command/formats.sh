@@ -224,11 +224,13 @@ printed 7
 key=0123456789ABCDEF0123456789ABCDEF
 quietly "[Worker #1]\nTest=7\nDoubleCheck=$key,13,70,1\nFactor=N/A,17,60,61\n; done\n[Worker #2]\nPRP=$key,3,2,6,1,70,0
 PRP=FFT2=4K,1,2,11,-1,70,0,\"23\"\nPminus1=1,10,3,+9,1000,50000\nECM2=1,2,29,-1,5e4,5e6,9,\"233,1103\"\n" '127 8191 131071 193 89 1009 2089'
-quietly 'Test=107\nTest=109\n' '162259276829213363391578010288127 649037107316853453566312041152511'
+notes 'Test=107\nTest=109\n' '162259276829213363391578010288127 649037107316853453566312041152511' Prime95
+reads 'PRP=1,2,11,-1,"23" ; cofactor\ntest=7,70,1 ; his\n' '89 127'
+refuses 'Test=7\nPRP=1,2,11,-1,"23",0\n' 127 in:2:
 refuses 'Test=7\nPminus1=1009,1000,50000,0\nECM=1009,50000,5000000,1,0,0,0\nFoo=3\n' 127 'in:2:'
-same "$(wc -l <err)" 3
+same "$(grep -c 'a line of work is like' err)" 3
 refuses '7\nTest=107\n' 7 'a line of work'
-quietly 'Factor=1009\n' 1009
+quietly 'Factor=1009,1013\n' '1009 1013'
 
 # PEM, whose bytes here are the SEQUENCEs (23, 2) and (23, 2, 11), and (2^64 - 59, 2).
 pem() {
@@ -307,3 +309,9 @@ refuses '1013,checked by hand twice\n65537,\n1019,\n' '1013 65537 1019' in:1:
 refuses '1009\n- prime 1013 -\n1019\n' '1009 1019' in:2:
 reads 'p,2^p-1\n3,7\n5,31\n' '7 31' --column 2
 refuses "P: 23 (0x17)\n$(pem MAYCARcCAQI=)$(pem MAYCARcCAQI=)" 23 '--input-format pem'
+
+reads '1009; 1013\n; 1019\n1021; 1031\n' '1009 1013 1019 1021 1031'
+quietly '1009 ; prime; checked twice\n1013\n' '1009 1013'
+quietly 'ABC $a+1\n6 ; good\n' 7
+quietly '{"alice":{"prime":1009},"bob":{"prime":1013}}' '1009 1013' --column prime
+asks 'p = 5\nq = 7\n' "no number under 'r'" --column p --column r

@@ -152,7 +152,7 @@ says 'were read as a list'
 
 # A pipe of plain numbers is answered line by line: each line is sent only after the last answer.
 coproc "$program" list
-for line in 7 2^61-1 0x61 1000000000000000000000000000057 11; do
+for line in 7 2^61-1 '2^89 - 1' 0x61 1000000000000000000000000000057 11; do
     echo "$line" >&"${COPROC[1]}"
     read -r -t 120 answer <&"${COPROC[0]}" || fail "no answer to $line"
     same "$answer" "$line"
@@ -160,3 +160,14 @@ done
 to_program=${COPROC[1]}
 exec {to_program}>&-
 wait
+
+# On a terminal, so is a line of several numbers.
+if command -v script >/dev/null; then
+    mkfifo typed
+    script --quiet --return --command "'$program' list --decimal -o answers" /dev/null <typed >/dev/null &
+    exec {keys}>typed
+    echo '2^5-1, 2^7-1' >&$keys
+    eventually grep -qs 127 answers
+    exec {keys}>&-
+    wait $!
+fi

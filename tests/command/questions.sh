@@ -63,12 +63,14 @@ run 0 list in --decimal "${list[@]}"
 printed '-2 -2'
 
 # Lines that would change what the rows mean.
-for title in exponent 'Mersenne exponents' 'Values of n for which 2^n-1 is prime' '# 2^p-1' '// k*2^n+1 with k=3' k; do
+for title in exponent 'Mersenne exponents' 'Values of n for which 2^n-1 is prime' '# 2^p-1' '// k*2^n+1 with k=3' k \
+    '# k values for k*2^1000+1' '# n!+1 is prime for' 'Mersenne prime exponents'; do
     settles "$title\n3\n5\n" "formula's parameters" '3 5' "${list[@]}"
 done
 rewritten 'exponent\n3\n5\n' "formula's parameters" 'ABC 2^$a-1' '7 31' 'ABC 2^$a-1\n3\n5\n'
 settles '# k*2^n+1\n3 6\n5 7\n' "formula's parameters" '3 6 5 7' "${list[@]}"
 for comment in 'NTT primes k*2^23+1' 'Mersenne primes 2^p-1' 'Hash table sizes, near 2^n' 'O(n^2) sieve output' \
+    'Composite k such that k divides 2^k-2' 'Factors of Mersenne numbers with small exponents' \
     'exponential growth' 'Primes p such that 2*p+1 is also prime' 'exponents\nprime'; do
     reads "# $comment\n3\n7\n" '3 7'
 done

@@ -191,3 +191,14 @@ asks '\x80\4\x95\0\0\0' pickle
 # A pipe that is slow to give its rows gets the same reading.
 run 0 list < <(echo 10 399 && sleep 0.7 && echo 11 935 && sleep 0.01 && printf '13 2015\n14 4991\n')
 printed '399 935 2015 4991'
+
+# Names of several words, time columns, SQL's footers, and rows of over a megabyte.
+reads 'Prime index  Value\n169 1009\n200 1223\n' '1009 1223'
+reads 'Prime    Prime gap\n1009     4\n1013     6\n' '1009 1013'
+reads '2024-01-05 12:00:01, Alice Smith, 1009\n2024-01-05 12:00:02, Bob Jones, 1013\n' '1009 1013'
+reads '12:00:01  alice  1009  4\n12:00:02  bob    10007  5\n' '1009 10007'
+reads 'rank  prime\n1     1 000 003\n2     104 729\n' '1000003 104729'
+reads '| id | p    |\n+----+------+\n|  1 | 1009 |\n|  2 | 1013 |\n2 rows in set (0.00 sec)\n' '1009 1013'
+for index in 1 2; do echo "$index $(head -c 1200000 /dev/zero | tr '\0' 3)"; done >in
+run 0 list in --count
+printed 2
