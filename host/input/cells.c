@@ -113,8 +113,11 @@ static struct slice without_row_wrapping(const struct dialect *dialect, struct t
 {
     row = without_margins(dialect, row);
     struct slice inside = slice_trim(row);
-    if (layout.has_list_syntax && without_comment(row).end < inside.end)
-        row.end = inside.end = without_comment(row).end;
+    if (layout.has_list_syntax) {
+        const char *content_end = without_comment(row).end;
+        if (content_end < inside.end)
+            row.end = inside.end = content_end;
+    }
     if (layout.has_outer_bars && slice_take(&inside, "|"))
         return (struct slice){inside.at,
                               inside.end - (inside.at < inside.end && inside.end[-1] == '|')};

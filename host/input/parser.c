@@ -79,9 +79,10 @@ void take_run(struct row_parser *parser, enum item_kind kind, size_t bytes, size
 
 bool skip_ending(struct row_parser *parser, struct slice line)
 {
-    if (is_closing(line))
-        skip_line(parser->out, line);
-    return is_closing(line) || is_decoration(line);
+    if (!is_closing(line))
+        return is_decoration(line);
+    skip_line(parser->out, line);
+    return true;
 }
 
 void emit_cell(struct row_parser *parser, struct slice cell)

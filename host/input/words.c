@@ -112,8 +112,9 @@ uint32_t variables_in(struct slice line)
     uint32_t variables = 0;
     for (struct slice word; slice_length(word = slice_word(&line)) > 0;) {
         word = slice_trim_of(word, ",.:;");
-        for (const char *at = word.at;
-             at < word.end && slice_has_any_of(word, "^*!#") && slice_has_digit(word); at++)
+        if (!slice_has_any_of(word, "^*!#") || !slice_has_digit(word))
+            continue;
+        for (const char *at = word.at; at < word.end; at++)
             if (is_letter(*at) && (at == word.at || is_one_of(at[-1], "^*+-(")) &&
                 (at + 1 == word.end || is_one_of(at[1], "^*+-)!#")))
                 variables |= 1U << ((*at | 32) - 'a');
